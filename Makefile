@@ -1,0 +1,25 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+OUT ?= results/demo
+
+# These belong to whichever environment's ROS wheels started make, not to ours.
+unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE
+export ROS_AUTOMATIC_DISCOVERY_RANGE := LOCALHOST
+
+.PHONY: run test docs
+
+run:
+	@sh scripts/setup_env.sh "$(PYTHON)" "$(VENV)"
+	$(BIN)/carfollow run paper ghost --compare --out "$(OUT)"
+
+# Plug-ins are named one by one: those of a sourced ROS break with a current pytest.
+test:
+	@sh scripts/setup_env.sh "$(PYTHON)" "$(VENV)" test,dev
+	$(BIN)/ruff check .
+	$(BIN)/mypy
+	PYTEST_DISABLE_PLUGIN_AUTOLOAD=1 $(BIN)/python -m pytest -q -p xdist.plugin -n 2
+
+docs:
+	@sh scripts/setup_env.sh "$(PYTHON)" "$(VENV)"
+	$(BIN)/python scripts/reference.py

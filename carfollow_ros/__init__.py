@@ -1,0 +1,6 @@
+"""Longitudinal car-following control. `Controller` and its `Command` are the public Python API."""
+
+from carfollow_ros.control.command import Command
+from carfollow_ros.control.controller import Controller
+
+__all__ = ['Command', 'Controller']

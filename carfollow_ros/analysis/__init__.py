@@ -1,0 +1,1 @@
+"""Figures and verdicts computed from traces and parameters."""

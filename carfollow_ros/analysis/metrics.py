@@ -1,0 +1,97 @@
+"""Reduce a trace to the figures that a report shows and a scenario may set limits on."""
+
+from __future__ import annotations
+
+from math import inf, nan
+from typing import NamedTuple
+
+import numpy as np
+
+from carfollow_ros.trace import Trace
+
+JERK_WINDOW = 1.0  # s, the averaging that ISO 15622 uses
+SETTLED_GAP, SETTLED_SPEED = 0.5, 0.2  # m and m/s
+
+
+class Metric(NamedTuple):
+    """How a figure is shown and what it means."""
+
+    label: str
+    unit: str
+    meaning: str
+
+
+METRICS = {
+    'min_gap': Metric('Least gap', 'm', 'Least true gap to a real lead.'),
+    'min_time_to_collision': Metric(
+        'Least time to collision', 's', 'Least gap over closing speed, while closing.'),
+    'peak_braking': Metric('Peak braking', 'm/s²', "The car's largest deceleration, positive."),
+    'peak_jerk': Metric('Peak jerk', 'm/s³', 'Largest change of acceleration in 1 s, either way.'),
+    'settling_time': Metric(
+        'Settling time', 's', f'From then on the gap is within {SETTLED_GAP} m of the desired one '
+        f"and the speed within {SETTLED_SPEED} m/s of the lead's (with no lead, of the desired)."),
+    'final_gap': Metric('Final gap', 'm', 'Gap at the end.'),
+    'mean_gap': Metric('Mean gap', 'm', 'Mean gap while there is a lead.'),
+    'peak_acceleration': Metric('Peak acceleration', 'm/s²', "The car's largest acceleration."),
+    'braking_jerk': Metric('Braking jerk', 'm/s³', 'Largest fall of acceleration in 1 s.'),
+    'min_command': Metric('Lowest command', 'm/s²', 'Most negative commanded acceleration.'),
+    'max_command': Metric('Highest command', 'm/s²', 'Most positive commanded acceleration.'),
+    'max_ego_speed': Metric('Top speed', 'm/s', 'Highest speed of the car.'),
+    'final_speed': Metric('Final speed', 'm/s', 'Speed at the end.'),
+    'speed_lost': Metric('Speed lost', 'm/s', 'First speed minus the lowest.'),
+    'takeover_time': Metric('First takeover', 's', 'When a takeover was first asked for.'),
+    'duration': Metric('Duration', 's', 'Time from the first step to the last.'),
+}
+
+
+def least(values: np.ndarray) -> float:
+    """Return the least value that is not NaN; +inf if there is none."""
+    return float(np.min(values[~np.isnan(values)], initial=inf))
+
+
+def change_over(time: np.ndarray, values: np.ndarray, window: float) -> np.ndarray:
+    """Return the mean rate of change over the window that ends at each step."""
+    return (values - np.interp(time - window, time, values)) / window
+
+
+def _settling_time(trace: Trace) -> float:
+    gap, speed = trace['gap'], trace['speed']
+    # Behind a lead that is faster than the set speed, the desired speed is all there is to reach.
+    following = (np.abs(gap - trace['desired_gap']) <= SETTLED_GAP) & (
+        np.abs(trace['lead_speed'] - speed) <= SETTLED_SPEED)
+    cruising = ~(trace['lead_speed'] <= speed + SETTLED_SPEED) & (
+        np.abs(trace['desired_speed'] - speed) <= SETTLED_SPEED) & (
+        np.array(trace.modes) == 'cruise')
+    unsettled = np.flatnonzero(~(following | cruising))
+    first = unsettled[-1] + 1 if len(unsettled) else 0
+    return float(trace['time'][first]) if first < len(trace) else inf
+
+
+def measure(trace: Trace) -> dict[str, float]:
+    """Compute every metric. One that never came about, such as a takeover, is +inf."""
+    if not len(trace):
+        return dict.fromkeys(METRICS, nan)
+    time, gap, speed = trace['time'], trace['gap'], trace['speed']
+    acceleration, command = trace['acceleration'], trace['command']
+    closing = speed - trace['lead_speed']
+    approaching = closing > 1e-3
+    jerk = change_over(time, acceleration, JERK_WINDOW)
+    led = np.isfinite(gap)
+    return {
+        'min_gap': least(gap),
+        'min_time_to_collision': least(gap[approaching] / closing[approaching]),
+        'peak_braking': max(0.0, -least(acceleration)),
+        'peak_jerk': max(0.0, -least(-np.abs(jerk))),
+        'settling_time': _settling_time(trace),
+        'final_gap': float(gap[-1]),
+        'mean_gap': float(gap[led].mean()) if led.any() else inf,
+        'peak_acceleration': max(0.0, -least(-acceleration)),
+        'braking_jerk': max(0.0, -least(jerk)),
+        'min_command': least(command),
+        'max_command': -least(-command),
+        'max_ego_speed': -least(-speed),
+        'final_speed': float(speed[-1]),
+        'speed_lost': float(speed[0]) - least(speed),
+        'takeover_time': least(time[trace['takeover'] > 0]),
+        'duration': float(time[-1] - time[0]),
+    }

@@ -1,0 +1,1 @@
+"""The executables: argument parsing and exit status."""

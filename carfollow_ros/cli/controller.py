@@ -1,0 +1,30 @@
+"""The `carfollow_controller` executable."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+
+from carfollow_ros.cli.entry import guarded, split_ros_arguments
+from carfollow_ros.signals import StopRequest
+
+
+def _run() -> int:
+    stop = StopRequest()  # before rclpy loads, which takes a while
+    own, ros_arguments = split_ros_arguments(sys.argv[1:])
+    argparse.ArgumentParser(
+        prog='carfollow_controller', description='The car-following controller node.',
+        usage='%(prog)s [--ros-args --params-file FILE -p NAME:=VALUE -r FROM:=TO]').parse_args(own)
+    from carfollow_ros.nodes.context import ros
+    from carfollow_ros.nodes.controller import ControllerNode
+
+    with ros(ros_arguments) as executor:
+        executor.add_node(ControllerNode())
+        while not stop:
+            executor.spin_once()
+    return 0
+
+
+def main() -> int:
+    """Run the controller node until a signal arrives."""
+    return guarded('carfollow_controller', _run)

@@ -1,0 +1,44 @@
+"""What every executable does around its work: one line for bad input, and no traceback."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Callable
+
+from carfollow_ros.errors import InputError
+from carfollow_ros.signals import INTERRUPTED, ignore_signals
+
+BAD_INPUT = 2
+NO_ROS = 'source a ROS 2 installation, or install the wheels with `pip install ".[jazzy]"`'
+
+
+def guarded(program: str, work: Callable[[], int]) -> int:
+    """Run an executable's work and return its exit status."""
+    try:
+        status = work()
+        sys.stdout.flush()
+        return status
+    except InputError as error:
+        problem = str(error)
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except BrokenPipeError:  # as after `| head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except OSError as error:
+        problem = f'{error.filename or "output"}: {error.strerror}; check the path and free space'
+    except ModuleNotFoundError as error:
+        name = (error.name or '').split('.')[0]
+        is_ros = name in ('rclpy', 'rcl_interfaces') or name.endswith(('_msgs', '_srvs'))
+        problem = f'{name} is not installed; {NO_ROS if is_ros else f"pip install {name}"}'
+    finally:
+        ignore_signals()
+    print(f'{program}: ' + ''.join(c if c.isprintable() else ' ' for c in problem), file=sys.stderr)
+    return BAD_INPUT
+
+
+def split_ros_arguments(arguments: list[str]) -> tuple[list[str], list[str]]:
+    """Separate a program's own arguments from everything from --ros-args on."""
+    at = arguments.index('--ros-args') if '--ros-args' in arguments else len(arguments)
+    return arguments[:at], arguments[at:]

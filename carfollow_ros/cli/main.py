@@ -1,0 +1,47 @@
+"""The `carfollow` executable: its commands and their options."""
+
+from __future__ import annotations
+
+import argparse
+import importlib
+from typing import Any
+
+from carfollow_ros.cli import options as shared
+from carfollow_ros.cli.entry import guarded
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog='carfollow', description='Simulate and test a car-following controller.',
+        epilog='Exit status: 0 done, 1 a collision or a missed expectation, 2 bad input.')
+    commands = parser.add_subparsers(required=True, metavar='COMMAND')
+
+    def command(name: str, handler: str, meaning: str) -> Any:
+        sub = commands.add_parser(name, help=meaning, description=meaning)
+        sub.set_defaults(handler=handler)
+        return sub
+
+    command('list', 'run.list_scenarios', 'list the shipped scenarios')
+    command('show', 'run.show', "print a scenario's YAML, to copy and edit").add_argument(
+        'scenario', metavar='SCENARIO')
+
+    run = command('run', 'run.run', 'simulate scenarios and write a report')
+    shared.add_simulation(run)
+    shared.add_common(run)
+    run.add_argument('--engine', choices=('ros', 'direct'),
+                     help='ROS 2 nodes or in-process; default: ros where rclpy imports')
+    run.add_argument('--realtime', action='store_true',
+                     help='run the nodes at the pace of the wall clock, for watching')
+    return parser
+
+
+def _run() -> int:
+    options = _parser().parse_args()
+    # Each command loads only the libraries that it needs.
+    module, function = options.handler.split('.')
+    return getattr(importlib.import_module(f'carfollow_ros.cli.{module}'), function)(options)
+
+
+def main() -> int:
+    """Run one command."""
+    return guarded('carfollow', _run)

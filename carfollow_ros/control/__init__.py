@@ -1,0 +1,1 @@
+"""Control laws and their parameters. Standard library only."""

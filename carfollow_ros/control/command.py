@@ -1,0 +1,30 @@
+"""What one step of a controller returns."""
+
+from __future__ import annotations
+
+from math import nan
+from typing import NamedTuple
+
+
+class Terms(NamedTuple):
+    """A law's inner quantities, for plotting; NaN where one does not apply.
+
+    The order is that of the `command/terms` topic, so new terms go at the end.
+    """
+
+    desired_gap: float = nan  # m, h_des
+    desired_speed: float = nan  # m/s, v_des
+    surface: float = nan  # m/s, S
+    feedback: float = nan  # m/s², a_fb; it includes `underlying`
+    underlying: float = nan  # m/s², ā_fb
+    feedforward: float = nan  # m/s², a_cf
+    integral: float = nan  # m/s², what is added to cancel a disturbance
+
+
+class Command(NamedTuple):
+    """The desired acceleration (m/s², negative brakes) and how it came about."""
+
+    acceleration: float
+    mode: str
+    takeover: bool
+    terms: Terms = Terms()

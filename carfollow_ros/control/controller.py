@@ -1,0 +1,48 @@
+"""The one controller that the node, the simulator and every other tool step."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from carfollow_ros.control.command import Command
+from carfollow_ros.control.paper import PrintedLaw
+from carfollow_ros.control.parameters import Parameters, resolve
+
+
+class Controller:
+    """A car-following controller. docs/parameters.md lists the keyword arguments.
+
+    An unknown or out-of-range parameter raises `ValueError`.
+    """
+
+    def __init__(self, law: str = 'paper', **parameters: Any) -> None:
+        self._given = {'law': law, **parameters}
+        self._parameters = resolve(self._given)
+        self.reset()
+
+    @property
+    def parameters(self) -> Parameters:
+        """The values in force, with every `auto` worked out. Read-only."""
+        return self._parameters
+
+    def step(self, time: float, lead_range: float | None, lead_range_rate: float | None,
+             ego_speed: float | None) -> Command:
+        """Take the samples that arrived since the last step and return the command.
+
+        Units are s, m and m/s; the range rate is negative when closing. `None` is no new
+        sample and NaN a bad one. A range of +inf is no lead, and -inf too close to measure.
+        """
+        return self._law.step(time, lead_range, lead_range_rate, ego_speed)
+
+    def reset(self) -> None:
+        """Forget everything seen so far; keep the parameters."""
+        self._law = PrintedLaw(self._parameters)
+
+    def update(self, **parameters: Any) -> None:
+        """Change parameters while running. A bad set raises `ValueError` and changes nothing."""
+        given = {**self._given, **parameters}
+        before, self._parameters = self._parameters, resolve(given)
+        self._given = given
+        if before.law != self._parameters.law:
+            self.reset()
+        self._law.parameters = self._parameters

@@ -1,0 +1,70 @@
+"""The laws as printed in W. B. Qin's paper: the nonlinear controller and its linear baseline."""
+
+from __future__ import annotations
+
+from math import inf, isfinite, isnan, nan
+
+from carfollow_ros.control.command import Command, Terms
+from carfollow_ros.control.parameters import Parameters
+from carfollow_ros.control.shaping import shaping, wrapper
+
+
+def nonlinear_terms(p: Parameters, gap: float, rate: float, speed: float) -> Terms:
+    """Evaluate a_des = a_cf + a_fb. With no lead, S is the error from the set speed."""
+    if gap == inf:
+        desired_gap, desired_speed, underlying, feedforward = nan, p.set_speed, 0.0, 0.0
+    else:
+        lead_speed = speed + rate
+        policy_speed = lead_speed if p.range_policy == 'lead' else speed
+        desired_gap = p.standstill_gap + p.time_headway * policy_speed
+        q, slope = shaping(p.k2 * (gap - desired_gap), p.comfort_acceleration / p.k2, p.slackness)
+        desired_speed = max(min(lead_speed + q, p.set_speed), 0.0)
+        underlying = slope * p.k2 * rate
+        room = max(gap - p.minimum_gap, p.gap_epsilon)
+        feedforward = max(-rate * rate / (2 * room), p.min_acceleration) if rate < 0 else 0.0
+    surface = desired_speed - speed
+    feedback = underlying + p.max_acceleration * wrapper(p.k1 * surface / p.max_acceleration)
+    return Terms(desired_gap, desired_speed, surface, feedback, underlying, feedforward)
+
+
+def linear_terms(p: Parameters, gap: float, rate: float, speed: float) -> Terms:
+    """Evaluate a_des = k2·v̂ + k1·(v̂ + k2·ĥ), with the follower-speed range policy."""
+    if gap == inf:
+        desired_gap, desired_speed, underlying = nan, p.set_speed, 0.0
+    else:
+        desired_gap = p.standstill_gap + p.time_headway * speed
+        desired_speed, underlying = speed + rate + p.k2 * (gap - desired_gap), p.k2 * rate
+    surface = desired_speed - speed
+    return Terms(desired_gap, desired_speed, surface, underlying + p.k1 * surface, underlying, 0.0)
+
+
+class PrintedLaw:
+    """Steps either printed law on the last good sample of each input, with u = a_des + ki·∫S."""
+
+    def __init__(self, parameters: Parameters) -> None:
+        self.parameters = parameters
+        self._gap = self._speed = self._time = nan
+        self._rate = self._integral = self._surface = 0.0
+
+    def step(self, time: float, lead_range: float | None, lead_range_rate: float | None,
+             ego_speed: float | None) -> Command:
+        """Return the unclipped command; zero until a range and a speed have arrived."""
+        if lead_range is not None and not isnan(lead_range):
+            self._gap = 0.0 if lead_range == -inf else lead_range
+        if lead_range_rate is not None and isfinite(lead_range_rate):
+            self._rate = lead_range_rate
+        if ego_speed is not None and isfinite(ego_speed):
+            self._speed = ego_speed
+        if isnan(self._gap) or isnan(self._speed):
+            return Command(0.0, 'fault', True)
+
+        if 0 < time - self._time < inf:
+            self._integral += self._surface * (time - self._time)
+        p = self.parameters
+        evaluate = nonlinear_terms if p.law == 'paper' else linear_terms
+        terms = evaluate(p, self._gap, self._rate, self._speed)
+        self._time, self._surface = time, terms.surface
+        integral = p.ki * self._integral
+        return Command(terms.feedforward + terms.feedback + integral,
+                       'cruise' if self._gap == inf else 'follow', False,
+                       terms._replace(integral=integral))

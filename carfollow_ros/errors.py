@@ -1,0 +1,43 @@
+"""The one exception for bad input, and the wording that its messages share."""
+
+from __future__ import annotations
+
+import difflib
+import reprlib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+_REPR = reprlib.Repr()
+_REPR.maxstring, _REPR.maxlevel = 60, 2
+
+
+class InputError(ValueError):
+    """Bad input. The message names the file or parameter, the cause and the remedy."""
+
+
+def shown(value: object) -> str:
+    """Quote a user's value, cut to a length that suits a one-line message."""
+    return 'nothing' if value is None else _REPR.repr(value)
+
+
+def nearest(name: object, valid: Iterable[str]) -> str | None:
+    """Return the valid name most like a mistyped one, if any is close."""
+    by_lower = {option.lower(): option for option in valid}
+    close = difflib.get_close_matches(str(name).lower()[:200], by_lower, n=1)
+    return by_lower[close[0]] if close else None
+
+
+def suggest(name: object, valid: Iterable[str]) -> str:
+    """Return the remedy for a mistyped name: the nearest valid one, or all of them."""
+    options = list(valid)
+    close = nearest(name, options)
+    return f'did you mean {close!r}?' if close else f'choose from {", ".join(options)}'
+
+
+@contextmanager
+def within(place: object) -> Iterator[None]:
+    """Put a file's or section's name before any input error raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f'{place}: {error}') from None

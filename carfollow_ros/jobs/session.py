@@ -1,0 +1,98 @@
+"""Which processes make up a simulation over DDS. `carfollow run` and launch both start these."""
+
+from __future__ import annotations
+
+import secrets
+import shlex
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from carfollow_ros.errors import InputError, shown, within
+from carfollow_ros.files.yaml_file import parse_assignments, parse_yaml
+from carfollow_ros.scenario.library import load_all
+from carfollow_ros.scenario.model import Scenario
+
+PLANT, CONTROLLER = 'carfollow_plant', 'carfollow_controller'
+
+
+class Process(NamedTuple):
+    """One executable of this package, with its command line."""
+
+    executable: str
+    arguments: list[str]
+
+
+def confinement(distribution: str) -> dict[str, str]:
+    """Return the environment that keeps DDS on this machine.
+
+    It overrides the user's own, because sourcing ROS sets the discovery range to SUBNET.
+    """
+    humble = {'ROS_LOCALHOST_ONLY': '1'} if distribution == 'humble' else {}
+    return {'ROS_AUTOMATIC_DISCOVERY_RANGE': 'LOCALHOST', 'ROS_STATIC_PEERS': '', **humble}
+
+
+def check_namespace(namespace: str) -> str:
+    """Return a namespace in absolute form."""
+    parts = namespace.strip('/').split('/')
+    if namespace != '/' and not all(part.isascii() and part.isidentifier() for part in parts):
+        raise InputError(f'namespace {shown(namespace)} is not a ROS name; use letters, digits '
+                         'and underscores, and start with a letter')
+    return '/' + '/'.join(parts)
+
+
+@dataclass
+class Session:
+    """What a user asked to simulate."""
+
+    scenarios: list[str]
+    assignments: list[str] = field(default_factory=list)
+    compare: bool = False
+    out: str | None = None
+    realtime: bool = False
+    namespace: str | None = None
+    network: bool = False
+
+    def load(self) -> list[Scenario]:
+        """Read and check the scenarios."""
+        if self.namespace:
+            check_namespace(self.namespace)
+        return load_all(self.scenarios, parse_assignments(self.assignments), self.compare)
+
+    def processes(self) -> list[Process]:
+        """Return the plant and then the controller, by default in a namespace of their own."""
+        namespace = check_namespace(self.namespace or f'carfollow_sim_{secrets.token_hex(3)}')
+        flags = {'--compare': self.compare, '--lockstep': not self.realtime,
+                 '--network': self.network, f'--out={self.out}': self.out}
+        plant = [f'--namespace={namespace}', *(flag for flag, on in flags.items() if on),
+                 *(f'--set={assignment}' for assignment in self.assignments),
+                 *(f'./{word}' if word.startswith('-') else word for word in self.scenarios)]
+        controller = ['--ros-args', '-r', f'__ns:={namespace}',
+                      '-p', f'trigger:={"timer" if self.realtime else "lockstep"}']
+        return [Process(PLANT, plant), Process(CONTROLLER, controller)]
+
+
+def launch_flag(values: Mapping[str, str], name: str) -> bool:
+    """Read a true or false launch argument."""
+    with within(name):
+        value = parse_yaml(values[name])
+    if value not in (True, False):
+        raise InputError(f'{name}:={values[name]} must be true or false')
+    return bool(value)
+
+
+def launch_assignments(values: Mapping[str, str]) -> list[str]:
+    """Read the `set` and `law` launch arguments as NAME=VALUE words."""
+    try:
+        words = shlex.split(values['set'])
+    except ValueError as error:
+        raise InputError(f'set:={values["set"]} cannot be split ({error}); '
+                         'write it as set:="k1=0.8 time_headway=1.5"') from None
+    return words + [f'law={values["law"]}'] * bool(values['law'])
+
+
+def from_launch(values: Mapping[str, str]) -> Session:
+    """Read the arguments of a simulation's launch file."""
+    return Session([values['scenario']], launch_assignments(values), launch_flag(values, 'compare'),
+                   values['out'] or None, launch_flag(values, 'realtime'),
+                   values['namespace'] or None, launch_flag(values, 'network'))

@@ -1,0 +1,68 @@
+"""Start the nodes of a simulation without `ros2 launch`, and leave none of them behind."""
+
+from __future__ import annotations
+
+import ctypes
+import os
+import signal
+import subprocess
+import sys
+import time
+from collections.abc import Sequence
+
+from carfollow_ros.jobs.session import Process, confinement
+from carfollow_ros.report.terminal import say
+from carfollow_ros.signals import StopRequest
+
+_PR_SET_PDEATHSIG = 1
+_PLANT_GRACE = 120.0  # s; it may have a long report to draw
+_CONTROLLER_GRACE = 5.0  # s
+
+
+def ros_problem() -> str | None:
+    """Say why the nodes cannot run here; `None` if they can."""
+    try:
+        from carfollow_ros.nodes import plant  # noqa: F401
+    except ImportError as error:
+        return str(error).splitlines()[0]
+    return None
+
+
+def die_with_parent() -> None:
+    """Have Linux send this process SIGTERM should its parent be killed."""
+    if sys.platform == 'linux':
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGTERM)
+
+
+def _end(child: subprocess.Popen[bytes], grace: float) -> None:
+    child.terminate()
+    try:
+        child.wait(grace)
+    except subprocess.TimeoutExpired:
+        child.kill()
+        child.wait()
+
+
+def supervise(processes: Sequence[Process], network: bool, stop: StopRequest) -> int:
+    """Run until the first process, the plant, ends or another dies. Return the plant's status."""
+    confined = {} if network else confinement(os.environ.get('ROS_DISTRO', ''))
+    children: list[subprocess.Popen[bytes]] = []
+    try:
+        for executable, arguments in processes:
+            module = f'carfollow_ros.cli.{executable.removeprefix("carfollow_")}'
+            # The name is there for `ps` and `pgrep`. DDS logs to standard output, which --json
+            # needs for itself. A process group of their own leaves Ctrl-C to this process.
+            children.append(subprocess.Popen(
+                [sys.executable, '-c', f'from {module} import main as {executable}; '
+                 f'raise SystemExit({executable}())', *arguments],
+                env={**os.environ, **confined}, stdin=subprocess.DEVNULL, stdout=sys.stderr,
+                start_new_session=True, preexec_fn=die_with_parent))
+        while not stop and all(child.poll() is None for child in children):
+            time.sleep(0.05)
+        for index, (process, child) in enumerate(zip(processes, children)):
+            if child.returncode is not None and (index or child.returncode < 0):
+                say(f'{process.executable} died (status {child.returncode}); stopping the run')
+    finally:
+        for index, child in enumerate(children):
+            _end(child, _CONTROLLER_GRACE if index else _PLANT_GRACE)
+    return children[0].returncode

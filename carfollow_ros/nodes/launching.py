@@ -1,0 +1,55 @@
+"""What the launch files share: their arguments, and Node actions that end together."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from launch import LaunchDescription
+from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
+from launch_ros.actions import Node
+
+from carfollow_ros.jobs.session import Process, confinement, from_launch
+
+Arguments = Mapping[str, tuple[str | None, str]]  # name: default (None if needed), description
+
+COMMON: Arguments = {
+    'law': ('', 'Control law: road, paper or linear. Empty leaves it to the files.'),
+    'set': ('', 'Overrides as NAME=VALUE, separated by spaces: set:="k1=0.8 time_headway=1.5".'),
+    'out': ('', 'Folder for the results. Empty makes a new one under results/.'),
+    'namespace': ('', 'Namespace of the nodes. Empty makes a unique one.'),
+    'network': ('false', 'true lets DDS leave this machine.'),
+}
+
+
+def description(arguments: Arguments,
+                actions: Callable[[Mapping[str, str]], list[Any]]) -> LaunchDescription:
+    """Declare the arguments, and make the actions once their values are known."""
+    return LaunchDescription([
+        *(DeclareLaunchArgument(name, default_value=default, description=meaning)
+          for name, (default, meaning) in arguments.items()),
+        OpaqueFunction(function=lambda context: actions(context.launch_configurations))])
+
+
+def together(processes: Sequence[Process], network: bool) -> list[Node]:
+    """Start processes so that the end of one ends all."""
+    confined = {} if network else confinement(os.environ.get('ROS_DISTRO', ''))
+    # Launch would escalate to SIGKILL after 10 s, which a long report can need more than.
+    return [Node(package='carfollow_ros', executable=executable, arguments=arguments,
+                 additional_env=confined, output='screen', on_exit=Shutdown(),
+                 sigterm_timeout='120') for executable, arguments in processes]
+
+
+def simulation(scenario: str, compare: bool) -> LaunchDescription:
+    """Describe a simulation of a scenario or a suite."""
+    def actions(values: Mapping[str, str]) -> list[Node]:
+        session = from_launch(values)
+        session.load()
+        return together(session.processes(), session.network)
+
+    return description({
+        'scenario': (scenario, 'A scenario or suite from `carfollow list`, or a YAML file.'),
+        'compare': (str(compare).lower(), "true runs the scenario's `compare` laws side by side."),
+        'realtime': ('false', 'true runs at the pace of the wall clock, for watching.'),
+        **COMMON}, actions)

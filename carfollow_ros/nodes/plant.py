@@ -1,0 +1,189 @@
+"""The plant node: publishes a world's readings and collects the controllers' answers."""
+
+from __future__ import annotations
+
+import functools
+import time
+from collections.abc import Callable
+from typing import Any
+
+from rcl_interfaces.srv import SetParametersAtomically
+from rclpy.executors import Executor
+from rclpy.node import Node
+from rclpy.parameter import Parameter
+from rosgraph_msgs.msg import Clock
+from std_msgs.msg import Bool, Float64, Float64MultiArray, Int64MultiArray, String
+from std_srvs.srv import Trigger
+
+from carfollow_ros.control.command import Command, Terms
+from carfollow_ros.control.parameters import Parameters
+from carfollow_ros.nodes import topics
+from carfollow_ros.scenario.model import Scenario
+from carfollow_ros.schema import specs
+from carfollow_ros.signals import StopRequest
+from carfollow_ros.simulation.engine import Stopped
+from carfollow_ros.simulation.world import World
+from carfollow_ros.trace import Reading, State
+
+_ANSWERS = {topics.ACCELERATION: Float64, topics.MODE: String, topics.TAKEOVER: Bool,
+            topics.TERMS: Float64MultiArray}
+_TRUTHS = ('gap', 'speed', 'acceleration', 'torque')
+_PATIENCE = 20.0  # s without an answer before a controller counts as dead
+_RETRY = 3.0  # s; DDS can drop a service's first reply while discovery finishes
+_REMINDER = 3.0  # s between messages on what is being waited for
+_LEAD_IN = 0.3  # s in real time for a fresh controller to see the first readings
+
+
+class Link:
+    """The topics and services between the plant and one controller."""
+
+    def __init__(self, node: Node, prefix: str, lockstep: bool) -> None:
+        def publisher(kind: type, topic: str) -> Any:
+            return node.create_publisher(kind, prefix + topic, topics.LOCKSTEP_QOS)
+
+        self._node = node
+        self._inputs = [publisher(Float64, topic) for topic in topics.INPUTS]
+        self._truths = [publisher(Float64, f'plant/{name}') for name in _TRUTHS]
+        self._tick = publisher(Int64MultiArray, topics.TICK) if lockstep else None
+        self.answers: dict[str, Any] = {}
+        self.heard = 0.0  # when, on the monotonic clock
+        self._subscriptions = {topic: node.create_subscription(
+            kind, prefix + topic, functools.partial(self._store, topic),
+            topics.LOCKSTEP_QOS if lockstep else 1) for topic, kind in _ANSWERS.items()}
+        controller = prefix + topics.CONTROLLER
+        self.configure = node.create_client(SetParametersAtomically,
+                                            f'{controller}/set_parameters_atomically')
+        self.reset = node.create_client(Trigger, f'{controller}/reset')
+
+    def _store(self, topic: str, message: Any) -> None:
+        self.answers[topic], self.heard = message.data, time.monotonic()
+
+    def missing_peer(self) -> str | None:
+        """Name the first thing that the controller does not offer yet."""
+        for publisher in [*self._inputs, *filter(None, [self._tick])]:
+            if not publisher.get_subscription_count():
+                return f'a controller to subscribe to {publisher.topic_name}'
+        for client in (self.configure, self.reset):
+            if not client.service_is_ready():
+                return f'the service {client.srv_name}'
+        return None
+
+    def missing_answer(self) -> str | None:
+        """Name the first part of a command that has not arrived."""
+        if len(self.answers) == len(_ANSWERS):
+            return None
+        topic = next(topic for topic in _ANSWERS if topic not in self.answers)
+        return f'a message on {self._subscriptions[topic].topic_name}'
+
+    def send(self, nanoseconds: int, reading: Reading, state: State) -> None:
+        """Publish one step."""
+        for publisher, value in zip(self._inputs, reading):
+            if value is not None:
+                publisher.publish(Float64(data=float(value)))
+        if self._tick:
+            self.answers.clear()
+            self._tick.publish(Int64MultiArray(
+                data=[nanoseconds, *(int(value is not None) for value in reading)]))
+        for publisher, name in zip(self._truths, _TRUTHS):
+            publisher.publish(Float64(data=float(getattr(state, name))))
+
+    def command(self) -> Command:
+        """Return the latest answer."""
+        acceleration, mode, takeover, terms = (self.answers[topic] for topic in _ANSWERS)
+        return Command(acceleration, mode, takeover, Terms(*terms[:len(Terms._fields)]))
+
+
+class RosEngine:
+    """Drives a world against controller nodes, in lockstep or in real time."""
+
+    name = 'ros'
+
+    def __init__(self, executor: Executor, namespace: str, lockstep: bool,
+                 stop: StopRequest) -> None:
+        self._node = Node('carfollow_plant', namespace=namespace)
+        self._executor, self._lockstep, self._stop = executor, lockstep, stop
+        self._clock = self._node.create_publisher(Clock, '/clock', 1)
+        self._links = [Link(self._node, '', lockstep)]
+        self._epoch = 0.0
+        # Wakes the executor, so that a wait needs no time-out, which costs a timer each time.
+        self._node.create_timer(0.1, lambda: None)
+        executor.add_node(self._node)
+        self._node.get_logger().info(f'Simulating in {self._node.get_namespace()}, in '
+                                     + ('lockstep' if lockstep else 'real time'))
+
+    def _wait(self, missing: Callable[[], str | None], patience: float = float('inf')) -> None:
+        start = time.monotonic()
+        remind = start + _REMINDER
+        while what := missing():
+            now = time.monotonic()
+            if self._stop:
+                raise Stopped('interrupted')
+            if now - start > patience:
+                raise Stopped(f'waited {patience:g} s for {what}')
+            if now > remind:
+                self._node.get_logger().info(f'Waiting for {what}')
+                remind += _REMINDER
+            self._executor.spin_once()
+
+    def _call(self, client: Any, request: Any) -> Any:
+        future, retry = None, 0.0
+
+        def missing() -> str | None:
+            nonlocal future, retry
+            if future is not None and future.done():
+                return None
+            if time.monotonic() > retry:
+                future, retry = client.call_async(request), time.monotonic() + _RETRY
+            return f'a reply from {client.srv_name}'
+
+        self._wait(missing, _PATIENCE)
+        assert future is not None
+        return future.result()
+
+    def begin(self, scenario: Scenario) -> None:
+        """Wait for the controllers, give them the scenario's parameters and reset them."""
+        defaults = {name: spec.default for name, spec in specs(Parameters).items()}
+        for link, values in zip(self._links, [scenario.controller_values()]):
+            if what := link.missing_peer():
+                self._node.get_logger().info(f'Waiting for {what}')
+            self._wait(link.missing_peer)
+            parameters = [Parameter(name, value=value).to_parameter_msg()
+                          for name, value in {**defaults, **values}.items()]
+            reply = self._call(link.configure,
+                               SetParametersAtomically.Request(parameters=parameters))
+            if not reply.result.successful:
+                raise Stopped(f'the controller refused its parameters: {reply.result.reason}')
+            self._call(link.reset, Trigger.Request())
+
+    def _publish(self, world: World) -> None:
+        for link, reading, state in zip(self._links, world.readings, world.states):
+            link.send(world.nanoseconds, reading, state)
+        clock = Clock()
+        clock.clock.sec, clock.clock.nanosec = divmod(world.nanoseconds, 10 ** 9)
+        self._clock.publish(clock)
+
+    def _spin_until(self, moment: float) -> None:
+        while (left := moment - time.monotonic()) > 0:
+            self._executor.spin_once(timeout_sec=left)
+        for _ in range(len(self._links) * len(_ANSWERS)):  # what is waiting, even when running late
+            self._executor.spin_once(timeout_sec=0)
+
+    def _keep_time(self, world: World) -> None:
+        period = 1 / world.scenario.rate
+        if world.step == 0:
+            for _ in range(round(_LEAD_IN / period)):
+                self._spin_until(time.monotonic() + period)
+                self._publish(world)
+            self._epoch = time.monotonic()
+        self._spin_until(self._epoch + world.time + period)
+        if any(link.heard and time.monotonic() - link.heard > _PATIENCE for link in self._links):
+            raise Stopped(f'no command for {_PATIENCE:g} s')
+
+    def answer(self, world: World) -> list[Command]:
+        """Publish the readings; return their answers or, in real time, the latest commands."""
+        self._publish(world)
+        if not self._lockstep:
+            self._keep_time(world)
+        for link in self._links[:len(world.states)]:
+            self._wait(link.missing_answer, _PATIENCE)
+        return [link.command() for link in self._links[:len(world.states)]]

@@ -1,0 +1,88 @@
+"""The paper's three panels, in its colours: gap; speeds and S; acceleration terms."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from carfollow_ros.analysis.result import Result
+from carfollow_ros.report.canvas import (
+    BLACK,
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    RED,
+    finish,
+    line,
+    new_figure,
+    png,
+)
+
+_SHADES = {'ghost': '#9b59b6', 'dropout': '#e6b800', 'bad reading': '#e8590c', 'silence': '#607d8b'}
+
+
+def _at_least(axes: Any, span: float) -> None:
+    """Widen a flat panel, so that noise does not pass for motion."""
+    low, high = axes.get_ylim()
+    if high - low < span:
+        axes.set_ylim((low + high - span) / 2, (low + high + span) / 2)
+
+
+def _draw(result: Result, gaps: Any, speeds: Any, commands: Any) -> Any:
+    trace = result.trace
+    time, surface = trace['time'], speeds.twinx()
+    if not np.array_equal(trace['lead_range'], trace['gap']):
+        line(gaps, time, trace['lead_range'], 'measured', GREY, '.', markersize=2)
+    line(gaps, time, trace['gap'], 'gap', RED)
+    line(gaps, time, trace['desired_gap'], 'desired', GREEN, '--')
+    if result.impact_speed is not None:
+        gaps.plot(time[-1], trace['gap'][-1], 'X', color=BLACK, markersize=9, label='collision')
+
+    line(speeds, time, trace['lead_speed'], 'lead', BLACK, '-.')
+    line(speeds, time, trace['speed'], 'ego', RED)
+    line(speeds, time, trace['desired_speed'], 'desired', GREEN, '--')
+    line(surface, time, trace['surface'], 'S (right axis)', BLUE, width=0.8, alpha=0.7)
+    surface.set_ylabel('S, m/s', color=BLUE)
+
+    line(commands, time, trace['command'], 'command', BLUE, width=2, zorder=3)
+    line(commands, time, trace['acceleration'], 'achieved', BLACK, ':', zorder=4)
+    for name, color in (('feedback', RED), ('underlying', ORANGE), ('feedforward', GREEN),
+                        ('integral', GREY)):
+        if np.nan_to_num(trace[name]).any():
+            line(commands, time, trace[name], name, color, width=0.9)
+
+    for kind, color in _SHADES.items():
+        spans = [(w.start, w.end - w.start) for w in result.windows if w.kind == kind]
+        for axes in (gaps, speeds, commands) if spans else ():
+            limits = axes.get_ylim()
+            axes.broken_barh(spans, (0, 1), transform=axes.get_xaxis_transform(), color=color,
+                             alpha=0.2, linewidth=0.5, label=kind if axes is gaps else None)
+            axes.set_ylim(limits)
+    finish(gaps, 'Gap, m')
+    finish(speeds, 'Speed, m/s', surface)
+    finish(commands, 'Acceleration, m/s²', columns=3)
+    commands.set_xlabel('Time, s')
+    if time[-1] > time[0]:
+        commands.set_xlim(time[0], time[-1] + 0.01 * (time[-1] - time[0]))
+    return surface
+
+
+def panels(results: Sequence[Result]) -> bytes:
+    """Draw one column for each run of a scenario."""
+    figure = new_figure(11, 8)
+    grid = figure.subplots(3, len(results), sharex='col', squeeze=False)
+    rows = [*grid, [_draw(result, *column) for result, column in zip(results, grid.T)]]
+    for row, span in zip(rows, (2.0, 2.0, 1.0, 1.0)):
+        # The linear law's commands dwarf the others'; the paper, too, gives it its own scales.
+        if all(result.parameters.law != 'linear' for result in results):
+            limits = np.array([axes.get_ylim() for axes in row])
+            for axes in row:
+                axes.set_ylim(limits.min(), limits.max())
+        for axes in row:
+            _at_least(axes, span)
+    for result, axes in zip(results, grid[0]):
+        axes.set_title(f'law: {result.parameters.law}', pad=22, fontweight='bold')
+    return png(figure)

@@ -1,0 +1,70 @@
+"""How other cars move: speed profiles, cut-ins and cut-outs."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from math import pi, sin
+
+from carfollow_ros.errors import InputError
+from carfollow_ros.schema import REQUIRED, number, points, section
+
+Points = Sequence[tuple[float, float]]
+
+
+def interpolator(table: Points) -> Callable[[float], float]:
+    """Join points with straight lines, and hold the end values outside them."""
+    xs, ys = [x for x, _ in table], [y for _, y in table]
+
+    def value(x: float) -> float:
+        right = bisect_right(xs, x)
+        if right in (0, len(xs)):
+            return ys[0] if right == 0 else ys[-1]
+        share = (x - xs[right - 1]) / (xs[right] - xs[right - 1])
+        return ys[right - 1] + share * (ys[right] - ys[right - 1])
+    return value
+
+
+@dataclass(frozen=True)
+class Sine:
+    """An oscillation on top of a speed."""
+
+    amplitude: float = number(REQUIRED, 'm/s', 0, 100, 'Half the swing.')
+    frequency: float = number(REQUIRED, 'Hz', 0, 10, 'Cycles a second.')
+
+
+@dataclass(frozen=True)
+class Lead:
+    """A car ahead. It never reverses."""
+
+    speed: Points = points(((0.0, 0.0),), 'm/s', 0, 100, 'time',
+                           'Constant, or points joined by straight lines, in scenario time.')
+    sine: Sine | None = section(Sine, None, 'Added to the speed.')
+
+    def profile(self) -> Callable[[float], float]:
+        """Return its speed as a function of time."""
+        base, sine = interpolator(self.speed), self.sine
+        if sine is None:
+            return base
+        return lambda t: max(base(t) + sine.amplitude * sin(2 * pi * sine.frequency * t), 0.0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class CutIn(Lead):
+    """Another car becomes the lead."""
+
+    time: float = number(REQUIRED, 's', 0, 1e6, 'When it happens.')
+    gap: float = number(REQUIRED, 'm', 0.001, 1e4, 'Gap to the new lead at that moment.')
+
+
+@dataclass(frozen=True, kw_only=True)
+class CutOut(Lead):
+    """The lead leaves the lane, which is then clear or shows the next car."""
+
+    time: float = number(REQUIRED, 's', 0, 1e6, 'When it happens.')
+    gap: float | None = number(None, 'm', 0.001, 1e4, 'Gap to the car revealed, if there is one.')
+
+    def __post_init__(self) -> None:
+        if self.gap is None and (self.sine or self.speed != Lead.speed):
+            raise InputError('gives the speed of a revealed car but not its gap; add gap')

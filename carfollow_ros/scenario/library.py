@@ -1,0 +1,94 @@
+"""Find scenarios by name or path, and load them with overrides."""
+
+from __future__ import annotations
+
+import copy
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from carfollow_ros.control.parameters import Parameters
+from carfollow_ros.errors import InputError, nearest, shown, suggest, within
+from carfollow_ros.files.shipped import config_folder
+from carfollow_ros.files.yaml_file import load_yaml
+from carfollow_ros.scenario.model import FORMAT, Scenario
+from carfollow_ros.schema import build, check_mapping, specs, validate
+
+
+def suites() -> dict[str, list[Path]]:
+    """Return the shipped scenario files by suite, which is their folder."""
+    folders = sorted(path for path in (config_folder() / 'scenarios').iterdir() if path.is_dir())
+    return {folder.name: sorted(folder.glob('*.yaml')) for folder in folders}
+
+
+def find(word: str) -> list[Path]:
+    """Return the files that a word stands for: a shipped scenario, a suite or a path."""
+    known = suites()
+    known.update({path.stem: [path] for paths in list(known.values()) for path in paths})
+    if word in known:
+        return known[word]
+    path = Path(os.path.expanduser(word))
+    if os.path.exists(path) and not path.is_dir():
+        return [path]
+    if path.suffix or os.sep in word:
+        raise InputError(f'{word}: no such scenario file; check the path, or see `carfollow list`')
+    remedy = suggest(word, known) if nearest(word, known) else 'see `carfollow list`'
+    raise InputError(f'no scenario is called {shown(word)}; {remedy}')
+
+
+def _assign(document: Any, name: str, value: Any) -> None:
+    """Set a dotted path such as cut_ins.0.gap; a bare parameter name goes to the controller."""
+    keys = name.split('.')
+    if name in specs(Parameters):
+        validate(Parameters, {name: value})
+        keys = ['controller', name]
+    elif keys[0] not in specs(Scenario):
+        valid = [*specs(Parameters), *specs(Scenario)]
+        raise InputError(f'unknown name {shown(name)}; {suggest(keys[0], valid)}')
+    for depth, key in enumerate(keys, 1):
+        index: Any = key
+        if isinstance(document, list) and key.isdecimal() and int(key) < len(document):
+            index = int(key)
+        elif not isinstance(document, dict):
+            raise InputError(f'{name}: {".".join(keys[:depth - 1])} has no entry {key!r}; '
+                             'lists count from 0')
+        elif document.get(key) is None:
+            document[key] = {}
+        # A copy, since YAML aliases share one object between places.
+        document[index] = value if depth == len(keys) else copy.copy(document[index])
+        document = document[index]
+
+
+def from_document(document: Any, path: Path, overrides: Mapping[str, Any]) -> Scenario:
+    """Check the parsed contents of a scenario file, with overrides on top."""
+    with within(path):
+        document = dict(check_mapping(document, ''))
+        version = document.get('format')
+        if isinstance(version, int) and version > FORMAT:
+            raise InputError(f'format {version} is newer than this release reads ({FORMAT}); '
+                             'upgrade carfollow_ros')
+    with within('--set'):
+        for name, value in overrides.items():
+            _assign(document, name, value)
+    with within(path):
+        return replace(build(Scenario, document), name=path.stem)
+
+
+def load(path: Path, overrides: Mapping[str, Any] | None = None) -> Scenario:
+    """Read one scenario file."""
+    with within(path):
+        document = load_yaml(path)
+    return from_document(document, path, overrides or {})
+
+
+def load_all(words: Iterable[str], overrides: Mapping[str, Any],
+             compare: bool = False) -> list[Scenario]:
+    """Read every scenario named, so that bad input is found before anything runs."""
+    scenarios = []
+    for path in (path for word in words for path in find(word)):
+        scenario = load(path, overrides)
+        laws = scenario.compare if compare and 'law' not in overrides else ()
+        scenarios += [load(path, {**overrides, 'law': law}) for law in laws] or [scenario]
+    return scenarios

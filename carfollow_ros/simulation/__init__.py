@@ -1,0 +1,1 @@
+"""The closed loop of traffic, sensors, controller and car."""

@@ -1,0 +1,91 @@
+"""The road: the lead, the cars that follow it and their sensors, one step at a time."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable, Sequence
+from math import inf, nan
+
+from carfollow_ros.control.command import Command
+from carfollow_ros.scenario.lead import CutIn, CutOut, interpolator
+from carfollow_ros.scenario.model import Scenario
+from carfollow_ros.trace import Reading, State, Trace
+from carfollow_ros.vehicle.plant import Plant
+from carfollow_ros.vehicle.radar import Radar
+
+
+class Traffic:
+    """Whichever car is ahead of the first follower, through cut-ins and cut-outs."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        changes: list[CutIn | CutOut] = [*scenario.cut_outs, *scenario.cut_ins]
+        self._changes = deque(sorted(changes, key=lambda change: change.time))
+        self._profile: Callable[[float], float] | None = None
+        self.position, self.speed, self._time = inf, nan, 0.0
+        if scenario.lead and scenario.initial.gap is not None:
+            self._profile, self.position = scenario.lead.profile(), scenario.initial.gap
+            self.speed = self._profile(0.0)
+
+    def advance(self, time: float, follower: Plant) -> None:
+        """Move on to a time, which the follower has already reached."""
+        if self._profile:
+            # Simpson's rule: exact for straight pieces of speed.
+            middle, speed = self._profile((self._time + time) / 2), self._profile(time)
+            self.position += (self.speed + 4 * middle + speed) * (time - self._time) / 6
+            self.speed = speed
+        self._time = time
+        while self._changes and self._changes[0].time <= time + 1e-9:
+            change = self._changes.popleft()
+            if change.gap is None:
+                self._profile, self.position, self.speed = None, inf, nan
+            else:
+                self._profile, self.position = change.profile(), follower.position + change.gap
+                self.speed = self._profile(time)
+
+
+class World:
+    """A scenario in progress. `states` and `readings` hold one entry for each follower."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario, self.step = scenario, 0
+        period = 1 / scenario.rate
+        self._traffic = Traffic(scenario)
+        self._plants = [Plant(scenario.vehicle, scenario.initial.speed, period,
+                              interpolator(scenario.grade))]
+        self._radars = [Radar(scenario.radar, period, scenario.seed)]
+        self.traces = [Trace()]
+        self.impact_speed: float | None = None
+        self.finished = False
+        self.states: list[State] = []
+        self.readings: list[Reading] = []
+        self._sense()
+
+    def _sense(self) -> None:
+        # Whole nanoseconds, as on /clock, so that every engine and a bag see the same times.
+        self.nanoseconds = round(self.step * 1e9 / self.scenario.rate)
+        self.time = self.nanoseconds / 1e9
+        self._traffic.advance(self.time, self._plants[0])
+        ahead: Traffic | Plant = self._traffic
+        self.states = []
+        for plant in self._plants:
+            gap = ahead.position - plant.position
+            if gap <= 0:
+                gap, self.impact_speed = 0.0, max(plant.speed - ahead.speed, 0.0)
+            self.states.append(State(gap, plant.speed, plant.acceleration, ahead.speed,
+                                     plant.torque, plant.position))
+            ahead = plant
+        self.readings = [radar.read(self.time, state)
+                         for radar, state in zip(self._radars, self.states)]
+
+    def advance(self, commands: Sequence[Command]) -> None:
+        """Record the answers to the present readings, and drive on unless the run is over."""
+        for trace, state, reading, command in zip(self.traces, self.states, self.readings,
+                                                  commands):
+            trace.append(self.time, state, reading, command)
+        if self.impact_speed is not None or self.step == self.scenario.steps:
+            self.finished = True
+            return
+        for plant, command in zip(self._plants, commands):
+            plant.advance(command.acceleration)
+        self.step += 1
+        self._sense()

@@ -1,0 +1,97 @@
+"""The time series of one car. Every source of a run yields this type."""
+
+from __future__ import annotations
+
+from array import array
+from math import nan
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from carfollow_ros.control.command import Command, Terms
+
+FORMAT = 1  # of trace.csv and metrics.json
+
+
+class Reading(NamedTuple):
+    """The samples that reach a controller in one step; `None` where there is none."""
+
+    lead_range: float | None
+    lead_range_rate: float | None
+    ego_speed: float | None
+
+
+class State(NamedTuple):
+    """The truth about one car, in SI units."""
+
+    gap: float  # +inf with no lead
+    speed: float
+    acceleration: float
+    lead_speed: float  # NaN with no lead
+    torque: float = nan  # physical model only
+    position: float = nan
+
+
+class Window(NamedTuple):
+    """A stretch of time that a plot shades, such as a ghost."""
+
+    kind: str
+    start: float
+    end: float
+
+
+COLUMNS = ('time', *State._fields, *Reading._fields, 'command', 'takeover', *Terms._fields)
+_FIRST_READING = COLUMNS.index('lead_range')
+
+
+class Trace:
+    """Rows of numbers in one flat array: an hour at 50 Hz takes about 30 MB."""
+
+    def __init__(self) -> None:
+        self._values = array('d')
+        self._absent = array('B')  # bit i: no sample of Reading field i, as opposed to a NaN one
+        self.modes: list[str] = []
+
+    def __len__(self) -> int:
+        return len(self.modes)
+
+    def append(self, time: float, state: State, reading: Reading, command: Command) -> None:
+        """Add one step."""
+        gap, rate, speed = reading
+        self._values.extend((
+            time, *state, nan if gap is None else gap, nan if rate is None else rate,
+            nan if speed is None else speed, command.acceleration, command.takeover,
+            *command.terms))
+        self._absent.append((gap is None) | (rate is None) << 1 | (speed is None) << 2)
+        self.modes.append(command.mode)
+
+    def __getitem__(self, column: str) -> np.ndarray:
+        """Return a copy of one column."""
+        return np.array(self._values[COLUMNS.index(column)::len(COLUMNS)])
+
+    def row(self, index: int) -> list[float | None]:
+        """Return one step in the order of `COLUMNS`, with `None` for an absent sample."""
+        width = len(COLUMNS)
+        values: list[float | None] = list(self._values[index * width:(index + 1) * width])
+        for bit in range(len(Reading._fields)):
+            if self._absent[index] >> bit & 1:
+                values[_FIRST_READING + bit] = None
+        return values
+
+
+class TraceFile:
+    """Writes a trace as it grows, so that even a killed process leaves the steps so far."""
+
+    def __init__(self, path: Path, trace: Trace) -> None:
+        self._path, self._trace, self._written = path, trace, 0
+        path.write_text(','.join((*COLUMNS, 'mode', 'format')) + '\n')
+
+    def flush(self) -> None:
+        """Append the new rows, with every digit, so that they replay exactly."""
+        trace = self._trace
+        with self._path.open('a') as file:
+            for index in range(self._written, len(trace)):
+                cells = ','.join(map(repr, trace.row(index))).replace('None', '')
+                file.write(f'{cells},{trace.modes[index]},{FORMAT}\n')
+        self._written = len(trace)

@@ -1,0 +1,119 @@
+"""The simulated car: the paper's models, with dead time, force limits and brakes that hold."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from math import atan, ceil, exp, nan, sin
+
+from carfollow_ros.schema import AUTO, choice, flag, number, section
+from carfollow_ros.vehicle.physics import GRAVITY, Body
+
+_PHYSICAL_STEP = 0.005  # s; resistances are held constant for this long
+_CREEP_SPEED = 2.0  # m/s, where idle creep has faded
+
+
+@dataclass(frozen=True)
+class Physical(Body):
+    """The true body, the wind, and what the torque controller believes instead."""
+
+    headwind: float = number(0.0, 'm/s', -50, 50, 'Wind against the car, v_w.')
+    nominal_rolling_resistance: float | str = number(
+        AUTO, '', 0, 0.5, 'The μ that the torque controller assumes.', 'the true one')
+    nominal_drag: float | str = number(
+        AUTO, 'kg/m', 0, 20, 'The ρ that the torque controller assumes.', 'the true one')
+    grade_known: bool = flag(True, 'Whether the torque controller measures the grade.')
+    max_drive_force: float = number(6000.0, 'N', 0.01, 1e7, 'Most force forwards.')
+    max_brake_force: float = number(15000.0, 'N', 0.01, 1e7, 'Most braking force.')
+
+    def nominal(self) -> Body:
+        """Return the body as the torque controller sees it."""
+        rolling, drag = self.nominal_rolling_resistance, self.nominal_drag
+        return replace(
+            self, drag=self.drag if isinstance(drag, str) else drag,
+            rolling_resistance=self.rolling_resistance if isinstance(rolling, str) else rolling)
+
+
+@dataclass(frozen=True)
+class Vehicle:
+    """The `vehicle` section of a scenario. The defaults are the paper's ideal car."""
+
+    model: str = choice('simple', ('simple', 'physical'),
+                        '`simple` follows the command; `physical` is driven by torque.')
+    lag: float = number(0.0, 's', 0, 10, 'Time constant of the actuator, τ.')
+    delay: float = number(0.0, 's', 0, 5, 'Dead time before the actuator responds.')
+    disturbance: float = number(0.0, 'm/s²', -10, 10, 'Added to the command, Δ.')
+    creep: float = number(0.0, 'm/s²', 0, 5, 'Idle creep at rest, gone by 2 m/s.')
+    max_acceleration: float = number(1000.0, 'm/s²', 0.01, 1000, 'The command is cut off here.')
+    min_acceleration: float = number(-1000.0, 'm/s²', -1000, -0.01, 'And here, when braking.')
+    physical: Physical = section(Physical, Physical(), 'Values for the `physical` model.')
+
+
+class Plant:
+    """One car in motion. `grade` gives rise over run at a distance driven."""
+
+    def __init__(self, vehicle: Vehicle, speed: float, step: float,
+                 grade: Callable[[float], float] = lambda _: 0.0) -> None:
+        self.position, self.speed = 0.0, speed
+        self._vehicle, self._step, self._grade = vehicle, step, grade
+        self._body = vehicle.physical if vehicle.model == 'physical' else None
+        self._nominal = vehicle.physical.nominal()
+        # A dead time need not be a whole number of steps: the older command acts for the rest.
+        whole = int(vehicle.delay / step + 1e-9)
+        self._rest = max(vehicle.delay - whole * step, 0.0)
+        self._commands = deque([0.0] * (whole + 2), maxlen=whole + 2)
+        # The actuator's force per effective mass (m/s²). A physical car starts in balance.
+        self._effort = self._load() if self._body else 0.0
+        self.acceleration = 0.0
+
+    @property
+    def torque(self) -> float:
+        """The actuator's torque in N·m; NaN for the simple model."""
+        body = self._body
+        return body.torque(self._effort * body.effective_mass) if body else nan
+
+    def advance(self, command: float) -> None:
+        """Drive for one step under a commanded acceleration."""
+        vehicle = self._vehicle
+        self._commands.append(min(max(command, vehicle.min_acceleration), vehicle.max_acceleration))
+        if self._rest > 1e-9:
+            self._drive(self._commands[0], self._rest)
+        self._drive(self._commands[1], self._step - self._rest)
+
+    def _load(self) -> float:
+        """Return what holds the car back, per effective mass."""
+        slope, body = atan(self._grade(self.position)), self._body
+        creep = self._vehicle.creep * max(1 - self.speed / _CREEP_SPEED, 0.0)
+        if body:
+            return body.resistance(self.speed + body.headwind, slope) / body.effective_mass - creep
+        return GRAVITY * sin(slope) - creep
+
+    def _demand(self, command: float) -> float:
+        """Return the effort that the low-level controller asks for."""
+        command, body = command + self._vehicle.disturbance, self._body
+        if not body:
+            return command
+        slope = atan(self._grade(self.position)) if body.grade_known else 0.0
+        force = self._nominal.desired_force(command, self.speed, slope)
+        return min(max(force, -body.max_brake_force), body.max_drive_force) / body.effective_mass
+
+    def _drive(self, command: float, duration: float) -> None:
+        """Integrate in closed form, which is exact for the simple model on a constant grade."""
+        parts = ceil(duration / _PHYSICAL_STEP) if self._body else 1
+        dt, lag = duration / parts, self._vehicle.lag
+        decay = exp(-dt / lag) if lag else 0.0
+        for _ in range(parts):
+            demand, load = self._demand(command), self._load()
+            steady, fading = demand - load, self._effort - demand
+            gained = steady * dt + fading * lag * (1 - decay)
+            self._effort = demand + fading * decay
+            if self.speed + gained > 0:
+                self.position += max(self.speed * dt + steady * dt * dt / 2
+                                     + fading * lag * (dt - lag * (1 - decay)), 0.0)
+                self.speed += gained
+                self.acceleration = self._effort - load
+            else:  # it stops within this step, and never reverses
+                if self.speed > 0:
+                    self.position += self.speed ** 2 * dt / (-2 * gained)
+                self.speed = self.acceleration = 0.0
