@@ -31,7 +31,7 @@ setup(
     install_requires=['matplotlib>=3.5', 'numpy>=1.21', 'PyYAML>=5.4', 'tqdm>=4.57'],
     extras_require={
         'test': ['hypothesis', 'pytest', 'scipy'],
-        'dev': ['mypy', 'pytest-xdist', 'ruff', 'types-PyYAML'],
+        'dev': ['build', 'setuptools>=70.1', 'mypy', 'pytest-xdist', 'ruff', 'types-PyYAML'],
         # Community-built wheels of ROS 2. One to an environment, never beside a sourced ROS.
         'jazzy': ['ros-jazzy-rclpy[fastrtps]==7.1.6',
                   *(f'ros-jazzy-{name}==5.3.6' for name in MESSAGES)],

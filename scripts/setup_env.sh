@@ -24,18 +24,18 @@ fi
 [ -x "$venv/bin/pip" ] || "$python" -m venv $options "$venv"
 echo "$ros" > "$venv/.ros"
 
+log=$venv/install.log
 install() {
     stamp=$venv/.installed-$1
     [ -n "$(find "$stamp" -newer setup.py 2>/dev/null)" ] && return
     echo "Installing carfollow_ros${1:+[$1]} into $venv ..." >&2
-    "$venv/bin/python" -m pip install --quiet --editable ".${1:+[$1]}" && touch "$stamp"
+    "$venv/bin/python" -m pip install --editable ".${1:+[$1]}" > "$log" 2>&1 && touch "$stamp"
 }
 
-install "$extras"
+install "$extras" || { tail -n 20 "$log" >&2; exit 1; }
 case $ros in
-    sourced-*) ;;
-    none) ;;
-    *) install "$wheels" 2> "$venv/ros-wheels.log" ||
+    sourced-* | none) ;;
+    *) install "$wheels" ||
         echo "No ROS 2 can be had here: none is sourced and its wheels did not install" \
-             "(see $venv/ros-wheels.log). Simulations run in-process." >&2 ;;
+             "(see $log). Simulations run in-process." >&2 ;;
 esac

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import importlib
 import json
 from argparse import Namespace
 from dataclasses import replace
@@ -47,8 +48,11 @@ def _use_ros(options: Namespace) -> bool:
             raise InputError('--realtime, --namespace and --network are for the nodes; '
                              'drop them or --engine direct')
         return False
-    if (problem := supervisor.ros_problem()) is None:
+    try:
+        importlib.import_module('carfollow_ros.nodes.plant')
         return True
+    except ImportError as error:
+        problem = str(error).splitlines()[0]
     if options.engine == 'ros' or needed:
         raise InputError(f'the ros engine cannot run ({problem}); {NO_ROS}')
     say(f'No ROS 2 here ({problem}), so this runs in-process.')

@@ -16,6 +16,7 @@ MAX_BYTES = 1_000_000
 MAX_DEPTH = 20
 MAX_VALUES = 300_000  # with every alias expanded
 
+_TOO_DEEP = f'is nested deeper than the limit of {MAX_DEPTH} levels; flatten it'
 _TAG = 'tag:yaml.org,2002:'
 _Base: Any = getattr(yaml, 'CSafeLoader', yaml.SafeLoader)
 
@@ -61,7 +62,7 @@ def _check_limits(source: str) -> None:
             anchor, start = opened.pop()
             sizes[anchor] = count - start
         if len(opened) > MAX_DEPTH:
-            raise InputError(f'is nested deeper than the limit of {MAX_DEPTH} levels; flatten it')
+            raise InputError(_TOO_DEEP)
         if count > MAX_VALUES:
             raise InputError(f'holds more than the limit of {MAX_VALUES:,} values; shorten it')
 
@@ -74,6 +75,8 @@ def parse_yaml(source: str) -> Any:
     except InputError:
         raise
     except yaml.MarkedYAMLError as error:
+        if 'nesting' in str(error.problem):  # libyaml's own limit; its scanner runs ahead of ours
+            raise InputError(_TOO_DEEP) from None
         marks = {mark.line + 1 for mark in (error.context_mark, error.problem_mark) if mark}
         cause = ', '.join(filter(None, (error.context, error.problem)))
         raise InputError(f'line {" to ".join(map(str, sorted(marks)))} is not valid YAML '

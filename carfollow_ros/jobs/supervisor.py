@@ -19,15 +19,6 @@ _PLANT_GRACE = 120.0  # s; it may have a long report to draw
 _CONTROLLER_GRACE = 5.0  # s
 
 
-def ros_problem() -> str | None:
-    """Say why the nodes cannot run here; `None` if they can."""
-    try:
-        from carfollow_ros.nodes import plant  # noqa: F401
-    except ImportError as error:
-        return str(error).splitlines()[0]
-    return None
-
-
 def die_with_parent() -> None:
     """Have Linux send this process SIGTERM should its parent be killed."""
     if sys.platform == 'linux':

@@ -15,6 +15,7 @@ from carfollow_ros.control.controller import Controller
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.errors import InputError
 from carfollow_ros.nodes import topics
+from carfollow_ros.nodes.endpoints import publisher, subscription
 from carfollow_ros.nodes.parameters import declare, overrides
 from carfollow_ros.schema import build, choice, number, specs
 
@@ -42,14 +43,14 @@ class ControllerNode(Node):
         self._samples: list[float | None] = [None] * 3
         self._tick: Any = None
         for index, topic in enumerate(topics.INPUTS):
-            self.create_subscription(Float64, topic, functools.partial(self._store, index), qos)
-        self._acceleration = self.create_publisher(Float64, topics.ACCELERATION, qos)
-        self._mode = self.create_publisher(String, topics.MODE, qos)
-        self._takeover = self.create_publisher(Bool, topics.TAKEOVER, qos)
-        self._terms = self.create_publisher(Float64MultiArray, topics.TERMS, qos)
+            subscription(self, Float64, topic, functools.partial(self._store, index), qos)
+        self._acceleration = publisher(self, Float64, topics.ACCELERATION, qos)
+        self._mode = publisher(self, String, topics.MODE, qos)
+        self._takeover = publisher(self, Bool, topics.TAKEOVER, qos)
+        self._terms = publisher(self, Float64MultiArray, topics.TERMS, qos)
         self.create_service(Trigger, '~/reset', self._reset)
         if lockstep:
-            self.create_subscription(Int64MultiArray, topics.TICK, self._on_tick, qos)
+            subscription(self, Int64MultiArray, topics.TICK, self._on_tick, qos)
             self.create_timer(0.1, lambda: None)
         else:
             self.create_timer(1 / settings.rate,

@@ -17,7 +17,7 @@ from std_srvs.srv import Trigger
 
 from carfollow_ros.control.command import Command, Terms
 from carfollow_ros.control.parameters import Parameters
-from carfollow_ros.nodes import topics
+from carfollow_ros.nodes import endpoints, topics
 from carfollow_ros.scenario.model import Scenario
 from carfollow_ros.schema import specs
 from carfollow_ros.signals import StopRequest
@@ -39,7 +39,7 @@ class Link:
 
     def __init__(self, node: Node, prefix: str, lockstep: bool) -> None:
         def publisher(kind: type, topic: str) -> Any:
-            return node.create_publisher(kind, prefix + topic, topics.LOCKSTEP_QOS)
+            return endpoints.publisher(node, kind, prefix + topic, topics.LOCKSTEP_QOS)
 
         self._node = node
         self._inputs = [publisher(Float64, topic) for topic in topics.INPUTS]
@@ -47,8 +47,8 @@ class Link:
         self._tick = publisher(Int64MultiArray, topics.TICK) if lockstep else None
         self.answers: dict[str, Any] = {}
         self.heard = 0.0  # when, on the monotonic clock
-        self._subscriptions = {topic: node.create_subscription(
-            kind, prefix + topic, functools.partial(self._store, topic),
+        self._subscriptions = {topic: endpoints.subscription(
+            node, kind, prefix + topic, functools.partial(self._store, topic),
             topics.LOCKSTEP_QOS if lockstep else 1) for topic, kind in _ANSWERS.items()}
         controller = prefix + topics.CONTROLLER
         self.configure = node.create_client(SetParametersAtomically,
@@ -100,9 +100,9 @@ class RosEngine:
 
     def __init__(self, executor: Executor, namespace: str, lockstep: bool,
                  stop: StopRequest) -> None:
-        self._node = Node('carfollow_plant', namespace=namespace)
+        self._node = Node('carfollow_plant', namespace=namespace, start_parameter_services=False)
         self._executor, self._lockstep, self._stop = executor, lockstep, stop
-        self._clock = self._node.create_publisher(Clock, '/clock', 1)
+        self._clock = endpoints.publisher(self._node, Clock, '/clock', 1)
         self._links = [Link(self._node, '', lockstep)]
         self._epoch = 0.0
         # Wakes the executor, so that a wait needs no time-out, which costs a timer each time.

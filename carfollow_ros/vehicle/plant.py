@@ -77,7 +77,7 @@ class Plant:
         """Drive for one step under a commanded acceleration."""
         vehicle = self._vehicle
         self._commands.append(min(max(command, vehicle.min_acceleration), vehicle.max_acceleration))
-        if self._rest > 1e-9:
+        if self._rest:
             self._drive(self._commands[0], self._rest)
         self._drive(self._commands[1], self._step - self._rest)
 

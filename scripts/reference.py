@@ -1,0 +1,64 @@
+"""Rewrite the reference tables in docs/ from the schemas. `make docs` runs this."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from carfollow_ros.analysis.metrics import METRICS
+from carfollow_ros.control.parameters import Parameters
+from carfollow_ros.scenario.model import Scenario
+from carfollow_ros.schema import REQUIRED, Spec, specs
+
+DOCS = Path(__file__).resolve().parents[1] / 'docs'
+
+
+def default_of(spec: Spec) -> str:
+    value = spec.default
+    if spec.auto:
+        return f'auto: {spec.auto}'
+    if value is REQUIRED:
+        return 'required'
+    if isinstance(value, tuple) and value and isinstance(value[0], tuple):
+        value = value[0][1]
+    if isinstance(value, (bool, str)):
+        return str(value).lower() if isinstance(value, bool) else value
+    return f'{value:g}' if isinstance(value, (int, float)) else ''
+
+
+def settings(cls: type, prefix: str = '', seen: dict[type, str] | None = None) -> Iterator[str]:
+    seen = {} if seen is None else seen
+    for name, spec in specs(cls).items():
+        same = f' Keys as in `{seen[spec.section]}`.' if spec.section in seen else ''
+        yield (f'| `{prefix}{name}` | {default_of(spec)} | {spec.unit} | {spec.allowed} '
+               f'| {spec.meaning}{same} |')
+        if spec.section and not same:
+            seen[spec.section] = prefix + name
+            index = 'N.' * (spec.allowed == 'list')
+            yield from settings(spec.section, f'{prefix}{name}.{index}', seen)
+
+
+def settings_table(cls: type) -> list[str]:
+    return ['| Name | Default | Unit | Allowed | Meaning |', '|---|---|---|---|---|',
+            *settings(cls)]
+
+
+TABLES = {
+    'parameters': settings_table(Parameters),
+    'scenario': settings_table(Scenario),
+    'metrics': ['| Metric | Unit | Meaning |', '|---|---|---|',
+                *(f'| `{name}` | {m.unit} | {m.meaning} |' for name, m in METRICS.items())],
+}
+
+
+def pages() -> dict[Path, str]:
+    """Return each page with its marked tables filled in."""
+    marked = re.compile(r'(<!-- table: (\w+) -->).*?(<!-- end -->)', re.S)
+    return {path: marked.sub(lambda m: '\n'.join([m[1], *TABLES[m[2]], m[3]]), path.read_text())
+            for path in DOCS.glob('*.md')}
+
+
+if __name__ == '__main__':
+    for page, text in pages().items():
+        page.write_text(text)

@@ -1,0 +1,55 @@
+"""The launch files: their logic anywhere, and the files themselves where `ros2 launch` exists."""
+
+import importlib.util
+import shutil
+import subprocess
+
+import pytest
+
+from carfollow_ros.errors import InputError
+from carfollow_ros.jobs.session import confinement, from_launch
+
+from helpers import ROOT, strict_json
+
+needs_launch = pytest.mark.skipif(
+    not (importlib.util.find_spec('launch_ros') and shutil.which('ros2')),
+    reason='launch_ros and ros2 come with a ROS installation, and have no wheels')
+DEFAULTS = {'scenario': 'close_slow', 'compare': 'false', 'realtime': 'False', 'law': '', 'set': '',
+            'out': '', 'namespace': '', 'network': 'false'}
+
+
+def launch(name, *arguments):
+    done = subprocess.run(['ros2', 'launch', ROOT / 'launch' / f'{name}.launch.py', *arguments],
+                          capture_output=True, text=True, timeout=240)
+    assert 'Traceback' not in done.stdout + done.stderr
+    return done
+
+
+def test_arguments_become_a_lockstep_pair_in_a_namespace_of_its_own():
+    session = from_launch({**DEFAULTS, 'law': 'linear', 'set': 'k1=2 duration=3', 'out': 'a b'})
+    assert session.load()[0].controller['law'] == 'linear'
+    plant, controller = session.processes()
+    assert {'--lockstep', '--out=a b', '--set=k1=2'} <= set(plant.arguments)
+    namespace = plant.arguments[0].split('=')[1]
+    assert f'__ns:={namespace}' in controller.arguments and namespace != '/'
+    assert session.processes()[0].arguments[0] != plant.arguments[0]
+
+
+def test_bad_launch_argument_is_named():
+    with pytest.raises(InputError, match='realtime:=maybe must be true or false'):
+        from_launch({**DEFAULTS, 'realtime': 'maybe'})
+
+
+def test_humble_is_confined_by_its_own_variable():
+    assert confinement('humble')['ROS_LOCALHOST_ONLY'] == '1'
+
+
+@needs_launch
+@pytest.mark.parametrize('name', ['scenario', 'paper', 'ghost'])
+def test_launch_file_ends_by_itself_with_results(tmp_path, name):
+    done = launch(name, f'out:={tmp_path}', 'set:=duration=2 expect={}')
+    assert done.returncode == 0
+    found = strict_json((tmp_path / 'metrics.json').read_text())
+    assert all(run['passed'] and run['engine'] == 'ros'
+               for run in (found if name != 'scenario' else [found]))
+    assert (tmp_path / 'report.html').exists()

@@ -1,0 +1,56 @@
+"""What holds for the package as a whole: its layers, its docs and its installation."""
+
+import ast
+import runpy
+import shutil
+import subprocess
+import sys
+import zipfile
+
+import pytest
+
+from helpers import ROOT
+
+LAYERS = ['errors', 'signals', 'schema', 'control', 'files', 'trace', 'vehicle', 'analysis',
+          'recording', 'scenario', 'simulation', 'report', 'jobs', 'nodes', 'cli']
+PACKAGE = ROOT / 'carfollow_ros'
+
+
+def imports(path):
+    for node in ast.walk(ast.parse(path.read_text())):
+        if isinstance(node, ast.Import):
+            yield from (alias.name.split('.') for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield node.module.split('.')
+
+
+def test_imports_point_one_way():
+    for path in set(PACKAGE.rglob('*.py')) - {PACKAGE / '__init__.py'}:
+        layer = path.relative_to(PACKAGE).parts[0].removesuffix('.py')
+        for top, *rest in imports(path):
+            if top == 'carfollow_ros':
+                assert LAYERS.index(rest[0]) <= LAYERS.index(layer), path
+            elif LAYERS.index(layer) <= LAYERS.index('control'):
+                assert top in sys.stdlib_module_names, path
+            else:
+                assert top != 'rclpy' or layer == 'nodes', path
+
+
+def test_reference_tables_are_current():
+    for path, text in runpy.run_path(str(ROOT / 'scripts' / 'reference.py'))['pages']().items():
+        assert path.read_text() == text, 'run `make docs`'
+
+
+def test_built_wheel_finds_its_scenarios_outside_the_checkout(tmp_path):
+    pytest.importorskip('build')
+    source, site = tmp_path / 'source', tmp_path / 'prefix' / 'lib' / 'site-packages'
+    shutil.copytree(ROOT, source, ignore=shutil.ignore_patterns(
+        '.*', 'results', 'build', 'install', 'log', '*.egg-info'))
+    subprocess.run([sys.executable, '-m', 'build', '--wheel', '--no-isolation'], cwd=source,
+                   check=True, capture_output=True)
+    zipfile.ZipFile(next(source.glob('dist/*.whl'))).extractall(site)
+    next(site.glob('*.data/data/share')).rename(tmp_path / 'prefix' / 'share')
+    assert (tmp_path / 'prefix/share/carfollow_ros/launch/scenario.launch.py').exists()
+    code = 'from carfollow_ros.scenario.library import find; print(find("close_slow")[0])'
+    found = subprocess.check_output([sys.executable, '-c', code], cwd=site, text=True)
+    assert found.startswith(str(tmp_path / 'prefix' / 'share'))
