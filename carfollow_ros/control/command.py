@@ -19,6 +19,12 @@ class Terms(NamedTuple):
     underlying: float = nan  # m/s², ā_fb
     feedforward: float = nan  # m/s², a_cf
     integral: float = nan  # m/s², what is added to cancel a disturbance
+    # `road` alone:
+    tracked_range: float = nan  # m
+    tracked_speed: float = nan  # m/s, of the lead over the ground
+    tracked_acceleration: float = nan  # m/s², of the lead
+    needed_braking: float = nan  # m/s², positive, to keep the minimum gap
+    target: float = nan  # a number that changes when the lead is another one
 
 
 class Command(NamedTuple):

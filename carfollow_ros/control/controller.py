@@ -7,6 +7,7 @@ from typing import Any
 from carfollow_ros.control.command import Command
 from carfollow_ros.control.paper import PrintedLaw
 from carfollow_ros.control.parameters import Parameters, resolve
+from carfollow_ros.control.road import RoadLaw
 
 
 class Controller:
@@ -15,7 +16,7 @@ class Controller:
     An unknown or out-of-range parameter raises `ValueError`.
     """
 
-    def __init__(self, law: str = 'paper', **parameters: Any) -> None:
+    def __init__(self, law: str = 'road', **parameters: Any) -> None:
         self._given = {'law': law, **parameters}
         self._parameters = resolve(self._given)
         self.reset()
@@ -36,7 +37,13 @@ class Controller:
 
     def reset(self) -> None:
         """Forget everything seen so far; keep the parameters."""
-        self._law = PrintedLaw(self._parameters)
+        p = self._parameters
+        self._law: RoadLaw | PrintedLaw = RoadLaw(p) if p.law == 'road' else PrintedLaw(p)
+
+    def resume(self) -> None:
+        """Allow driving off after a lead vanished at rest, which `road` otherwise waits for."""
+        if isinstance(self._law, RoadLaw):
+            self._law.resume()
 
     def update(self, **parameters: Any) -> None:
         """Change parameters while running. A bad set raises `ValueError` and changes nothing."""

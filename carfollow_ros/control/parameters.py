@@ -6,38 +6,107 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from carfollow_ros.errors import InputError
 from carfollow_ros.schema import AUTO, choice, number, validate
 
-LAWS = ('paper', 'linear')
+LAWS = ('road', 'paper', 'linear')
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Parameters:
     """A complete, checked set. Make one with `resolve`."""
 
-    law: str = choice('paper', LAWS, 'The control law.')
+    law: str = choice('road', LAWS, 'The control law.')
     time_headway: float = number(1.0, 's', 0.05, 10, 'Desired time gap to the lead, t_h.')
     standstill_gap: float = number(5.0, 'm', 0.01, 100, 'Desired gap at rest, h_0.')
     set_speed: float = number(35.0, 'm/s', 0, 100, 'Speed on a clear road, v_max.')
-    k1: float = number(AUTO, '1/s', 0.001, 100, 'Gain on the surface S.', '1.5')
+    actuator_lag: float = number(
+        AUTO, 's', 0, 10, "Time constant of the vehicle's response, τ.", '0.5 for road, else 0')
+    actuator_delay: float = number(
+        AUTO, 's', 0, 5, 'Dead time before the vehicle responds.', '0.1 for road, else 0')
+    k1: float = number(AUTO, '1/s', 0.001, 100, 'Gain on the surface S.', '0.5 for road, else 1.5')
     k2: float = number(AUTO, '1/s', 0.001, 100, 'Gain on the gap error.', '1 / time_headway')
     ki: float = number(0.0, '1/s²', 0, 100, 'Gain on the integral of S; `paper` and `linear` only.')
     range_policy: str = choice(
         'lead', ('lead', 'follower'),
-        'Whose speed sets the desired gap in `paper`. `linear` always uses the follower\'s.')
+        "Whose speed sets the desired gap. `linear` always uses the follower's.")
     minimum_gap: float = number(
-        AUTO, 'm', 0, 100, 'Gap that the collision-free term protects, h_min.', '5')
-    gap_epsilon: float = number(0.5, 'm', 0.001, 10, 'Least room that braking is planned in, ε.')
+        AUTO, 'm', 0, 100, 'Gap that collision avoidance protects, h_min.',
+        '0.4 · standstill_gap for road, else 5')
+    gap_epsilon: float = number(
+        AUTO, 'm', 0.001, 10, 'Least room that braking is planned in, ε.',
+        '0.1 · standstill_gap for road, else 0.5')
     slackness: float = number(1.0, 'm/s', 0.01, 100, 'Width of the linear part of q, c.')
     comfort_acceleration: float = number(
         0.5, 'm/s²', 0.01, 10, 'Near-constant acceleration of an approach, a_com.')
-    max_acceleration: float = number(4.0, 'm/s²', 0.01, 20, 'Scale of the wrapper g, a_sat.')
-    min_acceleration: float = number(-10.0, 'm/s²', -20, -0.01, 'Full braking, a_min.')
+    max_acceleration: float = number(
+        4.0, 'm/s²', 0.01, 20, 'Scale of the wrapper g, a_sat. `road` never commands more.')
+    min_acceleration: float = number(
+        -10.0, 'm/s²', -20, -0.01, 'Full braking, a_min. `road` never commands less.')
+
+    # From here on, `road` alone. Comfort:
+    ordinary_braking: float = number(
+        3.5, 'm/s²', 0.01, 20, 'Most braking outside an emergency, at `high_speed` and above.')
+    ordinary_braking_slow: float = number(
+        5.0, 'm/s²', 0.01, 20, 'The same at `low_speed` and below.')
+    ordinary_jerk: float = number(
+        2.5, 'm/s³', 0.1, 100, 'Most braking jerk outside an emergency, at `high_speed` and above.')
+    ordinary_jerk_slow: float = number(5.0, 'm/s³', 0.1, 100, 'The same at `low_speed` and below.')
+    ordinary_acceleration: float = number(2.0, 'm/s²', 0.01, 20, 'Most acceleration.')
+    low_speed: float = number(5.0, 'm/s', 0, 100, 'Where the limits are widest.')
+    high_speed: float = number(20.0, 'm/s', 0.01, 100, 'Where the limits are narrowest.')
+    gentle_braking: float = number(
+        1.0, 'm/s²', 0.01, 20, 'Most braking to open a gap, or to reach a lower set speed.')
+    coast_braking: float = number(0.35, 'm/s²', 0, 20, 'Braking for a young, distant target.')
+    cruise_gain: float = number(0.6, '1/s', 0.01, 10, 'Gain on the error from the set speed.')
+    smoothing_time: float = number(
+        0.1, 's', 0, 5, 'Time constant that smooths the demand outside an emergency.')
+    # The vehicle:
+    response_time: float = number(
+        0.25, 's', 0.01, 10, 'The lag that compensation leaves; `actuator_lag` or more for none.')
+    observer_time: float = number(
+        0.8, 's', 0.1, 100, 'Time constant of the estimate of grade and model error.')
+    max_disturbance: float = number(
+        1.5, 'm/s²', 0, 10, 'Most grade and model error that is cancelled; 0 for none.')
+    # The lead:
+    sensor_latency: float = number(0.05, 's', 0, 5, 'Age of a radar reading when it arrives.')
+    range_noise: float = number(0.2, 'm', 0.001, 20, 'Least standard deviation assumed of the range.')
+    range_rate_noise: float = number(0.1, 'm/s', 0.001, 20, 'The same of the range rate.')
+    lead_jerk: float = number(
+        1.0, 'm/s³', 0.01, 100, "How much a calm lead's acceleration drifts in a second.")
+    target_jump: float = number(
+        1.5, 'm', 0.01, 100, 'A range that is off by this much, and beyond noise, is a new target.')
+    confirm_time: float = number(0.18, 's', 0, 5, 'A new target is ignored for this long.')
+    trust_time: float = number(1.1, 's', 0, 10, 'A distant target counts as young for this long.')
+    dropout_time: float = number(1.2, 's', 0, 30, 'The longest that a lost lead is remembered.')
+    # Stops and faults:
+    stop_speed: float = number(
+        AUTO, 'm/s', 0.001, 10, 'Below this desired speed, behind a stopped lead, the car stops.',
+        '0.1 · standstill_gap per second')
+    drive_off_acceleration: float = number(0.8, 'm/s²', 0.01, 20, 'Most acceleration from rest.')
+    hold_braking: float = number(1.5, 'm/s²', 0.01, 20, 'Braking that holds the car at rest.')
+    input_timeout: float = number(
+        0.5, 's', 0.01, 60, 'This long without a good range or speed is a fault.')
+    recovery_time: float = number(0.3, 's', 0, 60, 'This long with good input ends a fault.')
+    fault_braking: float = number(2.0, 'm/s²', 0.01, 20, 'Least braking in a fault.')
 
 
 def resolve(values: Mapping[str, Any]) -> Parameters:
-    """Check the given parameters and derive those left on `auto`."""
+    """Check the given parameters, one by one and together, and derive those left on `auto`."""
     given = validate(Parameters, values)
     base = Parameters(**given)
-    derived = {'k1': 1.5, 'k2': 1 / base.time_headway, 'minimum_gap': 5.0}
-    return Parameters(**{**derived, **given})
+    derived = {'k2': 1 / base.time_headway, 'stop_speed': 0.1 * base.standstill_gap}
+    if base.law == 'road':
+        derived.update(k1=0.5, actuator_lag=0.5, actuator_delay=0.1,
+                       minimum_gap=0.4 * base.standstill_gap, gap_epsilon=0.1 * base.standstill_gap)
+    else:
+        derived.update(k1=1.5, actuator_lag=0.0, actuator_delay=0.0,
+                       minimum_gap=5.0, gap_epsilon=0.5)
+    p = Parameters(**{**derived, **given})
+    if p.low_speed >= p.high_speed:
+        raise InputError(f'low_speed must be below high_speed ({p.high_speed:g}), '
+                         f'not {p.low_speed:g}')
+    if p.law == 'road' and p.minimum_gap > p.standstill_gap:
+        raise InputError(f'minimum_gap must be from 0 to standstill_gap ({p.standstill_gap:g}), '
+                         f'not {p.minimum_gap:g}')
+    return p

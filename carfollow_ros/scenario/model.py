@@ -85,5 +85,6 @@ class Scenario:
         return round(self.duration * self.rate)
 
     def controller_values(self) -> dict[str, Any]:
-        """Return the arguments for this scenario's `Controller`."""
-        return dict(self.controller)
+        """Return the arguments for this scenario's `Controller`: by default it knows its car."""
+        return {'actuator_lag': self.vehicle.lag, 'actuator_delay': self.vehicle.delay,
+                'sensor_latency': self.radar.latency, **self.controller}
