@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import deque
-from math import exp
+from math import copysign, exp, inf, nan
 
 from carfollow_ros.control.parameters import Parameters
 
@@ -13,52 +13,81 @@ _HISTORY = 100  # entries to a dead time at most, whatever the step rate
 class Actuator:
     """What the commands so far should do to the car, and what else is acting on it (m/s²)."""
 
-    __slots__ = ('effort', 'disturbance', 'acceleration', '_acting', '_history', '_speed', '_since')
+    __slots__ = ('effort', 'disturbance', 'acceleration', '_acting', '_history', '_speed',
+                 '_since', '_now', '_pinned', '_doubted')
 
     def __init__(self) -> None:
         self.effort = 0.0  # the lagged command, as it will act once the dead time has passed
         self.disturbance = 0.0
         self.acceleration = 0.0  # of the car now, unless it stands
-        self._acting = self._since = 0.0
+        self._acting = self._since = self._now = 0.0
         self._history: deque[tuple[float, float]] = deque(maxlen=2 * _HISTORY)
-        self._speed: float | None = None
+        self._speed = nan
+        self._pinned = 0.0  # s that the estimate has been at its bound; -inf once proven real
+        self._doubted: tuple[float, float] | None = None  # the estimate withdrawn, and the speed
 
-    def advance(self, p: Parameters, now: float, dt: float, command: float) -> float:
+    def advance(self, p: Parameters, dt: float, command: float) -> float:
         """Apply the command that was held for the last dt; return the speed gained in it."""
-        before, lag, history = self.effort, p.actuator_lag, self._history
-        self.effort = command + (before - command) * exp(-dt / lag) if lag else command
-        if not history or now - history[-1][0] >= p.actuator_delay / _HISTORY:
-            history.append((now, (before + self.effort) / 2 if lag else command))
-        due = now - p.actuator_delay + dt / 2
-        while history and history[0][0] <= due:
+        if p.actuator_lag:
+            before = self.effort
+            self.effort = after = command + (before - command) * exp(-dt / p.actuator_lag)
+            command = 0.5 * (before + after)
+        else:
+            self.effort = command
+        self._now = now = self._now + dt
+        history, due = self._history, now + p.actuator_delay
+        if not history or due - history[-1][0] >= p.actuator_delay / _HISTORY:
+            history.append((due, command))
+        now += 0.5 * dt
+        while history and history[0][0] <= now:
             self._acting = history.popleft()[1]
-        self.acceleration = self._acting + self.disturbance
-        gained = self.acceleration * dt
+        self.acceleration = acceleration = self._acting + self.disturbance
         self._since += dt
-        if self._speed is not None:
-            self._speed = self._speed + gained if self._speed > -gained else 0.0
-        return gained
+        self._speed = speed = self._speed + acceleration * dt
+        if speed < 0.0:
+            self._speed = 0.0
+        return acceleration * dt
 
     def observe(self, p: Parameters, speed: float, learn: bool) -> None:
         """Compare a measured speed with the model's: a critically damped Luenberger observer.
 
-        It sees the command as limited, so saturation teaches it nothing false, and its estimate
-        is bounded, so a car that does not obey cannot wind it up.
+        It sees the command as limited, so saturation teaches it nothing false.
         """
-        if self._speed is None or not learn:
-            self._speed = speed
-        elif self._since:
-            share = 1 - exp(-self._since / p.observer_time)
-            error, most = speed - self._speed, p.max_disturbance
-            self._speed += share * (2 - share) * error
-            estimate = self.disturbance + share * share / self._since * error
-            if not -most <= estimate <= most:
-                estimate, self._speed = most if estimate > 0 else -most, speed
-            self.disturbance = estimate
-        self._since = 0.0
+        since, self._since = self._since, 0.0
+        if self._doubted:
+            self._test_obedience(p, speed, since)
+        elif learn and self._speed == self._speed:
+            if since:
+                share, error = since / (p.observer_time + since), speed - self._speed
+                self._speed += share * (2.0 - share) * error
+                self.disturbance = estimate = self.disturbance + share * share / since * error
+                if not -p.max_disturbance <= estimate <= p.max_disturbance:
+                    self._at_bound(p, speed, since)
+                elif self._pinned and abs(estimate) < 0.9 * p.max_disturbance:
+                    self._pinned = 0.0
+            return
+        self._speed = speed
+
+    def _at_bound(self, p: Parameters, speed: float, dt: float) -> None:
+        """An estimate that stays at its bound is a very steep hill, or a car that does not obey."""
+        self.disturbance, self._speed = copysign(p.max_disturbance, self.disturbance), speed
+        self._pinned += dt
+        if self._pinned > p.observer_time and self.disturbance:
+            self._doubted = self.disturbance, speed
+
+    def _test_obedience(self, p: Parameters, speed: float, dt: float) -> None:
+        """Withdraw the estimate. A real hill then shows in the speed, and gets it back for good."""
+        assert self._doubted
+        estimate, before = self._doubted
+        self.disturbance *= p.observer_time / (p.observer_time + dt)
+        if abs(speed - before) > p.stop_speed:
+            real = (speed - before) * estimate > 0
+            self._doubted, self._pinned = None, -inf if real else 0.0
+            if real:
+                self.disturbance = estimate
 
     def command_for(self, p: Parameters, acceleration: float, dt: float) -> float:
         """Return the command that reaches an acceleration with `response_time` for a lag."""
         wanted = acceleration - self.disturbance
-        boost = p.actuator_lag / (p.response_time if p.response_time > dt else dt) - 1
-        return wanted + boost * (wanted - self.effort) if boost > 0 else wanted
+        boost = p.actuator_lag / (p.response_time if p.response_time > dt else dt) - 1.0
+        return wanted + boost * (wanted - self.effort) if boost > 0.0 else wanted

@@ -31,15 +31,15 @@ class Inputs:
              speed: float | None) -> float:
         """Return the time since the last step; zero if time stood still or went back."""
         dt = time - self._time
-        if not 0 < dt < inf:
-            dt = 0.0
-        if -inf < time < inf:
+        if 0.0 < dt < inf:
             self._time = time
+        else:
+            dt, self._time = 0.0, time if -inf < time < inf else self._time
         self.range_age += dt
         self.speed_age += dt
 
         if gap is not None:
-            self._bad_range = not (0 <= gap < MOST_RANGE or gap == inf or gap == -inf)
+            self._bad_range = not (0.0 <= gap < MOST_RANGE or gap == inf or gap == -inf)
             if not self._bad_range:
                 self.range_age, self._seen_range, self.too_close = 0.0, True, gap == -inf
             if self._bad_range or self.too_close:
@@ -51,7 +51,7 @@ class Inputs:
                 if jump > _SPEED_JUMP + _MOST_ACCELERATION * self.speed_age:
                     speed = None
                 else:
-                    speed, self.speed_age = speed if speed > 0 else 0.0, 0.0
+                    speed, self.speed_age = speed if speed > 0.0 else 0.0, 0.0
             else:
                 speed = None
         self.gap, self.speed = gap, speed
@@ -60,7 +60,7 @@ class Inputs:
             self.ready = self._seen_range and self._last_speed == self._last_speed
 
         age = self.range_age if self.range_age > self.speed_age else self.speed_age
-        self.doubtful = self._bad_range or age > p.input_timeout / 2
+        self.doubtful = self._bad_range or age > p.input_timeout * 0.5
         if age > p.input_timeout:
             self.failed, self._recovering = True, 0.0
         elif self.failed:

@@ -2,41 +2,23 @@
 
 from __future__ import annotations
 
-from math import sqrt
+from math import copysign, nan, sqrt
 
+from carfollow_ros.control.noise import Noise
 from carfollow_ros.control.parameters import Parameters
 
 _FIRST_SPEED_VARIANCE = 15.0 ** 2  # (m/s)²; a new target may be anything from stopped to passing
 _FIRST_ACCELERATION_VARIANCE = 0.7 ** 2  # (m/s²)²
-_GATE = 3.5  # standard deviations
+_GATE_SQUARED = 3.5 ** 2  # standard deviations
 _MOST_ACCELERATION = 12.0  # m/s², beyond any tyre
-_SPEED_JUMP = 2.5  # m/s; no car changes its speed by this between two samples
-_RANGE_DRIFT = 0.02  # m²/s; lets the gap follow a range that disagrees with its rate
+_GLITCH = 0.15  # s for which an impossible range rate is ignored
+_RANGE_DRIFT = 0.5  # range variances a second; lets the gap follow a range that disagrees with its rate
 # Errors that keep one sign mean a manoeuvre. Their running mean, in standard deviations, raises
 # the uncertainty of the acceleration: the filter is smooth behind a calm lead and yet quick.
-_BIAS_WEIGHT, _CALM_BIAS = 0.4, 1.4
+_BIAS_WEIGHT, _CALM_BIAS = 0.4, 1.4 ** 2
 _RATE_BOOST, _RANGE_BOOST = 4.0, 1.0  # (m/s²)² for each unit of squared bias above the calm
-_NOISE_WEIGHT = 0.02  # of one sample in the measured noise
 _SUSTAIN = 1.0  # s
 _RATE_MEMORY = 0.5  # s without a range rate, after which the range has to reveal manoeuvres
-
-
-class Noise:
-    """The variance of a sensor, measured from the change between successive errors."""
-
-    __slots__ = ('variance',)
-
-    def __init__(self) -> None:
-        self.variance = 0.0
-
-    def observe(self, change: float, assumed: float) -> None:
-        """Take one change; an outlier counts as no more than three deviations."""
-        self.variance += _NOISE_WEIGHT * (min(change * change / 2, 9 * assumed) - self.variance)
-
-    def at_least(self, deviation: float) -> float:
-        """Return the variance to assume."""
-        least = deviation * deviation
-        return self.variance if self.variance > least else least
 
 
 class LeadFilter:
@@ -44,7 +26,7 @@ class LeadFilter:
 
     __slots__ = ('identity', 'gap', 'speed', 'acceleration', 'age', 'unseen', 'missed', 'confirmed',
                  'p_gg', 'p_gv', 'p_ga', 'p_vv', 'p_va', 'p_aa', '_range', '_since_rate',
-                 '_range_error', '_rate_error', '_bias', '_outliers', 'sustained')
+                 '_range_error', '_rate_error', '_bias', '_measured_speed', 'sustained', '_drift')
 
     def __init__(self, gap: float, ego_speed: float, range_variance: float,
                  identity: float = 1.0) -> None:
@@ -54,86 +36,96 @@ class LeadFilter:
         self.missed = self.confirmed = False  # missed: the last reading was not of this target
         self.p_gg, self._since_rate = range_variance, _RATE_MEMORY
         self._range_error = self._rate_error = 0.0
+        self._drift = _RANGE_DRIFT * range_variance
         self._forget_motion(ego_speed)
 
     def _forget_motion(self, speed: float) -> None:
-        self.speed, self.acceleration, self._bias, self._outliers = speed, 0.0, 0.0, 0
+        self.speed, self.acceleration, self._bias, self._measured_speed = speed, 0.0, 0.0, nan
         self.p_vv, self.p_aa = _FIRST_SPEED_VARIANCE, _FIRST_ACCELERATION_VARIANCE
         self.p_gv = self.p_ga = self.p_va = 0.0
         self.sustained = 0.0  # m/s²; the acceleration over about the last second
 
     def predict(self, dt: float, ego_travel: float, lead_jerk: float) -> None:
         """Move on by dt, in which the ego car has driven `ego_travel` metres."""
-        before = self.speed
-        self.speed = speed = before + self.acceleration * dt
-        if speed < 0 and self.acceleration < 0:  # braking ends at rest
-            self.speed, self.acceleration = min(before, 0.0), 0.0
-        self.gap += (before + self.speed) * dt / 2 - ego_travel
-        self.sustained += (self.acceleration - self.sustained) * dt / (_SUSTAIN + dt)
+        before, acceleration, half = self.speed, self.acceleration, 0.5 * dt * dt
+        speed = before + acceleration * dt
+        if speed < 0.0 and acceleration < 0.0:  # braking ends at rest
+            speed, self.acceleration = before if before < 0.0 else 0.0, 0.0
+        self.speed = speed
+        self.gap += 0.5 * (before + speed) * dt - ego_travel
+        self.sustained += (acceleration - self.sustained) * dt / (_SUSTAIN + dt)
         self.unseen += dt
         self._since_rate += dt
-        half = dt * dt / 2
-        gg = self.p_gg + dt * self.p_gv + half * self.p_ga
-        gv = self.p_gv + dt * self.p_vv + half * self.p_va
-        self.p_ga = ga = self.p_ga + dt * self.p_va + half * self.p_aa
-        va = self.p_va + dt * self.p_aa
-        self.p_gg = gg + dt * gv + half * ga + _RANGE_DRIFT * dt
+        p_gv, p_ga, p_vv, p_va, p_aa = self.p_gv, self.p_ga, self.p_vv, self.p_va, self.p_aa
+        gv = p_gv + dt * p_vv + half * p_va
+        self.p_ga = ga = p_ga + dt * p_va + half * p_aa
+        self.p_va = va = p_va + dt * p_aa
+        self.p_gg += dt * (p_gv + gv + self._drift) + half * (p_ga + ga)
         self.p_gv = gv + dt * ga
-        self.p_vv += dt * (self.p_va + va)
-        self.p_va = va
-        self.p_aa += lead_jerk * lead_jerk * dt
+        self.p_vv = p_vv + dt * (p_va + va)
+        self.p_aa = p_aa + lead_jerk * lead_jerk * dt
 
-    def explains(self, gap: float, variance: float, p: Parameters) -> bool:
-        """Tell whether a range can be of this target."""
-        error = abs(gap - self.gap)
-        return (error < p.target_jump or abs(gap - self._range) < p.target_jump / 2
-                or error * error < _GATE * _GATE * (self.p_gg + variance))
-
-    def _watch_for_manoeuvre(self, deviations: float, boost: float) -> None:
-        self._bias += _BIAS_WEIGHT * (deviations - self._bias)
-        excess = self._bias * self._bias - _CALM_BIAS * _CALM_BIAS
-        if excess > 0:
-            self.p_aa = min(self.p_aa + boost * excess, _MOST_ACCELERATION ** 2)
-
-    def take_range(self, gap: float, variance: float, noise: Noise) -> None:
-        """Correct with a range of this target."""
-        error = gap - self.gap
+    def take_range(self, p: Parameters, gap: float, noise: Noise) -> bool:
+        """Correct with a range, unless it cannot be of this target."""
+        variance = p.range_noise * p.range_noise
+        if noise.variance > variance:
+            variance = noise.variance
+        error, total = gap - self.gap, self.p_gg + variance
+        has_rate = self._since_rate < _RATE_MEMORY
+        if error * error > _GATE_SQUARED * total:
+            # Beyond noise, yet a smooth range may simply disagree with its rate.
+            jump = min(abs(error), abs(gap - self._range)) if has_rate else abs(error)
+            if jump > p.target_jump or not (has_rate or self.confirmed):
+                return False
         if self.confirmed:
             noise.observe(error - self._range_error, variance)
-        if self._since_rate >= _RATE_MEMORY:
-            self._watch_for_manoeuvre(error / sqrt(self.p_gg + variance), _RANGE_BOOST)
+            if gap == self._range:
+                noise.observe_repeat(gap, p.target_jump)
         self._range, self._range_error, self.missed = gap, error, False
-        self.age, self.unseen = self.age + self.unseen, 0.0
-        self._correct(error, self.p_gg + variance, self.p_gg, self.p_gv, self.p_ga)
+        self.age += self.unseen
+        self.unseen = 0.0
+        if has_rate:  # the rate gives the motion, and a range that disagrees must not disturb it
+            self.gap += error * self.p_gg / total
+            self.p_gg *= variance / total
+            self.p_gv = self.p_ga = 0.0
+        else:
+            self._correct(error, total, self.p_gg, self.p_gv, self.p_ga, _RANGE_BOOST)
+        return True
 
-    def take_speed(self, speed: float, variance: float, noise: Noise) -> None:
+    def take_speed(self, p: Parameters, speed: float, noise: Noise) -> None:
         """Correct with the target's speed, which is the range rate plus the ego speed."""
-        error = speed - self.speed
-        deviation = sqrt(self.p_vv + variance)
-        if abs(error) > _SPEED_JUMP + _GATE * deviation:
-            # Once is a glitch. Twice is another car at the same range, not an acceleration.
-            self._outliers += 1
-            if self._outliers < 2:
+        variance = p.range_rate_noise * p.range_rate_noise
+        if noise.variance > variance:
+            variance = noise.variance
+        excess = abs(speed - self._measured_speed) - _MOST_ACCELERATION * self._since_rate
+        if excess > 0.0 and excess * excess > 2.0 * _GATE_SQUARED * variance:
+            # No car can do that. It is a glitch or, if it lasts, another car at the same range.
+            if self._since_rate < _GLITCH and self.confirmed:
                 return
             self._forget_motion(speed)
-            error = 0.0
+        error = speed - self.speed
         if self.confirmed:
             noise.observe(error - self._rate_error, variance)
-        self._watch_for_manoeuvre(error / deviation, _RATE_BOOST)
-        self._rate_error, self._since_rate, self._outliers = error, 0.0, 0
-        self._correct(error, self.p_vv + variance, self.p_gv, self.p_vv, self.p_va)
+        self._rate_error, self._since_rate, self._measured_speed = error, 0.0, speed
+        self._correct(error, self.p_vv + variance, self.p_gv, self.p_vv, self.p_va, _RATE_BOOST)
 
-    def _correct(self, error: float, total: float, g: float, v: float, a: float) -> None:
+    def _correct(self, error: float, total: float, g: float, v: float, a: float,
+                 boost: float) -> None:
         """Apply one scalar measurement whose covariances with the state are g, v and a."""
-        gain_g, gain_v, gain_a = g / total, v / total, a / total
-        self.gap += gain_g * error
+        self._bias = bias = self._bias + _BIAS_WEIGHT * (error / sqrt(total) - self._bias)
+        if bias * bias > _CALM_BIAS:
+            self.p_aa = min(self.p_aa + boost * (bias * bias - _CALM_BIAS), _MOST_ACCELERATION ** 2)
+        gain_v, gain_a = v / total, a / total
+        if g:
+            gain_g = g / total
+            self.gap += gain_g * error
+            self.p_gg -= gain_g * g
+            self.p_gv -= gain_g * v
+            self.p_ga -= gain_g * a
         self.speed += gain_v * error
-        self.acceleration += gain_a * error
-        if not -_MOST_ACCELERATION < self.acceleration < _MOST_ACCELERATION:
-            self.acceleration *= _MOST_ACCELERATION / abs(self.acceleration)
-        self.p_gg -= gain_g * g
-        self.p_gv -= gain_g * v
-        self.p_ga -= gain_g * a
+        self.acceleration = acceleration = self.acceleration + gain_a * error
+        if abs(acceleration) > _MOST_ACCELERATION:
+            self.acceleration = copysign(_MOST_ACCELERATION, acceleration)
         self.p_vv -= gain_v * v
         self.p_va -= gain_v * a
         self.p_aa -= gain_a * a

@@ -8,8 +8,11 @@ from carfollow_ros.control.command import Command, Terms
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.control.shaping import shaping, wrapper
 
+# The first six of `Terms`, as a plain tuple, which is several times cheaper to make.
+PaperTerms = tuple[float, float, float, float, float, float]
 
-def nonlinear_terms(p: Parameters, gap: float, rate: float, speed: float) -> Terms:
+
+def nonlinear_terms(p: Parameters, gap: float, rate: float, speed: float) -> PaperTerms:
     """Evaluate a_des = a_cf + a_fb. With no lead, S is the error from the set speed."""
     if gap == inf:
         desired_gap, desired_speed, underlying, feedforward = nan, p.set_speed, 0.0, 0.0
@@ -18,16 +21,21 @@ def nonlinear_terms(p: Parameters, gap: float, rate: float, speed: float) -> Ter
         policy_speed = lead_speed if p.range_policy == 'lead' else speed
         desired_gap = p.standstill_gap + p.time_headway * policy_speed
         q, slope = shaping(p.k2 * (gap - desired_gap), p.comfort_acceleration / p.k2, p.slackness)
-        desired_speed = max(min(lead_speed + q, p.set_speed), 0.0)
-        underlying = slope * p.k2 * rate
-        room = max(gap - p.minimum_gap, p.gap_epsilon)
-        feedforward = max(-rate * rate / (2 * room), p.min_acceleration) if rate < 0 else 0.0
+        desired_speed = lead_speed + q
+        if not 0.0 < desired_speed < p.set_speed:
+            desired_speed = p.set_speed if desired_speed > 0.0 else 0.0
+        underlying, feedforward = slope * p.k2 * rate, 0.0
+        if rate < 0.0:
+            room = gap - p.minimum_gap
+            feedforward = -0.5 * rate * rate / (room if room > p.gap_epsilon else p.gap_epsilon)
+            if feedforward < p.min_acceleration:
+                feedforward = p.min_acceleration
     surface = desired_speed - speed
     feedback = underlying + p.max_acceleration * wrapper(p.k1 * surface / p.max_acceleration)
-    return Terms(desired_gap, desired_speed, surface, feedback, underlying, feedforward)
+    return desired_gap, desired_speed, surface, feedback, underlying, feedforward
 
 
-def linear_terms(p: Parameters, gap: float, rate: float, speed: float) -> Terms:
+def linear_terms(p: Parameters, gap: float, rate: float, speed: float) -> PaperTerms:
     """Evaluate a_des = k2·v̂ + k1·(v̂ + k2·ĥ), with the follower-speed range policy."""
     if gap == inf:
         desired_gap, desired_speed, underlying = nan, p.set_speed, 0.0
@@ -35,7 +43,7 @@ def linear_terms(p: Parameters, gap: float, rate: float, speed: float) -> Terms:
         desired_gap = p.standstill_gap + p.time_headway * speed
         desired_speed, underlying = speed + rate + p.k2 * (gap - desired_gap), p.k2 * rate
     surface = desired_speed - speed
-    return Terms(desired_gap, desired_speed, surface, underlying + p.k1 * surface, underlying, 0.0)
+    return desired_gap, desired_speed, surface, underlying + p.k1 * surface, underlying, 0.0
 
 
 class PrintedLaw:
@@ -62,9 +70,7 @@ class PrintedLaw:
             self._integral += self._surface * (time - self._time)
         p = self.parameters
         evaluate = nonlinear_terms if p.law == 'paper' else linear_terms
-        terms = evaluate(p, self._gap, self._rate, self._speed)
+        terms = Terms(*evaluate(p, self._gap, self._rate, self._speed), p.ki * self._integral)
         self._time, self._surface = time, terms.surface
-        integral = p.ki * self._integral
-        return Command(terms.feedforward + terms.feedback + integral,
-                       'cruise' if self._gap == inf else 'follow', False,
-                       terms._replace(integral=integral))
+        return Command(terms.feedforward + terms.feedback + terms.integral,
+                       'cruise' if self._gap == inf else 'follow', False, terms)

@@ -70,7 +70,7 @@ class Parameters:
         1.5, 'm/s²', 0, 10, 'Most grade and model error that is cancelled; 0 for none.')
     # The lead:
     sensor_latency: float = number(0.05, 's', 0, 5, 'Age of a radar reading when it arrives.')
-    range_noise: float = number(0.2, 'm', 0.001, 20, 'Least standard deviation assumed of the range.')
+    range_noise: float = number(0.2, 'm', 0.001, 20, 'Least standard deviation of the range.')
     range_rate_noise: float = number(0.1, 'm/s', 0.001, 20, 'The same of the range rate.')
     lead_jerk: float = number(
         1.0, 'm/s³', 0.01, 100, "How much a calm lead's acceleration drifts in a second.")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from math import exp, inf, nan
+from math import inf, nan
 
 from carfollow_ros.control.actuator import Actuator
 from carfollow_ros.control.braking import demand
@@ -10,48 +10,39 @@ from carfollow_ros.control.command import Command, Terms
 from carfollow_ros.control.inputs import Inputs
 from carfollow_ros.control.modes import (
     AT_REST,
+    CALM,
     CRUISE,
     DRIVE_OFF,
     EMERGENCY,
     FAULT,
     HOLD,
     STOP,
+    UNDER_WAY,
     BlindSpot,
     must_stand,
     next_mode,
 )
 from carfollow_ros.control.parameters import Parameters
+from carfollow_ros.control.shaper import Shaper, ordinary_limits
 from carfollow_ros.control.shaping import wrapper
 from carfollow_ros.control.tracking import Tracker
 
 _LONGEST_STEP = 0.25  # s that one step may move the command for, however far time has jumped
-_RELEASE = 2.0  # brakes come off this many times faster than they may go on
-_SLEW = 4.0  # the command itself may move this many times faster, to overcome the lag
-_JERK_RESERVE = 0.9  # leaves room for a vehicle that responds faster than it was said to
-
-
-def ordinary_limits(p: Parameters, speed: float) -> tuple[float, float]:
-    """Return the braking and braking jerk allowed outside an emergency at a speed."""
-    share = (p.high_speed - speed) / (p.high_speed - p.low_speed)
-    share = 0.0 if share < 0 else 1.0 if share > 1 else share
-    return (p.ordinary_braking + share * (p.ordinary_braking_slow - p.ordinary_braking),
-            p.ordinary_jerk + share * (p.ordinary_jerk_slow - p.ordinary_jerk))
+_make = tuple.__new__  # a named tuple without the cost of its keyword handling
 
 
 class RoadLaw:
     """Screens the inputs, tracks the lead, picks the lowest demand and shapes it into a command."""
 
-    __slots__ = ('parameters', '_inputs', '_tracker', '_actuator', '_blind_spot', '_mode',
-                 '_now', '_speed', '_target', '_command', '_early')
+    __slots__ = ('parameters', '_inputs', '_tracker', '_actuator', '_shaper', '_blind_spot',
+                 '_mode', '_speed', '_early')
 
     def __init__(self, parameters: Parameters) -> None:
         self.parameters = parameters
-        self._inputs, self._tracker = Inputs(), Tracker()
-        self._actuator, self._blind_spot = Actuator(), BlindSpot()
-        self._mode = CRUISE
-        self._now = self._command = 0.0
-        self._target = 0.0  # m/s² that the car should have: the demand after smoothing
-        self._speed = nan
+        self._inputs, self._tracker, self._blind_spot = Inputs(), Tracker(), BlindSpot()
+        self._actuator = Actuator()
+        self._shaper = Shaper(self._actuator)
+        self._mode, self._speed = HOLD, nan
         self._early: tuple[float | None, float | None] = (None, None)
 
     def resume(self) -> None:
@@ -61,159 +52,118 @@ class RoadLaw:
     def step(self, time: float, lead_range: float | None, lead_range_rate: float | None,
              ego_speed: float | None) -> Command:
         """Return a finite command within the configured limits, whatever the input."""
-        p, inputs = self.parameters, self._inputs
+        p, inputs, shaper = self.parameters, self._inputs, self._shaper
         elapsed = inputs.take(p, time, lead_range, lead_range_rate, ego_speed)
         dt = elapsed if elapsed < _LONGEST_STEP else _LONGEST_STEP
-        self._estimate(p, elapsed)
-        speed = self._speed
-        if speed != speed:  # no speed yet: the car may be at rest, and must not creep
-            self._mode, terms = FAULT if inputs.failed else HOLD, Terms()
-            command = self._blind_braking(p, dt, p.ordinary_jerk_slow)
+        if self._speed != self._speed and not self._start(p):
+            # No speed yet: the car may be at rest, and must not creep.
+            return Command(shaper.blind(p, dt, nan, 0.0, False), FAULT if inputs.failed else HOLD,
+                           inputs.failed or inputs.too_close)
+        speed = self._estimate(p, elapsed)
+        braking, jerk = ordinary_limits(p, speed)
+        wish, terms = self._decide(p, speed, braking)
+        mode = self._mode
+        if inputs.failed:
+            command = shaper.blind(p, dt, speed, wish, mode is EMERGENCY)
+            self._mode = mode = FAULT
         else:
-            braking, jerk = ordinary_limits(p, speed)
-            wish, terms = self._decide(p, braking)
-            if inputs.failed:
-                # A lead that is still tracked may need more than the fault does.
-                urgent, self._mode = self._mode == EMERGENCY, FAULT
-                floor = wish - self._actuator.disturbance
-                command = min(self._blind_braking(p, dt, jerk),
-                              floor if urgent else max(floor, self._command - jerk * dt))
-                self._target = command + self._actuator.disturbance
-            else:
-                command = self._shape(p, dt, wish, braking, jerk)
-        if not p.min_acceleration <= command <= p.max_acceleration:
-            command = p.max_acceleration if command > 0 else p.min_acceleration
-        self._command, mode = command, self._mode
-        return Command(command, mode, mode in (EMERGENCY, FAULT) or inputs.too_close, terms)
+            command = shaper.step(p, dt, mode, speed, wish, braking, jerk, inputs.doubtful)
+        takeover = mode is EMERGENCY or mode is FAULT or inputs.too_close
+        return _make(Command, (command, mode, takeover, terms))
 
-    def _estimate(self, p: Parameters, elapsed: float) -> None:
-        """Bring the car's own state and the targets up to date."""
-        inputs, actuator, before = self._inputs, self._actuator, self._speed
-        gap, rate, speed = inputs.gap, inputs.rate, inputs.speed
-        jumped = elapsed > p.input_timeout + p.dropout_time
-        if jumped:  # nothing can be predicted across such a hole in time
-            self._tracker.clear()
-            elapsed = 0.0
-        self._now += elapsed
-        gained = actuator.advance(p, self._now, elapsed, self._command)
-        if speed is None:
-            speed = max(before + gained, 0.0) if before == before else nan
+    def _start(self, p: Parameters) -> bool:
+        """Begin with the first speed, and with what the radar sent before it."""
+        inputs = self._inputs
+        inputs.gap = self._early[0] if inputs.gap is None else inputs.gap
+        inputs.rate = self._early[1] if inputs.rate is None else inputs.rate
+        self._early = inputs.gap, inputs.rate
+        if inputs.speed is None:
+            return False
+        self._speed = inputs.speed
+        if inputs.speed < AT_REST * p.stop_speed:
+            self._shaper.start_from(min(self._shaper.command, -p.hold_braking))
         else:
-            standing = self._mode == HOLD and speed < AT_REST * p.stop_speed
-            actuator.observe(p, speed, not (jumped or standing or inputs.failed))
+            self._mode = CRUISE
+        return True
+
+    def _estimate(self, p: Parameters, elapsed: float) -> float:
+        """Bring the car's own state and the targets up to date, and return the speed."""
+        inputs, actuator, tracker, before = self._inputs, self._actuator, self._tracker, self._speed
+        learn = not inputs.failed
+        if elapsed > p.input_timeout + p.dropout_time:  # nothing can be predicted across this
+            tracker.clear()
+            elapsed, learn = 0.0, False
+        gained, speed = actuator.advance(p, elapsed, self._shaper.command), inputs.speed
+        if speed is None:
+            speed = before + gained if before > -gained else 0.0
+        else:
+            if self._mode is HOLD and speed < AT_REST * p.stop_speed:
+                learn = False
+            actuator.observe(p, speed, learn)
         self._speed = speed
-        if before != before:
-            # Keep what the radar sent before the first speed, which the tracker needs.
-            gap = self._early[0] if gap is None else gap
-            rate = self._early[1] if rate is None else rate
-            self._early, before = (gap, rate), speed
-            if speed != speed:
-                return
-            if speed < AT_REST * p.stop_speed:
-                self._mode, self._target, self._command = HOLD, -p.hold_braking, -p.hold_braking
-            elif not inputs.failed:
-                self._mode = CRUISE
-        tracker = self._tracker
         # The tracker lives in the radar's time, when the car was this much slower.
         late = actuator.acceleration * p.sensor_latency if speed else 0.0
-        tracker.step(p, elapsed, ((before + speed) / 2 - late) * elapsed, speed - late, gap, rate)
-        seen = tracker.newcomer or tracker.lead
-        self._blind_spot.step(p, elapsed, speed, seen if seen and seen.confirmed and not (
-            seen.missed or inputs.failed) else None, inputs.too_close)
+        tracker.step(p, elapsed, (0.5 * (before + speed) - late) * elapsed, speed - late,
+                     inputs.gap, inputs.rate)
+        blind_spot = self._blind_spot
+        if speed < UNDER_WAY * p.stop_speed or blind_spot.watching:
+            seen = tracker.newcomer or tracker.lead
+            if seen and (seen.missed or inputs.failed or not seen.confirmed):
+                seen = None
+            blind_spot.step(p, elapsed, speed, seen, inputs.too_close)
+        return speed
 
-    def _decide(self, p: Parameters, braking: float) -> tuple[float, Terms]:
+    def _decide(self, p: Parameters, speed: float, braking: float) -> tuple[float, Terms]:
         """Set the mode, and return the acceleration that it asks for."""
-        inputs, actuator, speed, mode = self._inputs, self._actuator, self._speed, self._mode
-        error, most = p.set_speed - speed, p.ordinary_acceleration
-        scale = most if error > 0 else p.gentle_braking
+        inputs, actuator, mode = self._inputs, self._actuator, self._mode
+        error, disturbance = p.set_speed - speed, actuator.disturbance
+        scale = p.ordinary_acceleration if error > 0.0 else p.gentle_braking
         cruise = scale * wrapper(p.cruise_gain * error / scale)
 
-        horizon = p.actuator_delay + p.smoothing_time + (
-            p.response_time if p.response_time < p.actuator_lag else p.actuator_lag)
-        follow, urgent, lead, paper = inf, 0.0, None, None
+        lag = p.response_time if p.response_time < p.actuator_lag else p.actuator_lag
+        horizon = p.actuator_delay + lag + p.smoothing_time
+        slow = speed < UNDER_WAY * p.stop_speed
         unsure = inputs.doubtful or not inputs.ready
-        stand = self._blind_spot.blocked or (
-            not p.set_speed and speed < p.stop_speed) or (unsure and mode in (STOP, HOLD))
-        for target in (self._tracker.lead, self._tracker.newcomer):
+        stand = self._blind_spot.blocked or (slow and (
+            (not p.set_speed and speed < p.stop_speed) or (unsure and mode in (STOP, HOLD, FAULT))))
+        follow, urgent, terms, newcomer = inf, 0.0, None, self._tracker.newcomer
+        for target in (self._tracker.lead, newcomer):
             if target is None:
                 break
-            unsure = unsure or target.missed or not target.confirmed
             if not target.confirmed:
-                stand = stand or mode == HOLD
+                unsure, stand = True, stand or mode is HOLD
                 continue
-            wish, need, terms = demand(p, target, speed, actuator.effort + actuator.disturbance,
-                                       horizon, target.missed and not self._tracker.newcomer)
-            stand = stand or must_stand(p, mode, speed, target.speed, terms.desired_speed)
+            unsure = unsure or target.missed
+            wish, need, paper = demand(p, target, speed, actuator.effort + disturbance, horizon,
+                                       target.missed and not newcomer)
+            if slow and must_stand(p, mode, speed, target, paper[1]):
+                stand = True
             if need > urgent:
                 urgent = need
             if wish < follow:
-                follow, lead, paper = wish, target, terms
+                follow, terms = wish, paper + (-disturbance, target.gap, target.speed,
+                                               target.acceleration, need, target.identity)
         if inputs.too_close:
             follow, urgent, stand = p.min_acceleration, inf, True
 
-        available = -p.min_acceleration - actuator.disturbance
-        if available < braking:  # weak brakes: their limit is near well before the ordinary one
-            braking = max(available, -p.min_acceleration / 2) * _JERK_RESERVE
         advantage = cruise - follow
-        if paper and paper.desired_speed < p.set_speed - p.slackness:
+        if terms is None:
+            terms = (nan, p.set_speed, error, cruise, 0.0, 0.0, -disturbance, *(nan,) * 5)
+        elif terms[1] < p.set_speed - p.slackness:
             advantage = inf  # the lead sets the pace, even while `ordinary_acceleration` limits it
+        if braking + disturbance > -0.8 * p.min_acceleration:  # weak brakes leave less in reserve
+            braking = max(-0.8 * p.min_acceleration - disturbance, -0.5 * p.min_acceleration)
+        if mode is EMERGENCY:  # it lasts while the brakes do more than is ordinary
+            urgent = max(urgent, -CALM * (actuator.effort + disturbance))
         self._mode = mode = next_mode(p, mode, speed, urgent / braking, stand, advantage)
+
         wish = cruise if cruise < follow else follow
-        if mode == DRIVE_OFF and wish > p.drive_off_acceleration:
-            wish = p.drive_off_acceleration
-        if mode == HOLD:
-            wish = min(actuator.disturbance, 0.0) - p.hold_braking
-        elif mode == STOP:
+        if mode is HOLD:
+            wish = min(disturbance, 0.0) - p.hold_braking
+        elif mode is STOP:
             wish = min(wish, -p.comfort_acceleration, -speed * p.k2)
-        elif unsure and wish > 0:  # a lost or doubtful lead is no reason to speed up more
-            wish = 0.0 if inputs.doubtful or self._target < 0 else min(wish, self._target)
-        if lead and paper:
-            return wish, Terms(*paper[:6], -actuator.disturbance, lead.gap, lead.speed,
-                               lead.acceleration, urgent, lead.identity)
-        return wish, Terms(nan, p.set_speed, error, cruise, 0.0, 0.0, -actuator.disturbance)
-
-    def _shape(self, p: Parameters, dt: float, wish: float, braking: float, jerk: float) -> float:
-        """Smooth and limit the demand, and turn it into a continuous command."""
-        actuator, mode, target, last = self._actuator, self._mode, self._target, self._command
-        if mode == EMERGENCY and wish < target:
-            self._target = target = max(wish, p.min_acceleration + min(actuator.disturbance, 0.0))
-        else:
-            if mode == DRIVE_OFF and target < 0 and self._speed < AT_REST * p.stop_speed:
-                target = 0.0  # nobody feels the brakes come off at rest
-            if wish < -braking and mode != EMERGENCY:
-                wish = -braking
-            change = wish - target
-            if p.smoothing_time:
-                change *= 1 - exp(-dt / p.smoothing_time)
-            most = _JERK_RESERVE * jerk * dt
-            if change > most:
-                change = min(change, _RELEASE * most) if target < 0 else most
-            self._target = target = target + (change if change > -most else -most)
-
-        if mode == HOLD:
-            command = min(target - actuator.disturbance, -p.coast_braking, last)
-            command = max(command, wish - actuator.disturbance)
-        else:
-            command = actuator.command_for(p, target, dt)
-            if wish < -p.coast_braking and command > 0 and command > -actuator.disturbance:
-                command = max(-actuator.disturbance, 0.0)  # no throttle just to shed braking sooner
-        slew = _SLEW * jerk * dt
-        least = -braking - actuator.disturbance if actuator.disturbance > 0 else -braking
-        if mode != EMERGENCY:
-            if command < least:
-                command = least
-            if command < last - slew:
-                command = last - slew
-        if command > p.ordinary_acceleration:
-            command = p.ordinary_acceleration
-        if self._inputs.doubtful and last < 0:
-            slew = 0.0  # braking under way is not eased on a guess
-        elif last < least:
-            last = least  # what went beyond ordinary braking comes off at once
-        return command if command < last + slew else last + slew
-
-    def _blind_braking(self, p: Parameters, dt: float, jerk: float) -> float:
-        """Return a command that slows the car to a stop, and never eases or accelerates."""
-        goal = -p.fault_braking - max(self._actuator.disturbance, 0.0)
-        last = min(self._command, 0.0 if self._speed > p.stop_speed else -p.coast_braking)
-        return min(last, max(goal, last - _JERK_RESERVE * jerk * dt))
+        elif unsure and wish > 0.0:  # a lost or doubtful lead is no reason to speed up more
+            wish = 0.0 if inputs.doubtful else min(wish, max(self._shaper.target, 0.0))
+        elif mode is DRIVE_OFF and wish > p.drive_off_acceleration:
+            wish = p.drive_off_acceleration
+        return wish, _make(Terms, terms)

@@ -20,6 +20,7 @@ def wrapper_slope(x: float) -> float:
 
 def shaping(x: float, b: float, c: float) -> tuple[float, float]:
     """Return q(x; b) = g(x/c)·sqrt(2·b·x·g(x/c) + c²) and its derivative q'(x; b)."""
-    g, slope = wrapper(x / c), wrapper_slope(x / c) / c
-    root = sqrt(2 * b * x * g + c * c)
+    scaled = _HALF_PI * x / c
+    g, slope = atan(scaled) / _HALF_PI, 1.0 / (c + c * scaled * scaled)
+    root = sqrt(2.0 * b * x * g + c * c)
     return g * root, slope * root + g * b * (g + x * slope) / root

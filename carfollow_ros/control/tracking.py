@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from math import inf
 
-from carfollow_ros.control.lead_filter import LeadFilter, Noise
+from carfollow_ros.control.lead_filter import LeadFilter
+from carfollow_ros.control.noise import Noise
 from carfollow_ros.control.parameters import Parameters
 
 _KNOWN_SPEED_VARIANCE = 1.0  # (m/s)²; from range alone it takes a few samples to get here
@@ -30,29 +31,33 @@ class Tracker:
     def step(self, p: Parameters, dt: float, ego_travel: float, ego_speed: float,
              gap: float | None, rate: float | None) -> None:
         """Move on by dt and take this step's good samples. A gap of +inf is no lead."""
-        if self.lead:
-            self.lead.predict(dt, ego_travel, p.lead_jerk)
-        if self.newcomer:
-            self.newcomer.predict(dt, ego_travel, p.lead_jerk)
-        if gap is not None:
-            self._take_range(p, gap, ego_speed)
+        lead, newcomer = self.lead, self.newcomer
+        if lead:
+            lead.predict(dt, ego_travel, p.lead_jerk)
+        if newcomer:
+            newcomer.predict(dt, ego_travel, p.lead_jerk)
+        # Nearly always there is one target, and the range is of it.
+        if gap is not None and not (lead and not newcomer and gap < inf
+                                    and lead.take_range(p, gap, self._range_noise)):
+            self._assign(p, gap, ego_speed)
+            lead, newcomer = self.lead, self.newcomer
         # A range rate may come apart from its range; it is of whichever target was seen last.
-        target = self.newcomer or self.lead
+        target = newcomer or lead
         if target and not target.missed:
             if rate is not None:
-                target.take_speed(ego_speed + rate, self._rate_noise.at_least(p.range_rate_noise),
-                                  self._rate_noise)
+                target.take_speed(p, ego_speed + rate, self._rate_noise)
             if not target.confirmed:
                 target.confirmed = (target.age >= p.confirm_time
                                     and target.p_vv < _KNOWN_SPEED_VARIANCE)
-        if self.newcomer and _forgotten(p, self.newcomer):
+        if newcomer and _forgotten(p, newcomer):
             self.newcomer = None
-        if not self.lead or _forgotten(p, self.lead):
+        if not lead or (lead.unseen > p.confirm_time and _forgotten(p, lead)):
             self.lead, self.newcomer = self.newcomer, None
 
-    def _take_range(self, p: Parameters, gap: float, ego_speed: float) -> None:
-        lead, newcomer, first = self.lead, self.newcomer, self._first
-        variance, self._first = self._range_noise.at_least(p.range_noise), False
+    def _assign(self, p: Parameters, gap: float, ego_speed: float) -> None:
+        """Give a range to the target that it fits, or start a new one."""
+        lead, newcomer, noise, first = self.lead, self.newcomer, self._range_noise, self._first
+        self._first = False
         if lead:
             lead.missed = True
         if newcomer:
@@ -60,19 +65,20 @@ class Tracker:
         if gap == inf:
             return
         # An unseen lead's gate widens, and must not swallow a newcomer that fits better.
-        if newcomer and newcomer.explains(gap, variance, p) and not (
-                lead and abs(gap - lead.gap) < max(abs(gap - newcomer.gap), p.target_jump)):
-            newcomer.take_range(gap, variance, self._range_noise)
-        elif lead and lead.explains(gap, variance, p):
-            lead.take_range(gap, variance, self._range_noise)
+        if newcomer and not (
+                lead and abs(gap - lead.gap) < max(abs(gap - newcomer.gap), p.target_jump)
+        ) and newcomer.take_range(p, gap, noise):
+            return
+        if lead and lead.take_range(p, gap, noise):
             self.newcomer = None
-        else:
-            if not (lead and lead.confirmed):
-                self.lead = None
-            self._count += 1
-            self.newcomer = LeadFilter(gap, ego_speed, variance, self._count)
-            if first:
-                self.newcomer.age = inf
+            return
+        if not (lead and lead.confirmed):
+            self.lead = None
+        self._count += 1
+        self.newcomer = LeadFilter(gap, ego_speed, max(p.range_noise ** 2, noise.variance),
+                                   self._count)
+        if first:
+            self.newcomer.age = inf
 
 
 def _forgotten(p: Parameters, target: LeadFilter) -> bool:

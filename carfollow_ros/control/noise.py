@@ -1,0 +1,34 @@
+"""Measure how noisy and how coarse a sensor is, so that a poor one needs no tuning."""
+
+from __future__ import annotations
+
+from math import inf
+
+_WEIGHT = 0.02  # of one sample in the running variance
+
+
+class Noise:
+    """The variance of one sensor."""
+
+    __slots__ = ('variance', '_measured', '_weight', '_plateau', '_step', '_coarseness')
+
+    def __init__(self) -> None:
+        self.variance = 0.0  # to assume, if it is more than the configured one
+        self._measured = self._coarseness = 0.0
+        self._weight = 0.25
+        self._plateau = self._step = inf
+
+    def observe(self, change: float, assumed: float) -> None:
+        """Take the change between two successive errors; an outlier counts as three deviations."""
+        sample, most, weight = 0.5 * change * change, 9.0 * assumed, self._weight
+        self._measured += weight * ((sample if sample < most else most) - self._measured)
+        self.variance = self._measured if self._measured > self._coarseness else self._coarseness
+        if weight > _WEIGHT:  # a plain mean at first, so that a noisy sensor is soon known
+            self._weight = weight / (1 + weight)
+
+    def observe_repeat(self, value: float, largest_step: float) -> None:
+        """Take a value that came twice running. Such plateaus lie a quantisation step apart."""
+        step, self._plateau = abs(value - self._plateau), value
+        if 0 < step < min(self._step, largest_step):
+            # Well above the usual step²/12, as these errors persist and do not average out.
+            self._step, self._coarseness = step, 0.375 * step * step

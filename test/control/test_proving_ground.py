@@ -1,0 +1,18 @@
+"""The independent test track, where it is beside the checkout."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+
+from helpers import ROOT, SHARED, needs_shared
+
+
+@needs_shared
+@pytest.mark.parametrize('arguments', [['prove.py'], ['envelope.py', '--runs', '300']])
+def test_road_law_passes(arguments):
+    path = os.pathsep.join([str(ROOT), *filter(None, [os.environ.get('PYTHONPATH')])])
+    done = subprocess.run([sys.executable, '-B', *arguments], cwd=SHARED / 'proving_ground',
+                          env={**os.environ, 'PYTHONPATH': path}, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
