@@ -20,10 +20,10 @@ def shown(value: object) -> str:
     return 'nothing' if value is None else _REPR.repr(value)
 
 
-def nearest(name: object, valid: Iterable[str]) -> str | None:
+def nearest(name: object, valid: Iterable[str], cutoff: float = 0.6) -> str | None:
     """Return the valid name most like a mistyped one, if any is close."""
     by_lower = {option.lower(): option for option in valid}
-    close = difflib.get_close_matches(str(name).lower()[:200], by_lower, n=1)
+    close = difflib.get_close_matches(str(name).lower()[:200], by_lower, n=1, cutoff=cutoff)
     return by_lower[close[0]] if close else None
 
 

@@ -170,3 +170,12 @@ def build(cls: type[T], values: Any, key: str = '') -> T:
         return cls(**clean)
     except InputError as error:
         raise InputError(f'{key}: {error}' if key else str(error)) from None
+
+
+def flat_specs(cls: type, prefix: str = '') -> dict[str, Spec]:
+    """Return the settings of a dataclass and its sections under dotted names, as ROS has them."""
+    flat = {}
+    for name, spec in specs(cls).items():
+        flat.update(flat_specs(spec.section, f'{prefix}{name}.') if spec.section
+                    else {prefix + name: spec})
+    return flat

@@ -11,8 +11,8 @@ import pytest
 
 from helpers import ROOT
 
-LAYERS = ['errors', 'signals', 'schema', 'control', 'files', 'trace', 'vehicle', 'analysis',
-          'recording', 'scenario', 'simulation', 'report', 'jobs', 'nodes', 'cli']
+LAYERS = ['errors', 'signals', 'schema', 'control', 'files', 'trace', 'vehicle', 'wiring',
+          'analysis', 'recording', 'scenario', 'simulation', 'report', 'jobs', 'nodes', 'cli']
 PACKAGE = ROOT / 'carfollow_ros'
 
 

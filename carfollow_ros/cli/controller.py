@@ -6,6 +6,7 @@ import argparse
 import sys
 
 from carfollow_ros.cli.entry import guarded, split_ros_arguments
+from carfollow_ros.errors import within
 from carfollow_ros.signals import StopRequest
 
 
@@ -19,12 +20,21 @@ def _run() -> int:
     from carfollow_ros.nodes.controller import ControllerNode
 
     with ros(ros_arguments) as executor:
-        executor.add_node(ControllerNode())
+        files = [path for flag, path in zip(ros_arguments, ros_arguments[1:])
+                 if flag == '--params-file']
+        with within(', '.join(files) or 'parameters'):
+            node = ControllerNode(parameter_file=bool(files))
+        executor.add_node(node)
         while not stop:
             executor.spin_once()
+        node.say_farewell()
     return 0
 
 
 def main() -> int:
     """Run the controller node until a signal arrives."""
     return guarded('carfollow_controller', _run)
+
+
+if __name__ == '__main__':
+    sys.exit(main())

@@ -19,6 +19,8 @@ def _parse(arguments: list[str]) -> argparse.Namespace:
     shared.add_common(parser, json=False)
     parser.add_argument('--lockstep', action='store_true',
                         help='step with a controller that has trigger:=lockstep, not in real time')
+    parser.add_argument('--keep-parameters', action='store_true',
+                        help="leave the controller its own parameters, not the scenario's")
     parser.add_argument('--no-summary', action='store_true', help='print no table at the end')
     return parser.parse_args(arguments)
 
@@ -39,7 +41,7 @@ def _run() -> int:
         os.environ.update(session.confinement(os.environ.get('ROS_DISTRO', '')))
     with ros(ros_arguments) as executor:
         out = output.prepare(options.out)
-        engine = RosEngine(executor, namespace, options.lockstep, stop)
+        engine = RosEngine(executor, namespace, options.lockstep, options.keep_parameters, stop)
         results = batch.run_all(scenarios, engine, out, stop)
     summaries = batch.write_report(results, out, several=len(scenarios) > 1)
     if not options.no_summary:

@@ -12,7 +12,7 @@ _FIRST_ACCELERATION_VARIANCE = 0.7 ** 2  # (m/s²)²
 _GATE_SQUARED = 3.5 ** 2  # standard deviations
 _MOST_ACCELERATION = 12.0  # m/s², beyond any tyre
 _GLITCH = 0.15  # s for which an impossible range rate is ignored
-_RANGE_DRIFT = 0.5  # range variances a second; lets the gap follow a range that disagrees with its rate
+_RANGE_DRIFT = 0.5  # range variances a second; lets the gap follow a range at odds with its rate
 # Errors that keep one sign mean a manoeuvre. Their running mean, in standard deviations, raises
 # the uncertainty of the acceleration: the filter is smooth behind a calm lead and yet quick.
 _BIAS_WEIGHT, _CALM_BIAS = 0.4, 1.4 ** 2

@@ -10,10 +10,12 @@ from launch import LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
 from launch_ros.actions import Node
 
+from carfollow_ros.jobs.deployment import controller_process
 from carfollow_ros.jobs.session import Process, confinement, from_launch
 
 Arguments = Mapping[str, tuple[str | None, str]]  # name: default (None if needed), description
 
+PARAMS = 'A ROS parameter file, or a preset: passenger_car, small_robot or circles.'
 COMMON: Arguments = {
     'law': ('', 'Control law: road, paper or linear. Empty leaves it to the files.'),
     'set': ('', 'Overrides as NAME=VALUE, separated by spaces: set:="k1=0.8 time_headway=1.5".'),
@@ -32,13 +34,17 @@ def description(arguments: Arguments,
         OpaqueFunction(function=lambda context: actions(context.launch_configurations))])
 
 
+def _node(process: Process, **options: Any) -> Node:
+    return Node(package='carfollow_ros', executable=process.executable,
+                arguments=process.arguments, output='screen', **options)
+
+
 def together(processes: Sequence[Process], network: bool) -> list[Node]:
     """Start processes so that the end of one ends all."""
     confined = {} if network else confinement(os.environ.get('ROS_DISTRO', ''))
     # Launch would escalate to SIGKILL after 10 s, which a long report can need more than.
-    return [Node(package='carfollow_ros', executable=executable, arguments=arguments,
-                 additional_env=confined, output='screen', on_exit=Shutdown(),
-                 sigterm_timeout='120') for executable, arguments in processes]
+    return [_node(process, additional_env=confined, on_exit=Shutdown(), sigterm_timeout='120')
+            for process in processes]
 
 
 def simulation(scenario: str, compare: bool) -> LaunchDescription:
@@ -53,3 +59,14 @@ def simulation(scenario: str, compare: bool) -> LaunchDescription:
         'compare': (str(compare).lower(), "true runs the scenario's `compare` laws side by side."),
         'realtime': ('false', 'true runs at the pace of the wall clock, for watching.'),
         **COMMON}, actions)
+
+
+def controller() -> LaunchDescription:
+    """Describe the controller alone. It keeps the user's own discovery settings."""
+    return description({
+        'params': ('', PARAMS),
+        'remap': ('', 'Remappings, space-separated: remap:="lead/range:=/radar ego/speed:=/v".'),
+        'law': COMMON['law'], 'set': COMMON['set'],
+        'namespace': ('', 'Namespace of the node.'),
+        'use_sim_time': ('false', 'true steps on /clock.'),
+    }, lambda values: [_node(controller_process(values))])

@@ -7,10 +7,10 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from rcl_interfaces.srv import SetParametersAtomically
+from rcl_interfaces.srv import GetParameters, SetParametersAtomically
 from rclpy.executors import Executor
 from rclpy.node import Node
-from rclpy.parameter import Parameter
+from rclpy.parameter import Parameter, parameter_value_to_python
 from rosgraph_msgs.msg import Clock
 from std_msgs.msg import Bool, Float64, Float64MultiArray, Int64MultiArray, String
 from std_srvs.srv import Trigger
@@ -24,6 +24,8 @@ from carfollow_ros.signals import StopRequest
 from carfollow_ros.simulation.engine import Stopped
 from carfollow_ros.simulation.world import World
 from carfollow_ros.trace import Reading, State
+from carfollow_ros.wiring.inputs import TOPICS
+from carfollow_ros.wiring.settings import NODE
 
 _ANSWERS = {topics.ACCELERATION: Float64, topics.MODE: String, topics.TAKEOVER: Bool,
             topics.TERMS: Float64MultiArray}
@@ -42,7 +44,7 @@ class Link:
             return endpoints.publisher(node, kind, prefix + topic, topics.LOCKSTEP_QOS)
 
         self._node = node
-        self._inputs = [publisher(Float64, topic) for topic in topics.INPUTS]
+        self._inputs = [publisher(Float64, topic) for topic in TOPICS]
         self._truths = [publisher(Float64, f'plant/{name}') for name in _TRUTHS]
         self._tick = publisher(Int64MultiArray, topics.TICK) if lockstep else None
         self.answers: dict[str, Any] = {}
@@ -50,9 +52,10 @@ class Link:
         self._subscriptions = {topic: endpoints.subscription(
             node, kind, prefix + topic, functools.partial(self._store, topic),
             topics.LOCKSTEP_QOS if lockstep else 1) for topic, kind in _ANSWERS.items()}
-        controller = prefix + topics.CONTROLLER
+        controller = prefix + NODE
         self.configure = node.create_client(SetParametersAtomically,
                                             f'{controller}/set_parameters_atomically')
+        self.query = node.create_client(GetParameters, f'{controller}/get_parameters')
         self.reset = node.create_client(Trigger, f'{controller}/reset')
 
     def _store(self, topic: str, message: Any) -> None:
@@ -63,7 +66,7 @@ class Link:
         for publisher in [*self._inputs, *filter(None, [self._tick])]:
             if not publisher.get_subscription_count():
                 return f'a controller to subscribe to {publisher.topic_name}'
-        for client in (self.configure, self.reset):
+        for client in (self.configure, self.query, self.reset):
             if not client.service_is_ready():
                 return f'the service {client.srv_name}'
         return None
@@ -99,7 +102,8 @@ class RosEngine:
     name = 'ros'
 
     def __init__(self, executor: Executor, namespace: str, lockstep: bool,
-                 stop: StopRequest) -> None:
+                 keep_parameters: bool, stop: StopRequest) -> None:
+        self._keep_parameters = keep_parameters
         self._node = Node('carfollow_plant', namespace=namespace, start_parameter_services=False)
         self._executor, self._lockstep, self._stop = executor, lockstep, stop
         self._clock = endpoints.publisher(self._node, Clock, '/clock', 1)
@@ -140,20 +144,30 @@ class RosEngine:
         assert future is not None
         return future.result()
 
-    def begin(self, scenario: Scenario) -> None:
-        """Wait for the controllers, give them the scenario's parameters and reset them."""
-        defaults = {name: spec.default for name, spec in specs(Parameters).items()}
+    def begin(self, scenario: Scenario) -> dict[str, Any]:
+        """Wait for the controllers, settle their parameters and reset them."""
+        used = []
         for link, values in zip(self._links, [scenario.controller_values()]):
             if what := link.missing_peer():
                 self._node.get_logger().info(f'Waiting for {what}')
             self._wait(link.missing_peer)
-            parameters = [Parameter(name, value=value).to_parameter_msg()
-                          for name, value in {**defaults, **values}.items()]
-            reply = self._call(link.configure,
-                               SetParametersAtomically.Request(parameters=parameters))
-            if not reply.result.successful:
-                raise Stopped(f'the controller refused its parameters: {reply.result.reason}')
+            used.append(self._query(link) if self._keep_parameters
+                        else self._configure(link, values))
             self._call(link.reset, Trigger.Request())
+        return used[0]
+
+    def _query(self, link: Link) -> dict[str, Any]:
+        names = list(specs(Parameters))
+        reply = self._call(link.query, GetParameters.Request(names=names))
+        return dict(zip(names, map(parameter_value_to_python, reply.values)))
+
+    def _configure(self, link: Link, values: dict[str, Any]) -> dict[str, Any]:
+        parameters = [Parameter(name, value=values.get(name, spec.default)).to_parameter_msg()
+                      for name, spec in specs(Parameters).items()]
+        reply = self._call(link.configure, SetParametersAtomically.Request(parameters=parameters))
+        if not reply.result.successful:
+            raise Stopped(f'the controller refused its parameters: {reply.result.reason}')
+        return values
 
     def _publish(self, world: World) -> None:
         for link, reading, state in zip(self._links, world.readings, world.states):

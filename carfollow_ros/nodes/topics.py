@@ -4,12 +4,10 @@ from __future__ import annotations
 
 from rclpy.qos import DurabilityPolicy, QoSProfile
 
-INPUTS = ('lead/range', 'lead/range_rate', 'ego/speed')  # in the order of `Controller.step`
 ACCELERATION, MODE, TAKEOVER, TERMS = (
     'command/acceleration', 'command/mode', 'command/takeover', 'command/terms')
 # Int64MultiArray: the time in ns, then 1 or 0 for each input, as it has a sample in this step.
 TICK = 'sim/tick'
-CONTROLLER = 'carfollow_controller'
 
 # In lockstep at most one message is under way on a topic. Keeping it for late joiners means that
 # none is lost, whichever side finishes discovery first.

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Protocol
+from typing import Any, Protocol
 
 from carfollow_ros.analysis.expectations import check
 from carfollow_ros.analysis.metrics import measure
@@ -24,8 +24,8 @@ class Engine(Protocol):
 
     name: str
 
-    def begin(self, scenario: Scenario) -> None:
-        """Get fresh controllers ready."""
+    def begin(self, scenario: Scenario) -> dict[str, Any]:
+        """Get fresh controllers ready, and return the first one's parameters."""
 
     def answer(self, world: World) -> list[Command]:
         """Return one command for each follower."""
@@ -36,9 +36,10 @@ class DirectEngine:
 
     name = 'direct'
 
-    def begin(self, scenario: Scenario) -> None:
+    def begin(self, scenario: Scenario) -> dict[str, Any]:
         """Make fresh controllers."""
         self._controllers = [Controller(**scenario.controller_values())]
+        return scenario.controller_values()
 
     def answer(self, world: World) -> list[Command]:
         """Step each controller on its readings."""
@@ -49,14 +50,15 @@ class DirectEngine:
 def drive(world: World, engine: Engine, watch: Callable[[], None] = lambda: None) -> Result:
     """Run a world to its end. `watch` is called after each step and may raise `Stopped`."""
     scenario, stopped = world.scenario, None
+    values = scenario.controller_values()
     try:
-        engine.begin(scenario)
+        values = engine.begin(scenario)
         while not world.finished:
             world.advance(engine.answer(world))
             watch()
     except Stopped as reason:
         stopped = None if world.finished else str(reason)
-    parameters, metrics = resolve(scenario.controller_values()), measure(world.traces[0])
+    parameters, metrics = resolve(values), measure(world.traces[0])
     return Result(scenario.name, scenario.title, engine.name, parameters, world.traces[0], metrics,
                   check(scenario.expect, parameters.law, metrics), scenario.radar.windows(),
                   [scenario.note] * bool(scenario.note), world.impact_speed, stopped)

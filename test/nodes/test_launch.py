@@ -2,6 +2,7 @@
 
 import importlib.util
 import shutil
+import signal
 import subprocess
 
 import pytest
@@ -9,7 +10,7 @@ import pytest
 from carfollow_ros.errors import InputError
 from carfollow_ros.jobs.session import confinement, from_launch
 
-from helpers import ROOT, strict_json
+from helpers import ROOT, started, strict_json, wait_for
 
 needs_launch = pytest.mark.skipif(
     not (importlib.util.find_spec('launch_ros') and shutil.which('ros2')),
@@ -53,3 +54,13 @@ def test_launch_file_ends_by_itself_with_results(tmp_path, name):
     assert all(run['passed'] and run['engine'] == 'ros'
                for run in (found if name != 'scenario' else [found]))
     assert (tmp_path / 'report.html').exists()
+
+
+@needs_launch
+def test_controller_launch_file_starts_a_preset(tmp_path):
+    arguments = ['ros2', 'launch', ROOT / 'launch' / 'controller.launch.py', 'params:=small_robot',
+                 'namespace:=test_launch', 'remap:=range:=sonar']
+    with started(arguments, tmp_path / 'log') as process:
+        wait_for(lambda: 'Waiting for /test_launch/sonar' in (tmp_path / 'log').read_text())
+        process.send_signal(signal.SIGINT)
+        assert process.wait(30) == 0

@@ -1,0 +1,1 @@
+"""How the controller connects to a vehicle stack, with no ROS in it."""

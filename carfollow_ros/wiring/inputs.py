@@ -1,0 +1,113 @@
+"""Which field of which message carries an input. The node and the replay share this mapping."""
+
+from __future__ import annotations
+
+import numbers
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from math import inf, nan
+from operator import attrgetter
+from typing import Any
+
+from carfollow_ros.errors import InputError, shown, suggest
+from carfollow_ros.schema import number, text
+
+NAMES = ('lead_range', 'lead_range_rate', 'ego_speed')  # in the order of `Controller.step`
+TOPICS = ('lead/range', 'lead/range_rate', 'ego/speed')
+FLOAT64, RANGE = 'std_msgs/msg/Float64', 'sensor_msgs/msg/Range'
+USUAL_FIELDS = {
+    RANGE: 'range', 'nav_msgs/msg/Odometry': 'twist.twist.linear.x',
+    'geometry_msgs/msg/Twist': 'linear.x', 'geometry_msgs/msg/TwistStamped': 'twist.linear.x',
+    'geometry_msgs/msg/TwistWithCovarianceStamped': 'twist.twist.linear.x',
+    'geometry_msgs/msg/AccelStamped': 'accel.linear.x'}
+# What an index beyond the end of a list means for each input: no targets is no lead.
+_WHEN_EMPTY = {'lead_range': inf, 'lead_range_rate': None}
+
+Reader = Callable[[Any], float | None]
+
+
+@dataclass(frozen=True)
+class Input:
+    """Where one input comes from."""
+
+    topic: str | None = text(None, 'Topic name; by default the one in the table above.')
+    type: str = text(FLOAT64, 'Any installed message type.')
+    field: str = text('', 'Path to a number, as `twist.linear.x` or `tracks[0].range`; empty for '
+                      "the type's usual one.")
+    scale: float = number(1.0, '', -1e6, 1e6, 'Factor to SI: 0.277778 for km/h, -1 to flip a sign.')
+
+    def __post_init__(self) -> None:
+        if not self.scale:
+            raise InputError('scale cannot be 0; use 1 for a value that is already SI')
+        if not re.fullmatch(r'[A-Za-z]\w*/(msg/)?[A-Za-z]\w*', self.type, re.ASCII):
+            raise InputError(f'type {shown(self.type)} must be like sensor_msgs/msg/Range')
+
+    @property
+    def full_type(self) -> str:
+        """The type as package/msg/Name."""
+        return self.type if '/msg/' in self.type else self.type.replace('/', '/msg/')
+
+
+def field_names(message: Any) -> list[str]:
+    """List the fields of an rclpy or rosbags message."""
+    if hasattr(message, 'get_fields_and_field_types'):
+        return list(message.get_fields_and_field_types())
+    return [name for name in getattr(message, '__dataclass_fields__', ())
+            if name[0] != '_' and not name.isupper()]
+
+
+def _steps(path: str) -> list[str]:
+    return [step for step in re.split(r'[.\[\]]', path) if step]
+
+
+def check_path(example: Any, path: str, item_of: Callable[[Any, str], Any] | None = None) -> None:
+    """Raise unless a path leads to a number. `item_of` makes an item for a list that is empty."""
+    parent, name, value = None, '', example
+    for step in _steps(path):
+        if step.isdecimal() and hasattr(value, '__len__') and not isinstance(value, str):
+            if not (len(value) or item_of):
+                return
+            value = value[0] if len(value) else item_of and item_of(parent, name)
+        elif step in field_names(value):
+            parent, name, value = value, step, getattr(value, step)
+        else:
+            remedy = suggest(step, names) if (names := field_names(value)) else 'shorten the path'
+            raise InputError(f'field {shown(path)} has no part {shown(step)}; {remedy}')
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        parts = ', '.join(field_names(value))
+        remedy = f'go on to one of {parts}' if parts else 'name a number, or a list item as [0]'
+        raise InputError(f'field {shown(path)} is not a number; {remedy}')
+
+
+def path_for(source: Input, kind: str) -> str:
+    """Return the path to read in a message of a type."""
+    return source.field or USUAL_FIELDS.get(kind, 'data')
+
+
+def reader(name: str, source: Input, kind: str, no_lead_above: float = inf) -> Reader:
+    """Return the function that turns a message into a sample for `Controller.step`."""
+    path, scale, is_range = path_for(source, kind), source.scale, name == 'lead_range'
+    steps, limited = _steps(path), kind == RANGE and path == 'range'
+
+    def walk(value: Any) -> Any:
+        for step in steps:
+            value = value[int(step)] if step.isdecimal() else getattr(value, step)
+        return value
+
+    get = walk if any(step.isdecimal() for step in steps) else attrgetter('.'.join(steps))
+
+    def read(message: Any) -> float | None:
+        try:
+            value = float(get(message))
+        except IndexError:
+            return _WHEN_EMPTY.get(name, nan)
+        if limited and message.max_range > 0:  # a driver that sets no limits leaves them at zero
+            if value < message.min_range:
+                return -inf
+            if value > message.max_range:
+                return inf
+        value *= scale
+        return inf if is_range and value >= no_lead_above else value
+
+    return read

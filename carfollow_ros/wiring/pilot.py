@@ -1,0 +1,124 @@
+"""Everything that the controller node does between its callbacks and its publishers."""
+
+from __future__ import annotations
+
+from math import inf, isfinite, nan
+from typing import Any
+
+from carfollow_ros.control.command import Command
+from carfollow_ros.control.controller import Controller
+from carfollow_ros.control.inputs import Inputs
+from carfollow_ros.control.modes import FAULT, HOLD
+from carfollow_ros.control.parameters import Parameters
+
+
+def fault_command(p: Parameters, last: float) -> Command:
+    """Return a command that brakes, no less than the last one did, and asks for a takeover."""
+    return Command(max(min(last, -p.fault_braking), p.min_acceleration), FAULT, True)
+
+
+class StaleGuard:
+    """Makes `paper` and `linear`, which hold their last samples for ever, brake on stale input."""
+
+    def __init__(self) -> None:
+        self._inputs, self._last = Inputs(), 0.0
+        self._rate_age, self._led = nan, False  # the age stays NaN until a rate has come
+
+    def failed(self, p: Parameters, time: float, samples: list[float | None]) -> bool:
+        """Take a step's samples, and tell whether an input has failed."""
+        inputs = self._inputs
+        self._rate_age += inputs.take(p, time, *samples)
+        if inputs.gap is not None:
+            self._led = inputs.gap < inf
+        if inputs.rate is not None or (not self._led and self._rate_age > 0):
+            self._rate_age = 0.0
+        return inputs.failed or self._rate_age > p.input_timeout
+
+    def apply(self, p: Parameters, command: Command, failed: bool) -> Command:
+        """Return the command to publish in place of the law's."""
+        if failed:
+            command = fault_command(p, self._last)
+        elif not self._inputs.ready:
+            command = Command(-p.coast_braking, HOLD, False)
+        self._last = command.acceleration
+        return command
+
+
+class SpeedCommand:
+    """Integrates the acceleration for a base that takes a speed."""
+
+    def __init__(self) -> None:
+        self.value, self._started = 0.0, False
+
+    def step(self, p: Parameters, dt: float, command: Command, speed: float | None) -> None:
+        """Take a command and, if there is a new one, the measured speed."""
+        known = speed if speed is not None and isfinite(speed) else inf
+        if not self._started and known < inf:  # engage from the present speed
+            self.value, self._started = max(known, 0.0), True
+        value = min(self.value + command.acceleration * dt, max(self.value, p.set_speed))
+        # A blocked base must not be asked for ever more, and then leap when it comes free.
+        ahead = p.stop_speed + p.ordinary_acceleration * (p.actuator_lag + p.actuator_delay + dt)
+        self.value = 0.0 if command.mode == HOLD else max(min(value, known + ahead), 0.0)
+
+
+class Pilot:
+    """Collects samples, and steps a controller on them while enabled."""
+
+    def __init__(self, values: dict[str, Any], enabled: bool = True, guarded: bool = True) -> None:
+        self.controller, self.enabled, self._guarded = Controller(**values), enabled, guarded
+        self.reset()
+
+    def reset(self) -> None:
+        """Forget everything, as after a jump in time."""
+        self.pending: list[float | None] = [None] * 3
+        self._latest: list[tuple[float, float | None]] = [(-inf, None)] * 3
+        self.speed = 0.0  # the last good one
+        self._restart()
+
+    def _restart(self) -> None:
+        self.controller.reset()
+        self.command: Command | None = None
+        self.speed_command, self._guard, self._time = SpeedCommand(), StaleGuard(), nan
+
+    def update(self, values: dict[str, Any], enabled: bool) -> None:
+        """Apply new parameters, all or none. Engaging starts afresh, so nothing has wound up."""
+        law = self.controller.parameters.law
+        self.controller.update(**values)
+        if enabled != self.enabled or law != self.controller.parameters.law:
+            self._restart()
+        self.enabled = enabled
+
+    def step(self, time: float) -> Command | None:
+        """Use up the pending samples; return the command, or `None` while disabled."""
+        p, samples, self.pending = self.controller.parameters, self.pending, [None] * 3
+        for index, sample in enumerate(samples):
+            if sample is not None:
+                self._latest[index] = time, sample
+        if not self.enabled:
+            return None
+        if self.command is None:
+            samples = self._recent(p, time)
+        if self._guarded and p.law != 'road':
+            failed = self._guard.failed(p, time, samples)
+            if failed:  # or its integral would go on growing
+                self.controller.reset()
+            command = self.controller.step(time, *(self._recent(p, time) if failed else samples))
+            command = self._guard.apply(p, command, failed)
+        else:
+            command = self.controller.step(time, *samples)
+        if samples[2] is not None and isfinite(samples[2]):
+            self.speed = samples[2]
+        dt, self._time = time - self._time, time
+        self.speed_command.step(p, min(dt, p.input_timeout) if dt > 0 else 0.0, command, samples[2])
+        self.command = command
+        return command
+
+    def _recent(self, p: Parameters, time: float) -> list[float | None]:
+        return [sample if time - when <= p.input_timeout else None for when, sample in self._latest]
+
+    def farewell(self) -> Command | None:
+        """Return the last command before the node ends: brake, and ask for a takeover."""
+        if self.command is None:
+            return None
+        self.speed_command.value = 0.0
+        return fault_command(self.controller.parameters, self.command.acceleration)

@@ -1,0 +1,97 @@
+"""The controller node's own parameters, beside those of the control law."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from math import inf
+from typing import Any
+
+from carfollow_ros.control.parameters import Parameters, resolve
+from carfollow_ros.errors import InputError, nearest, shown, suggest
+from carfollow_ros.schema import build, choice, flag, flat_specs, number, section, specs, text
+from carfollow_ros.vehicle.physics import Body
+from carfollow_ros.wiring.inputs import NAMES, TOPICS, Input
+
+NODE = 'carfollow_controller'
+_ROS_OWN = ('use_sim_time', 'qos_overrides', 'start_type_description_service')
+
+
+@dataclass(frozen=True)
+class Output:
+    """What is published besides mode, takeover and terms."""
+
+    topic: str = text('command/acceleration', 'Topic of the acceleration.')
+    accel_stamped: bool = flag(False, 'Also publish `command/accel_stamped`.')
+    twist: str = choice('none', ('none', 'Twist', 'TwistStamped'),
+                        'Also publish a speed command on `cmd_vel`.')
+    torque: bool = flag(False, 'Also publish `command/torque`, for the `vehicle` below.')
+    frame_id: str = text('base_link', 'Frame of the stamped messages.')
+
+
+@dataclass(frozen=True)
+class Settings:
+    """All but `enabled` are read once, at start-up."""
+
+    enabled: bool = flag(True, 'While false, no command is published. Can change while running.')
+    rate: float = number(50.0, 'Hz', 1, 1000, 'Commands a second.')
+    trigger: str = choice(
+        'timer', ('timer', 'input', 'lockstep'),
+        '`input` also answers as soon as new measurements are complete. `lockstep` is for the '
+        'simulated plant.')
+    lead_range: Input = section(Input, Input(), 'The range, m.')
+    lead_range_rate: Input = section(Input, Input(), 'The range rate, m/s; topic `""` for none.')
+    ego_speed: Input = section(Input, Input(), "The vehicle's own speed, m/s.")
+    no_lead_above: float = number(1e5, 'm', 0.001, inf, 'A range of this or more means no lead.')
+    output: Output = section(Output, Output(), 'The outputs.')
+    vehicle: Body = section(Body, Body(), 'Nominal values for the torque.')
+
+    def __post_init__(self) -> None:
+        for name, topic in zip(NAMES, TOPICS):
+            source = getattr(self, name)
+            if source.topic is None:
+                object.__setattr__(self, name, replace(source, topic=topic))
+            elif not source.topic and name != 'lead_range_rate':
+                raise InputError(f'{name}.topic cannot be empty; only the range rate is optional')
+
+    @property
+    def inputs(self) -> dict[str, Input]:
+        """The inputs in use, by name."""
+        return {name: source for name in NAMES if (source := getattr(self, name)).topic}
+
+
+_LAW = specs(Parameters)
+KNOWN = {**_LAW, **flat_specs(Settings)}
+
+
+def split(values: Mapping[str, Any], strict: bool = False) -> tuple[dict[str, Any], Settings,
+                                                                     list[str]]:
+    """Check flat ROS parameters; return the law's, the node's, and the names of strangers.
+
+    A file keyed with /** may hold other nodes' parameters, so only a name that looks like a
+    misspelling of ours is an error, unless `strict`.
+    """
+    law: dict[str, Any] = {}
+    own: dict[str, Any] = {}
+    strangers = []
+    for name, value in values.items():
+        group, _, key = name.partition('.')
+        if name in _LAW:
+            law[name] = value
+        elif name in KNOWN:
+            (own.setdefault(group, {}) if key else own)[key or name] = value
+        elif group in _ROS_OWN:
+            continue
+        elif strict or group in specs(Settings) or nearest(name, KNOWN, cutoff=0.8):
+            remedy = suggest(name, KNOWN) if nearest(name, KNOWN) else 'see docs/parameters.md'
+            raise InputError(f'unknown parameter {shown(name)}; {remedy}')
+        else:
+            strangers.append(name)
+    resolve(law)
+    return law, build(Settings, own), strangers
+
+
+def stranger_warning(name: str) -> str:
+    """Say that a parameter is ignored."""
+    hint = f'; {suggest(name, KNOWN)}' if nearest(name, KNOWN) else ''
+    return f'Ignoring the unknown parameter {shown(name)}{hint}'
