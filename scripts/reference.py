@@ -10,6 +10,7 @@ from carfollow_ros.analysis.metrics import METRICS
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.scenario.model import Scenario
 from carfollow_ros.schema import REQUIRED, Spec, specs
+from carfollow_ros.wiring.settings import Settings
 
 DOCS = Path(__file__).resolve().parents[1] / 'docs'
 
@@ -46,6 +47,7 @@ def settings_table(cls: type) -> list[str]:
 
 TABLES = {
     'parameters': settings_table(Parameters),
+    'node': settings_table(Settings),
     'scenario': settings_table(Scenario),
     'metrics': ['| Metric | Unit | Meaning |', '|---|---|---|',
                 *(f'| `{name}` | {m.unit} | {m.meaning} |' for name, m in METRICS.items())],
