@@ -28,7 +28,8 @@ setup(
         *shared('launch/*.launch.py'),
         *shared('config/**/*.yaml'),
     ],
-    install_requires=['matplotlib>=3.5', 'numpy>=1.21', 'PyYAML>=5.4', 'tqdm>=4.57'],
+    install_requires=['matplotlib>=3.5', 'numpy>=1.21', 'PyYAML>=5.4', 'rosbags>=0.11',
+                      'tqdm>=4.57'],
     extras_require={
         'test': ['hypothesis', 'pytest', 'scipy'],
         'dev': ['build', 'setuptools>=70.1', 'mypy', 'pytest-xdist', 'ruff', 'types-PyYAML'],
@@ -41,6 +42,7 @@ setup(
         'console_scripts': [
             'carfollow = carfollow_ros.cli.main:main',
             'carfollow_controller = carfollow_ros.cli.controller:main',
+            'carfollow_player = carfollow_ros.cli.player:main',
             'carfollow_plant = carfollow_ros.cli.plant:main',
         ],
     },

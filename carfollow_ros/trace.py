@@ -46,7 +46,7 @@ _FIRST_READING = COLUMNS.index('lead_range')
 
 
 class Trace:
-    """Rows of numbers in one flat array: an hour at 50 Hz takes about 30 MB."""
+    """Rows of numbers in one flat array: an hour at 50 Hz takes about 35 MB."""
 
     def __init__(self) -> None:
         self._values = array('d')
@@ -69,6 +69,10 @@ class Trace:
     def __getitem__(self, column: str) -> np.ndarray:
         """Return a copy of one column."""
         return np.array(self._values[COLUMNS.index(column)::len(COLUMNS)])
+
+    def sampled(self, column: str) -> np.ndarray:
+        """Tell for each step whether an input had a sample, be it good or bad."""
+        return np.array(self._absent, dtype=np.uint8) >> Reading._fields.index(column) & 1 == 0
 
     def row(self, index: int) -> list[float | None]:
         """Return one step in the order of `COLUMNS`, with `None` for an absent sample."""

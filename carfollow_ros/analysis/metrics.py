@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from carfollow_ros.trace import Trace
+from carfollow_ros.trace import State, Trace
 
 JERK_WINDOW = 1.0  # s, the averaging that ISO 15622 uses
 SETTLED_GAP, SETTLED_SPEED = 0.5, 0.2  # m and m/s
@@ -40,6 +40,7 @@ METRICS = {
     'final_speed': Metric('Final speed', 'm/s', 'Speed at the end.'),
     'speed_lost': Metric('Speed lost', 'm/s', 'First speed minus the lowest.'),
     'takeover_time': Metric('First takeover', 's', 'When a takeover was first asked for.'),
+    'no_lead_fraction': Metric('No lead', 'share', 'Share of the range samples that saw no lead.'),
     'duration': Metric('Duration', 's', 'Time from the first step to the last.'),
 }
 
@@ -67,31 +68,41 @@ def _settling_time(trace: Trace) -> float:
     return float(trace['time'][first]) if first < len(trace) else inf
 
 
-def measure(trace: Trace) -> dict[str, float]:
-    """Compute every metric. One that never came about, such as a takeover, is +inf."""
-    if not len(trace):
-        return dict.fromkeys(METRICS, nan)
-    time, gap, speed = trace['time'], trace['gap'], trace['speed']
-    acceleration, command = trace['acceleration'], trace['command']
-    closing = speed - trace['lead_speed']
-    approaching = closing > 1e-3
+def motion_metrics(time: np.ndarray, gap: np.ndarray, speed: np.ndarray, acceleration: np.ndarray,
+                   lead_speed: np.ndarray) -> dict[str, float]:
+    """Compute the metrics that need no controller, and so also suit a recorded car."""
+    closing = speed - lead_speed
+    approaching, led = closing > 1e-3, np.isfinite(gap)
     jerk = change_over(time, acceleration, JERK_WINDOW)
-    led = np.isfinite(gap)
     return {
         'min_gap': least(gap),
         'min_time_to_collision': least(gap[approaching] / closing[approaching]),
         'peak_braking': max(0.0, -least(acceleration)),
         'peak_jerk': max(0.0, -least(-np.abs(jerk))),
-        'settling_time': _settling_time(trace),
         'final_gap': float(gap[-1]),
         'mean_gap': float(gap[led].mean()) if led.any() else inf,
         'peak_acceleration': max(0.0, -least(-acceleration)),
         'braking_jerk': max(0.0, -least(jerk)),
-        'min_command': least(command),
-        'max_command': -least(-command),
         'max_ego_speed': -least(-speed),
         'final_speed': float(speed[-1]),
         'speed_lost': float(speed[0]) - least(speed),
+    }
+
+
+def measure(trace: Trace) -> dict[str, float]:
+    """Compute every metric. One that never came about, such as a takeover, is +inf."""
+    metrics = dict.fromkeys(METRICS, nan)
+    if not len(trace):
+        return metrics
+    time, command = trace['time'], trace['command']
+    ranges = trace['lead_range'][trace.sampled('lead_range')]
+    return {
+        **metrics,
+        **motion_metrics(time, *(trace[name] for name in State._fields[:4])),
+        'settling_time': _settling_time(trace),
+        'min_command': least(command),
+        'max_command': -least(-command),
         'takeover_time': least(time[trace['takeover'] > 0]),
+        'no_lead_fraction': float(np.mean(ranges == inf)) if len(ranges) else 0.0,
         'duration': float(time[-1] - time[0]),
     }

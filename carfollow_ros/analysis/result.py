@@ -1,13 +1,27 @@
-"""One finished run: its trace, its figures and its verdict."""
+"""One finished run or replay: its traces, its figures and its verdict."""
 
 from __future__ import annotations
 
 from dataclasses import asdict, dataclass, field
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from carfollow_ros.analysis.expectations import Check
-from carfollow_ros.control.parameters import Parameters
+from carfollow_ros.control.parameters import Parameters, resolve
 from carfollow_ros.trace import FORMAT, Trace, Window
+
+
+class Recorded(NamedTuple):
+    """The recorded car, at the steps of a replay."""
+
+    time: np.ndarray
+    gap: np.ndarray
+    speed: np.ndarray
+    acceleration: np.ndarray
+    lead_speed: np.ndarray
+    command: np.ndarray | None
 
 
 @dataclass
@@ -17,14 +31,30 @@ class Result:
     name: str
     title: str
     engine: str
-    parameters: Parameters
-    trace: Trace
+    controller: dict[str, Any]  # the first car's parameters, as they were given
+    traces: list[Trace]
     metrics: dict[str, float]
     checks: list[Check]
     windows: list[Window] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     impact_speed: float | None = None  # m/s of closing; None without a collision
     stopped: str | None = None  # why the run ended early, other than by a collision
+    # A replay alone:
+    loop: str | None = None
+    recorded: Recorded | None = None
+    recorded_metrics: dict[str, float] = field(default_factory=dict)
+    events: list[Window] = field(default_factory=list)
+    divergence: str | None = None
+
+    @property
+    def trace(self) -> Trace:
+        """The first car's trace."""
+        return self.traces[0]
+
+    @cached_property
+    def parameters(self) -> Parameters:
+        """The first car's parameters in full."""
+        return resolve(self.controller)
 
     @property
     def problems(self) -> list[str]:
@@ -32,19 +62,21 @@ class Result:
         if self.stopped:
             return [f'incomplete: {self.stopped}']
         missed = [f'{c.metric} is {c.value:.4g}, expected {c.expected}'
-                  for c in self.checks if not c.passed]
+                  for c in self.checks if not c.passed] + list(filter(None, [self.divergence]))
         if self.impact_speed is None:
             return missed
-        return [f'collision after {self.metrics["duration"]:.2f} s, with an impact speed of '
+        return [f'collision at {self.trace["time"][-1]:.2f} s, with an impact speed of '
                 f'{self.impact_speed:.2f} m/s', *missed]
 
     def summary(self) -> dict[str, Any]:
         """Return the contents of metrics.json."""
+        replay = {'loop': self.loop, 'recorded': self.recorded_metrics,
+                  'events': [event._asdict() for event in self.events]} if self.loop else {}
         return {
             'format': FORMAT, 'name': self.name, 'law': self.parameters.law,
             'engine': self.engine, 'passed': not self.problems, 'problems': self.problems,
             'complete': not self.stopped, 'collision': self.impact_speed is not None,
-            'impact_speed': self.impact_speed, **self.metrics,
-            'checks': [check._asdict() for check in self.checks],
-            'parameters': asdict(self.parameters),
+            'impact_speed': self.impact_speed, **self.metrics, **replay,
+            'checks': [check._asdict() for check in self.checks], 'notes': self.notes,
+            'controller': self.controller, 'parameters': asdict(self.parameters),
         }

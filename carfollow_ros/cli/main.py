@@ -32,6 +32,12 @@ def _parser() -> argparse.ArgumentParser:
                      help='ROS 2 nodes or in-process; default: ros where rclpy imports')
     run.add_argument('--realtime', action='store_true',
                      help='run the nodes at the pace of the wall clock, for watching')
+
+    replay = command('replay', 'replay.replay', 'see what the controller does with a recording')
+    shared.add_replay(replay)
+    shared.add_common(replay)
+    replay.add_argument('--as-lead', action='store_true',
+                        help='let the recorded speed drive a lead, and follow that')
     return parser
 
 

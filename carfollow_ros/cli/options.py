@@ -4,6 +4,12 @@ from __future__ import annotations
 
 import argparse
 
+STORAGES = ('mcap', 'sqlite3')
+SIGNALS = {'ego_speed': "the car's own speed", 'lead_range': 'the range',
+           'lead_range_rate': 'the range rate; "" for none',
+           'lead_speed': "the lead's speed, in place of a range rate",
+           'command': 'a recorded command to compare with', 'time': 'the time (CSV only)'}
+
 
 def add_common(parser: argparse.ArgumentParser, json: bool = True) -> None:
     """Add --law, --set, --out and --json."""
@@ -21,8 +27,42 @@ def add_simulation(parser: argparse.ArgumentParser) -> None:
                         help='a scenario or suite from `carfollow list`, or a YAML file')
     parser.add_argument('--compare', action='store_true',
                         help="run the laws in each scenario's `compare` side by side")
+    parser.add_argument('--record', action='store_true', help='also write a bag of the run')
+    parser.add_argument('--storage', choices=STORAGES, help='record in this format; default mcap')
+    add_network(parser)
+
+
+def add_network(parser: argparse.ArgumentParser) -> None:
+    """Add where simulated nodes live."""
     parser.add_argument('--namespace', help="the nodes' namespace")
     parser.add_argument('--network', action='store_true', help='let DDS leave this machine')
+
+
+def add_replay(parser: argparse.ArgumentParser) -> None:
+    """Add what both `carfollow replay` and the player take."""
+    parser.add_argument('file', metavar='BAG_OR_CSV')
+    parser.add_argument('--closed-loop', action='store_true',
+                        help='follow the recorded leads with a simulated car')
+    parser.add_argument('--params', metavar='FILE', help="the node's parameter file, or a preset")
+    for name, meaning in SIGNALS.items():
+        parser.add_argument(f'--{name.replace("_", "-")}', metavar='NAME',
+                            help=f'column, /topic or /topic:field of {meaning}')
+    parser.add_argument('--speed-unit', choices=('m/s', 'km/h', 'mph'),
+                        help='of the speeds; not of the range rate')
+    parser.add_argument('--no-lead-above', type=float, metavar='METRES',
+                        help='a range of this or more means no lead')
+    parser.add_argument('--start', type=float, default=0.0, metavar='SECONDS',
+                        help='skip the beginning')
+    parser.add_argument('--expect', metavar='FILE', help='limits on metrics, as in a scenario')
+    parser.add_argument('--baseline', metavar='RESULT',
+                        help='an earlier result folder, trace or bag, whose commands must recur')
+    parser.add_argument('--tolerance', type=float, default=1e-6,
+                        help='for --baseline, in m/s²; default 1e-6')
+
+
+def storage(options: argparse.Namespace) -> str | None:
+    """Return the format of the bag to record, if any."""
+    return options.storage or ('mcap' if options.record else None)
 
 
 def assignments(options: argparse.Namespace) -> list[str]:

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import argparse
-import os
 import sys
+from math import inf
 
 from carfollow_ros.cli import options as shared
 from carfollow_ros.cli.entry import guarded, split_ros_arguments
@@ -30,23 +30,18 @@ def _run() -> int:
     own, ros_arguments = split_ros_arguments(sys.argv[1:])
     options = _parse(own)
     from carfollow_ros.jobs import batch, output, session
-    from carfollow_ros.nodes.context import ros
-    from carfollow_ros.nodes.plant import RosEngine
-    from carfollow_ros.report.terminal import summary_text
+    from carfollow_ros.nodes.plant import Pace, ros_engine
 
     scenarios = session.Session(options.scenarios, shared.assignments(options),
                                 options.compare).load()
-    namespace = session.check_namespace(options.namespace or 'carfollow_sim')
-    if not options.network:
-        os.environ.update(session.confinement(os.environ.get('ROS_DISTRO', '')))
-    with ros(ros_arguments) as executor:
-        out = output.prepare(options.out)
-        engine = RosEngine(executor, namespace, options.lockstep, options.keep_parameters, stop)
-        results = batch.run_all(scenarios, engine, out, stop)
-    summaries = batch.write_report(results, out, several=len(scenarios) > 1)
-    if not options.no_summary:
-        print(f'{summary_text(summaries)}\nReport: {out / "report.html"}')
-    return batch.exit_status(summaries, stop)
+    batch.check_storage(storage := shared.storage(options))
+    pace = Pace(options.lockstep, speed=inf if options.lockstep else 1.0)
+    with ros_engine(options.namespace, options.network, ros_arguments, pace, stop,
+                    options.keep_parameters) as engine:
+        out = output.prepare(options.out, session.recordings(scenarios))
+        results = batch.run_all(scenarios, engine, out, stop, storage)
+    metrics = batch.write_report(results, out, several=len(scenarios) > 1)
+    return batch.announce(metrics, out, stop, quiet=options.no_summary)
 
 
 def main() -> int:

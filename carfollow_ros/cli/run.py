@@ -7,16 +7,15 @@ import json
 from argparse import Namespace
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from carfollow_ros.cli.entry import BAD_INPUT, NO_ROS
-from carfollow_ros.cli.options import assignments
+from carfollow_ros.cli.options import assignments, storage
 from carfollow_ros.errors import InputError
 from carfollow_ros.files.text import read_text
 from carfollow_ros.files.yaml_file import MAX_BYTES
 from carfollow_ros.jobs import batch, output, supervisor
-from carfollow_ros.jobs.session import Session
-from carfollow_ros.report.terminal import say, summary_text
+from carfollow_ros.jobs.session import Session, recordings
+from carfollow_ros.report.terminal import say
 from carfollow_ros.scenario import library
 from carfollow_ros.signals import INTERRUPTED, StopRequest
 from carfollow_ros.simulation.engine import DirectEngine
@@ -59,33 +58,26 @@ def _use_ros(options: Namespace) -> bool:
     return False
 
 
-def _over_dds(session: Session, out: Path, stop: StopRequest) -> tuple[int, list[Any]]:
+def _over_dds(session: Session, out: Path, stop: StopRequest, as_json: bool) -> int:
     processes = replace(session, out=str(out)).processes()
     processes[0].arguments.insert(0, '--no-summary')
     status = supervisor.supervise(processes, session.network, stop)
     if (out / 'report.html').exists():
-        found = json.loads((out / 'metrics.json').read_text())
-        return status, found if isinstance(found, list) else [found]
+        return batch.announce(json.loads((out / 'metrics.json').read_text()), out, stop, as_json)
     say(f'The plant ended before its report; the trace so far is in {out}')
-    return status, []
+    return INTERRUPTED if stop else BAD_INPUT if status == BAD_INPUT else 1
 
 
 def run(options: Namespace) -> int:
     """Run scenarios and report on them."""
     session = Session(options.scenarios, assignments(options), options.compare, options.out,
-                      options.realtime, options.namespace, options.network)
+                      options.realtime, options.namespace, options.network, storage(options))
     scenarios = session.load()
-    use_ros, several = _use_ros(options), len(scenarios) > 1
-    stop, out = StopRequest(), output.prepare(options.out)
+    batch.check_storage(session.storage)
+    use_ros = _use_ros(options)
+    stop, out = StopRequest(), output.prepare(options.out, recordings(scenarios))
     if use_ros:
-        status, summaries = _over_dds(session, out, stop)
-        if not summaries:
-            return INTERRUPTED if stop else BAD_INPUT if status == BAD_INPUT else 1
-    else:
-        results = batch.run_all(scenarios, DirectEngine(), out, stop)
-        summaries = batch.write_report(results, out, several)
-    if options.json:
-        print(output.to_json(summaries if several else summaries[0]), end='')
-    else:
-        print(f'{summary_text(summaries)}\nReport: {out / "report.html"}')
-    return batch.exit_status(summaries, stop)
+        return _over_dds(session, out, stop, options.json)
+    results = batch.run_all(scenarios, DirectEngine(), out, stop, session.storage)
+    metrics = batch.write_report(results, out, several=len(scenarios) > 1)
+    return batch.announce(metrics, out, stop, options.json)

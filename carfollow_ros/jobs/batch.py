@@ -1,84 +1,115 @@
-"""Run scenarios on an engine and leave their traces, metrics and report."""
+"""Run courses on an engine and leave their traces, bags, metrics and report."""
 
 from __future__ import annotations
 
+import importlib
 import itertools
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from carfollow_ros.analysis.result import Result
 from carfollow_ros.control.parameters import resolve
 from carfollow_ros.jobs.output import to_json, unused
-from carfollow_ros.report.terminal import progress, say
+from carfollow_ros.report.terminal import progress, say, summary_text
 from carfollow_ros.scenario.model import Scenario
 from carfollow_ros.signals import INTERRUPTED, StopRequest
-from carfollow_ros.simulation.engine import Engine, Stopped, drive
+from carfollow_ros.simulation.engine import Course, Engine, Stopped, drive
 from carfollow_ros.simulation.world import World
 from carfollow_ros.trace import TraceFile
 
 _FLUSH_PERIOD = 0.2  # s of wall time; the most of a trace that a kill can cost
-MAX_SIDE_BY_SIDE = 3
+_SIDE_BY_SIDE = 3
 
 
-def _run(scenario: Scenario, engine: Engine, folder: Path, stop: StopRequest) -> Result:
-    world = World(scenario)
-    files = [TraceFile(folder / 'trace.csv', world.traces[0])]
-    flushed = time.monotonic()
+def check_storage(storage: str | None) -> None:
+    """Fail before a run, not after it, if its bag cannot be written."""
+    if storage:
+        importlib.import_module('carfollow_ros.recording.bag_writer')
+
+
+def watch_for(stop: StopRequest, now_and_then: Callable[[], None] = lambda: None
+              ) -> Callable[[], None]:
+    """Return a `watch` for `drive` that heeds a signal."""
+    due = time.monotonic() + _FLUSH_PERIOD
+
+    def watch() -> None:
+        nonlocal due
+        if stop:
+            raise Stopped('interrupted')
+        if time.monotonic() > due:
+            now_and_then()
+            due = time.monotonic() + _FLUSH_PERIOD
+    return watch
+
+
+def run_course(course: Course, engine: Engine, folder: Path, stop: StopRequest,
+               storage: str | None = None) -> Result:
+    """Drive a course, writing its trace as it goes, and then its bag if a storage is named."""
+    names = ['trace.csv', *(f'trace-{p.strip("/")}.csv' for p in course.prefixes[1:])]
+    files = [TraceFile(folder / name, trace) for name, trace in zip(names, course.traces)]
 
     def flush() -> None:
         for file in files:
             file.flush()
-        bar.update(world.step - bar.n)
+        bar.update(course.step - bar.n)
 
-    def watch() -> None:
-        nonlocal flushed
-        if stop:
-            raise Stopped('interrupted')
-        if time.monotonic() - flushed > _FLUSH_PERIOD:
-            flush()
-            flushed = time.monotonic()
-
-    with progress(scenario.steps, scenario.name, 'step') as bar:
-        result = drive(world, engine, watch)
+    with progress(course.steps, course.name, 'step') as bar:
+        result = drive(course, engine, watch_for(stop, flush))
         flush()
+    if storage:
+        from carfollow_ros.recording.bag_writer import write_bag
+
+        # The parameters mark a bag whose car obeyed this controller.
+        write_bag(folder / 'bag', storage, list(zip(course.prefixes, result.traces)),
+                  None if result.loop == 'open' else result.controller)
     return result
 
 
-def run_all(scenarios: Sequence[Scenario], engine: Engine, out: Path,
-            stop: StopRequest) -> list[Result]:
+def run_all(scenarios: Sequence[Scenario], engine: Engine, out: Path, stop: StopRequest,
+            storage: str | None) -> list[Result]:
     """Run one after another, until one is cut short. Several get a folder each under runs/."""
-    results = []
+    results, several = [], len(scenarios) > 1
     for index, scenario in enumerate(scenarios, 1):
         law = resolve(scenario.controller_values()).law
         say(f'[{index}/{len(scenarios)}] {scenario.name}, law {law}, engine {engine.name}')
-        folder = out if len(scenarios) == 1 else unused(out / 'runs' / f'{scenario.name}-{law}')
-        results.append(_run(scenario, engine, folder, stop))
-        (folder / 'metrics.json').write_text(to_json(results[-1].summary()))
+        for warning in scenario.warnings:
+            say(warning)
+        folder = unused(out / 'runs' / f'{scenario.name}-{law}') if several else out
+        results.append(run_course(World(scenario), engine, folder, stop, storage))
+        if several:
+            (folder / 'metrics.json').write_text(to_json(results[-1].summary()))
         if results[-1].stopped:
             break
     return results
 
 
-def write_report(results: Sequence[Result], out: Path, several: bool) -> list[dict[str, Any]]:
-    """Write the page, and the list of metrics where several runs were asked for."""
+def write_report(results: Sequence[Result], out: Path, several: bool = False) -> Any:
+    """Write metrics.json and the page. Return the former: a list if several runs were asked for."""
     from carfollow_ros.report.runs import report  # matplotlib takes half a second to load
 
     summaries = [result.summary() for result in results]
+    metrics = summaries if several else summaries[0]
+    (out / 'metrics.json').write_text(to_json(metrics))
     if several:
-        (out / 'metrics.json').write_text(to_json(summaries))
         say('Drawing the report')
     groups = []
     for _, same in itertools.groupby(results, lambda result: (result.name, result.title)):
-        while group := list(itertools.islice(same, MAX_SIDE_BY_SIDE)):
+        while group := list(itertools.islice(same, _SIDE_BY_SIDE)):
             groups.append(group)
     (out / 'report.html').write_bytes(report(groups))
-    return summaries
+    return metrics
 
 
-def exit_status(summaries: Sequence[Mapping[str, Any]], stop: StopRequest) -> int:
-    """Return 0 if every run passed, 130 if a signal cut one short, and otherwise 1."""
-    if stop and not all(summary['complete'] for summary in summaries):
+def announce(metrics: Any, out: Path, stop: StopRequest, json: bool = False,
+             quiet: bool = False) -> int:
+    """Print the result. Return 0 if all passed, 130 if a signal cut a run short, and else 1."""
+    runs: list[Mapping[str, Any]] = metrics if isinstance(metrics, list) else [metrics]
+    if json:
+        print(to_json(metrics), end='')
+    elif not quiet:
+        print(f'{summary_text(runs)}\nReport: {out / "report.html"}')
+    if stop and not all(run['complete'] for run in runs):
         return INTERRUPTED
-    return int(not all(summary['passed'] for summary in summaries))
+    return int(not all(run['passed'] for run in runs))

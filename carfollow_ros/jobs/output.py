@@ -6,6 +6,7 @@ import json
 import os
 import tempfile
 import time
+from collections.abc import Iterable
 from math import isfinite
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,7 @@ from typing import Any
 from carfollow_ros.errors import InputError
 from carfollow_ros.report.terminal import say
 
-OUTPUTS = ('report.html', 'metrics.json', 'trace.csv', 'runs')
+OUTPUTS = ('report.html', 'metrics.json', 'trace.csv', 'trace-car*.csv', 'bag', 'runs')
 
 
 def unused(path: Path) -> Path:
@@ -29,7 +30,7 @@ def unused(path: Path) -> Path:
             candidate = path.with_name(f'{path.name}-{count}')
 
 
-def prepare(out: str | None) -> Path:
+def prepare(out: str | None, inputs: Iterable[str | None] = ()) -> Path:
     """Return a folder with none of our outputs in it; by default a new one under results/."""
     stamp = time.strftime('%Y%m%d-%H%M%S')
     folder = Path(os.path.expanduser(out or 'results')).absolute()
@@ -38,7 +39,12 @@ def prepare(out: str | None) -> Path:
             return unused(folder / stamp)
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
-        if earlier := [folder / name for name in OUTPUTS if (folder / name).exists()]:
+        earlier = [path for pattern in OUTPUTS for path in folder.glob(pattern)]
+        for given in filter(None, inputs):
+            if any(Path(given).resolve().is_relative_to(path.resolve()) for path in earlier):
+                raise InputError(f'{given} is among the results in {folder}, which would be moved '
+                                 'aside; name another folder with --out')
+        if earlier:
             archive = unused(folder / 'earlier' / stamp)
             for path in earlier:
                 path.rename(archive / path.name)

@@ -13,7 +13,14 @@ from carfollow_ros.files.yaml_file import parse_assignments, parse_yaml
 from carfollow_ros.scenario.library import load_all
 from carfollow_ros.scenario.model import Scenario
 
-PLANT, CONTROLLER = 'carfollow_plant', 'carfollow_controller'
+PLANT, PLAYER, CONTROLLER = 'carfollow_plant', 'carfollow_player', 'carfollow_controller'
+PLAYER_OPTIONS = {
+    'lead_range': 'Topic or column of the range, if not the default.',
+    'lead_range_rate': 'Topic or column of the range rate.',
+    'ego_speed': 'Topic or column of the speed.',
+    'speed_unit': 'm/s, km/h or mph.',
+    'no_lead_above': 'A range of this many metres or more means no lead.',
+}
 
 
 class Process(NamedTuple):
@@ -41,6 +48,19 @@ def check_namespace(namespace: str) -> str:
     return '/' + '/'.join(parts)
 
 
+def _own_namespace(given: str | None) -> str:
+    return check_namespace(given or f'carfollow_sim_{secrets.token_hex(3)}')
+
+
+def _positional(word: str) -> str:
+    return f'./{word}' if word.startswith('-') else word
+
+
+def _controller(namespace: str, trigger: str) -> Process:
+    return Process(CONTROLLER,
+                   ['--ros-args', '-r', f'__ns:={namespace}', '-p', f'trigger:={trigger}'])
+
+
 @dataclass
 class Session:
     """What a user asked to simulate."""
@@ -52,6 +72,7 @@ class Session:
     realtime: bool = False
     namespace: str | None = None
     network: bool = False
+    storage: str | None = None  # of the bag to record; None for no bag
 
     def load(self) -> list[Scenario]:
         """Read and check the scenarios."""
@@ -61,15 +82,20 @@ class Session:
 
     def processes(self) -> list[Process]:
         """Return the plant and then the controller, by default in a namespace of their own."""
-        namespace = check_namespace(self.namespace or f'carfollow_sim_{secrets.token_hex(3)}')
+        namespace = _own_namespace(self.namespace)
         flags = {'--compare': self.compare, '--lockstep': not self.realtime,
-                 '--network': self.network, f'--out={self.out}': self.out}
+                 '--network': self.network, f'--out={self.out}': self.out,
+                 f'--storage={self.storage}': self.storage}
         plant = [f'--namespace={namespace}', *(flag for flag, on in flags.items() if on),
                  *(f'--set={assignment}' for assignment in self.assignments),
-                 *(f'./{word}' if word.startswith('-') else word for word in self.scenarios)]
-        controller = ['--ros-args', '-r', f'__ns:={namespace}',
-                      '-p', f'trigger:={"timer" if self.realtime else "lockstep"}']
-        return [Process(PLANT, plant), Process(CONTROLLER, controller)]
+                 *map(_positional, self.scenarios)]
+        return [Process(PLANT, plant),
+                _controller(namespace, 'timer' if self.realtime else 'lockstep')]
+
+
+def recordings(scenarios: list[Scenario]) -> list[str]:
+    """Return the files that the leads of scenarios come from."""
+    return [s.lead.recording.file for s in scenarios if s.lead and s.lead.recording]
 
 
 def launch_flag(values: Mapping[str, str], name: str) -> bool:
@@ -95,4 +121,17 @@ def from_launch(values: Mapping[str, str]) -> Session:
     """Read the arguments of a simulation's launch file."""
     return Session([values['scenario']], launch_assignments(values), launch_flag(values, 'compare'),
                    values['out'] or None, launch_flag(values, 'realtime'),
-                   values['namespace'] or None, launch_flag(values, 'network'))
+                   values['namespace'] or None, launch_flag(values, 'network'),
+                   values['storage'] if launch_flag(values, 'record') else None)
+
+
+def player_processes(values: Mapping[str, str]) -> list[Process]:
+    """Read the arguments of replay.launch.py."""
+    options = [f'--{name.replace("_", "-")}={values[name]}' for name in (
+        'params', 'rate', 'start', 'out', 'storage', *PLAYER_OPTIONS) if values[name]]
+    flags = [f'--{name}' for name in ('loop', 'network') if launch_flag(values, name)]
+    namespace = _own_namespace(values['namespace'])
+    return [Process(PLAYER, [f'--namespace={namespace}', *options, *flags,
+                             *(f'--set={word}' for word in launch_assignments(values)),
+                             _positional(values['bag'])]),
+            _controller(namespace, 'lockstep')]

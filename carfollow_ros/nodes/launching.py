@@ -11,7 +11,14 @@ from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
 from launch_ros.actions import Node
 
 from carfollow_ros.jobs.deployment import controller_process
-from carfollow_ros.jobs.session import Process, confinement, from_launch
+from carfollow_ros.jobs.session import (
+    PLAYER_OPTIONS,
+    Process,
+    confinement,
+    from_launch,
+    launch_flag,
+    player_processes,
+)
 
 Arguments = Mapping[str, tuple[str | None, str]]  # name: default (None if needed), description
 
@@ -20,6 +27,7 @@ COMMON: Arguments = {
     'law': ('', 'Control law: road, paper or linear. Empty leaves it to the files.'),
     'set': ('', 'Overrides as NAME=VALUE, separated by spaces: set:="k1=0.8 time_headway=1.5".'),
     'out': ('', 'Folder for the results. Empty makes a new one under results/.'),
+    'storage': ('mcap', 'Format of the recorded bag: mcap or sqlite3.'),
     'namespace': ('', 'Namespace of the nodes. Empty makes a unique one.'),
     'network': ('false', 'true lets DDS leave this machine.'),
 }
@@ -58,6 +66,7 @@ def simulation(scenario: str, compare: bool) -> LaunchDescription:
         'scenario': (scenario, 'A scenario or suite from `carfollow list`, or a YAML file.'),
         'compare': (str(compare).lower(), "true runs the scenario's `compare` laws side by side."),
         'realtime': ('false', 'true runs at the pace of the wall clock, for watching.'),
+        'record': ('false', 'true also writes a bag of the run.'),
         **COMMON}, actions)
 
 
@@ -70,3 +79,16 @@ def controller() -> LaunchDescription:
         'namespace': ('', 'Namespace of the node.'),
         'use_sim_time': ('false', 'true steps on /clock.'),
     }, lambda values: [_node(controller_process(values))])
+
+
+def replay() -> LaunchDescription:
+    """Describe a recording played into the controller."""
+    return description({
+        'bag': (None, 'A ROS 1 or ROS 2 bag, or a CSV file.'),
+        'params': ('', PARAMS),
+        'rate': ('1.0', 'Times real time.'),
+        'loop': ('false', 'true plays it again and again, until Ctrl-C.'),
+        'start': ('0.0', 'Seconds to skip at the beginning.'),
+        **{name: ('', meaning) for name, meaning in PLAYER_OPTIONS.items()},
+        **COMMON,
+    }, lambda values: together(player_processes(values), launch_flag(values, 'network')))

@@ -1,11 +1,13 @@
-"""The plant node: publishes a world's readings and collects the controllers' answers."""
+"""The plant node: publishes a course's readings and collects the controllers' answers."""
 
 from __future__ import annotations
 
 import functools
+import os
 import time
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, NamedTuple
 
 from rcl_interfaces.srv import GetParameters, SetParametersAtomically
 from rclpy.executors import Executor
@@ -17,12 +19,12 @@ from std_srvs.srv import Trigger
 
 from carfollow_ros.control.command import Command, Terms
 from carfollow_ros.control.parameters import Parameters
+from carfollow_ros.jobs.session import check_namespace, confinement
 from carfollow_ros.nodes import endpoints, topics
-from carfollow_ros.scenario.model import Scenario
+from carfollow_ros.nodes.context import ros
 from carfollow_ros.schema import specs
 from carfollow_ros.signals import StopRequest
-from carfollow_ros.simulation.engine import Stopped
-from carfollow_ros.simulation.world import World
+from carfollow_ros.simulation.engine import Course, Stopped
 from carfollow_ros.trace import Reading, State
 from carfollow_ros.wiring.inputs import TOPICS
 from carfollow_ros.wiring.settings import NODE
@@ -96,24 +98,32 @@ class Link:
         return Command(acceleration, mode, takeover, Terms(*terms[:len(Terms._fields)]))
 
 
+class Pace(NamedTuple):
+    """Whether each step waits for its answer, and the most speed, in times real time."""
+
+    lockstep: bool
+    speed: float
+
+
 class RosEngine:
-    """Drives a world against controller nodes, in lockstep or in real time."""
+    """Drives a course against controller nodes, in lockstep or in real time."""
 
     name = 'ros'
 
-    def __init__(self, executor: Executor, namespace: str, lockstep: bool,
-                 keep_parameters: bool, stop: StopRequest) -> None:
-        self._keep_parameters = keep_parameters
+    def __init__(self, executor: Executor, namespace: str, pace: Pace, keep_parameters: bool,
+                 stop: StopRequest) -> None:
         self._node = Node('carfollow_plant', namespace=namespace, start_parameter_services=False)
-        self._executor, self._lockstep, self._stop = executor, lockstep, stop
+        self._executor, self._pace, self._stop = executor, pace, stop
+        self._keep_parameters = keep_parameters
         self._clock = endpoints.publisher(self._node, Clock, '/clock', 1)
-        self._links = [Link(self._node, '', lockstep)]
-        self._epoch = 0.0
+        self._known: dict[str, Link] = {}
+        self._links: list[Link] = []
+        self._epoch = 0.0  # when the course's time was zero, on the monotonic clock
         # Wakes the executor, so that a wait needs no time-out, which costs a timer each time.
         self._node.create_timer(0.1, lambda: None)
         executor.add_node(self._node)
         self._node.get_logger().info(f'Simulating in {self._node.get_namespace()}, in '
-                                     + ('lockstep' if lockstep else 'real time'))
+                                     + ('lockstep' if pace.lockstep else 'real time'))
 
     def _wait(self, missing: Callable[[], str | None], patience: float = float('inf')) -> None:
         start = time.monotonic()
@@ -144,10 +154,13 @@ class RosEngine:
         assert future is not None
         return future.result()
 
-    def begin(self, scenario: Scenario) -> dict[str, Any]:
+    def begin(self, course: Course) -> dict[str, Any]:
         """Wait for the controllers, settle their parameters and reset them."""
-        used = []
-        for link, values in zip(self._links, [scenario.controller_values()]):
+        for prefix in course.prefixes:
+            if prefix not in self._known:
+                self._known[prefix] = Link(self._node, prefix, self._pace.lockstep)
+        self._links, used = [self._known[prefix] for prefix in course.prefixes], []
+        for link, values in zip(self._links, course.controllers):
             if what := link.missing_peer():
                 self._node.get_logger().info(f'Waiting for {what}')
             self._wait(link.missing_peer)
@@ -169,35 +182,47 @@ class RosEngine:
             raise Stopped(f'the controller refused its parameters: {reply.result.reason}')
         return values
 
-    def _publish(self, world: World) -> None:
-        for link, reading, state in zip(self._links, world.readings, world.states):
-            link.send(world.nanoseconds, reading, state)
+    def _publish(self, course: Course) -> None:
+        for link, reading, state in zip(self._links, course.readings, course.states):
+            link.send(course.nanoseconds, reading, state)
         clock = Clock()
-        clock.clock.sec, clock.clock.nanosec = divmod(world.nanoseconds, 10 ** 9)
+        clock.clock.sec, clock.clock.nanosec = divmod(course.nanoseconds, 10 ** 9)
         self._clock.publish(clock)
 
     def _spin_until(self, moment: float) -> None:
-        while (left := moment - time.monotonic()) > 0:
+        while (left := moment - time.monotonic()) > 0 and not self._stop:
             self._executor.spin_once(timeout_sec=left)
-        for _ in range(len(self._links) * len(_ANSWERS)):  # what is waiting, even when running late
-            self._executor.spin_once(timeout_sec=0)
 
-    def _keep_time(self, world: World) -> None:
-        period = 1 / world.scenario.rate
-        if world.step == 0:
-            for _ in range(round(_LEAD_IN / period)):
-                self._spin_until(time.monotonic() + period)
-                self._publish(world)
-            self._epoch = time.monotonic()
-        self._spin_until(self._epoch + world.time + period)
+    def _catch_up(self) -> None:
+        """Take the commands that are waiting, even when running late."""
+        for _ in range(len(self._links) * len(_ANSWERS)):
+            self._executor.spin_once(timeout_sec=0)
         if any(link.heard and time.monotonic() - link.heard > _PATIENCE for link in self._links):
             raise Stopped(f'no command for {_PATIENCE:g} s')
 
-    def answer(self, world: World) -> list[Command]:
+    def answer(self, course: Course) -> list[Command]:
         """Publish the readings; return their answers or, in real time, the latest commands."""
-        self._publish(world)
-        if not self._lockstep:
-            self._keep_time(world)
-        for link in self._links[:len(world.states)]:
+        lockstep, speed = self._pace
+        self._publish(course)
+        if course.fresh:
+            for _ in range(0 if lockstep else round(_LEAD_IN / course.period)):
+                self._spin_until(time.monotonic() + course.period)
+                self._publish(course)
+            self._epoch = time.monotonic() - course.time / speed
+        self._spin_until(self._epoch + (course.time + course.period) / speed)
+        if not lockstep:
+            self._catch_up()
+        for link in self._links:
             self._wait(link.missing_answer, _PATIENCE)
-        return [link.command() for link in self._links[:len(world.states)]]
+        return [link.command() for link in self._links]
+
+
+@contextmanager
+def ros_engine(namespace: str | None, network: bool, ros_arguments: Sequence[str], pace: Pace,
+               stop: StopRequest, keep_parameters: bool = False) -> Iterator[RosEngine]:
+    """Start ROS where it cannot reach a real vehicle, unless told otherwise, and give an engine."""
+    namespace = check_namespace(namespace or 'carfollow_sim')
+    if not network:
+        os.environ.update(confinement(os.environ.get('ROS_DISTRO', '')))
+    with ros(ros_arguments) as executor:
+        yield RosEngine(executor, namespace, pace, keep_parameters, stop)

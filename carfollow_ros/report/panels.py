@@ -21,7 +21,9 @@ from carfollow_ros.report.canvas import (
     png,
 )
 
-_SHADES = {'ghost': '#9b59b6', 'dropout': '#e6b800', 'bad reading': '#e8590c', 'silence': '#607d8b'}
+_SHADES = {'ghost': '#9b59b6', 'dropout': '#e6b800', 'bad reading': '#e8590c', 'silence': '#607d8b',
+           'not recorded': '#607d8b'}
+_PURPLE = '#7b3fb5'
 
 
 def _at_least(axes: Any, span: float) -> None:
@@ -32,7 +34,7 @@ def _at_least(axes: Any, span: float) -> None:
 
 
 def _draw(result: Result, gaps: Any, speeds: Any, commands: Any) -> Any:
-    trace = result.trace
+    trace, recorded = result.trace, result.recorded
     time, surface = trace['time'], speeds.twinx()
     if not np.array_equal(trace['lead_range'], trace['gap']):
         line(gaps, time, trace['lead_range'], 'measured', GREY, '.', markersize=2)
@@ -43,16 +45,32 @@ def _draw(result: Result, gaps: Any, speeds: Any, commands: Any) -> Any:
 
     line(speeds, time, trace['lead_speed'], 'lead', BLACK, '-.')
     line(speeds, time, trace['speed'], 'ego', RED)
-    line(speeds, time, trace['desired_speed'], 'desired', GREEN, '--')
-    line(surface, time, trace['surface'], 'S (right axis)', BLUE, width=0.8, alpha=0.7)
-    surface.set_ylabel('S, m/s', color=BLUE)
+    if recorded:  # a long drive is busy enough without the law's terms, which are in trace.csv
+        surface.set_visible(False)
+    else:
+        line(speeds, time, trace['desired_speed'], 'desired', GREEN, '--')
+        line(surface, time, trace['surface'], 'S (right axis)', BLUE, width=0.8, alpha=0.7)
+        surface.set_ylabel('S, m/s', color=BLUE)
 
-    line(commands, time, trace['command'], 'command', BLUE, width=2, zorder=3)
-    line(commands, time, trace['acceleration'], 'achieved', BLACK, ':', zorder=4)
-    for name, color in (('feedback', RED), ('underlying', ORANGE), ('feedforward', GREEN),
-                        ('integral', GREY)):
-        if np.nan_to_num(trace[name]).any():
-            line(commands, time, trace[name], name, color, width=0.9)
+    line(commands, time, trace['command'], 'command', BLUE, width=1 if recorded else 2, zorder=3)
+    if result.loop != 'open':
+        line(commands, time, trace['acceleration'], 'achieved', BLACK, ':', zorder=4)
+    if recorded:
+        line(commands, recorded.time, recorded.acceleration, 'recorded acceleration', _PURPLE,
+             width=1)
+        if recorded.command is not None:
+            line(commands, recorded.time, recorded.command, 'recorded command', ORANGE, '--',
+                 width=1, zorder=4)
+        if result.loop == 'closed':
+            line(gaps, recorded.time, recorded.gap, 'recorded car', _PURPLE, width=1)
+            line(speeds, recorded.time, recorded.speed, 'recorded car', _PURPLE, width=1)
+    else:
+        for name, color in (('feedback', RED), ('underlying', ORANGE), ('feedforward', GREEN),
+                            ('integral', GREY)):
+            if np.nan_to_num(trace[name]).any():
+                line(commands, time, trace[name], name, color, width=0.9)
+    line(commands, time, np.where(trace['takeover'] > 0, trace['command'], np.nan), 'takeover',
+         '#ff7f7f', width=6, zorder=2)
 
     for kind, color in _SHADES.items():
         spans = [(w.start, w.end - w.start) for w in result.windows if w.kind == kind]
@@ -61,9 +79,9 @@ def _draw(result: Result, gaps: Any, speeds: Any, commands: Any) -> Any:
             axes.broken_barh(spans, (0, 1), transform=axes.get_xaxis_transform(), color=color,
                              alpha=0.2, linewidth=0.5, label=kind if axes is gaps else None)
             axes.set_ylim(limits)
-    finish(gaps, 'Gap, m')
+    finish(gaps, 'Gap, m', columns=7 if recorded else 4)
     finish(speeds, 'Speed, m/s', surface)
-    finish(commands, 'Acceleration, m/s²', columns=3)
+    finish(commands, 'Acceleration, m/s²', columns=5 if recorded else 4)
     commands.set_xlabel('Time, s')
     if time[-1] > time[0]:
         commands.set_xlim(time[0], time[-1] + 0.01 * (time[-1] - time[0]))

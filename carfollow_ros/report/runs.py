@@ -9,8 +9,13 @@ from carfollow_ros.analysis.metrics import METRICS
 from carfollow_ros.analysis.result import Result
 from carfollow_ros.report.markup import Html, badge, details, image, page, table, tag
 from carfollow_ros.report.panels import panels
+from carfollow_ros.report.terminal import event_counts
 
 HEADLINE = ('min_gap', 'min_time_to_collision', 'peak_braking', 'peak_jerk', 'settling_time')
+REPLAY_HEADLINES = {
+    'open': ('duration', 'max_ego_speed', 'no_lead_fraction', 'min_command', 'max_command'),
+    'closed': ('min_gap', 'mean_gap', 'min_time_to_collision', 'peak_braking', 'peak_jerk')}
+_MOST_EVENTS = 300
 
 
 def _heading(metric: str) -> str:
@@ -22,6 +27,27 @@ def _headline(result: Result) -> list[object]:
             *(result.metrics[metric] for metric in HEADLINE)]
 
 
+def _verdict_table(results: Sequence[Result]) -> Html:
+    first = results[0]
+    if not first.loop:
+        return table(['Law', 'Verdict', *map(_heading, HEADLINE)], map(_headline, results))
+    names = REPLAY_HEADLINES[first.loop]
+    rows = [[first.parameters.law, *(first.metrics[name] for name in names)]]
+    if first.loop == 'closed':
+        rows.append(['recorded car', *(first.recorded_metrics[name] for name in names)])
+    return table(['Driver' if first.loop == 'closed' else 'Law', *map(_heading, names)], rows)
+
+
+def _events(result: Result) -> list[Html]:
+    """List takeovers first, so that a long drive's target changes cannot crowd them out."""
+    listed = sorted(sorted(result.events, key=lambda e: e.kind != 'takeover')[:_MOST_EVENTS],
+                    key=lambda event: event.start)
+    rest = len(result.events) - len(listed)
+    return [tag('h3', f'Events: {event_counts(event.kind for event in result.events)}'),
+            *[table(['Event', 'From, s', 'Until, s'], listed)] * bool(listed),
+            *[tag('p', f'{rest} more are in metrics.json.')] * bool(rest)]
+
+
 def section(results: Sequence[Result], anchor: str = '') -> Html:
     """Describe the runs of one scenario side by side."""
     first, laws = results[0], [result.parameters.law for result in results]
@@ -29,10 +55,12 @@ def section(results: Sequence[Result], anchor: str = '') -> Html:
              tag('p', first.title),
              *(tag('p', tag('strong', f'{law}: {problem}'))
                for law, result in zip(laws, results) for problem in result.problems),
-             table(['Law', 'Verdict', *map(_heading, HEADLINE)], map(_headline, results)),
+             _verdict_table(results),
              *(tag('p', note, class_='note') for note in first.notes)]
     if drawn := [result for result in results if len(result.trace)]:
         parts.append(image(panels(drawn), 'Gap, speeds and acceleration terms over time'))
+    if first.loop:
+        parts += _events(first)
     if checks := [[_heading(c.metric), law, c.expected, c.value, badge(c.passed)]
                   for law, result in zip(laws, results) for c in result.checks]:
         parts.append(details('Expectations', table(['Metric', 'Law', 'Expected', 'Got', ''],

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -13,6 +14,11 @@ from carfollow_ros.report.markup import figure_text
 _COLUMNS = {'scenario': 'name', 'law': 'law', 'engine': 'engine', 'least gap m': 'min_gap',
             'least TTC s': 'min_time_to_collision', 'braking m/s2': 'peak_braking',
             'jerk m/s3': 'peak_jerk', 'settled s': 'settling_time'}
+_OPEN_LOOP = {'open loop': 'name', 'law': 'law', 'duration s': 'duration',
+              'top speed m/s': 'max_ego_speed', 'no lead': 'no_lead_fraction',
+              'lowest command m/s2': 'min_command', 'highest': 'max_command'}
+_CLOSED_LOOP = {'closed loop': 'name', 'law': 'law', 'least gap m': 'min_gap',
+                'mean gap m': 'mean_gap', 'braking m/s2': 'peak_braking', 'jerk m/s3': 'peak_jerk'}
 
 
 def printable(text: str) -> str:
@@ -38,10 +44,22 @@ def text_table(rows: Iterable[Sequence[object]]) -> str:
                      for row in cells)
 
 
+def event_counts(kinds: Iterable[str]) -> str:
+    """Count events by kind; takeovers are named even if there are none."""
+    return ', '.join(f'{kind} {count}' for kind, count in {'takeover': 0, **Counter(kinds)}.items())
+
+
 def summary_text(summaries: Sequence[Mapping[str, Any]]) -> str:
     """Make the table of runs, followed by the reason for each failure."""
-    rows = [[*(run[key] for key in _COLUMNS.values()), 'pass' if run['passed'] else 'FAIL']
+    first = summaries[0]
+    columns = {'open': _OPEN_LOOP, 'closed': _CLOSED_LOOP}.get(first.get('loop', ''), _COLUMNS)
+    rows = [[*(run[key] for key in columns.values()), 'pass' if run['passed'] else 'FAIL']
             for run in summaries]
-    problems = [printable(f'{run["name"]} ({run["law"]}): {problem}')
-                for run in summaries for problem in run['problems']]
-    return '\n'.join([text_table([[*_COLUMNS, 'verdict'], *rows]), *problems])
+    if first.get('loop') == 'closed':
+        rows.append(['recorded car', *(first['recorded'].get(key, '')
+                                       for key in list(columns.values())[1:]), ''])
+    lines = [printable(f'{run["name"]} ({run["law"]}): {problem}')
+             for run in summaries for problem in run['problems']]
+    if 'events' in first:
+        lines.insert(0, f'Events: {event_counts(event["kind"] for event in first["events"])}')
+    return '\n'.join([text_table([[*columns, 'verdict'], *rows]), *lines])

@@ -7,8 +7,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from math import pi, sin
 
+import numpy as np
+
 from carfollow_ros.errors import InputError
-from carfollow_ros.schema import REQUIRED, number, points, section
+from carfollow_ros.recording.signals import SPEED_UNITS, Signal
+from carfollow_ros.schema import REQUIRED, choice, number, points, section, text
 
 Points = Sequence[tuple[float, float]]
 
@@ -35,7 +38,17 @@ class Sine:
 
 
 @dataclass(frozen=True)
-class Lead:
+class Recorded:
+    """A speed in a bag or CSV file."""
+
+    file: str = text(REQUIRED, "The bag or CSV file, relative to the scenario's folder.")
+    speed: str | None = text(None, 'Its column or topic, if not the default.')
+    unit: str | None = choice(None, tuple(SPEED_UNITS), 'Of the speed, if the file does not say.')
+    start: float = number(0.0, 's', 0, 1e6, 'Skip this much of it.')
+
+
+@dataclass(frozen=True)
+class Mover:
     """A car ahead. It never reverses."""
 
     speed: Points = points(((0.0, 0.0),), 'm/s', 0, 100, 'time',
@@ -50,8 +63,27 @@ class Lead:
         return lambda t: max(base(t) + sine.amplitude * sin(2 * pi * sine.frequency * t), 0.0)
 
 
+@dataclass(frozen=True)
+class Lead(Mover):
+    """The car that is ahead at the start."""
+
+    recording: Recorded | None = section(Recorded, None, 'Take the speed from a recorded drive.')
+
+    @staticmethod
+    def from_signal(speed: Signal, start: float) -> Lead:
+        """Make a lead that drives a recorded speed, from a time in it on."""
+        if start >= speed.time[-1]:
+            raise InputError(f'ends after {speed.time[-1]:.1f} s, before the start at {start:g} s; '
+                             'start earlier')
+        if speed.value.max() > 100:
+            raise InputError(f'has a speed of {speed.value.max():g} m/s, above the limit of 100; '
+                             'give its unit')
+        time = np.append(start, speed.time[speed.time > start])
+        return Lead(tuple(zip((time - start).tolist(), speed.at(time).tolist())))
+
+
 @dataclass(frozen=True, kw_only=True)
-class CutIn(Lead):
+class CutIn(Mover):
     """Another car becomes the lead."""
 
     time: float = number(REQUIRED, 's', 0, 1e6, 'When it happens.')
@@ -59,12 +91,12 @@ class CutIn(Lead):
 
 
 @dataclass(frozen=True, kw_only=True)
-class CutOut(Lead):
+class CutOut(Mover):
     """The lead leaves the lane, which is then clear or shows the next car."""
 
     time: float = number(REQUIRED, 's', 0, 1e6, 'When it happens.')
     gap: float | None = number(None, 'm', 0.001, 1e4, 'Gap to the car revealed, if there is one.')
 
     def __post_init__(self) -> None:
-        if self.gap is None and (self.sine or self.speed != Lead.speed):
+        if self.gap is None and (self.sine or self.speed != Mover.speed):
             raise InputError('gives the speed of a revealed car but not its gap; add gap')

@@ -13,8 +13,11 @@ from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.errors import InputError, nearest, shown, suggest, within
 from carfollow_ros.files.shipped import config_folder
 from carfollow_ros.files.yaml_file import load_yaml
+from carfollow_ros.recording.reading import read_speed
+from carfollow_ros.scenario.lead import Lead, Recorded
 from carfollow_ros.scenario.model import FORMAT, Scenario
 from carfollow_ros.schema import build, check_mapping, specs, validate
+from carfollow_ros.wiring.inputs import Input
 
 
 def suites() -> dict[str, list[Path]]:
@@ -61,6 +64,21 @@ def _assign(document: Any, name: str, value: Any) -> None:
         document = document[index]
 
 
+def _recorded(lead: Lead, source: Recorded, folder: Path) -> tuple[Lead, list[str]]:
+    if lead.speed != Lead.speed:
+        raise InputError('lead has both speed and recording; remove one')
+    file = folder / os.path.expanduser(source.file)
+    with within('lead.recording'):
+        try:
+            speed, notes = read_speed(file, Input(topic=source.speed), source.unit)
+        except InputError as error:
+            raise InputError(str(error).replace('--ego-speed', 'the key `speed`')) from None
+        with within(file):
+            points = Lead.from_signal(speed, source.start).speed
+    notes = [note.replace('--speed-unit', 'lead.recording.unit') for note in notes]
+    return replace(lead, speed=points, recording=replace(source, file=str(file))), notes
+
+
 def from_document(document: Any, path: Path, overrides: Mapping[str, Any]) -> Scenario:
     """Check the parsed contents of a scenario file, with overrides on top."""
     with within(path):
@@ -73,7 +91,13 @@ def from_document(document: Any, path: Path, overrides: Mapping[str, Any]) -> Sc
         for name, value in overrides.items():
             _assign(document, name, value)
     with within(path):
-        return replace(build(Scenario, document), name=path.stem)
+        lead = build(Lead, document.get('lead'), 'lead')
+        if not lead.recording:
+            return replace(build(Scenario, document), name=path.stem)
+        lead, notes = _recorded(lead, lead.recording, path.parent)
+        scenario = build(Scenario, {'duration': lead.speed[-1][0], **document})
+        return replace(scenario, name=path.stem, lead=lead,
+                       warnings=tuple(note for note in notes if note.startswith('Warning')))
 
 
 def load(path: Path, overrides: Mapping[str, Any] | None = None) -> Scenario:

@@ -47,10 +47,12 @@ class Scenario:
     """One drive to simulate, and what is expected of it."""
 
     name: str = ''  # from the file's name
+    warnings: tuple[str, ...] = ()  # from reading a recorded lead
     format: int = integer(FORMAT, FORMAT, FORMAT, 'Version of this file format.')
     title: str = text('', 'One sentence on what happens.')
     note: str = text('', 'Shown in the report below the title.')
-    duration: float = number(REQUIRED, 's', 0.001, 1e6, 'Simulated time.')
+    duration: float = number(REQUIRED, 's', 0.001, 1e6, 'Simulated time; with a recorded lead, '
+                             'all of it by default.')
     rate: float = number(50.0, 'Hz', 1, 1e4, 'Steps of the controller a second.')
     seed: int = integer(1, 0, 2 ** 32, 'Seed of the sensor noise.')
     initial: Initial = section(Initial, Initial(), 'The state at time zero.')

@@ -1,34 +1,56 @@
-"""The closed loop. An engine supplies the commands: in-process here, over DDS in `nodes`."""
+"""The loop of every run. An engine supplies the commands: in-process here, over DDS in `nodes`."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, Protocol
 
-from carfollow_ros.analysis.expectations import check
-from carfollow_ros.analysis.metrics import measure
 from carfollow_ros.analysis.result import Result
 from carfollow_ros.control.command import Command
 from carfollow_ros.control.controller import Controller
-from carfollow_ros.control.parameters import resolve
 from carfollow_ros.scenario.model import Scenario
 from carfollow_ros.simulation.world import World
+from carfollow_ros.trace import Reading, State, Trace
 
 
 class Stopped(Exception):
     """The run cannot go on; the message says why."""
 
 
+class Course(Protocol):
+    """A scenario or a recording in progress. The lists hold one entry for each controlled car."""
+
+    name: str
+    controllers: list[dict[str, Any]]
+    prefixes: list[str]  # of each car's topics
+    states: list[State]
+    readings: list[Reading]
+    traces: list[Trace]
+    period: float
+    steps: int
+    step: int
+    time: float
+    nanoseconds: int
+    fresh: bool  # the controllers must start anew for this step
+    finished: bool
+
+    def advance(self, commands: Sequence[Command]) -> None:
+        """Record the answers to the present readings, and move on."""
+
+    def result(self, engine: str, controller: dict[str, Any], stopped: str | None) -> Result:
+        """Sum up the steps so far."""
+
+
 class Engine(Protocol):
-    """Whatever answers a world's readings with commands."""
+    """Whatever answers a course's readings with commands."""
 
     name: str
 
-    def begin(self, scenario: Scenario) -> dict[str, Any]:
+    def begin(self, course: Course) -> dict[str, Any]:
         """Get fresh controllers ready, and return the first one's parameters."""
 
-    def answer(self, world: World) -> list[Command]:
-        """Return one command for each follower."""
+    def answer(self, course: Course) -> list[Command]:
+        """Return one command for each car."""
 
 
 class DirectEngine:
@@ -36,32 +58,29 @@ class DirectEngine:
 
     name = 'direct'
 
-    def begin(self, scenario: Scenario) -> dict[str, Any]:
+    def begin(self, course: Course) -> dict[str, Any]:
         """Make fresh controllers."""
-        self._controllers = [Controller(**scenario.controller_values())]
-        return scenario.controller_values()
+        self._controllers = [Controller(**values) for values in course.controllers]
+        return course.controllers[0]
 
-    def answer(self, world: World) -> list[Command]:
+    def answer(self, course: Course) -> list[Command]:
         """Step each controller on its readings."""
-        return [controller.step(world.time, *reading)
-                for controller, reading in zip(self._controllers, world.readings)]
+        return [controller.step(course.time, *reading)
+                for controller, reading in zip(self._controllers, course.readings)]
 
 
-def drive(world: World, engine: Engine, watch: Callable[[], None] = lambda: None) -> Result:
-    """Run a world to its end. `watch` is called after each step and may raise `Stopped`."""
-    scenario, stopped = world.scenario, None
-    values = scenario.controller_values()
+def drive(course: Course, engine: Engine, watch: Callable[[], None] = lambda: None) -> Result:
+    """Run a course to its end. `watch` is called after each step and may raise `Stopped`."""
+    values, stopped = course.controllers[0], None
     try:
-        values = engine.begin(scenario)
-        while not world.finished:
-            world.advance(engine.answer(world))
+        while not course.finished:
+            if course.fresh:
+                values = engine.begin(course)
+            course.advance(engine.answer(course))
             watch()
     except Stopped as reason:
-        stopped = None if world.finished else str(reason)
-    parameters, metrics = resolve(values), measure(world.traces[0])
-    return Result(scenario.name, scenario.title, engine.name, parameters, world.traces[0], metrics,
-                  check(scenario.expect, parameters.law, metrics), scenario.radar.windows(),
-                  [scenario.note] * bool(scenario.note), world.impact_speed, stopped)
+        stopped = None if course.finished else str(reason)
+    return course.result(engine.name, values, stopped)
 
 
 def simulate(scenario: Scenario) -> Result:

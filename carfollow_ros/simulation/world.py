@@ -5,8 +5,13 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Callable, Sequence
 from math import inf, nan
+from typing import Any
 
+from carfollow_ros.analysis.expectations import check
+from carfollow_ros.analysis.metrics import measure
+from carfollow_ros.analysis.result import Result
 from carfollow_ros.control.command import Command
+from carfollow_ros.control.parameters import resolve
 from carfollow_ros.scenario.lead import CutIn, CutOut, interpolator
 from carfollow_ros.scenario.model import Scenario
 from carfollow_ros.trace import Reading, State, Trace
@@ -44,11 +49,13 @@ class Traffic:
 
 
 class World:
-    """A scenario in progress. `states` and `readings` hold one entry for each follower."""
+    """A scenario in progress. Has the attributes and methods of a `Course`."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self.scenario, self.step = scenario, 0
-        period = 1 / scenario.rate
+        self.scenario, self.name = scenario, scenario.name
+        self.step, self.steps, self.fresh = 0, scenario.steps, True
+        self.controllers, self.prefixes = [scenario.controller_values()], ['']
+        self.period = period = 1 / scenario.rate
         self._traffic = Traffic(scenario)
         self._plants = [Plant(scenario.vehicle, scenario.initial.speed, period,
                               interpolator(scenario.grade))]
@@ -82,10 +89,18 @@ class World:
         for trace, state, reading, command in zip(self.traces, self.states, self.readings,
                                                   commands):
             trace.append(self.time, state, reading, command)
-        if self.impact_speed is not None or self.step == self.scenario.steps:
+        if self.impact_speed is not None or self.step == self.steps:
             self.finished = True
             return
         for plant, command in zip(self._plants, commands):
             plant.advance(command.acceleration)
-        self.step += 1
+        self.step, self.fresh = self.step + 1, False
         self._sense()
+
+    def result(self, engine: str, controller: dict[str, Any], stopped: str | None) -> Result:
+        """Sum up the run."""
+        scenario, metrics = self.scenario, measure(self.traces[0])
+        return Result(scenario.name, scenario.title, engine, controller, self.traces, metrics,
+                      check(scenario.expect, resolve(controller).law, metrics),
+                      scenario.radar.windows(), [*filter(None, [scenario.note]), *scenario.warnings],
+                      self.impact_speed, stopped)

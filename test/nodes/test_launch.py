@@ -16,7 +16,7 @@ needs_launch = pytest.mark.skipif(
     not (importlib.util.find_spec('launch_ros') and shutil.which('ros2')),
     reason='launch_ros and ros2 come with a ROS installation, and have no wheels')
 DEFAULTS = {'scenario': 'close_slow', 'compare': 'false', 'realtime': 'False', 'law': '', 'set': '',
-            'out': '', 'namespace': '', 'network': 'false'}
+            'out': '', 'namespace': '', 'network': 'false', 'record': 'false', 'storage': 'mcap'}
 
 
 def launch(name, *arguments):

@@ -1,0 +1,59 @@
+"""What happened when in a replay, and where its commands first leave earlier ones."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from carfollow_ros.trace import Trace, Window
+
+_JOIN = 0.3  # s; stretches closer than this are one event
+
+
+def _windows(kind: str, time: np.ndarray, active: np.ndarray) -> list[Window]:
+    edges = np.flatnonzero(np.diff(np.concatenate([[0], active.astype(int), [0]])))
+    found: list[Window] = []
+    for start, end in time[np.minimum(edges, len(time) - 1)].reshape(-1, 2).tolist():
+        if found and start - found[-1].end < _JOIN:
+            start = found.pop().start
+        found.append(Window(kind, start, end))
+    return found
+
+
+def fault_windows(trace: Trace) -> list[Window]:
+    """Return the dropouts and bad readings that the controller was given."""
+    sampled = trace.sampled('lead_range')
+    time, gap = trace['time'][sampled], trace['lead_range'][sampled]
+    return _windows('dropout', time, gap == np.inf) + _windows('bad reading', time, np.isnan(gap))
+
+
+def events(trace: Trace, windows: list[Window]) -> list[Window]:
+    """Return takeovers and changes of target, together with the windows, in time order."""
+    time, target, gap = trace['time'], trace['target'], trace['gap']
+    if np.isnan(target).all():  # a law with no tracker: go by jumps in the true gap
+        led = np.isfinite(gap)
+        changes = time[led][1:][np.abs(np.diff(gap[led])) > 2.0]
+    else:  # two targets can take turns for a moment, so count each once
+        led = ~np.isnan(target)
+        changes = np.sort(time[led][np.unique(target[led], return_index=True)[1]])[1:]
+    found = [*windows, *(Window('target change', t, t) for t in changes.tolist()),
+             *_windows('takeover', time, trace['takeover'] > 0)]
+    return sorted(found, key=lambda event: event.start)
+
+
+def first_divergence(trace: Trace, time: np.ndarray, command: np.ndarray,
+                     tolerance: float) -> str | None:
+    """Compare a trace with earlier commands, step by step; both start at zero."""
+    own_time, own = trace['time'] - trace['time'][0], trace['command']
+    shared = min(len(own), len(command))
+    shifted = np.abs(own_time[:shared] - time[:shared]) > 1e-5
+    apart = np.flatnonzero(shifted | ~(np.abs(own[:shared] - command[:shared]) <= tolerance))
+    if not len(apart):
+        return None if len(own) == len(command) else (
+            f'first divergence at {own_time[shared - 1]:.2f} s: this replay has {len(own)} steps '
+            f'and the baseline {len(command)}')
+    step = apart[0]
+    where = f'first divergence at {trace["time"][step]:.2f} s'
+    if shifted[step]:
+        return f'{where}: the baseline steps at other times; use the same rate and start'
+    return (f'{where}: the command is {own[step]:.6g} m/s², the baseline {command[step]:.6g}, '
+            f'which differ by more than {tolerance:g}')

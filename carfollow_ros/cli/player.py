@@ -1,0 +1,63 @@
+"""The `carfollow_player` executable, which replay.launch.py starts beside a controller node."""
+
+from __future__ import annotations
+
+import argparse
+import itertools
+import sys
+
+from carfollow_ros.cli import options as shared
+from carfollow_ros.cli.entry import guarded, split_ros_arguments
+from carfollow_ros.signals import StopRequest
+
+
+def _parse(arguments: list[str]) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        prog='carfollow_player',
+        description='Play a recording, with /clock, into a controller that has trigger:=lockstep.')
+    shared.add_replay(parser)
+    shared.add_common(parser, json=False)
+    shared.add_network(parser)
+    parser.add_argument('--rate', type=float, default=1.0, help='times real time; default 1')
+    parser.add_argument('--loop', action='store_true', help='play again until interrupted')
+    parser.add_argument('--storage', choices=shared.STORAGES, default='mcap',
+                        help='of the bag of commands; default mcap')
+    return parser.parse_args(arguments)
+
+
+def _run() -> int:
+    stop = StopRequest()  # before anything slow loads
+    own, ros_arguments = split_ros_arguments(sys.argv[1:])
+    options = _parse(own)
+    from carfollow_ros.cli.replay import request
+    from carfollow_ros.jobs import batch, output
+    from carfollow_ros.nodes.plant import Pace, ros_engine
+    from carfollow_ros.report.terminal import say
+    from carfollow_ros.schema import check_number
+    from carfollow_ros.simulation.engine import drive
+    from carfollow_ros.simulation.playback import Playback
+
+    pace = Pace(lockstep=True, speed=check_number(options.rate, 'rate', 0.001, 1e6))
+    batch.check_storage(options.storage)
+    job = request(options)
+    course = job.prepare()
+    assert isinstance(course, Playback)
+    for note in job.notes:
+        say(note)
+    with ros_engine(options.namespace, options.network, ros_arguments, pace, stop) as engine:
+        out = output.prepare(options.out, inputs=[options.file, options.baseline])
+        result = batch.run_course(course, engine, out, stop, options.storage)
+        for lap in itertools.count(2) if options.loop and not result.stopped else ():
+            course.rewind()
+            again = drive(course, engine, batch.watch_for(stop))
+            if again.stopped:
+                break
+            same = again.trace['command'].tolist() == result.trace['command'].tolist()
+            say(f'Lap {lap} {"equals" if same else "differs from"} the first, which is the one kept')
+    job.judge(result)
+    return batch.announce(batch.write_report([result], out), out, stop)
+
+
+def main() -> int:
+    """Play a recording into a controller node."""
+    return guarded('carfollow_player', _run)

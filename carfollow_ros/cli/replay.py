@@ -1,0 +1,33 @@
+"""`carfollow replay`."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+
+from carfollow_ros.cli.options import SIGNALS, assignments
+from carfollow_ros.jobs import batch, output
+from carfollow_ros.jobs.replay import Replay
+from carfollow_ros.report.terminal import say
+from carfollow_ros.signals import StopRequest
+from carfollow_ros.simulation.engine import DirectEngine
+
+
+def request(options: Namespace) -> Replay:
+    """Read the options that the command and the player node share."""
+    names = {name: given for name in SIGNALS if (given := getattr(options, name)) is not None}
+    return Replay(options.file, options.params, assignments(options), names, options.speed_unit,
+                  options.no_lead_above, options.start, options.closed_loop,
+                  getattr(options, 'as_lead', False), options.expect, options.baseline,
+                  options.tolerance)
+
+
+def replay(options: Namespace) -> int:
+    """Replay a recording in this process."""
+    job = request(options)
+    course = job.prepare()
+    for note in job.notes:
+        say(note)
+    stop, out = StopRequest(), output.prepare(options.out, inputs=[options.file, options.baseline])
+    result = batch.run_course(course, DirectEngine(), out, stop)
+    job.judge(result)
+    return batch.announce(batch.write_report([result], out), out, stop, options.json)

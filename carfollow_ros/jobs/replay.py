@@ -1,0 +1,160 @@
+"""Prepare a replay from what a user asked for, and hold its result against a baseline."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from carfollow_ros.analysis.events import first_divergence
+from carfollow_ros.analysis.expectations import Expectation, parse_expectations
+from carfollow_ros.analysis.result import Result
+from carfollow_ros.control.parameters import resolve
+from carfollow_ros.errors import InputError, within
+from carfollow_ros.files.yaml_file import load_yaml, parse_assignments
+from carfollow_ros.jobs.deployment import node_parameters
+from carfollow_ros.recording.reading import read_recording, read_speed
+from carfollow_ros.recording.signals import Recording, Request, Signal
+from carfollow_ros.report.terminal import progress
+from carfollow_ros.scenario.lead import Lead
+from carfollow_ros.scenario.model import Initial, Scenario
+from carfollow_ros.schema import check_mapping, check_number
+from carfollow_ros.simulation.engine import Course
+from carfollow_ros.simulation.playback import Playback
+from carfollow_ros.simulation.world import World
+from carfollow_ros.vehicle.plant import Vehicle
+from carfollow_ros.wiring.inputs import NAMES, Input
+from carfollow_ros.wiring.settings import Settings, split, stranger_warning
+
+
+def _vehicle(controller: dict[str, Any]) -> Vehicle:
+    """Return the car that the parameters describe; the same one whichever law drives it."""
+    p = resolve({**controller, 'law': 'road', 'minimum_gap': 0})
+    return Vehicle(lag=p.actuator_lag, delay=p.actuator_delay, min_acceleration=p.min_acceleration,
+                   max_acceleration=p.max_acceleration)
+
+
+@dataclass
+class Replay:
+    """What a user asked to replay. `names` maps a signal to its topic or column."""
+
+    file: str
+    params: str | None = None
+    assignments: list[str] = field(default_factory=list)
+    names: dict[str, str] = field(default_factory=dict)
+    speed_unit: str | None = None
+    no_lead_above: float | None = None
+    start: float = 0.0
+    closed_loop: bool = False
+    as_lead: bool = False
+    expect: str | None = None
+    baseline: str | None = None
+    tolerance: float = 1e-6
+    notes: list[str] = field(default_factory=list)
+    _earlier: Signal | None = None
+
+    def prepare(self) -> Course:
+        """Read every input, so that nothing is moved or written before they prove good."""
+        check_number(self.start, '--start', 0, 1e6, 's')
+        check_number(self.tolerance, '--tolerance', 0, 1e3, 'm/s²')
+        values = node_parameters(self.params, self.assignments)
+        if self.no_lead_above is not None:
+            values['no_lead_above'] = self.no_lead_above
+        law, settings, strangers = split(values)
+        self.notes = list(map(stranger_warning, strangers))
+        expect, self._earlier = self._expectations(), self._baseline()
+        path, request = Path(os.path.expanduser(self.file)), self._request(values, settings)
+        if self.as_lead:
+            return self._follow(path, request, law, settings.rate, expect)
+        with progress(1, f'Reading {path.name}', 'message') as bar:
+            def show(done: int, total: int) -> None:
+                bar.total = total
+                bar.update(done - bar.n)
+            recording = read_recording(path, request, show)
+        with within(path):
+            controller = self._controller(recording, law)
+            self.notes = recording.notes = recording.notes + self.notes
+            return Playback(path.absolute().name, recording, controller, settings.rate, self.start,
+                            _vehicle(controller) if self.closed_loop else None, expect)
+
+    def _request(self, values: dict[str, Any], settings: Settings) -> Request:
+        sources = {name: replace(getattr(settings, name), topic=values.get(f'{name}.topic'))
+                   for name in NAMES}
+        sources.update(lead_speed=Input(), command=Input())
+        if 'output.topic' in values:
+            sources['command'] = Input(topic=settings.output.topic)
+        for name in self.names.keys() & sources.keys():
+            sources[name] = replace(sources[name], topic=self.names[name])
+        if '' in (sources['lead_range'].topic, sources['ego_speed'].topic):
+            raise InputError('--lead-range and --ego-speed cannot be empty; name a column or topic')
+        # An empty name turns a signal off. The output topic of a parameter file may be absent.
+        optional = ('command',) * ('command' not in self.names)
+        return Request({name: source for name, source in sources.items() if source.topic != ''},
+                       ('lead_range', 'ego_speed'), self.speed_unit, settings.no_lead_above,
+                       self.names.get('time'), optional)
+
+    def _controller(self, recording: Recording, law: dict[str, Any]) -> dict[str, Any]:
+        """Fit the parameters to the recording, saying so wherever one is changed."""
+        signals, own = recording.signals, recording.parameters
+        values = {**(own or {}), **law}
+        p, asked = resolve(values), parse_assignments(self.assignments)
+
+        def default(name: str, value: float, reason: str) -> None:
+            values[name] = value
+            self.notes.append(f'{name} is {value:g}, {reason}.')
+
+        slowest = max(signals['lead_range'].period, signals['ego_speed'].period)
+        if own is None and 'input_timeout' not in values and 2.5 * slowest > p.input_timeout:
+            default('input_timeout', min(round(2.5 * slowest, 3), 60), 'as samples come so slowly')
+        if own is None and 'set_speed' not in values:
+            top = min(float(signals['ego_speed'].finite().value.max()), 100.0)
+            if self.closed_loop or top > p.set_speed:
+                default('set_speed', round(max(top, 0.0), 2), 'the top speed of the recording')
+        if self.closed_loop:
+            car = _vehicle(values)
+            return {'actuator_lag': car.lag, 'actuator_delay': car.delay, **values}
+        if own is None or self.start or p != resolve(own):
+            name = 'max_disturbance' if p.law == 'road' else 'ki'
+            if getattr(p, name) and name not in asked:
+                default(name, 0.0, 'since the recorded car did not obey these commands')
+        return values
+
+    def _follow(self, path: Path, request: Request, law: dict[str, Any], rate: float,
+                expect: tuple[Expectation, ...]) -> World:
+        speed, notes = read_speed(path, request.sources['ego_speed'], self.speed_unit,
+                                  request.time_column)
+        self.notes += notes
+        with within(path):
+            lead = Lead.from_signal(speed, self.start)
+            first, top = lead.speed[0][1], max(value for _, value in lead.speed)
+            law = {'set_speed': min(max(resolve(law).set_speed, top + 1), 100.0), **law}
+            p = resolve(law)
+            return World(Scenario(
+                name=path.absolute().name, title='A simulated car follows the recorded speed.',
+                note=' '.join(self.notes), duration=lead.speed[-1][0], rate=rate, lead=lead,
+                initial=Initial(first, p.standstill_gap + p.time_headway * first),
+                vehicle=_vehicle(law), controller=law, expect=expect))
+
+    def _expectations(self) -> tuple[Expectation, ...]:
+        if not self.expect:
+            return ()
+        with within(self.expect):
+            document = check_mapping(load_yaml(Path(self.expect)), '')
+            found = parse_expectations(document.get('expect', document), 'expect')
+            if not found:
+                raise InputError('has no expectations; add some, as `min_command: {min: -3}`')
+        return found
+
+    def _baseline(self) -> Signal | None:
+        if not self.baseline:
+            return None
+        path = Path(self.baseline)
+        path = path / 'trace.csv' if (path / 'trace.csv').exists() else path
+        with within('--baseline'):
+            return read_recording(path, Request({'command': Input()}, ('command',))).signals['command']
+
+    def judge(self, result: Result) -> None:
+        """Note where the result first leaves the baseline."""
+        if self._earlier and not result.stopped:
+            result.divergence = first_divergence(result.trace, *self._earlier, self.tolerance)

@@ -1,0 +1,61 @@
+"""Write a run as a standard rosbag2, with the topics that its nodes publish."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from rosbags.rosbag2 import StoragePlugin, Writer
+from rosbags.typesys import Stores, get_typestore
+
+from carfollow_ros.control.command import Terms
+from carfollow_ros.recording.signals import PARAMETERS_TOPIC
+from carfollow_ros.trace import COLUMNS, FORMAT, Trace
+from carfollow_ros.wiring.inputs import NAMES, TOPICS
+
+_NUMBERS = {**dict(zip(TOPICS, NAMES)), 'command/acceleration': 'command',
+            **{f'plant/{name}': name for name in ('gap', 'speed', 'acceleration', 'torque')}}
+
+
+def write_bag(folder: Path, storage: str, cars: Sequence[tuple[str, Trace]],
+              controller: dict[str, Any] | None) -> None:
+    """Write each car's trace under its prefix, and the first controller's parameters if given.
+
+    Every message has the time of its step, which is what lets a replay repeat the commands.
+    """
+    store = get_typestore(Stores.ROS2_HUMBLE)
+    types: Any = store.types
+    kinds = {name: types[f'std_msgs/msg/{name}'] for name in (
+        'Float64', 'String', 'Bool', 'Float64MultiArray', 'MultiArrayLayout', 'MultiArrayDimension')}
+    count = len(Terms._fields)
+    layout = kinds['MultiArrayLayout'](
+        [kinds['MultiArrayDimension'](','.join(Terms._fields), count, count)], 0)
+    numbers = [(topic, COLUMNS.index(column)) for topic, column in _NUMBERS.items()]
+    takeover, connections = COLUMNS.index('takeover'), {}
+
+    with Writer(folder, version=8, storage_plugin=StoragePlugin[storage.upper()]) as bag:
+        def write(topic: str, stamp: int, message: Any) -> None:
+            kind = message.__msgtype__
+            if topic not in connections:
+                connections[topic] = bag.add_connection(topic, kind, typestore=store)
+            bag.write(connections[topic], stamp, store.serialize_cdr(message, kind))
+
+        if controller is not None:
+            write(PARAMETERS_TOPIC, 0,
+                  kinds['String'](json.dumps({'format': FORMAT, 'controller': controller})))
+        for step, time in enumerate(cars[0][1]['time'].tolist()):
+            stamp = round(time * 1e9)
+            write('/clock', stamp, types['rosgraph_msgs/msg/Clock'](
+                types['builtin_interfaces/msg/Time'](*divmod(stamp, 10 ** 9))))
+            for prefix, trace in cars:
+                row = trace.row(step)
+                for topic, column in numbers:
+                    if row[column] is not None:
+                        write(f'/{prefix}{topic}', stamp, kinds['Float64'](row[column]))
+                write(f'/{prefix}command/mode', stamp, kinds['String'](trace.modes[step]))
+                write(f'/{prefix}command/takeover', stamp, kinds['Bool'](bool(row[takeover])))
+                write(f'/{prefix}command/terms', stamp,
+                      kinds['Float64MultiArray'](layout, np.array(row[-count:], dtype=float)))

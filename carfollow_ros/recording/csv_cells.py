@@ -1,0 +1,33 @@
+"""Read one cell of a CSV file as a number or a time."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from datetime import datetime, timedelta, timezone
+
+_ABSENT = {'', 'na', 'n/a', '#n/a', 'null', 'none', '-', '--'}
+_ISO = re.compile(r'(?:(\d{4})[-/](\d\d?)[-/](\d\d?)[T ]+)?(\d\d?):(\d\d):(\d\d(?:[.,]\d+)?)'
+                  r' ?(Z|UTC|[-+]\d\d(?::?\d\d)?)?$', re.I)
+_EPOCH = datetime(1970, 1, 1, tzinfo=timezone.utc)
+
+
+def number(cell: str, decimal_comma: bool) -> float | None:
+    """Return a cell's number, or `None` if it is blank. Raise `ValueError` for anything else."""
+    cell = unicodedata.normalize('NFKC', cell).strip().lstrip("'").replace('−', '-')
+    if cell.lower() in _ABSENT:
+        return None
+    return float(cell.replace(',', '.') if decimal_comma else cell)
+
+
+def clock_time(cell: str) -> float:
+    """Return an ISO 8601 date and time, or a time of day, in seconds."""
+    if not (match := _ISO.match(cell.strip())):
+        raise ValueError(cell)
+    year, month, day, hour, minute, second, zone = match.groups()
+    start = datetime(int(year), int(month), int(day), tzinfo=timezone.utc) if year else _EPOCH
+    if zone and zone[0] in '+-':
+        digits = zone[1:].replace(':', '').ljust(4, '0')
+        start -= int(zone[0] + '1') * timedelta(hours=int(digits[:2]), minutes=int(digits[2:]))
+    return ((start - _EPOCH).total_seconds() + 3600 * int(hour) + 60 * int(minute)
+            + float(second.replace(',', '.')))

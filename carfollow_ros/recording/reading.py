@@ -1,0 +1,67 @@
+"""Read a recording of any kind."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+
+from carfollow_ros.errors import InputError, within
+from carfollow_ros.files.text import read_bytes
+from carfollow_ros.recording.csv_file import read_csv
+from carfollow_ros.recording.plausibility import warnings
+from carfollow_ros.recording.signals import LABELS, Recording, Request, Signal, flag
+from carfollow_ros.wiring.inputs import Input
+
+_BAG_SUFFIXES = ('.bag', '.mcap', '.db3', '.zstd')
+_BAG_MAGIC = (b'#ROSBAG', b'\x89MCAP', b'SQLite')
+
+
+def _read(path: Path, request: Request, progress: Callable[[int, int], None]) -> Recording:
+    if path.name == 'metadata.yaml':
+        path = path.parent
+    if not path.is_dir():
+        if not (head := read_bytes(path, 8)):
+            raise InputError('is empty; record or export it again')
+        if path.suffix not in _BAG_SUFFIXES and not head.startswith(_BAG_MAGIC):
+            return read_csv(path, request)
+    from carfollow_ros.recording.bag_file import read_bag  # rosbags is needed for bags alone
+
+    return read_bag(path, request, progress)
+
+
+def read_recording(path: Path, request: Request,
+                   progress: Callable[[int, int], None] = lambda *_: None) -> Recording:
+    """Return the signals that have samples, with notes on how they were read."""
+    with within(path):
+        recording = _read(path, request, progress)
+        signals = recording.signals
+        for name, signal in list(signals.items()):
+            usable = ~np.isnan(signal.value) if name == 'lead_range' else np.isfinite(signal.value)
+            if not usable.any():
+                if name in request.needed:
+                    raise InputError(f'the {LABELS[name]} has no values; name another with '
+                                     f'{flag(name)}')
+                recording.notes.append(f'The {LABELS[name]} has no values, and is not used.')
+                del signals[name]
+    lead = signals.pop('lead_speed', None)
+    if lead and ('lead_range_rate' not in signals or request.sources['lead_speed'].topic):
+        signals['lead_range_rate'] = Signal(lead.time, lead.value - signals['ego_speed'].at(lead.time))
+    start = min(signal.time[0] for signal in signals.values())
+    recording.signals = {name: Signal(s.time - start, s.value) for name, s in signals.items()}
+    if recording.parameters is None:
+        recording.notes += warnings(recording.signals)
+    return recording
+
+
+def read_speed(path: Path, source: Input, unit: str | None,
+               time_column: str | None = None) -> tuple[Signal, list[str]]:
+    """Return a recorded speed for a lead to drive, and the notes on it."""
+    recording = read_recording(path, Request({'ego_speed': source}, ('ego_speed',), unit,
+                                             time_column=time_column))
+    speed = recording.signals['ego_speed'].finite()
+    time, first = np.unique(speed.time, return_index=True)
+    if len(time) < 2:
+        raise InputError(f'{path}: has only one speed; a lead needs a drive')
+    return Signal(time - time[0], np.maximum(speed.value[first], 0.0)), recording.notes

@@ -1,0 +1,94 @@
+"""What a recording holds, whichever kind of file it came from, and what a user asks of it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from math import inf
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from carfollow_ros.errors import InputError, nearest, shown
+from carfollow_ros.wiring.inputs import Input
+
+SPEED_UNITS = {'m/s': 1.0, 'km/h': 1 / 3.6, 'mph': 0.44704}
+SPEEDS = ('ego_speed', 'lead_speed')  # what --speed-unit applies to
+LABELS = {'lead_range': 'range', 'lead_range_rate': 'range rate', 'ego_speed': 'speed',
+          'lead_speed': "lead's speed", 'command': 'recorded command', 'time': 'time'}
+PARAMETERS_TOPIC = '/sim/parameters'  # in a recorded run: the controller's parameters, as JSON
+
+
+class Signal(NamedTuple):
+    """Samples in time order, in SI units. A NaN is a bad reading."""
+
+    time: np.ndarray
+    value: np.ndarray
+
+    @property
+    def period(self) -> float:
+        """The usual time between samples."""
+        steps = np.diff(self.time)
+        return float(np.median(steps[steps > 0])) if (steps > 0).any() else 0.0
+
+    def finite(self) -> Signal:
+        """Return the samples that are numbers."""
+        keep = np.isfinite(self.value)
+        return Signal(self.time[keep], self.value[keep])
+
+    def at(self, time: np.ndarray) -> np.ndarray:
+        """Interpolate between the samples that are numbers."""
+        known = self.finite()
+        return np.interp(time, *known) if len(known.time) else np.full(len(time), np.nan)
+
+
+@dataclass
+class Request:
+    """The signals to read. A source with no topic is looked for under its usual names."""
+
+    sources: dict[str, Input]
+    needed: tuple[str, ...]
+    speed_unit: str | None = None
+    no_lead_above: float = inf
+    time_column: str | None = None
+    optional: tuple[str, ...] = ()  # may be absent even though named
+
+    def lacks(self, name: str) -> bool:
+        """Tell whether it is an error not to find a signal."""
+        named = name in self.sources and bool(self.sources[name].topic)
+        return name in self.needed or (named and name not in self.optional)
+
+    def speed_scale(self, name: str) -> float:
+        """Return the factor that --speed-unit stands for, for one signal."""
+        if not self.speed_unit or name not in SPEEDS:
+            return 1.0
+        return SPEED_UNITS[self.speed_unit] / abs(self.sources[name].scale)
+
+
+@dataclass
+class Recording:
+    """Signals by name, on a clock that starts at zero."""
+
+    signals: dict[str, Signal]
+    notes: list[str] = field(default_factory=list)
+    parameters: dict[str, Any] | None = None  # known only if this package drove the car
+
+
+def flag(name: str) -> str:
+    """Return the option that names a signal."""
+    return '--' + name.replace('_', '-')
+
+
+def not_found(wanted: dict[str, str | None], kind: str, candidates: Iterable[str],
+              hint: str = '') -> InputError:
+    """Say which signals are missing, what there is instead, and which option to use."""
+    options, problems = list(candidates), []
+    for name, given in wanted.items():
+        close = nearest(given, [option.split(' (')[0] for option in options]) if given else None
+        problems.append(f'no {kind} {shown(given)} for the {LABELS[name]}' if given
+                        else f'no {kind} for the {LABELS[name]}')
+        problems[-1] += f' (did you mean {close!r}?)' * bool(close)
+    listed = ', '.join(options[:80]) + f' and {len(options) - 80} more' * (len(options) > 80)
+    lead = ' With a speed alone it can serve as a lead: add --as-lead.' * ('lead_range' in wanted)
+    return InputError(f'{"; ".join(problems)}. Use {" and ".join(map(flag, wanted))} to name one'
+                      f'{hint}. It has: {listed or "nothing"}.{lead}')

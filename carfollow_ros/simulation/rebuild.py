@@ -1,0 +1,81 @@
+"""Rebuild the cars ahead from a recording: which ranges are of which car, and where it was."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from carfollow_ros.recording.signals import Signal
+
+_JUMP = 2.5  # m from one sample to the next, beyond the car's own motion: another target
+_FASTEST = 45.0  # m/s at which a range can close
+_SLIDE = 8.0  # m/s between the range's change and its rate: resampling between two targets
+_SHORTEST = 0.45  # s; a target seen for less is a false range
+_BRIDGE, _BRIDGE_MISS = 5.0, 4.0  # a car is the same after this long (s) if this near (m)
+SMOOTHING = 1.0  # s over which a recorded quantity is differentiated
+
+
+class Leads(NamedTuple):
+    """The true lead at each step."""
+
+    position: np.ndarray  # m along the recorded car's path; +inf with no lead
+    speed: np.ndarray  # NaN with no lead
+    car: np.ndarray  # which car it is, from 1; 0 with no lead
+
+
+def slope(signal: Signal, time: np.ndarray) -> np.ndarray:
+    """Return the mean rate of change in a window around each time."""
+    first, last = signal.time[[0, -1]]
+    early, late = (np.clip(time + side * SMOOTHING / 2, first, last) for side in (-1, 1))
+    return (np.interp(late, *signal) - np.interp(early, *signal)) / np.maximum(late - early, 1e-9)
+
+
+def _stretches(gap: Signal, rate: Signal | None) -> list[np.ndarray]:
+    """Split the ranges into runs of one target, and return the indices of those that last."""
+    dt, change = np.maximum(np.diff(gap.time), 1e-6), np.diff(gap.value)
+    if not len(dt):
+        return []
+    if rate is not None:
+        expected = rate.at(gap.time[1:])
+    else:
+        around = np.lib.stride_tricks.sliding_window_view(np.pad(change / dt, 4, mode='edge'), 9)
+        expected = np.clip(np.median(around, axis=1), -_FASTEST, _FASTEST)
+    miss = change - expected * dt
+    breaks = (np.abs(miss) > _JUMP + 1.5 * dt * dt) | (dt > max(3 * gap.period, _SHORTEST))
+    if rate is not None:
+        drift = Signal(gap.time, np.append(0.0, np.cumsum(np.where(breaks, 0.0, miss))))
+        breaks |= np.abs(slope(drift, gap.time[1:])) > _SLIDE / 2
+    runs = np.split(np.arange(len(gap.time)), np.flatnonzero(breaks) + 1)
+    return [run for run in runs if gap.time[run[-1]] - gap.time[run[0]] >= _SHORTEST]
+
+
+def rebuild(signals: dict[str, Signal], time: np.ndarray, travelled: np.ndarray) -> Leads:
+    """Place the leads on the path of the recorded car, which has `travelled` by each time."""
+    gap, rate = signals['lead_range'].finite(), signals.get('lead_range_rate')
+    gap = Signal(gap.time[gap.value >= 0], gap.value[gap.value >= 0])
+    where = gap.value + np.interp(gap.time, time, travelled)
+    cars: list[list[np.ndarray]] = []
+    for run in _stretches(gap, rate):
+        if cars:  # a dropout, if the car before could have got here
+            last = cars[-1][-1]
+            pause = gap.time[run[0]] - gap.time[last[-1]]
+            speeds = [slope(Signal(gap.time[part], where[part]), gap.time[[end]])[0]
+                      for part, end in ((last, last[-1]), (run, run[0]))]
+            miss = where[run[0]] - where[last[-1]] - pause * sum(speeds) / 2
+            if pause < _BRIDGE and abs(miss) < min(_JUMP / 2 + pause, _BRIDGE_MISS):
+                cars[-1].append(run)
+                continue
+        cars.append([run])
+    leads = Leads(np.full(len(time), np.inf), np.full(len(time), np.nan),
+                  np.zeros(len(time), dtype=int))
+    for number, runs in enumerate(cars, 1):
+        samples = np.concatenate(runs)
+        path = Signal(gap.time[samples], where[samples])
+        # It stays until the next range is due, or the last steps would seem to have no lead.
+        steps = slice(*np.searchsorted(time, [path.time[0] - 2e-6, path.time[-1] + gap.period]))
+        leads.speed[steps] = np.maximum(slope(path, time[steps]), 0.0)
+        leads.position[steps] = np.interp(time[steps], *path) + leads.speed[steps] * np.maximum(
+            time[steps] - path.time[-1], 0.0)
+        leads.car[steps] = number
+    return leads
