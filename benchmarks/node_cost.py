@@ -29,7 +29,8 @@ class Subject:
     def __init__(self, node: Node, name: str) -> None:
         namespace = f'/bench_{os.getpid()}_{name}'
         self.process = subprocess.Popen(
-            [sys.executable, *COMMANDS[name], '-r', f'__ns:={namespace}'], stderr=subprocess.DEVNULL)
+            [sys.executable, *COMMANDS[name], '-r', f'__ns:={namespace}'],
+            stderr=subprocess.DEVNULL)
         self.node, self.answers = node, []
         self.inputs = [node.create_publisher(Float64, f'{namespace}/{t}', 1) for t in TOPICS]
         node.create_subscription(Float64, f'{namespace}/command/acceleration',

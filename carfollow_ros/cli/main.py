@@ -51,3 +51,7 @@ def _run() -> int:
 def main() -> int:
     """Run one command."""
     return guarded('carfollow', _run)
+
+
+if __name__ == '__main__':
+    raise SystemExit(main())

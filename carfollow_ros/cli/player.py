@@ -53,7 +53,7 @@ def _run() -> int:
             if again.stopped:
                 break
             same = again.trace['command'].tolist() == result.trace['command'].tolist()
-            say(f'Lap {lap} {"equals" if same else "differs from"} the first, which is the one kept')
+            say(f'Lap {lap} {"equals" if same else "differs from"} the first, which is kept')
     job.judge(result)
     return batch.announce(batch.write_report([result], out), out, stop)
 

@@ -10,6 +10,8 @@ from carfollow_ros.control.paper import PaperTerms, nonlinear_terms
 from carfollow_ros.control.parameters import Parameters
 
 _TAP_SHARE = 0.6  # of a lead's braking is discounted when it begins, fading within a second
+_SURE_SPEED = 0.02  # (m/s)²; a variance of the lead's speed that a range rate easily beats
+_DOUBT, _LOOSEST = 40.0, 0.3  # 1/s², and the least share of a small wish that is then heeded
 _TAPER = 0.3  # of the standstill gap is held in reserve, and given up as the car slows
 _LAST_SHARE = 0.4  # of the room is always there to plan in
 _RESERVE = 0.85  # of ordinary braking may be left for a stop after waiting
@@ -59,7 +61,11 @@ def demand(p: Parameters, target: LeadFilter, speed: float, acceleration: float,
     if sustained < 0.0:
         sustained = 0.0
     if lead_braking > sustained:
-        discount, limit = _TAP_SHARE * (lead_braking - sustained), 0.5 * p.ordinary_braking
+        slack = gap / (p.standstill_gap + p.time_headway * speed)
+        share, limit = _TAP_SHARE, 0.5 * p.ordinary_braking
+        if slack > 1.0:  # beyond the desired gap there is time to find out
+            share, limit = min(share * slack, 1.0), limit * slack * slack
+        discount = share * (lead_braking - sustained)
         lead_braking -= discount if discount < limit else limit
 
     least, gentle = 0.5 * p.gap_epsilon, p.gentle_braking
@@ -68,6 +74,10 @@ def demand(p: Parameters, target: LeadFilter, speed: float, acceleration: float,
         spare = max(min(least, gap / 8), least / 20)
     urgent = need = enough = needed_braking(spare, speed, lead_speed, lead_braking)
     wish = terms[3] + terms[5]
+    if target.p_vv > _SURE_SPEED and room > 0.0:
+        # As from range alone: while there is room, follow loosely rather than surge.
+        doubt = _DOUBT * (target.p_vv - _SURE_SPEED) * min(room / (4 * p.standstill_gap), 1.0) ** 2
+        wish *= (wish * wish + _LOOSEST * doubt) / (wish * wish + doubt + 1e-12)
     if urgent:
         # Aiming short makes the braking taper off. A lead that still brakes tapers by itself.
         aim = room
@@ -87,11 +97,11 @@ def demand(p: Parameters, target: LeadFilter, speed: float, acceleration: float,
     if room < 0.0:  # win the standstill gap back, even from a lead that is braking
         need += gentle * min(-2.0 * room / p.standstill_gap, 1.0)
 
-    cap = -enough if enough > gentle else -gentle
     # The floor fades out where the need is slight, or no gap could ever be closed.
     floor = -need if need > gentle else (1.0 - need / gentle) * p.ordinary_acceleration - need
-    if wish < cap:
-        wish = cap
+    if wish < -gentle:  # the cap on opening a gap doubles as the gap goes to nothing
+        short = 1.0 - gap / terms[0] if 0.0 < gap < terms[0] else float(gap <= 0.0)
+        wish = max(wish, -max(enough, gentle * (1.0 + short)))
     if wish > floor:
         wish = floor
     if wish < -p.coast_braking and target.age < (_FADING if vanished else 1.0) * p.trust_time:

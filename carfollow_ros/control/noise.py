@@ -30,5 +30,4 @@ class Noise:
         """Take a value that came twice running. Such plateaus lie a quantisation step apart."""
         step, self._plateau = abs(value - self._plateau), value
         if 0 < step < min(self._step, largest_step):
-            # Well above the usual step²/12, as these errors persist and do not average out.
-            self._step, self._coarseness = step, 0.375 * step * step
+            self._step, self._coarseness = step, step * step / 12  # of a uniform error

@@ -53,10 +53,12 @@ class Parameters:
         2.5, 'm/s³', 0.1, 100, 'Most braking jerk outside an emergency, at `high_speed` and above.')
     ordinary_jerk_slow: float = number(5.0, 'm/s³', 0.1, 100, 'The same at `low_speed` and below.')
     ordinary_acceleration: float = number(2.0, 'm/s²', 0.01, 20, 'Most acceleration.')
+    cruise_acceleration: float = number(
+        1.4, 'm/s²', 0.01, 20, 'Most acceleration unless a lead is pulling away.')
     low_speed: float = number(5.0, 'm/s', 0, 100, 'Where the limits are widest.')
     high_speed: float = number(20.0, 'm/s', 0.01, 100, 'Where the limits are narrowest.')
     gentle_braking: float = number(
-        1.0, 'm/s²', 0.01, 20, 'Most braking to open a gap, or to reach a lower set speed.')
+        1.0, 'm/s²', 0.01, 20, 'Braking to reach a lower set speed; up to twice this opens a gap.')
     coast_braking: float = number(0.35, 'm/s²', 0, 20, 'Braking for a young, distant target.')
     cruise_gain: float = number(0.6, '1/s', 0.01, 10, 'Gain on the error from the set speed.')
     smoothing_time: float = number(

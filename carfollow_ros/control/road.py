@@ -117,7 +117,12 @@ class RoadLaw:
         """Set the mode, and return the acceleration that it asks for."""
         inputs, actuator, mode = self._inputs, self._actuator, self._mode
         error, disturbance = p.set_speed - speed, actuator.disturbance
-        scale = p.ordinary_acceleration if error > 0.0 else p.gentle_braking
+        lead, newcomer = self._tracker.lead, self._tracker.newcomer
+        scale = p.cruise_acceleration if error > 0.0 else p.gentle_braking
+        if error > 0.0 and lead and lead.speed > speed:  # keeping up with traffic may take more
+            scale += p.cruise_gain * (lead.speed - speed)
+        if scale > p.ordinary_acceleration:
+            scale = p.ordinary_acceleration
         cruise = scale * wrapper(p.cruise_gain * error / scale)
 
         lag = p.response_time if p.response_time < p.actuator_lag else p.actuator_lag
@@ -126,8 +131,8 @@ class RoadLaw:
         unsure = inputs.doubtful or not inputs.ready
         stand = self._blind_spot.blocked or (slow and (
             (not p.set_speed and speed < p.stop_speed) or (unsure and mode in (STOP, HOLD, FAULT))))
-        follow, urgent, terms, newcomer = inf, 0.0, None, self._tracker.newcomer
-        for target in (self._tracker.lead, newcomer):
+        follow, urgent, terms = inf, 0.0, None
+        for target in (lead, newcomer):
             if target is None:
                 break
             if not target.confirmed:

@@ -152,7 +152,8 @@ class Replay:
         path = Path(self.baseline)
         path = path / 'trace.csv' if (path / 'trace.csv').exists() else path
         with within('--baseline'):
-            return read_recording(path, Request({'command': Input()}, ('command',))).signals['command']
+            recording = read_recording(path, Request({'command': Input()}, ('command',)))
+        return recording.signals['command']
 
     def judge(self, result: Result) -> None:
         """Note where the result first leaves the baseline."""

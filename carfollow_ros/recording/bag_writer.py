@@ -29,7 +29,8 @@ def write_bag(folder: Path, storage: str, cars: Sequence[tuple[str, Trace]],
     store = get_typestore(Stores.ROS2_HUMBLE)
     types: Any = store.types
     kinds = {name: types[f'std_msgs/msg/{name}'] for name in (
-        'Float64', 'String', 'Bool', 'Float64MultiArray', 'MultiArrayLayout', 'MultiArrayDimension')}
+        'Float64', 'String', 'Bool', 'Float64MultiArray', 'MultiArrayLayout',
+        'MultiArrayDimension')}
     count = len(Terms._fields)
     layout = kinds['MultiArrayLayout'](
         [kinds['MultiArrayDimension'](','.join(Terms._fields), count, count)], 0)

@@ -35,7 +35,7 @@ def _select(layout: Layout, request: Request) -> dict[str, Column]:
              **{name: source.topic for name, source in request.sources.items()}}
     found, missing = {}, {}
     for name, heading in given.items():
-        if column := layout.find((heading,) if heading else USUAL_NAMES[name]):
+        if column := layout.find(heading, USUAL_NAMES[name]):
             found[name] = column
         elif name == 'time' or request.lacks(name):
             missing[name] = heading
@@ -112,7 +112,8 @@ class _Rows:
             except ValueError:
                 time = None
             if time is None:
-                if row[at].strip() or any(row[c.position].strip() for c, *_ in self.samples.values()):
+                used = (at, *(column.position for column, *_ in self.samples.values()))
+                if any(row[position].strip() for position in used):
                     odd = odd or (line, row[at])
                 continue
             if odd:
@@ -130,7 +131,7 @@ class _Rows:
                              f'{self._time_column.heading!r} is not a time; use plain seconds or '
                              f'2024-05-31T12:00:00.1, or name another column with {flag("time")}')
         if odd:
-            self.notes.append(f'Warning: line {odd[0]} and what follows have no time and are unused.')
+            self.notes.append(f'Warning: line {odd[0]} and the rest have no time and are unused.')
 
     def _take(self, row: list[str], line: int) -> None:
         for column, indices, values in self.samples.values():
@@ -201,4 +202,5 @@ def read_csv(path: Path, request: Request) -> Recording:
             value[value >= request.no_lead_above] = np.inf
         signals[name] = Signal(time[np.array(indices, dtype=int)], value)
     used = ', '.join(f'{name}: {column.heading}' for name, column in columns.items())
-    return Recording(signals, [f'Columns used: {used}.', *rows.notes], _own_parameters(path, layout))
+    return Recording(signals, [f'Columns used: {used}.', *rows.notes],
+                     _own_parameters(path, layout))

@@ -76,10 +76,10 @@ class Layout:
     columns: list[Column]
     decimal_comma: bool
 
-    def find(self, names: tuple[str, ...]) -> Column | None:
-        """Return the column with the first of these names that is there."""
-        for name in names:
-            found = ([c for c in self.columns if c.heading == name.strip()]
+    def find(self, given: str | None, usual: tuple[str, ...]) -> Column | None:
+        """Return the column that was named or, if none was, the first with a usual name."""
+        for name in (given,) if given else usual:
+            found = ([c for c in self.columns if given and c.heading == given.strip()]
                      or [c for c in self.columns if key(name) in (c.name, key(c.heading))])
             if len(found) > 1:
                 headings = ' and '.join(f'{c.heading!r} (column {c.position + 1})' for c in found)

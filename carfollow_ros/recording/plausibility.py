@@ -21,7 +21,7 @@ def _speed_warning(speed: Signal) -> str | None:
         return (f'Warning: the speeds, up to {top:.0f}, look like km/h or mph, but are taken as '
                 'm/s. If so, give --speed-unit.')
     if np.median(known.value) < -0.1:
-        return 'Warning: the speed is mostly negative. If its sign is flipped, set ego_speed.scale=-1.'
+        return 'Warning: the speed is mostly negative; to flip it, --set ego_speed.scale=-1.'
     return None
 
 

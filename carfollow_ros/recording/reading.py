@@ -47,7 +47,8 @@ def read_recording(path: Path, request: Request,
                 del signals[name]
     lead = signals.pop('lead_speed', None)
     if lead and ('lead_range_rate' not in signals or request.sources['lead_speed'].topic):
-        signals['lead_range_rate'] = Signal(lead.time, lead.value - signals['ego_speed'].at(lead.time))
+        rate = lead.value - signals['ego_speed'].at(lead.time)
+        signals['lead_range_rate'] = Signal(lead.time, rate)
     start = min(signal.time[0] for signal in signals.values())
     recording.signals = {name: Signal(s.time - start, s.value) for name, s in signals.items()}
     if recording.parameters is None:

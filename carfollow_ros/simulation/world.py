@@ -102,5 +102,6 @@ class World:
         scenario, metrics = self.scenario, measure(self.traces[0])
         return Result(scenario.name, scenario.title, engine, controller, self.traces, metrics,
                       check(scenario.expect, resolve(controller).law, metrics),
-                      scenario.radar.windows(), [*filter(None, [scenario.note]), *scenario.warnings],
+                      scenario.radar.windows(),
+                      [*filter(None, [scenario.note]), *scenario.warnings],
                       self.impact_speed, stopped)

@@ -72,7 +72,7 @@ def test_noise_is_measured_and_quantisation_recognised():
     for value in (30, 30, 31, 55):
         coarse.observe_repeat(value, 1.5)
     coarse.observe(0, 0.01)
-    assert coarse.variance == 0.375
+    assert coarse.variance == 1 / 12
 
 
 def test_actuator_model_finds_a_grade_and_shortens_the_lag():

@@ -1,6 +1,5 @@
 """The controller executable, seen from outside over DDS."""
 
-# ruff: noqa: E402
 import math
 import signal
 import subprocess
@@ -9,7 +8,6 @@ import time
 import pytest
 
 pytest.importorskip('rclpy')
-from client import controller
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import AccelStamped, Polygon, TwistStamped
 from rclpy.qos import ReliabilityPolicy, qos_profile_sensor_data
@@ -17,6 +15,7 @@ from sensor_msgs.msg import LaserScan
 from std_msgs.msg import Float32, Float64, Float64MultiArray
 from std_srvs.srv import SetBool, Trigger
 
+from client import controller
 from helpers import command
 
 MODE, ACCELERATION = 'command/mode', 'command/acceleration'
@@ -200,7 +199,8 @@ def test_bad_parameter_file_gets_one_message_and_status_2(tmp_path, line, words)
     file = tmp_path / 'mine.yaml'
     file.write_text(f'/**:\n  ros__parameters:\n    {line}\n')
     done = subprocess.run(command('controller', '--ros-args', '-r', '__ns:=/test_bad',
-                                  '--params-file', file), capture_output=True, text=True, timeout=60)
+                                  '--params-file', file),
+                          capture_output=True, text=True, timeout=60)
     assert done.returncode == 2 and 'Traceback' not in done.stderr
     assert words in done.stderr and 'mine.yaml' in done.stderr
 

@@ -64,3 +64,12 @@ def test_controller_launch_file_starts_a_preset(tmp_path):
         wait_for(lambda: 'Waiting for /test_launch/sonar' in (tmp_path / 'log').read_text())
         process.send_signal(signal.SIGINT)
         assert process.wait(30) == 0
+
+
+@needs_launch
+def test_recorded_launch_replays_and_ends_with_the_bag(tmp_path):
+    pytest.importorskip('rosbags')
+    launch('scenario', f'out:={tmp_path}/run', 'record:=true', 'set:=duration=4')
+    done = launch('replay', f'bag:={tmp_path}/run/bag', f'out:={tmp_path}', 'rate:=4', 'start:=1')
+    assert done.returncode == 0 and (tmp_path / 'bag' / 'metadata.yaml').exists()
+    assert strict_json((tmp_path / 'metrics.json').read_text())['duration'] == 3

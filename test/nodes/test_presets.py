@@ -1,18 +1,17 @@
 """Each preset drives a vehicle, written here, through the real node."""
 
-# ruff: noqa: E402
 import random
 
 import numpy as np
 import pytest
 
 pytest.importorskip('rclpy')
-from client import STANDARD, controller
 from geometry_msgs.msg import Twist
 from nav_msgs.msg import Odometry
 from sensor_msgs.msg import Range
 from std_msgs.msg import Float64
 
+from client import STANDARD, controller
 from helpers import ROOT
 
 DT = 0.02

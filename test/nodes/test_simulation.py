@@ -8,6 +8,8 @@ from pathlib import Path
 
 import pytest
 
+from carfollow_ros.jobs.session import PLAYER_OPTIONS, player_processes
+
 from helpers import carfollow, command, needs_ros, rows, started, strict_json, wait_for
 
 pytestmark = needs_ros
@@ -92,3 +94,20 @@ def test_lone_plant_says_what_it_waits_for(tmp_path):
         wait_for(lambda: f'subscribe to /{namespace}/lead/range' in log.read_text())
         p.send_signal(signal.SIGINT)
         assert p.wait(30) == 130
+
+
+def test_player_loops_a_bag_into_the_node_and_records_the_same_commands(tmp_path):
+    pytest.importorskip('rosbags')
+    carfollow('run', 'dropout', '--set', 'duration=6', '--record', '--out', tmp_path / 'run')
+    player, node = player_processes({
+        **dict.fromkeys([*PLAYER_OPTIONS, 'params', 'start', 'storage', 'namespace', 'set', 'law'],
+                        ''), 'bag': str(tmp_path / 'run' / 'bag'), 'out': str(tmp_path / 'live'),
+        'rate': '20', 'loop': 'true', 'network': 'false'})
+    log = tmp_path / 'log'
+    with started(command('controller', *node.arguments), tmp_path / 'node'), started(
+            command('player', *player.arguments), log) as process:
+        wait_for(lambda: 'Lap 2 equals the first' in log.read_text())
+        process.send_signal(signal.SIGINT)
+        assert process.wait(40) == 0
+    assert carfollow('replay', tmp_path / 'run' / 'bag', '--baseline', tmp_path / 'live' / 'bag',
+                     '--tolerance', '1e-9', '--out', tmp_path / 'check').returncode == 0
