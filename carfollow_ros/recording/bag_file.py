@@ -32,23 +32,25 @@ _HINT = ', as /topic or /topic:field.path'
 Progress = Callable[[int, int], None]  # steps done, of how many
 
 
-def _locate(name: str, source: Input, kinds: dict[str, str]) -> Input | None:
-    """Find a source's topic. A relative name may lie in any one namespace."""
+def _locate(name: str, source: Input, kinds: dict[str, str], near: str) -> Input | None:
+    """Find a source's topic. A relative name may lie in any namespace, that of `near` first."""
     topic, field = re.fullmatch(r'([^:.]*)[:.]?(.*)', source.topic or _USUAL[name],
                                 re.S).groups()  # type: ignore[union-attr]
     absolute = '/' + topic.lstrip('/')
     found = [known for known in kinds if known.lstrip('/') == absolute[1:]] or [
         known for known in kinds if known.endswith(absolute) and not topic.startswith('/')]
+    beside = [known for known in found if near.startswith(known.removesuffix(absolute) + '/')]
+    found = beside or found
     if len(found) > 1:
         raise InputError(f'has {" and ".join(found)}; choose one with {flag(name)}')
     return replace(source, topic=found[0], field=field or source.field) if found else None
 
 
 def _select(request: Request, kinds: dict[str, str]) -> dict[str, Input]:
-    found, missing = {}, {}
+    found, missing, near = {}, {}, ''
     for name, source in request.sources.items():
-        if located := _locate(name, source, kinds):
-            found[name] = located
+        if located := _locate(name, source, kinds, near):
+            found[name], near = located, near or str(located.topic)
         elif request.lacks(name):
             missing[name] = source.topic
     if missing:

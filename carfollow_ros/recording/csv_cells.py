@@ -9,6 +9,7 @@ from datetime import datetime, timedelta, timezone
 _ABSENT = {'', 'na', 'n/a', '#n/a', 'null', 'none', '-', '--'}
 _ISO = re.compile(r'(?:(\d{4})[-/](\d\d?)[-/](\d\d?)[T ]+)?(\d\d?):(\d\d):(\d\d(?:[.,]\d+)?)'
                   r' ?(Z|UTC|[-+]\d\d(?::?\d\d)?)?$', re.I)
+_THOUSANDS = re.compile(r'[-+]?[1-9]\d{0,2},\d{3}$')
 _EPOCH = datetime(1970, 1, 1, tzinfo=timezone.utc)
 
 
@@ -17,7 +18,9 @@ def number(cell: str, decimal_comma: bool) -> float | None:
     cell = unicodedata.normalize('NFKC', cell).strip().lstrip("'").replace('−', '-')
     if cell.lower() in _ABSENT:
         return None
-    return float(cell.replace(',', '.') if decimal_comma else cell)
+    # Only a comma before exactly three digits could be a thousands separator.
+    decimal = decimal_comma or not _THOUSANDS.match(cell)
+    return float(cell.replace(',', '.') if decimal else cell)
 
 
 def clock_time(cell: str) -> float:

@@ -119,11 +119,10 @@ def detect(lines: list[str], wanted: list[str]) -> Layout:
     delimiter, rows, index = best
     header, units, first = rows[index], [], index + 1
     below = rows[first] if first < len(rows) else []
-    if any(_tidy(cell).strip('()[]') in _ALL_UNITS for cell in below) and not any(
-            _DATA.match(cell.strip()) for cell in below):
+    if any(map(str.strip, below)) and not any(_DATA.match(cell.strip()) for cell in below):
         units, first = below, first + 1
     units += [''] * len(header)
     cells = [cell.strip() for row in rows[first:] for cell in row]
     commas, points = (any(map(kind.match, cells)) for kind in (_COMMA_NUMBER, _POINT_NUMBER))
     return Layout(delimiter, first, [_column(i, h, units[i]) for i, h in enumerate(header)],
-                  not points and (commas or delimiter != ','))
+                  not points and commas)
