@@ -32,7 +32,10 @@ setup(
                       'tqdm>=4.57'],
     extras_require={
         'test': ['hypothesis', 'pytest', 'scipy'],
-        'dev': ['build', 'setuptools>=70.1', 'mypy', 'pytest-xdist', 'ruff', 'types-PyYAML'],
+        'dev': ['build', 'control', 'distributed', 'setuptools>=70.1', 'mypy', 'pytest-xdist',
+                'ruff', 'types-PyYAML'],
+        'dask': ['distributed'],
+        'peers': ['eclipse-sumo', 'libsumo', 'osqp>=1', 'scipy'],
         # Community-built wheels of ROS 2. One to an environment, never beside a sourced ROS.
         'jazzy': ['ros-jazzy-rclpy[fastrtps]==7.1.6',
                   *(f'ros-jazzy-{name}==5.3.6' for name in MESSAGES)],

@@ -40,6 +40,9 @@ METRICS = {
     'final_speed': Metric('Final speed', 'm/s', 'Speed at the end.'),
     'speed_lost': Metric('Speed lost', 'm/s', 'First speed minus the lowest.'),
     'takeover_time': Metric('First takeover', 's', 'When a takeover was first asked for.'),
+    'amplification': Metric(
+        'Amplification', 'ratio', "Standard deviation of the last car's acceleration over 1 s, "
+        "over that of the leader's."),
     'no_lead_fraction': Metric('No lead', 'share', 'Share of the range samples that saw no lead.'),
     'duration': Metric('Duration', 's', 'Time from the first step to the last.'),
 }
@@ -53,6 +56,15 @@ def least(values: np.ndarray) -> float:
 def change_over(time: np.ndarray, values: np.ndarray, window: float) -> np.ndarray:
     """Return the mean rate of change over the window that ends at each step."""
     return (values - np.interp(time - window, time, values)) / window
+
+
+def amplification(time: np.ndarray, speed: np.ndarray, leader: np.ndarray, since: float) -> float:
+    """Compare a car's accelerations with a leader's; NaN unless there is one whose speed varies."""
+    late = time >= since + JERK_WINDOW
+    if not late.any() or np.isnan(leader).any():
+        return nan
+    own, leaders = (float(change_over(time, v, JERK_WINDOW)[late].std()) for v in (speed, leader))
+    return own / leaders if leaders > 1e-9 else nan
 
 
 def _settling_time(trace: Trace) -> float:

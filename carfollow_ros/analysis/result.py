@@ -39,6 +39,7 @@ class Result:
     notes: list[str] = field(default_factory=list)
     impact_speed: float | None = None  # m/s of closing; None without a collision
     stopped: str | None = None  # why the run ended early, other than by a collision
+    cars: list[dict[str, Any]] = field(default_factory=list)  # each one's law and metrics
     # A replay alone:
     loop: str | None = None
     recorded: Recorded | None = None
@@ -77,6 +78,7 @@ class Result:
             'engine': self.engine, 'passed': not self.problems, 'problems': self.problems,
             'complete': not self.stopped, 'collision': self.impact_speed is not None,
             'impact_speed': self.impact_speed, **self.metrics, **replay,
+            **({'cars': self.cars} if len(self.cars) > 1 else {}),
             'checks': [check._asdict() for check in self.checks], 'notes': self.notes,
             'controller': self.controller, 'parameters': asdict(self.parameters),
         }

@@ -31,7 +31,8 @@ def guarded(program: str, work: Callable[[], int]) -> int:
     except ModuleNotFoundError as error:
         name = (error.name or '').split('.')[0]
         is_ros = name in ('rclpy', 'rcl_interfaces') or name.endswith(('_msgs', '_srvs'))
-        problem = f'{name} is not installed; {NO_ROS if is_ros else f"pip install {name}"}'
+        remedy = NO_ROS if is_ros else f'run `pip install {name.replace("yaml", "PyYAML")}`'
+        problem = f'{name} is not installed; {remedy}'
     finally:
         ignore_signals()
     print(f'{program}: ' + ''.join(c if c.isprintable() else ' ' for c in problem), file=sys.stderr)

@@ -38,6 +38,17 @@ def _parser() -> argparse.ArgumentParser:
     shared.add_common(replay)
     replay.add_argument('--as-lead', action='store_true',
                         help='let the recorded speed drive a lead, and follow that')
+
+    analyze = command('analyze', 'analyze.analyze', 'judge the stability of a set of parameters')
+    analyze.add_argument('--params', metavar='FILE', help="the node's parameter file, or a preset")
+    analyze.add_argument('--radar-rate', type=float, default=20.0, metavar='HZ', help='default 20')
+    shared.add_common(analyze)
+
+    sweep = command('sweep', 'sweep.sweep', 'run a scenario over a grid or a random draw')
+    sweep.add_argument('file', metavar='FILE', help='a sweep file, or one from `carfollow list`')
+    sweep.add_argument('--workers', type=int, help='default: all cores')
+    sweep.add_argument('--dask', metavar='ADDRESS', help='run on this Dask scheduler instead')
+    shared.add_common(sweep)
     return parser
 
 

@@ -12,13 +12,16 @@ from carfollow_ros.cli.entry import BAD_INPUT, NO_ROS
 from carfollow_ros.cli.options import assignments, storage
 from carfollow_ros.errors import InputError
 from carfollow_ros.files.text import read_text
-from carfollow_ros.files.yaml_file import MAX_BYTES
+from carfollow_ros.files.yaml_file import MAX_BYTES, load_yaml
 from carfollow_ros.jobs import batch, output, supervisor
-from carfollow_ros.jobs.session import Session, recordings
+from carfollow_ros.jobs.session import Session, car_prefixes, recordings
+from carfollow_ros.jobs.sweep import shipped_sweeps
 from carfollow_ros.report.terminal import say
 from carfollow_ros.scenario import library
 from carfollow_ros.signals import INTERRUPTED, StopRequest
 from carfollow_ros.simulation.engine import DirectEngine
+
+_MANY_NODES = 12
 
 
 def list_scenarios(_: Namespace) -> int:
@@ -27,25 +30,33 @@ def list_scenarios(_: Namespace) -> int:
         print(f'{suite} (suite)')
         for path in paths:
             print(f'  {path.stem:26} {library.load(path).title}')
+    print('sweeps, for `carfollow sweep`')
+    for name, path in shipped_sweeps().items():
+        print(f'  {name:26} {load_yaml(path)["title"]}')
     return 0
 
 
 def show(options: Namespace) -> int:
-    """Print a scenario's YAML."""
-    paths = library.find(options.scenario)
-    if len(paths) > 1:
+    """Print the YAML of a scenario or a shipped sweep."""
+    if sweep := shipped_sweeps().get(options.scenario):
+        paths = [sweep]
+    elif len(paths := library.find(options.scenario)) > 1:
         raise InputError(f'{options.scenario} is a suite; name one scenario, as {paths[0].stem}')
-    library.load(paths[0])
+    else:
+        library.load(paths[0])
     print(read_text(paths[0], MAX_BYTES), end='')
     return 0
 
 
-def _use_ros(options: Namespace) -> bool:
+def _use_ros(options: Namespace, nodes: int) -> bool:
     needed = options.realtime or options.namespace or options.network
     if options.engine == 'direct':
         if needed:
             raise InputError('--realtime, --namespace and --network are for the nodes; '
                              'drop them or --engine direct')
+        return False
+    if nodes > _MANY_NODES and not (options.engine or needed):
+        say(f'{nodes} cars are many for one node each, so this runs in-process.')
         return False
     try:
         importlib.import_module('carfollow_ros.nodes.plant')
@@ -74,7 +85,7 @@ def run(options: Namespace) -> int:
                       options.realtime, options.namespace, options.network, storage(options))
     scenarios = session.load()
     batch.check_storage(session.storage)
-    use_ros = _use_ros(options)
+    use_ros = _use_ros(options, len(car_prefixes(scenarios)))
     stop, out = StopRequest(), output.prepare(options.out, recordings(scenarios))
     if use_ros:
         return _over_dds(session, out, stop, options.json)

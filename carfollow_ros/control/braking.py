@@ -12,6 +12,7 @@ from carfollow_ros.control.parameters import Parameters
 _TAP_SHARE = 0.6  # of a lead's braking is discounted when it begins, fading within a second
 _SURE_SPEED = 0.02  # (m/s)²; a variance of the lead's speed that a range rate easily beats
 _DOUBT, _LOOSEST = 40.0, 0.3  # 1/s², and the least share of a small wish that is then heeded
+FAINT = 0.6  # of a change in the lead's acceleration counts even where it may be noise
 _TAPER = 0.3  # of the standstill gap is held in reserve, and given up as the car slows
 _LAST_SHARE = 0.4  # of the room is always there to plan in
 _RESERVE = 0.85  # of ordinary braking may be left for a stop after waiting
@@ -46,10 +47,11 @@ def demand(p: Parameters, target: LeadFilter, speed: float, acceleration: float,
 
     All are worked out for the moment, `horizon` seconds on, when a command takes effect.
     """
-    # The estimate is shrunk where it is no larger than its own noise, which a passenger would feel.
-    lead_acceleration = target.acceleration
-    squared = lead_acceleration * lead_acceleration
-    lead_acceleration *= squared / (squared + 0.5 * target.p_aa)
+    # What departs from the sustained acceleration is shrunk where it is no larger than its own
+    # noise, which a passenger would feel. The sustained part stays whole, for string stability.
+    fresh = target.acceleration - target.sustained
+    squared, noise = fresh * fresh, 0.5 * target.p_aa
+    lead_acceleration = target.sustained + fresh * (squared + FAINT * noise) / (squared + noise)
     lead_travel, lead_speed = coast(target.speed, lead_acceleration, horizon + p.sensor_latency)
     gap = target.gap + lead_travel - speed * p.sensor_latency
     travel, speed = coast(speed, acceleration, horizon)

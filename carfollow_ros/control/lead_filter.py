@@ -12,12 +12,12 @@ _FIRST_ACCELERATION_VARIANCE = 0.7 ** 2  # (m/s²)²
 _GATE_SQUARED = 3.5 ** 2  # standard deviations
 _MOST_ACCELERATION = 12.0  # m/s², beyond any tyre
 _GLITCH = 0.15  # s for which an impossible range rate is ignored
-_RANGE_DRIFT = 0.5  # range variances a second; lets the gap follow a range at odds with its rate
+RANGE_DRIFT = 0.5  # range variances a second; lets the gap follow a range at odds with its rate
 # Errors that keep one sign mean a manoeuvre. Their running mean, in standard deviations, raises
 # the uncertainty of the acceleration: the filter is smooth behind a calm lead and yet quick.
 _BIAS_WEIGHT, _CALM_BIAS = 0.4, 1.4 ** 2
 _RATE_BOOST, _RANGE_BOOST = 4.0, 1.0  # (m/s²)² for each unit of squared bias above the calm
-_SUSTAIN = 1.0  # s
+SUSTAIN = 1.0  # s
 _RATE_MEMORY = 0.5  # s without a range rate, after which the range has to reveal manoeuvres
 
 
@@ -36,7 +36,7 @@ class LeadFilter:
         self.missed = self.confirmed = False  # missed: the last reading was not of this target
         self.p_gg, self._since_rate = range_variance, _RATE_MEMORY
         self._range_error = self._rate_error = 0.0
-        self._drift = _RANGE_DRIFT * range_variance
+        self._drift = RANGE_DRIFT * range_variance
         self._forget_motion(ego_speed)
 
     def _forget_motion(self, speed: float) -> None:
@@ -53,7 +53,7 @@ class LeadFilter:
             speed, self.acceleration = before if before < 0.0 else 0.0, 0.0
         self.speed = speed
         self.gap += 0.5 * (before + speed) * dt - ego_travel
-        self.sustained += (acceleration - self.sustained) * dt / (_SUSTAIN + dt)
+        self.sustained += (acceleration - self.sustained) * dt / (SUSTAIN + dt)
         self.unseen += dt
         self._since_rate += dt
         p_gv, p_ga, p_vv, p_va, p_aa = self.p_gv, self.p_ga, self.p_vv, self.p_va, self.p_aa

@@ -62,7 +62,7 @@ class Parameters:
     coast_braking: float = number(0.35, 'm/s²', 0, 20, 'Braking for a young, distant target.')
     cruise_gain: float = number(0.6, '1/s', 0.01, 10, 'Gain on the error from the set speed.')
     smoothing_time: float = number(
-        0.1, 's', 0, 5, 'Time constant that smooths the demand outside an emergency.')
+        0.12, 's', 0, 5, 'Time constant that smooths the demand outside an emergency.')
     # The vehicle:
     response_time: float = number(
         0.25, 's', 0.01, 10, 'The lag that compensation leaves; `actuator_lag` or more for none.')

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import json
+import math
 import re
 from collections.abc import Iterable
 from pathlib import Path
@@ -90,6 +92,17 @@ def parse_yaml(source: str) -> Any:
 def load_yaml(path: Path) -> Any:
     """Read a YAML file. The caller adds the file's name to an error."""
     return parse_yaml(read_text(path, MAX_BYTES))
+
+
+def dump_value(value: Any) -> str:
+    """Write a value on one line, so that `parse_yaml` reads it back the same."""
+    if isinstance(value, dict):
+        return '{' + ', '.join(f'{dump_value(k)}: {dump_value(v)}' for k, v in value.items()) + '}'
+    if isinstance(value, list):
+        return '[' + ', '.join(map(dump_value, value)) + ']'
+    if isinstance(value, float) and not math.isfinite(value):
+        return str(value).replace('inf', '.inf').replace('nan', '.nan')
+    return json.dumps(value, ensure_ascii=False, default=str)
 
 
 def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:

@@ -61,9 +61,9 @@ def run_course(course: Course, engine: Engine, folder: Path, stop: StopRequest,
     if storage:
         from carfollow_ros.recording.bag_writer import write_bag
 
-        # The parameters mark a bag whose car obeyed this controller.
+        # The parameters mark a bag whose one car obeyed this controller.
         write_bag(folder / 'bag', storage, list(zip(course.prefixes, result.traces)),
-                  None if result.loop == 'open' else result.controller)
+                  None if result.loop == 'open' or len(result.traces) > 1 else result.controller)
     return result
 
 

@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Mapping
-from math import inf
 from typing import Any
 
 from carfollow_ros.errors import InputError, shown, within
-from carfollow_ros.files.yaml_file import parse_assignments
+from carfollow_ros.files.yaml_file import dump_value, parse_assignments
 from carfollow_ros.jobs.session import (
     CONTROLLER,
     Process,
@@ -32,9 +30,9 @@ def node_parameters(file: str | None, assignments: list[str],
 
 
 def parameter_arguments(values: Mapping[str, Any]) -> list[str]:
-    """Write parameters as ROS arguments. JSON is YAML, and keeps text apart from numbers."""
-    return [word for name, value in values.items() if value is not None for word in (
-        '-p', f'{name}:={".inf" if value == inf else json.dumps(value)}')]
+    """Write parameters as ROS arguments."""
+    return [word for name, value in values.items() if value is not None
+            for word in ('-p', f'{name}:={dump_value(value)}')]
 
 
 def controller_process(values: Mapping[str, str]) -> Process:

@@ -14,7 +14,8 @@ from typing import Any
 from carfollow_ros.errors import InputError
 from carfollow_ros.report.terminal import say
 
-OUTPUTS = ('report.html', 'metrics.json', 'trace.csv', 'trace-car*.csv', 'bag', 'runs')
+OUTPUTS = ('report.html', 'metrics.json', 'trace.csv', 'trace-car*.csv', 'bag', 'runs',
+           'results.csv', 'journal.jsonl')
 
 
 def unused(path: Path) -> Path:

@@ -14,6 +14,7 @@ from carfollow_ros.scenario.library import load_all
 from carfollow_ros.scenario.model import Scenario
 
 PLANT, PLAYER, CONTROLLER = 'carfollow_plant', 'carfollow_player', 'carfollow_controller'
+MAX_NODES = 30  # discovery on localhost finds 32 processes
 PLAYER_OPTIONS = {
     'lead_range': 'Topic or column of the range, if not the default.',
     'lead_range_rate': 'Topic or column of the range rate.',
@@ -81,7 +82,10 @@ class Session:
         return load_all(self.scenarios, parse_assignments(self.assignments), self.compare)
 
     def processes(self) -> list[Process]:
-        """Return the plant and then the controller, by default in a namespace of their own."""
+        """Return the plant and then the controllers, by default in a namespace of their own."""
+        if len(prefixes := car_prefixes(self.load())) > MAX_NODES:
+            raise InputError(f'{len(prefixes)} controller nodes are more than the {MAX_NODES} that '
+                             'find each other on one machine; use `carfollow run --engine direct`')
         namespace = _own_namespace(self.namespace)
         flags = {'--compare': self.compare, '--lockstep': not self.realtime,
                  '--network': self.network, f'--out={self.out}': self.out,
@@ -89,8 +93,15 @@ class Session:
         plant = [f'--namespace={namespace}', *(flag for flag, on in flags.items() if on),
                  *(f'--set={assignment}' for assignment in self.assignments),
                  *map(_positional, self.scenarios)]
-        return [Process(PLANT, plant),
-                _controller(namespace, 'timer' if self.realtime else 'lockstep')]
+        trigger = 'timer' if self.realtime else 'lockstep'
+        return [Process(PLANT, plant), *(
+            _controller(check_namespace(f'{namespace}/{prefix}'.strip('/') or '/'), trigger)
+            for prefix in prefixes)]
+
+
+def car_prefixes(scenarios: list[Scenario]) -> list[str]:
+    """Return the topic prefix of every controller node that the scenarios need."""
+    return list(dict.fromkeys(prefix for scenario in scenarios for prefix in scenario.prefixes))
 
 
 def recordings(scenarios: list[Scenario]) -> list[str]:

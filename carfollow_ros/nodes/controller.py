@@ -14,6 +14,7 @@ from rclpy.parameter import Parameter
 from std_msgs.msg import Int64MultiArray
 from std_srvs.srv import SetBool, Trigger
 
+from carfollow_ros.control import stability
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.errors import InputError
 from carfollow_ros.nodes import topics
@@ -76,9 +77,11 @@ class ControllerNode(Node):
         self._advise()
 
     def _advise(self) -> None:
-        law = self._pilot.controller.parameters.law
-        if law != 'road':
-            self._health.warn(law, f'The {law} law is unclipped and is for study; drive with road')
+        p = self._pilot.controller.parameters
+        if p.law != 'road':
+            self._health.warn(p.law, f'The {p.law} law is unclipped and for study; drive with road')
+        if warning := stability.warning(p, stability.Rates(1 / self._period)):
+            self._health.warn(warning, warning)
 
     def _on_parameters(self, parameters: list[Any]) -> SetParametersResult:
         values = {parameter.name: parameter.value for parameter in parameters}

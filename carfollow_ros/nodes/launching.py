@@ -59,7 +59,6 @@ def simulation(scenario: str, compare: bool) -> LaunchDescription:
     """Describe a simulation of a scenario or a suite."""
     def actions(values: Mapping[str, str]) -> list[Node]:
         session = from_launch(values)
-        session.load()
         return together(session.processes(), session.network)
 
     return description({

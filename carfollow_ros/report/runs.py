@@ -9,6 +9,7 @@ from carfollow_ros.analysis.metrics import METRICS
 from carfollow_ros.analysis.result import Result
 from carfollow_ros.report.markup import Html, badge, details, image, page, table, tag
 from carfollow_ros.report.panels import panels
+from carfollow_ros.report.platoon import platoon_plot
 from carfollow_ros.report.terminal import event_counts
 
 HEADLINE = ('min_gap', 'min_time_to_collision', 'peak_braking', 'peak_jerk', 'settling_time')
@@ -48,6 +49,17 @@ def _events(result: Result) -> list[Html]:
             *[tag('p', f'{rest} more are in metrics.json.')] * bool(rest)]
 
 
+def _platoon(result: Result) -> list[Html]:
+    names = ('amplification', 'min_gap', 'mean_gap', 'peak_braking', 'peak_jerk')
+    cars = table(['Follower', 'Law', *map(_heading, names)], (
+        [number, car['law'], *(car[name] for name in names)]
+        for number, car in enumerate(result.cars, 1)))
+    return [tag('p', f'{len(result.cars)} followers; the figures above are the worst of them.',
+                class_='note'),
+            image(platoon_plot(result), 'Time-space plot and amplification of each car'),
+            details('Car by car', cars), tag('h3', 'The first follower')]
+
+
 def section(results: Sequence[Result], anchor: str = '') -> Html:
     """Describe the runs of one scenario side by side."""
     first, laws = results[0], [result.parameters.law for result in results]
@@ -57,6 +69,9 @@ def section(results: Sequence[Result], anchor: str = '') -> Html:
                for law, result in zip(laws, results) for problem in result.problems),
              _verdict_table(results),
              *(tag('p', note, class_='note') for note in first.notes)]
+    for result in results:
+        if len(result.cars) > 1 and len(result.trace) > 1:
+            parts += _platoon(result)
     if drawn := [result for result in results if len(result.trace)]:
         parts.append(image(panels(drawn), 'Gap, speeds and acceleration terms over time'))
     if first.loop:

@@ -87,7 +87,26 @@ class CutIn(Mover):
     """Another car becomes the lead."""
 
     time: float = number(REQUIRED, 's', 0, 1e6, 'When it happens.')
-    gap: float = number(REQUIRED, 'm', 0.001, 1e4, 'Gap to the new lead at that moment.')
+    gap: float | None = number(None, 'm', 0.001, 1e4, 'Gap to the new lead at that moment.')
+    closing_speed: float | None = number(
+        None, 'm/s', -100, 100, 'In place of `speed`: how much slower it is than the car then.')
+    time_to_collision: float | None = number(
+        None, 's', 0.001, 1000, 'In place of `gap`: the gap over `closing_speed`.')
+
+    def __post_init__(self) -> None:
+        if (self.gap is None) == (self.time_to_collision is None):
+            raise InputError('needs either gap or time_to_collision; give one of them')
+        if self.closing_speed is not None and self.speed != Mover.speed:
+            raise InputError('has both speed and closing_speed; remove one')
+        if self.time_to_collision and not (self.closing_speed or 0) > 0:
+            raise InputError('time_to_collision needs a closing_speed above 0; add it')
+
+    def place(self, ego_speed: float) -> tuple[float | None, Mover]:
+        """Return the new lead's gap and motion."""
+        if self.closing_speed is None:
+            return self.gap, self
+        gap = self.gap or (self.time_to_collision or 0.0) * self.closing_speed
+        return gap, Mover(((0.0, max(ego_speed - self.closing_speed, 0.0)),), self.sine)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -100,3 +119,7 @@ class CutOut(Mover):
     def __post_init__(self) -> None:
         if self.gap is None and (self.sine or self.speed != Mover.speed):
             raise InputError('gives the speed of a revealed car but not its gap; add gap')
+
+    def place(self, _: float) -> tuple[float | None, Mover]:
+        """Return the gap and motion of the car revealed; the gap is `None` if there is none."""
+        return self.gap, self

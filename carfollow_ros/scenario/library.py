@@ -26,13 +26,13 @@ def suites() -> dict[str, list[Path]]:
     return {folder.name: sorted(folder.glob('*.yaml')) for folder in folders}
 
 
-def find(word: str) -> list[Path]:
+def find(word: str, folder: Path = Path()) -> list[Path]:
     """Return the files that a word stands for: a shipped scenario, a suite or a path."""
     known = suites()
     known.update({path.stem: [path] for paths in list(known.values()) for path in paths})
     if word in known:
         return known[word]
-    path = Path(os.path.expanduser(word))
+    path = folder / os.path.expanduser(word)
     if os.path.exists(path) and not path.is_dir():
         return [path]
     if path.suffix or os.sep in word:

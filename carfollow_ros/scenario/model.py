@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 from carfollow_ros.analysis.expectations import Expectation, parse_expectations
 from carfollow_ros.control.parameters import LAWS, Parameters, resolve
@@ -28,6 +28,7 @@ from carfollow_ros.vehicle.radar import RadarModel
 
 FORMAT = 1
 MAX_STEPS = 2_000_000  # 11 hours at 50 Hz
+MAX_CARS, MAX_CAR_STEPS = 1000, 10_000_000
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,32 @@ class Initial:
 
     speed: float = number(0.0, 'm/s', 0, 100, 'Speed of the controlled car.')
     gap: float | None = number(None, 'm', 0.001, 1e4, 'Gap to the lead; needed if there is one.')
+
+
+def _changes(cls: type, meaning: str) -> Any:
+    """Declare a section in which only the keys that are given count."""
+    return setting(Spec(lambda value, key: validate(cls, value, key), {}, 'section', meaning))
+
+
+@dataclass(frozen=True)
+class Followers:
+    """Some like cars of a platoon."""
+
+    count: int = integer(1, 1, MAX_CARS, 'How many.')
+    gap: float | None = number(None, 'm', 0.001, 1e4,
+                               'First gap to the follower ahead; by default the desired one.')
+    vehicle: dict[str, Any] = _changes(Vehicle, 'Changes to `vehicle`.')
+    radar: dict[str, Any] = _changes(RadarModel, 'Changes to `radar`.')
+    controller: dict[str, Any] = _changes(Parameters, 'Changes to `controller`.')
+
+
+class Car(NamedTuple):
+    """One controlled car in full."""
+
+    gap: float
+    vehicle: Vehicle
+    radar: RadarModel
+    controller: dict[str, Any]
 
 
 def _laws(value: Any, key: str) -> tuple[str, ...]:
@@ -63,9 +90,10 @@ class Scenario:
                            'Rise over run, positive uphill, by metres driven.')
     vehicle: Vehicle = section(Vehicle, Vehicle(), 'The controlled car.')
     radar: RadarModel = section(RadarModel, RadarModel(), 'Its sensors.')
-    controller: dict[str, Any] = setting(Spec(
-        lambda value, key: validate(Parameters, value, key), {}, 'section',
-        '[Controller parameters](parameters.md).'))
+    controller: dict[str, Any] = _changes(Parameters, '[Controller parameters](parameters.md).')
+    followers: tuple[Followers, ...] = sections(
+        Followers, 'The cars of a platoon, front to back; by default there is one.')
+    measure_from: float = number(0.0, 's', 0, 1e6, 'Amplification and mean gap count from then.')
     compare: tuple[str, ...] = setting(Spec(
         _laws, (), 'list of laws', 'The laws that `--compare` shows side by side.'))
     expect: tuple[Expectation, ...] = setting(Spec(
@@ -79,14 +107,40 @@ class Scenario:
         if self.steps > MAX_STEPS:
             raise InputError(f'duration times rate is {self.steps:,} steps, above the limit of '
                              f'{MAX_STEPS:,}; lower one of them')
-        resolve(self.controller_values())
+        count = sum(group.count for group in self.followers)
+        if count > MAX_CARS or count * self.steps > MAX_CAR_STEPS:
+            raise InputError(f'followers has {count:,} cars for {self.steps:,} steps, above the '
+                             f'limit of {MAX_CARS:,} cars or {MAX_CAR_STEPS:,} steps in all; '
+                             'use fewer')
+        self.cars()
 
     @property
     def steps(self) -> int:
         """The number of steps after time zero."""
         return round(self.duration * self.rate)
 
+    @property
+    def prefixes(self) -> list[str]:
+        """What each car's topics begin with."""
+        count = sum(group.count for group in self.followers)
+        return [f'car{number}/' for number in range(1, count + 1)] if count > 1 else ['']
+
+    def cars(self) -> list[Car]:
+        """Return the controlled cars. Each controller knows its own car, unless told otherwise."""
+        cars: list[Car] = []
+        for group in self.followers or (Followers(),):
+            vehicle = replace(self.vehicle, **group.vehicle)
+            first = replace(self.radar, **group.radar)
+            # The scenario's radar faults are the first car's alone.
+            later = replace(self.radar.faultless(), **group.radar)
+            values = {'actuator_lag': vehicle.lag, 'actuator_delay': vehicle.delay,
+                      'sensor_latency': first.latency, **self.controller, **group.controller}
+            p = resolve(values)
+            gap = group.gap or p.standstill_gap + p.time_headway * self.initial.speed
+            for _ in range(group.count):
+                cars.append(Car(gap, vehicle, later if cars else first, values))
+        return cars
+
     def controller_values(self) -> dict[str, Any]:
-        """Return the arguments for this scenario's `Controller`: by default it knows its car."""
-        return {'actuator_lag': self.vehicle.lag, 'actuator_delay': self.vehicle.delay,
-                'sensor_latency': self.radar.latency, **self.controller}
+        """Return the arguments for the first car's `Controller`."""
+        return self.cars()[0].controller

@@ -8,7 +8,7 @@ from math import inf, nan
 from typing import Any
 
 from carfollow_ros.analysis.expectations import check
-from carfollow_ros.analysis.metrics import measure
+from carfollow_ros.analysis.platoon import car_metrics, overall
 from carfollow_ros.analysis.result import Result
 from carfollow_ros.control.command import Command
 from carfollow_ros.control.parameters import resolve
@@ -40,11 +40,11 @@ class Traffic:
             self.speed = speed
         self._time = time
         while self._changes and self._changes[0].time <= time + 1e-9:
-            change = self._changes.popleft()
-            if change.gap is None:
+            gap, mover = self._changes.popleft().place(follower.speed)
+            if gap is None:
                 self._profile, self.position, self.speed = None, inf, nan
             else:
-                self._profile, self.position = change.profile(), follower.position + change.gap
+                self._profile, self.position = mover.profile(), follower.position + gap
                 self.speed = self._profile(time)
 
 
@@ -54,13 +54,17 @@ class World:
     def __init__(self, scenario: Scenario) -> None:
         self.scenario, self.name = scenario, scenario.name
         self.step, self.steps, self.fresh = 0, scenario.steps, True
-        self.controllers, self.prefixes = [scenario.controller_values()], ['']
-        self.period = period = 1 / scenario.rate
-        self._traffic = Traffic(scenario)
-        self._plants = [Plant(scenario.vehicle, scenario.initial.speed, period,
-                              interpolator(scenario.grade))]
-        self._radars = [Radar(scenario.radar, period, scenario.seed)]
-        self.traces = [Trace()]
+        self.period, self._traffic = 1 / scenario.rate, Traffic(scenario)
+        self.controllers, self.prefixes = [], scenario.prefixes
+        self._plants, self._radars, self.traces = [], [], []
+        grade, position = interpolator(scenario.grade), 0.0
+        for index, car in enumerate(scenario.cars()):
+            position -= car.gap if index else 0.0
+            self.controllers.append(car.controller)
+            self._plants.append(Plant(car.vehicle, scenario.initial.speed, self.period, grade,
+                                      position))
+            self._radars.append(Radar(car.radar, self.period, scenario.seed + (index << 33)))
+            self.traces.append(Trace())
         self.impact_speed: float | None = None
         self.finished = False
         self.states: list[State] = []
@@ -99,9 +103,10 @@ class World:
 
     def result(self, engine: str, controller: dict[str, Any], stopped: str | None) -> Result:
         """Sum up the run."""
-        scenario, metrics = self.scenario, measure(self.traces[0])
+        scenario, cars = self.scenario, car_metrics(self.traces, self.scenario.measure_from)
+        metrics = overall(cars)
+        laws = [resolve(values).law for values in (controller, *self.controllers[1:])]
         return Result(scenario.name, scenario.title, engine, controller, self.traces, metrics,
-                      check(scenario.expect, resolve(controller).law, metrics),
-                      scenario.radar.windows(),
-                      [*filter(None, [scenario.note]), *scenario.warnings],
-                      self.impact_speed, stopped)
+                      check(scenario.expect, laws[0], metrics), scenario.radar.windows(),
+                      [*filter(None, [scenario.note]), *scenario.warnings], self.impact_speed,
+                      stopped, [{'law': law, **car} for law, car in zip(laws, cars)])

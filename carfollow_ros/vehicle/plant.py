@@ -54,8 +54,8 @@ class Plant:
     """One car in motion. `grade` gives rise over run at a distance driven."""
 
     def __init__(self, vehicle: Vehicle, speed: float, step: float,
-                 grade: Callable[[float], float] = lambda _: 0.0) -> None:
-        self.position, self.speed = 0.0, speed
+                 grade: Callable[[float], float] = lambda _: 0.0, position: float = 0.0) -> None:
+        self.position, self.speed = position, speed
         self._vehicle, self._step, self._grade = vehicle, step, grade
         self._body = vehicle.physical if vehicle.model == 'physical' else None
         self._nominal = vehicle.physical.nominal()

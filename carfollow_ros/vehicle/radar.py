@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import random
 from collections import deque
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import floor, inf, nan
 
 from carfollow_ros.errors import InputError
@@ -56,6 +56,10 @@ class RadarModel:
     bad_readings: tuple[Fault, ...] = sections(Fault, 'The radar reports NaN.')
     silences: tuple[Fault, ...] = sections(Fault, 'The radar sends nothing.')
 
+    def faultless(self) -> RadarModel:
+        """Return the same sensor without its timed faults."""
+        return replace(self, ghosts=(), dropouts=(), bad_readings=(), silences=())
+
     def windows(self) -> list[Window]:
         """List the faults, for shading a plot."""
         kinds = {'ghost': self.ghosts, 'dropout': self.dropouts,
@@ -66,7 +70,7 @@ class RadarModel:
 class Radar:
     """Turns the true state, given at every step, into readings."""
 
-    def __init__(self, model: RadarModel, step: float, seed: int | str) -> None:
+    def __init__(self, model: RadarModel, step: float, seed: int) -> None:
         self._model, self._random = model, random.Random(seed)
         self._rate = 1 / step if isinstance(model.rate, str) else model.rate
         self._echoes: deque[State] = deque(maxlen=round(model.latency / step) + 1)

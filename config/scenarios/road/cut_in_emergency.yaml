@@ -3,7 +3,7 @@ title: A much slower car cuts in two seconds from a collision.
 duration: 20  # s
 initial: {speed: 30}  # m, m/s
 cut_ins:
-  - {time: 3, gap: 24, speed: 18}
+  - {time: 3, closing_speed: 12, time_to_collision: 2}
 vehicle: {lag: 0.5, delay: 0.1, creep: 0.3, min_acceleration: -10, max_acceleration: 4}
 radar:
   rate: 20  # Hz

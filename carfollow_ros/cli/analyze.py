@@ -1,0 +1,45 @@
+"""`carfollow analyze`."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+from dataclasses import asdict
+from math import isfinite, nan
+
+from carfollow_ros.cli.options import assignments
+from carfollow_ros.control.parameters import resolve
+from carfollow_ros.control.stability import Rates, shortest_headway, verdict
+from carfollow_ros.jobs import output
+from carfollow_ros.jobs.deployment import node_parameters
+from carfollow_ros.report.stability import findings, setting_text, stability_report
+from carfollow_ros.report.terminal import text_table
+from carfollow_ros.schema import check_number
+from carfollow_ros.simulation.gain import measured_gain
+from carfollow_ros.trace import FORMAT
+from carfollow_ros.wiring.settings import split
+
+_FREQUENCIES = (0.1, 0.2, 0.35, 0.6, 1.0, 1.5, 2.2, 3.5)  # rad/s
+_SWING = 0.5  # m/s² of the simulated lead: large enough to wake the law's nonlinear parts
+
+
+def analyze(options: Namespace) -> int:
+    """Judge a set of parameters. An unstable set is an answer, so the status is 0."""
+    values, settings, _ = split(node_parameters(options.params, assignments(options)))
+    radar_rate = check_number(options.radar_rate, '--radar-rate', 1, 1000, 'Hz')
+    rates = Rates(settings.rate, min(radar_rate, settings.rate))
+    p, out = resolve(values), output.prepare(options.out)
+    found = verdict(p, rates)
+    gains = {frequency: gain for frequency in _FREQUENCIES if found.plant_stable
+             and isfinite(gain := measured_gain(values, frequency, _SWING, rates))}
+    summary = {
+        'format': FORMAT, 'law': p.law, **found._asdict(),
+        'shortest_stable_headway': shortest_headway(values, rates),
+        'k2_guideline': 1 / p.time_headway, 'measured_at': _SWING,
+        'measured_peak_gain': max(gains.values(), default=nan),
+        'measured': [{'frequency': frequency, 'gain': gain} for frequency, gain in gains.items()],
+        'parameters': asdict(p)}
+    (out / 'metrics.json').write_text(output.to_json(summary))
+    (out / 'report.html').write_bytes(stability_report(p, rates, summary))
+    print(output.to_json(summary).rstrip() if options.json else
+          f'{setting_text(p)}\n{text_table(findings(summary))}\nReport: {out / "report.html"}')
+    return 0

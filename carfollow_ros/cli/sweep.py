@@ -1,0 +1,43 @@
+"""`carfollow sweep`."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+from concurrent.futures import BrokenExecutor, CancelledError
+
+from carfollow_ros.cli.options import assignments
+from carfollow_ros.files.yaml_file import parse_assignments
+from carfollow_ros.jobs import output, pools
+from carfollow_ros.jobs.sweep import Campaign
+from carfollow_ros.report.terminal import say
+from carfollow_ros.schema import check_number
+from carfollow_ros.signals import INTERRUPTED, StopRequest
+
+
+def sweep(options: Namespace) -> int:
+    """Run or resume a sweep, and report on whatever is done."""
+    workers = pools.cores() if options.workers is None else options.workers
+    check_number(workers, '--workers', 1, 1024)
+    campaign = Campaign(options.file, parse_assignments(assignments(options)))
+    with (pools.dask_pool(options.dask) if options.dask
+          else pools.local_pool(min(workers, len(campaign.rows)))) as (pool, size):
+        stop, out = StopRequest(), campaign.open(options.out)
+        say(f'{len(campaign.rows) - len(campaign.outcomes)} runs on {size} workers')
+        try:
+            campaign.run(pool, size, stop)
+        except Exception as error:  # runs raise nothing, so this is the pool or the cluster
+            lost = isinstance(error, (BrokenExecutor, CancelledError))
+            say(f'A worker {"died" if lost else f"failed ({error})"}; the runs so far are kept')
+    from carfollow_ros.report.sweep import sweep_report  # matplotlib stays out of the workers
+
+    summary = campaign.summary()
+    campaign.write_table(out)
+    (out / 'metrics.json').write_text(output.to_json(summary))
+    (out / 'report.html').write_bytes(
+        sweep_report(campaign.sweep, summary, campaign.rows, campaign.outcomes))
+    if not summary['complete']:
+        say('Not finished: the same command resumes it')
+    print(output.to_json(summary).rstrip() if options.json else
+          '{done} of {runs} runs: {passes} passed, {collisions} collided, {errors} could not run'
+          .format(**summary) + f'\nTable: {out / "results.csv"}\nReport: {out / "report.html"}')
+    return INTERRUPTED if stop and not summary['complete'] else int(not summary['passed'])

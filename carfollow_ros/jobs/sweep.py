@@ -1,0 +1,164 @@
+"""Run a sweep on a pool of workers, keeping a journal so that it can resume."""
+
+from __future__ import annotations
+
+import csv
+import hashlib
+import itertools
+import json
+import os
+import shlex
+from collections.abc import Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from pathlib import Path
+from typing import Any
+
+from carfollow_ros.analysis.metrics import METRICS
+from carfollow_ros.errors import InputError, shown, suggest, within
+from carfollow_ros.files.shipped import config_folder
+from carfollow_ros.files.yaml_file import dump_value, load_yaml
+from carfollow_ros.jobs import output
+from carfollow_ros.report.terminal import progress, say
+from carfollow_ros.scenario import library
+from carfollow_ros.scenario.sweep import Sweep
+from carfollow_ros.schema import build
+from carfollow_ros.signals import StopRequest
+from carfollow_ros.simulation.engine import simulate
+from carfollow_ros.trace import FORMAT
+
+JOURNAL = 'journal.jsonl'
+_BATCH = 4  # runs to a task at most: few enough to lose little, enough to keep the workers fed
+
+Outcome = dict[str, Any]
+
+
+def shipped_sweeps() -> dict[str, Path]:
+    """Return the sweeps that ship with the package."""
+    return {path.stem: path for path in sorted(config_folder().glob('sweeps/*.yaml'))}
+
+
+def run_batch(document: Any, path: Path, runs: Sequence[dict[str, Any]]) -> list[Outcome]:
+    """Simulate some runs. This is what a worker does, so no failure may escape it."""
+    outcomes: list[Outcome] = []
+    for overrides in runs:
+        try:
+            result = simulate(library.from_document(document, path, overrides))
+            outcomes.append({'passed': not result.problems, **result.metrics,
+                             'collision': result.impact_speed is not None,
+                             'impact_speed': result.impact_speed})
+        except Exception as error:
+            outcomes.append({'passed': False, 'error': str(error) or type(error).__name__})
+    return outcomes
+
+
+def _cell(value: Any) -> Any:
+    """Keep text from being taken for a formula by a spreadsheet."""
+    if isinstance(value, (list, dict)):
+        value = dump_value(value)
+    if isinstance(value, str) and value.startswith(('=', '+', '-', '@', '\t', '\r')):
+        return "'" + value
+    return '' if value != value else value
+
+
+class Campaign:
+    """A sweep with its scenario, and the outcomes so far by row number."""
+
+    def __init__(self, word: str, overrides: dict[str, Any]) -> None:
+        known = shipped_sweeps()
+        path = known.get(word) or Path(os.path.expanduser(word))
+        if not (path.exists() or path.suffix):
+            raise InputError(f'no sweep or file is called {shown(word)}; {suggest(word, known)}')
+        with within(path):
+            self.name, self.sweep = path.stem, build(Sweep, load_yaml(path))
+            self._path, *more = library.find(self.sweep.scenario, path.absolute().parent)
+            if more:
+                raise InputError(f'scenario {shown(self.sweep.scenario)} is a suite; name one')
+            if both := overrides.keys() & self.sweep.vary.keys():
+                raise InputError(f'varies {min(both)}, so it cannot be set too; drop one')
+            with within(self._path):
+                self._document = load_yaml(self._path)
+            self._fixed, self.rows = {**self.sweep.set, **overrides}, self.sweep.rows()
+            self._check()
+        self.outcomes: dict[int, Outcome] = {}
+        self._fingerprint = hashlib.sha256(
+            repr((self._document, self._fixed, self.rows)).encode()).hexdigest()[:12]
+
+    def _check(self) -> None:
+        """Refuse a sweep in which no run can work, as after a mistyped name."""
+        problems = []
+        for row in self.rows[::len(self.rows) // 50 + 1]:
+            try:
+                library.from_document(self._document, self._path, {**self._fixed, **row})
+                return
+            except InputError as error:
+                problems.append(error)
+        raise problems[0]
+
+    def open(self, out: str | None) -> Path:
+        """Resume in the folder if it holds this sweep unfinished, and otherwise start afresh."""
+        folder = Path(os.path.expanduser(out or f'results/{self.name}-{self._fingerprint}'))
+        journal, head = folder / JOURNAL, {'format': FORMAT, 'sweep': self._fingerprint}
+        entries = list(_entries(journal))
+        if entries[:1] == [head]:
+            self.outcomes = dict(entries[1:])
+            say(f'Resuming: {len(self.outcomes)} of {len(self.rows)} runs are done')
+        else:
+            output.prepare(str(folder))
+            journal.write_text(json.dumps(head))
+        self._journal = journal
+        return folder.absolute()
+
+    def run(self, pool: Executor, workers: int, stop: StopRequest) -> None:
+        """Do the remaining runs, until a signal comes."""
+        todo = [index for index in range(len(self.rows)) if index not in self.outcomes]
+        size = max(1, min(_BATCH, len(todo) // (8 * workers)))
+        batches = (todo[start:start + size] for start in range(0, len(todo), size))
+        running: dict[Future[list[Outcome]], list[int]] = {}
+        with self._journal.open('a') as journal, progress(len(todo), self.name, 'run') as bar:
+            while not stop:
+                for batch in itertools.islice(batches, 3 * workers - len(running)):
+                    runs = [{**self._fixed, **self.rows[index]} for index in batch]
+                    running[pool.submit(run_batch, self._document, self._path, runs)] = batch
+                if not running:
+                    break
+                for future in wait(running, timeout=0.2, return_when=FIRST_COMPLETED).done:
+                    for entry in zip(running.pop(future), future.result()):
+                        self.outcomes[entry[0]] = entry[1]
+                        journal.write('\n' + json.dumps(entry))  # a torn line spoils no other
+                        bar.update()
+                    journal.flush()
+
+    def write_table(self, folder: Path) -> None:
+        """Write results.csv. Once that is complete, the journal has served."""
+        shipped = self._path.is_relative_to(config_folder())
+        word = self._path.stem if shipped else str(self._path.absolute())
+        columns = ['passed', 'collision', 'impact_speed', *METRICS, 'error']
+        varied = [f'set.{name}' if name in columns else name for name in self.sweep.vary]
+        with (folder / 'results.csv').open('w', newline='', encoding='utf-8') as file:
+            table = csv.writer(file)
+            table.writerow(map(_cell, ['run', *varied, *columns, 'rerun', 'format']))
+            for index, outcome in sorted(self.outcomes.items()):
+                words = [f'--set={name}={dump_value(value)}'
+                         for name, value in {**self._fixed, **self.rows[index]}.items()]
+                table.writerow(map(_cell, [
+                    index, *self.rows[index].values(), *map(outcome.get, columns),
+                    shlex.join(['carfollow', 'run', word, *words]), FORMAT]))
+        if len(self.outcomes) == len(self.rows):
+            self._journal.unlink()
+
+    def summary(self) -> dict[str, Any]:
+        """Count the outcomes."""
+        def count(key: str) -> int:
+            return sum(bool(outcome.get(key)) for outcome in self.outcomes.values())
+        return {'format': FORMAT, 'name': self.name, 'runs': len(self.rows),
+                'done': len(self.outcomes), 'complete': len(self.outcomes) == len(self.rows),
+                'passed': count('passed') == len(self.rows), 'passes': count('passed'),
+                'collisions': count('collision'), 'errors': count('error')}
+
+
+def _entries(journal: Path) -> Iterator[Any]:
+    for line in journal.read_text(errors='replace').splitlines() if journal.is_file() else ():
+        try:
+            yield json.loads(line)
+        except ValueError:  # cut off by a kill; that run is done again
+            continue

@@ -1,0 +1,95 @@
+"""The page of a sweep: its counts and a heat map."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from math import isfinite, nan
+from typing import Any
+
+import numpy as np
+
+from carfollow_ros.analysis.metrics import METRICS
+from carfollow_ros.report.canvas import BLACK, RED, finish, new_figure, png
+from carfollow_ros.report.markup import image, page, table, tag
+from carfollow_ros.scenario.sweep import Sweep
+
+_MOST_ERRORS = 20
+
+
+def _plain(text: str) -> str:
+    """Keep matplotlib from reading a user's text as a formula."""
+    return text.replace('$', r'\$')
+
+
+def _positions(axis: Any, name: str | None, rows: Sequence[Mapping[str, Any]]) -> np.ndarray:
+    """Place numbers at their values, and anything else in the order of its first appearance."""
+    if name is None:
+        axis.set_ticks([])
+        return np.zeros(len(rows))
+    values = [row[name] for row in rows]
+    if all(type(value) in (int, float) and isfinite(value) for value in values):
+        return np.array(values, dtype=float)
+    labels = list(dict.fromkeys(map(str, values)))
+    axis.set_ticks(range(len(labels)))
+    axis.set_ticklabels([_plain(label[:30]) for label in labels])
+    return np.array([labels.index(str(value)) for value in values], dtype=float)
+
+
+def _edges(centres: np.ndarray) -> np.ndarray:
+    if len(centres) == 1:
+        return centres[0] + np.array([-0.5, 0.5])
+    middles = (centres[1:] + centres[:-1]) / 2
+    return np.concatenate([[2 * centres[0] - middles[0]], middles, [2 * centres[-1] - middles[-1]]])
+
+
+def heat_map(sweep: Sweep, rows: Sequence[Mapping[str, Any]],
+             outcomes: Sequence[Mapping[str, Any]]) -> bytes:
+    """Draw a metric over two varied values. Where runs share a cell, it shows the worst."""
+    plot, figure = sweep.plot, new_figure(10, 6.2)
+    axes: Any = figure.subplots()
+    others = [name for name in sweep.vary if name not in (plot.x, plot.y)]
+    x_name = plot.x or (others.pop(0) if others else None)
+    y_name = plot.y or (others.pop(0) if others else None)
+    x, y = _positions(axes.xaxis, x_name, rows), _positions(axes.yaxis, y_name, rows)
+    values = np.array([outcome.get(plot.metric, nan) for outcome in outcomes])
+    values[~np.isfinite(values)] = nan
+    less_is_worse = plot.metric.startswith('min_') or plot.metric.endswith('_gap')
+    colors = 'viridis' if less_is_worse else 'viridis_r'
+    if sweep.draws:
+        drawn = axes.scatter(x, y, c=values, cmap=colors, s=45, marker='s')
+    else:
+        (xs, column), (ys, row) = (np.unique(v, return_inverse=True) for v in (x, y))
+        cells = np.full((len(ys), len(xs)), nan)
+        (np.fmin if less_is_worse else np.fmax).at(cells, (row, column), values)
+        drawn = axes.pcolormesh(_edges(xs), _edges(ys), np.ma.masked_invalid(cells), cmap=colors)
+    figure.colorbar(drawn, ax=axes, pad=0.01,
+                    label=f'{METRICS[plot.metric].label}, {METRICS[plot.metric].unit}')
+    for key, marker, color in (('collision', 'x', RED), ('error', '$?$', BLACK)):
+        if (marked := np.array([bool(outcome.get(key)) for outcome in outcomes])).any():
+            axes.scatter(x[marked], y[marked], marker=marker, color=color, s=28, label=key)
+    if plot.r157:
+        closing = np.array(axes.get_xlim())
+        axes.set(xlim=closing, ylim=axes.get_ylim())
+        axes.plot(closing, closing / 12 + 0.35, color='#ff9f1c', linewidth=2.5,
+                  label='UN R157: no collision is allowed above closing speed / 12 + 0.35 s')
+    axes.set_xlabel(_plain(x_name or ''))
+    finish(axes, _plain(y_name or ''))
+    axes.grid(False)
+    return png(figure)
+
+
+def sweep_report(sweep: Sweep, summary: Mapping[str, Any], rows: Sequence[Mapping[str, Any]],
+                 outcomes: Mapping[int, Mapping[str, Any]]) -> bytes:
+    """Make the page."""
+    counts = ('runs', 'done', 'passes', 'collisions', 'errors')
+    parts = [tag('h1', summary['name']), tag('p', sweep.title),
+             table([key.capitalize() for key in counts], [[summary[key] for key in counts]]),
+             tag('p', 'results.csv has every run, with the command that repeats it.'
+                 + ' The boundary is for orientation; this is no certification.' * sweep.plot.r157,
+                 class_='note')]
+    if done := sorted(outcomes):
+        parts.append(image(heat_map(sweep, [rows[i] for i in done], [outcomes[i] for i in done]),
+                           f'{METRICS[sweep.plot.metric].label} over the varied values'))
+    if errors := [[i, outcomes[i]['error']] for i in done if 'error' in outcomes[i]]:
+        parts.append(table(['Run', 'Error'], errors[:_MOST_ERRORS]))
+    return page(f'carfollow: {summary["name"]}', *parts)

@@ -1,0 +1,106 @@
+"""The sweep format: a scenario, and the values to vary in a grid or a seeded draw."""
+
+from __future__ import annotations
+
+import itertools
+import random
+from collections.abc import Mapping
+from dataclasses import dataclass
+from math import prod
+from typing import Any
+
+from carfollow_ros.analysis.metrics import METRICS
+from carfollow_ros.errors import InputError, shown, suggest
+from carfollow_ros.schema import (
+    REQUIRED,
+    Spec,
+    build,
+    check_mapping,
+    choice,
+    flag,
+    integer,
+    number,
+    section,
+    setting,
+    text,
+)
+
+FORMAT = 1
+MAX_RUNS = 1_000_000
+
+
+@dataclass(frozen=True)
+class Span:
+    """A range of numbers."""
+
+    min: float = number(REQUIRED, '', -1e9, 1e9, 'The first value.')
+    max: float = number(REQUIRED, '', -1e9, 1e9, 'The last value.')
+    count: int = integer(5, 2, MAX_RUNS, 'The number of values in a grid.')
+
+    def values(self) -> list[float]:
+        """Return evenly spaced values, short enough to type."""
+        return [float(f'{self.min + (self.max - self.min) * i / (self.count - 1):.10g}')
+                for i in range(self.count)]
+
+
+def _names(value: Any, key: str) -> dict[str, Any]:
+    return {str(name): item for name, item in check_mapping(value, key).items()}
+
+
+def _axes(value: Any, key: str) -> dict[str, Span | list[Any]]:
+    axes: dict[str, Span | list[Any]] = {}
+    for name, item in _names(value, key).items():
+        if not (item and isinstance(item, (list, Mapping))):
+            raise InputError(f'{key}.{name} must be a list, or like {{min: 1, max: 2, count: 5}}, '
+                             f'not {shown(item)}')
+        axes[name] = item if isinstance(item, list) else build(Span, item, f'{key}.{name}')
+    if not axes:
+        raise InputError(f'{key} is empty; add a value to vary, as `k1: [0.5, 1]`')
+    return axes
+
+
+@dataclass(frozen=True)
+class Plot:
+    """The heat map."""
+
+    x: str | None = text(None, 'A varied name; by default the first.')
+    y: str | None = text(None, 'Another; by default the second.')
+    metric: str = choice('min_gap', tuple(METRICS), 'What the colour shows.')
+    r157: bool = flag(False, 'Draw the UN R157 cut-in boundary; x is closing speed, y is time.')
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sweep:
+    """Many runs of one scenario."""
+
+    format: int = integer(FORMAT, FORMAT, FORMAT, 'Version of this file format.')
+    title: str = text('', 'One sentence on what is varied.')
+    scenario: str = text(REQUIRED, 'A shipped scenario, or a path relative to this file.')
+    set: dict[str, Any] = setting(Spec(_names, {}, 'names and values',
+                                       'Overrides for every run, named as for `--set`.'))
+    vary: dict[str, Span | list[Any]] = setting(Spec(
+        _axes, REQUIRED, 'names and values', 'For each name a list, or `{min, max, count}`.'))
+    draws: int | None = integer(None, 1, MAX_RUNS, 'Draw this many runs at random, not a grid.')
+    seed: int = integer(1, 0, 2 ** 32, 'Seed of the draw.')
+    plot: Plot = section(Plot, Plot(), 'The heat map.')
+
+    def __post_init__(self) -> None:
+        for name in (self.plot.x, self.plot.y):
+            if name is not None and name not in self.vary:
+                raise InputError(f'plot names {shown(name)}, which is not varied; '
+                                 f'{suggest(name, self.vary)}')
+        size = prod(axis.count if isinstance(axis, Span) else len(axis)
+                    for axis in self.vary.values())
+        if not self.draws and size > MAX_RUNS:
+            raise InputError(f'the grid has {size:,} runs, above the limit of {MAX_RUNS:,}; '
+                             'make it coarser, or use draws')
+
+    def rows(self) -> list[dict[str, Any]]:
+        """Return the varied values of every run."""
+        if not self.draws:
+            lists = [a.values() if isinstance(a, Span) else a for a in self.vary.values()]
+            return [dict(zip(self.vary, values)) for values in itertools.product(*lists)]
+        rng = random.Random(self.seed)
+        return [{name: float(f'{rng.uniform(axis.min, axis.max):.6g}') if isinstance(axis, Span)
+                 else rng.choice(axis) for name, axis in self.vary.items()}
+                for _ in range(self.draws)]
