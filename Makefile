@@ -2,12 +2,13 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 OUT ?= results/demo
+LEADER ?= ../shared/data/fhwa_platoon/platoon.csv
 
 # These belong to whichever environment's ROS wheels started make, not to ours.
 unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE
 export ROS_AUTOMATIC_DISCOVERY_RANGE := LOCALHOST
 
-.PHONY: run test docs
+.PHONY: run test peers docs
 
 run:
 	@sh scripts/setup_env.sh "$(PYTHON)" "$(VENV)"
@@ -19,6 +20,10 @@ test:
 	$(BIN)/ruff check .
 	$(BIN)/mypy
 	PYTEST_DISABLE_PLUGIN_AUTOLOAD=1 $(BIN)/python -m pytest -q -p xdist.plugin -n 2
+
+peers:
+	@sh scripts/setup_env.sh "$(PYTHON)" "$(VENV)" peers
+	OMP_NUM_THREADS=1 $(BIN)/python benchmarks/peers/compare.py "$(LEADER)"
 
 docs:
 	@sh scripts/setup_env.sh "$(PYTHON)" "$(VENV)"

@@ -18,7 +18,7 @@ def measure(*arguments: str) -> tuple[float, float]:
     process = subprocess.Popen([*CARFOLLOW, *arguments], stdout=subprocess.DEVNULL,
                                stderr=subprocess.DEVNULL)
     _, status, usage = os.wait4(process.pid, 0)
-    if status:
+    if os.waitstatus_to_exitcode(status) not in (0, 1):  # 1 is a verdict, not a failure
         sys.exit(f'carfollow {" ".join(arguments)} failed')
     return time.perf_counter() - start, usage.ru_maxrss / 1000
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from carfollow_ros.analysis.metrics import METRICS
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.scenario.model import Scenario
+from carfollow_ros.scenario.sweep import Sweep
 from carfollow_ros.schema import REQUIRED, Spec, specs
 from carfollow_ros.wiring.settings import Settings
 
@@ -32,7 +33,8 @@ def settings(cls: type, prefix: str = '', seen: dict[type, str] | None = None) -
     seen = {} if seen is None else seen
     for name, spec in specs(cls).items():
         same = f' Keys as in `{seen[spec.section]}`.' if spec.section in seen else ''
-        yield (f'| `{prefix}{name}` | {default_of(spec)} | {spec.unit} | {spec.allowed} '
+        allowed = 'a [metric](scenarios.md#metrics)' if name == 'metric' else spec.allowed
+        yield (f'| `{prefix}{name}` | {default_of(spec)} | {spec.unit} | {allowed} '
                f'| {spec.meaning}{same} |')
         if spec.section and not same:
             seen[spec.section] = prefix + name
@@ -49,6 +51,7 @@ TABLES = {
     'parameters': settings_table(Parameters),
     'node': settings_table(Settings),
     'scenario': settings_table(Scenario),
+    'sweep': settings_table(Sweep),
     'metrics': ['| Metric | Unit | Meaning |', '|---|---|---|',
                 *(f'| `{name}` | {m.unit} | {m.meaning} |' for name, m in METRICS.items())],
 }

@@ -89,6 +89,9 @@ def test_resume_drives_off_after_the_lead_vanished_at_rest(tmp_path):
 def test_parameters_change_live_or_are_refused_whole(tmp_path):
     with controller(tmp_path, set_speed=25) as c:
         assert c.set(time_headway=2).successful
+        assert 'not string stable' not in c.log.read_text()
+        assert c.set(time_headway=0.3).successful and c.set(time_headway=2).successful
+        c.until(lambda: 'not string stable' in c.log.read_text())
         refused = c.set(set_speed=10, k1=-1.0)
         assert not refused.successful and 'k1 must be from' in refused.reason
         assert (c.get('set_speed'), c.get('time_headway')) == (25, 2)

@@ -46,13 +46,13 @@ def test_humble_is_confined_by_its_own_variable():
 
 
 @needs_launch
-@pytest.mark.parametrize('name', ['scenario', 'paper', 'ghost'])
+@pytest.mark.parametrize('name', ['scenario', 'paper', 'ghost', 'platoon'])
 def test_launch_file_ends_by_itself_with_results(tmp_path, name):
     done = launch(name, f'out:={tmp_path}', 'set:=duration=2 expect={}')
     assert done.returncode == 0
     found = strict_json((tmp_path / 'metrics.json').read_text())
     assert all(run['passed'] and run['engine'] == 'ros'
-               for run in (found if name != 'scenario' else [found]))
+               for run in (found if isinstance(found, list) else [found]))
     assert (tmp_path / 'report.html').exists()
 
 

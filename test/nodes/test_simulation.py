@@ -44,6 +44,14 @@ def test_lockstep_equals_the_direct_engine_on_a_loaded_machine(tmp_path):
     assert len(traces[0]) >= 2 and traces[0] == traces[1]
 
 
+def test_platoon_of_five_nodes_equals_the_direct_engine(tmp_path):
+    for engine in ('ros', 'direct'):
+        carfollow('run', 'platoon', '--set', 'duration=5', '--engine', engine,
+                  '--out', tmp_path / engine)
+    ros, direct = (rows(tmp_path / engine / 'trace-car5.csv') for engine in ('ros', 'direct'))
+    assert len(ros) == 251 and ros == direct
+
+
 def test_real_time_run_follows_the_lead(tmp_path):
     done = carfollow('run', 'far_slow', '--realtime', '--set', 'duration=3', '--set', 'expect={}',
                      '--json', '--out', tmp_path)

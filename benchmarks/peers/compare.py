@@ -1,0 +1,46 @@
+"""Compare `road` with the paper's laws, IDM, an MPC and SUMO's models; print Markdown tables."""
+
+from __future__ import annotations
+
+import argparse
+import functools
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+import in_sumo
+import track
+from mpc import Mpc
+from perception import Idm
+
+from carfollow_ros import Controller
+
+LAWS = {**{law: functools.partial(Controller, law) for law in ('road', 'paper', 'linear')},
+        'IDM': Idm, 'MPC': Mpc}
+
+
+def show(title: str, rows: dict[str, dict[str, float]]) -> None:
+    columns = list(max(rows.values(), key=len))
+    print(f'\n| {title} | {" | ".join(columns)} |\n|---|{"--:|" * len(columns)}')
+    for name, row in rows.items():
+        cells = (f'{v:.2f}' if isinstance(v := row.get(c, ''), float) else str(v) for c in columns)
+        print(f'| {name} | {" | ".join(cells)} |', flush=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument('leader', type=Path, help="the US FHWA's platoon.csv")
+    leader = parser.parse_args().leader
+    if not leader.is_file():
+        parser.error(f'{leader} is missing; docs/benchmarks.md says where to get it')
+    speed, cars = in_sumo.recorded(leader)
+    show('Inside SUMO', {'The recorded cars': cars, **{
+        model: in_sumo.follow(model, speed) for model in ('ACC', 'IDM', 'paper', 'road')}})
+    costs = track.step_costs(LAWS)
+    with ProcessPoolExecutor() as pool:
+        rows = pool.map(track.figures, LAWS.values(), [leader] * len(LAWS))
+        show('Law', {name: {**row, 'step, µs': costs[name]} for name, row in zip(LAWS, rows)})
+    print(f'\nA step of the MPC costs {costs["MPC"] / costs["road"]:.1f} steps of road.')
+
+
+if __name__ == '__main__':
+    main()
