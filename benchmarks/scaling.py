@@ -21,7 +21,8 @@ def main() -> None:
     platoon = ['run', 'platoon', '--engine=direct', '--set=expect={}']
     cars = ratio(*([*platoon, f'--set=followers.0.count={count}'] for count in (100, 10)))
     print(f'100 cars take {cars:.1f} times as long as 10')
-    workers = ratio(*(['sweep', 'cut_in', f'--workers={count}'] for count in (1, 2)))
+    workers = ratio(*(['sweep', 'cut_in', '--set=duration=30', f'--workers={count}']
+                      for count in (1, 2)))
     print(f'two workers sweep {workers:.2f} times as fast as one')
 
 
