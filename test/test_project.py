@@ -1,6 +1,7 @@
 """What holds for the package as a whole: its layers, its docs and its installation."""
 
 import ast
+import re
 import runpy
 import shutil
 import subprocess
@@ -9,7 +10,12 @@ import zipfile
 
 import pytest
 
-from helpers import ROOT
+from carfollow_ros.jobs.sweep import Campaign
+from carfollow_ros.scenario import library
+from carfollow_ros.simulation.engine import simulate
+from carfollow_ros.wiring.parameter_file import load_parameters
+
+from helpers import ROOT, needs_ros
 
 LAYERS = ['errors', 'signals', 'schema', 'control', 'files', 'trace', 'vehicle', 'wiring',
           'analysis', 'recording', 'scenario', 'simulation', 'report', 'jobs', 'nodes', 'cli']
@@ -34,6 +40,25 @@ def test_imports_point_one_way():
                 assert top in sys.stdlib_module_names, path
             else:
                 assert top != 'rclpy' or layer == 'nodes', path
+
+
+@needs_ros
+def test_controller_node_loads_no_plotting_or_bag_library():
+    code = ('import sys, carfollow_ros.nodes.controller; '
+            'print({"matplotlib", "rosbags", "tqdm"} & set(sys.modules))')
+    assert subprocess.check_output([sys.executable, '-c', code], cwd=ROOT, text=True) == 'set()\n'
+
+
+def test_examples_in_the_docs_work(tmp_path):
+    def example(page, language='yaml'):
+        text = re.search(f'```{language}\n(.*?)```', (ROOT / 'docs' / page).read_text(), re.S)[1]
+        (tmp_path / page).write_text(text)
+        return tmp_path / page
+
+    assert simulate(library.load(example('scenarios.md'))).problems == []
+    assert load_parameters(str(example('integration.md')))['no_lead_above'] == 250
+    assert len(Campaign(str(example('analysis.md')), {}).rows) == 12
+    assert runpy.run_path(str(example('interface.md', 'python')))['command'].mode == 'follow'
 
 
 def test_reference_tables_are_current():

@@ -65,10 +65,15 @@ def _draw(result: Result, gaps: Any, speeds: Any, commands: Any) -> Any:
             line(gaps, recorded.time, recorded.gap, 'recorded car', _PURPLE, width=1)
             line(speeds, recorded.time, recorded.speed, 'recorded car', _PURPLE, width=1)
     else:
-        for name, color in (('feedback', RED), ('underlying', ORANGE), ('feedforward', GREEN),
-                            ('integral', GREY)):
+        # `road` caps and floors the paper's terms, so they are not the parts of its command.
+        wished = result.parameters.law == 'road'
+        for name, color in (('feedback', RED), ('underlying', ORANGE), ('feedforward', GREEN)):
             if np.nan_to_num(trace[name]).any():
-                line(commands, time, trace[name], name, color, width=0.9)
+                line(commands, time, trace[name], "paper's " * wished + name, color, width=0.9,
+                     alpha=0.35 if wished else 1)
+        if np.nan_to_num(trace['integral']).any():
+            line(commands, time, trace['integral'], 'observer' if wished else 'integral', GREY,
+                 width=0.9)
     line(commands, time, np.where(trace['takeover'] > 0, trace['command'], np.nan), 'takeover',
          '#ff7f7f', width=6, zorder=2)
 
@@ -81,7 +86,7 @@ def _draw(result: Result, gaps: Any, speeds: Any, commands: Any) -> Any:
             axes.set_ylim(limits)
     finish(gaps, 'Gap, m', columns=7 if recorded else 4)
     finish(speeds, 'Speed, m/s', surface)
-    finish(commands, 'Acceleration, m/s²', columns=5 if recorded else 4)
+    finish(commands, 'Acceleration, m/s²', columns=5 if recorded else 3)
     commands.set_xlabel('Time, s')
     if time[-1] > time[0]:
         commands.set_xlim(time[0], time[-1] + 0.01 * (time[-1] - time[0]))
