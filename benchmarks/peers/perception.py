@@ -40,7 +40,7 @@ class Peer:
         self._tracker.step(p, dt, (speed - late) * dt, speed - late, inputs.gap, inputs.rate)
         leads = [Lead(t.gap + (t.speed - speed) * p.sensor_latency, max(t.speed, 0.0),
                       t.acceleration)
-                 for t in (self._tracker.lead, self._tracker.newcomer) if t and t.confirmed]
+                 for t in self._tracker.targets if t.confirmed]
         wish = self.wish(dt, speed, leads) - actuator.disturbance
         self._command = min(max(wish, p.min_acceleration), p.max_acceleration)
         return Command(self._command, 'follow', False)

@@ -101,9 +101,11 @@ def demand(p: Parameters, target: LeadFilter, speed: float, acceleration: float,
 
     # The floor fades out where the need is slight, or no gap could ever be closed.
     floor = -need if need > gentle else (1.0 - need / gentle) * p.ordinary_acceleration - need
-    if wish < -gentle:  # the cap on opening a gap doubles as the gap goes to nothing
+    if wish < -p.coast_braking:
+        # The cap on opening a gap doubles as the gap goes to nothing, and falls as it opens.
         short = 1.0 - gap / terms[0] if 0.0 < gap < terms[0] else float(gap <= 0.0)
-        wish = max(wish, -max(enough, gentle * (1.0 + short)))
+        opening = max(lead_speed - speed, 0.0) / p.slackness
+        wish = max(wish, -max(enough, gentle * (1.0 + short) / (1.0 + opening), p.coast_braking))
     if wish > floor:
         wish = floor
     if wish < -p.coast_braking and target.age < (_FADING if vanished else 1.0) * p.trust_time:

@@ -8,13 +8,44 @@ from carfollow_ros.control.parameters import Parameters
 
 MOST_RANGE, MOST_SPEED = 1e5, 200.0  # m and m/s; beyond these a reading is bad
 _SPEED_JUMP, _MOST_ACCELERATION = 2.0, 15.0  # m/s and m/s²; what a true speed can change by
+_WINDOW, _WINDOWS = 0.5, 6  # s each; resampled recordings slide between targets for up to 2 s
+
+
+class RateCheck:
+    """Distrusts a range rate while the range closes much faster, as when it is stuck or flipped."""
+
+    __slots__ = ('trusted', '_range', '_expected', '_span', '_against', '_rate')
+
+    def __init__(self) -> None:
+        self.trusted, self._against = True, 0
+        self._range, self._rate, self._expected, self._span = inf, 0.0, 0.0, 0.0
+
+    def step(self, p: Parameters, dt: float, gap: float | None, rate: float | None) -> None:
+        """Compare the two over one window after another."""
+        self._expected += self._rate * dt
+        self._span += dt
+        if rate is not None:
+            self._rate = rate
+        if self._span < _WINDOW or gap is None:
+            return
+        miss = gap - self._range - self._expected  # not finite unless there was a lead at both ends
+        wrong = -inf < miss < -p.target_jump
+        right = abs(miss) < min(p.target_jump, abs(self._expected) / 2)
+        if wrong if self.trusted else right:
+            self._against += 1
+        elif self.trusted or wrong:
+            self._against = 0
+        if self._against == _WINDOWS:
+            self.trusted, self._against = not self.trusted, 0
+        self._range, self._expected, self._span = gap, 0.0, 0.0
 
 
 class Inputs:
     """After `take`, `gap`, `rate` and `speed` hold this step's good samples, or `None`."""
 
     __slots__ = ('gap', 'rate', 'speed', 'too_close', 'range_age', 'speed_age', 'ready', 'failed',
-                 'doubtful', '_time', '_last_speed', '_seen_range', '_bad_range', '_recovering')
+                 'doubtful', '_time', '_last_speed', '_seen_range', '_bad_range', '_recovering',
+                 '_rate_check')
 
     def __init__(self) -> None:
         self.gap: float | None = None
@@ -26,6 +57,7 @@ class Inputs:
         self.doubtful = False  # an input is bad or late, though not yet failed
         self.failed = False
         self._time = self._last_speed = nan
+        self._rate_check = RateCheck()
 
     def take(self, p: Parameters, time: float, gap: float | None, rate: float | None,
              speed: float | None) -> float:
@@ -55,7 +87,10 @@ class Inputs:
             else:
                 speed = None
         self.gap, self.speed = gap, speed
-        self.rate = rate if rate is not None and -MOST_SPEED < rate < MOST_SPEED else None
+        if rate is not None and not -MOST_SPEED < rate < MOST_SPEED:
+            rate = None
+        self._rate_check.step(p, dt, gap, rate)
+        self.rate = rate if self._rate_check.trusted else None
         if not self.ready:
             self.ready = self._seen_range and self._last_speed == self._last_speed
 

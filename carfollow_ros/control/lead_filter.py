@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from math import copysign, nan, sqrt
+from math import copysign, inf, nan, sqrt
 
 from carfollow_ros.control.noise import Noise
 from carfollow_ros.control.parameters import Parameters
@@ -11,13 +11,13 @@ _FIRST_SPEED_VARIANCE = 15.0 ** 2  # (m/s)²; a new target may be anything from 
 _FIRST_ACCELERATION_VARIANCE = 0.7 ** 2  # (m/s²)²
 _GATE_SQUARED = 3.5 ** 2  # standard deviations
 _MOST_ACCELERATION = 12.0  # m/s², beyond any tyre
-_GLITCH = 0.15  # s for which an impossible range rate is ignored
+_GLITCH = 0.19  # s for which an impossible range rate is ignored
 RANGE_DRIFT = 0.5  # range variances a second; lets the gap follow a range at odds with its rate
 # Errors that keep one sign mean a manoeuvre. Their running mean, in standard deviations, raises
 # the uncertainty of the acceleration: the filter is smooth behind a calm lead and yet quick.
 _BIAS_WEIGHT, _CALM_BIAS = 0.4, 1.4 ** 2
 _RATE_BOOST, _RANGE_BOOST = 4.0, 1.0  # (m/s²)² for each unit of squared bias above the calm
-SUSTAIN = 1.0  # s
+SUSTAIN = 1.0  # s over which `sustained` averages
 _RATE_MEMORY = 0.5  # s without a range rate, after which the range has to reveal manoeuvres
 
 
@@ -26,7 +26,8 @@ class LeadFilter:
 
     __slots__ = ('identity', 'gap', 'speed', 'acceleration', 'age', 'unseen', 'missed', 'confirmed',
                  'p_gg', 'p_gv', 'p_ga', 'p_vv', 'p_va', 'p_aa', '_range', '_since_rate',
-                 '_range_error', '_rate_error', '_bias', '_measured_speed', 'sustained', '_drift')
+                 '_range_error', '_rate_error', '_bias', '_measured_speed', 'sustained', '_drift',
+                 'returned', '_odd_since', 'samples')
 
     def __init__(self, gap: float, ego_speed: float, range_variance: float,
                  identity: float = 1.0) -> None:
@@ -34,10 +35,18 @@ class LeadFilter:
         self.gap = self._range = gap
         self.age = self.unseen = 0.0  # s from its first sample to its last, and since the last
         self.missed = self.confirmed = False  # missed: the last reading was not of this target
+        self.samples = 1  # of range and of rate, until it is confirmed
+        self.returned = False  # it has been missed and then seen again
+        self._odd_since = inf  # `_since_rate` when the range rate first became impossible
         self.p_gg, self._since_rate = range_variance, _RATE_MEMORY
         self._range_error = self._rate_error = 0.0
         self._drift = RANGE_DRIFT * range_variance
         self._forget_motion(ego_speed)
+
+    @property
+    def has_rate(self) -> bool:
+        """Whether range rates of this target are coming."""
+        return self._since_rate < _RATE_MEMORY
 
     def _forget_motion(self, speed: float) -> None:
         self.speed, self.acceleration, self._bias, self._measured_speed = speed, 0.0, 0.0, nan
@@ -81,7 +90,11 @@ class LeadFilter:
             noise.observe(error - self._range_error, variance)
             if gap == self._range:
                 noise.observe_repeat(gap, p.target_jump)
-        self._range, self._range_error, self.missed = gap, error, False
+        else:
+            self.samples += 1
+        if self.missed:
+            self.missed, self.returned = False, True
+        self._range, self._range_error = gap, error
         self.age += self.unseen
         self.unseen = 0.0
         if has_rate:  # the rate gives the motion, and a range that disagrees must not disturb it
@@ -100,13 +113,20 @@ class LeadFilter:
         excess = abs(speed - self._measured_speed) - _MOST_ACCELERATION * self._since_rate
         if excess > 0.0 and excess * excess > 2.0 * _GATE_SQUARED * variance:
             # No car can do that. It is a glitch or, if it lasts, another car at the same range.
-            if self._since_rate < _GLITCH and self.confirmed:
+            self._odd_since = min(self._odd_since, self._since_rate)
+            if self._since_rate - self._odd_since < _GLITCH and self.confirmed:
                 return
             self._forget_motion(speed)
+        elif self._odd_since < inf and (speed - self.speed) ** 2 > _GATE_SQUARED * (
+                self.p_vv + variance):
+            self._forget_motion(speed)  # the tail of a glitch, which is no acceleration either
         error = speed - self.speed
         if self.confirmed:
             noise.observe(error - self._rate_error, variance)
-        self._rate_error, self._since_rate, self._measured_speed = error, 0.0, speed
+        else:
+            self.samples += 1
+        self._rate_error, self._measured_speed = error, speed
+        self._since_rate, self._odd_since = 0.0, inf
         self._correct(error, self.p_vv + variance, self.p_gv, self.p_vv, self.p_va, _RATE_BOOST)
 
     def _correct(self, error: float, total: float, g: float, v: float, a: float,

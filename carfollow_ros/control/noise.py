@@ -18,6 +18,10 @@ class Noise:
         self._weight = 0.25
         self._plateau = self._step = inf
 
+    def expect(self, deviation: float) -> None:
+        """Start from a cautious guess, which the first few samples soon outweigh."""
+        self.variance = self._measured = deviation * deviation
+
     def observe(self, change: float, assumed: float) -> None:
         """Take the change between two successive errors; an outlier counts as three deviations."""
         sample, most, weight = 0.5 * change * change, 9.0 * assumed, self._weight

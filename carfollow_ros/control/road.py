@@ -5,6 +5,7 @@ from __future__ import annotations
 from math import inf, nan
 
 from carfollow_ros.control.actuator import Actuator
+from carfollow_ros.control.blind_spot import BlindSpot
 from carfollow_ros.control.braking import demand
 from carfollow_ros.control.command import Command, Terms
 from carfollow_ros.control.inputs import Inputs
@@ -18,7 +19,6 @@ from carfollow_ros.control.modes import (
     HOLD,
     STOP,
     UNDER_WAY,
-    BlindSpot,
     must_stand,
     next_mode,
 )
@@ -28,6 +28,7 @@ from carfollow_ros.control.shaping import wrapper
 from carfollow_ros.control.tracking import Tracker
 
 _LONGEST_STEP = 0.25  # s that one step may move the command for, however far time has jumped
+_CLEAR_EMERGENCY = 1.4  # times ordinary braking; a smaller need must last `confirm_time`
 _make = tuple.__new__  # a named tuple without the cost of its keyword handling
 
 
@@ -35,7 +36,7 @@ class RoadLaw:
     """Screens the inputs, tracks the lead, picks the lowest demand and shapes it into a command."""
 
     __slots__ = ('parameters', '_inputs', '_tracker', '_actuator', '_shaper', '_blind_spot',
-                 '_mode', '_speed', '_early')
+                 '_mode', '_speed', '_early', '_pressing')
 
     def __init__(self, parameters: Parameters) -> None:
         self.parameters = parameters
@@ -43,6 +44,7 @@ class RoadLaw:
         self._actuator = Actuator()
         self._shaper = Shaper(self._actuator)
         self._mode, self._speed = HOLD, nan
+        self._pressing = 0.0  # s for which ordinary braking has not been enough
         self._early: tuple[float | None, float | None] = (None, None)
 
     def resume(self) -> None:
@@ -57,19 +59,20 @@ class RoadLaw:
         dt = elapsed if elapsed < _LONGEST_STEP else _LONGEST_STEP
         if self._speed != self._speed and not self._start(p):
             # No speed yet: the car may be at rest, and must not creep.
-            return Command(shaper.blind(p, dt, nan, 0.0, False), FAULT if inputs.failed else HOLD,
-                           inputs.failed or inputs.too_close)
+            close = inputs.too_close
+            return Command(shaper.blind(p, dt, nan, p.min_acceleration * close, close),
+                           FAULT if inputs.failed else EMERGENCY if close else HOLD,
+                           inputs.failed or close)
         speed = self._estimate(p, elapsed)
         braking, jerk = ordinary_limits(p, speed)
-        wish, terms = self._decide(p, speed, braking)
+        wish, terms = self._decide(p, dt, speed, braking)
         mode = self._mode
         if inputs.failed:
             command = shaper.blind(p, dt, speed, wish, mode is EMERGENCY)
             self._mode = mode = FAULT
         else:
             command = shaper.step(p, dt, mode, speed, wish, braking, jerk, inputs.doubtful)
-        takeover = mode is EMERGENCY or mode is FAULT or inputs.too_close
-        return _make(Command, (command, mode, takeover, terms))
+        return _make(Command, (command, mode, mode is EMERGENCY or mode is FAULT, terms))
 
     def _start(self, p: Parameters) -> bool:
         """Begin with the first speed, and with what the radar sent before it."""
@@ -105,70 +108,81 @@ class RoadLaw:
         late = actuator.acceleration * p.sensor_latency if speed else 0.0
         tracker.step(p, elapsed, (0.5 * (before + speed) - late) * elapsed, speed - late,
                      inputs.gap, inputs.rate)
-        blind_spot = self._blind_spot
-        if speed < UNDER_WAY * p.stop_speed or blind_spot.watching:
-            seen = tracker.newcomer or tracker.lead
-            if seen and (seen.missed or inputs.failed or not seen.confirmed):
-                seen = None
-            blind_spot.step(p, elapsed, speed, seen, inputs.too_close)
+        if speed < p.low_speed or self._blind_spot.gap < inf:
+            self._blind_spot.step(p, elapsed, speed, tracker, inputs.failed, inputs.too_close)
         return speed
 
-    def _decide(self, p: Parameters, speed: float, braking: float) -> tuple[float, Terms]:
+    def _decide(self, p: Parameters, dt: float, speed: float,
+                braking: float) -> tuple[float, Terms]:
         """Set the mode, and return the acceleration that it asks for."""
         inputs, actuator, mode = self._inputs, self._actuator, self._mode
-        error, disturbance = p.set_speed - speed, actuator.disturbance
-        lead, newcomer = self._tracker.lead, self._tracker.newcomer
+        error, disturbance, seen = p.set_speed - speed, actuator.disturbance, self._tracker.current
         scale = p.cruise_acceleration if error > 0.0 else p.gentle_braking
-        if error > 0.0 and lead and lead.speed > speed:  # keeping up with traffic may take more
-            scale += p.cruise_gain * (lead.speed - speed)
+        if error > 0.0 and seen and seen.speed > speed:  # keeping up with traffic may take more
+            scale += p.cruise_gain * (seen.speed - speed)
         if scale > p.ordinary_acceleration:
             scale = p.ordinary_acceleration
         cruise = scale * wrapper(p.cruise_gain * error / scale)
 
         lag = p.response_time if p.response_time < p.actuator_lag else p.actuator_lag
         horizon = p.actuator_delay + lag + p.smoothing_time
-        slow = speed < UNDER_WAY * p.stop_speed
-        unsure = inputs.doubtful or not inputs.ready
-        stand = self._blind_spot.blocked or (slow and (
-            (not p.set_speed and speed < p.stop_speed) or (unsure and mode in (STOP, HOLD, FAULT))))
-        follow, urgent, terms = inf, 0.0, None
-        for target in (lead, newcomer):
-            if target is None:
-                break
-            if not target.confirmed:
-                unsure, stand = True, stand or mode is HOLD
-                continue
-            unsure = unsure or target.missed
-            wish, need, paper = demand(p, target, speed, actuator.effort + disturbance, horizon,
-                                       target.missed and not newcomer)
-            if slow and must_stand(p, mode, speed, target, paper[1]):
-                stand = True
-            if need > urgent:
-                urgent = need
-            if wish < follow:
-                follow, terms = wish, paper + (-disturbance, target.gap, target.speed,
-                                               target.acceleration, need, target.identity)
+        slow, stand = speed < UNDER_WAY * p.stop_speed, self._blind_spot.blocked
+        unsure, follow, urgent, terms = inputs.doubtful or not inputs.ready, inf, 0.0, None
+        for target in self._tracker.targets:
+            unsure = unsure or target.missed or not target.confirmed
+            if target.confirmed:
+                wish, need, paper = demand(p, target, speed, actuator.effort + disturbance, horizon,
+                                           seen is None)
+                if slow and must_stand(p, mode, speed, target, paper[1]):
+                    stand = True
+                if need > urgent:
+                    urgent = need
+                if wish < follow:
+                    follow, terms = wish, paper + (-disturbance, target.gap, target.speed,
+                                                   target.acceleration, need, target.identity)
+        if slow and not stand:
+            stand = (unsure and mode in (STOP, HOLD, FAULT)) or (
+                not p.set_speed and speed < p.stop_speed)
         if inputs.too_close:
-            follow, urgent, stand = p.min_acceleration, inf, True
+            follow, urgent = p.min_acceleration, inf
 
         advantage = cruise - follow
         if terms is None:
             terms = (nan, p.set_speed, error, cruise, 0.0, 0.0, -disturbance, *(nan,) * 5)
         elif terms[1] < p.set_speed - p.slackness:
             advantage = inf  # the lead sets the pace, even while `ordinary_acceleration` limits it
-        if braking + disturbance > -0.8 * p.min_acceleration:  # weak brakes leave less in reserve
-            braking = max(-0.8 * p.min_acceleration - disturbance, -0.5 * p.min_acceleration)
-        if mode is EMERGENCY:  # it lasts while the brakes do more than is ordinary
-            urgent = max(urgent, -CALM * (actuator.effort + disturbance))
-        self._mode = mode = next_mode(p, mode, speed, urgent / braking, stand, advantage)
+        if urgent > braking or urgent > -0.5 * p.min_acceleration or mode is EMERGENCY:
+            urgency = self._urgency(p, dt, urgent, braking)
+        else:
+            urgency = self._pressing = 0.0
+        self._mode = mode = next_mode(p, mode, speed, urgency, stand, advantage)
 
         wish = cruise if cruise < follow else follow
         if mode is HOLD:
-            wish = min(disturbance, 0.0) - p.hold_braking
+            wish = min(disturbance, 0.0) - p.hold_braking - 2.0 * speed  # harder, if it rolls
         elif mode is STOP:
-            wish = min(wish, -p.comfort_acceleration, -speed * p.k2)
+            # Behind a vanished lead there may be room to stop more gently.
+            room = self._blind_spot.gap - p.standstill_gap if self._blind_spot.blocked else 0.0
+            stopping = speed * min(p.k2, speed / (2 * room)) if room > 0 else speed * p.k2
+            wish = min(wish, -p.comfort_acceleration, -stopping)
         elif unsure and wish > 0.0:  # a lost or doubtful lead is no reason to speed up more
             wish = 0.0 if inputs.doubtful else min(wish, max(self._shaper.target, 0.0))
         elif mode is DRIVE_OFF and wish > p.drive_off_acceleration:
             wish = p.drive_off_acceleration
         return wish, _make(Terms, terms)
+
+    def _urgency(self, p: Parameters, dt: float, urgent: float, braking: float) -> float:
+        """Return the needed braking over the most that counts as ordinary."""
+        actuator = self._actuator
+        # Weak brakes, or a descent, leave less in reserve.
+        braking = min(braking, max(-0.8 * p.min_acceleration - actuator.disturbance,
+                                   -0.5 * p.min_acceleration))
+        if self._mode is EMERGENCY:  # it lasts while the brakes do more than is ordinary
+            return max(urgent, -CALM * (actuator.effort + actuator.disturbance)) / braking
+        # With a range rate, the estimate of a lead's braking overshoots for a sample or two as
+        # that begins. Without one it is slow enough already.
+        self._pressing = self._pressing + dt if urgent > braking else 0.0
+        seen = self._tracker.current
+        believed = (urgent > _CLEAR_EMERGENCY * braking or self._pressing >= p.confirm_time
+                    or not (seen and seen.has_rate))
+        return urgent / braking if believed else 0.0

@@ -43,6 +43,8 @@ class Shaper:
         if emergency and wish < target:
             target = max(wish, p.min_acceleration + min(disturbance, 0.0))
         elif dt:
+            if target < -braking:  # ease from what the brakes do, not from what they never reached
+                target = max(target, min(self._actuator.effort + disturbance, wish))
             if mode is DRIVE_OFF and target < 0.0 and speed < AT_REST * p.stop_speed:
                 target = 0.0  # nobody feels the brakes come off at rest
             if wish < -braking and not emergency:
@@ -66,6 +68,8 @@ class Shaper:
                 command = least
             if command < last - slew:
                 command = last - slew
+        if mode is HOLD and command > 0.0:
+            command = 0.0
         if doubtful and last < 0.0:
             slew = 0.0  # braking under way is not eased on a guess
         elif last < least:

@@ -8,80 +8,85 @@ from carfollow_ros.control.lead_filter import LeadFilter
 from carfollow_ros.control.noise import Noise
 from carfollow_ros.control.parameters import Parameters
 
+_MOST_TARGETS = 3
+_LEAST_SAMPLES = 4  # any two ranges fit a straight line
 _KNOWN_SPEED_VARIANCE = 1.0  # (m/s)²; from range alone it takes a few samples to get here
-_MEMORY_PER_AGE = 0.25  # a target seen for 2 s is remembered for 0.5 s: ghosts fade quickly
+_VAGUE_SPEED_VARIANCE = 25.0  # (m/s)²; a target this vague would fit any range before long
+_MEMORY_PER_AGE = 0.25  # a target seen for 1 s is remembered 0.25 s longer: ghosts fade quickly
 
 
 class Tracker:
-    """Follows the lead and, while another target is reported in its place, that newcomer too."""
+    """Follows the target that the radar reports, and remembers the few before it."""
 
-    __slots__ = ('lead', 'newcomer', '_range_noise', '_rate_noise', '_first', '_count')
+    __slots__ = ('targets', 'current', '_range_noise', '_rate_noise', '_first', '_count')
 
     def __init__(self) -> None:
-        self.lead: LeadFilter | None = None
-        self.newcomer: LeadFilter | None = None
-        self._range_noise, self._rate_noise = Noise(), Noise()
-        self._first, self._count = True, 0.0
+        self._range_noise, self._rate_noise, self._count = Noise(), Noise(), 0.0
+        self.clear()
 
     def clear(self) -> None:
         """Start again: whatever is seen next has been there all along."""
-        self.lead = self.newcomer = None
+        self.targets: list[LeadFilter] = []
+        self.current: LeadFilter | None = None  # the one that the last range was of
         self._first = True
 
     def step(self, p: Parameters, dt: float, ego_travel: float, ego_speed: float,
              gap: float | None, rate: float | None) -> None:
         """Move on by dt and take this step's good samples. A gap of +inf is no lead."""
-        lead, newcomer = self.lead, self.newcomer
-        if lead:
-            lead.predict(dt, ego_travel, p.lead_jerk)
-        if newcomer:
-            newcomer.predict(dt, ego_travel, p.lead_jerk)
+        targets, current = self.targets, self.current
+        for target in targets:
+            target.predict(dt, ego_travel, p.lead_jerk)
         # Nearly always there is one target, and the range is of it.
-        if gap is not None and not (lead and not newcomer and gap < inf
-                                    and lead.take_range(p, gap, self._range_noise)):
-            self._assign(p, gap, ego_speed)
-            lead, newcomer = self.lead, self.newcomer
-        # A range rate may come apart from its range; it is of whichever target was seen last.
-        target = newcomer or lead
-        if target and not target.missed:
+        alone = current is not None and len(targets) == 1
+        if gap is not None and not (alone and current and gap < inf
+                                    and current.take_range(p, gap, self._range_noise)):
+            self.current = current = self._assign(p, gap, ego_speed)
+            alone = False
+        if current:
+            # A range rate may come apart from its range; it is of whichever target was seen last.
             if rate is not None:
-                target.take_speed(p, ego_speed + rate, self._rate_noise)
-            if not target.confirmed:
-                target.confirmed = (target.age >= p.confirm_time
-                                    and target.p_vv < _KNOWN_SPEED_VARIANCE)
-        if newcomer and _forgotten(p, newcomer):
-            self.newcomer = None
-        if not lead or (lead.unseen > p.confirm_time and _forgotten(p, lead)):
-            self.lead, self.newcomer = self.newcomer, None
+                current.take_speed(p, ego_speed + rate, self._rate_noise)
+            if not current.confirmed:
+                current.confirmed = (current.age >= p.confirm_time
+                                     and current.p_vv < _KNOWN_SPEED_VARIANCE
+                                     and (current.samples >= _LEAST_SAMPLES or current.age == inf))
+            if current.unseen > p.dropout_time + p.input_timeout:
+                self.current, alone = None, False
+        if targets and not alone:
+            self.targets = [t for t in targets
+                            if t is self.current or t.unseen <= self._memory(p, t)]
 
-    def _assign(self, p: Parameters, gap: float, ego_speed: float) -> None:
-        """Give a range to the target that it fits, or start a new one."""
-        lead, newcomer, noise, first = self.lead, self.newcomer, self._range_noise, self._first
-        self._first = False
-        if lead:
-            lead.missed = True
-        if newcomer:
-            newcomer.missed = True
-        if gap == inf:
-            return
-        # An unseen lead's gate widens, and must not swallow a newcomer that fits better.
-        if newcomer and not (
-                lead and abs(gap - lead.gap) < max(abs(gap - newcomer.gap), p.target_jump)
-        ) and newcomer.take_range(p, gap, noise):
-            return
-        if lead and lead.take_range(p, gap, noise):
-            self.newcomer = None
-            return
-        if not (lead and lead.confirmed):
-            self.lead = None
-        self._count += 1
-        self.newcomer = LeadFilter(gap, ego_speed, max(p.range_noise ** 2, noise.variance),
-                                   self._count)
-        if first:
-            self.newcomer.age = inf
+    def _assign(self, p: Parameters, gap: float, ego_speed: float) -> LeadFilter | None:
+        """Give a range to the target that it fits best, or start a new one."""
+        targets, noise, first, self._first = self.targets, self._range_noise, self._first, False
+        if not self._count:
+            noise.expect(2 * p.range_noise)
+        found = None
+        for target in sorted(targets, key=lambda t: abs(gap - t.gap)):
+            if found is None and gap < inf and target.take_range(p, gap, noise):
+                found = target
+            else:
+                target.missed = True
+                if target.unseen > p.confirm_time:  # never count on an unseen lead to speed up
+                    target.acceleration = min(target.acceleration, 0.0)
+        if found is None and gap < inf:
+            if len(targets) == _MOST_TARGETS:
+                targets.remove(max(targets, key=lambda t: (not t.confirmed, t.gap)))
+            self._count += 1
+            found = LeadFilter(gap, ego_speed, p.range_noise ** 2, self._count)
+            found.p_gg, found.age = max(found.p_gg, noise.variance), inf if first else 0.0
+            targets.append(found)
+        return found
 
-
-def _forgotten(p: Parameters, target: LeadFilter) -> bool:
-    if not target.missed:
-        return target.unseen > p.dropout_time + p.input_timeout
-    return target.unseen > min(p.dropout_time, p.confirm_time + _MEMORY_PER_AGE * target.age)
+    def _memory(self, p: Parameters, target: LeadFilter) -> float:
+        """Return how long a target is kept while it is not the one reported."""
+        current = self.current
+        if not target.confirmed:  # long enough for a flickering one to prove itself
+            return -1.0 if current and target.p_vv > _VAGUE_SPEED_VARIANCE else p.input_timeout
+        if target.returned:
+            return p.dropout_time
+        if current and current.identity < target.identity:  # it only hid an earlier one
+            return min(p.confirm_time, p.dropout_time)
+        if current or target.age >= p.trust_time:
+            return p.dropout_time
+        return min(p.dropout_time, p.confirm_time + _MEMORY_PER_AGE * target.age)

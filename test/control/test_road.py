@@ -111,7 +111,7 @@ def test_lead_that_vanishes_at_rest_takes_a_resume(after):
     bench = Bench()
     bench.feed(2, 5, 0, 0)
     waiting = bench.feed(5, *after, 0) + bench.feed(5, INF, 0, 0)
-    assert {c.mode for c in waiting} == {'hold'} and accelerations(waiting).max() < -1
+    assert {c.mode for c in waiting[-240:]} == {'hold'} and accelerations(waiting).max() < -1
     bench.controller.resume()
     assert bench.feed(1, INF, 0, 0)[-1].acceleration > 0
 
@@ -191,3 +191,57 @@ def test_jitter_and_samples_that_come_apart_still_give_a_clean_stop(seed):
         worst = min(worst, plant.acceleration)
     assert plant.speed == 0 and 100 - plant.position == pytest.approx(5, abs=0.7)
     assert worst > -3.2
+
+
+def every(period, length, until, **more):
+    return [{'start': float(t), 'end': float(t + length), **more}
+            for t in np.arange(0.1, until, period)]
+
+
+@pytest.mark.parametrize('radar', [{'dropouts': every(0.3, 0.2, 30)},
+                                   {'ghosts': every(0.2, 0.1, 30, range=190, speed=20)}])
+def test_stopped_car_that_flickers_is_still_stopped_for(radar):
+    metrics = run(duration=30, initial={'speed': 20}, vehicle=CAR, radar=radar,
+                  cut_ins=[{'time': 1, 'gap': 150}], controller={'set_speed': 20}).metrics
+    assert metrics['min_gap'] > 4 and metrics['peak_braking'] < 3
+
+
+def test_ghost_does_not_interrupt_braking_for_a_lead_that_is_still_young():
+    trace = run(duration=5, initial={'speed': 20}, vehicle=CAR, cut_ins=[{'time': 1, 'gap': 75}],
+                radar={'ghosts': [{'start': 2, 'end': 2.9, 'range': 150, 'speed': 20}]}).trace
+    assert trace['command'][100:160].max() < -3
+
+
+@pytest.mark.parametrize('standstill_gap, blind', [(2, 4), (5, 8)])
+def test_lead_lost_in_the_last_metres_is_not_driven_into(standstill_gap, blind):
+    bench, plant = Bench(standstill_gap=standstill_gap), Plant(Vehicle(**CAR), 12, 0.02)
+    for _ in range(1500):
+        gap = 70 - plant.position
+        command = bench.feed(0.02, gap if gap > blind else INF, -plant.speed, plant.speed)[0]
+        plant.advance(command.acceleration)
+    assert command.mode == 'hold' and gap > 0.7 * standstill_gap
+
+
+def test_distant_traffic_does_not_release_a_hold():
+    metrics = run(duration=20, initial={'gap': 5}, lead={'speed': 0}, vehicle=CAR, radar={
+        'dropouts': [{'start': 2, 'end': 21}],
+        'ghosts': [{'start': 10, 'end': 15, 'range': 40, 'speed': 10}]}).metrics
+    assert metrics['max_ego_speed'] == 0
+
+
+@pytest.mark.parametrize('factor', [0, -1])
+def test_stuck_or_flipped_range_rate_is_overruled_by_the_range(factor):
+    bench, plant = Bench(set_speed=20), Plant(Vehicle(**CAR), 20, 0.02)
+    for _ in range(1200):
+        command = bench.feed(0.02, 150 - plant.position, -factor * plant.speed, plant.speed)[0]
+        plant.advance(command.acceleration)
+    assert plant.speed == 0 and plant.position < 148
+
+
+def test_blip_whose_rate_comes_late_is_ignored_too():
+    bench = Bench()
+    bench.feed(2, 30, 0, 25)
+    commands = [command for seconds, gap, rate in ((0.04, 15, 0), (0.06, 15, -25), (0.04, 30, -25),
+                                                   (1, 30, 0))
+                for command in bench.feed(seconds, gap, rate, 25)]
+    assert accelerations(commands).min() > -0.1

@@ -46,20 +46,20 @@ def test_tracker_finds_the_leads_braking_in_noise(with_rate, settle):
     rng, t = random.Random(1), np.maximum(np.arange(160) * 0.05 - 4, 0)
     readings = [(60 - 2 * s * s + rng.gauss(0, 0.2), -4 * s + rng.gauss(0, 0.1) if with_rate
                  else None) for s in t]
-    estimate = np.array([tracker.lead.acceleration for tracker in track(readings)])
+    estimate = np.array([tracker.current.acceleration for tracker in track(readings)])
     assert np.abs(estimate[40:80]).max() < 1
     assert estimate[t > settle].mean() == pytest.approx(-4, abs=0.3)
 
 
 def test_change_of_target_is_confirmed_and_makes_no_spike():
-    states = [(t.lead.identity, t.lead.acceleration, t.newcomer and t.newcomer.confirmed)
+    states = [(t.current.identity, t.current.acceleration, t.current.confirmed)
               for t in track([(40, 0)] * 40 + [(20 - 0.15 * i, -3) for i in range(40)])]
-    assert [states[i][2] for i in (39, 42, 45)] == [None, False, True]
+    assert [states[i][2] for i in (39, 42, 45)] == [True, False, True]
     assert states[-1][0] == 2 and max(abs(state[1]) for state in states) < 0.01
 
 
 def test_lead_outlasts_a_short_dropout_but_not_a_long_one():
-    kept = [t.lead is not None for t in track([(40, 0)] * 20 + [(math.inf, 0)] * 30)]
+    kept = [bool(t.targets) for t in track([(40, 0)] * 20 + [(math.inf, 0)] * 30)]
     assert kept[42] and not kept[45]
 
 

@@ -1,0 +1,57 @@
+"""Remember a slow lead that vanished close ahead: it may be too close to see."""
+
+from __future__ import annotations
+
+from math import inf
+
+from carfollow_ros.control.lead_filter import LeadFilter
+from carfollow_ros.control.modes import moves_off
+from carfollow_ros.control.parameters import Parameters
+from carfollow_ros.control.tracking import Tracker
+
+_LEAVING = 1.8  # times `stop_speed`: a lead this fast is on its way
+
+
+class BlindSpot:
+    """While `blocked`, something may stand `gap` metres ahead, though the radar does not say so."""
+
+    __slots__ = ('blocked', 'gap', '_target', '_unseen', '_too_close')
+
+    def __init__(self) -> None:
+        self.clear()
+
+    def clear(self) -> None:
+        """Take it that nothing hides ahead."""
+        self.blocked, self.gap = False, inf
+        self._target: LeadFilter | None = None
+        self._unseen = self._too_close = 0.0  # s
+
+    def step(self, p: Parameters, dt: float, speed: float, tracker: Tracker, failed: bool,
+             too_close: bool) -> None:
+        """Call at low speed, and for as long as `gap` is finite."""
+        self.gap -= speed * dt
+        self._unseen += dt
+        self._too_close = self._too_close + dt if too_close else 0.0
+        seen = tracker.current
+        if speed > p.low_speed and (not self.blocked or self.gap < -p.standstill_gap):
+            self.clear()  # under way, or a driver has taken the car past it
+        elif too_close:
+            if self._too_close >= p.confirm_time:
+                self.blocked, self.gap, self._unseen = True, min(self.gap, p.standstill_gap), 0.0
+        elif seen and seen.confirmed and not failed and self._accounts_for_it(p, seen):
+            leaving = seen.speed > _LEAVING * p.stop_speed or (
+                moves_off(p, seen) and seen.gap > p.standstill_gap + p.target_jump)
+            near = seen.gap < 2 * p.standstill_gap + 4 * p.target_jump and not leaving
+            # A passing ghost must not park a moving car.
+            real = seen.age >= p.trust_time or speed < p.stop_speed or self.gap < inf
+            self.blocked, self.gap = False, seen.gap if near and real else inf
+            self._target, self._unseen = seen, 0.0
+        elif self.gap < inf and self._target not in tracker.targets:
+            self.blocked = True
+
+    def _accounts_for_it(self, p: Parameters, seen: LeadFilter) -> bool:
+        """Tell whether a target is the remembered car, which can have got there, or a nearer one."""
+        beyond = seen.gap - self.gap - p.target_jump
+        return seen is self._target or beyond < 0 or (
+            seen.age >= p.trust_time / 2
+            and beyond < seen.speed * min(self._unseen, 2 * p.dropout_time))
