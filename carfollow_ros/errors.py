@@ -30,7 +30,10 @@ def nearest(name: object, valid: Iterable[str], cutoff: float = 0.6) -> str | No
 def suggest(name: object, valid: Iterable[str]) -> str:
     """Return the remedy for a mistyped name: the nearest valid one, or all of them."""
     options = list(valid)
-    close = nearest(name, options)
+    # A bare `lag` is nearer in spelling to `law`, but means `actuator_lag`.
+    word = str(name).rpartition('.')[2]
+    close = nearest(name, options, cutoff=0.9) or next(
+        (option for option in options if option.endswith(f'_{word}')), nearest(name, options))
     return f'did you mean {close!r}?' if close else f'choose from {", ".join(options)}'
 
 

@@ -10,7 +10,7 @@ from carfollow_ros.errors import InputError
 from carfollow_ros.signals import INTERRUPTED, ignore_signals
 
 BAD_INPUT = 2
-NO_ROS = 'source a ROS 2 installation, or install the wheels with `pip install ".[jazzy]"`'
+NO_ROS = 'source a ROS 2 installation or, in the checkout, run `pip install -e ".[jazzy]"`'
 
 
 def guarded(program: str, work: Callable[[], int]) -> int:

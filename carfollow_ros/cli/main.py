@@ -3,17 +3,25 @@
 from __future__ import annotations
 
 import argparse
-import importlib
+import importlib.metadata
 from typing import Any
 
 from carfollow_ros.cli import options as shared
 from carfollow_ros.cli.entry import guarded
 
 
+def _version() -> str:
+    try:
+        return importlib.metadata.version('carfollow_ros')
+    except importlib.metadata.PackageNotFoundError:
+        return '(not installed)'
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog='carfollow', description='Simulate and test a car-following controller.',
         epilog='Exit status: 0 done, 1 a collision or a missed expectation, 2 bad input.')
+    parser.add_argument('--version', action='version', version=f'carfollow_ros {_version()}')
     commands = parser.add_subparsers(required=True, metavar='COMMAND')
 
     def command(name: str, handler: str, meaning: str) -> Any:

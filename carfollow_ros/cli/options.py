@@ -56,8 +56,7 @@ def add_replay(parser: argparse.ArgumentParser) -> None:
     parser.add_argument('--expect', metavar='FILE', help='limits on metrics, as in a scenario')
     parser.add_argument('--baseline', metavar='RESULT',
                         help='an earlier result folder, trace or bag, whose commands must recur')
-    parser.add_argument('--tolerance', type=float, default=1e-6,
-                        help='for --baseline, in m/s²; default 1e-6')
+    parser.add_argument('--tolerance', type=float, help='for --baseline, in m/s²; default 1e-6')
 
 
 def storage(options: argparse.Namespace) -> str | None:

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from argparse import Namespace
-from concurrent.futures import BrokenExecutor, CancelledError
 
 from carfollow_ros.cli.options import assignments
+from carfollow_ros.errors import InputError
 from carfollow_ros.files.yaml_file import parse_assignments
 from carfollow_ros.jobs import output, pools
 from carfollow_ros.jobs.sweep import Campaign
@@ -20,14 +20,14 @@ def sweep(options: Namespace) -> int:
     check_number(workers, '--workers', 1, 1024)
     campaign = Campaign(options.file, parse_assignments(assignments(options)))
     with (pools.dask_pool(options.dask) if options.dask
-          else pools.local_pool(min(workers, len(campaign.rows)))) as (pool, size):
+          else pools.local_pool(min(workers, len(campaign.rows)))) as pool:
         stop, out = StopRequest(), campaign.open(options.out)
-        say(f'{len(campaign.rows) - len(campaign.outcomes)} runs on {size} workers')
+        say(f'{len(campaign.rows) - len(campaign.outcomes)} runs on {pool.size} workers')
         try:
-            campaign.run(pool, size, stop)
+            campaign.run(pool, stop)
         except Exception as error:  # runs raise nothing, so this is the pool or the cluster
-            lost = isinstance(error, (BrokenExecutor, CancelledError))
-            say(f'A worker {"died" if lost else f"failed ({error})"}; the runs so far are kept')
+            lost = f'Lost the cluster at {options.dask}' if options.dask else 'A worker died'
+            say(f'{error if isinstance(error, InputError) else lost}. The runs so far are kept')
     from carfollow_ros.report.sweep import sweep_report  # matplotlib stays out of the workers
 
     summary = campaign.summary()

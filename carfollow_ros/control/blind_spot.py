@@ -50,7 +50,7 @@ class BlindSpot:
             self.blocked = True
 
     def _accounts_for_it(self, p: Parameters, seen: LeadFilter) -> bool:
-        """Tell whether a target is the remembered car, which can have got there, or a nearer one."""
+        """Tell whether a target is the remembered car, if that can be there, or a nearer one."""
         beyond = seen.gap - self.gap - p.target_jump
         return seen is self._target or beyond < 0 or (
             seen.age >= p.trust_time / 2

@@ -23,7 +23,7 @@ def node_parameters(file: str | None, assignments: list[str],
     """Return a parameter file's values with NAME=VALUE overrides on top, all checked."""
     values = load_parameters(file, namespace) if file else {}
     overrides = parse_assignments(assignments)
-    with within('--set'):
+    with within('override'):
         split({**{name: values[name] for name in values.keys() - split(values)[2]}, **overrides},
               strict=True)
     return {**values, **overrides}

@@ -52,7 +52,7 @@ def prepare(out: str | None, inputs: Iterable[str | None] = ()) -> Path:
             say(f'Moved the earlier results to {archive}')
     except OSError as error:
         raise InputError(f'cannot write to {folder} ({error.strerror}); '
-                         'name another folder with --out') from None
+                         'name another output folder') from None
     return folder
 
 

@@ -2,16 +2,29 @@
 
 from __future__ import annotations
 
+import logging
 import multiprocessing
 import os
 import signal
 import sys
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor
 from contextlib import contextmanager
+from typing import NamedTuple
 
 from carfollow_ros.errors import InputError
 from carfollow_ros.jobs.supervisor import die_with_parent
+
+_PATIENCE = 15  # s to wait for a scheduler, or for it to have workers
+
+
+class Pool(NamedTuple):
+    """`check` raises an input error if no worker is left to wait for."""
+
+    executor: Executor
+    size: int
+    check: Callable[[], object] = lambda: None
 
 
 def cores() -> int:
@@ -26,12 +39,12 @@ def _start_worker() -> None:
 
 
 @contextmanager
-def local_pool(workers: int) -> Iterator[tuple[Executor, int]]:
-    """Give a pool of processes and its size. Leaving does not wait for runs under way."""
+def local_pool(workers: int) -> Iterator[Pool]:
+    """Give a pool of processes. Leaving does not wait for runs under way."""
     context = multiprocessing.get_context('fork' if sys.platform == 'linux' else 'spawn')
     pool = ProcessPoolExecutor(workers, context, _start_worker)
     try:
-        yield pool, workers
+        yield Pool(pool, workers)
     finally:
         for worker in multiprocessing.active_children():
             worker.terminate()
@@ -39,16 +52,27 @@ def local_pool(workers: int) -> Iterator[tuple[Executor, int]]:
 
 
 @contextmanager
-def dask_pool(address: str) -> Iterator[tuple[Executor, int]]:
+def dask_pool(address: str) -> Iterator[Pool]:
     """Give the workers of a Dask scheduler, which must have this package installed."""
     from distributed import Client
 
+    for name in ('distributed', 'tornado', 'asyncio'):  # they log a lost scheduler as tracebacks
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
-        client = Client(address, timeout=10)
+        client = Client(address, timeout=_PATIENCE)
     except (OSError, ValueError) as error:
         raise InputError(f'--dask {address}: {error}; start `dask scheduler` and give its address, '
                          'as tcp://HOST:8786') from None
+
+    def threads() -> int:
+        deadline = time.monotonic() + _PATIENCE
+        while client.status == 'running':
+            if count := sum(client.nthreads().values()):
+                return count
+            if time.monotonic() > deadline:
+                raise InputError(f'--dask {address} has no workers; start `dask worker {address}`')
+            time.sleep(0.2)
+        raise InputError(f'--dask {address}: the scheduler has gone; start it again')
+
     with client:
-        if not (threads := sum(client.nthreads().values())):
-            raise InputError(f'--dask {address} has no workers; start `dask worker {address}`')
-        yield client.get_executor(), threads
+        yield Pool(client.get_executor(), threads(), threads)

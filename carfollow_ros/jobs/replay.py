@@ -50,14 +50,17 @@ class Replay:
     as_lead: bool = False
     expect: str | None = None
     baseline: str | None = None
-    tolerance: float = 1e-6
+    tolerance: float | None = None
     notes: list[str] = field(default_factory=list)
     _earlier: Signal | None = None
 
     def prepare(self) -> Course:
         """Read every input, so that nothing is moved or written before they prove good."""
         check_number(self.start, '--start', 0, 1e6, 's')
-        check_number(self.tolerance, '--tolerance', 0, 1e3, 'm/s²')
+        if self.tolerance is not None:
+            check_number(self.tolerance, '--tolerance', 0, 1e3, 'm/s²')
+            if not self.baseline:
+                raise InputError('--tolerance has nothing to compare with; add --baseline')
         values = node_parameters(self.params, self.assignments)
         if self.no_lead_above is not None:
             values['no_lead_above'] = self.no_lead_above
@@ -110,7 +113,7 @@ class Replay:
         if own is None and 'set_speed' not in values:
             top = min(float(signals['ego_speed'].finite().value.max()), 100.0)
             if self.closed_loop or top > p.set_speed:
-                default('set_speed', round(max(top, 0.0), 2), 'the top speed of the recording')
+                default('set_speed', round(max(top, 0.0), 2), 'the top speed recorded, in m/s')
         if self.closed_loop:
             car = _vehicle(values)
             return {'actuator_lag': car.lag, 'actuator_delay': car.delay, **values}
@@ -150,7 +153,6 @@ class Replay:
         if not self.baseline:
             return None
         path = Path(self.baseline)
-        path = path / 'trace.csv' if (path / 'trace.csv').exists() else path
         with within('--baseline'):
             recording = read_recording(path, Request({'command': Input()}, ('command',)))
         return recording.signals['command']
@@ -158,4 +160,5 @@ class Replay:
     def judge(self, result: Result) -> None:
         """Note where the result first leaves the baseline."""
         if self._earlier and not result.stopped:
-            result.divergence = first_divergence(result.trace, *self._earlier, self.tolerance)
+            tolerance = 1e-6 if self.tolerance is None else self.tolerance
+            result.divergence = first_divergence(result.trace, *self._earlier, tolerance)

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import secrets
 import shlex
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from carfollow_ros.errors import InputError, shown, within
+from carfollow_ros.errors import InputError, nearest, shown, within
 from carfollow_ros.files.yaml_file import parse_assignments, parse_yaml
 from carfollow_ros.scenario.library import load_all
 from carfollow_ros.scenario.model import Scenario
@@ -107,6 +107,13 @@ def car_prefixes(scenarios: list[Scenario]) -> list[str]:
 def recordings(scenarios: list[Scenario]) -> list[str]:
     """Return the files that the leads of scenarios come from."""
     return [s.lead.recording.file for s in scenarios if s.lead and s.lead.recording]
+
+
+def check_launch_names(given: Iterable[str], declared: Collection[str]) -> None:
+    """Refuse a misspelt launch argument. Other names may be an including launch file's."""
+    for name in given:
+        if name not in declared and (close := nearest(name, declared, cutoff=0.85)):
+            raise InputError(f'unknown launch argument {shown(name)}; did you mean {close!r}?')
 
 
 def launch_flag(values: Mapping[str, str], name: str) -> bool:

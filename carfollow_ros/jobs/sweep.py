@@ -9,7 +9,7 @@ import json
 import os
 import shlex
 from collections.abc import Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from concurrent.futures import FIRST_COMPLETED, Future, wait
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +18,7 @@ from carfollow_ros.errors import InputError, shown, suggest, within
 from carfollow_ros.files.shipped import config_folder
 from carfollow_ros.files.yaml_file import dump_value, load_yaml
 from carfollow_ros.jobs import output
+from carfollow_ros.jobs.pools import Pool
 from carfollow_ros.report.terminal import progress, say
 from carfollow_ros.scenario import library
 from carfollow_ros.scenario.sweep import Sweep
@@ -108,20 +109,23 @@ class Campaign:
         self._journal = journal
         return folder.absolute()
 
-    def run(self, pool: Executor, workers: int, stop: StopRequest) -> None:
+    def run(self, pool: Pool, stop: StopRequest) -> None:
         """Do the remaining runs, until a signal comes."""
         todo = [index for index in range(len(self.rows)) if index not in self.outcomes]
-        size = max(1, min(_BATCH, len(todo) // (8 * workers)))
+        size = max(1, min(_BATCH, len(todo) // (8 * pool.size)))
         batches = (todo[start:start + size] for start in range(0, len(todo), size))
         running: dict[Future[list[Outcome]], list[int]] = {}
         with self._journal.open('a') as journal, progress(len(todo), self.name, 'run') as bar:
             while not stop:
-                for batch in itertools.islice(batches, 3 * workers - len(running)):
+                for batch in itertools.islice(batches, 3 * pool.size - len(running)):
                     runs = [{**self._fixed, **self.rows[index]} for index in batch]
-                    running[pool.submit(run_batch, self._document, self._path, runs)] = batch
+                    future = pool.executor.submit(run_batch, self._document, self._path, runs)
+                    running[future] = batch
                 if not running:
                     break
-                for future in wait(running, timeout=0.2, return_when=FIRST_COMPLETED).done:
+                if not (done := wait(running, timeout=0.5, return_when=FIRST_COMPLETED).done):
+                    pool.check()
+                for future in done:
                     for entry in zip(running.pop(future), future.result()):
                         self.outcomes[entry[0]] = entry[1]
                         journal.write('\n' + json.dumps(entry))  # a torn line spoils no other

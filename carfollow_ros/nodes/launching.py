@@ -14,6 +14,7 @@ from carfollow_ros.jobs.deployment import controller_process
 from carfollow_ros.jobs.session import (
     PLAYER_OPTIONS,
     Process,
+    check_launch_names,
     confinement,
     from_launch,
     launch_flag,
@@ -36,10 +37,14 @@ COMMON: Arguments = {
 def description(arguments: Arguments,
                 actions: Callable[[Mapping[str, str]], list[Any]]) -> LaunchDescription:
     """Declare the arguments, and make the actions once their values are known."""
+    def checked(context: Any) -> list[Any]:
+        check_launch_names(context.launch_configurations, arguments)
+        return actions(context.launch_configurations)
+
     return LaunchDescription([
         *(DeclareLaunchArgument(name, default_value=default, description=meaning)
           for name, (default, meaning) in arguments.items()),
-        OpaqueFunction(function=lambda context: actions(context.launch_configurations))])
+        OpaqueFunction(function=checked)])
 
 
 def _node(process: Process, **options: Any) -> Node:

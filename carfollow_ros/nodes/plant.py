@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 import os
 import time
+from array import array
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple
@@ -45,7 +46,7 @@ class Link:
         def publisher(kind: type, topic: str) -> Any:
             return endpoints.publisher(node, kind, prefix + topic, topics.LOCKSTEP_QOS)
 
-        self._node = node
+        self._number, self._tick_message = Float64(), Int64MultiArray()
         self._inputs = [publisher(Float64, topic) for topic in TOPICS]
         self._truths = [publisher(Float64, f'plant/{name}') for name in _TRUTHS]
         self._tick = publisher(Int64MultiArray, topics.TICK) if lockstep else None
@@ -67,7 +68,8 @@ class Link:
         """Name the first thing that the controller does not offer yet."""
         for publisher in [*self._inputs, *filter(None, [self._tick])]:
             if not publisher.get_subscription_count():
-                return f'a controller to subscribe to {publisher.topic_name}'
+                how = ' (start it with trigger:=lockstep)' * (publisher is self._tick)
+                return f'a controller to subscribe to {publisher.topic_name}{how}'
         for client in (self.configure, self.query, self.reset):
             if not client.service_is_ready():
                 return f'the service {client.srv_name}'
@@ -82,15 +84,18 @@ class Link:
 
     def send(self, nanoseconds: int, reading: Reading, state: State) -> None:
         """Publish one step."""
+        number, tick = self._number, self._tick_message  # making messages anew costs more
         for publisher, value in zip(self._inputs, reading):
             if value is not None:
-                publisher.publish(Float64(data=float(value)))
+                number.data = float(value)
+                publisher.publish(number)
         if self._tick:
             self.answers.clear()
-            self._tick.publish(Int64MultiArray(
-                data=[nanoseconds, *(int(value is not None) for value in reading)]))
+            tick.data = array('q', [nanoseconds, *(value is not None for value in reading)])
+            self._tick.publish(tick)
         for publisher, name in zip(self._truths, _TRUTHS):
-            publisher.publish(Float64(data=float(getattr(state, name))))
+            number.data = float(getattr(state, name))
+            publisher.publish(number)
 
     def command(self) -> Command:
         """Return the latest answer."""
@@ -116,6 +121,7 @@ class RosEngine:
         self._executor, self._pace, self._stop = executor, pace, stop
         self._keep_parameters = keep_parameters
         self._clock = endpoints.publisher(self._node, Clock, '/clock', 1)
+        self._clock_message = Clock()
         self._known: dict[str, Link] = {}
         self._links: list[Link] = []
         self._epoch = 0.0  # when the course's time was zero, on the monotonic clock
@@ -185,7 +191,7 @@ class RosEngine:
     def _publish(self, course: Course) -> None:
         for link, reading, state in zip(self._links, course.readings, course.states):
             link.send(course.nanoseconds, reading, state)
-        clock = Clock()
+        clock = self._clock_message
         clock.clock.sec, clock.clock.nanosec = divmod(course.nanoseconds, 10 ** 9)
         self._clock.publish(clock)
 

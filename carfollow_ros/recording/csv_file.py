@@ -27,6 +27,7 @@ from carfollow_ros.recording.signals import (
     not_found,
 )
 
+_DAY = 86400.0  # s
 _HEAD = 300  # lines in which to look for the header and the decimal mark
 
 
@@ -74,6 +75,9 @@ def _seconds(time: np.ndarray, column: Column, is_clock: bool, notes: list[str])
         if scale == 1 and len(steps) and np.median(steps) >= 5:
             raise InputError(f'column {column.heading!r} rises by {np.median(steps):g} a row, '
                              f'which is hardly seconds; give its unit, as "{column.heading} (ms)"')
+        if scale == 1 and len(steps) and np.median(steps) < 1e-4:
+            raise InputError(f'column {column.heading!r} rises by {np.median(steps):.2g} a row, '
+                             "like a spreadsheet's day numbers; save it as seconds or ISO times")
     if len(steps) + 1 < 0.9 * len(time):
         notes.append(f'Warning: {len(time) - len(steps) - 1} rows repeat a time, and only the last '
                      'value at each time counts. Were decimals lost when the file was saved?')
@@ -93,9 +97,12 @@ class _Rows:
     def _time(self, cell: str) -> float | None:
         if ':' in cell:
             self.is_clock = True
-            return clock_time(cell)
-        time = number(cell, self._layout.decimal_comma)
-        return time if time is not None and isfinite(time) else None
+            time = clock_time(cell)
+            if time < _DAY and self.time:  # a time of day goes on past midnight
+                time += _DAY * round((self.time[-1] - time) / _DAY)
+            return time
+        plain = number(cell, self._layout.decimal_comma)
+        return plain if plain is not None and isfinite(plain) else None
 
     def read(self, reader: Any) -> None:
         """Take every row after the header."""
@@ -119,8 +126,8 @@ class _Rows:
             if odd:
                 break
             if any(map(str.strip, row[width:])):
-                raise InputError(f'line {line} has more cells than the header; if commas are '
-                                 'decimal marks, save it with semicolons')
+                raise InputError(f'line {line} has more cells than the header; give every column '
+                                 'a heading or, if commas are decimal marks, use semicolons')
             if self.time and time < self.time[-1]:
                 raise InputError(f'line {line}: time goes back, to {row[at].strip()}; sort the '
                                  'rows by time, or split the file there')

@@ -4,20 +4,34 @@ from __future__ import annotations
 
 import numpy as np
 
-from carfollow_ros.recording.signals import Signal
+from carfollow_ros.control.inputs import MOST_RANGE, MOST_SPEED
+from carfollow_ros.recording.signals import LABELS, Signal
 
-_FAST = 50.0  # m/s; 180 km/h, but an everyday figure if it is km/h
-_BRISK = 5.0  # m/s² sustained for a second, which few drives reach often
+_FAST = 42.0  # m/s; 150 km/h, but an everyday figure if it is km/h
+_BRISK = 3.8  # m/s² sustained for a second: rare, but gentle if the speeds are km/h
+_FAR = 300.0  # m; few radars reach it
 _WINDOW = 1.0  # s over which a change in range is compared with the range rate
 
 
-def _speed_warning(speed: Signal) -> str | None:
+def reject_impossible(name: str, signal: Signal) -> list[str]:
+    """Turn values that no vehicle has, such as a bus's "invalid" code, into bad readings."""
+    most = MOST_SPEED if 'speed' in name or 'rate' in name else MOST_RANGE
+    wild = np.flatnonzero(np.isfinite(signal.value) & (np.abs(signal.value) >= most))
+    if not len(wild):
+        return []
+    note = (f'Warning: {len(wild)} impossible values of the {LABELS[name]} count as bad readings; '
+            f'the first is {signal.value[wild[0]]:g}, at {signal.time[wild[0]]:.2f} s.')
+    signal.value[wild] = np.nan
+    return [note]
+
+
+def _speed_warning(speed: Signal, unit_given: bool) -> str | None:
     known = speed.finite()
     if len(known.time) < 2:
         return None
     top = float(np.percentile(known.value, 99))
     gained = known.value - np.interp(known.time - _WINDOW, *known)
-    if top > _FAST or np.percentile(gained, 98) > _BRISK * _WINDOW:
+    if not unit_given and (top > _FAST or np.percentile(gained, 99.5) > _BRISK * _WINDOW):
         return (f'Warning: the speeds, up to {top:.0f}, look like km/h or mph, but are taken as '
                 'm/s. If so, give --speed-unit.')
     if np.median(known.value) < -0.1:
@@ -27,11 +41,20 @@ def _speed_warning(speed: Signal) -> str | None:
 
 def _sentinel_warning(gap: Signal) -> str | None:
     values = gap.finite().value
-    if len(values) and values.max() >= 200 and np.mean(values == values.max()) > 0.005:
-        return (f'Warning: the range is often exactly {values.max():g}. If that means no lead, '
-                f'give --no-lead-above {values.max():g}.')
-    if len(values) and np.mean(values < 0) > 0.005:
-        return 'Warning: some ranges are negative, and count as bad readings, not as no lead.'
+    if not len(values):
+        return None
+    top = values.max()
+    rest = values[values < top]
+    apart = top >= 200 or (len(rest) and top > 1.2 * np.percentile(rest, 99))
+    if apart and len(values) - len(rest) > max(0.005 * len(values), 2):
+        return (f'Warning: the range is often exactly {top:g}. If that means no lead, '
+                f'give --no-lead-above {top:g}.')
+    if np.median(values) > _FAR:
+        return (f'Warning: ranges of about {np.median(values):.0f} hardly look like metres. '
+                'Put the unit in the heading, or set lead_range.scale.')
+    if np.mean(values <= 0) > 0.005:
+        return ('Warning: some ranges are 0, which counts as contact, or negative, which is a bad '
+                'reading. If they mean no lead, replace them with inf.')
     return None
 
 
@@ -56,9 +79,9 @@ def _rate_warning(gap: Signal, rate: Signal) -> str | None:
     return None
 
 
-def warnings(signals: dict[str, Signal]) -> list[str]:
+def warnings(signals: dict[str, Signal], unit_given: bool) -> list[str]:
     """Return what looks wrong."""
-    found = [_speed_warning(signals['ego_speed'])] if 'ego_speed' in signals else []
+    found = [_speed_warning(signals['ego_speed'], unit_given)] if 'ego_speed' in signals else []
     if 'lead_range' in signals:
         found.append(_sentinel_warning(signals['lead_range']))
         if 'lead_range_rate' in signals:

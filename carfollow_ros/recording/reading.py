@@ -10,7 +10,7 @@ import numpy as np
 from carfollow_ros.errors import InputError, within
 from carfollow_ros.files.text import read_bytes
 from carfollow_ros.recording.csv_file import read_csv
-from carfollow_ros.recording.plausibility import warnings
+from carfollow_ros.recording.plausibility import reject_impossible, warnings
 from carfollow_ros.recording.signals import LABELS, Recording, Request, Signal, flag
 from carfollow_ros.wiring.inputs import Input
 
@@ -21,6 +21,8 @@ _BAG_MAGIC = (b'#ROSBAG', b'\x89MCAP', b'SQLite')
 def _read(path: Path, request: Request, progress: Callable[[int, int], None]) -> Recording:
     if path.name == 'metadata.yaml':
         path = path.parent
+    if path.is_dir() and (path / 'metrics.json').exists():  # a folder of results
+        path = path / 'bag' if (path / 'bag').exists() else path / 'trace.csv'
     if not path.is_dir():
         if not (head := read_bytes(path, 8)):
             raise InputError('is empty; record or export it again')
@@ -38,6 +40,7 @@ def read_recording(path: Path, request: Request,
         recording = _read(path, request, progress)
         signals = recording.signals
         for name, signal in list(signals.items()):
+            recording.notes += reject_impossible(name, signal)
             usable = ~np.isnan(signal.value) if name == 'lead_range' else np.isfinite(signal.value)
             if not usable.any():
                 if name in request.needed:
@@ -45,6 +48,8 @@ def read_recording(path: Path, request: Request,
                                      f'{flag(name)}')
                 recording.notes.append(f'The {LABELS[name]} has no values, and is not used.')
                 del signals[name]
+        if 'lead_range' in request.needed and len(signals['ego_speed'].time) < 2:
+            raise InputError('has a single sample, which is no drive; record or export it again')
     lead = signals.pop('lead_speed', None)
     if lead and ('lead_range_rate' not in signals or request.sources['lead_speed'].topic):
         rate = lead.value - signals['ego_speed'].at(lead.time)
@@ -52,7 +57,7 @@ def read_recording(path: Path, request: Request,
     start = min(signal.time[0] for signal in signals.values())
     recording.signals = {name: Signal(s.time - start, s.value) for name, s in signals.items()}
     if recording.parameters is None:
-        recording.notes += warnings(recording.signals)
+        recording.notes += warnings(recording.signals, bool(request.speed_unit))
     return recording
 
 

@@ -13,9 +13,9 @@ BLUE, RED, GREEN, ORANGE, GREY, BLACK = (
 _BUCKETS = 1500  # more than a plot is pixels wide
 
 
-def new_figure(width: float, height: float) -> Figure:
-    """Make a figure (inches) that needs no display and no pyplot state."""
-    return Figure(figsize=(width, height), dpi=110, constrained_layout=True)
+def new_figure(width: float, height: float, arrange: bool = True) -> Figure:
+    """Make a figure (inches) that needs no display. Arranging it doubles the time to draw it."""
+    return Figure(figsize=(width, height), dpi=110, constrained_layout=arrange)
 
 
 def thin(x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

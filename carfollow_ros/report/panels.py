@@ -95,7 +95,9 @@ def _draw(result: Result, gaps: Any, speeds: Any, commands: Any) -> Any:
 
 def panels(results: Sequence[Result]) -> bytes:
     """Draw one column for each run of a scenario."""
-    figure = new_figure(11, 8)
+    figure = new_figure(11, 8, arrange=False)
+    figure.subplots_adjust(left=0.075, right=0.925, top=0.925, bottom=0.06, wspace=0.38,
+                           hspace=0.27)
     grid = figure.subplots(3, len(results), sharex='col', squeeze=False)
     rows = [*grid, [_draw(result, *column) for result, column in zip(results, grid.T)]]
     for row, span in zip(rows, (2.0, 2.0, 1.0, 1.0)):

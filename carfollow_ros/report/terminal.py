@@ -5,6 +5,7 @@ from __future__ import annotations
 import sys
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from math import inf
 from typing import Any
 
 from tqdm import tqdm
@@ -60,6 +61,8 @@ def summary_text(summaries: Sequence[Mapping[str, Any]]) -> str:
                                        for key in list(columns.values())[1:]), ''])
     lines = [printable(f'{run["name"]} ({run["law"]}): {problem}')
              for run in summaries for problem in run['problems']]
+    lines += [printable(f'{run["name"]} ({run["law"]}): takeover at {time:.2f} s')
+              for run in summaries if (time := run['takeover_time']) is not None and time < inf]
     if 'events' in first:
         lines.insert(0, f'Events: {event_counts(event["kind"] for event in first["events"])}')
     return '\n'.join([text_table([[*columns, 'verdict'], *rows]), *lines])

@@ -37,6 +37,8 @@ def find(word: str, folder: Path = Path()) -> list[Path]:
         return [path]
     if path.suffix or os.sep in word:
         raise InputError(f'{word}: no such scenario file; check the path, or see `carfollow list`')
+    if os.path.exists(config_folder() / 'sweeps' / f'{word}.yaml'):
+        raise InputError(f'{word} is a sweep; run it with `carfollow sweep {word}`')
     remedy = suggest(word, known) if nearest(word, known) else 'see `carfollow list`'
     raise InputError(f'no scenario is called {shown(word)}; {remedy}')
 
@@ -54,7 +56,7 @@ def _assign(document: Any, name: str, value: Any) -> None:
         index: Any = key
         if isinstance(document, list) and key.isdecimal() and int(key) < len(document):
             index = int(key)
-        elif not isinstance(document, dict):
+        elif not isinstance(document, dict) or key.isdecimal():
             raise InputError(f'{name}: {".".join(keys[:depth - 1])} has no entry {key!r}; '
                              'lists count from 0')
         elif document.get(key) is None:
@@ -87,17 +89,17 @@ def from_document(document: Any, path: Path, overrides: Mapping[str, Any]) -> Sc
         if isinstance(version, int) and version > FORMAT:
             raise InputError(f'format {version} is newer than this release reads ({FORMAT}); '
                              'upgrade carfollow_ros')
-    with within('--set'):
+    with within('override'):
         for name, value in overrides.items():
             _assign(document, name, value)
-    with within(path):
+    with within(f'{path}, with its overrides' if overrides else path):
         lead = build(Lead, document.get('lead'), 'lead')
         if not lead.recording:
             return replace(build(Scenario, document), name=path.stem)
         lead, notes = _recorded(lead, lead.recording, path.parent)
         scenario = build(Scenario, {'duration': lead.speed[-1][0], **document})
-        return replace(scenario, name=path.stem, lead=lead,
-                       warnings=tuple(note for note in notes if note.startswith('Warning')))
+        warnings = tuple(note for note in notes if note.startswith('Warning'))
+        return replace(scenario, name=path.stem, lead=lead, recording_warnings=warnings)
 
 
 def load(path: Path, overrides: Mapping[str, Any] | None = None) -> Scenario:

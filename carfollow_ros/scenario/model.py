@@ -74,7 +74,7 @@ class Scenario:
     """One drive to simulate, and what is expected of it."""
 
     name: str = ''  # from the file's name
-    warnings: tuple[str, ...] = ()  # from reading a recorded lead
+    recording_warnings: tuple[str, ...] = ()  # from reading a recorded lead
     format: int = integer(FORMAT, FORMAT, FORMAT, 'Version of this file format.')
     title: str = text('', 'One sentence on what happens.')
     note: str = text('', 'Shown in the report below the title.')
@@ -118,6 +118,15 @@ class Scenario:
     def steps(self) -> int:
         """The number of steps after time zero."""
         return round(self.duration * self.rate)
+
+    @property
+    def warnings(self) -> list[str]:
+        """What is allowed, yet unlikely to be meant."""
+        starts = [*(c.time for c in self.cut_ins), *(c.time for c in self.cut_outs),
+                  *(window.start for window in self.radar.windows())]
+        late = [f'Warning: the run ends at {self.duration:g} s, before the event at {start:g} s.'
+                for start in sorted(starts) if start > self.duration]
+        return [*self.recording_warnings, *late[:1]]
 
     @property
     def prefixes(self) -> list[str]:

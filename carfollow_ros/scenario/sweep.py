@@ -36,11 +36,16 @@ class Span:
     min: float = number(REQUIRED, '', -1e9, 1e9, 'The first value.')
     max: float = number(REQUIRED, '', -1e9, 1e9, 'The last value.')
     count: int = integer(5, 2, MAX_RUNS, 'The number of values in a grid.')
+    whole: bool = flag(False, 'Round to whole numbers, as for a seed.')
+
+    def at(self, share: float) -> float:
+        """Return the value a share of the way along, short enough to type."""
+        value = self.min + (self.max - self.min) * share
+        return round(value) if self.whole else float(f'{value:.8g}')
 
     def values(self) -> list[float]:
-        """Return evenly spaced values, short enough to type."""
-        return [float(f'{self.min + (self.max - self.min) * i / (self.count - 1):.10g}')
-                for i in range(self.count)]
+        """Return evenly spaced values."""
+        return [self.at(index / (self.count - 1)) for index in range(self.count)]
 
 
 def _names(value: Any, key: str) -> dict[str, Any]:
@@ -79,7 +84,8 @@ class Sweep:
     set: dict[str, Any] = setting(Spec(_names, {}, 'names and values',
                                        'Overrides for every run, named as for `--set`.'))
     vary: dict[str, Span | list[Any]] = setting(Spec(
-        _axes, REQUIRED, 'names and values', 'For each name a list, or `{min, max, count}`.'))
+        _axes, REQUIRED, 'names and values',
+        'For each name a list, or `{min, max, count}`, with `whole: true` to round.'))
     draws: int | None = integer(None, 1, MAX_RUNS, 'Draw this many runs at random, not a grid.')
     seed: int = integer(1, 0, 2 ** 32, 'Seed of the draw.')
     plot: Plot = section(Plot, Plot(), 'The heat map.')
@@ -101,6 +107,6 @@ class Sweep:
             lists = [a.values() if isinstance(a, Span) else a for a in self.vary.values()]
             return [dict(zip(self.vary, values)) for values in itertools.product(*lists)]
         rng = random.Random(self.seed)
-        return [{name: float(f'{rng.uniform(axis.min, axis.max):.6g}') if isinstance(axis, Span)
-                 else rng.choice(axis) for name, axis in self.vary.items()}
+        return [{name: axis.at(rng.random()) if isinstance(axis, Span) else rng.choice(axis)
+                 for name, axis in self.vary.items()}
                 for _ in range(self.draws)]

@@ -42,7 +42,7 @@ class Settings:
     lead_range: Input = section(Input, Input(), 'The range, m.')
     lead_range_rate: Input = section(Input, Input(), 'The range rate, m/s; topic `""` for none.')
     ego_speed: Input = section(Input, Input(), "The vehicle's own speed, m/s.")
-    no_lead_above: float = number(1e5, 'm', 0.001, inf, 'A range of this or more means no lead.')
+    no_lead_above: float = number(inf, 'm', 0.001, inf, 'A range of this or more means no lead.')
     output: Output = section(Output, Output(), 'The outputs.')
     vehicle: Body = section(Body, Body(), 'Nominal values for the torque.')
 
@@ -53,6 +53,8 @@ class Settings:
                 object.__setattr__(self, name, replace(source, topic=topic))
             elif not source.topic and name != 'lead_range_rate':
                 raise InputError(f'{name}.topic cannot be empty; only the range rate is optional')
+            if getattr(self, name).topic == self.output.topic:
+                raise InputError(f'output.topic is also {name}.topic; give each its own')
 
     @property
     def inputs(self) -> dict[str, Input]:

@@ -8,7 +8,7 @@ import subprocess
 import pytest
 
 from carfollow_ros.errors import InputError
-from carfollow_ros.jobs.session import confinement, from_launch
+from carfollow_ros.jobs.session import check_launch_names, confinement, from_launch
 
 from helpers import ROOT, started, strict_json, wait_for
 
@@ -39,6 +39,8 @@ def test_arguments_become_a_lockstep_pair_in_a_namespace_of_its_own():
 def test_bad_launch_argument_is_named():
     with pytest.raises(InputError, match='realtime:=maybe must be true or false'):
         from_launch({**DEFAULTS, 'realtime': 'maybe'})
+    with pytest.raises(InputError, match="did you mean 'scenario'"):
+        check_launch_names(['use_rviz', 'scenaro'], DEFAULTS)
 
 
 def test_humble_is_confined_by_its_own_variable():

@@ -38,6 +38,7 @@ FORMS = {
     'epoch': csv_text(row=lambda t, *rest: (EPOCH + t, *rest)),
     'epoch in ns': csv_text(row=lambda t, *rest: (EPOCH * 10 ** 9 + round(t * 1e9), *rest)),
     'iso': csv_text(row=lambda t, *rest: (iso(t), *rest)),
+    'time of day': csv_text(row=lambda t, *rest: (iso(t)[11:-6], *rest)),
     'lead speed': csv_text('t,gap,lead_speed,speed', lambda t, g, r, v: (t, g, v + r, v)),
     'footer': CLEAN + 'Total,1,2,3\n',
     'cut-off last line': CLEAN + '12.1,3',
@@ -76,6 +77,9 @@ def test_gap_in_time_is_listed_and_is_no_fault(tmp_path, closed_loop):
     (lambda t, g, r, v: (t, g, r, v * 3.6), 'look like km/h'),
     (lambda t, g, r, v: (t, g, -r, v), 'opposite sign'),
     (lambda t, g, r, v: (t, g, r * 3.6, v), '0.28 times the range rate'),
+    (lambda t, g, r, v: (t, g, r, 655.35 if t == 3 else v), 'the first is 655.35, at 3.00 s'),
+    (lambda t, g, r, v: (t, g if g < 99 else 0, r, v), 'some ranges are 0'),
+    (lambda t, g, r, v: (t, min(g, 150), r, v), 'often exactly 150'),
 ])
 def test_doubtful_unit_or_sign_gets_a_warning(tmp_path, row, words):
     assert words in ' '.join(replay_text(tmp_path, csv_text(row=row)).notes)
@@ -95,6 +99,7 @@ def test_doubtful_unit_or_sign_gets_a_warning(tmp_path, row, words):
     (CLEAN.replace('\n0.5,', '\n01/02/2024,'), 'line 7.*is not a time'),
     (CLEAN.replace('.', ','), 'more cells than the header'),
     (csv_text(row=lambda t, *rest: (t * 1000, *rest)), 'hardly seconds'),
+    (csv_text(row=lambda t, *rest: (45000 + t / 86400, *rest)), 'day numbers'),
 ], ids=lambda value: str(value)[:20])
 def test_ambiguous_file_is_refused_with_the_cause(tmp_path, content, words):
     with pytest.raises(InputError, match=f'drive.csv: .*{words}'):
