@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from array import array
+from collections.abc import Iterator
 from math import nan
 from pathlib import Path
 from typing import NamedTuple
@@ -45,6 +46,18 @@ COLUMNS = ('time', *State._fields, *Reading._fields, 'command', 'takeover', *Ter
 _FIRST_READING = COLUMNS.index('lead_range')
 
 
+def _line_format(absent: int) -> str:
+    """What a replay needs keeps every digit; the rest gets ten, which is much faster to write."""
+    cells = ['%r' if name in ('time', 'command', *Reading._fields) else '%.10g' for name in COLUMNS]
+    for bit in range(len(Reading._fields)):
+        if absent >> bit & 1:
+            cells[_FIRST_READING + bit] = '%.0s'
+    return ','.join(cells) + f',%s,{FORMAT}\n'
+
+
+_LINES = [_line_format(absent) for absent in range(2 ** len(Reading._fields))]
+
+
 class Trace:
     """Rows of numbers in one flat array: an hour at 50 Hz takes about 35 MB."""
 
@@ -83,6 +96,13 @@ class Trace:
                 values[_FIRST_READING + bit] = None
         return values
 
+    def lines(self, first: int) -> Iterator[str]:
+        """Give the steps from one on as lines of CSV."""
+        width = len(COLUMNS)
+        for index in range(first, len(self)):
+            yield _LINES[self._absent[index]] % (
+                *self._values[index * width:(index + 1) * width], self.modes[index])
+
 
 class TraceFile:
     """Writes a trace as it grows, so that even a killed process leaves the steps so far."""
@@ -92,10 +112,7 @@ class TraceFile:
         path.write_text(','.join((*COLUMNS, 'mode', 'format')) + '\n')
 
     def flush(self) -> None:
-        """Append the new rows, with every digit, so that they replay exactly."""
-        trace = self._trace
+        """Append the new rows."""
         with self._path.open('a') as file:
-            for index in range(self._written, len(trace)):
-                cells = ','.join(map(repr, trace.row(index))).replace('None', '')
-                file.write(f'{cells},{trace.modes[index]},{FORMAT}\n')
-        self._written = len(trace)
+            file.writelines(self._trace.lines(self._written))
+        self._written = len(self._trace)

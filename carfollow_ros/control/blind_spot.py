@@ -38,10 +38,11 @@ class BlindSpot:
         elif too_close:
             if self._too_close >= p.confirm_time:
                 self.blocked, self.gap, self._unseen = True, min(self.gap, p.standstill_gap), 0.0
-        elif seen and seen.confirmed and not failed and self._accounts_for_it(p, seen):
+        elif seen and seen.confirmed and not failed and (seen is self._target
+                                                         or self._accounts_for_it(p, seen)):
             leaving = seen.speed > _LEAVING * p.stop_speed or (
-                moves_off(p, seen) and seen.gap > p.standstill_gap + p.target_jump)
-            near = seen.gap < 2 * p.standstill_gap + 4 * p.target_jump and not leaving
+                seen.gap > p.standstill_gap + p.target_jump and moves_off(p, seen))
+            near = not leaving and seen.gap < 2.0 * p.standstill_gap + 4.0 * p.target_jump
             # A passing ghost must not park a moving car.
             real = seen.age >= p.trust_time or speed < p.stop_speed or self.gap < inf
             self.blocked, self.gap = False, seen.gap if near and real else inf
@@ -52,6 +53,6 @@ class BlindSpot:
     def _accounts_for_it(self, p: Parameters, seen: LeadFilter) -> bool:
         """Tell whether a target is the remembered car, if that can be there, or a nearer one."""
         beyond = seen.gap - self.gap - p.target_jump
-        return seen is self._target or beyond < 0 or (
+        return beyond < 0 or (
             seen.age >= p.trust_time / 2
             and beyond < seen.speed * min(self._unseen, 2 * p.dropout_time))

@@ -52,10 +52,16 @@ def demand(p: Parameters, target: LeadFilter, speed: float, acceleration: float,
     fresh = target.acceleration - target.sustained
     squared, noise = fresh * fresh, 0.5 * target.p_aa
     lead_acceleration = target.sustained + fresh * (squared + FAINT * noise) / (squared + noise)
-    lead_travel, lead_speed = coast(target.speed, lead_acceleration, horizon + p.sensor_latency)
-    gap = target.gap + lead_travel - speed * p.sensor_latency
-    travel, speed = coast(speed, acceleration, horizon)
-    gap -= travel
+    ahead = horizon + p.sensor_latency
+    lead_speed, later = target.speed + lead_acceleration * ahead, speed + acceleration * horizon
+    gap = target.gap - speed * p.sensor_latency
+    if lead_speed >= 0.0 and later >= 0.0:  # `coast` for both, while neither comes to rest
+        gap += 0.5 * ((target.speed + lead_speed) * ahead - (speed + later) * horizon)
+    else:
+        lead_travel, lead_speed = coast(target.speed, lead_acceleration, ahead)
+        travel, later = coast(speed, acceleration, horizon)
+        gap += lead_travel - travel
+    speed = later
     terms = nonlinear_terms(p, gap, lead_speed - speed, speed)
 
     # Braking that has only just begun may be a tap; planning a full stop for it starts a wave.
@@ -66,7 +72,7 @@ def demand(p: Parameters, target: LeadFilter, speed: float, acceleration: float,
         slack = gap / (p.standstill_gap + p.time_headway * speed)
         share, limit = _TAP_SHARE, 0.5 * p.ordinary_braking
         if slack > 1.0:  # beyond the desired gap there is time to find out
-            share, limit = min(share * slack, 1.0), limit * slack * slack
+            share, limit = share * slack if share * slack < 1.0 else 1.0, limit * slack * slack
         discount = share * (lead_braking - sustained)
         lead_braking -= discount if discount < limit else limit
 
@@ -90,22 +96,27 @@ def demand(p: Parameters, target: LeadFilter, speed: float, acceleration: float,
         need = enough = needed_braking(aim if aim > least else least, speed, lead_speed,
                                        lead_braking)
         if wish < -gentle:  # enough to keep half the time gap as well
-            aim = max(aim - 0.5 * p.time_headway * lead_speed, _LAST_SHARE * aim, least)
-            enough = needed_braking(aim, speed, lead_speed, lead_braking)
-        if enough > gentle:
+            half = aim - 0.5 * p.time_headway * lead_speed
+            aim = half if half > _LAST_SHARE * aim else _LAST_SHARE * aim
+            enough = needed_braking(aim if aim > least else least, speed, lead_speed, lead_braking)
+        if enough > gentle and (enough > 4.0 * urgent + gentle
+                                or enough > urgent + 0.7 * p.ordinary_braking):
             # Near the standstill gap there is no room to plan in; the urgent need sets the scale.
             most = urgent + min(gentle + 3.0 * urgent, 0.7 * p.ordinary_braking)
             need, enough = min(need, most), min(enough, most)
     if room < 0.0:  # win the standstill gap back, even from a lead that is braking
-        need += gentle * min(-2.0 * room / p.standstill_gap, 1.0)
+        inside = -2.0 * room / p.standstill_gap
+        need += gentle * inside if inside < 1.0 else gentle
 
     # The floor fades out where the need is slight, or no gap could ever be closed.
     floor = -need if need > gentle else (1.0 - need / gentle) * p.ordinary_acceleration - need
-    if wish < -p.coast_braking:
+    if wish < -p.coast_braking and wish < -enough:
         # The cap on opening a gap doubles as the gap goes to nothing, and falls as it opens.
-        short = 1.0 - gap / terms[0] if 0.0 < gap < terms[0] else float(gap <= 0.0)
-        opening = max(lead_speed - speed, 0.0) / p.slackness
-        wish = max(wish, -max(enough, gentle * (1.0 + short) / (1.0 + opening), p.coast_braking))
+        cap = gentle * (2.0 - gap / terms[0] if 0.0 < gap < terms[0] else 1.0 if gap > 0.0 else 2.0)
+        if lead_speed > speed:
+            cap /= 1.0 + (lead_speed - speed) / p.slackness
+        if wish < -cap:
+            wish = -max(cap, enough, p.coast_braking)
     if wish > floor:
         wish = floor
     if wish < -p.coast_braking and target.age < (_FADING if vanished else 1.0) * p.trust_time:

@@ -14,19 +14,17 @@ _WINDOW, _WINDOWS = 0.5, 6  # s each; resampled recordings slide between targets
 class RateCheck:
     """Distrusts a range rate while the range closes much faster, as when it is stuck or flipped."""
 
-    __slots__ = ('trusted', '_range', '_expected', '_span', '_against', '_rate')
+    __slots__ = ('trusted', '_range', '_expected', '_span', '_against', 'rate')
 
     def __init__(self) -> None:
         self.trusted, self._against = True, 0
-        self._range, self._rate, self._expected, self._span = inf, 0.0, 0.0, 0.0
+        self._range, self.rate, self._expected, self._span = inf, 0.0, 0.0, 0.0
 
-    def step(self, p: Parameters, dt: float, gap: float | None, rate: float | None) -> None:
-        """Compare the two over one window after another."""
-        self._expected += self._rate * dt
+    def take(self, p: Parameters, dt: float, gap: float) -> None:
+        """Take a range, dt after the last one; compare the two over one window after another."""
+        self._expected += self.rate * dt
         self._span += dt
-        if rate is not None:
-            self._rate = rate
-        if self._span < _WINDOW or gap is None:
+        if self._span < _WINDOW:
             return
         miss = gap - self._range - self._expected  # not finite unless there was a lead at both ends
         wrong = -inf < miss < -p.target_jump
@@ -71,8 +69,9 @@ class Inputs:
         self.speed_age += dt
 
         if gap is not None:
-            self._bad_range = not (0.0 <= gap < MOST_RANGE or gap == inf or gap == -inf)
+            self._bad_range = not (0.0 <= gap < MOST_RANGE or abs(gap) == inf)
             if not self._bad_range:
+                self._rate_check.take(p, self.range_age, gap)
                 self.range_age, self._seen_range, self.too_close = 0.0, True, gap == -inf
             if self._bad_range or self.too_close:
                 gap = rate = None
@@ -87,10 +86,11 @@ class Inputs:
             else:
                 speed = None
         self.gap, self.speed = gap, speed
-        if rate is not None and not -MOST_SPEED < rate < MOST_SPEED:
-            rate = None
-        self._rate_check.step(p, dt, gap, rate)
-        self.rate = rate if self._rate_check.trusted else None
+        self.rate = None
+        if rate is not None and -MOST_SPEED < rate < MOST_SPEED:
+            self._rate_check.rate = rate
+            if self._rate_check.trusted:
+                self.rate = rate
         if not self.ready:
             self.ready = self._seen_range and self._last_speed == self._last_speed
 

@@ -11,6 +11,7 @@ _FIRST_SPEED_VARIANCE = 15.0 ** 2  # (m/s)²; a new target may be anything from 
 _FIRST_ACCELERATION_VARIANCE = 0.7 ** 2  # (m/s²)²
 _GATE_SQUARED = 3.5 ** 2  # standard deviations
 _MOST_ACCELERATION = 12.0  # m/s², beyond any tyre
+_MOST_SQUARED = _MOST_ACCELERATION ** 2
 _GLITCH = 0.19  # s for which an impossible range rate is ignored
 RANGE_DRIFT = 0.5  # range variances a second; lets the gap follow a range at odds with its rate
 # Errors that keep one sign mean a manoeuvre. Their running mean, in standard deviations, raises
@@ -65,14 +66,15 @@ class LeadFilter:
         self.sustained += (acceleration - self.sustained) * dt / (SUSTAIN + dt)
         self.unseen += dt
         self._since_rate += dt
-        p_gv, p_ga, p_vv, p_va, p_aa = self.p_gv, self.p_ga, self.p_vv, self.p_va, self.p_aa
-        gv = p_gv + dt * p_vv + half * p_va
-        self.p_ga = ga = p_ga + dt * p_va + half * p_aa
+        p_vv, p_va, p_aa = self.p_vv, self.p_va, self.p_aa
         self.p_va = va = p_va + dt * p_aa
-        self.p_gg += dt * (p_gv + gv + self._drift) + half * (p_ga + ga)
-        self.p_gv = gv + dt * ga
         self.p_vv = p_vv + dt * (p_va + va)
         self.p_aa = p_aa + lead_jerk * lead_jerk * dt
+        p_gv, p_ga = self.p_gv, self.p_ga
+        gv = p_gv + dt * p_vv + half * p_va
+        self.p_ga = ga = p_ga + dt * p_va + half * p_aa
+        self.p_gg += dt * (p_gv + gv + self._drift) + half * (p_ga + ga)
+        self.p_gv = gv + dt * ga
 
     def take_range(self, p: Parameters, gap: float, noise: Noise) -> bool:
         """Correct with a range, unless it cannot be of this target."""
@@ -134,7 +136,7 @@ class LeadFilter:
         """Apply one scalar measurement whose covariances with the state are g, v and a."""
         self._bias = bias = self._bias + _BIAS_WEIGHT * (error / sqrt(total) - self._bias)
         if bias * bias > _CALM_BIAS:
-            self.p_aa = min(self.p_aa + boost * (bias * bias - _CALM_BIAS), _MOST_ACCELERATION ** 2)
+            self.p_aa = min(self.p_aa + boost * (bias * bias - _CALM_BIAS), _MOST_SQUARED)
         gain_v, gain_a = v / total, a / total
         if g:
             gain_g = g / total
@@ -144,7 +146,7 @@ class LeadFilter:
             self.p_ga -= gain_g * a
         self.speed += gain_v * error
         self.acceleration = acceleration = self.acceleration + gain_a * error
-        if abs(acceleration) > _MOST_ACCELERATION:
+        if acceleration * acceleration > _MOST_SQUARED:
             self.acceleration = copysign(_MOST_ACCELERATION, acceleration)
         self.p_vv -= gain_v * v
         self.p_va -= gain_v * a

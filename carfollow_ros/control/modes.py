@@ -22,17 +22,17 @@ _LABEL_BAND = 0.35  # m/s² by which cruising or following must win, to take ove
 def moves_off(p: Parameters, lead: LeadFilter) -> bool:
     """Tell whether a lead is surely moving."""
     beyond = lead.speed - _LEAD_MOVES * p.stop_speed
-    return beyond > 0 and beyond * beyond > 4 * lead.p_vv  # by two deviations of the estimate
+    return beyond > 0.0 and beyond * beyond > 4.0 * lead.p_vv  # by two deviations of the estimate
 
 
 def must_stand(p: Parameters, mode: str, speed: float, lead: LeadFilter,
                desired_speed: float) -> bool:
     """Tell whether to stop, or stay stopped, behind a lead."""
     unit = p.stop_speed
-    if mode in (STOP, HOLD) or (mode in (FAULT, EMERGENCY) and speed < AT_REST * unit):
+    if mode is HOLD or mode is STOP or (speed < AT_REST * unit and mode in (FAULT, EMERGENCY)):
         # From the gap alone: the desired speed leans on a prediction, which is noisier.
-        opened = p.k2 * (lead.gap - 2 * sqrt(lead.p_gg) - p.standstill_gap) > _GAP_OPENED * unit
-        return not (opened or (moves_off(p, lead) and desired_speed > 0))
+        opened = p.k2 * (lead.gap - 2.0 * sqrt(lead.p_gg) - p.standstill_gap) > _GAP_OPENED * unit
+        return not (opened or (moves_off(p, lead) and desired_speed > 0.0))
     return lead.speed < _LEAD_STANDS * unit and desired_speed < unit
 
 
@@ -44,7 +44,7 @@ def next_mode(p: Parameters, mode: str, speed: float, urgency: float, stand: boo
     `lead_advantage` is by how much the lead asks for less acceleration than cruising does.
     """
     at_rest = speed < AT_REST * p.stop_speed
-    if (not at_rest or urgency == inf) and urgency > (CALM if mode is EMERGENCY else 1.0):
+    if urgency > (CALM if mode is EMERGENCY else 1.0) and (not at_rest or urgency == inf):
         return EMERGENCY
     if stand:
         return HOLD if at_rest or (mode is HOLD and speed < UNDER_WAY * p.stop_speed) else STOP

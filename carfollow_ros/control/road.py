@@ -117,13 +117,6 @@ class RoadLaw:
         """Set the mode, and return the acceleration that it asks for."""
         inputs, actuator, mode = self._inputs, self._actuator, self._mode
         error, disturbance, seen = p.set_speed - speed, actuator.disturbance, self._tracker.current
-        scale = p.cruise_acceleration if error > 0.0 else p.gentle_braking
-        if error > 0.0 and seen and seen.speed > speed:  # keeping up with traffic may take more
-            scale += p.cruise_gain * (seen.speed - speed)
-        if scale > p.ordinary_acceleration:
-            scale = p.ordinary_acceleration
-        cruise = scale * wrapper(p.cruise_gain * error / scale)
-
         lag = p.response_time if p.response_time < p.actuator_lag else p.actuator_lag
         horizon = p.actuator_delay + lag + p.smoothing_time
         slow, stand = speed < UNDER_WAY * p.stop_speed, self._blind_spot.blocked
@@ -146,6 +139,12 @@ class RoadLaw:
         if inputs.too_close:
             follow, urgent = p.min_acceleration, inf
 
+        scale = p.cruise_acceleration if error > 0.0 else p.gentle_braking
+        if error > 0.0 and seen and seen.speed > speed:  # keeping up with traffic may take more
+            scale += p.cruise_gain * (seen.speed - speed)
+        if scale > p.ordinary_acceleration:
+            scale = p.ordinary_acceleration
+        cruise = scale * wrapper(p.cruise_gain * error / scale)
         advantage = cruise - follow
         if terms is None:
             terms = (nan, p.set_speed, error, cruise, 0.0, 0.0, -disturbance, *(nan,) * 5)
@@ -159,7 +158,9 @@ class RoadLaw:
 
         wish = cruise if cruise < follow else follow
         if mode is HOLD:
-            wish = min(disturbance, 0.0) - p.hold_braking - 2.0 * speed  # harder, if it rolls
+            wish = -p.hold_braking - 2.0 * speed  # harder, if it rolls
+            if disturbance < 0.0:  # a climb is no reason to brake less
+                wish += disturbance
         elif mode is STOP:
             # Behind a vanished lead there may be room to stop more gently.
             room = self._blind_spot.gap - p.standstill_gap if self._blind_spot.blocked else 0.0

@@ -57,7 +57,11 @@ class Shaper:
         self.target = target
 
         if mode is HOLD:
-            command = max(min(target - disturbance, -p.coast_braking, last), wish - disturbance)
+            command = target - disturbance if target - disturbance < last else last
+            if command > -p.coast_braking:
+                command = -p.coast_braking
+            if command < wish - disturbance:
+                command = wish - disturbance
         else:
             command = self._actuator.command_for(p, target, dt)
             if wish < -p.coast_braking and command > 0.0 and command > -disturbance:
@@ -66,10 +70,8 @@ class Shaper:
         if not emergency:
             if command < least:
                 command = least
-            if command < last - slew:
-                command = last - slew
-        if mode is HOLD and command > 0.0:
-            command = 0.0
+            if command < last - slew:  # but throttle comes off at once for a hold
+                command = 0.0 if mode is HOLD and last > slew else last - slew
         if doubtful and last < 0.0:
             slew = 0.0  # braking under way is not eased on a guess
         elif last < least:
