@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import json
 import re
 from array import array
@@ -102,6 +103,9 @@ def read_bag(path: Path, request: Request, progress: Progress) -> Recording:
     """Read the requested signals, at the times when they were recorded, not their stamps."""
     notes: list[str] = []
     with ExitStack() as stack:
+        if gc.isenabled():  # millions of short-lived records would set it off for nothing
+            gc.disable()
+            stack.callback(gc.enable)
         bags = open_bag(path, stack, notes)
         connections = [c for bag in bags for c in bag.connections if c.msgcount]
         if not connections:

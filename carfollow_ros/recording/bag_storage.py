@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import re
 import shutil
+import struct
 import tempfile
 from collections.abc import Callable
 from contextlib import ExitStack, closing
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -15,10 +17,17 @@ from rosbags.typesys import Stores, get_types_from_idl, get_types_from_msg, get_
 
 from carfollow_ros.errors import InputError
 from carfollow_ros.files.text import read_bytes
+from carfollow_ros.wiring.inputs import FLOAT64
 
 _MAGIC = {b'#ROSBAG': '.bag', b'\x89MCAP': '.mcap', b'SQLite': '.db3', b'\x28\xb5\x2f\xfd': '.zstd'}
 _REMEDIES = {'.bag': '`rosbag reindex`', '.mcap': '`mcap recover`', '.db3': '`sqlite3 .recover`',
              '.zstd': '`zstd -d`'}
+_unpack_float64 = struct.Struct('<4xd').unpack
+
+
+@dataclass(slots=True)
+class _Float64:
+    data: float
 
 
 def cause(error: Exception) -> str:
@@ -91,6 +100,9 @@ def decoder(connection: Any, example: bytes, ros1: bool) -> Callable[[bytes], An
     bags carry none; Range is among the standard types that grew after Humble.
     """
     kind, own = connection.msgtype, bool(connection.msgdef.data)
+    if kind == FLOAT64 and len(example) == 12 and bytes(example[:2]) == b'\0\1':
+        # The default type, in little-endian CDR, is most of a long drive, and worth a short cut.
+        return lambda data: _Float64(*_unpack_float64(data))
     problem = f'the bag does not define its type {kind}; record it with Iron or later, or as MCAP'
     for name in ([Stores.EMPTY] * own + [Stores.LATEST, Stores.ROS2_HUMBLE] * (not ros1)):
         store = get_typestore(name)
