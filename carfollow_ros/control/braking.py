@@ -61,7 +61,7 @@ def demand(p: Parameters, target: LeadFilter, speed: float, acceleration: float,
         lead_travel, lead_speed = coast(target.speed, lead_acceleration, ahead)
         travel, later = coast(speed, acceleration, horizon)
         gap += lead_travel - travel
-    speed = later
+    closing_now, speed = speed - target.speed, later
     terms = nonlinear_terms(p, gap, lead_speed - speed, speed)
 
     # Braking that has only just begun may be a tap; planning a full stop for it starts a wave.
@@ -80,7 +80,13 @@ def demand(p: Parameters, target: LeadFilter, speed: float, acceleration: float,
     spare, room = gap - p.minimum_gap, gap - p.standstill_gap
     if spare < least:
         spare = max(min(least, gap / 8), least / 20)
-    urgent = need = enough = needed_braking(spare, speed, lead_speed, lead_braking)
+    urgent = needed_braking(spare, speed, lead_speed, lead_braking)
+    floor_now = 0.0
+    if gap < p.minimum_gap and closing_now > 0.0:
+        # The prediction counts on the braking going on; do not ease it while still closing.
+        floor_now = closing_now * closing_now / (2.0 * max(target.gap - p.minimum_gap, least))
+        urgent = max(urgent, floor_now)
+    need = enough = urgent
     wish = terms[3] + terms[5]
     if target.p_vv > _SURE_SPEED and room > 0.0:
         # As from range alone: while there is room, follow loosely rather than surge.
@@ -104,6 +110,8 @@ def demand(p: Parameters, target: LeadFilter, speed: float, acceleration: float,
             # Near the standstill gap there is no room to plan in; the urgent need sets the scale.
             most = urgent + min(gentle + 3.0 * urgent, 0.7 * p.ordinary_braking)
             need, enough = min(need, most), min(enough, most)
+    if need < floor_now:
+        need = floor_now
     if room < 0.0:  # win the standstill gap back, even from a lead that is braking
         inside = -2.0 * room / p.standstill_gap
         need += gentle * inside if inside < 1.0 else gentle

@@ -43,7 +43,8 @@ class Shaper:
         if emergency and wish < target:
             target = max(wish, p.min_acceleration + min(disturbance, 0.0))
         elif dt:
-            if target < -braking:  # ease from what the brakes do, not from what they never reached
+            if target < -braking and wish > -p.gentle_braking:
+                # A false alarm: ease from what the brakes do, not from what they never reached.
                 target = max(target, min(self._actuator.effort + disturbance, wish))
             if mode is DRIVE_OFF and target < 0.0 and speed < AT_REST * p.stop_speed:
                 target = 0.0  # nobody feels the brakes come off at rest

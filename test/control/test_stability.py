@@ -1,3 +1,4 @@
+import importlib
 import math
 
 import numpy as np
@@ -36,7 +37,8 @@ def test_ideal_car_obeys_the_corrected_proposition(k1, k2, headway):
 @given(gains, gains, st.sampled_from([0, 0.1, 1]), headways, st.floats(0.05, 1.5),
        st.floats(0.02, 0.6), st.sampled_from(['paper', 'linear']))
 def test_lag_delay_and_integral_match_python_control(k1, k2, ki, headway, lag, delay, law):
-    control = pytest.importorskip('control')
+    pytest.importorskip('control.xferfcn')  # a bare `control` would find this very folder
+    control = importlib.import_module('control')
     s = control.tf('s')
     car = control.tf(*control.pade(delay, 6)) / (lag * s + 1) / s
     surface = k1 + ki / s if ki else k1
