@@ -18,6 +18,7 @@ from carfollow_ros.jobs.session import Session, car_prefixes, recordings
 from carfollow_ros.jobs.sweep import shipped_sweeps
 from carfollow_ros.report.terminal import say
 from carfollow_ros.scenario import library
+from carfollow_ros.scenario.model import Scenario
 from carfollow_ros.signals import INTERRUPTED, StopRequest
 from carfollow_ros.simulation.engine import DirectEngine
 
@@ -69,8 +70,9 @@ def _use_ros(options: Namespace, nodes: int) -> bool:
     return False
 
 
-def _over_dds(session: Session, out: Path, stop: StopRequest, as_json: bool) -> int:
-    processes = replace(session, out=str(out)).processes()
+def _over_dds(session: Session, scenarios: list[Scenario], out: Path, stop: StopRequest,
+              as_json: bool) -> int:
+    processes = replace(session, out=str(out)).processes(scenarios)
     processes[0].arguments.insert(0, '--no-summary')
     status = supervisor.supervise(processes, session.network, stop)
     if (out / 'report.html').exists():
@@ -88,7 +90,7 @@ def run(options: Namespace) -> int:
     use_ros = _use_ros(options, len(car_prefixes(scenarios)))
     stop, out = StopRequest(), output.prepare(options.out, recordings(scenarios))
     if use_ros:
-        return _over_dds(session, out, stop, options.json)
+        return _over_dds(session, scenarios, out, stop, options.json)
     results = batch.run_all(scenarios, DirectEngine(), out, stop, session.storage)
     metrics = batch.write_report(results, out, several=len(scenarios) > 1)
     return batch.announce(metrics, out, stop, options.json)

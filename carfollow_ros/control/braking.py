@@ -84,7 +84,7 @@ def demand(p: Parameters, target: LeadFilter, speed: float, acceleration: float,
     floor_now = 0.0
     if gap < p.minimum_gap and closing_now > 0.0:
         # The prediction counts on the braking going on; do not ease it while still closing.
-        floor_now = closing_now * closing_now / (2.0 * max(target.gap - p.minimum_gap, least))
+        floor_now = needed_braking(max(target.gap - p.minimum_gap, least), closing_now, 0.0, 0.0)
         urgent = max(urgent, floor_now)
     need = enough = urgent
     wish = terms[3] + terms[5]
@@ -105,11 +105,12 @@ def demand(p: Parameters, target: LeadFilter, speed: float, acceleration: float,
             half = aim - 0.5 * p.time_headway * lead_speed
             aim = half if half > _LAST_SHARE * aim else _LAST_SHARE * aim
             enough = needed_braking(aim if aim > least else least, speed, lead_speed, lead_braking)
-        if enough > gentle and (enough > 4.0 * urgent + gentle
-                                or enough > urgent + 0.7 * p.ordinary_braking):
+        if enough > gentle:
             # Near the standstill gap there is no room to plan in; the urgent need sets the scale.
-            most = urgent + min(gentle + 3.0 * urgent, 0.7 * p.ordinary_braking)
-            need, enough = min(need, most), min(enough, most)
+            extra, limit = gentle + 3.0 * urgent, 0.7 * p.ordinary_braking
+            most = urgent + (extra if extra < limit else limit)
+            if enough > most:
+                need, enough = min(need, most), most
     if need < floor_now:
         need = floor_now
     if room < 0.0:  # win the standstill gap back, even from a lead that is braking

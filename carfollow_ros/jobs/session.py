@@ -81,9 +81,9 @@ class Session:
             check_namespace(self.namespace)
         return load_all(self.scenarios, parse_assignments(self.assignments), self.compare)
 
-    def processes(self) -> list[Process]:
+    def processes(self, scenarios: list[Scenario]) -> list[Process]:
         """Return the plant and then the controllers, by default in a namespace of their own."""
-        if len(prefixes := car_prefixes(self.load())) > MAX_NODES:
+        if len(prefixes := car_prefixes(scenarios)) > MAX_NODES:
             raise InputError(f'{len(prefixes)} controller nodes are more than the {MAX_NODES} that '
                              'find each other on one machine; use `carfollow run --engine direct`')
         namespace = _own_namespace(self.namespace)

@@ -64,7 +64,7 @@ def simulation(scenario: str, compare: bool) -> LaunchDescription:
     """Describe a simulation of a scenario or a suite."""
     def actions(values: Mapping[str, str]) -> list[Node]:
         session = from_launch(values)
-        return together(session.processes(), session.network)
+        return together(session.processes(session.load()), session.network)
 
     return description({
         'scenario': (scenario, 'A scenario or suite from `carfollow list`, or a YAML file.'),

@@ -29,11 +29,11 @@ def launch(name, *arguments):
 def test_arguments_become_a_lockstep_pair_in_a_namespace_of_its_own():
     session = from_launch({**DEFAULTS, 'law': 'linear', 'set': 'k1=2 duration=3', 'out': 'a b'})
     assert session.load()[0].controller['law'] == 'linear'
-    plant, controller = session.processes()
+    plant, controller = session.processes(session.load())
     assert {'--lockstep', '--out=a b', '--set=k1=2'} <= set(plant.arguments)
     namespace = plant.arguments[0].split('=')[1]
     assert f'__ns:={namespace}' in controller.arguments and namespace != '/'
-    assert session.processes()[0].arguments[0] != plant.arguments[0]
+    assert session.processes(session.load())[0].arguments[0] != plant.arguments[0]
 
 
 def test_bad_launch_argument_is_named():
