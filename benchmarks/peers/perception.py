@@ -6,10 +6,10 @@ from math import inf
 from typing import Any, NamedTuple
 
 from carfollow_ros import Command
-from carfollow_ros.control.actuator import Actuator
-from carfollow_ros.control.inputs import Inputs
 from carfollow_ros.control.parameters import resolve
-from carfollow_ros.control.tracking import Tracker
+from carfollow_ros.control.road.actuator import Actuator
+from carfollow_ros.control.road.inputs import Inputs
+from carfollow_ros.control.road.tracking import Tracker
 
 
 class Lead(NamedTuple):

@@ -6,9 +6,9 @@ from argparse import Namespace
 from dataclasses import asdict
 from math import isfinite, nan
 
+from carfollow_ros.analysis.stability import Rates, shortest_headway, verdict
 from carfollow_ros.cli.options import assignments
 from carfollow_ros.control.parameters import resolve
-from carfollow_ros.control.stability import Rates, shortest_headway, verdict
 from carfollow_ros.jobs import output
 from carfollow_ros.jobs.deployment import node_parameters
 from carfollow_ros.report.stability import findings, setting_text, stability_report

@@ -27,10 +27,23 @@ class Terms(NamedTuple):
     target: float = nan  # a number that changes when the lead is another one
 
 
-class Command(NamedTuple):
-    """The desired acceleration (m/s², negative brakes) and how it came about."""
-
+class _Fields(NamedTuple):
     acceleration: float
     mode: str
     takeover: bool
     terms: Terms = Terms()
+
+
+class Command(_Fields):
+    """The desired acceleration (m/s², negative brakes) and how it came about.
+
+    It unpacks into `acceleration`, `mode`, `takeover` and `terms`.
+    """
+
+    fault: str = ''  # which input cannot be believed and why, as "ego_speed: frozen"
+
+    def with_fault(self, fault: str) -> Command:
+        """Return the same command, with the reason for a fault."""
+        command = Command(*self)
+        command.fault = fault
+        return command

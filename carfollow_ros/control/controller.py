@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import Any
 
 from carfollow_ros.control.command import Command
-from carfollow_ros.control.paper import PrintedLaw
+from carfollow_ros.control.paper.laws import PrintedLaw
 from carfollow_ros.control.parameters import Parameters, resolve
-from carfollow_ros.control.road import RoadLaw
+from carfollow_ros.control.road.law import RoadLaw
 
 
 class Controller:

@@ -14,7 +14,7 @@ from rclpy.parameter import Parameter
 from std_msgs.msg import Int64MultiArray
 from std_srvs.srv import SetBool, Trigger
 
-from carfollow_ros.control import stability
+from carfollow_ros.analysis import stability
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.errors import InputError
 from carfollow_ros.nodes import topics

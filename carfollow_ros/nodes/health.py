@@ -9,7 +9,7 @@ from typing import Any
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
 
-from carfollow_ros.control.modes import FAULT
+from carfollow_ros.control.road.modes import FAULT
 from carfollow_ros.nodes.endpoints import publisher
 from carfollow_ros.wiring.inputs import NAMES
 from carfollow_ros.wiring.pilot import Pilot

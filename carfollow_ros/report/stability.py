@@ -10,9 +10,9 @@ import numpy as np
 from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch
 
+from carfollow_ros.analysis.stability import Rates, proposition_2, transfer, verdict
+from carfollow_ros.control.paper.shaping import shaping, wrapper, wrapper_slope
 from carfollow_ros.control.parameters import Parameters
-from carfollow_ros.control.shaping import shaping, wrapper, wrapper_slope
-from carfollow_ros.control.stability import Rates, proposition_2, transfer, verdict
 from carfollow_ros.report.canvas import BLACK, BLUE, GREY, RED, finish, new_figure, png
 from carfollow_ros.report.markup import badge, image, page, table, tag
 

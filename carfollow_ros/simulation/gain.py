@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from carfollow_ros.analysis.stability import DEFAULT_RATES, Rates
 from carfollow_ros.control.parameters import resolve
-from carfollow_ros.control.stability import DEFAULT_RATES, Rates
 from carfollow_ros.scenario.lead import Lead, Sine
 from carfollow_ros.scenario.model import Initial, Scenario
 from carfollow_ros.simulation.engine import simulate

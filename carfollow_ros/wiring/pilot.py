@@ -7,9 +7,9 @@ from typing import Any
 
 from carfollow_ros.control.command import Command
 from carfollow_ros.control.controller import Controller
-from carfollow_ros.control.inputs import Inputs
-from carfollow_ros.control.modes import FAULT, HOLD
 from carfollow_ros.control.parameters import Parameters
+from carfollow_ros.control.road.inputs import Inputs
+from carfollow_ros.control.road.modes import FAULT, HOLD
 
 
 def fault_command(p: Parameters, last: float) -> Command:

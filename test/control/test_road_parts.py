@@ -8,14 +8,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from carfollow_ros.control.actuator import Actuator
-from carfollow_ros.control.braking import needed_braking
-from carfollow_ros.control.inputs import Inputs
-from carfollow_ros.control.modes import EMERGENCY, FOLLOW, next_mode
-from carfollow_ros.control.noise import Noise
 from carfollow_ros.control.parameters import resolve
-from carfollow_ros.control.shaper import Shaper, ordinary_limits
-from carfollow_ros.control.tracking import Tracker
+from carfollow_ros.control.road.actuator import Actuator
+from carfollow_ros.control.road.braking import needed_braking
+from carfollow_ros.control.road.inputs import Inputs
+from carfollow_ros.control.road.modes import EMERGENCY, FOLLOW, next_mode
+from carfollow_ros.control.road.noise import Noise
+from carfollow_ros.control.road.shaper import Shaper, ordinary_limits
+from carfollow_ros.control.road.tracking import Tracker
 from carfollow_ros.vehicle.plant import Plant, Vehicle
 
 P = resolve({})

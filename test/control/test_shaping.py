@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from carfollow_ros.control.shaping import shaping, wrapper, wrapper_slope
+from carfollow_ros.control.paper.shaping import shaping, wrapper, wrapper_slope
 
 xs, steps = st.floats(-100, 100), st.floats(0.01, 10)
 bs, cs = st.floats(0.1, 3), st.floats(0.2, 5)

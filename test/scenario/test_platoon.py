@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from carfollow_ros.analysis.stability import transfer
 from carfollow_ros.control.parameters import resolve
-from carfollow_ros.control.stability import transfer
 
 from helpers import carfollow, rows, run, scenario, strict_json
 

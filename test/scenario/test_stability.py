@@ -6,8 +6,8 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
+from carfollow_ros.analysis.stability import proposition_2, shortest_headway, transfer, verdict
 from carfollow_ros.control.parameters import resolve
-from carfollow_ros.control.stability import proposition_2, shortest_headway, transfer, verdict
 from carfollow_ros.simulation.gain import measured_gain
 
 from helpers import carfollow, strict_json

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from math import copysign, inf, nan, sqrt
 
-from carfollow_ros.control.noise import Noise
 from carfollow_ros.control.parameters import Parameters
+from carfollow_ros.control.road.noise import Noise
 
 _FIRST_SPEED_VARIANCE = 15.0 ** 2  # (m/s)²; a new target may be anything from stopped to passing
 _FIRST_ACCELERATION_VARIANCE = 0.7 ** 2  # (m/s²)²

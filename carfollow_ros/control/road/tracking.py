@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from math import inf
 
-from carfollow_ros.control.lead_filter import LeadFilter
-from carfollow_ros.control.noise import Noise
 from carfollow_ros.control.parameters import Parameters
+from carfollow_ros.control.road.lead_filter import LeadFilter
+from carfollow_ros.control.road.noise import Noise
 
 _MOST_TARGETS = 3
 _LEAST_SAMPLES = 4  # any two ranges fit a straight line

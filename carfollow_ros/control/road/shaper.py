@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from carfollow_ros.control.actuator import Actuator
-from carfollow_ros.control.modes import AT_REST, DRIVE_OFF, EMERGENCY, HOLD
 from carfollow_ros.control.parameters import Parameters
+from carfollow_ros.control.road.actuator import Actuator
+from carfollow_ros.control.road.modes import AT_REST, DRIVE_OFF, EMERGENCY, HOLD
 
 _JERK_RESERVE = 0.9  # leaves room for a vehicle that responds faster than it was said to
 _RELEASE = 2.0  # brakes come off this many times faster than they may go on

@@ -5,9 +5,9 @@ This runs at every step, so it compares with `if` where `min` and `max` would co
 
 from __future__ import annotations
 
-from carfollow_ros.control.lead_filter import LeadFilter
-from carfollow_ros.control.paper import PaperTerms, nonlinear_terms
+from carfollow_ros.control.paper.laws import PaperTerms, nonlinear_terms
 from carfollow_ros.control.parameters import Parameters
+from carfollow_ros.control.road.lead_filter import LeadFilter
 
 _TAP_SHARE = 0.6  # of a lead's braking is discounted when it begins, fading within a second
 _SURE_SPEED = 0.02  # (m/s)²; a variance of the lead's speed that a range rate easily beats

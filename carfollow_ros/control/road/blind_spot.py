@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from math import inf
 
-from carfollow_ros.control.lead_filter import LeadFilter
-from carfollow_ros.control.modes import moves_off
 from carfollow_ros.control.parameters import Parameters
-from carfollow_ros.control.tracking import Tracker
+from carfollow_ros.control.road.lead_filter import LeadFilter
+from carfollow_ros.control.road.modes import moves_off
+from carfollow_ros.control.road.tracking import Tracker
 
 _LEAVING = 1.8  # times `stop_speed`: a lead this fast is on its way
 

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from math import inf, nan
 
-from carfollow_ros.control.actuator import Actuator
-from carfollow_ros.control.blind_spot import BlindSpot
-from carfollow_ros.control.braking import demand
 from carfollow_ros.control.command import Command, Terms
-from carfollow_ros.control.inputs import Inputs
-from carfollow_ros.control.modes import (
+from carfollow_ros.control.paper.shaping import wrapper
+from carfollow_ros.control.parameters import Parameters
+from carfollow_ros.control.road.actuator import Actuator
+from carfollow_ros.control.road.blind_spot import BlindSpot
+from carfollow_ros.control.road.braking import demand
+from carfollow_ros.control.road.inputs import Inputs
+from carfollow_ros.control.road.modes import (
     AT_REST,
     CALM,
     CRUISE,
@@ -22,10 +24,8 @@ from carfollow_ros.control.modes import (
     must_stand,
     next_mode,
 )
-from carfollow_ros.control.parameters import Parameters
-from carfollow_ros.control.shaper import Shaper, ordinary_limits
-from carfollow_ros.control.shaping import wrapper
-from carfollow_ros.control.tracking import Tracker
+from carfollow_ros.control.road.shaper import Shaper, ordinary_limits
+from carfollow_ros.control.road.tracking import Tracker
 
 _LONGEST_STEP = 0.25  # s that one step may move the command for, however far time has jumped
 _CLEAR_EMERGENCY = 1.4  # times ordinary braking; a smaller need must last `confirm_time`

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from math import inf, sqrt
 
-from carfollow_ros.control.lead_filter import LeadFilter
 from carfollow_ros.control.parameters import Parameters
+from carfollow_ros.control.road.lead_filter import LeadFilter
 
 CRUISE, FOLLOW, STOP, HOLD, DRIVE_OFF, EMERGENCY, FAULT = (
     'cruise', 'follow', 'stop', 'hold', 'drive_off', 'emergency', 'fault')

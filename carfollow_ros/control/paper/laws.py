@@ -5,8 +5,8 @@ from __future__ import annotations
 from math import inf, isfinite, isnan, nan
 
 from carfollow_ros.control.command import Command, Terms
+from carfollow_ros.control.paper.shaping import shaping, wrapper
 from carfollow_ros.control.parameters import Parameters
-from carfollow_ros.control.shaping import shaping, wrapper
 
 # The first six of `Terms`, as a plain tuple, which is several times cheaper to make.
 PaperTerms = tuple[float, float, float, float, float, float]

@@ -1,0 +1,1 @@
+"""The printed laws and their shaping functions."""

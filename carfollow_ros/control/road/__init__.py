@@ -1,0 +1,1 @@
+"""The `road` law, a stage to a file. docs/road.md explains it."""
