@@ -8,7 +8,7 @@ from typing import Any
 from carfollow_ros.control.command import Command
 from carfollow_ros.control.controller import Controller
 from carfollow_ros.control.parameters import Parameters
-from carfollow_ros.control.road.inputs import Inputs
+from carfollow_ros.control.road.health import Clock, Health
 from carfollow_ros.control.road.modes import FAULT, HOLD
 
 
@@ -21,24 +21,28 @@ class StaleGuard:
     """Makes `paper` and `linear`, which hold their last samples for ever, brake on stale input."""
 
     def __init__(self) -> None:
-        self._inputs, self._last = Inputs(), 0.0
+        self._clock, self._health, self._last = Clock(), Health(), 0.0
         self._rate_age, self._led = nan, False  # the age stays NaN until a rate has come
 
-    def failed(self, p: Parameters, time: float, samples: list[float | None]) -> bool:
-        """Take a step's samples, and tell whether an input has failed."""
-        inputs = self._inputs
-        self._rate_age += inputs.take(p, time, *samples)
-        if inputs.gap is not None:
-            self._led = inputs.gap < inf
-        if inputs.rate is not None or (not self._led and self._rate_age > 0):
+    def fault(self, p: Parameters, time: float, samples: list[float | None]) -> str:
+        """Take a step's samples, and say which input has failed, if any."""
+        health, dt, (gap, rate, speed) = self._health, self._clock.elapsed(time), samples
+        health.speed.take(p, dt, speed, 0.0)
+        health.radar.take(p, dt, gap, rate, 0.0)
+        health.judge(p, dt, silence_only=True)
+        self._rate_age += dt
+        if gap is not None and not health.radar.bad:
+            self._led = gap < inf
+        if (rate is not None and isfinite(rate)) or (not self._led and self._rate_age > 0):
             self._rate_age = 0.0
-        return inputs.failed or self._rate_age > p.input_timeout
+        silent = self._rate_age > p.input_timeout
+        return health.fault or ('lead_range_rate: silent' if silent else '')
 
-    def apply(self, p: Parameters, command: Command, failed: bool) -> Command:
+    def apply(self, p: Parameters, command: Command, fault: str) -> Command:
         """Return the command to publish in place of the law's."""
-        if failed:
-            command = fault_command(p, self._last)
-        elif not self._inputs.ready:
+        if fault:
+            command = fault_command(p, self._last).with_fault(fault)
+        elif not self._health.ready:
             command = Command(-p.coast_braking, HOLD, False)
         self._last = command.acceleration
         return command
@@ -99,11 +103,11 @@ class Pilot:
         if self.command is None:
             samples = self._recent(p, time)
         if self._guarded and p.law != 'road':
-            failed = self._guard.failed(p, time, samples)
-            if failed:  # or its integral would go on growing
+            fault = self._guard.fault(p, time, samples)
+            if fault:  # or its integral would go on growing
                 self.controller.reset()
-            command = self.controller.step(time, *(self._recent(p, time) if failed else samples))
-            command = self._guard.apply(p, command, failed)
+            command = self.controller.step(time, *(self._recent(p, time) if fault else samples))
+            command = self._guard.apply(p, command, fault)
         else:
             command = self.controller.step(time, *samples)
         if samples[2] is not None and isfinite(samples[2]):

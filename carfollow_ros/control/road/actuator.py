@@ -1,13 +1,14 @@
-"""A model of the vehicle's response: it undoes the lag and reveals grade and model error."""
+"""Actuator: a model of the vehicle's response: it undoes the lag and reveals grade and model error."""
 
 from __future__ import annotations
 
 from collections import deque
-from math import copysign, exp, inf, nan
+from math import copysign, exp, inf, isnan, nan
+from typing import Final
 
 from carfollow_ros.control.parameters import Parameters
 
-_HISTORY = 100  # entries to a dead time at most, whatever the step rate
+_HISTORY: Final = 100  # entries to a dead time at most, whatever the step rate
 
 
 class Actuator:
@@ -26,6 +27,20 @@ class Actuator:
         self._pinned = 0.0  # s that the estimate has been at its bound; -inf once proven real
         self._doubted: tuple[float, float] | None = None  # the estimate withdrawn, and the speed
 
+    @property
+    def disobeyed(self) -> bool:
+        """Whether the estimate is withdrawn, because the car may not be obeying."""
+        return self._doubted is not None
+
+    @property
+    def straining(self) -> bool:
+        """Whether the estimate is at its bound, and not known to be real."""
+        return self._pinned > 0.0
+
+    def highest_pending(self) -> float:
+        """Return the highest effort that acts before the dead time has passed."""
+        return max(self._acting, self.effort, *[effort for _, effort in self._history])
+
     def advance(self, p: Parameters, dt: float, command: float) -> float:
         """Apply the command that was held for the last dt; return the speed gained in it."""
         if p.actuator_lag:
@@ -43,8 +58,8 @@ class Actuator:
             self._acting = history.popleft()[1]
         self.acceleration = acceleration = self._acting + self.disturbance
         self._since += dt
-        self._speed = speed = self._speed + acceleration * dt
-        if speed < 0.0:
+        self._speed += acceleration * dt
+        if self._speed < 0.0:
             self._speed = 0.0
         return acceleration * dt
 
@@ -54,9 +69,12 @@ class Actuator:
         It sees the command as limited, so saturation teaches it nothing false.
         """
         since, self._since = self._since, 0.0
+        if learn and not speed and not self._doubted:
+            # A car that stands is held back by at least what pushes it.
+            self.disturbance = min(self.disturbance, max(-self._acting, -p.max_disturbance))
         if self._doubted:
             self._test_obedience(p, speed, since)
-        elif learn and self._speed == self._speed:
+        elif learn and not isnan(self._speed):
             if since:
                 share, error = since / (p.observer_time + since), speed - self._speed
                 self._speed += share * (2.0 - share) * error
@@ -89,5 +107,5 @@ class Actuator:
     def command_for(self, p: Parameters, acceleration: float, dt: float) -> float:
         """Return the command that reaches an acceleration with `response_time` for a lag."""
         wanted = acceleration - self.disturbance
-        boost = p.actuator_lag / (p.response_time if p.response_time > dt else dt) - 1.0
+        boost = p.actuator_lag / max(p.response_time, dt) - 1.0
         return wanted + boost * (wanted - self.effort) if boost > 0.0 else wanted

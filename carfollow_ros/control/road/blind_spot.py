@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from math import inf
+from typing import Final
 
 from carfollow_ros.control.parameters import Parameters
-from carfollow_ros.control.road.lead_filter import LeadFilter
+from carfollow_ros.control.road.lead import Lead
 from carfollow_ros.control.road.modes import moves_off
-from carfollow_ros.control.road.tracking import Tracker
 
-_LEAVING = 1.8  # times `stop_speed`: a lead this fast is on its way
+_LEAVING: Final = 1.8  # times `stop_speed`: a lead this fast is on its way
 
 
 class BlindSpot:
@@ -23,16 +23,15 @@ class BlindSpot:
     def clear(self) -> None:
         """Take it that nothing hides ahead."""
         self.blocked, self.gap = False, inf
-        self._target: LeadFilter | None = None
+        self._target: Lead | None = None
         self._unseen = self._too_close = 0.0  # s
 
-    def step(self, p: Parameters, dt: float, speed: float, tracker: Tracker, failed: bool,
-             too_close: bool) -> None:
+    def step(self, p: Parameters, dt: float, speed: float, leads: list[Lead], seen: Lead | None,
+             failed: bool, too_close: bool) -> None:
         """Call at low speed, and for as long as `gap` is finite."""
         self.gap -= speed * dt
         self._unseen += dt
         self._too_close = self._too_close + dt if too_close else 0.0
-        seen = tracker.current
         if speed > p.low_speed and (not self.blocked or self.gap < -p.standstill_gap):
             self.clear()  # under way, or a driver has taken the car past it
         elif too_close:
@@ -47,10 +46,10 @@ class BlindSpot:
             real = seen.age >= p.trust_time or speed < p.stop_speed or self.gap < inf
             self.blocked, self.gap = False, seen.gap if near and real else inf
             self._target, self._unseen = seen, 0.0
-        elif self.gap < inf and self._target not in tracker.targets:
+        elif self.gap < inf and self._target not in leads:
             self.blocked = True
 
-    def _accounts_for_it(self, p: Parameters, seen: LeadFilter) -> bool:
+    def _accounts_for_it(self, p: Parameters, seen: Lead) -> bool:
         """Tell whether a target is the remembered car, if that can be there, or a nearer one."""
         beyond = seen.gap - self.gap - p.target_jump
         return beyond < 0 or (

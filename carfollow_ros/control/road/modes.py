@@ -2,52 +2,57 @@
 
 from __future__ import annotations
 
-from math import inf, sqrt
+from math import sqrt
+from typing import Final
 
 from carfollow_ros.control.parameters import Parameters
-from carfollow_ros.control.road.lead_filter import LeadFilter
+from carfollow_ros.control.road.ego import AT_REST
+from carfollow_ros.control.road.lead import Lead
 
-CRUISE, FOLLOW, STOP, HOLD, DRIVE_OFF, EMERGENCY, FAULT = (
-    'cruise', 'follow', 'stop', 'hold', 'drive_off', 'emergency', 'fault')
+CRUISE: Final = 'cruise'
+FOLLOW: Final = 'follow'
+STOP: Final = 'stop'
+HOLD: Final = 'hold'
+DRIVE_OFF: Final = 'drive_off'
+EMERGENCY: Final = 'emergency'
+FAULT: Final = 'fault'
 
 # As multiples of `stop_speed`:
-AT_REST = 0.2  # the car stands
-_LEAD_STANDS, _LEAD_MOVES = 0.2, 0.5
-_GAP_OPENED = 3.0  # k2 times a spare gap that is worth moving up for
-UNDER_WAY = 4.0  # faster than this, the car neither stops nor stands
-CALM = 0.6  # an emergency ends at this share of the braking that began it
-_LABEL_BAND = 0.35  # m/s² by which cruising or following must win, to take over from the other
+_LEAD_STANDS: Final = 0.2
+_LEAD_MOVES: Final = 0.5
+_GAP_OPENED: Final = 3.0  # k2 times a spare gap that is worth moving up for
+UNDER_WAY: Final = 4.0  # faster than this, the car neither stops nor stands
+_GETTING_GOING: Final = 0.3  # s of a lead's acceleration that count as speed
+_LABEL_BAND: Final = 0.35  # m/s² by which cruising or following must win, to take over
 
 
-def moves_off(p: Parameters, lead: LeadFilter) -> bool:
-    """Tell whether a lead is surely moving."""
-    beyond = lead.speed - _LEAD_MOVES * p.stop_speed
-    return beyond > 0.0 and beyond * beyond > 4.0 * lead.p_vv  # by two deviations of the estimate
+def moves_off(p: Parameters, lead: Lead) -> bool:
+    """Tell whether a lead is surely moving: it is getting going, or has crept for a while."""
+    deviation = sqrt(lead.speed_variance)
+    soon = lead.speed + _GETTING_GOING * min(max(lead.acceleration, 0.0), lead.speed / _GETTING_GOING)
+    return (soon > _LEAD_MOVES * p.stop_speed + 3.0 * deviation
+            or min(lead.speed, lead.pace) > _LEAD_STANDS * p.stop_speed + 2.0 * deviation)
 
 
-def must_stand(p: Parameters, mode: str, speed: float, lead: LeadFilter,
-               desired_speed: float) -> bool:
+def must_stand(p: Parameters, mode: str, speed: float, lead: Lead, desired_speed: float) -> bool:
     """Tell whether to stop, or stay stopped, behind a lead."""
     unit = p.stop_speed
-    if mode is HOLD or mode is STOP or (speed < AT_REST * unit and mode in (FAULT, EMERGENCY)):
+    if mode in (HOLD, STOP) or (speed < AT_REST * unit and mode in (FAULT, EMERGENCY)):
         # From the gap alone: the desired speed leans on a prediction, which is noisier.
-        opened = p.k2 * (lead.gap - 2.0 * sqrt(lead.p_gg) - p.standstill_gap) > _GAP_OPENED * unit
+        spare = lead.gap - 2.0 * sqrt(max(lead.gap_variance, 0.0)) - p.standstill_gap
+        opened = p.k2 * spare > _GAP_OPENED * unit
         return not (opened or (moves_off(p, lead) and desired_speed > 0.0))
-    return lead.speed < _LEAD_STANDS * unit and desired_speed < unit
+    return max(lead.speed, lead.pace) < _LEAD_STANDS * unit and desired_speed < unit
 
 
-def next_mode(p: Parameters, mode: str, speed: float, urgency: float, stand: bool,
-              lead_advantage: float) -> str:
-    """Return the mode while the inputs work.
+def next_mode(p: Parameters, mode: str, speed: float, stand: bool, lead_advantage: float) -> str:
+    """Return the mode, short of an emergency or a fault.
 
-    `urgency` is needed over ordinary braking, and infinite for a lead too close to measure.
     `lead_advantage` is by how much the lead asks for less acceleration than cruising does.
     """
-    at_rest = speed < AT_REST * p.stop_speed
-    if urgency > (CALM if mode is EMERGENCY else 1.0) and (not at_rest or urgency == inf):
-        return EMERGENCY
     if stand:
-        return HOLD if at_rest or (mode is HOLD and speed < UNDER_WAY * p.stop_speed) else STOP
-    if mode is HOLD or (mode is DRIVE_OFF and speed < min(2 * p.stop_speed, p.set_speed / 2)):
+        stays = speed < (UNDER_WAY if mode == HOLD else AT_REST) * p.stop_speed
+        return HOLD if stays else STOP
+    if mode == HOLD or (mode == DRIVE_OFF and speed < min(2.0 * p.stop_speed, p.set_speed / 2.0)):
         return DRIVE_OFF
-    return FOLLOW if lead_advantage > (-_LABEL_BAND if mode is FOLLOW else _LABEL_BAND) else CRUISE
+    return FOLLOW if lead_advantage > (-_LABEL_BAND if mode == FOLLOW else _LABEL_BAND) else CRUISE

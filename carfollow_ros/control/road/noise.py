@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from math import inf
+from typing import Final
 
-_WEIGHT = 0.02  # of one sample in the running variance
+_WEIGHT: Final = 0.02  # of one sample in the running variance
 
 
 class Noise:
@@ -25,8 +26,8 @@ class Noise:
     def observe(self, change: float, assumed: float) -> None:
         """Take the change between two successive errors; an outlier counts as three deviations."""
         sample, most, weight = 0.5 * change * change, 9.0 * assumed, self._weight
-        self._measured += weight * ((sample if sample < most else most) - self._measured)
-        self.variance = self._measured if self._measured > self._coarseness else self._coarseness
+        self._measured += weight * (min(sample, most) - self._measured)
+        self.variance = max(self._measured, self._coarseness)
         if weight > _WEIGHT:  # a plain mean at first, so that a noisy sensor is soon known
             self._weight = weight / (1 + weight)
 

@@ -1,14 +1,16 @@
-"""Turn a demanded acceleration into a smooth, limited, continuous command."""
+"""Shaping: what command gives the wished acceleration, smoothly and within the limits?"""
 
 from __future__ import annotations
 
+from typing import Final
+
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.control.road.actuator import Actuator
-from carfollow_ros.control.road.modes import AT_REST, DRIVE_OFF, EMERGENCY, HOLD
+from carfollow_ros.control.road.modes import DRIVE_OFF, EMERGENCY, HOLD
 
-_JERK_RESERVE = 0.9  # leaves room for a vehicle that responds faster than it was said to
-_RELEASE = 2.0  # brakes come off this many times faster than they may go on
-_SLEW = 4.0  # the command itself may move this many times faster, to overcome the lag
+_JERK_RESERVE: Final = 0.9  # leaves room for a vehicle that responds faster than it was said to
+_RELEASE: Final = 2.0  # brakes come off this many times faster than they may go on
+_SLEW: Final = 4.0  # the command itself may move this many times faster, to overcome the lag
 
 
 def ordinary_limits(p: Parameters, speed: float) -> tuple[float, float]:
@@ -35,58 +37,67 @@ class Shaper:
         """Carry on from a command that was not shaped here."""
         self.command, self.target = command, command + self._actuator.disturbance
 
-    def step(self, p: Parameters, dt: float, mode: str, speed: float, wish: float,
-             braking: float, jerk: float, doubtful: bool) -> float:
-        """Return the command while the inputs work."""
-        target, last, disturbance = self.target, self.command, self._actuator.disturbance
-        emergency = mode is EMERGENCY
-        if emergency and wish < target:
-            target = max(wish, p.min_acceleration + min(disturbance, 0.0))
+    def step(self, p: Parameters, dt: float, mode: str, at_rest: bool, wish: float, braking: float,
+             jerk: float, doubtful: bool, ceiling: float) -> float:
+        """Return the command while the inputs work. No limit softens the guard's `ceiling`."""
+        if mode == DRIVE_OFF and at_rest and self.target < 0.0 < dt:
+            self.target = 0.0  # nobody feels the brakes come off at rest
+        if mode != EMERGENCY:
+            wish = max(wish, -braking)
+        if mode == EMERGENCY and wish < self.target:
+            self.target = max(wish, p.min_acceleration + min(self._actuator.disturbance, 0.0))
         elif dt:
-            if target < -braking and wish > -p.gentle_braking:
-                # A false alarm: ease from what the brakes do, not from what they never reached.
-                target = max(target, min(self._actuator.effort + disturbance, wish))
-            if mode is DRIVE_OFF and target < 0.0 and speed < AT_REST * p.stop_speed:
-                target = 0.0  # nobody feels the brakes come off at rest
-            if wish < -braking and not emergency:
-                wish = -braking
-            change = (wish - target) * dt / (p.smoothing_time + dt)
-            most = _JERK_RESERVE * jerk * dt
-            if change > most:
-                change = min(change, _RELEASE * most) if target < 0.0 else most
-            target += change if change > -most else -most
-        self.target = target
+            self.target = self._smoothed(p, dt, wish, braking, jerk)
+        command = self._holding(p, wish) if mode == HOLD else self._driving(p, dt, wish)
+        command = self._slewed(dt, mode, command, braking, jerk, doubtful)
+        self.command = max(min(command, ceiling, p.ordinary_acceleration, p.max_acceleration),
+                           p.min_acceleration)
+        return self.command
 
-        if mode is HOLD:
-            command = target - disturbance if target - disturbance < last else last
-            if command > -p.coast_braking:
-                command = -p.coast_braking
-            if command < wish - disturbance:
-                command = wish - disturbance
-        else:
-            command = self._actuator.command_for(p, target, dt)
-            if wish < -p.coast_braking and command > 0.0 and command > -disturbance:
-                command = max(-disturbance, 0.0)  # no throttle just to shed braking sooner
-        slew, least = _SLEW * jerk * dt, -braking - disturbance if disturbance > 0.0 else -braking
-        if not emergency:
-            if command < least:
-                command = least
-            if command < last - slew:  # but throttle comes off at once for a hold
-                command = 0.0 if mode is HOLD and last > slew else last - slew
-        if doubtful and last < 0.0:
-            slew = 0.0  # braking under way is not eased on a guess
-        elif last < least:
-            slew *= _SLEW  # what went beyond ordinary braking is soon given back
-        if command > last + slew:
-            command = last + slew
-        if command > p.ordinary_acceleration:
-            command = p.ordinary_acceleration
-        if not p.min_acceleration <= command <= p.max_acceleration:
-            command = p.max_acceleration if command > 0.0 else p.min_acceleration
-        self.command = command
+    def _smoothed(self, p: Parameters, dt: float, wish: float, braking: float,
+                  jerk: float) -> float:
+        """Return the target one step nearer to the wish."""
+        target = self.target
+        if target < -braking and wish > -p.gentle_braking:
+            # After an emergency, ease from what the brakes do, not from what they never reached.
+            target = max(target, min(self._actuator.effort + self._actuator.disturbance, wish))
+        change, most = (wish - target) * dt / (p.smoothing_time + dt), _JERK_RESERVE * jerk * dt
+        if change > 0.0:
+            return target + min(change, _RELEASE * most if target < 0.0 else most)
+        return target + max(change, -most)
+
+    def _holding(self, p: Parameters, wish: float) -> float:
+        """At rest there is no lag to overcome: the brakes only go on, up to the wish."""
+        disturbance = self._actuator.disturbance
+        return max(min(self.target - disturbance, self.command, -p.coast_braking),
+                   wish - disturbance)
+
+    def _driving(self, p: Parameters, dt: float, wish: float) -> float:
+        command = self._actuator.command_for(p, self.target, dt)
+        if wish < -p.coast_braking:  # no throttle just to shed braking sooner
+            return min(command, max(-self._actuator.disturbance, 0.0))
         return command
 
-    def blind(self, p: Parameters, dt: float, speed: float, wish: float, emergency: bool) -> float:
+    def _slewed(self, dt: float, mode: str, command: float, braking: float, jerk: float,
+                doubtful: bool) -> float:
+        """Limit the command's change, and outside an emergency its depth."""
+        last, slew = self.command, _SLEW * jerk * dt
+        deepest = -braking - max(self._actuator.disturbance, 0.0)
+        if command < last:
+            if mode == EMERGENCY:
+                return command
+            if mode == HOLD and last > slew:  # throttle comes off at once
+                return 0.0
+            if last >= deepest:
+                return max(command, deepest, last - slew)
+        if doubtful and last < 0.0:
+            return last  # braking under way is not eased on a guess
+        if last < deepest:  # what went beyond ordinary braking is soon given back
+            return min(command if mode == EMERGENCY else max(command, deepest), last + _SLEW * slew)
+        return min(command, last + slew)
+
+    def blind(self, p: Parameters, dt: float, speed: float, wish: float, emergency: bool,
+              ceiling: float) -> float:
         """Return the command in a fault: it slows the car to a stop, and never eases.
 
         A lead that is still tracked may `wish` for more. The speed is NaN if unknown.
@@ -98,5 +109,5 @@ class Shaper:
             braking, jerk = ordinary_limits(p, speed if moving else 0.0)
             goal = max(goal, -max(braking, p.fault_braking) - max(disturbance, 0.0),
                        last - _JERK_RESERVE * jerk * dt)
-        self.start_from(max(min(last, goal), p.min_acceleration))
+        self.start_from(max(min(last, goal, ceiling), p.min_acceleration))
         return self.command

@@ -1,18 +1,20 @@
-"""Decide which target each sample belongs to, and which targets to believe."""
+"""Tracking: which target is each sample of, and which targets are believed?"""
 
 from __future__ import annotations
 
 from math import inf
+from typing import Final
 
 from carfollow_ros.control.parameters import Parameters
+from carfollow_ros.control.road.lead import Lead
 from carfollow_ros.control.road.lead_filter import LeadFilter
 from carfollow_ros.control.road.noise import Noise
 
-_MOST_TARGETS = 3
-_LEAST_SAMPLES = 4  # any two ranges fit a straight line
-_KNOWN_SPEED_VARIANCE = 1.0  # (m/s)²; from range alone it takes a few samples to get here
-_VAGUE_SPEED_VARIANCE = 25.0  # (m/s)²; a target this vague would fit any range before long
-_MEMORY_PER_AGE = 0.25  # a target seen for 1 s is remembered 0.25 s longer: ghosts fade quickly
+_MOST_TARGETS: Final = 3
+_LEAST_SAMPLES: Final = 4  # any two ranges fit a straight line
+_KNOWN_SPEED_VARIANCE: Final = 1.0  # (m/s)²; from range alone it takes a few samples to get here
+_VAGUE_SPEED_VARIANCE: Final = 25.0  # (m/s)²; a target this vague would fit any range before long
+_MEMORY_PER_AGE: Final = 0.25  # a target seen for 1 s is remembered 0.25 s longer: ghosts fade quickly
 
 
 class Tracker:
@@ -29,6 +31,11 @@ class Tracker:
         self.targets: list[LeadFilter] = []
         self.current: LeadFilter | None = None  # the one that the last range was of
         self._first = True
+
+    @property
+    def leads(self) -> list[Lead]:
+        """Every target, confirmed or not."""
+        return list(self.targets)
 
     def step(self, p: Parameters, dt: float, ego_travel: float, ego_speed: float,
              gap: float | None, rate: float | None) -> None:
@@ -48,9 +55,9 @@ class Tracker:
                 current.take_speed(p, ego_speed + rate, self._rate_noise)
             if not current.confirmed:
                 current.confirmed = (current.age >= p.confirm_time
-                                     and current.p_vv < _KNOWN_SPEED_VARIANCE
+                                     and current.speed_variance < _KNOWN_SPEED_VARIANCE
                                      and (current.samples >= _LEAST_SAMPLES or current.age == inf))
-            if current.unseen > p.dropout_time + p.input_timeout:
+            if min(current.unseen, current.since_rate) > p.dropout_time + p.input_timeout:
                 self.current, alone = None, False
         if targets and not alone:
             self.targets = [t for t in targets
@@ -73,8 +80,9 @@ class Tracker:
             if len(targets) == _MOST_TARGETS:
                 targets.remove(max(targets, key=lambda t: (not t.confirmed, t.gap)))
             self._count += 1
-            found = LeadFilter(gap, ego_speed, p.range_noise ** 2, self._count)
-            found.p_gg, found.age = max(found.p_gg, noise.variance), inf if first else 0.0
+            found = LeadFilter(self._count, gap, ego_speed, p.range_noise ** 2)
+            found.gap_variance = max(found.gap_variance, noise.variance)
+            found.age = inf if first else 0.0
             targets.append(found)
         return found
 
@@ -82,7 +90,8 @@ class Tracker:
         """Return how long a target is kept while it is not the one reported."""
         current = self.current
         if not target.confirmed:  # long enough for a flickering one to prove itself
-            return -1.0 if current and target.p_vv > _VAGUE_SPEED_VARIANCE else p.input_timeout
+            vague = target.speed_variance > _VAGUE_SPEED_VARIANCE
+            return -1.0 if current and vague else p.input_timeout
         if target.returned:
             return p.dropout_time
         if current and current.identity < target.identity:  # it only hid an earlier one

@@ -1,0 +1,115 @@
+"""Comfort: what would a good driver do? Each function returns an acceleration (m/s²).
+
+For a lead it is the paper's command, held between the braking that is needed and that is enough.
+"""
+
+from __future__ import annotations
+
+from math import inf
+from typing import Final
+
+from carfollow_ros.control.paper.shaping import wrapper
+from carfollow_ros.control.parameters import Parameters
+from carfollow_ros.control.road.kinematics import coast, needed_braking
+from carfollow_ros.control.road.lead import Lead
+from carfollow_ros.control.road.outlook import Outlook
+
+_SURE_SPEED: Final = 0.02  # (m/s)²; a variance of the lead's speed that a range rate easily beats
+_DOUBT: Final = 40.0  # 1/s², from that variance to the square of a wish that is half heeded
+_LOOSEST: Final = 0.3  # the least share of a small wish that is heeded
+_TAPER: Final = 0.3  # of the standstill gap is held in reserve, and given up as the car slows
+_LAST_SHARE: Final = 0.4  # of the room is always there to plan in
+_INNER_SHARE: Final = 0.15  # the same, of the room down to the minimum gap
+_RESERVE: Final = 0.85  # of ordinary braking may be left for a stop after waiting
+_WAIT_GAIN: Final = 4.0  # braking now, for each m/s² by which that later stop would be harder
+_FADING: Final = 3.0  # a target that vanishes before this many `trust_time`s is doubted again
+_HOLD_GAIN: Final = 2.0  # 1/s; a held car that rolls is braked harder
+
+
+def cruise(p: Parameters, speed: float, traffic_speed: float) -> float:
+    """Approach the set speed. Keeping up with faster traffic may take more than a clear road."""
+    error, scale = p.set_speed - speed, p.gentle_braking
+    if error > 0.0:
+        scale = p.cruise_acceleration + p.cruise_gain * max(traffic_speed - speed, 0.0)
+    scale = min(scale, p.ordinary_acceleration)
+    return scale * wrapper(p.cruise_gain * error / scale)
+
+
+def stop(p: Parameters, speed: float, room: float) -> float:
+    """Come to rest. With `room` (m) to spare, as behind a vanished lead, do so more gently."""
+    rate = min(p.k2, speed / (2.0 * room)) if room > 0.0 else p.k2
+    return -max(p.comfort_acceleration, rate * speed)
+
+
+def hold(p: Parameters, speed: float, disturbance: float) -> float:
+    """Stay at rest. A climb is no reason to brake less."""
+    return -p.hold_braking - _HOLD_GAIN * speed + min(disturbance, 0.0)
+
+
+def follow(p: Parameters, lead: Lead, ahead: Outlook, printed: float, desired_gap: float,
+           vanished: bool) -> float:
+    """Follow one lead, for which the paper's law asks for `printed`."""
+    wish = _loosened(p, lead, ahead, printed)
+    room = _planning_room(p, lead, ahead)
+    if wish < -p.coast_braking:
+        wish = max(wish, -_enough_braking(p, ahead, room, desired_gap))
+    wish = min(wish, _needed_acceleration(p, ahead, room))
+    if wish < -p.coast_braking and lead.age < (_FADING if vanished else 1.0) * p.trust_time:
+        wait = max(p.trust_time - lead.age, p.confirm_time if vanished else 0.0)
+        wish = max(wish, -_braking_while_waiting(p, ahead, wait))
+    return wish
+
+
+def _loosened(p: Parameters, lead: Lead, ahead: Outlook, wish: float) -> float:
+    """While the lead's speed is vague and there is room, follow loosely rather than surge."""
+    if lead.speed_variance <= _SURE_SPEED or ahead.gap <= p.standstill_gap:
+        return wish
+    roominess = min((ahead.gap - p.standstill_gap) / (4.0 * p.standstill_gap), 1.0)
+    doubt = _DOUBT * (lead.speed_variance - _SURE_SPEED) * roominess * roominess
+    return wish * (wish * wish + _LOOSEST * doubt) / (wish * wish + doubt + 1e-12)
+
+
+def _planning_room(p: Parameters, lead: Lead, ahead: Outlook) -> float:
+    """Return the distance in which to match the lead's speed (m, positive).
+
+    Aiming short makes the braking taper off. A lead that still brakes tapers it by itself.
+    """
+    room = ahead.gap - p.standstill_gap
+    tapering = min(max(1.0 + lead.sustained / p.gentle_braking, 0.0), 1.0)
+    return max(room - _TAPER * p.standstill_gap * tapering, _LAST_SHARE * room,
+               _INNER_SHARE * (ahead.gap - p.minimum_gap), 0.5 * p.gap_epsilon)
+
+
+def _needed_acceleration(p: Parameters, ahead: Outlook, room: float) -> float:
+    """Return the most acceleration that still arrives at the standstill gap, or wins it back."""
+    need = needed_braking(room, ahead.speed, ahead.lead_speed, ahead.lead_braking)
+    if ahead.gap < p.standstill_gap:
+        need += p.gentle_braking * min(2.0 * (1.0 - ahead.gap / p.standstill_gap), 1.0)
+    if need > p.gentle_braking:
+        return -need
+    # The limit fades out where the need is slight, or no gap could ever be closed.
+    return (1.0 - need / p.gentle_braking) * p.ordinary_acceleration - need
+
+
+def _enough_braking(p: Parameters, ahead: Outlook, room: float, desired_gap: float) -> float:
+    """Return the braking that keeps half the time gap, or that opens a short gap in good time."""
+    room = max(room - 0.5 * p.time_headway * ahead.lead_speed, _LAST_SHARE * room)
+    keeping = needed_braking(room, ahead.speed, ahead.lead_speed, ahead.lead_braking)
+    # Opening doubles as the gap goes to nothing, and falls once the lead pulls away.
+    shortness = 1.0 - max(ahead.gap, 0.0) / desired_gap if ahead.gap < desired_gap > 0.0 else 0.0
+    opening = p.gentle_braking * (1.0 + shortness) / (
+        1.0 + max(ahead.lead_speed - ahead.speed, 0.0) / p.slackness)
+    return max(keeping, opening, p.coast_braking)
+
+
+def _braking_while_waiting(p: Parameters, ahead: Outlook, wait: float) -> float:
+    """Return the most braking for a doubted target: coasting, if an ordinary stop can follow."""
+    allowed = _RESERVE * min(p.ordinary_braking, -p.min_acceleration)
+    wait += allowed / p.ordinary_jerk / 2.0  # that braking takes time to build up
+    travel, speed = coast(ahead.speed, -p.coast_braking, wait)
+    lead_travel, lead_speed = coast(ahead.lead_speed, -ahead.lead_braking, wait)
+    room = ahead.gap + lead_travel - travel - p.standstill_gap
+    if room <= p.time_headway * max(lead_speed, speed, 0.0):  # not distant: no waiting
+        return inf
+    excess = needed_braking(room, speed, lead_speed, ahead.lead_braking) - allowed
+    return p.coast_braking + _WAIT_GAIN * max(excess, 0.0)

@@ -1,0 +1,91 @@
+"""Guard: would full braking, begun a moment from now, still stop short? If not, how hard now?
+
+docs/road.md states the property that this gives, and what it assumes.
+"""
+
+from __future__ import annotations
+
+from math import exp, inf
+
+from carfollow_ros.control.parameters import Parameters
+from carfollow_ros.control.road.ego import Ego
+from carfollow_ros.control.road.kinematics import coast, needed_braking
+from carfollow_ros.control.road.lead import Lead
+from carfollow_ros.control.road.outlook import Outlook
+
+
+def steady_need(p: Parameters, ahead: Outlook) -> float:
+    """Return the constant deceleration that keeps `minimum_gap` (m/s², positive)."""
+    room = ahead.gap - p.minimum_gap
+    if room < 0.5 * p.gap_epsilon:  # that gap is lost, so plan in a part of what is left
+        room = max(min(0.5 * p.gap_epsilon, ahead.gap / 8.0), p.gap_epsilon / 40.0)
+    return needed_braking(room, ahead.speed, ahead.lead_speed, ahead.lead_braking)
+
+
+def has_time(p: Parameters, ego: Ego, lead: Lead, lead_braking: float, moment: float) -> bool:
+    """Tell whether the present braking may go on for a moment, and `minimum_gap` still be kept."""
+    lost = _gap_lost(p, ego, lead, lead_braking, moment, ego.actuator.effort)
+    return lost <= max(lead.gap - p.minimum_gap, 0.0)
+
+
+def ceiling(p: Parameters, ego: Ego, lead: Lead, lead_braking: float, moment: float) -> float:
+    """Return the highest command for the next moment after which full braking keeps `gap_epsilon`.
+
+    It is infinite where any command will do, and full braking where none will.
+    """
+    room, highest = max(lead.gap - p.gap_epsilon, 0.0), p.ordinary_acceleration
+    if _far(p, ego, lead, lead_braking, moment, room):
+        return inf
+    most = _gap_lost(p, ego, lead, lead_braking, moment, highest)
+    if most <= room:
+        return inf
+    least = _gap_lost(p, ego, lead, lead_braking, moment, p.min_acceleration)
+    if least >= room:
+        return p.min_acceleration
+    # The loss is convex in the command, so the chord errs on the safe side.
+    return p.min_acceleration + (highest - p.min_acceleration) * (room - least) / (most - least)
+
+
+def _full_braking(p: Parameters, ego: Ego) -> float:
+    """Return what the brakes leave on a descent (m/s², positive)."""
+    return max(-p.min_acceleration - ego.actuator.disturbance, -0.1 * p.min_acceleration)
+
+
+def _far(p: Parameters, ego: Ego, lead: Lead, lead_braking: float, moment: float,
+         room: float) -> bool:
+    """Tell whether there is room even at full throttle, for as long as the brakes take to act."""
+    time = p.sensor_latency + p.actuator_delay + moment + p.actuator_lag
+    travel, speed = coast(ego.speed, p.ordinary_acceleration + p.max_disturbance, time)
+    lead_travel, lead_speed = coast(lead.speed, -lead_braking, time)
+    left = room + lead_travel - travel - abs(ego.radar_speed - ego.speed) * p.sensor_latency
+    return left > 0.0 and (needed_braking(left, speed, lead_speed, lead_braking)
+                           < _full_braking(p, ego))
+
+
+def _gap_lost(p: Parameters, ego: Ego, lead: Lead, lead_braking: float, moment: float,
+              command: float) -> float:
+    """Return the most that the gap shrinks if a command acts for a moment, and then full braking.
+
+    Each phase takes an acceleration that the car cannot beat. A first-order lag never leaves
+    the car faster than a dead time of the same length does.
+    """
+    actuator, full = ego.actuator, _full_braking(p, ego)
+    kept = exp(-moment / p.actuator_lag) if p.actuator_lag else 0.0
+    after = command + (actuator.effort - command) * kept
+    during = max(after, actuator.effort) if p.actuator_lag else command
+    lead_travel, lead_speed = coast(lead.speed, -lead_braking, p.sensor_latency)
+    speed = ego.speed
+    lost = most = max(speed, ego.radar_speed) * p.sensor_latency - lead_travel
+    for effort, time in ((actuator.highest_pending(), p.actuator_delay), (during, moment),
+                         (after, p.actuator_lag), (-full - actuator.disturbance, inf)):
+        acceleration = effort + actuator.disturbance
+        if time == inf:
+            time = speed / full
+        closing, slowing = speed - lead_speed, -acceleration - lead_braking
+        if 0.0 < closing < slowing * time:  # the speeds match within the phase
+            most = max(most, lost + closing * closing / (2.0 * slowing))
+        travel, speed = coast(speed, acceleration, time)
+        lead_travel, lead_speed = coast(lead_speed, -lead_braking, time)
+        lost += travel - lead_travel
+        most = max(most, lost)
+    return most
