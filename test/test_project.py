@@ -17,8 +17,9 @@ from carfollow_ros.wiring.parameter_file import load_parameters
 
 from helpers import ROOT, needs_ros
 
-LAYERS = ['errors', 'signals', 'schema', 'control', 'files', 'trace', 'vehicle', 'wiring',
-          'analysis', 'recording', 'scenario', 'simulation', 'report', 'jobs', 'nodes', 'cli']
+LAYERS = ['errors', 'signals', 'schema', 'piecewise', 'control', 'files', 'trace', 'vehicle',
+          'wiring', 'analysis', 'recording', 'scenario', 'simulation', 'report', 'jobs', 'nodes',
+          'cli']
 PACKAGE = ROOT / 'carfollow_ros'
 
 

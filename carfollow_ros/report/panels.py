@@ -22,7 +22,9 @@ from carfollow_ros.report.canvas import (
 )
 
 _SHADES = {'ghost': '#9b59b6', 'dropout': '#e6b800', 'bad reading': '#e8590c', 'silence': '#607d8b',
-           'not recorded': '#607d8b'}
+           'not recorded': '#607d8b', 'frozen radar': '#1c9fd6', 'frozen range': '#12a594',
+           'frozen rate': '#4c5fd5', 'frozen speed': '#6aa51f', 'zero speed': '#8d5a3b',
+           'range error': '#d6409f', 'rate error': '#f08c00'}
 _PURPLE = '#7b3fb5'
 
 
@@ -33,7 +35,7 @@ def _at_least(axes: Any, span: float) -> None:
         axes.set_ylim((low + high - span) / 2, (low + high + span) / 2)
 
 
-def _draw(result: Result, gaps: Any, speeds: Any, commands: Any) -> Any:
+def _draw(result: Result, gaps: Any, speeds: Any, commands: Any, wide: bool) -> Any:
     trace, recorded = result.trace, result.recorded
     time, surface = trace['time'], speeds.twinx()
     if not np.array_equal(trace['lead_range'], trace['gap']):
@@ -45,6 +47,12 @@ def _draw(result: Result, gaps: Any, speeds: Any, commands: Any) -> Any:
 
     line(speeds, time, trace['lead_speed'], 'lead', BLACK, '-.')
     line(speeds, time, trace['speed'], 'ego', RED)
+    kinds = {window.kind for window in result.windows}
+    if kinds & {'frozen speed', 'zero speed'}:
+        line(speeds, time, trace['ego_speed'], 'measured', GREY, '.', markersize=2, zorder=1)
+    if kinds & {'frozen radar', 'frozen rate', 'rate error'}:
+        seen = np.where(np.isfinite(trace['lead_range']), trace['lead_range_rate'], np.nan)
+        line(speeds, time, trace['speed'] + seen, 'lead by range rate', _PURPLE, '.', markersize=2)
     if recorded:  # a long drive is busy enough without the law's terms, which are in trace.csv
         surface.set_visible(False)
     else:
@@ -78,15 +86,17 @@ def _draw(result: Result, gaps: Any, speeds: Any, commands: Any) -> Any:
          '#ff7f7f', width=6, zorder=2)
 
     for kind, color in _SHADES.items():
-        spans = [(w.start, w.end - w.start) for w in result.windows if w.kind == kind]
+        # An error that stays has no end, and a bar needs one.
+        spans = [(w.start, min(w.end, time[-1]) - w.start) for w in result.windows
+                 if w.kind == kind and w.start <= time[-1]]
         for axes in (gaps, speeds, commands) if spans else ():
             limits = axes.get_ylim()
             axes.broken_barh(spans, (0, 1), transform=axes.get_xaxis_transform(), color=color,
                              alpha=0.2, linewidth=0.5, label=kind if axes is gaps else None)
             axes.set_ylim(limits)
-    finish(gaps, 'Gap, m', columns=7 if recorded else 4)
-    finish(speeds, 'Speed, m/s', surface)
-    finish(commands, 'Acceleration, m/s²', columns=5 if recorded else 3)
+    finish(gaps, 'Gap, m', columns=7 if wide else 4)
+    finish(speeds, 'Speed, m/s', surface, columns=7 if wide else 4)
+    finish(commands, 'Acceleration, m/s²', columns=5 if wide else 3)
     commands.set_xlabel('Time, s')
     if time[-1] > time[0]:
         commands.set_xlim(time[0], time[-1] + 0.01 * (time[-1] - time[0]))
@@ -99,7 +109,8 @@ def panels(results: Sequence[Result]) -> bytes:
     figure.subplots_adjust(left=0.075, right=0.925, top=0.925, bottom=0.06, wspace=0.38,
                            hspace=0.27)
     grid = figure.subplots(3, len(results), sharex='col', squeeze=False)
-    rows = [*grid, [_draw(result, *column) for result, column in zip(results, grid.T)]]
+    rows = [*grid, [_draw(result, gaps, speeds, commands, wide=len(results) == 1)
+                    for result, (gaps, speeds, commands) in zip(results, grid.T)]]
     for row, span in zip(rows, (2.0, 2.0, 1.0, 1.0)):
         # The linear law's commands dwarf the others'; the paper, too, gives it its own scales.
         if all(result.parameters.law != 'linear' for result in results):

@@ -2,31 +2,16 @@
 
 from __future__ import annotations
 
-from bisect import bisect_right
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from math import pi, sin
 
 import numpy as np
 
 from carfollow_ros.errors import InputError
+from carfollow_ros.piecewise import ZERO, Points, interpolator
 from carfollow_ros.recording.signals import SPEED_UNITS, Signal
 from carfollow_ros.schema import REQUIRED, choice, number, points, section, text
-
-Points = Sequence[tuple[float, float]]
-
-
-def interpolator(table: Points) -> Callable[[float], float]:
-    """Join points with straight lines, and hold the end values outside them."""
-    xs, ys = [x for x, _ in table], [y for _, y in table]
-
-    def value(x: float) -> float:
-        right = bisect_right(xs, x)
-        if right in (0, len(xs)):
-            return ys[0] if right == 0 else ys[-1]
-        share = (x - xs[right - 1]) / (xs[right] - xs[right - 1])
-        return ys[right - 1] + share * (ys[right] - ys[right - 1])
-    return value
 
 
 @dataclass(frozen=True)
@@ -51,7 +36,7 @@ class Recorded:
 class Mover:
     """A car ahead. It never reverses."""
 
-    speed: Points = points(((0.0, 0.0),), 'm/s', 0, 100, 'time',
+    speed: Points = points(ZERO, 'm/s', 0, 100, 'time',
                            'Constant, or points joined by straight lines, in scenario time.')
     sine: Sine | None = section(Sine, None, 'Added to the speed.')
 

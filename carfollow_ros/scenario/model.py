@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 from carfollow_ros.analysis.expectations import Expectation, parse_expectations
 from carfollow_ros.control.parameters import LAWS, Parameters, resolve
 from carfollow_ros.errors import InputError
-from carfollow_ros.scenario.lead import CutIn, CutOut, Lead, Points
+from carfollow_ros.piecewise import ZERO, Points
+from carfollow_ros.scenario.lead import CutIn, CutOut, Lead
 from carfollow_ros.schema import (
     REQUIRED,
     Spec,
@@ -86,7 +87,7 @@ class Scenario:
     lead: Lead | None = section(Lead, None, 'The car ahead; leave it out for a clear road.')
     cut_ins: tuple[CutIn, ...] = sections(CutIn, 'Cars that enter the lane.')
     cut_outs: tuple[CutOut, ...] = sections(CutOut, 'Times when the lead leaves the lane.')
-    grade: Points = points(((0.0, 0.0),), '', -1, 1, 'distance',
+    grade: Points = points(ZERO, '', -1, 1, 'distance',
                            'Rise over run, positive uphill, by metres driven.')
     vehicle: Vehicle = section(Vehicle, Vehicle(), 'The controlled car.')
     radar: RadarModel = section(RadarModel, RadarModel(), 'Its sensors.')
@@ -126,7 +127,11 @@ class Scenario:
                   *(window.start for window in self.radar.windows())]
         late = [f'Warning: the run ends at {self.duration:g} s, before the event at {start:g} s.'
                 for start in sorted(starts) if start > self.duration]
-        return [*self.recording_warnings, *late[:1]]
+        idle = [f'Warning: radar.{key} does nothing, as radar.has_range_rate is false; remove one.'
+                for key in ('frozen_range_rate', 'range_rate_error')
+                if not self.radar.has_range_rate
+                and getattr(self.radar, key) != getattr(RadarModel, key)]
+        return [*self.recording_warnings, *late[:1], *idle]
 
     @property
     def prefixes(self) -> list[str]:

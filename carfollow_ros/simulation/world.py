@@ -12,7 +12,8 @@ from carfollow_ros.analysis.platoon import car_metrics, overall
 from carfollow_ros.analysis.result import Result
 from carfollow_ros.control.command import Command
 from carfollow_ros.control.parameters import resolve
-from carfollow_ros.scenario.lead import CutIn, CutOut, interpolator
+from carfollow_ros.piecewise import interpolator
+from carfollow_ros.scenario.lead import CutIn, CutOut
 from carfollow_ros.scenario.model import Scenario
 from carfollow_ros.trace import Reading, State, Trace
 from carfollow_ros.vehicle.plant import Plant

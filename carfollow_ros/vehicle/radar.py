@@ -7,35 +7,17 @@ from collections import deque
 from dataclasses import dataclass, replace
 from math import floor, inf, nan
 
-from carfollow_ros.errors import InputError
-from carfollow_ros.schema import AUTO, REQUIRED, flag, number, sections
+from carfollow_ros.piecewise import ZERO, Points, interpolator, nonzero_spans
+from carfollow_ros.schema import AUTO, flag, number, points, sections
 from carfollow_ros.trace import Reading, State, Window
+from carfollow_ros.vehicle.faults import TOLERANCE, Fault, Freezer, Ghost, Schedule
 
-_TOLERANCE = 1e-9  # s; times that are equal but for rounding
-
-
-@dataclass(frozen=True)
-class Fault:
-    """A stretch of time in which the radar misbehaves."""
-
-    start: float = number(REQUIRED, 's', 0, 1e6, 'When it begins.')
-    end: float = number(REQUIRED, 's', 0, 1e6, 'When it is over.')
-
-    def __post_init__(self) -> None:
-        if not self.start < self.end:
-            raise InputError(f'end ({self.end:g}) must be later than start ({self.start:g})')
-
-    def covers(self, time: float) -> bool:
-        """Tell whether the fault is active."""
-        return self.start <= time + _TOLERANCE < self.end
-
-
-@dataclass(frozen=True)
-class Ghost(Fault):
-    """A target that is not there, reported in place of the real lead."""
-
-    range: float = number(REQUIRED, 'm', 0, 1e4, 'Its range when it appears.')
-    speed: float = number(0.0, 'm/s', -100, 100, 'Its speed over the ground.')
+# The keys that hold faults, and what a plot calls each.
+_WINDOWS = {'ghosts': 'ghost', 'dropouts': 'dropout', 'bad_readings': 'bad reading',
+            'silences': 'silence', 'frozen': 'frozen radar', 'frozen_range': 'frozen range',
+            'frozen_range_rate': 'frozen rate', 'frozen_speed': 'frozen speed',
+            'zero_speed': 'zero speed'}
+_ERRORS = {'range_error': 'range error', 'range_rate_error': 'rate error'}
 
 
 @dataclass(frozen=True)
@@ -55,20 +37,33 @@ class RadarModel:
     dropouts: tuple[Fault, ...] = sections(Fault, 'The radar reports no lead (+inf).')
     bad_readings: tuple[Fault, ...] = sections(Fault, 'The radar reports NaN.')
     silences: tuple[Fault, ...] = sections(Fault, 'The radar sends nothing.')
+    frozen: tuple[Fault, ...] = sections(Fault, 'Range and range rate repeat their last values.')
+    frozen_range: tuple[Fault, ...] = sections(Fault, 'The range alone repeats.')
+    frozen_range_rate: tuple[Fault, ...] = sections(Fault, 'The range rate alone repeats.')
+    frozen_speed: tuple[Fault, ...] = sections(Fault, 'The ego speed repeats.')
+    zero_speed: tuple[Fault, ...] = sections(Fault, 'The ego speed reads 0.')
+    range_error: Points = points(ZERO, 'm', -1e4, 1e4, 'time',
+                                 'Added to the range; negative reads nearer.')
+    range_rate_error: Points = points(ZERO, 'm/s', -200, 200, 'time',
+                                      'Added to the range rate; negative reads as closing.')
 
     def faultless(self) -> RadarModel:
         """Return the same sensor without its timed faults."""
-        return replace(self, ghosts=(), dropouts=(), bad_readings=(), silences=())
+        return replace(self, **{key: getattr(RadarModel, key) for key in (*_WINDOWS, *_ERRORS)})
 
     def windows(self) -> list[Window]:
-        """List the faults, for shading a plot."""
-        kinds = {'ghost': self.ghosts, 'dropout': self.dropouts,
-                 'bad reading': self.bad_readings, 'silence': self.silences}
-        return [Window(kind, f.start, f.end) for kind, faults in kinds.items() for f in faults]
+        """List the faults, for shading a plot. An error that stays ends at infinity."""
+        return [*(Window(kind, fault.start, fault.end)
+                  for key, kind in _WINDOWS.items() for fault in getattr(self, key)),
+                *(Window(kind, *span)
+                  for key, kind in _ERRORS.items() for span in nonzero_spans(getattr(self, key)))]
 
 
 class Radar:
-    """Turns the true state, given at every step, into readings."""
+    """Turns the true state, given at every step, into readings.
+
+    Noise is drawn for a frozen or zeroed signal too, so that the fault shifts no other reading.
+    """
 
     def __init__(self, model: RadarModel, step: float, seed: int) -> None:
         self._model, self._random = model, random.Random(seed)
@@ -76,39 +71,54 @@ class Radar:
         self._echoes: deque[State] = deque(maxlen=round(model.latency / step) + 1)
         self._sweep = -1
         self._ghost_origins: dict[Ghost, float] = {}
+        self._ghosts, self._dropouts = Schedule(model.ghosts), Schedule(model.dropouts)
+        self._bad_readings, self._silences = Schedule(model.bad_readings), Schedule(model.silences)
+        self._zero_speed = Schedule(model.zero_speed)
+        self._frozen_speed = Freezer(model.frozen_speed)
+        self._frozen_range = Freezer(model.frozen + model.frozen_range)
+        self._frozen_rate = Freezer(model.frozen + model.frozen_range_rate)
+        self._range_error = interpolator(model.range_error)
+        self._rate_error = interpolator(model.range_rate_error)
 
     def read(self, time: float, state: State) -> Reading:
         """Return what arrives at this step."""
-        model = self._model
         self._echoes.append(state)
-        # Wheel encoders read exactly zero at rest.
-        speed = max(self._blur(state.speed, model.speed_noise), 0.0) if state.speed else 0.0
-        sweep, last = floor((time + _TOLERANCE) * self._rate), self._sweep
+        speed = self._speed(time, state)
+        sweep, last = floor((time + TOLERANCE) * self._rate), self._sweep
         self._sweep = sweep
-        if sweep == last or any(fault.covers(time) for fault in model.silences):
+        if sweep == last or self._silences.active(time):
             return Reading(None, None, speed)
-        gap, rate = self._target(time, self._echoes[0])
-        if gap > model.reach:
-            gap, rate = inf, 0.0
-        else:
-            gap = max(self._blur(gap, model.range_noise, model.range_step), 0.0)
-            rate = self._blur(rate, model.range_rate_noise, model.range_rate_step)
-        if any(fault.covers(time) for fault in model.bad_readings):
+        gap, rate = self._measure(time, *self._target(time, self._echoes[0]))
+        gap, rate = self._frozen_range.apply(time, gap), self._frozen_rate.apply(time, rate)
+        if self._bad_readings.active(time):
             gap = rate = nan
-        return Reading(gap, rate if model.has_range_rate else None, speed)
+        return Reading(gap, rate if self._model.has_range_rate else None, speed)
+
+    def _speed(self, time: float, state: State) -> float:
+        # Wheel encoders read exactly zero at rest.
+        speed = max(self._blur(state.speed, self._model.speed_noise), 0.0) if state.speed else 0.0
+        speed = self._frozen_speed.apply(time, speed)
+        return 0.0 if self._zero_speed.active(time) else speed
 
     def _target(self, time: float, state: State) -> tuple[float, float]:
-        for ghost in self._model.ghosts:
-            if ghost.covers(time):
-                travelled = ghost.speed * time - state.position
-                gap = ghost.range + travelled - self._ghost_origins.setdefault(ghost, travelled)
-                if gap > 0:  # a ghost that the car has driven through is gone
-                    return gap, ghost.speed - state.speed
-        if any(fault.covers(time) for fault in self._model.dropouts):
+        for ghost in self._ghosts.active(time):
+            travelled = ghost.speed * time - state.position
+            gap = ghost.range + travelled - self._ghost_origins.setdefault(ghost, travelled)
+            if gap > 0:  # a ghost that the car has driven through is gone
+                return gap, ghost.speed - state.speed
+        if self._dropouts.active(time):
             return inf, 0.0
         return state.gap, state.lead_speed - state.speed
+
+    def _measure(self, time: float, gap: float, rate: float) -> tuple[float, float]:
+        model = self._model
+        if gap > model.reach:
+            return inf, 0.0
+        gap, rate = gap + self._range_error(time), rate + self._rate_error(time)
+        return (max(self._blur(gap, model.range_noise, model.range_step), 0.0),
+                self._blur(rate, model.range_rate_noise, model.range_rate_step))
 
     def _blur(self, value: float, noise: float, step: float = 0.0) -> float:
         if noise:
             value += self._random.gauss(0, noise)
-        return round(value / step) * step if step > _TOLERANCE else value
+        return round(value / step) * step if step > TOLERANCE else value

@@ -25,6 +25,13 @@ radar:
   dropouts: [{start: 1, end: 1.4}]
   bad_readings: [{start: 2, end: 2.2}]
   silences: [{start: 3, end: 4.5}]
+  frozen: [{start: 0.4, end: 0.7}]
+  frozen_range: [{start: 1.6, end: 1.9}]
+  frozen_range_rate: [{start: 2.4, end: 2.8}]
+  frozen_speed: [{start: 4.6, end: 5}]
+  zero_speed: [{start: 5.6, end: 5.8}]
+  range_error: [[4.5, 0], [5, -3]]
+  range_rate_error: [[5, 0], [5.2, 2], [5.4, 0]]
 controller: {time_headway: 1.4}
 """
 

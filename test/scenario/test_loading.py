@@ -32,6 +32,8 @@ def test_encodings_and_number_forms_just_work(tmp_path, encoding, newline):
     (GOOD + 'duration: 3', "line 5: the key 'duration' appears twice"),
     (GOOD + 'grade: [[5, 0], [1, 0]]', 'grade.1.*sort the points'),
     (GOOD + 'radar: {dropouts: [{start: 2, end: 1}]}', 'radar.dropouts.0: end'),
+    (GOOD + 'radar: {frozen_speed: [{start: 2}]}', 'radar.frozen_speed.0.end is missing'),
+    (GOOD + 'radar: {range_error: [1, 2]}', 'radar.range_error.0 must be a pair'),
     (GOOD + 'cut_ins: [{time: 1}]', 'cut_ins.0: needs either gap'),
     (GOOD + 'format: 2', 'upgrade'),
     (GOOD + 'radar: [1', 'line 5.* not valid YAML'),

@@ -17,6 +17,12 @@ def test_shipped_scenario_meets_its_expectations(shipped):
     assert result.problems == []
 
 
+def test_fault_of_a_range_rate_that_the_sensor_lacks_is_pointed_out():
+    assert run(duration=1, radar={'has_range_rate': False}).notes == []
+    notes = run(duration=1, radar={'has_range_rate': False, 'range_rate_error': 1}).notes
+    assert len(notes) == 1 and 'radar.range_rate_error does nothing' in notes[0]
+
+
 def test_collision_ends_the_run_with_its_impact_speed():
     result = run(duration=10, initial={'gap': 20, 'speed': 20}, lead={'speed': 0},
                  vehicle={'min_acceleration': -5}, controller={'law': 'paper'})

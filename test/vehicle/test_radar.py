@@ -42,3 +42,47 @@ def test_each_fault_gives_its_own_value_while_it_lasts():
     assert math.isnan(readings[100].lead_range)
     assert readings[150] == (None, None, 10)
     assert readings[200].lead_range == 54
+
+
+NOISY = {'range_noise': 0.2, 'range_rate_noise': 0.1, 'speed_noise': 0.05}
+
+
+@pytest.mark.parametrize('key, stuck', [('frozen', {0, 1}), ('frozen_range', {0}),
+                                        ('frozen_range_rate', {1}), ('frozen_speed', {2})])
+def test_frozen_signal_repeats_its_last_value_and_changes_nothing_else(key, stuck):
+    healthy, got = (np.array(read(3, **NOISY, **fault))
+                    for fault in ({}, {key: [{'start': 1, 'end': 2}]}))
+    for column in stuck:
+        healthy[50:100, column] = healthy[49, column]
+    assert np.array_equal(got, healthy)
+
+
+def test_radar_frozen_from_the_start_keeps_its_rate_and_hides_a_dropout():
+    readings = read(2, rate=10, frozen=[{'start': 0, 'end': 2}], dropouts=[{'start': 1, 'end': 2}])
+    assert [r[:2] for r in readings if r.lead_range is not None] == [(50, 1)] * 20
+
+
+def test_zero_speed_changes_nothing_else():
+    healthy = np.array(read(3, **NOISY))
+    healthy[50:100, 2] = 0
+    assert np.array_equal(read(3, **NOISY, zero_speed=[{'start': 1, 'end': 2}]), healthy)
+
+
+def test_errors_follow_their_points_and_leave_the_other_signal_alone():
+    readings = read(4, range_error=[[1, 0], [2, -10]], range_rate_error=[[2, 0], [3, 4], [3.5, 0]])
+    assert np.array(readings)[[25, 75, 125, 175], :2] == pytest.approx(
+        np.array([(50.5, 1), (46.5, 1), (42.5, 3), (43.5, 1)]))
+
+
+def test_error_makes_neither_a_target_nor_a_negative_range():
+    assert read(reach=40, range_error=-20, range_rate_error=3)[0] == (math.inf, 0, 10)
+    assert read(range_error=-60)[0].lead_range == 0
+
+
+def test_windows_cover_the_errors_and_faultless_drops_every_fault():
+    model = build(RadarModel, {
+        'frozen_speed': [{'start': 1, 'end': 2}], 'range_error': [[3, 5], [4, 0]],
+        'range_rate_error': [[1, 0], [2, 1], [3, -1], [4, 0], [6, 0], [7, 2]]})
+    assert model.windows() == [('frozen speed', 1, 2), ('range error', 0, 4),
+                               ('rate error', 1, 4), ('rate error', 6, math.inf)]
+    assert model.faultless() == RadarModel()
