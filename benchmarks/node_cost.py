@@ -15,7 +15,7 @@ from rclpy.node import Node
 from std_msgs.msg import Float64
 
 from carfollow_ros.jobs.session import confinement
-from carfollow_ros.wiring.inputs import TOPICS
+from carfollow_ros.wiring.mapping import TOPICS
 
 COMMANDS = {
     'bare': [str(Path(__file__).with_name('bare_node.py')), '--ros-args'],

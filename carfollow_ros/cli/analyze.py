@@ -9,7 +9,7 @@ from math import isfinite, nan
 from carfollow_ros.analysis.stability import Rates, shortest_headway, verdict
 from carfollow_ros.cli.options import assignments
 from carfollow_ros.control.parameters import resolve
-from carfollow_ros.jobs import output
+from carfollow_ros.jobs import results_folder
 from carfollow_ros.jobs.deployment import node_parameters
 from carfollow_ros.report.stability import findings, setting_text, stability_report
 from carfollow_ros.report.terminal import text_table
@@ -27,7 +27,7 @@ def analyze(options: Namespace) -> int:
     values, settings, _ = split(node_parameters(options.params, assignments(options)))
     radar_rate = check_number(options.radar_rate, '--radar-rate', 1, 1000, 'Hz')
     rates = Rates(settings.rate, min(radar_rate, settings.rate))
-    p, out = resolve(values), output.prepare(options.out)
+    p, out = resolve(values), results_folder.prepare(options.out)
     found = verdict(p, rates)
     gains = {frequency: gain for frequency in _FREQUENCIES if found.plant_stable
              and isfinite(gain := measured_gain(values, frequency, _SWING, rates))}
@@ -38,8 +38,8 @@ def analyze(options: Namespace) -> int:
         'measured_peak_gain': max(gains.values(), default=nan),
         'measured': [{'frequency': frequency, 'gain': gain} for frequency, gain in gains.items()],
         'parameters': asdict(p)}
-    (out / 'metrics.json').write_text(output.to_json(summary))
+    (out / 'metrics.json').write_text(results_folder.to_json(summary))
     (out / 'report.html').write_bytes(stability_report(p, rates, summary))
-    print(output.to_json(summary).rstrip() if options.json else
+    print(results_folder.to_json(summary).rstrip() if options.json else
           f'{setting_text(p)}\n{text_table(findings(summary))}\nReport: {out / "report.html"}')
     return 0

@@ -7,7 +7,7 @@ import sys
 
 from carfollow_ros.cli.entry import guarded, split_ros_arguments
 from carfollow_ros.errors import within
-from carfollow_ros.signals import StopRequest
+from carfollow_ros.interrupts import StopRequest
 
 
 def _run() -> int:

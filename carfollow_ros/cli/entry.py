@@ -7,7 +7,7 @@ import sys
 from collections.abc import Callable
 
 from carfollow_ros.errors import InputError
-from carfollow_ros.signals import INTERRUPTED, ignore_signals
+from carfollow_ros.interrupts import INTERRUPTED, ignore_signals
 
 BAD_INPUT = 2
 NO_ROS = 'source a ROS 2 installation or, in the checkout, run `pip install -e ".[jazzy]"`'

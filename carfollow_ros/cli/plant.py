@@ -8,7 +8,7 @@ from math import inf
 
 from carfollow_ros.cli import options as shared
 from carfollow_ros.cli.entry import guarded, split_ros_arguments
-from carfollow_ros.signals import StopRequest
+from carfollow_ros.interrupts import StopRequest
 
 
 def _parse(arguments: list[str]) -> argparse.Namespace:
@@ -29,7 +29,7 @@ def _run() -> int:
     stop = StopRequest()  # before anything slow loads
     own, ros_arguments = split_ros_arguments(sys.argv[1:])
     options = _parse(own)
-    from carfollow_ros.jobs import batch, output, session
+    from carfollow_ros.jobs import batch, results_folder, session
     from carfollow_ros.nodes.plant import Pace, ros_engine
 
     scenarios = session.Session(options.scenarios, shared.assignments(options),
@@ -38,7 +38,7 @@ def _run() -> int:
     pace = Pace(options.lockstep, speed=inf if options.lockstep else 1.0)
     with ros_engine(options.namespace, options.network, ros_arguments, pace, stop,
                     options.keep_parameters) as engine:
-        out = output.prepare(options.out, session.recordings(scenarios))
+        out = results_folder.prepare(options.out, session.recordings(scenarios))
         results = batch.run_all(scenarios, engine, out, stop, storage)
     metrics = batch.write_report(results, out, several=len(scenarios) > 1)
     return batch.announce(metrics, out, stop, quiet=options.no_summary)

@@ -8,7 +8,7 @@ import sys
 
 from carfollow_ros.cli import options as shared
 from carfollow_ros.cli.entry import guarded, split_ros_arguments
-from carfollow_ros.signals import StopRequest
+from carfollow_ros.interrupts import StopRequest
 
 
 def _parse(arguments: list[str]) -> argparse.Namespace:
@@ -30,7 +30,7 @@ def _run() -> int:
     own, ros_arguments = split_ros_arguments(sys.argv[1:])
     options = _parse(own)
     from carfollow_ros.cli.replay import request
-    from carfollow_ros.jobs import batch, output
+    from carfollow_ros.jobs import batch, results_folder
     from carfollow_ros.nodes.plant import Pace, ros_engine
     from carfollow_ros.report.terminal import say
     from carfollow_ros.schema import check_number
@@ -45,7 +45,7 @@ def _run() -> int:
     for note in job.notes:
         say(note)
     with ros_engine(options.namespace, options.network, ros_arguments, pace, stop) as engine:
-        out = output.prepare(options.out, inputs=[options.file, options.baseline])
+        out = results_folder.prepare(options.out, inputs=[options.file, options.baseline])
         result = batch.run_course(course, engine, out, stop, options.storage)
         for lap in itertools.count(2) if options.loop and not result.stopped else ():
             course.rewind()

@@ -5,10 +5,10 @@ from __future__ import annotations
 from argparse import Namespace
 
 from carfollow_ros.cli.options import SIGNALS, assignments
-from carfollow_ros.jobs import batch, output
+from carfollow_ros.interrupts import StopRequest
+from carfollow_ros.jobs import batch, results_folder
 from carfollow_ros.jobs.replay import Replay
 from carfollow_ros.report.terminal import say
-from carfollow_ros.signals import StopRequest
 from carfollow_ros.simulation.engine import DirectEngine
 
 
@@ -27,7 +27,8 @@ def replay(options: Namespace) -> int:
     course = job.prepare()
     for note in job.notes:
         say(note)
-    stop, out = StopRequest(), output.prepare(options.out, inputs=[options.file, options.baseline])
+    stop = StopRequest()
+    out = results_folder.prepare(options.out, inputs=[options.file, options.baseline])
     result = batch.run_course(course, DirectEngine(), out, stop)
     job.judge(result)
     return batch.announce(batch.write_report([result], out), out, stop, options.json)

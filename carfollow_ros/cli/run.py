@@ -13,13 +13,13 @@ from carfollow_ros.cli.options import assignments, storage
 from carfollow_ros.errors import InputError
 from carfollow_ros.files.text import read_text
 from carfollow_ros.files.yaml_file import MAX_BYTES, load_yaml
-from carfollow_ros.jobs import batch, output, supervisor
+from carfollow_ros.interrupts import INTERRUPTED, StopRequest
+from carfollow_ros.jobs import batch, results_folder, supervisor
 from carfollow_ros.jobs.session import Session, car_prefixes, recordings
 from carfollow_ros.jobs.sweep import shipped_sweeps
 from carfollow_ros.report.terminal import say
 from carfollow_ros.scenario import library
 from carfollow_ros.scenario.model import Scenario
-from carfollow_ros.signals import INTERRUPTED, StopRequest
 from carfollow_ros.simulation.engine import DirectEngine
 
 _MANY_NODES = 12
@@ -88,7 +88,7 @@ def run(options: Namespace) -> int:
     scenarios = session.load()
     batch.check_storage(session.storage)
     use_ros = _use_ros(options, len(car_prefixes(scenarios)))
-    stop, out = StopRequest(), output.prepare(options.out, recordings(scenarios))
+    stop, out = StopRequest(), results_folder.prepare(options.out, recordings(scenarios))
     if use_ros:
         return _over_dds(session, scenarios, out, stop, options.json)
     results = batch.run_all(scenarios, DirectEngine(), out, stop, session.storage)

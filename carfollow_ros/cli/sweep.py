@@ -7,11 +7,11 @@ from argparse import Namespace
 from carfollow_ros.cli.options import assignments
 from carfollow_ros.errors import InputError
 from carfollow_ros.files.yaml_file import parse_assignments
-from carfollow_ros.jobs import output, pools
+from carfollow_ros.interrupts import INTERRUPTED, StopRequest
+from carfollow_ros.jobs import pools, results_folder
 from carfollow_ros.jobs.sweep import Campaign
 from carfollow_ros.report.terminal import say
 from carfollow_ros.schema import check_number
-from carfollow_ros.signals import INTERRUPTED, StopRequest
 
 
 def sweep(options: Namespace) -> int:
@@ -32,12 +32,12 @@ def sweep(options: Namespace) -> int:
 
     summary = campaign.summary()
     campaign.write_table(out)
-    (out / 'metrics.json').write_text(output.to_json(summary))
+    (out / 'metrics.json').write_text(results_folder.to_json(summary))
     (out / 'report.html').write_bytes(
         sweep_report(campaign.sweep, summary, campaign.rows, campaign.outcomes))
     if not summary['complete']:
         say('Not finished: the same command resumes it')
-    print(output.to_json(summary).rstrip() if options.json else
+    print(results_folder.to_json(summary).rstrip() if options.json else
           '{done} of {runs} runs: {passes} passed, {collisions} collided, {errors} could not run'
           .format(**summary) + f'\nTable: {out / "results.csv"}\nReport: {out / "report.html"}')
     return INTERRUPTED if stop and not summary['complete'] else int(not summary['passed'])

@@ -11,10 +11,10 @@ from typing import Any
 
 from carfollow_ros.analysis.result import Result
 from carfollow_ros.control.parameters import resolve
-from carfollow_ros.jobs.output import to_json, unused
+from carfollow_ros.interrupts import INTERRUPTED, StopRequest
+from carfollow_ros.jobs.results_folder import to_json, unused
 from carfollow_ros.report.terminal import progress, say, summary_text
 from carfollow_ros.scenario.model import Scenario
-from carfollow_ros.signals import INTERRUPTED, StopRequest
 from carfollow_ros.simulation.engine import Course, Engine, Stopped, drive
 from carfollow_ros.simulation.world import World
 from carfollow_ros.trace import TraceFile

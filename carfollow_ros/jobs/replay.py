@@ -24,7 +24,7 @@ from carfollow_ros.simulation.engine import Course
 from carfollow_ros.simulation.playback import Playback
 from carfollow_ros.simulation.world import World
 from carfollow_ros.vehicle.plant import Vehicle
-from carfollow_ros.wiring.inputs import NAMES, Input
+from carfollow_ros.wiring.mapping import NAMES, Input
 from carfollow_ros.wiring.settings import Settings, split, stranger_warning
 
 

@@ -10,9 +10,9 @@ import sys
 import time
 from collections.abc import Sequence
 
+from carfollow_ros.interrupts import StopRequest
 from carfollow_ros.jobs.session import Process, confinement
 from carfollow_ros.report.terminal import say
-from carfollow_ros.signals import StopRequest
 
 _PR_SET_PDEATHSIG = 1
 _PLANT_GRACE = 120.0  # s; it may have a long report to draw

@@ -17,13 +17,13 @@ from carfollow_ros.analysis.metrics import METRICS
 from carfollow_ros.errors import InputError, shown, suggest, within
 from carfollow_ros.files.shipped import config_folder
 from carfollow_ros.files.yaml_file import dump_value, load_yaml
-from carfollow_ros.jobs import output
+from carfollow_ros.interrupts import StopRequest
+from carfollow_ros.jobs import results_folder
 from carfollow_ros.jobs.pools import Pool
 from carfollow_ros.report.terminal import progress, say
 from carfollow_ros.scenario import library
 from carfollow_ros.scenario.sweep import Sweep
 from carfollow_ros.schema import build
-from carfollow_ros.signals import StopRequest
 from carfollow_ros.simulation.engine import simulate
 from carfollow_ros.trace import FORMAT
 
@@ -104,7 +104,7 @@ class Campaign:
             self.outcomes = dict(entries[1:])
             say(f'Resuming: {len(self.outcomes)} of {len(self.rows)} runs are done')
         else:
-            output.prepare(str(folder))
+            results_folder.prepare(str(folder))
             journal.write_text(json.dumps(head))
         self._journal = journal
         return folder.absolute()

@@ -18,8 +18,8 @@ from carfollow_ros.analysis import stability
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.errors import InputError
 from carfollow_ros.nodes import topics
+from carfollow_ros.nodes.diagnostics import Diagnostics
 from carfollow_ros.nodes.endpoints import subscription
-from carfollow_ros.nodes.health import Health
 from carfollow_ros.nodes.outputs import Outputs
 from carfollow_ros.nodes.parameters import declare, overrides
 from carfollow_ros.nodes.subscriptions import SENSOR_QOS, Readers, message_class, subscribe
@@ -47,8 +47,9 @@ class ControllerNode(Node):
         simulated = self.get_parameter('use_sim_time').value and not lockstep
         self._sim_clock = SimClock(settings.rate) if simulated else None
         self._outputs = Outputs(self, settings)
-        self._health = Health(self, self._pilot, subscribe(self, settings, self._on_message),
-                              self._arrivals, self._sim_clock, quiet=lockstep)
+        self._diagnostics = Diagnostics(
+            self, self._pilot, subscribe(self, settings, self._on_message), self._arrivals,
+            self._sim_clock, quiet=lockstep)
 
         topic_names = {f'{name}.topic': source.topic for name, source in settings.inputs.items()}
         declare(self, KNOWN, {**given, **topic_names},
@@ -79,9 +80,10 @@ class ControllerNode(Node):
     def _advise(self) -> None:
         p = self._pilot.controller.parameters
         if p.law != 'road':
-            self._health.warn(p.law, f'The {p.law} law is unclipped and for study; drive with road')
+            self._diagnostics.warn(
+                p.law, f'The {p.law} law is unclipped and for study; drive with road')
         if warning := stability.warning(p, stability.Rates(1 / self._period)):
-            self._health.warn(warning, warning)
+            self._diagnostics.warn(warning, warning)
 
     def _on_parameters(self, parameters: list[Any]) -> SetParametersResult:
         values = {parameter.name: parameter.value for parameter in parameters}
@@ -113,7 +115,7 @@ class ControllerNode(Node):
 
     def _on_wake(self) -> None:
         if next(self._wakes) % _WAKES == 0:
-            self._health.report()
+            self._diagnostics.report()
 
     def _on_message(self, readers: Readers, message: Any) -> None:
         now, pilot = time.monotonic(), self._pilot
@@ -137,7 +139,7 @@ class ControllerNode(Node):
         now = time.monotonic()
         self._step(now)
         period = self._timer.timer_period_ns / 1e9
-        self._health.overruns += now - self._stepped > _LATE * period
+        self._diagnostics.overruns += now - self._stepped > _LATE * period
         self._stepped = now
         if period > 1.1 * self._period:  # the inputs did not come: back to the set rate
             self._timer.timer_period_ns = round(self._period * 1e9)

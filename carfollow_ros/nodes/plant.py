@@ -20,14 +20,14 @@ from std_srvs.srv import Trigger
 
 from carfollow_ros.control.command import Command, Terms
 from carfollow_ros.control.parameters import Parameters
+from carfollow_ros.interrupts import StopRequest
 from carfollow_ros.jobs.session import check_namespace, confinement
 from carfollow_ros.nodes import endpoints, topics
 from carfollow_ros.nodes.context import ros
 from carfollow_ros.schema import specs
-from carfollow_ros.signals import StopRequest
 from carfollow_ros.simulation.engine import Course, Stopped
 from carfollow_ros.trace import Reading, State
-from carfollow_ros.wiring.inputs import TOPICS
+from carfollow_ros.wiring.mapping import TOPICS
 from carfollow_ros.wiring.settings import NODE
 
 _ANSWERS = {topics.ACCELERATION: Float64, topics.MODE: String, topics.TAKEOVER: Bool,

@@ -14,7 +14,7 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 from carfollow_ros.errors import InputError, shown, suggest, within
 from carfollow_ros.nodes import topics
 from carfollow_ros.nodes.endpoints import subscription
-from carfollow_ros.wiring.inputs import NAMES, Reader, check_path, path_for, reader
+from carfollow_ros.wiring.mapping import NAMES, Reader, check_path, path_for, reader
 from carfollow_ros.wiring.settings import Settings
 
 # Best effort connects to both kinds of publisher, and only the newest sample matters.

@@ -25,7 +25,7 @@ from carfollow_ros.recording.signals import (
     flag,
     not_found,
 )
-from carfollow_ros.wiring.inputs import NAMES, TOPICS, Input, Reader, check_path, path_for, reader
+from carfollow_ros.wiring.mapping import NAMES, TOPICS, Input, Reader, check_path, path_for, reader
 
 _USUAL = {**dict(zip(NAMES, TOPICS)), 'command': 'command/acceleration', 'lead_speed': 'lead/speed'}
 _HINT = ', as /topic or /topic:field.path'

@@ -17,7 +17,7 @@ from rosbags.typesys import Stores, get_types_from_idl, get_types_from_msg, get_
 
 from carfollow_ros.errors import InputError
 from carfollow_ros.files.text import read_bytes
-from carfollow_ros.wiring.inputs import FLOAT64
+from carfollow_ros.wiring.mapping import FLOAT64
 
 _MAGIC = {b'#ROSBAG': '.bag', b'\x89MCAP': '.mcap', b'SQLite': '.db3', b'\x28\xb5\x2f\xfd': '.zstd'}
 _REMEDIES = {'.bag': '`rosbag reindex`', '.mcap': '`mcap recover`', '.db3': '`sqlite3 .recover`',

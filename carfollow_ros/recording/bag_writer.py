@@ -14,7 +14,7 @@ from rosbags.typesys import Stores, get_typestore
 from carfollow_ros.control.command import Terms
 from carfollow_ros.recording.signals import PARAMETERS_TOPIC
 from carfollow_ros.trace import COLUMNS, FORMAT, Trace
-from carfollow_ros.wiring.inputs import NAMES, TOPICS
+from carfollow_ros.wiring.mapping import NAMES, TOPICS
 
 _NUMBERS = {**dict(zip(TOPICS, NAMES)), 'command/acceleration': 'command',
             **{f'plant/{name}': name for name in ('gap', 'speed', 'acceleration', 'torque')}}

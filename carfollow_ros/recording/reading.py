@@ -12,7 +12,7 @@ from carfollow_ros.files.text import read_bytes
 from carfollow_ros.recording.csv_file import read_csv
 from carfollow_ros.recording.plausibility import reject_impossible, warnings
 from carfollow_ros.recording.signals import LABELS, Recording, Request, Signal, flag
-from carfollow_ros.wiring.inputs import Input
+from carfollow_ros.wiring.mapping import Input
 
 _BAG_SUFFIXES = ('.bag', '.mcap', '.db3', '.zstd')
 _BAG_MAGIC = (b'#ROSBAG', b'\x89MCAP', b'SQLite')

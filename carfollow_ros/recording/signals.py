@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from carfollow_ros.errors import InputError, nearest, shown
-from carfollow_ros.wiring.inputs import Input
+from carfollow_ros.wiring.mapping import Input
 
 SPEED_UNITS = {'m/s': 1.0, 'km/h': 1 / 3.6, 'mph': 0.44704}
 SPEEDS = ('ego_speed', 'lead_speed')  # what --speed-unit applies to

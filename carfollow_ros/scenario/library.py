@@ -17,7 +17,7 @@ from carfollow_ros.recording.reading import read_speed
 from carfollow_ros.scenario.lead import Lead, Recorded
 from carfollow_ros.scenario.model import FORMAT, Scenario
 from carfollow_ros.schema import build, check_mapping, specs, validate
-from carfollow_ros.wiring.inputs import Input
+from carfollow_ros.wiring.mapping import Input
 
 
 def suites() -> dict[str, list[Path]]:

@@ -20,7 +20,7 @@ from carfollow_ros.scenario.model import MAX_STEPS
 from carfollow_ros.simulation.rebuild import rebuild, slope
 from carfollow_ros.trace import Reading, State, Trace, Window
 from carfollow_ros.vehicle.plant import Plant, Vehicle
-from carfollow_ros.wiring.inputs import NAMES
+from carfollow_ros.wiring.mapping import NAMES
 
 _TOLERANCE = 2e-6  # s; epoch times held in floats are off by less
 _BLOCK = 5000  # steps turned into Python numbers at a time

@@ -11,7 +11,7 @@ from carfollow_ros.control.parameters import Parameters, resolve
 from carfollow_ros.errors import InputError, nearest, shown, suggest
 from carfollow_ros.schema import build, choice, flag, flat_specs, number, section, specs, text
 from carfollow_ros.vehicle.physics import Body
-from carfollow_ros.wiring.inputs import NAMES, TOPICS, Input
+from carfollow_ros.wiring.mapping import NAMES, TOPICS, Input
 
 NODE = 'carfollow_controller'
 _ROS_OWN = ('use_sim_time', 'qos_overrides', 'start_type_description_service')

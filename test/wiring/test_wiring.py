@@ -9,7 +9,7 @@ import pytest
 from carfollow_ros import Command, Controller
 from carfollow_ros.errors import InputError
 from carfollow_ros.jobs.deployment import controller_process
-from carfollow_ros.wiring.inputs import FLOAT64, RANGE, Input, reader
+from carfollow_ros.wiring.mapping import FLOAT64, RANGE, Input, reader
 from carfollow_ros.wiring.parameter_file import load_parameters
 from carfollow_ros.wiring.pilot import Pilot, SpeedCommand
 from carfollow_ros.wiring.timing import Arrivals, SimClock

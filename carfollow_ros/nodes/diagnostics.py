@@ -11,7 +11,7 @@ from rclpy.node import Node
 
 from carfollow_ros.control.road.modes import FAULT
 from carfollow_ros.nodes.endpoints import publisher
-from carfollow_ros.wiring.inputs import NAMES
+from carfollow_ros.wiring.mapping import NAMES
 from carfollow_ros.wiring.pilot import Pilot
 from carfollow_ros.wiring.timing import Arrivals, SimClock
 
@@ -19,7 +19,7 @@ OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.E
 _THROTTLE = 10.0  # s between repeats of one warning
 
 
-class Health:
+class Diagnostics:
     """Works on the wall clock, so that it goes on while /clock stands still."""
 
     def __init__(self, node: Node, pilot: Pilot, subscriptions: dict[str, Any],
