@@ -168,6 +168,7 @@ class ControllerNode(Node):
     def _step(self, now: float) -> None:
         if command := self._pilot.step(now):
             self._outputs.publish(command, self._pilot)
+        self._diagnostics.log_fault(command.fault if command else '')
 
     def say_farewell(self) -> None:
         """Publish a last, braking command, and give DDS a moment to deliver it."""

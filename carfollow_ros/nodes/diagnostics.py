@@ -1,4 +1,4 @@
-"""Publish /diagnostics, and say in the log what the node is waiting for."""
+"""Publish /diagnostics, and say in the log what the node is waiting for or cannot believe."""
 
 from __future__ import annotations
 
@@ -30,6 +30,7 @@ class Diagnostics:
         self._warned: dict[str, float] = {}
         self._counts, self._time = list(arrivals.counts), time.monotonic()
         self._sim_time: int | None = None
+        self._fault = ''
         self.overruns = self._reported_overruns = 0
 
     def warn(self, key: str, message: str) -> None:
@@ -38,6 +39,12 @@ class Diagnostics:
         if not self._quiet and now - self._warned.get(key, -inf) > _THROTTLE:
             self._warned[key] = now
             self._node.get_logger().warning(message)
+
+    def log_fault(self, fault: str) -> None:
+        """Take each step's fault, as one may be over before the next report, and log a new one."""
+        if fault and fault != self._fault:
+            self._node.get_logger().error(f'Fault in {fault}')
+        self._fault = fault
 
     def report(self) -> None:
         """Publish the state of the controller and of each input."""
@@ -61,12 +68,14 @@ class Diagnostics:
     def _controller(self, paused: bool) -> DiagnosticStatus:
         pilot, command = self._pilot, self._pilot.command
         mode = command.mode if command else 'waiting' if pilot.enabled else 'disabled'
-        level, text = OK, mode
+        level, text, fault = OK, mode, command.fault if command else ''
         if self._sim_clock and self._sim_clock.nanoseconds is None:
             level, text = ERROR, 'use_sim_time is true, but nothing has come on /clock'
             self.warn('clock', f'{text}; play the bag with --clock, or set use_sim_time to false')
         elif paused:
             level, text = WARN, '/clock stands still'
+        elif command and fault:
+            level, text = ERROR, f'{mode}: {"take over; " * command.takeover}{fault}'
         elif command and command.takeover:
             level, text = ERROR if mode == FAULT else WARN, f'{mode}: take over'
             if all(self._arrivals.counts[::2]):
@@ -76,7 +85,7 @@ class Diagnostics:
             level, text = WARN, f'{mode}; steps are running late'
         return self._status('controller', level, text, mode=mode, enabled=pilot.enabled,
                             law=pilot.controller.parameters.law, overruns=self.overruns,
-                            takeover=bool(command and command.takeover))
+                            takeover=bool(command and command.takeover), fault=fault)
 
     def _input(self, name: str, now: float, paused: bool) -> DiagnosticStatus:
         index, topic = NAMES.index(name), self._subscriptions[name].topic_name

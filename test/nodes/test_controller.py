@@ -50,6 +50,22 @@ def test_default_node_waits_follows_faults_and_brakes_on_exit(tmp_path):
     assert c.log.read_text().count('lead/range\n') <= 2
 
 
+def test_speed_that_drops_to_zero_is_named_in_diagnostics_and_logged_once(tmp_path):
+    with controller(tmp_path, set_speed=25, input_timeout=2) as c:
+        c.listen('diagnostics', DiagnosticArray)
+        c.until(lambda: c.got['diagnostics'] and diagnostics(c)['controller']['mode'] == 'cruise',
+                lambda: c.measure(math.inf, 0, 25))
+        assert diagnostics(c)['controller']['fault'] == ''
+
+        def stuck():
+            c.measure(math.inf, 0, 0)
+        c.until(lambda: 'ego_speed' in diagnostics(c)['controller']['fault'], stuck)
+        status = diagnostics(c)['controller']
+        assert status['fault'] in status['message'] and status['takeover'] == 'True'
+        c.spin(1.2, stuck)
+        assert c.log.read_text().count(f'Fault in {status["fault"]}\n') == 1
+
+
 def test_disabled_node_is_silent_and_engages_smoothly(tmp_path):
     with controller(tmp_path, enabled='false', use_sim_time='true') as c:
         c.listen_to_commands()
