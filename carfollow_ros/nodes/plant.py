@@ -26,6 +26,7 @@ from carfollow_ros.nodes import endpoints, topics
 from carfollow_ros.nodes.context import ros
 from carfollow_ros.schema import specs
 from carfollow_ros.simulation.engine import Course, Stopped
+from carfollow_ros.simulation.lead_in import earlier
 from carfollow_ros.trace import Reading, State
 from carfollow_ros.wiring.mapping import TOPICS
 from carfollow_ros.wiring.settings import NODE
@@ -36,7 +37,7 @@ _TRUTHS = ('gap', 'speed', 'acceleration', 'torque')
 _PATIENCE = 20.0  # s without an answer before a controller counts as dead
 _RETRY = 3.0  # s; DDS can drop a service's first reply while discovery finishes
 _REMINDER = 3.0  # s between messages on what is being waited for
-_LEAD_IN = 0.3  # s in real time for a fresh controller to see the first readings
+_LEAD_IN = 0.3  # s in real time for a fresh controller to see the approach to the first readings
 
 
 class Link:
@@ -188,9 +189,10 @@ class RosEngine:
             raise Stopped(f'the controller refused its parameters: {reply.result.reason}')
         return values
 
-    def _publish(self, course: Course) -> None:
+    def _publish(self, course: Course, early: float = 0.0) -> None:
         for link, reading, state in zip(self._links, course.readings, course.states):
-            link.send(course.nanoseconds, reading, state)
+            link.send(course.nanoseconds, earlier(reading, state, early) if early else reading,
+                      state)
         clock = self._clock_message
         clock.clock.sec, clock.clock.nanosec = divmod(course.nanoseconds, 10 ** 9)
         self._clock.publish(clock)
@@ -209,12 +211,12 @@ class RosEngine:
     def answer(self, course: Course) -> list[Command]:
         """Publish the readings; return their answers or, in real time, the latest commands."""
         lockstep, speed = self._pace
-        self._publish(course)
         if course.fresh:
-            for _ in range(0 if lockstep else round(_LEAD_IN / course.period)):
+            for left in range(0 if lockstep else round(_LEAD_IN / course.period), 0, -1):
+                self._publish(course, early=left * course.period)
                 self._spin_until(time.monotonic() + course.period)
-                self._publish(course)
             self._epoch = time.monotonic() - course.time / speed
+        self._publish(course)
         self._spin_until(self._epoch + (course.time + course.period) / speed)
         if not lockstep:
             self._catch_up()
