@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from carfollow_ros import Command
 from carfollow_ros.control.parameters import resolve
 from carfollow_ros.control.road.actuator import Actuator
-from carfollow_ros.control.road.inputs import Inputs
+from carfollow_ros.control.road.health import Clock
 from carfollow_ros.control.road.tracking import Tracker
 
 
@@ -23,7 +23,7 @@ class Peer:
 
     def __init__(self, **values: Any) -> None:
         self.p = resolve({**values, 'law': 'road'})
-        self.actuator, self._inputs, self._tracker = Actuator(), Inputs(), Tracker()
+        self.actuator, self._clock, self._tracker = Actuator(), Clock(), Tracker()
         self._speed = self._command = 0.0
 
     def wish(self, dt: float, speed: float, leads: list[Lead]) -> float:
@@ -31,13 +31,12 @@ class Peer:
 
     def step(self, time: float, gap: float | None, rate: float | None,
              speed: float | None) -> Command:
-        p, inputs, actuator = self.p, self._inputs, self.actuator
-        dt = inputs.take(p, time, gap, rate, speed)
-        self._speed = speed = self._speed if inputs.speed is None else inputs.speed
+        p, actuator, dt = self.p, self.actuator, self._clock.elapsed(time)
+        self._speed = speed = self._speed if speed is None else speed
         actuator.advance(p, dt, self._command)
         actuator.observe(p, speed, learn=speed > 0.1)
         late = actuator.acceleration * p.sensor_latency if speed else 0.0
-        self._tracker.step(p, dt, (speed - late) * dt, speed - late, inputs.gap, inputs.rate)
+        self._tracker.step(p, dt, (speed - late) * dt, speed - late, gap, rate)
         leads = [Lead(t.gap + (t.speed - speed) * p.sensor_latency, max(t.speed, 0.0),
                       t.acceleration)
                  for t in self._tracker.targets if t.confirmed]

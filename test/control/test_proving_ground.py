@@ -10,7 +10,9 @@ from helpers import ROOT, SHARED, needs_shared
 
 
 @needs_shared
-@pytest.mark.parametrize('arguments', [['prove.py'], ['envelope.py', '--runs', '300']])
+@pytest.mark.parametrize('arguments', [
+    ['prove.py'], ['prove.py', 'field_cases.yaml'], ['envelope.py', '--runs', '300'], ['fleet.py'],
+    ['crashes.py']], ids=' '.join)
 def test_road_law_passes(arguments):
     path = os.pathsep.join([str(ROOT), *filter(None, [os.environ.get('PYTHONPATH')])])
     done = subprocess.run([sys.executable, '-B', *arguments], cwd=SHARED / 'proving_ground',

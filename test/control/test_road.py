@@ -66,8 +66,9 @@ def test_command_is_continuous_and_ordinary_outside_an_emergency(path):
     command, speed, calm = trace['command'], trace['speed'], np.array(trace.modes) != 'emergency'
     calm[1:] &= np.convolve(~calm, np.ones(25))[:len(calm) - 1] == 0  # and 0.5 s after one
     assert np.all(-trace['acceleration'][calm] <= np.interp(speed, [5, 20], [5, 3.5])[calm] + 0.1)
-    assert command.max() <= 2
-    assert np.abs(np.diff(command))[calm[1:]].max() <= 0.41
+    rolling = speed > 0
+    assert command[rolling].max() <= 2 and np.abs(np.diff(command))[calm[1:]].max() <= 0.81
+    assert np.abs(np.diff(command))[(calm & rolling)[1:]].max(initial=0) <= 0.41
     changes = sum(a != b for a, b in zip(trace.modes, trace.modes[1:]))
     assert changes <= 12
 
@@ -106,7 +107,7 @@ def test_fault_does_not_ease_braking_under_way():
     assert trace['speed'][-1] == 0 and trace['gap'].min() > 2
 
 
-@pytest.mark.parametrize('after', [(INF, 0), (40, 0), (-INF, 0), (60, 3)])
+@pytest.mark.parametrize('after', [(INF, 0), (40, 0), (-INF, 0), (60, 0.2)])
 def test_lead_that_vanishes_at_rest_takes_a_resume(after):
     bench = Bench()
     bench.feed(2, 5, 0, 0)

@@ -10,9 +10,11 @@ from hypothesis import strategies as st
 
 from carfollow_ros.control.parameters import resolve
 from carfollow_ros.control.road.actuator import Actuator
-from carfollow_ros.control.road.braking import needed_braking
-from carfollow_ros.control.road.inputs import Inputs
-from carfollow_ros.control.road.modes import EMERGENCY, FOLLOW, next_mode
+from carfollow_ros.control.road.alarm import Alarm
+from carfollow_ros.control.road.health import Health
+from carfollow_ros.control.road.kinematics import needed_braking
+from carfollow_ros.control.road.lead import Lead
+from carfollow_ros.control.road.modes import EMERGENCY, FOLLOW
 from carfollow_ros.control.road.noise import Noise
 from carfollow_ros.control.road.shaper import Shaper, ordinary_limits
 from carfollow_ros.control.road.tracking import Tracker
@@ -92,18 +94,30 @@ def test_actuator_model_finds_a_grade_and_shortens_the_lag():
 def test_limits_widen_at_low_speed_and_the_shaper_keeps_them():
     assert [ordinary_limits(P, v) for v in (2, 12.5, 30)] == [(5, 5), (4.25, 3.75), (3.5, 2.5)]
     shaper, ideal = Shaper(Actuator()), resolve({'actuator_lag': 0})
-    commands = [shaper.step(ideal, 0.02, FOLLOW, 30, -9, 3.5, 2.5, False) for _ in range(200)]
+    commands = [shaper.step(ideal, 0.02, FOLLOW, False, -9, 3.5, 2.5, False, math.inf)
+                for _ in range(200)]
     assert np.diff(commands).min() >= -2.5 * 0.02 and commands[-1] == pytest.approx(-3.5)
-    assert shaper.step(ideal, 0.02, EMERGENCY, 30, -9, 3.5, 2.5, False) == -9
+    assert shaper.step(ideal, 0.02, EMERGENCY, False, -9, 3.5, 2.5, False, math.inf) == -9
 
 
-def test_emergency_has_hysteresis():
-    assert [next_mode(P, mode, 20, 0.8, False, 1) for mode in (FOLLOW, EMERGENCY)] == [
-        FOLLOW, EMERGENCY]
+def test_alarm_waits_only_while_there_is_time_and_has_hysteresis():
+    lead = Lead(1, 30, 20)
+    lead.age = 10
+
+    def raised(*steps):
+        alarm = Alarm()
+        for urgency, no_time in steps:
+            alarm.step(P, 0.1, urgency, lead, no_time)
+        return alarm.raised
+
+    assert not raised(*[(2, False)] * 2) and raised(*[(2, False)] * 3) and raised((2, True))
+    assert raised((2, True), (0.8, False)) and not raised((2, True), (0.5, False))
 
 
 def test_one_stray_sample_does_not_end_a_fault():
-    inputs = Inputs()
+    health = Health()
     for step in range(100):
-        inputs.take(P, step / 50, 30 if step == 50 else None, None, 10)
-        assert inputs.failed == (step > 25) or step == 25
+        health.speed.take(P, 0.02, 10, 0)
+        health.radar.take(P, 0.02, 30 if step == 50 else None, None, 10)
+        health.judge(P, 0.02)
+        assert health.fault == ('lead_range: silent' if step > 24 else '') or step == 24

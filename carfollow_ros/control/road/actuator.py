@@ -1,4 +1,4 @@
-"""Actuator: a model of the vehicle's response: it undoes the lag and reveals grade and model error."""
+"""Actuator: a model of the vehicle's response, which undoes its lag and reveals the grade."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from typing import Final
 
 from carfollow_ros.control.parameters import Parameters
 
+_TIMING: Final = 0.03  # s; allows for a car that answers a little later than its model
 _HISTORY: Final = 100  # entries to a dead time at most, whatever the step rate
 
 
@@ -71,7 +72,8 @@ class Actuator:
         since, self._since = self._since, 0.0
         if learn and not speed and not self._doubted:
             # A car that stands is held back by at least what pushes it.
-            self.disturbance = min(self.disturbance, max(-self._acting, -p.max_disturbance))
+            held = max(-self._acting, -p.max_disturbance)
+            self.disturbance += min(held - self.disturbance, 0.0) * since / (_TIMING + since)
         if self._doubted:
             self._test_obedience(p, speed, since)
         elif learn and not isnan(self._speed):

@@ -8,7 +8,8 @@ from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.control.road.lead import Lead
 
 _CALM: Final = 0.6  # an emergency ends at this share of the braking that began it
-_EVIDENCE: Final = 1.6  # times `confirm_time`; a lying range rate swings back within 0.3 s
+_EVIDENCE: Final = 1.9  # times `confirm_time`; a lying range rate swings back within 0.3 s
+_HEAD_START: Final = 1.4  # the same, for a new target: it has lasted, or it would not be confirmed
 _RESERVE: Final = 0.8  # of full braking may count as ordinary
 
 
@@ -35,8 +36,8 @@ class Alarm:
         if lead is None or urgency <= 1.0:
             self._evidence = 0.0
         elif not lead.missed:
-            # A new target has already lasted, or it would not have been confirmed.
-            self._evidence = max(self._evidence, p.confirm_time if lead.age < p.trust_time else 0.0)
+            if lead.age < p.trust_time:
+                self._evidence = max(self._evidence, _HEAD_START * p.confirm_time)
             self._evidence += dt
         if self.raised:
             self.raised = no_time or urgency > _CALM

@@ -15,11 +15,11 @@ from carfollow_ros.control.road.lead import Lead
 from carfollow_ros.control.road.outlook import Outlook
 
 _SURE_SPEED: Final = 0.02  # (m/s)²; a variance of the lead's speed that a range rate easily beats
-_DOUBT: Final = 40.0  # 1/s², from that variance to the square of a wish that is half heeded
-_LOOSEST: Final = 0.3  # the least share of a small wish that is heeded
+_PLAY: Final = 0.25  # of the time gap may be used up or added in following loosely
+_LOOSE_SPEED: Final = 0.5  # times k2: the gain on the speed difference meanwhile
+_LOOSE_GAP: Final = 0.04  # times k2²: that on the gap; any more and slow waves grow
 _TAPER: Final = 0.3  # of the standstill gap is held in reserve, and given up as the car slows
 _LAST_SHARE: Final = 0.4  # of the room is always there to plan in
-_INNER_SHARE: Final = 0.15  # the same, of the room down to the minimum gap
 _RESERVE: Final = 0.85  # of ordinary braking may be left for a stop after waiting
 _WAIT_GAIN: Final = 4.0  # braking now, for each m/s² by which that later stop would be harder
 _FADING: Final = 3.0  # a target that vanishes before this many `trust_time`s is doubted again
@@ -61,12 +61,19 @@ def follow(p: Parameters, lead: Lead, ahead: Outlook, printed: float, desired_ga
 
 
 def _loosened(p: Parameters, lead: Lead, ahead: Outlook, wish: float) -> float:
-    """While the lead's speed is vague and there is room, follow loosely rather than surge."""
-    if lead.speed_variance <= _SURE_SPEED or ahead.gap <= p.standstill_gap:
+    """While the lead's speed is vague, as from range alone, let the gap absorb its waves.
+
+    Holding the gap tightly would turn the estimate's noise and overshoot into surging.
+    """
+    if lead.speed_variance <= _SURE_SPEED:
         return wish
-    roominess = min((ahead.gap - p.standstill_gap) / (4.0 * p.standstill_gap), 1.0)
-    doubt = _DOUBT * (lead.speed_variance - _SURE_SPEED) * roominess * roominess
-    return wish * (wish * wish + _LOOSEST * doubt) / (wish * wish + doubt + 1e-12)
+    time_gap = p.time_headway * ahead.speed
+    error, play = ahead.gap - p.standstill_gap - time_gap, _PLAY * time_gap
+    if abs(error) >= play:
+        return wish
+    loose = p.k2 * (_LOOSE_SPEED * (lead.speed - ahead.speed) + _LOOSE_GAP * p.k2 * error)
+    vagueness = min(lead.speed_variance / _SURE_SPEED - 1.0, 1.0)
+    return wish + vagueness * (1.0 - (error / play) ** 4) * (loose - wish)
 
 
 def _planning_room(p: Parameters, lead: Lead, ahead: Outlook) -> float:
@@ -76,8 +83,7 @@ def _planning_room(p: Parameters, lead: Lead, ahead: Outlook) -> float:
     """
     room = ahead.gap - p.standstill_gap
     tapering = min(max(1.0 + lead.sustained / p.gentle_braking, 0.0), 1.0)
-    return max(room - _TAPER * p.standstill_gap * tapering, _LAST_SHARE * room,
-               _INNER_SHARE * (ahead.gap - p.minimum_gap), 0.5 * p.gap_epsilon)
+    return max(room - _TAPER * p.standstill_gap * tapering, _LAST_SHARE * room, 0.5 * p.gap_epsilon)
 
 
 def _needed_acceleration(p: Parameters, ahead: Outlook, room: float) -> float:

@@ -34,7 +34,7 @@ class Demand:
         self.ceiling = inf  # on the command
 
 
-def weigh(p: Parameters, ego: Ego, leads: list[Lead], vanished: bool, mode: str, moment: float,
+def weigh(p: Parameters, ego: Ego, leads: list[Lead], seen: Lead | None, mode: str, moment: float,
           ordinary: float, alarmed: bool) -> Demand:
     """Return the demand of all leads. `ordinary` is the most braking that is no emergency."""
     demand = Demand()
@@ -47,7 +47,7 @@ def weigh(p: Parameters, ego: Ego, leads: list[Lead], vanished: bool, mode: str,
 
         need = guard.steady_need(p, ahead)
         # A lead through whose place the radar now sees something else begins no emergency.
-        if not lead.missed or vanished or alarmed:
+        if not lead.missed or alarmed or seen is None or seen.gap < lead.gap:
             if need > demand.need:
                 demand.need, demand.pressing = need, lead
             if need > ordinary and not guard.has_time(p, ego, lead, ahead.lead_braking, moment):
@@ -57,7 +57,7 @@ def weigh(p: Parameters, ego: Ego, leads: list[Lead], vanished: bool, mode: str,
 
         printed = nonlinear_terms(p, ahead.gap, ahead.lead_speed - ahead.speed, ahead.speed)
         desired_gap, desired_speed, _, feedback, _, feedforward = printed
-        wish = comfort.follow(p, lead, ahead, feedback + feedforward, desired_gap, vanished)
+        wish = comfort.follow(p, lead, ahead, feedback + feedforward, desired_gap, seen is None)
         if wish < demand.wish:
             demand.wish, demand.lead, demand.printed, demand.lead_need = wish, lead, printed, need
         if ego.speed < UNDER_WAY * p.stop_speed and must_stand(p, mode, ego.speed, lead,

@@ -10,6 +10,7 @@ from carfollow_ros.control.road.actuator import Actuator
 from carfollow_ros.control.road.kinematics import coast
 
 AT_REST: Final = 0.2  # times `stop_speed`: the car stands
+_PROBE: Final = 0.003  # m/s² that is never counted, so that a car which obeys again shows it
 _SPENT: Final = 0.9  # of the set speed; cruising only ever approaches it
 
 
@@ -27,7 +28,7 @@ class Ego:
         self.later_speed = 0.0  # m/s then
         self.travel = 0.0  # m from the time of the radar's reading until then
         self.radar_speed = self.radar_travel = 0.0  # m/s, and m in this step, in the radar's time
-        self.hidden_gain = 0.0  # m/s by which the car is faster, if its reading ignores the commands
+        self.hidden_gain = 0.0  # m/s that the car has gained, if its reading ignores the commands
         self.stalled = False  # it was told to reach its set speed, and still reads as at rest
         self._commanded = 0.0  # m/s that the commands should have added since the anchor
         self._slope = 0.0  # m/s², the disturbance as it was known at the anchor
@@ -47,7 +48,8 @@ class Ego:
         self.radar_speed = speed - late
         self.radar_travel = (0.5 * (before + speed) - late) * dt if dt else 0.0
         self.horizon = p.actuator_delay + min(p.response_time, p.actuator_lag) + p.smoothing_time
-        travel, self.later_speed = coast(speed, actuator.effort + actuator.disturbance, self.horizon)
+        coming = actuator.effort + actuator.disturbance
+        travel, self.later_speed = coast(speed, coming, self.horizon)
         self.travel = travel + speed * p.sensor_latency
 
     def _reckon(self, p: Parameters, dt: float, suspect: bool) -> None:
@@ -59,7 +61,7 @@ class Ego:
             self._commanded = 0.0
         if not self._commanded:
             self._slope = actuator.disturbance
-        self._commanded = max(self._commanded + (actuator.effort + self._slope) * dt, 0.0)
+        self._commanded = max(self._commanded + (actuator.effort + self._slope - _PROBE) * dt, 0.0)
         self.hidden_gain = self._commanded if suspect or self.at_rest else 0.0
         if self.at_rest:  # brake off what may have been gained, and then try again
             self.stalled = self._commanded > (0.0 if self.stalled else _SPENT * p.set_speed)

@@ -33,7 +33,7 @@ def ceiling(p: Parameters, ego: Ego, lead: Lead, lead_braking: float, moment: fl
 
     It is infinite where any command will do, and full braking where none will.
     """
-    room, highest = max(lead.gap - p.gap_epsilon, 0.0), p.ordinary_acceleration
+    room, highest = max(lead.gap - p.gap_epsilon, 0.0), p.max_acceleration
     if _far(p, ego, lead, lead_braking, moment, room):
         return inf
     most = _gap_lost(p, ego, lead, lead_braking, moment, highest)
@@ -73,8 +73,10 @@ def _gap_lost(p: Parameters, ego: Ego, lead: Lead, lead_braking: float, moment: 
     kept = exp(-moment / p.actuator_lag) if p.actuator_lag else 0.0
     after = command + (actuator.effort - command) * kept
     during = max(after, actuator.effort) if p.actuator_lag else command
-    lead_travel, lead_speed = coast(lead.speed, -lead_braking, p.sensor_latency)
     speed = ego.speed
+    # Brakes cannot help a car at rest against a lead that seems to roll back.
+    lead_speed = max(lead.speed, 0.0) if ego.at_rest else lead.speed
+    lead_travel, lead_speed = coast(lead_speed, -lead_braking, p.sensor_latency)
     lost = most = max(speed, ego.radar_speed) * p.sensor_latency - lead_travel
     for effort, time in ((actuator.highest_pending(), p.actuator_delay), (during, moment),
                          (after, p.actuator_lag), (-full - actuator.disturbance, inf)):

@@ -59,7 +59,7 @@ class RoadLaw:
         """Drive behind the one target that a radar reports."""
         p, ego, tracker, radar = self.parameters, self._ego, self.tracker, self._health.radar
         elapsed, starting = self._clock.elapsed(time), isnan(ego.speed)
-        tracked = self._sense(p, elapsed, lead_range, lead_range_rate, ego_speed)
+        tracked = self.sense(elapsed, lead_range, lead_range_rate, ego_speed)
         gap, rate = radar.gap, radar.rate
         if starting:
             self._early_gap = gap = self._early_gap if gap is None else gap
@@ -69,12 +69,12 @@ class RoadLaw:
         if tracked < elapsed and not starting:
             tracker.clear()
         tracker.step(p, tracked, ego.radar_travel, ego.radar_speed, gap, rate)
-        return self._drive(p, elapsed, tracker.leads, tracker.current)
+        return self.drive(elapsed, tracker.leads, tracker.current)
 
-    def _sense(self, p: Parameters, elapsed: float, gap: float | None, rate: float | None,
-               speed: float | None) -> float:
+    def sense(self, elapsed: float, gap: float | None, rate: float | None,
+              speed: float | None) -> float:
         """Screen the samples and track the car. Return the time to predict over: all, or none."""
-        health, ego, shaper = self._health, self._ego, self._shaper
+        p, health, ego, shaper = self.parameters, self._health, self._ego, self._shaper
         starting = isnan(ego.speed)
         dt = 0.0 if starting or elapsed > p.input_timeout + p.dropout_time else elapsed
         gained = ego.actuator.advance(p, dt, shaper.command)
@@ -102,17 +102,17 @@ class RoadLaw:
             return Command(command, FAULT, True).with_fault(fault)
         return Command(command, EMERGENCY if close else HOLD, close)
 
-    def _drive(self, p: Parameters, elapsed: float, leads: list[Lead],
-               seen: Lead | None) -> Command:
+    def drive(self, elapsed: float, leads: list[Lead], seen: Lead | None) -> Command:
         """Decide on the leads, of which `seen` is the nearest in sight, and shape the command."""
-        health, ego, shaper, dt = self._health, self._ego, self._shaper, min(elapsed, _LONGEST_STEP)
+        p, health, ego, shaper = self.parameters, self._health, self._ego, self._shaper
+        dt = min(elapsed, _LONGEST_STEP)
         if ego.speed < p.low_speed or self._blind_spot.gap < inf:
             self._blind_spot.step(p, elapsed, ego.speed, leads, seen, bool(health.fault),
                                   health.radar.too_close)
         braking, jerk = ordinary_limits(p, ego.speed)
         ordinary = threshold(p, braking, ego.actuator.disturbance)
         # The guard's moment outlasts a step, even a late one.
-        demand = weigh(p, ego, leads, seen is None, self._mode, 2.0 * dt, ordinary,
+        demand = weigh(p, ego, leads, seen, self._mode, 2.0 * dt, ordinary,
                        self._alarm.raised)
         cruise = comfort.cruise(p, ego.speed + ego.hidden_gain, seen.speed if seen else 0.0)
         emergency = self._is_emergency(p, dt, demand, ordinary)

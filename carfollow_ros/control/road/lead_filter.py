@@ -13,13 +13,20 @@ from carfollow_ros.control.road.rate_evidence import MOST_BRAKING, RateEvidence
 _FIRST_SPEED_VARIANCE: Final = 15.0 ** 2  # (m/s)²; a new target may be stopped, or passing
 _FIRST_ACCELERATION_VARIANCE: Final = 0.7 ** 2  # (m/s²)²
 _GATE: Final = 3.5  # standard deviations
-RANGE_DRIFT: Final = 0.5  # range variances a second; lets the gap follow a range at odds with its rate
+RANGE_DRIFT: Final = 0.5  # range variances a second; the gap can follow a range against its rate
 # Errors that keep one sign mean a manoeuvre. Their running mean, in standard deviations, raises
 # the uncertainty of the acceleration: the filter is smooth behind a calm lead and yet quick.
-_BIAS_WEIGHT: Final = 0.4
-_CALM_BIAS: Final = 1.4 ** 2
+_RATE_WEIGHT: Final = 0.4  # of one range rate in that mean
+_CALM_RATE: Final = 1.4
 _RATE_BOOST: Final = 4.0  # (m/s²)² for each unit of squared bias above the calm
-_RANGE_BOOST: Final = 1.0
+# From range alone the mean is longer, so that one step of a coarse range is no manoeuvre.
+_RANGE_WEIGHT: Final = 0.12
+_OUTLIER: Final = 3.0  # the most that one range counts for
+_CALM_RANGE: Final = 0.8
+_FALLING: Final = 0.35  # from here on a lead may be braking, and a sudden error is no jump
+_BRAKING_BOOST: Final = 100.0  # when the lead falls back
+_LEAVING_BOOST: Final = 0.75  # when it gains, where there is no hurry
+_ONSET: Final = 0.7  # s that hard braking takes to show in the range
 SUSTAIN: Final = 1.0  # s over which `sustained` averages
 _PACE: Final = 0.5  # s over which `pace` averages
 _RATE_MEMORY: Final = 0.5  # s without a range rate, after which the range has to reveal manoeuvres
@@ -29,10 +36,11 @@ class LeadFilter(Lead):
     """One target under a constant-acceleration model. _xy are the covariances of g, v and a."""
 
     __slots__ = ('samples', 'returned', 'since_rate', '_gv', '_ga', '_va', '_range', '_range_error',
-                 '_rate_error', '_bias', '_drift', '_evidence', '_since_offer', '_nudge', '_speed_nudge')
+                 '_rate_error', '_bias', '_drift', '_evidence', '_since_offer', '_nudge',
+                 '_speed_nudge')
 
-    def __init__(self, identity: float, gap: float, ego_speed: float, range_variance: float) -> None:
-        super().__init__(identity, gap, ego_speed)
+    def __init__(self, identity: float, gap: float, speed: float, range_variance: float) -> None:
+        super().__init__(identity, gap, speed)
         self.samples = 1  # of range and of rate, until it is confirmed
         self.returned = False  # it has been missed and then seen again
         self.since_rate = _RATE_MEMORY  # s since a range rate was used
@@ -43,7 +51,7 @@ class LeadFilter(Lead):
         self._gv = self._ga = self._va = self._bias = 0.0
         self._nudge = self._speed_nudge = 0.0  # m/s² and m/s that the last range rate added
         self._evidence = RateEvidence()
-        self._forget_motion(ego_speed)
+        self._forget_motion(speed)
 
     def _forget_motion(self, speed: float) -> None:
         self.speed = self.pace = speed
@@ -81,10 +89,11 @@ class LeadFilter(Lead):
         error, total = gap - self.gap, self.gap_variance + variance
         has_rate = self.since_rate < _RATE_MEMORY
         if error * error > _GATE * _GATE * total:
-            # Beyond noise, yet a smooth range may simply disagree with its rate.
-            jump = min(abs(error), abs(gap - self._range)) if has_rate else abs(error)
-            if jump > p.target_jump or not (has_rate or self.confirmed):
+            if not self._may_be_mine(p, gap, has_rate):
                 return False
+            if not has_rate and error < -p.target_jump and self._bias > -_FALLING:
+                # No braking led up to this: the track has slid, which says nothing of speed.
+                self.gap, self._bias, error = gap, 0.0, 0.0
         if self.confirmed:
             noise.observe(error - self._range_error, variance)
             if gap == self._range:
@@ -102,11 +111,19 @@ class LeadFilter(Lead):
             self.gap_variance *= variance / total
             self._gv = self._ga = 0.0
         else:
-            self._note_manoeuvre(error / sqrt(total), _RANGE_BOOST)
-            self._correct(error, total, self.gap_variance, self._gv, self._ga)
+            self._note_onset(error / sqrt(total))
+            self._correct(error, self.gap_variance + variance, self.gap_variance, self._gv, self._ga)
         if self._evidence.doubts:
             self._evidence.note_range(self.gap - before)
         return True
+
+    def _may_be_mine(self, p: Parameters, gap: float, has_rate: bool) -> bool:
+        """Tell whether a range that is off by more than noise is still of this target."""
+        error = gap - self.gap
+        if has_rate:  # a smooth range may simply disagree with its rate
+            return min(abs(error), abs(gap - self._range)) <= p.target_jump
+        # Hard braking outruns the filter, and losing the lead just then would cost most.
+        return self.confirmed and -2.0 * p.target_jump <= error <= p.target_jump
 
     def take_speed(self, p: Parameters, speed: float, noise: Noise) -> None:
         """Correct with the target's speed, which is the range rate plus the ego speed."""
@@ -119,8 +136,9 @@ class LeadFilter(Lead):
         else:
             self.samples += 1
         self._rate_error, self.since_rate = error, 0.0
-        self._note_manoeuvre(error / sqrt(total), _RATE_BOOST)
-        self._speed_nudge, self._nudge = error * self.speed_variance / total, error * self._va / total
+        self._note_manoeuvre(error / sqrt(total))
+        self._speed_nudge = error * self.speed_variance / total
+        self._nudge = error * self._va / total
         self._correct(error, total, self._gv, self.speed_variance, self._va)
         if not self.confirmed:
             self.pace = self.speed
@@ -147,12 +165,30 @@ class LeadFilter(Lead):
         self._forget_motion(speed)
         return True
 
-    def _note_manoeuvre(self, deviations: float, boost: float) -> None:
-        self._bias = bias = self._bias + _BIAS_WEIGHT * (deviations - self._bias)
-        if bias * bias > _CALM_BIAS:
-            self.acceleration_variance = min(
-                self.acceleration_variance + boost * (bias * bias - _CALM_BIAS),
-                MOST_BRAKING * MOST_BRAKING)
+    def _note_manoeuvre(self, deviations: float) -> None:
+        """Take a range rate's error. Errors of one sign mean that the acceleration has changed."""
+        self._bias = bias = self._bias + _RATE_WEIGHT * (deviations - self._bias)
+        if abs(bias) > _CALM_RATE:
+            self._allow_for(_RATE_BOOST * (bias * bias - _CALM_RATE * _CALM_RATE), 0.0)
+
+    def _note_onset(self, deviations: float) -> None:
+        """The same for a range alone, which shows a change only well after it began."""
+        deviations = min(max(deviations, -_OUTLIER), _OUTLIER)
+        self._bias = bias = self._bias + _RANGE_WEIGHT * (deviations - self._bias)
+        if abs(bias) > _CALM_RANGE:
+            boost = _BRAKING_BOOST if bias < 0.0 else _LEAVING_BOOST
+            self._allow_for(boost * (bias * bias - _CALM_RANGE * _CALM_RANGE), _ONSET)
+
+    def _allow_for(self, variance: float, ago: float) -> None:
+        """Add the uncertainty of a step in acceleration, taken `ago` seconds before now."""
+        variance = max(min(variance, MOST_BRAKING * MOST_BRAKING - self.acceleration_variance), 0.0)
+        travel = 0.5 * ago * ago
+        self.acceleration_variance += variance
+        self._va += variance * ago
+        self._ga += variance * travel
+        self.speed_variance += variance * ago * ago
+        self._gv += variance * ago * travel
+        self.gap_variance += variance * travel * travel
 
     def _correct(self, error: float, total: float, g: float, v: float, a: float) -> None:
         """Apply one scalar measurement whose covariances with the state are g, v and a."""

@@ -29,7 +29,7 @@ _LABEL_BAND: Final = 0.35  # m/s² by which cruising or following must win, to t
 def moves_off(p: Parameters, lead: Lead) -> bool:
     """Tell whether a lead is surely moving: it is getting going, or has crept for a while."""
     deviation = sqrt(lead.speed_variance)
-    soon = lead.speed + _GETTING_GOING * min(max(lead.acceleration, 0.0), lead.speed / _GETTING_GOING)
+    soon = lead.speed + min(_GETTING_GOING * max(lead.acceleration, 0.0), lead.speed)
     return (soon > _LEAD_MOVES * p.stop_speed + 3.0 * deviation
             or min(lead.speed, lead.pace) > _LEAD_STANDS * p.stop_speed + 2.0 * deviation)
 
@@ -42,7 +42,9 @@ def must_stand(p: Parameters, mode: str, speed: float, lead: Lead, desired_speed
         spare = lead.gap - 2.0 * sqrt(max(lead.gap_variance, 0.0)) - p.standstill_gap
         opened = p.k2 * spare > _GAP_OPENED * unit
         return not (opened or (moves_off(p, lead) and desired_speed > 0.0))
-    return max(lead.speed, lead.pace) < _LEAD_STANDS * unit and desired_speed < unit
+    # One low estimate does not stop the car behind a lead that has been creeping along.
+    creeps = lead.pace > _LEAD_STANDS * unit and lead.sustained > -0.5 * p.comfort_acceleration
+    return lead.speed < _LEAD_STANDS * unit and not creeps and desired_speed < unit
 
 
 def next_mode(p: Parameters, mode: str, speed: float, stand: bool, lead_advantage: float) -> str:

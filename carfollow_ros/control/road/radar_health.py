@@ -32,7 +32,7 @@ class Agreement:
         self._patience = _PATIENCE
 
     def take(self, p: Parameters, dt: float, gap: float, rate: float, stuck: bool) -> None:
-        """Take a range and the latest rate, NaN for none; `stuck` if that has long been the same."""
+        """Take a range and the latest rate, NaN for none; `stuck` if that has long repeated."""
         self._expected += rate * dt
         self._span += dt
         if self._span >= _WINDOW:
@@ -67,18 +67,17 @@ class RadarHealth:
     """After `take`, `gap` and `rate` hold this step's good samples, or `None`."""
 
     __slots__ = ('gap', 'rate', 'age', 'seen', 'bad', 'too_close', 'problem', '_ranges', '_rates',
-                 '_rate_age', '_agreement', '_claimed', '_speed_then', '_frozen')
+                 '_rate_age', '_agreement', '_claimed', '_frozen', '_rate_frozen')
 
     def __init__(self) -> None:
         self.gap: float | None = None
         self.rate: float | None = None
         self.age = 0.0  # s since the last valid range
         self._rate_age = inf
-        self.seen = self.bad = self.too_close = self._frozen = False
+        self.seen = self.bad = self.too_close = self._frozen = self._rate_frozen = False
         self.problem = ''  # of signals that still arrive
         self._ranges, self._rates, self._agreement = Repeats(), Repeats(), Agreement()
         self._claimed = 0.0  # m by which the rate says that a repeating range has moved
-        self._speed_then = 0.0  # m/s, the car's, when the range or the rate last changed
 
     def take(self, p: Parameters, dt: float, gap: float | None, rate: float | None,
              speed: float) -> None:
@@ -121,8 +120,6 @@ class RadarHealth:
             self._claimed, self._frozen = 0.0, False
         elif has_rate and abs(rates.value) > 3.0 * p.range_rate_noise:  # not a mere offset
             self._claimed += rates.value * dt
-        if not (ranges.held and rates.held and has_rate):
-            self._speed_then = speed
         self._frozen = self._frozen or self._is_frozen(p, speed)
         if self._frozen:
             return
@@ -138,9 +135,7 @@ class RadarHealth:
             return False
         step = ranges.resolution if ranges.resolution < p.target_jump else 0.0
         return ((ranges.restless and speed > p.stop_speed)
-                or abs(self._claimed) > p.target_jump + step
-                # No lead copies our every change of speed to the last digit.
-                or abs(speed - self._speed_then) > 4.0 * p.stop_speed + step / p.time_headway)
+                or abs(self._claimed) > p.target_jump + step)
 
     def _problem(self, p: Parameters, speed: float) -> str:
         rates = self._rates
@@ -149,7 +144,9 @@ class RadarHealth:
                 return f'lead_range: frozen at {self._ranges.value:.2f} m'
             self.rate = None
             return f'lead_range and lead_range_rate: frozen at {self._ranges.value:.2f} m'
-        if rates.restless and rates.held > _RATE_FREEZE_TIME and speed > p.stop_speed:
+        self._rate_frozen = rates.held > _RATE_FREEZE_TIME and (
+            self._rate_frozen or (rates.restless and speed > p.stop_speed))
+        if self._rate_frozen:
             return f'lead_range_rate: frozen at {rates.value:.2f} m/s'
         if self._agreement.broken:
             return 'lead_range_rate: contradicts the change of lead_range; check its sign and unit'

@@ -40,8 +40,9 @@ class Shaper:
     def step(self, p: Parameters, dt: float, mode: str, at_rest: bool, wish: float, braking: float,
              jerk: float, doubtful: bool, ceiling: float) -> float:
         """Return the command while the inputs work. No limit softens the guard's `ceiling`."""
-        if mode == DRIVE_OFF and at_rest and self.target < 0.0 < dt:
-            self.target = 0.0  # nobody feels the brakes come off at rest
+        unfelt = mode == DRIVE_OFF and at_rest and self._actuator.effort < 0.0
+        if unfelt and self.target < 0.0 < dt:  # nobody feels the brakes come off at rest
+            self.target = 0.0
         if mode != EMERGENCY:
             wish = max(wish, -braking)
         if mode == EMERGENCY and wish < self.target:
@@ -49,9 +50,10 @@ class Shaper:
         elif dt:
             self.target = self._smoothed(p, dt, wish, braking, jerk)
         command = self._holding(p, wish) if mode == HOLD else self._driving(p, dt, wish)
-        command = self._slewed(dt, mode, command, braking, jerk, doubtful)
-        self.command = max(min(command, ceiling, p.ordinary_acceleration, p.max_acceleration),
-                           p.min_acceleration)
+        command = self._slewed(dt, mode, command, braking, _RELEASE * jerk if unfelt else jerk,
+                               doubtful)
+        highest = p.max_acceleration if unfelt else min(p.ordinary_acceleration, p.max_acceleration)
+        self.command = max(min(command, ceiling, highest), p.min_acceleration)
         return self.command
 
     def _smoothed(self, p: Parameters, dt: float, wish: float, braking: float,

@@ -14,7 +14,7 @@ _MOST_TARGETS: Final = 3
 _LEAST_SAMPLES: Final = 4  # any two ranges fit a straight line
 _KNOWN_SPEED_VARIANCE: Final = 1.0  # (m/s)²; from range alone it takes a few samples to get here
 _VAGUE_SPEED_VARIANCE: Final = 25.0  # (m/s)²; a target this vague would fit any range before long
-_MEMORY_PER_AGE: Final = 0.25  # a target seen for 1 s is remembered 0.25 s longer: ghosts fade quickly
+_MEMORY_PER_AGE: Final = 0.25  # s of memory for each second seen, so that ghosts fade quickly
 
 
 class Tracker:
