@@ -1,4 +1,4 @@
-"""Actuator: a model of the vehicle's response: it undoes the lag and reveals grade and model error."""
+"""Actuator: a model of the vehicle's response. It undoes lag and gain, and reveals the grade."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from math import copysign, exp, inf, isnan, nan
 from typing import Final
 
 from carfollow_ros.control.parameters import Parameters
+from carfollow_ros.control.road.gain import Gain
 
 _HISTORY: Final = 100  # entries to a dead time at most, whatever the step rate
 
@@ -15,11 +16,14 @@ class Actuator:
     """What the commands so far should do to the car, and what else is acting on it (m/s²)."""
 
     __slots__ = ('effort', 'disturbance', 'acceleration', '_acting', '_history', '_speed',
-                 '_since', '_now', '_pinned', '_doubted')
+                 '_since', '_now', '_pinned', '_doubted', 'gain', '_learner', '_asked')
 
     def __init__(self) -> None:
         self.effort = 0.0  # the lagged command, as it will act once the dead time has passed
         self.disturbance = 0.0
+        self.gain = 1.0  # delivered over commanded; the efforts include it
+        self._learner = Gain()
+        self._asked = 0.0  # m/s that the efforts have added since the last measured speed
         self.acceleration = 0.0  # of the car now, unless it stands
         self._acting = self._since = self._now = 0.0
         self._history: deque[tuple[float, float]] = deque(maxlen=2 * _HISTORY)
@@ -43,6 +47,7 @@ class Actuator:
 
     def advance(self, p: Parameters, dt: float, command: float) -> float:
         """Apply the command that was held for the last dt; return the speed gained in it."""
+        command *= self.gain
         if p.actuator_lag:
             before = self.effort
             self.effort = after = command + (before - command) * exp(-dt / p.actuator_lag)
@@ -58,6 +63,7 @@ class Actuator:
             self._acting = history.popleft()[1]
         self.acceleration = acceleration = self._acting + self.disturbance
         self._since += dt
+        self._asked += self._acting * dt
         self._speed += acceleration * dt
         if self._speed < 0.0:
             self._speed = 0.0
@@ -69,6 +75,7 @@ class Actuator:
         It sees the command as limited, so saturation teaches it nothing false.
         """
         since, self._since = self._since, 0.0
+        self._learn_gain(p, speed, since, learn)
         if learn and not speed and not self._doubted:
             # A car that stands is held back by at least what pushes it.
             self.disturbance = min(self.disturbance, max(-self._acting, -p.max_disturbance))
@@ -85,6 +92,27 @@ class Actuator:
                     self._pinned = 0.0
             return
         self._speed = speed
+
+    def _learn_gain(self, p: Parameters, speed: float, dt: float, learn: bool) -> None:
+        """Fit the gain while the car rolls and obeys. With no `max_disturbance` it is one."""
+        learner = self._learner
+        if not learn or speed <= p.stop_speed or self._doubted:
+            learner.interrupt()
+        learner.take(dt, speed, self._asked / self.gain)
+        self._asked = 0.0
+        gain = learner.value if p.max_disturbance else 1.0
+        if gain != self.gain:
+            self._adopt(p, gain)
+
+    def _adopt(self, p: Parameters, gain: float) -> None:
+        """Restate the model with a new gain. What the efforts gain, the disturbance gives up."""
+        ratio, self.gain = gain / self.gain, gain
+        rest = self.disturbance - (ratio - 1.0) * self._acting
+        self.disturbance = min(max(rest, -p.max_disturbance), p.max_disturbance)
+        self.effort *= ratio
+        self._acting *= ratio
+        self._history = deque([(due, ratio * effort) for due, effort in self._history],
+                              maxlen=2 * _HISTORY)
 
     def _at_bound(self, p: Parameters, speed: float, dt: float) -> None:
         """An estimate that stays at its bound is a very steep hill, or a car that does not obey."""
@@ -108,4 +136,5 @@ class Actuator:
         """Return the command that reaches an acceleration with `response_time` for a lag."""
         wanted = acceleration - self.disturbance
         boost = p.actuator_lag / max(p.response_time, dt) - 1.0
-        return wanted + boost * (wanted - self.effort) if boost > 0.0 else wanted
+        effort = wanted + boost * (wanted - self.effort) if boost > 0.0 else wanted
+        return effort / self.gain

@@ -47,15 +47,17 @@ def ceiling(p: Parameters, ego: Ego, lead: Lead, lead_braking: float, moment: fl
 
 
 def _full_braking(p: Parameters, ego: Ego) -> float:
-    """Return what the brakes leave on a descent (m/s², positive)."""
-    return max(-p.min_acceleration - ego.actuator.disturbance, -0.1 * p.min_acceleration)
+    """Return what the brakes leave on a descent (m/s², positive). Only a low gain counts."""
+    brakes = -p.min_acceleration * min(ego.actuator.gain, 1.0)
+    return max(brakes - ego.actuator.disturbance, -0.1 * p.min_acceleration)
 
 
 def _far(p: Parameters, ego: Ego, lead: Lead, lead_braking: float, moment: float,
          room: float) -> bool:
     """Tell whether there is room even at full throttle, for as long as the brakes take to act."""
     time = p.sensor_latency + p.actuator_delay + moment + p.actuator_lag
-    travel, speed = coast(ego.speed, p.ordinary_acceleration + p.max_disturbance, time)
+    throttle = p.ordinary_acceleration * max(ego.actuator.gain, 1.0)
+    travel, speed = coast(ego.speed, throttle + p.max_disturbance, time)
     lead_travel, lead_speed = coast(lead.speed, -lead_braking, time)
     left = room + lead_travel - travel - abs(ego.radar_speed - ego.speed) * p.sensor_latency
     return left > 0.0 and (needed_braking(left, speed, lead_speed, lead_braking)
@@ -70,6 +72,7 @@ def _gap_lost(p: Parameters, ego: Ego, lead: Lead, lead_braking: float, moment: 
     the car faster than a dead time of the same length does.
     """
     actuator, full = ego.actuator, _full_braking(p, ego)
+    command = max(command, command * actuator.gain)  # the learnt gain counts only against the car
     kept = exp(-moment / p.actuator_lag) if p.actuator_lag else 0.0
     after = command + (actuator.effort - command) * kept
     during = max(after, actuator.effort) if p.actuator_lag else command
@@ -78,7 +81,7 @@ def _gap_lost(p: Parameters, ego: Ego, lead: Lead, lead_braking: float, moment: 
     lost = most = max(speed, ego.radar_speed) * p.sensor_latency - lead_travel
     for effort, time in ((actuator.highest_pending(), p.actuator_delay), (during, moment),
                          (after, p.actuator_lag), (-full - actuator.disturbance, inf)):
-        acceleration = effort + actuator.disturbance
+        acceleration = max(effort + actuator.disturbance, -full)
         if time == inf:
             time = speed / full
         closing, slowing = speed - lead_speed, -acceleration - lead_braking

@@ -35,7 +35,8 @@ class Shaper:
 
     def start_from(self, command: float) -> None:
         """Carry on from a command that was not shaped here."""
-        self.command, self.target = command, command + self._actuator.disturbance
+        self.command = command
+        self.target = command * self._actuator.gain + self._actuator.disturbance
 
     def step(self, p: Parameters, dt: float, mode: str, at_rest: bool, wish: float, braking: float,
              jerk: float, doubtful: bool, ceiling: float) -> float:
@@ -45,7 +46,8 @@ class Shaper:
         if mode != EMERGENCY:
             wish = max(wish, -braking)
         if mode == EMERGENCY and wish < self.target:
-            self.target = max(wish, p.min_acceleration + min(self._actuator.disturbance, 0.0))
+            full = p.min_acceleration * max(self._actuator.gain, 1.0)  # all of the brakes
+            self.target = max(wish, full + min(self._actuator.disturbance, 0.0))
         elif dt:
             self.target = self._smoothed(p, dt, wish, braking, jerk)
         command = self._holding(p, wish) if mode == HOLD else self._driving(p, dt, wish)
@@ -75,14 +77,14 @@ class Shaper:
     def _driving(self, p: Parameters, dt: float, wish: float) -> float:
         command = self._actuator.command_for(p, self.target, dt)
         if wish < -p.coast_braking:  # no throttle just to shed braking sooner
-            return min(command, max(-self._actuator.disturbance, 0.0))
+            return min(command, max(-self._actuator.disturbance, 0.0) / self._actuator.gain)
         return command
 
     def _slewed(self, dt: float, mode: str, command: float, braking: float, jerk: float,
                 doubtful: bool) -> float:
         """Limit the command's change, and outside an emergency its depth."""
         last, slew = self.command, _SLEW * jerk * dt
-        deepest = -braking - max(self._actuator.disturbance, 0.0)
+        deepest = (-braking - max(self._actuator.disturbance, 0.0)) / self._actuator.gain
         if command < last:
             if mode == EMERGENCY:
                 return command

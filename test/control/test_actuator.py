@@ -1,0 +1,85 @@
+"""The actuator model learns a vehicle's gain, and nothing else passes for one."""
+
+from __future__ import annotations
+
+import math
+import random
+from collections import deque
+from collections.abc import Callable
+
+import pytest
+
+from carfollow_ros.control.parameters import Parameters, resolve
+from carfollow_ros.control.road import guard
+from carfollow_ros.control.road.actuator import Actuator
+from carfollow_ros.control.road.ego import Ego
+from carfollow_ros.control.road.gain import HIGHEST, LOWEST
+
+P = resolve({'actuator_lag': 0.5, 'actuator_delay': 0.1})
+DT = 0.02  # s
+Signal = Callable[[float], float]
+
+
+def wave(amplitude: float, period: float) -> Signal:
+    return lambda time: amplitude * math.sin(2.0 * math.pi * time / period)
+
+
+FLAT, TRAFFIC = wave(0.0, 1.0), wave(0.6, 10.0)
+
+
+def drive(gain: float, wish: Signal = TRAFFIC, outside: Signal = FLAT, p: Parameters = P,
+          speed: float = 20.0, learn: bool = True) -> tuple[Actuator, list[float]]:
+    """Drive a plant of our own for 40 s. Return the model, and its gain at every step."""
+    actuator, noise, gains = Actuator(), random.Random(1), []
+    pending, force = deque([0.0] * 5), 0.0
+    for step in range(2000):
+        actuator.observe(p, speed + noise.gauss(0.0, 0.02) if speed else 0.0, learn)
+        command = actuator.command_for(p, wish(step * DT), DT)
+        pending.append(command)
+        force += (gain * pending.popleft() - force) * DT / (0.5 + DT / 2.0)
+        speed = max(speed + (force + outside(step * DT)) * DT, 0.0)
+        actuator.advance(p, DT, command)
+        gains.append(actuator.gain)
+    return actuator, gains
+
+
+@pytest.mark.parametrize('slope', [0.0, -0.5])
+@pytest.mark.parametrize('gain', [0.7, 0.75, 1.0, 1.3])
+def test_the_gain_is_told_from_a_steady_slope(gain: float, slope: float) -> None:
+    actuator, gains = drive(gain, outside=lambda _: slope)
+    assert gains[1000:] == pytest.approx([gain] * 1000, rel=0.08)
+    assert actuator.disturbance == pytest.approx(slope, abs=0.07)
+
+
+@pytest.mark.parametrize('gain', [0.4, 2.0])
+def test_the_gain_keeps_to_its_bounds(gain: float) -> None:
+    _, gains = drive(gain)
+    assert LOWEST <= min(gains) <= max(gains) <= HIGHEST
+    assert gains[-1] == pytest.approx(LOWEST if gain < 1.0 else HIGHEST, abs=0.01)
+
+
+@pytest.mark.parametrize('road', [FLAT, wave(0.5, 8.0), wave(0.5, 20.0), wave(1.0, 60.0),
+                                  lambda time: -min(max(time - 10.0, 0.0) / 4.0, 1.0)])
+def test_hills_and_noise_teach_no_gain(road: Signal) -> None:
+    _, gains = drive(1.0, wish=FLAT, outside=road)
+    assert gains == pytest.approx([1.0] * len(gains), abs=0.05)
+
+
+@pytest.mark.parametrize('recorded', [FLAT, wave(0.5, 7.0)])
+def test_a_replay_that_ignores_the_commands_teaches_no_gain(recorded: Signal) -> None:
+    _, gains = drive(0.0, outside=recorded)
+    assert gains == pytest.approx([1.0] * len(gains), abs=0.1)
+
+
+def test_nothing_is_learnt_at_rest_or_when_forbidden() -> None:
+    braked = drive(0.7, wish=lambda time: TRAFFIC(time) - 3.0, speed=0.0)
+    forbidden = drive(0.7, p=resolve({'max_disturbance': 0.0}))
+    for _, gains in braked, forbidden, drive(0.7, learn=False):
+        assert set(gains) == {1.0}
+
+
+@pytest.mark.parametrize(('gain', 'share'), [(0.7, 0.7), (1.3, 1.0)])
+def test_the_guard_counts_on_weak_brakes_but_not_on_strong_ones(gain: float, share: float) -> None:
+    ego = Ego()
+    ego.actuator, _ = drive(gain)
+    assert guard._full_braking(P, ego) == pytest.approx(-share * P.min_acceleration, rel=0.04)
