@@ -14,6 +14,19 @@ from carfollow_ros.schema import REQUIRED, Spec, specs
 from carfollow_ros.wiring.settings import Settings
 
 DOCS = Path(__file__).resolve().parents[1] / 'docs'
+PARAMETER_GROUPS = {
+    'first': 'set_speed time_headway standstill_gap actuator_lag actuator_delay min_acceleration',
+    'law': 'law k1 k2 ki range_policy slackness comfort_acceleration max_acceleration',
+    'health': 'input_timeout recovery_time fault_braking',
+    'tracking': 'sensor_latency range_noise range_rate_noise lead_jerk target_jump confirm_time '
+                'trust_time dropout_time',
+    'comfort': 'cruise_acceleration cruise_gain gentle_braking coast_braking stop_speed '
+               'drive_off_acceleration hold_braking',
+    'guard': 'minimum_gap gap_epsilon',
+    'shaping': 'ordinary_acceleration ordinary_braking ordinary_braking_slow ordinary_jerk '
+               'ordinary_jerk_slow low_speed high_speed smoothing_time',
+    'actuator': 'response_time observer_time max_disturbance',
+}
 
 
 def default_of(spec: Spec) -> str:
@@ -47,8 +60,18 @@ def settings_table(cls: type) -> list[str]:
             *settings(cls)]
 
 
+def parameter_tables() -> dict[str, list[str]]:
+    """Return a table for each group of controller parameters; every one is in some group."""
+    header, rule, *rows = settings_table(Parameters)
+    by_name = dict(zip(specs(Parameters), rows))
+    tables = {f'parameters_{group}': [header, rule, *map(by_name.pop, names.split())]
+              for group, names in PARAMETER_GROUPS.items()}
+    assert not by_name, f'add {", ".join(by_name)} to PARAMETER_GROUPS'
+    return tables
+
+
 TABLES = {
-    'parameters': settings_table(Parameters),
+    **parameter_tables(),
     'node': settings_table(Settings),
     'scenario': settings_table(Scenario),
     'sweep': settings_table(Sweep),

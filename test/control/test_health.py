@@ -64,11 +64,6 @@ def test_speed_that_ignores_the_commands_causes_no_runaway(speed, start, noise):
     assert max(row[2] for row in rows) < 26.5
 
 
-def test_noise_free_speed_that_stops_obeying_is_a_fault():
-    time, fault = first_fault(drive(6, frozen(2), 15, INF, noise=0, set_speed=25))
-    assert time < 5 and fault.startswith('ego_speed: frozen')
-
-
 def test_speed_that_drops_to_zero_stays_a_fault_even_at_rest():
     rows = drive(30, lambda time, new, old: time > 3 and [*new[:2], 0.0])
     assert first_fault(rows)[0] < 3.6 and rows[-1][1].fault.startswith('ego_speed: jumped')

@@ -110,7 +110,7 @@ def test_alarm_waits_only_while_there_is_time_and_has_hysteresis():
             alarm.step(P, 0.1, urgency, lead, no_time)
         return alarm.raised
 
-    assert not raised(*[(2, False)] * 2) and raised(*[(2, False)] * 3) and raised((2, True))
+    assert not raised(*[(2, False)] * 3) and raised(*[(2, False)] * 4) and raised((2, True))
     assert raised((2, True), (0.8, False)) and not raised((2, True), (0.5, False))
 
 

@@ -10,6 +10,7 @@ from carfollow_ros.control.road.lead import Lead
 _CALM: Final = 0.6  # an emergency ends at this share of the braking that began it
 _EVIDENCE: Final = 1.9  # times `confirm_time`; a lying range rate swings back within 0.3 s
 _HEAD_START: Final = 1.4  # the same, for a new target: it has lasted, or it would not be confirmed
+_EXTRA: Final = 0.7  # of ordinary braking may go on top of what an emergency needs
 _RESERVE: Final = 0.8  # of full braking may count as ordinary
 
 
@@ -19,6 +20,11 @@ def threshold(p: Parameters, ordinary: float, disturbance: float) -> float:
         return ordinary
     return min(ordinary, max(-_RESERVE * p.min_acceleration - disturbance,
                              -0.5 * p.min_acceleration))
+
+
+def emergency_wish(p: Parameters, wish: float, need: float) -> float:
+    """Return the needed braking, and a little more where comfort would like a wider gap."""
+    return min(max(wish, -need - _EXTRA * p.ordinary_braking), -need)
 
 
 class Alarm:

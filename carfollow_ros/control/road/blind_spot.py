@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from math import inf
 from typing import Final
 
@@ -26,7 +27,7 @@ class BlindSpot:
         self._target: Lead | None = None
         self._unseen = self._too_close = 0.0  # s
 
-    def step(self, p: Parameters, dt: float, speed: float, leads: list[Lead], seen: Lead | None,
+    def step(self, p: Parameters, dt: float, speed: float, leads: Sequence[Lead], seen: Lead | None,
              failed: bool, too_close: bool) -> None:
         """Call at low speed, and for as long as `gap` is finite."""
         self.gap -= speed * dt

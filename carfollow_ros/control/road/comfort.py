@@ -30,7 +30,9 @@ def cruise(p: Parameters, speed: float, traffic_speed: float) -> float:
     """Approach the set speed. Keeping up with faster traffic may take more than a clear road."""
     error, scale = p.set_speed - speed, p.gentle_braking
     if error > 0.0:
-        scale = p.cruise_acceleration + p.cruise_gain * max(traffic_speed - speed, 0.0)
+        scale = p.cruise_acceleration
+        if traffic_speed > speed:
+            scale += p.cruise_gain * (traffic_speed - speed)
     scale = min(scale, p.ordinary_acceleration)
     return scale * wrapper(p.cruise_gain * error / scale)
 
@@ -50,6 +52,9 @@ def follow(p: Parameters, lead: Lead, ahead: Outlook, printed: float, desired_ga
            vanished: bool) -> float:
     """Follow one lead, for which the paper's law asks for `printed`."""
     wish = _loosened(p, lead, ahead, printed)
+    opening = ahead.lead_speed >= ahead.speed and not ahead.lead_braking
+    if opening and wish >= -p.coast_braking and ahead.gap >= p.standstill_gap:
+        return min(wish, p.ordinary_acceleration)  # there is no braking to plan
     room = _planning_room(p, lead, ahead)
     if wish < -p.coast_braking:
         wish = max(wish, -_enough_braking(p, ahead, room, desired_gap))
@@ -82,8 +87,10 @@ def _planning_room(p: Parameters, lead: Lead, ahead: Outlook) -> float:
     Aiming short makes the braking taper off. A lead that still brakes tapers it by itself.
     """
     room = ahead.gap - p.standstill_gap
-    tapering = min(max(1.0 + lead.sustained / p.gentle_braking, 0.0), 1.0)
-    return max(room - _TAPER * p.standstill_gap * tapering, _LAST_SHARE * room, 0.5 * p.gap_epsilon)
+    reserve = _TAPER * p.standstill_gap
+    if lead.sustained < 0.0:
+        reserve *= max(1.0 + lead.sustained / p.gentle_braking, 0.0)
+    return max(room - reserve, _LAST_SHARE * room, 0.5 * p.gap_epsilon)
 
 
 def _needed_acceleration(p: Parameters, ahead: Outlook, room: float) -> float:

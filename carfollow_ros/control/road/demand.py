@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from math import inf
 
 from carfollow_ros.control.paper.laws import PaperTerms, nonlinear_terms
@@ -16,15 +17,15 @@ from carfollow_ros.control.road.outlook import look_ahead
 class Demand:
     """What the leads ask for in one step. Accelerations are in m/s²."""
 
-    __slots__ = ('wish', 'lead', 'printed', 'lead_need', 'stand', 'unsure', 'need', 'pressing',
-                 'no_time', 'ceiling')
+    __slots__ = ('wish', 'lead', 'printed', 'desired_speed', 'lead_need',
+                 'stand', 'unsure', 'need', 'pressing', 'no_time', 'ceiling')
 
     def __init__(self) -> None:
         # From comfort:
         self.wish = inf
         self.lead: Lead | None = None  # the one that it is for
         self.printed: PaperTerms = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0)  # the paper's terms for that
-        self.lead_need = 0.0
+        self.desired_speed = self.lead_need = 0.0  # m/s, and the guard's need for that lead
         self.stand = False  # a lead says to stop, or stay stopped
         self.unsure = False  # a lead is lost, or not yet confirmed
         # From the guard:
@@ -34,8 +35,8 @@ class Demand:
         self.ceiling = inf  # on the command
 
 
-def weigh(p: Parameters, ego: Ego, leads: list[Lead], seen: Lead | None, mode: str, moment: float,
-          ordinary: float, alarmed: bool) -> Demand:
+def weigh(p: Parameters, ego: Ego, leads: Sequence[Lead], seen: Lead | None, mode: str,
+          moment: float, ordinary: float, alarmed: bool) -> Demand:
     """Return the demand of all leads. `ordinary` is the most braking that is no emergency."""
     demand = Demand()
     for lead in leads:
@@ -52,14 +53,16 @@ def weigh(p: Parameters, ego: Ego, leads: list[Lead], seen: Lead | None, mode: s
                 demand.need, demand.pressing = need, lead
             if need > ordinary and not guard.has_time(p, ego, lead, ahead.lead_braking, moment):
                 demand.no_time = True
-            demand.ceiling = min(demand.ceiling,
-                                 guard.ceiling(p, ego, lead, ahead.lead_braking, moment))
+            ceiling = guard.ceiling(p, ego, lead, moment)
+            if ceiling < demand.ceiling:
+                demand.ceiling = ceiling
 
         printed = nonlinear_terms(p, ahead.gap, ahead.lead_speed - ahead.speed, ahead.speed)
         desired_gap, desired_speed, _, feedback, _, feedforward = printed
         wish = comfort.follow(p, lead, ahead, feedback + feedforward, desired_gap, seen is None)
         if wish < demand.wish:
-            demand.wish, demand.lead, demand.printed, demand.lead_need = wish, lead, printed, need
+            demand.wish, demand.lead, demand.printed = wish, lead, printed
+            demand.desired_speed, demand.lead_need = desired_speed, need
         if ego.speed < UNDER_WAY * p.stop_speed and must_stand(p, mode, ego.speed, lead,
                                                                desired_speed):
             demand.stand = True

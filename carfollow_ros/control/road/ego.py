@@ -17,13 +17,14 @@ _SPENT: Final = 0.9  # of the set speed; cruising only ever approaches it
 class Ego:
     """The measured speed, or the one reckoned from the commands while none is good."""
 
-    __slots__ = ('actuator', 'speed', 'at_rest', 'horizon', 'travel', 'later_speed', 'radar_speed',
-                 'radar_travel', 'hidden_gain', 'stalled', '_anchor', '_slope', '_commanded')
+    __slots__ = ('actuator', 'known', 'speed', 'at_rest', 'horizon', 'travel', 'later_speed',
+                 'radar_speed', 'radar_travel', 'hidden_gain', 'stalled', '_anchor', '_slope',
+                 '_commanded')
 
     def __init__(self) -> None:
         self.actuator = Actuator()
         self.speed = self._anchor = nan  # m/s; the anchor is the speed when it last clearly moved
-        self.at_rest = False
+        self.known = self.at_rest = False  # known: a good speed has come
         self.horizon = 0.0  # s until a command takes effect
         self.later_speed = 0.0  # m/s then
         self.travel = 0.0  # m from the time of the radar's reading until then
@@ -38,7 +39,7 @@ class Ego:
         """Take a good speed, if there is one. The model says that `gained` m/s were added in dt."""
         actuator, before = self.actuator, self.speed
         self.speed = speed = max(before + gained, 0.0) if sample is None else sample
-        self.at_rest = speed < AT_REST * p.stop_speed
+        self.known, self.at_rest = True, speed < AT_REST * p.stop_speed
         # A repeat may be an old sample. At rest it is the only news of a hill that holds the car.
         if sample is not None and (self.at_rest or not repeated):
             actuator.observe(p, speed, learn)
@@ -58,7 +59,8 @@ class Ego:
         if not abs(self.speed - self._anchor) < AT_REST * p.stop_speed:
             self._anchor, self._commanded, self.stalled = self.speed, 0.0, False
         if not (suspect or self.at_rest or actuator.straining):
-            self._commanded = 0.0
+            self._commanded = self.hidden_gain = 0.0
+            return
         if not self._commanded:
             self._slope = actuator.disturbance
         self._commanded = max(self._commanded + (actuator.effort + self._slope - _PROBE) * dt, 0.0)

@@ -28,14 +28,15 @@ def has_time(p: Parameters, ego: Ego, lead: Lead, lead_braking: float, moment: f
     return lost <= max(lead.gap - p.minimum_gap, 0.0)
 
 
-def ceiling(p: Parameters, ego: Ego, lead: Lead, lead_braking: float, moment: float) -> float:
+def ceiling(p: Parameters, ego: Ego, lead: Lead, moment: float) -> float:
     """Return the highest command for the next moment after which full braking keeps `gap_epsilon`.
 
     It is infinite where any command will do, and full braking where none will.
     """
-    room, highest = max(lead.gap - p.gap_epsilon, 0.0), p.max_acceleration
-    if _far(p, ego, lead, lead_braking, moment, room):
+    if _far(p, ego, lead, moment):
         return inf
+    lead_braking = max(-lead.acceleration, 0.0)  # in full, however fresh
+    room, highest = max(lead.gap - p.gap_epsilon, 0.0), p.max_acceleration
     most = _gap_lost(p, ego, lead, lead_braking, moment, highest)
     if most <= room:
         return inf
@@ -49,19 +50,20 @@ def ceiling(p: Parameters, ego: Ego, lead: Lead, lead_braking: float, moment: fl
 def _full_braking(p: Parameters, ego: Ego) -> float:
     """Return what the brakes leave on a descent (m/s², positive). Only a low gain counts."""
     brakes = -p.min_acceleration * min(ego.actuator.gain, 1.0)
-    return max(brakes - ego.actuator.disturbance, -0.1 * p.min_acceleration)
+    return max(brakes - ego.actuator.disturbance, 0.1 * brakes)
 
 
-def _far(p: Parameters, ego: Ego, lead: Lead, lead_braking: float, moment: float,
-         room: float) -> bool:
-    """Tell whether there is room even at full throttle, for as long as the brakes take to act."""
+def _far(p: Parameters, ego: Ego, lead: Lead, moment: float) -> bool:
+    """Tell whether the car stops short even after full throttle until the brakes act.
+
+    The lead is taken to brake at least as hard as the car, so the gap is least at the end.
+    """
     time = p.sensor_latency + p.actuator_delay + moment + p.actuator_lag
-    throttle = p.ordinary_acceleration * max(ego.actuator.gain, 1.0)
-    travel, speed = coast(ego.speed, throttle + p.max_disturbance, time)
-    lead_travel, lead_speed = coast(lead.speed, -lead_braking, time)
-    left = room + lead_travel - travel - abs(ego.radar_speed - ego.speed) * p.sensor_latency
-    return left > 0.0 and (needed_braking(left, speed, lead_speed, lead_braking)
-                           < _full_braking(p, ego))
+    fastest = ego.speed + (p.ordinary_acceleration * ego.actuator.gain + p.max_disturbance) * time
+    full = _full_braking(p, ego)
+    lead_stop = lead.speed * lead.speed / (2.0 * max(-lead.acceleration, full))
+    stop = fastest * (time + fastest / (2.0 * full))
+    return lead.speed >= 0.0 and stop + p.gap_epsilon < lead.gap + lead_stop
 
 
 def _gap_lost(p: Parameters, ego: Ego, lead: Lead, lead_braking: float, moment: float,

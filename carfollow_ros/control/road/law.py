@@ -6,13 +6,14 @@
 
 from __future__ import annotations
 
-from math import inf, isnan, nan
+from collections.abc import Sequence
+from math import inf, nan
 from typing import Final
 
 from carfollow_ros.control.command import Command, Terms
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.control.road import comfort
-from carfollow_ros.control.road.alarm import Alarm, threshold
+from carfollow_ros.control.road.alarm import Alarm, emergency_wish, threshold
 from carfollow_ros.control.road.blind_spot import BlindSpot
 from carfollow_ros.control.road.demand import Demand, weigh
 from carfollow_ros.control.road.ego import AT_REST, Ego
@@ -58,24 +59,24 @@ class RoadLaw:
              ego_speed: float | None) -> Command:
         """Drive behind the one target that a radar reports."""
         p, ego, tracker, radar = self.parameters, self._ego, self.tracker, self._health.radar
-        elapsed, starting = self._clock.elapsed(time), isnan(ego.speed)
+        elapsed, starting = self._clock.elapsed(time), not ego.known
         tracked = self.sense(elapsed, lead_range, lead_range_rate, ego_speed)
         gap, rate = radar.gap, radar.rate
         if starting:
             self._early_gap = gap = self._early_gap if gap is None else gap
             self._early_rate = rate = self._early_rate if rate is None else rate
-            if isnan(ego.speed):
+            if not ego.known:
                 return self._wait_for_speed(p, elapsed)
         if tracked < elapsed and not starting:
             tracker.clear()
         tracker.step(p, tracked, ego.radar_travel, ego.radar_speed, gap, rate)
-        return self.drive(elapsed, tracker.leads, tracker.current)
+        return self.drive(elapsed, tracker.targets, tracker.current)
 
     def sense(self, elapsed: float, gap: float | None, rate: float | None,
               speed: float | None) -> float:
         """Screen the samples and track the car. Return the time to predict over: all, or none."""
         p, health, ego, shaper = self.parameters, self._health, self._ego, self._shaper
-        starting = isnan(ego.speed)
+        starting = not ego.known
         dt = 0.0 if starting or elapsed > p.input_timeout + p.dropout_time else elapsed
         gained = ego.actuator.advance(p, dt, shaper.command)
         speed = health.speed.take(p, elapsed, speed, gained)
@@ -102,7 +103,7 @@ class RoadLaw:
             return Command(command, FAULT, True).with_fault(fault)
         return Command(command, EMERGENCY if close else HOLD, close)
 
-    def drive(self, elapsed: float, leads: list[Lead], seen: Lead | None) -> Command:
+    def drive(self, elapsed: float, leads: Sequence[Lead], seen: Lead | None) -> Command:
         """Decide on the leads, of which `seen` is the nearest in sight, and shape the command."""
         p, health, ego, shaper = self.parameters, self._health, self._ego, self._shaper
         dt = min(elapsed, _LONGEST_STEP)
@@ -117,7 +118,9 @@ class RoadLaw:
         cruise = comfort.cruise(p, ego.speed + ego.hidden_gain, seen.speed if seen else 0.0)
         emergency = self._is_emergency(p, dt, demand, ordinary)
         self._mode = mode = EMERGENCY if emergency else self._ordinary_mode(p, demand, cruise)
-        wish = min(self._wish(p, demand, cruise), -demand.need if emergency else inf)
+        wish = self._wish(p, demand, cruise)
+        if emergency:
+            wish = emergency_wish(p, wish, demand.need)
         terms = self._terms(p, demand, cruise)
         if health.fault:
             self._mode = FAULT
@@ -143,8 +146,7 @@ class RoadLaw:
             stand = ((unsure and self._mode in (STOP, HOLD, FAULT))
                      or (not p.set_speed and ego.speed < p.stop_speed))
         # A lead sets the pace even while `ordinary_acceleration` is what limits it.
-        _, desired_speed, _, _, _, _ = demand.printed
-        paces = demand.lead is not None and desired_speed < p.set_speed - p.slackness
+        paces = demand.lead is not None and demand.desired_speed < p.set_speed - p.slackness
         return next_mode(p, self._mode, ego.speed, stand, inf if paces else cruise - demand.wish)
 
     def _wish(self, p: Parameters, demand: Demand, cruise: float) -> float:
@@ -167,5 +169,5 @@ class RoadLaw:
         if lead is None:
             return Terms(nan, p.set_speed, p.set_speed - self._ego.speed, cruise, 0.0, 0.0,
                          cancelled)
-        return Terms(*demand.printed, cancelled, lead.gap, lead.speed, lead.acceleration,
-                     demand.lead_need, lead.identity)
+        return Terms._make((*demand.printed, cancelled, lead.gap, lead.speed, lead.acceleration,
+                            demand.lead_need, lead.identity))

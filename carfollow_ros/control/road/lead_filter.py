@@ -1,19 +1,16 @@
-"""Tracking: a Kalman filter for one target's gap, speed over the ground and acceleration."""
+"""Tracking of one target: which samples to believe, and how quickly to follow them."""
 
 from __future__ import annotations
 
-from math import copysign, sqrt
+from math import sqrt
 from typing import Final
 
 from carfollow_ros.control.parameters import Parameters
-from carfollow_ros.control.road.lead import Lead
+from carfollow_ros.control.road.kalman import Kalman
 from carfollow_ros.control.road.noise import Noise
-from carfollow_ros.control.road.rate_evidence import MOST_BRAKING, RateEvidence
+from carfollow_ros.control.road.rate_evidence import RateEvidence
 
-_FIRST_SPEED_VARIANCE: Final = 15.0 ** 2  # (m/s)²; a new target may be stopped, or passing
-_FIRST_ACCELERATION_VARIANCE: Final = 0.7 ** 2  # (m/s²)²
 _GATE: Final = 3.5  # standard deviations
-RANGE_DRIFT: Final = 0.5  # range variances a second; the gap can follow a range against its rate
 # Errors that keep one sign mean a manoeuvre. Their running mean, in standard deviations, raises
 # the uncertainty of the acceleration: the filter is smooth behind a calm lead and yet quick.
 _RATE_WEIGHT: Final = 0.4  # of one range rate in that mean
@@ -27,61 +24,32 @@ _FALLING: Final = 0.35  # from here on a lead may be braking, and a sudden error
 _BRAKING_BOOST: Final = 100.0  # when the lead falls back
 _LEAVING_BOOST: Final = 0.75  # when it gains, where there is no hurry
 _ONSET: Final = 0.7  # s that hard braking takes to show in the range
-SUSTAIN: Final = 1.0  # s over which `sustained` averages
-_PACE: Final = 0.5  # s over which `pace` averages
 _RATE_MEMORY: Final = 0.5  # s without a range rate, after which the range has to reveal manoeuvres
 
 
-class LeadFilter(Lead):
-    """One target under a constant-acceleration model. _xy are the covariances of g, v and a."""
+class LeadFilter(Kalman):
+    """Smooth behind a calm lead, and quick behind one that manoeuvres."""
 
-    __slots__ = ('samples', 'returned', 'since_rate', '_gv', '_ga', '_va', '_range', '_range_error',
-                 '_rate_error', '_bias', '_drift', '_evidence', '_since_offer', '_nudge',
-                 '_speed_nudge')
+    __slots__ = ('samples', 'returned', 'since_rate', '_range', '_range_error', '_rate_error',
+                 '_bias', '_evidence', '_since_offer', '_nudge', '_speed_nudge')
 
     def __init__(self, identity: float, gap: float, speed: float, range_variance: float) -> None:
-        super().__init__(identity, gap, speed)
+        super().__init__(identity, gap, speed, range_variance)
         self.samples = 1  # of range and of rate, until it is confirmed
         self.returned = False  # it has been missed and then seen again
         self.since_rate = _RATE_MEMORY  # s since a range rate was used
         self._since_offer = 0.0  # s since one came, used or not
-        self.gap_variance, self._drift = range_variance, RANGE_DRIFT * range_variance
         self._range = gap
         self._range_error = self._rate_error = 0.0
-        self._gv = self._ga = self._va = self._bias = 0.0
+        self._bias = 0.0
         self._nudge = self._speed_nudge = 0.0  # m/s² and m/s that the last range rate added
         self._evidence = RateEvidence()
-        self._forget_motion(speed)
-
-    def _forget_motion(self, speed: float) -> None:
-        self.speed = self.pace = speed
-        self.speed_variance = _FIRST_SPEED_VARIANCE
-        self.acceleration = self.sustained = self._bias = 0.0
-        self.acceleration_variance = _FIRST_ACCELERATION_VARIANCE
-        self._gv = self._ga = self._va = 0.0
 
     def predict(self, dt: float, ego_travel: float, lead_jerk: float) -> None:
         """Move on by dt, in which the ego car has driven `ego_travel` metres."""
-        before, acceleration, half = self.speed, self.acceleration, 0.5 * dt * dt
-        speed = before + acceleration * dt
-        if speed < 0.0 and acceleration < 0.0:  # braking ends at rest
-            speed, self.acceleration = min(before, 0.0), 0.0
-        self.speed = speed
-        self.gap += 0.5 * (before + speed) * dt - ego_travel
-        self.sustained += (acceleration - self.sustained) * dt / (SUSTAIN + dt)
-        self.pace += (speed - self.pace) * dt / (_PACE + dt)
-        self.unseen += dt
         self.since_rate += dt
         self._since_offer += dt
-        vv, va, aa, gv, ga = (self.speed_variance, self._va, self.acceleration_variance, self._gv,
-                              self._ga)
-        self._va = va + dt * aa
-        self.speed_variance = vv + dt * (va + self._va)
-        self.acceleration_variance = aa + lead_jerk * lead_jerk * dt
-        moved = gv + dt * vv + half * va
-        self._ga = ga + dt * va + half * aa
-        self.gap_variance += dt * (gv + moved + self._drift) + half * (ga + self._ga)
-        self._gv = moved + dt * self._ga
+        self._move(dt, ego_travel, lead_jerk)
 
     def take_range(self, p: Parameters, gap: float, noise: Noise) -> bool:
         """Correct with a range, unless it cannot be of this target."""
@@ -112,7 +80,8 @@ class LeadFilter(Lead):
             self._gv = self._ga = 0.0
         else:
             self._note_onset(error / sqrt(total))
-            self._correct(error, self.gap_variance + variance, self.gap_variance, self._gv, self._ga)
+            total = self.gap_variance + variance
+            self._correct(error, total, self.gap_variance, self._gv, self._ga)
         if self._evidence.doubts:
             self._evidence.note_range(self.gap - before)
         return True
@@ -155,20 +124,28 @@ class LeadFilter(Lead):
                 return True
         elif evidence.is_possible(speed, self.since_rate, noise):
             return True
-        elif excess * self._nudge > 0.0:  # the speed before this one was the start of the same lie
-            self.acceleration -= self._nudge
-            self.speed -= self._speed_nudge + self._nudge * dt
-            self._bias = 0.0
+        else:
+            self._retract(speed, dt, noise)
         if self.confirmed and not evidence.weigh(speed - self.speed, dt, self._range - self.gap,
                                                  _GATE * p.range_noise):
             return False
         self._forget_motion(speed)
+        self._bias = 0.0
         return True
+
+    def _retract(self, speed: float, dt: float, noise: float) -> None:
+        """On a first impossible speed, take back what the start of the same lie has taught."""
+        fresh_braking = self.acceleration < min(3.0 * self.sustained, 0.0)
+        if fresh_braking and self.speed < speed < self.pace + noise:  # a dip is swinging back
+            self.speed, self.acceleration, self._bias = self.pace, 0.0, 0.0
+        elif (speed - self.speed) * self._nudge > 0.0:
+            self.speed -= self._speed_nudge + self._nudge * dt
+            self.acceleration, self._bias = self.acceleration - self._nudge, 0.0
 
     def _note_manoeuvre(self, deviations: float) -> None:
         """Take a range rate's error. Errors of one sign mean that the acceleration has changed."""
         self._bias = bias = self._bias + _RATE_WEIGHT * (deviations - self._bias)
-        if abs(bias) > _CALM_RATE:
+        if bias * bias > _CALM_RATE * _CALM_RATE:
             self._allow_for(_RATE_BOOST * (bias * bias - _CALM_RATE * _CALM_RATE), 0.0)
 
     def _note_onset(self, deviations: float) -> None:
@@ -178,29 +155,3 @@ class LeadFilter(Lead):
         if abs(bias) > _CALM_RANGE:
             boost = _BRAKING_BOOST if bias < 0.0 else _LEAVING_BOOST
             self._allow_for(boost * (bias * bias - _CALM_RANGE * _CALM_RANGE), _ONSET)
-
-    def _allow_for(self, variance: float, ago: float) -> None:
-        """Add the uncertainty of a step in acceleration, taken `ago` seconds before now."""
-        variance = max(min(variance, MOST_BRAKING * MOST_BRAKING - self.acceleration_variance), 0.0)
-        travel = 0.5 * ago * ago
-        self.acceleration_variance += variance
-        self._va += variance * ago
-        self._ga += variance * travel
-        self.speed_variance += variance * ago * ago
-        self._gv += variance * ago * travel
-        self.gap_variance += variance * travel * travel
-
-    def _correct(self, error: float, total: float, g: float, v: float, a: float) -> None:
-        """Apply one scalar measurement whose covariances with the state are g, v and a."""
-        gain_g, gain_v, gain_a = g / total, v / total, a / total
-        self.gap += gain_g * error
-        self.speed += gain_v * error
-        self.acceleration += gain_a * error
-        if abs(self.acceleration) > MOST_BRAKING:
-            self.acceleration = copysign(MOST_BRAKING, self.acceleration)
-        self.gap_variance -= gain_g * g
-        self._gv -= gain_g * v
-        self._ga -= gain_g * a
-        self.speed_variance -= gain_v * v
-        self._va -= gain_v * a
-        self.acceleration_variance -= gain_a * a

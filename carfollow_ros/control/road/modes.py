@@ -30,7 +30,7 @@ def moves_off(p: Parameters, lead: Lead) -> bool:
     """Tell whether a lead is surely moving: it is getting going, or has crept for a while."""
     deviation = sqrt(lead.speed_variance)
     soon = lead.speed + min(_GETTING_GOING * max(lead.acceleration, 0.0), lead.speed)
-    return (soon > _LEAD_MOVES * p.stop_speed + 3.0 * deviation
+    return (soon > max(_LEAD_MOVES * p.stop_speed + 3.0 * deviation, 6.0 * deviation)
             or min(lead.speed, lead.pace) > _LEAD_STANDS * p.stop_speed + 2.0 * deviation)
 
 
@@ -43,7 +43,8 @@ def must_stand(p: Parameters, mode: str, speed: float, lead: Lead, desired_speed
         opened = p.k2 * spare > _GAP_OPENED * unit
         return not (opened or (moves_off(p, lead) and desired_speed > 0.0))
     # One low estimate does not stop the car behind a lead that has been creeping along.
-    creeps = lead.pace > _LEAD_STANDS * unit and lead.sustained > -0.5 * p.comfort_acceleration
+    creeps = (lead.pace > _LEAD_STANDS * unit + 0.7 * sqrt(lead.speed_variance)
+              and lead.sustained > -0.5 * p.comfort_acceleration)
     return lead.speed < _LEAD_STANDS * unit and not creeps and desired_speed < unit
 
 

@@ -25,8 +25,8 @@ class Noise:
 
     def observe(self, change: float, assumed: float) -> None:
         """Take the change between two successive errors; an outlier counts as three deviations."""
-        sample, most, weight = 0.5 * change * change, 9.0 * assumed, self._weight
-        self._measured += weight * (min(sample, most) - self._measured)
+        sample, weight = min(0.5 * change * change, 9.0 * assumed), self._weight
+        self._measured += weight * (sample - self._measured)
         self.variance = max(self._measured, self._coarseness)
         if weight > _WEIGHT:  # a plain mean at first, so that a noisy sensor is soon known
             self._weight = weight / (1 + weight)

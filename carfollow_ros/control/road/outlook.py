@@ -50,9 +50,8 @@ def _lasting_braking(p: Parameters, braking: float, sustained: float, slack: flo
 
     `slack` is the gap over the desired one. Beyond 1 there is more time to find out.
     """
-    fresh = braking - max(sustained, 0.0)
-    if fresh <= 0.0:
+    if braking <= sustained:
         return braking
-    slack = max(slack, 1.0)
+    fresh, slack = braking - max(sustained, 0.0), max(slack, 1.0)
     return braking - min(_TAP_SHARE * slack * fresh, fresh,
                          0.5 * p.ordinary_braking * slack * slack)

@@ -91,7 +91,7 @@ class RadarHealth:
             self.bad = not (0.0 <= gap < MOST_RANGE or isinf(gap))
             if self.bad:
                 return
-        if rate is not None and abs(rate) < MOST_SPEED:
+        if rate is not None and -MOST_SPEED < rate < MOST_SPEED:
             self._take_rate(rate)
         if gap is not None:
             self._take_range(p, gap, speed)
@@ -114,17 +114,19 @@ class RadarHealth:
         if isinf(gap):
             ranges.interrupt()
             rates.interrupt()
+            rate = 0.0 if has_rate else nan
         else:
             ranges.take(dt, gap)
-        if not ranges.held:
+            rate = rates.value if has_rate else nan
+        if ranges.held:
+            if abs(rate) > 3.0 * p.range_rate_noise:  # not a mere offset
+                self._claimed += rate * dt
+            self._frozen = self._frozen or self._is_frozen(p, speed)
+            if self._frozen:
+                return
+        else:
             self._claimed, self._frozen = 0.0, False
-        elif has_rate and abs(rates.value) > 3.0 * p.range_rate_noise:  # not a mere offset
-            self._claimed += rates.value * dt
-        self._frozen = self._frozen or self._is_frozen(p, speed)
-        if self._frozen:
-            return
-        rate = nan if not has_rate else 0.0 if isinf(gap) else rates.value
-        self._agreement.take(p, dt, gap, rate, rates.held > 2.0 * FREEZE_TIME)
+        self._agreement.take(p, dt, gap, rate, rates.held > _RATE_FREEZE_TIME)
         if not (ranges.held and ranges.restless and speed > p.stop_speed):
             self.gap = gap
 

@@ -13,26 +13,26 @@ _BORNE_OUT: Final = 0.6  # of the travel that the rate claims must show in the r
 class RateEvidence:
     """Weighs the speeds measured of one target. While it `doubts` them, they are not used."""
 
-    __slots__ = ('doubts', '_measured', '_believed', '_excess', '_claimed', '_shown', '_proven')
+    __slots__ = ('doubts', '_base', '_excess', '_claimed', '_shown', '_proven')
 
     def __init__(self) -> None:
         self.doubts = False
-        self._measured = self._believed = nan  # m/s: the last speed used, and the estimate after it
+        self._base = nan  # m/s, from which the next speed is judged
         self._excess = 0.0  # m/s by which the last doubted speed departed from the prediction
         self._claimed = 0.0  # m that the doubted speeds add to the predicted gap
         self._shown = 0.0  # m that the ranges have added to it
         self._proven = 0.0  # m/s, the last excess, if the range bore it out
 
     def believe(self, speed: float, estimate: float) -> None:
-        """Note a speed that was used, and the estimate after it."""
-        self.doubts, self._measured, self._believed = False, speed, estimate
+        """Note a speed that was used, and the estimate after it.
+
+        The estimate lags, so the lower of the two is kept: braking is then never missed.
+        """
+        self.doubts, self._base = False, min(speed, estimate)
 
     def is_possible(self, speed: float, since: float, noise: float) -> bool:
-        """Tell whether a car can reach a speed in `since` seconds, give or take `noise` m/s.
-
-        The estimate lags, so each bound starts from the lower speed: braking is never missed.
-        """
-        base = min(self._measured, self._believed)
+        """Tell whether a car can reach a speed in `since` seconds, give or take `noise` m/s."""
+        base = self._base
         if (speed < base - MOST_BRAKING * since - noise
                 or speed > base + _MOST_ACCELERATION * since + noise):
             return False

@@ -34,7 +34,7 @@ class Repeats:
             self.held += dt
             return
         if not isnan(change):
-            if abs(change) < self.resolution:
+            if -self.resolution < change < self.resolution:
                 self.resolution = abs(change)
             bend = change - self._change
             jitters = (bend * self._bend < 0.0

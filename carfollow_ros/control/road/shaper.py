@@ -44,27 +44,27 @@ class Shaper:
         unfelt = mode == DRIVE_OFF and at_rest and self._actuator.effort < 0.0
         if unfelt and self.target < 0.0 < dt:  # nobody feels the brakes come off at rest
             self.target = 0.0
-        if mode != EMERGENCY:
-            wish = max(wish, -braking)
+        if mode != EMERGENCY and wish < -braking:
+            wish = -braking
+        if mode != EMERGENCY and self.target < -braking:  # one has ended, and its braking with it
+            acting = self._actuator.effort + self._actuator.disturbance
+            self.target = max(-braking, min(acting, wish))
         if mode == EMERGENCY and wish < self.target:
             full = p.min_acceleration * max(self._actuator.gain, 1.0)  # all of the brakes
             self.target = max(wish, full + min(self._actuator.disturbance, 0.0))
         elif dt:
-            self.target = self._smoothed(p, dt, wish, braking, jerk)
+            self.target = self._smoothed(p, dt, wish, jerk)
         command = self._holding(p, wish) if mode == HOLD else self._driving(p, dt, wish)
         command = self._slewed(dt, mode, command, braking, _RELEASE * jerk if unfelt else jerk,
                                doubtful)
-        highest = p.max_acceleration if unfelt else min(p.ordinary_acceleration, p.max_acceleration)
-        self.command = max(min(command, ceiling, highest), p.min_acceleration)
+        if command > p.ordinary_acceleration and not unfelt:
+            command = p.ordinary_acceleration
+        self.command = max(min(command, ceiling, p.max_acceleration), p.min_acceleration)
         return self.command
 
-    def _smoothed(self, p: Parameters, dt: float, wish: float, braking: float,
-                  jerk: float) -> float:
+    def _smoothed(self, p: Parameters, dt: float, wish: float, jerk: float) -> float:
         """Return the target one step nearer to the wish."""
         target = self.target
-        if target < -braking and wish > -p.gentle_braking:
-            # After an emergency, ease from what the brakes do, not from what they never reached.
-            target = max(target, min(self._actuator.effort + self._actuator.disturbance, wish))
         change, most = (wish - target) * dt / (p.smoothing_time + dt), _JERK_RESERVE * jerk * dt
         if change > 0.0:
             return target + min(change, _RELEASE * most if target < 0.0 else most)

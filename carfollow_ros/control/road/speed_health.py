@@ -13,14 +13,13 @@ MOST_SPEED: Final = 200.0  # m/s; beyond this a reading is bad
 _JUMP: Final = 2.0  # m/s that noise or a slipping wheel may add to a change of speed
 _MOST_ACCELERATION: Final = 15.0  # m/s², beyond any tyre
 _RECKONING_ERROR: Final = 3.0  # m/s² by which a speed reckoned from the commands may drift
-_AGREEMENT: Final = 0.25  # share by which a change may miss the commanded one, and still answer it
 
 
 class SpeedHealth:
     """`problem` says why the last sample was not believed, and is empty if it was."""
 
     __slots__ = ('age', 'problem', 'frozen', 'repeated', '_since', '_last', '_reckoned',
-                 '_jumped', '_repeats', '_unanswered', '_obeyed')
+                 '_jumped', '_repeats')
 
     def __init__(self) -> None:
         self.age = self._since = 0.0  # s since the last good sample, and since any
@@ -29,8 +28,6 @@ class SpeedHealth:
         self.repeated = False  # the last good sample was the same as the one before
         self._last = self._reckoned = nan  # m/s: the last good sample, and that moved on
         self._repeats = Repeats()
-        self._unanswered = 0.0  # m/s that the commands should have added since the last change
-        self._obeyed = False  # the last change was what the commands should have caused
 
     @property
     def seen(self) -> bool:
@@ -46,12 +43,11 @@ class SpeedHealth:
         """Return the sample if it is good. The commands should have added `gained` m/s in dt."""
         self.age += dt
         self._since += dt
-        self._unanswered += gained
         self._reckoned += gained
         if speed is None:
             return None
         since, self._since = self._since, 0.0
-        if not abs(speed) < MOST_SPEED:
+        if not -MOST_SPEED < speed < MOST_SPEED:
             self.problem = 'bad readings'
             return None
         self.frozen = self._is_frozen(p, since, speed)
@@ -68,20 +64,13 @@ class SpeedHealth:
         return max(speed, 0.0)
 
     def _is_frozen(self, p: Parameters, dt: float, speed: float) -> bool:
-        """A moving car's speed is frozen if its noise has gone, or its obedience."""
-        repeats, before = self._repeats, self._repeats.value
+        """A moving car's speed is frozen if its noise has gone."""
+        repeats = self._repeats
         if abs(speed) < AT_REST * p.stop_speed:
             repeats.interrupt()
             return False
         repeats.take(dt, speed)
-        if speed != before:
-            miss = abs(speed - before - self._unanswered)
-            self._obeyed, self._unanswered = miss < _AGREEMENT * abs(self._unanswered), 0.0
-            return False
-        if repeats.held < FREEZE_TIME or abs(speed) < p.stop_speed:
-            return False
-        unexplained = abs(self._unanswered) - 2.0 * (repeats.resolution + p.stop_speed)
-        return self.frozen or repeats.restless or (self._obeyed and unexplained > 0.0)
+        return repeats.restless and repeats.held > FREEZE_TIME
 
     def _is_impossible(self, p: Parameters, speed: float) -> bool:
         """After a jump, the reading must come back to where the commands have taken the car."""

@@ -6,7 +6,6 @@ from math import inf
 from typing import Final
 
 from carfollow_ros.control.parameters import Parameters
-from carfollow_ros.control.road.lead import Lead
 from carfollow_ros.control.road.lead_filter import LeadFilter
 from carfollow_ros.control.road.noise import Noise
 
@@ -32,11 +31,6 @@ class Tracker:
         self.current: LeadFilter | None = None  # the one that the last range was of
         self._first = True
 
-    @property
-    def leads(self) -> list[Lead]:
-        """Every target, confirmed or not."""
-        return list(self.targets)
-
     def step(self, p: Parameters, dt: float, ego_travel: float, ego_speed: float,
              gap: float | None, rate: float | None) -> None:
         """Move on by dt and take this step's good samples. A gap of +inf is no lead."""
@@ -57,7 +51,8 @@ class Tracker:
                 current.confirmed = (current.age >= p.confirm_time
                                      and current.speed_variance < _KNOWN_SPEED_VARIANCE
                                      and (current.samples >= _LEAST_SAMPLES or current.age == inf))
-            if min(current.unseen, current.since_rate) > p.dropout_time + p.input_timeout:
+            limit = p.dropout_time + p.input_timeout
+            if current.unseen > limit and current.since_rate > limit:
                 self.current, alone = None, False
         if targets and not alone:
             self.targets = [t for t in targets

@@ -9,6 +9,7 @@ radar:
   reach: 200  # m
   range_noise: 0.2  # m
   range_rate_noise: 0.1  # m/s
+  speed_noise: 0.02  # m/s; a frozen speed shows by the loss of its noise
   frozen_speed: [{start: 2.5, end: 21}]
 controller: {law: road, set_speed: 22}
 expect:

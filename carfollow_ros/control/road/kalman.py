@@ -1,0 +1,81 @@
+"""The arithmetic of a Kalman filter for a gap, a speed over the ground and an acceleration."""
+
+from __future__ import annotations
+
+from math import copysign
+from typing import Final
+
+from carfollow_ros.control.road.lead import Lead
+from carfollow_ros.control.road.rate_evidence import MOST_BRAKING
+
+_FIRST_SPEED_VARIANCE: Final = 15.0 ** 2  # (m/s)²; a new target may be stopped, or passing
+_FIRST_ACCELERATION_VARIANCE: Final = 0.7 ** 2  # (m/s²)²
+RANGE_DRIFT: Final = 0.5  # range variances a second; the gap can follow a range against its rate
+SUSTAIN: Final = 1.0  # s over which `sustained` averages
+_PACE: Final = 0.5  # s over which `pace` averages
+
+
+class Kalman(Lead):
+    """A constant-acceleration model. _xy are the covariances of g, v and a."""
+
+    __slots__ = ('_gv', '_ga', '_va', '_drift')
+
+    def __init__(self, identity: float, gap: float, speed: float, range_variance: float) -> None:
+        super().__init__(identity, gap, speed)
+        self.gap_variance, self._drift = range_variance, RANGE_DRIFT * range_variance
+        self._gv = self._ga = self._va = 0.0
+        self._forget_motion(speed)
+
+    def _forget_motion(self, speed: float) -> None:
+        self.speed = self.pace = speed
+        self.speed_variance = _FIRST_SPEED_VARIANCE
+        self.acceleration = self.sustained = 0.0
+        self.acceleration_variance = _FIRST_ACCELERATION_VARIANCE
+        self._gv = self._ga = self._va = 0.0
+
+    def _move(self, dt: float, ego_travel: float, lead_jerk: float) -> None:
+        """Move on by dt, in which the ego car has driven `ego_travel` metres."""
+        before, acceleration, half = self.speed, self.acceleration, 0.5 * dt * dt
+        speed = before + acceleration * dt
+        if speed < 0.0 and acceleration < 0.0:  # braking ends at rest
+            speed, self.acceleration = min(before, 0.0), 0.0
+        self.speed = speed
+        self.gap += 0.5 * (before + speed) * dt - ego_travel
+        self.sustained += (acceleration - self.sustained) * dt / (SUSTAIN + dt)
+        self.pace += (speed - self.pace) * dt / (_PACE + dt)
+        self.unseen += dt
+        vv, va, aa, gv, ga = (self.speed_variance, self._va, self.acceleration_variance, self._gv,
+                              self._ga)
+        self._va = va + dt * aa
+        self.speed_variance = vv + dt * (va + self._va)
+        self.acceleration_variance = aa + lead_jerk * lead_jerk * dt
+        moved = gv + dt * vv + half * va
+        self._ga = ga + dt * va + half * aa
+        self.gap_variance += dt * (gv + moved + self._drift) + half * (ga + self._ga)
+        self._gv = moved + dt * self._ga
+
+    def _allow_for(self, variance: float, ago: float) -> None:
+        """Add the uncertainty of a step in acceleration, taken `ago` seconds before now."""
+        variance = max(min(variance, MOST_BRAKING * MOST_BRAKING - self.acceleration_variance), 0.0)
+        travel = 0.5 * ago * ago
+        self.acceleration_variance += variance
+        self._va += variance * ago
+        self._ga += variance * travel
+        self.speed_variance += variance * ago * ago
+        self._gv += variance * ago * travel
+        self.gap_variance += variance * travel * travel
+
+    def _correct(self, error: float, total: float, g: float, v: float, a: float) -> None:
+        """Apply one scalar measurement whose covariances with the state are g, v and a."""
+        gain_g, gain_v, gain_a = g / total, v / total, a / total
+        self.gap += gain_g * error
+        self.speed += gain_v * error
+        self.acceleration += gain_a * error
+        if not -MOST_BRAKING <= self.acceleration <= MOST_BRAKING:
+            self.acceleration = copysign(MOST_BRAKING, self.acceleration)
+        self.gap_variance -= gain_g * g
+        self._gv -= gain_g * v
+        self._ga -= gain_g * a
+        self.speed_variance -= gain_v * v
+        self._va -= gain_v * a
+        self.acceleration_variance -= gain_a * a
