@@ -97,6 +97,9 @@ def _needed_acceleration(p: Parameters, ahead: Outlook, room: float) -> float:
     """Return the most acceleration that still arrives at the standstill gap, or wins it back."""
     need = needed_braking(room, ahead.speed, ahead.lead_speed, ahead.lead_braking)
     if ahead.gap < p.standstill_gap:
+        # The outlook counts on the braking going on, so it is not eased while still closing.
+        spare = max(_LAST_SHARE * (ahead.gap - p.minimum_gap), room)
+        need = max(need, needed_braking(spare, ahead.closing_now, 0.0, 0.0))
         need += p.gentle_braking * min(2.0 * (1.0 - ahead.gap / p.standstill_gap), 1.0)
     if need > p.gentle_braking:
         return -need

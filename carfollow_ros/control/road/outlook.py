@@ -16,11 +16,13 @@ _TAP_SHARE: Final = 0.6  # of a lead's braking is discounted when it begins, fad
 class Outlook:
     """Gap (m) and speeds (m/s) at that moment, and the lead's braking from then on (m/s², ≥ 0)."""
 
-    __slots__ = ('gap', 'speed', 'lead_speed', 'lead_braking')
+    __slots__ = ('gap', 'speed', 'lead_speed', 'lead_braking', 'closing_now')
 
-    def __init__(self, gap: float, speed: float, lead_speed: float, lead_braking: float) -> None:
+    def __init__(self, gap: float, speed: float, lead_speed: float, lead_braking: float,
+                 closing_now: float) -> None:
         self.gap, self.speed = gap, speed
         self.lead_speed, self.lead_braking = lead_speed, lead_braking
+        self.closing_now = closing_now  # m/s, as last measured
 
 
 def look_ahead(p: Parameters, ego: Ego, lead: Lead) -> Outlook:
@@ -32,7 +34,7 @@ def look_ahead(p: Parameters, ego: Ego, lead: Lead) -> Outlook:
     if acceleration < 0.0:
         slack = gap / (p.standstill_gap + p.time_headway * ego.later_speed)
         braking = _lasting_braking(p, -acceleration, -lead.sustained, slack)
-    return Outlook(gap, ego.later_speed, lead_speed, braking)
+    return Outlook(gap, ego.later_speed, lead_speed, braking, ego.radar_speed - lead.speed)
 
 
 def _lead_acceleration(lead: Lead) -> float:
