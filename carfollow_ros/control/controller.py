@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from math import isfinite
 from typing import Any
 
 from carfollow_ros.control.command import Command
@@ -44,6 +45,16 @@ class Controller:
         """Allow driving off after a lead vanished at rest, which `road` otherwise waits for."""
         if isinstance(self._law, RoadLaw):
             self._law.resume()
+
+    def override(self, acceleration: float) -> None:
+        """Say that a driver or a planner, not the last command, set this acceleration (m/s²).
+
+        Call it before each step while that lasts. `road` learns nothing meanwhile, and carries on
+        smoothly from that acceleration.
+        """
+        if isinstance(self._law, RoadLaw) and isfinite(acceleration):
+            p = self._parameters
+            self._law.override(min(max(acceleration, p.min_acceleration), p.max_acceleration))
 
     def update(self, **parameters: Any) -> None:
         """Change parameters while running. A bad set raises `ValueError` and changes nothing."""

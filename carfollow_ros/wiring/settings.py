@@ -9,24 +9,13 @@ from typing import Any
 
 from carfollow_ros.control.parameters import Parameters, resolve
 from carfollow_ros.errors import InputError, nearest, shown, suggest
-from carfollow_ros.schema import build, choice, flag, flat_specs, number, section, specs, text
+from carfollow_ros.schema import build, choice, flag, flat_specs, number, section, specs
 from carfollow_ros.vehicle.physics import Body
 from carfollow_ros.wiring.mapping import NAMES, TOPICS, Input
+from carfollow_ros.wiring.output_settings import Output
 
 NODE = 'carfollow_controller'
 _ROS_OWN = ('use_sim_time', 'qos_overrides', 'start_type_description_service')
-
-
-@dataclass(frozen=True)
-class Output:
-    """What is published besides mode, takeover and terms."""
-
-    topic: str = text('command/acceleration', 'Topic of the acceleration.')
-    accel_stamped: bool = flag(False, 'Also publish `command/accel_stamped`.')
-    twist: str = choice('none', ('none', 'Twist', 'TwistStamped'),
-                        'Also publish a speed command on `cmd_vel`.')
-    torque: bool = flag(False, 'Also publish `command/torque`, for the `vehicle` below.')
-    frame_id: str = text('base_link', 'Frame of the stamped messages.')
 
 
 @dataclass(frozen=True)

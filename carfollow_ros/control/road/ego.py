@@ -53,6 +53,10 @@ class Ego:
         travel, self.later_speed = coast(speed, coming, self.horizon)
         self.travel = travel + speed * p.sensor_latency
 
+    def excuse(self) -> None:
+        """Forget the commands that the speed has not answered: they never reached the car."""
+        self._commanded, self.stalled = 0.0, False
+
     def _reckon(self, p: Parameters, dt: float, suspect: bool) -> None:
         """Add up the commands that the speed has not answered: the car may have obeyed them."""
         actuator = self.actuator

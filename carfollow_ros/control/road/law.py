@@ -39,7 +39,7 @@ class RoadLaw:
     """Runs the stages in turn, and returns a finite command within the limits for any input."""
 
     __slots__ = ('parameters', 'tracker', '_clock', '_health', '_ego', '_blind_spot', '_alarm',
-                 '_shaper', '_mode', '_early_gap', '_early_rate')
+                 '_shaper', '_mode', '_early_gap', '_early_rate', '_overridden')
 
     def __init__(self, parameters: Parameters) -> None:
         self.parameters = parameters
@@ -49,6 +49,13 @@ class RoadLaw:
         self._mode: str = HOLD
         self._early_gap: float | None = None  # what the radar sent before the first speed
         self._early_rate: float | None = None
+        self._overridden = False
+
+    def override(self, acceleration: float) -> None:
+        """Take it that something else has driven the car since the last step (m/s²)."""
+        actuator = self._ego.actuator
+        self._shaper.start_from((acceleration - actuator.disturbance) / actuator.gain)
+        self._overridden = True
 
     def resume(self) -> None:
         """Take the driver's word that no lead hides close ahead, and that the speed is true."""
@@ -91,6 +98,9 @@ class RoadLaw:
                 self._mode = CRUISE
         # Brakes that hold the car, or a fault, hide the road's slope.
         learn = dt == elapsed and not health.fault and not (self._mode == HOLD and ego.at_rest)
+        if self._overridden:
+            self._overridden = learn = False
+            ego.excuse()
         ego.update(p, dt, gained, speed, health.speed.repeated, learn)
         return dt
 
