@@ -16,7 +16,7 @@ from carfollow_ros.wiring.settings import Settings
 DOCS = Path(__file__).resolve().parents[1] / 'docs'
 PARAMETER_GROUPS = {
     'first': 'set_speed time_headway standstill_gap actuator_lag actuator_delay min_acceleration',
-    'law': 'law k1 k2 ki range_policy slackness comfort_acceleration max_acceleration',
+    'law': 'law when_no_lead k1 k2 ki range_policy slackness comfort_acceleration max_acceleration',
     'health': 'input_timeout recovery_time fault_braking',
     'tracking': 'sensor_latency range_noise range_rate_noise lead_jerk target_jump confirm_time '
                 'trust_time dropout_time',

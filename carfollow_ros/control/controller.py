@@ -55,6 +55,8 @@ class Controller:
         if isinstance(self._law, RoadLaw) and isfinite(acceleration):
             p = self._parameters
             self._law.override(min(max(acceleration, p.min_acceleration), p.max_acceleration))
+        elif isinstance(self._law, PrintedLaw):
+            self._law.pause()
 
     def update(self, **parameters: Any) -> None:
         """Change parameters while running. A bad set raises `ValueError` and changes nothing."""

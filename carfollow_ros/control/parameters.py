@@ -24,6 +24,8 @@ class Parameters:
         AUTO, 's', 0, 10, "Time constant of the vehicle's response, τ.", '0.5 for road, else 0')
     actuator_delay: float = number(
         AUTO, 's', 0, 5, 'Dead time before the vehicle responds.', '0.1 for road, else 0')
+    when_no_lead: str = choice(
+        'cruise', ('cruise', 'stop'), 'With no lead: go at the set speed, or stop and wait.')
     k1: float = number(AUTO, '1/s', 0.001, 100, 'Gain on the surface S.', '0.5 for road, else 1.5')
     k2: float = number(AUTO, '1/s', 0.001, 100, 'Gain on the gap error.', '1 / time_headway')
     ki: float = number(0.0, '1/s²', 0, 100, 'Gain on the integral of S; `paper` and `linear` only.')

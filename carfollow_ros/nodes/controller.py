@@ -22,13 +22,17 @@ from carfollow_ros.nodes.diagnostics import Diagnostics
 from carfollow_ros.nodes.endpoints import subscription
 from carfollow_ros.nodes.outputs import Outputs
 from carfollow_ros.nodes.parameters import declare, overrides
-from carfollow_ros.nodes.subscriptions import SENSOR_QOS, Readers, message_class, subscribe
+from carfollow_ros.nodes.subscriptions import SENSOR_QOS, Feed, message_class, subscribe
 from carfollow_ros.schema import specs
+from carfollow_ros.wiring.driver import RESUME
 from carfollow_ros.wiring.pilot import Pilot
-from carfollow_ros.wiring.settings import KNOWN, NODE, split, stranger_warning
+from carfollow_ros.wiring.settings import BY_TOPIC, KNOWN, NODE, split, stranger_warning
+from carfollow_ros.wiring.stamps import stamp_of
 from carfollow_ros.wiring.timing import Arrivals, SimClock
 
 _LATE = 1.5  # periods after which a step is an overrun, or the timer stands in for the inputs
+_LATENCY_STEP = 0.005  # s by which the measured age must move, to be worth applying
+_BRAKING = "the driver's brake or cancel button is pressed; release it, then resume"
 _WAKES = 4  # a second at least, to notice a signal; /diagnostics goes out on every fourth
 
 
@@ -39,7 +43,7 @@ class ControllerNode(Node):
         super().__init__(NODE)
         given = overrides(self)
         law, settings, strangers = split(given)
-        self._trigger, self._period = settings.trigger, 1 / settings.rate
+        self._settings, self._trigger, self._period = settings, settings.trigger, 1 / settings.rate
         lockstep = settings.trigger == 'lockstep'
         # In lockstep the laws run bare, exactly as they do in-process.
         self._pilot = Pilot(law, settings.enabled, guarded=not lockstep)
@@ -47,9 +51,10 @@ class ControllerNode(Node):
         simulated = self.get_parameter('use_sim_time').value and not lockstep
         self._sim_clock = SimClock(settings.rate) if simulated else None
         self._outputs = Outputs(self, settings)
-        self._diagnostics = Diagnostics(
-            self, self._pilot, subscribe(self, settings, self._on_message), self._arrivals,
-            self._sim_clock, quiet=lockstep)
+        self._feeds = subscribe(self, settings, self._on_message, self._warn)
+        self._diagnostics = Diagnostics(self, self._pilot, self._feeds, self._arrivals,
+                                        self._sim_clock, quiet=lockstep)
+        self._commanding = False  # a command has gone out since the node last disengaged
 
         topic_names = {f'{name}.topic': source.topic for name, source in settings.inputs.items()}
         declare(self, KNOWN, {**given, **topic_names},
@@ -77,13 +82,16 @@ class ControllerNode(Node):
                                       f'{self.get_fully_qualified_name()}; key it with /**')
         self._advise()
 
+    def _warn(self, text: str) -> None:
+        self._diagnostics.warn(text, text)
+
     def _advise(self) -> None:
         p = self._pilot.controller.parameters
         if p.law != 'road':
             self._diagnostics.warn(
                 p.law, f'The {p.law} law is unclipped and for study; drive with road')
         if warning := stability.warning(p, stability.Rates(1 / self._period)):
-            self._diagnostics.warn(warning, warning)
+            self._warn(warning)
 
     def _on_parameters(self, parameters: list[Any]) -> SetParametersResult:
         values = {parameter.name: parameter.value for parameter in parameters}
@@ -94,32 +102,90 @@ class ControllerNode(Node):
             self._pilot.update({k: v for k, v in values.items() if k in specs(Parameters)}, enabled)
         except InputError as error:
             return SetParametersResult(successful=False, reason=str(error))
-        self._advise()
+        self._release()
+        if values.keys() - {'enabled', 'set_speed'}:  # which say nothing of stability
+            self._advise()
         return SetParametersResult(successful=True)
 
     def _on_enable(self, request: Any, response: Any) -> Any:
         self.set_parameters([Parameter('enabled', value=request.data)])
-        response.success, response.message = True, 'enabled' if request.data else 'disabled'
+        if request.data and self._pilot.driver.cancelled:
+            self._pilot.resume()
+        response.success = self._pilot.engaged == request.data
+        response.message = (_BRAKING if not response.success else
+                            'enabled' if request.data else 'disabled')
         return response
 
     def _on_resume(self, _: Any, response: Any) -> Any:
-        self._pilot.controller.resume()
-        response.success = self._pilot.enabled
-        response.message = 'resumed' if response.success else 'disabled; call enable instead'
+        response.success = self._pilot.resume()
+        response.message = ('resumed' if response.success else
+                            _BRAKING if self._pilot.enabled else 'disabled; call enable instead')
         return response
 
     def _on_reset(self, _: Any, response: Any) -> Any:
-        self._pilot.reset()
+        self._start_afresh()
         self._tick, response.success = None, True
         return response
 
-    def _on_wake(self) -> None:
-        if next(self._wakes) % _WAKES == 0:
-            self._diagnostics.report()
+    def _start_afresh(self) -> None:
+        self._pilot.reset()
+        for feed in self._feeds.values():
+            if feed.stamps:
+                feed.stamps.reset()
 
-    def _on_message(self, readers: Readers, message: Any) -> None:
+    def _on_wake(self) -> None:
+        if self._settings.stamps == 'latency':
+            self._apply_latency()
+        if next(self._wakes) % _WAKES == 0:
+            self._diagnostics.report(self._outputs.problems())
+
+    def _apply_latency(self) -> None:
+        stamps, controller = self._feeds['lead_range'].stamps, self._pilot.controller
+        if stamps and stamps.latency >= 0:
+            if abs(stamps.latency - controller.parameters.sensor_latency) > _LATENCY_STEP:
+                controller.update(sensor_latency=stamps.latency)
+        elif self._arrivals.counts[0]:
+            self._warn('stamps is latency, but the range has no stamps on our clock; '
+                       'sensor_latency is used')
+
+    def _on_control(self, name: str, value: float | None) -> None:
+        """Act on a sample of the driver's."""
+        pilot = self._pilot
+        if value is None:
+            return
+        if name not in BY_TOPIC:
+            pressed = pilot.driver.take(name, value, getattr(self._settings, name).threshold)
+            if pressed and name == RESUME:
+                pilot.resume()
+            self._release()
+        elif value != getattr(pilot.controller.parameters, BY_TOPIC[name]):
+            result, = self.set_parameters([Parameter(BY_TOPIC[name], value=value)])
+            if not result.successful:
+                self._diagnostics.warn(name, f'Ignoring {name}: {result.reason}')
+
+    def _release(self) -> None:
+        """On disengaging, take back the last command: many bases would hold it for ever."""
+        if self._commanding and not self._pilot.engaged:
+            self._commanding = False
+            self._outputs.disengage(self._pilot)
+
+    def _is_fresh(self, feed: Feed, message: Any, steady: float) -> bool:
+        assert feed.stamps
+        now = time.time()
+        if self._sim_clock:
+            if self._sim_clock.nanoseconds is None:
+                return True
+            now = steady = self._sim_clock.nanoseconds / 1e9
+        return feed.stamps.accept(stamp_of(message) or 0.0, now, steady,
+                                  self._pilot.controller.parameters.input_timeout)
+
+    def _on_message(self, feed: Feed, message: Any) -> None:
         now, pilot = time.monotonic(), self._pilot
-        for index, read in readers:
+        for name, read in feed.controls:
+            self._on_control(name, read(message))
+        if feed.stamps and not self._is_fresh(feed, message, now):
+            return
+        for index, read in feed.measurements:
             pilot.pending[index] = read(message)
             self._arrivals.note(index, now)
         if self._trigger == 'lockstep':
@@ -150,7 +216,7 @@ class ControllerNode(Node):
         nanoseconds = message.clock.sec * 10 ** 9 + message.clock.nanosec
         jumped, due = self._sim_clock.advance(nanoseconds)
         if jumped:
-            self._pilot.reset()
+            self._start_afresh()
             self._stepped = -inf
         if due and not 0 <= nanoseconds / 1e9 - self._stepped < _LATE * self._period:
             self._step(nanoseconds / 1e9)
@@ -168,7 +234,8 @@ class ControllerNode(Node):
     def _step(self, now: float) -> None:
         if command := self._pilot.step(now):
             self._outputs.publish(command, self._pilot)
-        self._diagnostics.log_fault(command.fault if command else '')
+            self._commanding = True
+        self._diagnostics.log_fault(command)
 
     def say_farewell(self) -> None:
         """Publish a last, braking command, and give DDS a moment to deliver it."""

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import time
-from math import inf
-from typing import Any
+from math import inf, isnan
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
 
-from carfollow_ros.control.road.modes import FAULT
+from carfollow_ros.control.command import Command
 from carfollow_ros.nodes.endpoints import publisher
+from carfollow_ros.nodes.subscriptions import Feed
 from carfollow_ros.wiring.mapping import NAMES
 from carfollow_ros.wiring.pilot import Pilot
 from carfollow_ros.wiring.timing import Arrivals, SimClock
@@ -22,15 +22,16 @@ _THROTTLE = 10.0  # s between repeats of one warning
 class Diagnostics:
     """Works on the wall clock, so that it goes on while /clock stands still."""
 
-    def __init__(self, node: Node, pilot: Pilot, subscriptions: dict[str, Any],
+    def __init__(self, node: Node, pilot: Pilot, feeds: dict[str, Feed],
                  arrivals: Arrivals, sim_clock: SimClock | None, quiet: bool) -> None:
-        self._node, self._pilot, self._subscriptions = node, pilot, subscriptions
+        self._node, self._pilot, self._feeds = node, pilot, feeds
         self._arrivals, self._sim_clock, self._quiet = arrivals, sim_clock, quiet
         self._publisher = publisher(node, DiagnosticArray, '/diagnostics', 10)
         self._warned: dict[str, float] = {}
         self._counts, self._time = list(arrivals.counts), time.monotonic()
         self._sim_time: int | None = None
         self._fault = ''
+        self._started = False  # the inputs have all worked at one time
         self.overruns = self._reported_overruns = 0
 
     def warn(self, key: str, message: str) -> None:
@@ -40,19 +41,28 @@ class Diagnostics:
             self._warned[key] = now
             self._node.get_logger().warning(message)
 
-    def log_fault(self, fault: str) -> None:
-        """Take each step's fault, as one may be over before the next report, and log a new one."""
+    def log_fault(self, command: Command | None) -> None:
+        """Take each step's command, as a fault may be over before the next report."""
+        fault = command.fault if command else ''
+        if not self._started:
+            self._started = bool(command and not fault and all(self._arrivals.counts[::2]))
+            if fault.endswith('silent'):  # waiting for the sensors to start is no news
+                return
         if fault and fault != self._fault:
             self._node.get_logger().error(f'Fault in {fault}')
         self._fault = fault
 
-    def report(self) -> None:
-        """Publish the state of the controller and of each input."""
+    def report(self, problems: list[str]) -> None:
+        """Publish the state of the controller, of each input, and the outputs' problems."""
         now, clock = time.monotonic(), self._sim_clock
         paused = bool(clock and clock.nanoseconds == self._sim_time)
         message = DiagnosticArray(status=[
             self._controller(paused),
-            *(self._input(name, now, paused) for name in self._subscriptions)])
+            *(self._input(name, now, paused) for name in self._feeds if name in NAMES),
+            *(self._control(name) for name in self._feeds if name not in NAMES),
+            self._status('output', WARN if problems else OK, '; '.join(problems) or 'no problem')])
+        for problem in problems:
+            self.warn(problem, problem)
         message.header.stamp = self._node.get_clock().now().to_msg()
         self._publisher.publish(message)
         self._counts, self._time = list(self._arrivals.counts), now
@@ -67,7 +77,8 @@ class Diagnostics:
 
     def _controller(self, paused: bool) -> DiagnosticStatus:
         pilot, command = self._pilot, self._pilot.command
-        mode = command.mode if command else 'waiting' if pilot.enabled else 'disabled'
+        mode = command.mode if command else (
+            'waiting' if pilot.engaged else 'cancelled' if pilot.enabled else 'disabled')
         level, text, fault = OK, mode, command.fault if command else ''
         if self._sim_clock and self._sim_clock.nanoseconds is None:
             level, text = ERROR, 'use_sim_time is true, but nothing has come on /clock'
@@ -77,10 +88,9 @@ class Diagnostics:
         elif command and fault:
             level, text = ERROR, f'{mode}: {"take over; " * command.takeover}{fault}'
         elif command and command.takeover:
-            level, text = ERROR if mode == FAULT else WARN, f'{mode}: take over'
-            if all(self._arrivals.counts[::2]):
-                self.warn(mode, 'Braking in a fault, as the range or speed is stale or bad'
-                          if mode == FAULT else 'Ordinary braking is not enough: take over')
+            level, text = WARN, f'{mode}: take over'
+            if self._started:
+                self.warn(mode, 'Ordinary braking is not enough: take over')
         elif self.overruns > self._reported_overruns:
             level, text = WARN, f'{mode}; steps are running late'
         return self._status('controller', level, text, mode=mode, enabled=pilot.enabled,
@@ -88,7 +98,8 @@ class Diagnostics:
                             takeover=bool(command and command.takeover), fault=fault)
 
     def _input(self, name: str, now: float, paused: bool) -> DiagnosticStatus:
-        index, topic = NAMES.index(name), self._subscriptions[name].topic_name
+        index, stamps = NAMES.index(name), self._feeds[name].stamps
+        topic = self._feeds[name].subscription.topic_name
         age = now - self._arrivals.last[index]
         rate = (self._arrivals.counts[index] - self._counts[index]) / (now - self._time)
         level, text = OK, 'receiving'
@@ -97,12 +108,26 @@ class Diagnostics:
             level = WARN if optional else ERROR
             text = f'Waiting for {topic}' if age == inf else f'Nothing on {topic} for {age:.1f} s'
             text += self._type_mismatch(name)
+            if stamps and stamps.problem:
+                text, optional = f'{topic} is stale: {stamps.problem}', False
             self.warn(name, text + ' (optional: set its topic to "" if there is none)' * optional)
+        stamped = {'stamp_age_s': f'{stamps.age:.3f}'} if stamps and not isnan(stamps.age) else {}
         return self._status(name, level, text, topic=topic, age_s=f'{age:.3f}',
-                            rate_hz=f'{rate:.1f}')
+                            rate_hz=f'{rate:.1f}', **stamped)
+
+    def _control(self, name: str) -> DiagnosticStatus:
+        """A driver's input may rightly be silent, but a brake that nobody publishes is a danger."""
+        topic = self._feeds[name].subscription.topic_name
+        problem = self._type_mismatch(name)
+        if not (problem or self._node.count_publishers(topic)):
+            problem = ', which nobody publishes'
+        if problem:
+            self.warn(name, f'{name} is {topic}{problem}')
+        return self._status(name, WARN if problem else OK, f'Listening to {topic}{problem}',
+                            topic=topic)
 
     def _type_mismatch(self, name: str) -> str:
-        own = self._subscriptions[name]
+        own = self._feeds[name].subscription
         expected = f'{own.msg_type.__module__.split(".")[0]}/msg/{own.msg_type.__name__}'
         for info in self._node.get_publishers_info_by_topic(own.topic_name):
             if info.topic_type != expected:

@@ -67,6 +67,11 @@ class Outputs:
             message.data = array('d', command.terms)
             sender.publish(message)
 
+    def disengage(self, pilot: Pilot) -> None: ...
+
+    def problems(self) -> list[str]:
+        return []
+
     def _send(self, sender: Any, message: Any) -> None:
         if hasattr(message, 'header'):
             message.header.stamp = self._node.get_clock().now().to_msg()

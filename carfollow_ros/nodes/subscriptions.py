@@ -1,4 +1,4 @@
-"""Subscribe to the three inputs, whatever their message types."""
+"""Subscribe to the inputs, whatever their message types."""
 
 from __future__ import annotations
 
@@ -14,13 +14,24 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 from carfollow_ros.errors import InputError, shown, suggest, within
 from carfollow_ros.nodes import topics
 from carfollow_ros.nodes.endpoints import subscription
+from carfollow_ros.wiring.driver import SWITCHES
 from carfollow_ros.wiring.mapping import NAMES, Reader, check_path, path_for, reader
 from carfollow_ros.wiring.settings import Settings
+from carfollow_ros.wiring.stamps import Stamps, stamp_of
 
 # Best effort connects to both kinds of publisher, and only the newest sample matters.
 SENSOR_QOS = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
+_BUTTON_QOS = QoSProfile(depth=10, reliability=ReliabilityPolicy.BEST_EFFORT)  # every press counts
 
-Readers = list[tuple[int, Reader]]  # the inputs, by index, that one message carries
+
+class Feed:
+    """One subscription, and the inputs that its messages carry."""
+
+    def __init__(self) -> None:
+        self.subscription: Any = None
+        self.measurements: list[tuple[int, Reader]] = []  # by their index in `NAMES`
+        self.controls: list[tuple[str, Reader]] = []  # the driver's, by name
+        self.stamps: Stamps | None = None
 
 
 def message_class(kind: str) -> Any:
@@ -42,27 +53,34 @@ def _item_of(message: Any, field: str) -> Any:
     declared = re.sub(r'^sequence<|[,>\[].*', '', message.get_fields_and_field_types()[field])
     if '/' in declared:
         return message_class(declared)()
-    return '' if 'string' in declared or declared in ('boolean', 'octet') else 0.0
+    return '' if 'string' in declared or declared == 'octet' else (
+        False if declared == 'boolean' else 0.0)
 
 
-def subscribe(node: Node, settings: Settings,
-              on_message: Callable[[Readers, Any], None]) -> dict[str, Any]:
-    """Subscribe once to each topic, and return the subscription of each input."""
-    qos = topics.LOCKSTEP_QOS if settings.trigger == 'lockstep' else SENSOR_QOS
-    by_topic: dict[str | None, tuple[Any, Readers]] = {}
-    found = {}
-    for name, source in settings.inputs.items():
+def subscribe(node: Node, settings: Settings, on_message: Callable[[Feed, Any], None],
+              warn: Callable[[str], None]) -> dict[str, Feed]:
+    """Subscribe once to each topic, and return the feed of each input."""
+    lockstep = settings.trigger == 'lockstep'
+    by_topic: dict[str | None, Feed] = {}
+    feeds = {}
+    for name, source in {**settings.inputs, **settings.controls}.items():
         with within(name):
             kind = message_class(source.full_type)
-            check_path(kind(), path_for(source, source.full_type), _item_of)
-            if source.topic not in by_topic:
-                readers: Readers = []
-                by_topic[source.topic] = subscription(
-                    node, kind, str(source.topic), functools.partial(on_message, readers), qos,
-                    overridable=True), readers
-            found[name], readers = by_topic[source.topic]
-            if found[name].msg_type is not kind:
+            check_path(kind(), path_for(source, source.full_type), _item_of, name in SWITCHES)
+            feeds[name] = feed = by_topic.setdefault(source.topic, Feed())
+            if feed.subscription is None:
+                qos = (_BUTTON_QOS if name not in NAMES else
+                       topics.LOCKSTEP_QOS if lockstep else SENSOR_QOS)
+                feed.subscription = subscription(
+                    node, kind, str(source.topic), functools.partial(on_message, feed), qos,
+                    overridable=True)
+            if feed.subscription.msg_type is not kind:
                 raise InputError(f'shares {source.topic} with another input; give both one type')
-        readers.append((NAMES.index(name),
-                        reader(name, source, source.full_type, settings.no_lead_above)))
-    return found
+        read = reader(name, source, source.full_type, settings.no_lead_above, warn)
+        if name not in NAMES:
+            feed.controls.append((name, read))
+            continue
+        feed.measurements.append((NAMES.index(name), read))
+        if settings.stamps != 'ignore' and not lockstep and stamp_of(kind()) is not None:
+            feed.stamps = feed.stamps or Stamps()
+    return feeds

@@ -15,14 +15,14 @@ from carfollow_ros.schema import number, text
 
 NAMES = ('lead_range', 'lead_range_rate', 'ego_speed')  # in the order of `Controller.step`
 TOPICS = ('lead/range', 'lead/range_rate', 'ego/speed')
-FLOAT64, RANGE = 'std_msgs/msg/Float64', 'sensor_msgs/msg/Range'
+FLOAT64, RANGE, SCAN = 'std_msgs/msg/Float64', 'sensor_msgs/msg/Range', 'sensor_msgs/msg/LaserScan'
 USUAL_FIELDS = {
     RANGE: 'range', 'nav_msgs/msg/Odometry': 'twist.twist.linear.x',
     'geometry_msgs/msg/Twist': 'linear.x', 'geometry_msgs/msg/TwistStamped': 'twist.linear.x',
     'geometry_msgs/msg/TwistWithCovarianceStamped': 'twist.twist.linear.x',
     'geometry_msgs/msg/AccelStamped': 'accel.linear.x'}
 # What an index beyond the end of a list means for each input: no targets is no lead.
-_WHEN_EMPTY = {'lead_range': inf, 'lead_range_rate': None}
+_WHEN_EMPTY = {'lead_range': inf, 'ego_speed': nan}
 
 Reader = Callable[[Any], float | None]
 
@@ -61,8 +61,19 @@ def _steps(path: str) -> list[str]:
     return [step for step in re.split(r'[.\[\]]', path) if step]
 
 
-def check_path(example: Any, path: str, item_of: Callable[[Any, str], Any] | None = None) -> None:
-    """Raise unless a path leads to a number. `item_of` makes an item for a list that is empty."""
+def check_path(example: Any, path: str, item_of: Callable[[Any, str], Any] | None = None,
+               boolean: bool = False) -> None:
+    """Raise unless a path leads to a number, or to a boolean where one will do.
+
+    `item_of` makes an item for a list that is empty.
+    """
+    names = field_names(example)
+    if path == 'data' and 'data' not in names:
+        like = 'ranges[0], for one beam' if 'ranges' in names else f'one of {", ".join(names)}'
+        raise InputError(f'field is needed for this type, to say which number to read: {like}')
+    if re.search(r'\[(?!\d+\])', path):
+        raise InputError(f'field {shown(path)} must name one item, counted from the start as in '
+                         '[0]; slices, wildcards and negative indices are not read')
     parent, name, value = None, '', example
     for step in _steps(path):
         if step.isdecimal() and hasattr(value, '__len__') and not isinstance(value, str):
@@ -73,8 +84,10 @@ def check_path(example: Any, path: str, item_of: Callable[[Any, str], Any] | Non
             parent, name, value = value, step, getattr(value, step)
         else:
             remedy = suggest(step, names) if (names := field_names(value)) else 'shorten the path'
+            if hasattr(value, '__len__') and not isinstance(value, str):
+                remedy = f'{name} is a list, so name an item first, as in {name}[0]'
             raise InputError(f'field {shown(path)} has no part {shown(step)}; {remedy}')
-    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+    if (isinstance(value, bool) and not boolean) or not isinstance(value, numbers.Real):
         parts = ', '.join(field_names(value))
         remedy = f'go on to one of {parts}' if parts else 'name a number, or a list item as [0]'
         raise InputError(f'field {shown(path)} is not a number; {remedy}')
@@ -85,10 +98,19 @@ def path_for(source: Input, kind: str) -> str:
     return source.field or USUAL_FIELDS.get(kind, 'data')
 
 
-def reader(name: str, source: Input, kind: str, no_lead_above: float = inf) -> Reader:
+def _beam(value: float, least: float, most: float) -> float:
+    """Apply a scan's own limits. Lasers send 0 both for no echo and for too close."""
+    if value == 0:
+        return nan
+    return -inf if 0 < value < least else inf if value >= most > 0 else value
+
+
+def reader(name: str, source: Input, kind: str, no_lead_above: float = inf,
+           warn: Callable[[str], None] | None = None) -> Reader:
     """Return the function that turns a message into a sample for `Controller.step`."""
     path, scale, is_range = path_for(source, kind), source.scale, name == 'lead_range'
     steps, limited = _steps(path), kind == RANGE and path == 'range'
+    beam = kind == SCAN and steps[:1] == ['ranges']
 
     def walk(value: Any) -> Any:
         for step in steps:
@@ -101,7 +123,11 @@ def reader(name: str, source: Input, kind: str, no_lead_above: float = inf) -> R
         try:
             value = float(get(message))
         except IndexError:
-            return _WHEN_EMPTY.get(name, nan)
+            if beam and warn:
+                warn(f'{name}.field is {path}, but the scan has {len(message.ranges)} beams')
+            return nan if beam else _WHEN_EMPTY.get(name)
+        if beam:
+            value = _beam(value, message.range_min, message.range_max)
         if limited and message.max_range > 0:  # a driver that sets no limits leaves them at zero
             if value < message.min_range:
                 return -inf

@@ -10,7 +10,10 @@ from carfollow_ros.control.controller import Controller
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.control.road.health import Clock, Health
 from carfollow_ros.control.road.modes import FAULT, HOLD
+from carfollow_ros.wiring.driver import Driver
 from carfollow_ros.wiring.speed_command import SpeedCommand
+
+OVERRIDE = 'override'  # the mode while the driver's foot is on the accelerator
 
 
 def fault_command(p: Parameters, last: float) -> Command:
@@ -54,7 +57,21 @@ class Pilot:
 
     def __init__(self, values: dict[str, Any], enabled: bool = True, guarded: bool = True) -> None:
         self.controller, self.enabled, self._guarded = Controller(**values), enabled, guarded
+        self.driver = Driver()
         self.reset()
+
+    @property
+    def engaged(self) -> bool:
+        """Whether commands are due: it is enabled, and the driver has not cancelled."""
+        return self.enabled and not self.driver.cancelled
+
+    def resume(self) -> bool:
+        """Engage again after a cancellation, or drive off from a hold; tell whether engaged."""
+        if self.driver.cancelled:
+            self._restart()
+        if self.driver.resume():
+            self.controller.resume()
+        return self.engaged
 
     def reset(self) -> None:
         """Forget everything, as after a jump in time."""
@@ -74,16 +91,22 @@ class Pilot:
         self.controller.update(**values)
         if enabled != self.enabled or law != self.controller.parameters.law:
             self._restart()
+        if enabled and not self.enabled:
+            self.driver.resume()
         self.enabled = enabled
 
     def step(self, time: float) -> Command | None:
-        """Use up the pending samples; return the command, or `None` while disabled."""
+        """Use up the pending samples; return the command, or `None` unless engaged."""
         p, samples, self.pending = self.controller.parameters, self.pending, [None] * 3
         for index, sample in enumerate(samples):
             if sample is not None:
                 self._latest[index] = time, sample
-        if not self.enabled:
+        yielding = self.driver.accelerating(time, p.input_timeout)
+        if not self.engaged:
+            self.command = None
             return None
+        if yielding:
+            self.controller.override(0.0)
         if self.command is None:
             samples = self._recent(p, time)
         if self._guarded and p.law != 'road':
@@ -94,6 +117,9 @@ class Pilot:
             command = self._guard.apply(p, command, fault)
         else:
             command = self.controller.step(time, *samples)
+        if yielding:  # a warning to take over still stands
+            command = Command(0.0, OVERRIDE, command.takeover,
+                              command.terms).with_fault(command.fault)
         if samples[2] is not None and isfinite(samples[2]):
             self.speed = samples[2]
         dt, self._time = time - self._time, time
@@ -106,7 +132,7 @@ class Pilot:
 
     def farewell(self) -> Command | None:
         """Return the last command before the node ends: brake, and ask for a takeover."""
-        if self.command is None:
+        if self.command is None or not self.engaged:
             return None
         self.speed_command.value = 0.0
         return fault_command(self.controller.parameters, self.command.acceleration)

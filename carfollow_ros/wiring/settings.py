@@ -11,10 +11,12 @@ from carfollow_ros.control.parameters import Parameters, resolve
 from carfollow_ros.errors import InputError, nearest, shown, suggest
 from carfollow_ros.schema import build, choice, flag, flat_specs, number, section, specs
 from carfollow_ros.vehicle.physics import Body
+from carfollow_ros.wiring.driver import SWITCHES, Switch
 from carfollow_ros.wiring.mapping import NAMES, TOPICS, Input
 from carfollow_ros.wiring.output_settings import Output
 
 NODE = 'carfollow_controller'
+BY_TOPIC = {'set_speed_input': 'set_speed', 'time_headway_input': 'time_headway'}
 _ROS_OWN = ('use_sim_time', 'qos_overrides', 'start_type_description_service')
 
 
@@ -32,6 +34,17 @@ class Settings:
     lead_range_rate: Input = section(Input, Input(), 'The range rate, m/s; topic `""` for none.')
     ego_speed: Input = section(Input, Input(), "The vehicle's own speed, m/s.")
     no_lead_above: float = number(inf, 'm', 0.001, inf, 'A range of this or more means no lead.')
+    stamps: str = choice(
+        'check', ('check', 'latency', 'ignore'),
+        "`check` drops a measurement whose stamps stop or fall behind. `latency` also puts the "
+        "range's measured age in place of `sensor_latency`.")
+    driver_brake: Switch = section(Switch, Switch(), 'Disengages until a resume. Optional, as are '
+                                   'the next five: give a topic to use one.')
+    driver_cancel: Switch = section(Switch, Switch(), 'The same, for a button.')
+    driver_resume: Switch = section(Switch, Switch(), 'A press does what `~/resume` does.')
+    driver_accelerator: Switch = section(Switch, Switch(), 'While pressed, the node yields.')
+    set_speed_input: Input = section(Input, Input(), 'Sets `set_speed`, m/s.')
+    time_headway_input: Input = section(Input, Input(), 'Sets `time_headway`, s.')
     output: Output = section(Output, Output(), 'The outputs.')
     vehicle: Body = section(Body, Body(), 'Nominal values for the torque.')
 
@@ -44,11 +57,21 @@ class Settings:
                 raise InputError(f'{name}.topic cannot be empty; only the range rate is optional')
             if getattr(self, name).topic == self.output.topic:
                 raise InputError(f'output.topic is also {name}.topic; give each its own')
+        for name in (*SWITCHES, *BY_TOPIC):
+            source = getattr(self, name)
+            if source.topic is None and source != type(source)():
+                raise InputError(f'{name}.topic is missing; add it, or remove {name}')
 
     @property
     def inputs(self) -> dict[str, Input]:
         """The inputs in use, by name."""
         return {name: source for name in NAMES if (source := getattr(self, name)).topic}
+
+    @property
+    def controls(self) -> dict[str, Input]:
+        """The driver's inputs in use, by name."""
+        return {name: source for name in (*SWITCHES, *BY_TOPIC)
+                if (source := getattr(self, name)).topic}
 
 
 _LAW = specs(Parameters)

@@ -95,6 +95,12 @@ class Client:
             self.call('get_parameters', GetParameters, names=[name]).values[0])
 
 
+def diagnostics(client):
+    return {status.name.split(': ')[1]: {'message': status.message,
+                                         **{pair.key: pair.value for pair in status.values}}
+            for status in client.got['diagnostics'][-1].status}
+
+
 @contextmanager
 def controller(folder, *arguments, **parameters):
     """Start the controller in a namespace of its own, with /clock and /diagnostics moved there."""

@@ -15,16 +15,10 @@ from sensor_msgs.msg import LaserScan
 from std_msgs.msg import Float32, Float64, Float64MultiArray
 from std_srvs.srv import SetBool, Trigger
 
-from client import controller
+from client import controller, diagnostics
 from helpers import command
 
 MODE, ACCELERATION = 'command/mode', 'command/acceleration'
-
-
-def diagnostics(client):
-    return {status.name.split(': ')[1]: {'message': status.message,
-                                         **{pair.key: pair.value for pair in status.values}}
-            for status in client.got['diagnostics'][-1].status}
 
 
 def test_default_node_waits_follows_faults_and_brakes_on_exit(tmp_path):
@@ -211,6 +205,10 @@ def test_two_vehicles_share_one_parameter_file(tmp_path):
     ('ego_speed: {type: nav_msgs/Odometri}', "did you mean 'Odometry'"),
     ('ego_speed: {type: acme_msgs/Speed}', 'acme_msgs, which is not installed'),
     ('lead_range: {type: geometry_msgs/Polygon, field: "points[0].w"}', "no part 'w'"),
+    ('lead_range: {type: sensor_msgs/LaserScan}', 'field is needed for this type'),
+    ('lead_range: {type: sensor_msgs/LaserScan, field: "ranges[0:9]"}', 'slices'),
+    ('lead_range: {type: geometry_msgs/Polygon, field: points.x}', 'as in points[0]'),
+    ('driver_brake: {type: std_msgs/Bool}', 'driver_brake.topic is missing'),
     ('lead_range: {topic: "a b"}', "'a b' is not a ROS name"),
     ('k1: [', 'parameter file'),
 ])

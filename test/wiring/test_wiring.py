@@ -11,7 +11,8 @@ from carfollow_ros.errors import InputError
 from carfollow_ros.jobs.deployment import controller_process
 from carfollow_ros.wiring.mapping import FLOAT64, RANGE, Input, reader
 from carfollow_ros.wiring.parameter_file import load_parameters
-from carfollow_ros.wiring.pilot import Pilot, SpeedCommand
+from carfollow_ros.wiring.pilot import Pilot
+from carfollow_ros.wiring.speed_command import SpeedCommand
 from carfollow_ros.wiring.timing import Arrivals, SimClock
 
 INF = math.inf

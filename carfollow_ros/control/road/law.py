@@ -39,7 +39,7 @@ class RoadLaw:
     """Runs the stages in turn, and returns a finite command within the limits for any input."""
 
     __slots__ = ('parameters', 'tracker', '_clock', '_health', '_ego', '_blind_spot', '_alarm',
-                 '_shaper', '_mode', '_early_gap', '_early_rate', '_overridden')
+                 '_shaper', '_mode', '_early_gap', '_early_rate', '_unlearnt')
 
     def __init__(self, parameters: Parameters) -> None:
         self.parameters = parameters
@@ -49,13 +49,14 @@ class RoadLaw:
         self._mode: str = HOLD
         self._early_gap: float | None = None  # what the radar sent before the first speed
         self._early_rate: float | None = None
-        self._overridden = False
+        self._unlearnt = 0.0  # s for which the car may still be answering someone else
 
     def override(self, acceleration: float) -> None:
         """Take it that something else has driven the car since the last step (m/s²)."""
-        actuator = self._ego.actuator
+        p, actuator = self.parameters, self._ego.actuator
         self._shaper.start_from((acceleration - actuator.disturbance) / actuator.gain)
-        self._overridden = True
+        self._ego.excuse()
+        self._unlearnt = p.actuator_delay + 3.0 * p.actuator_lag + _LONGEST_STEP
 
     def resume(self) -> None:
         """Take the driver's word that no lead hides close ahead, and that the speed is true."""
@@ -98,9 +99,8 @@ class RoadLaw:
                 self._mode = CRUISE
         # Brakes that hold the car, or a fault, hide the road's slope.
         learn = dt == elapsed and not health.fault and not (self._mode == HOLD and ego.at_rest)
-        if self._overridden:
-            self._overridden = learn = False
-            ego.excuse()
+        if self._unlearnt > 0.0:
+            self._unlearnt, learn = self._unlearnt - elapsed, False
         ego.update(p, dt, gained, speed, health.speed.repeated, learn)
         return dt
 
@@ -150,7 +150,8 @@ class RoadLaw:
 
     def _ordinary_mode(self, p: Parameters, demand: Demand, cruise: float) -> str:
         health, ego = self._health, self._ego
-        stand = demand.stand or self._blind_spot.blocked or ego.stalled
+        stand = (demand.stand or self._blind_spot.blocked or ego.stalled
+                 or (demand.lead is None and p.when_no_lead == 'stop'))
         if not stand and ego.speed < UNDER_WAY * p.stop_speed:
             unsure = demand.unsure or health.doubtful or not health.ready
             stand = ((unsure and self._mode in (STOP, HOLD, FAULT))
@@ -167,6 +168,8 @@ class RoadLaw:
         wish = min(cruise, demand.wish)
         if mode == STOP:
             room = spot.gap - p.standstill_gap if spot.blocked else 0.0
+            if demand.lead is None and not spot.blocked:  # there is nothing to stop short of
+                room = ego.speed * ego.speed / (2.0 * p.gentle_braking)
             return min(wish, comfort.stop(p, ego.speed, room))
         if self._health.doubtful:
             return min(wish, 0.0)
