@@ -13,6 +13,19 @@ BAD_INPUT = 2
 NO_ROS = 'source a ROS 2 installation or, in the checkout, run `pip install -e ".[jazzy]"`'
 
 
+def _missing(module: str) -> str:
+    name = module.split('.')[0]
+    if name == 'carfollow_ros':
+        return (f'{module} is missing from this installation; in the checkout, run '
+                '`pip install .` or `colcon build` again')
+    if name in ('rclpy', 'rcl_interfaces') or name.endswith(('_msgs', '_srvs')):
+        return f'{module} is not installed; {NO_ROS}'
+    package = name.replace('yaml', 'PyYAML')
+    if name != module:
+        return f'{module} is missing from {package}; run `pip install --upgrade {package}`'
+    return f'{name} is not installed; run `pip install {package}`'
+
+
 def guarded(program: str, work: Callable[[], int]) -> int:
     """Run an executable's work and return its exit status."""
     try:
@@ -29,10 +42,7 @@ def guarded(program: str, work: Callable[[], int]) -> int:
     except OSError as error:
         problem = f'{error.filename or "output"}: {error.strerror}; check the path and free space'
     except ModuleNotFoundError as error:
-        name = (error.name or '').split('.')[0]
-        is_ros = name in ('rclpy', 'rcl_interfaces') or name.endswith(('_msgs', '_srvs'))
-        remedy = NO_ROS if is_ros else f'run `pip install {name.replace("yaml", "PyYAML")}`'
-        problem = f'{name} is not installed; {remedy}'
+        problem = _missing(error.name) if error.name else str(error)
     finally:
         ignore_signals()
     print(f'{program}: ' + ''.join(c if c.isprintable() else ' ' for c in problem), file=sys.stderr)
