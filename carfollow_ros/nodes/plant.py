@@ -11,6 +11,8 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from rcl_interfaces.srv import GetParameters, SetParametersAtomically
+from rclpy.clock import Clock as RclpyClock
+from rclpy.clock import ClockType
 from rclpy.executors import Executor
 from rclpy.node import Node
 from rclpy.parameter import Parameter, parameter_value_to_python
@@ -118,7 +120,9 @@ class RosEngine:
 
     def __init__(self, executor: Executor, namespace: str, pace: Pace, keep_parameters: bool,
                  stop: StopRequest) -> None:
-        self._node = Node('carfollow_plant', namespace=namespace, start_parameter_services=False)
+        # This node is the source of /clock, so it must not follow it, whatever a parent sets.
+        self._node = Node('carfollow_plant', namespace=namespace, start_parameter_services=False,
+                          parameter_overrides=[Parameter('use_sim_time', value=False)])
         self._executor, self._pace, self._stop = executor, pace, stop
         self._keep_parameters = keep_parameters
         self._clock = endpoints.publisher(self._node, Clock, '/clock', 1)
@@ -127,7 +131,8 @@ class RosEngine:
         self._links: list[Link] = []
         self._epoch = 0.0  # when the course's time was zero, on the monotonic clock
         # Wakes the executor, so that a wait needs no time-out, which costs a timer each time.
-        self._node.create_timer(0.1, lambda: None)
+        steady = RclpyClock(clock_type=ClockType.STEADY_TIME)
+        self._node.create_timer(0.1, lambda: None, clock=steady)
         executor.add_node(self._node)
         self._node.get_logger().info(f'Simulating in {self._node.get_namespace()}, in '
                                      + ('lockstep' if pace.lockstep else 'real time'))
@@ -229,6 +234,9 @@ class RosEngine:
 def ros_engine(namespace: str | None, network: bool, ros_arguments: Sequence[str], pace: Pace,
                stop: StopRequest, keep_parameters: bool = False) -> Iterator[RosEngine]:
     """Start ROS where it cannot reach a real vehicle, unless told otherwise, and give an engine."""
+    if namespace:
+        # The first rule wins. One pushed by a parent launch file may be a real vehicle's.
+        ros_arguments = ['--ros-args', '-r', f'__ns:={check_namespace(namespace)}', *ros_arguments]
     namespace = check_namespace(namespace or 'carfollow_sim')
     if not network:
         os.environ.update(confinement(os.environ.get('ROS_DISTRO', '')))

@@ -126,3 +126,16 @@ def test_player_loops_a_bag_into_the_node_and_records_the_same_commands(tmp_path
         assert process.wait(40) == 0
     assert carfollow('replay', tmp_path / 'run' / 'bag', '--baseline', tmp_path / 'live' / 'bag',
                      '--tolerance', '1e-9', '--out', tmp_path / 'check').returncode == 0
+
+
+@pytest.mark.parametrize('program, number', [('plant', signal.SIGINT), ('player', signal.SIGTERM)])
+def test_source_of_the_clock_does_not_wait_for_it(tmp_path, program, number):
+    source, log = 'hill', tmp_path / 'log'
+    if program == 'player':
+        carfollow('run', source, '--engine', 'direct', '--set', 'duration=1', '--out', tmp_path)
+        source = tmp_path / 'trace.csv'
+    with started(command(program, source, '--out', tmp_path / 'out', f'--namespace=a{os.getpid()}',
+                         '--ros-args', '-p', 'use_sim_time:=true'), log) as process:
+        wait_for(lambda: log.read_text().count('Waiting for') > 1)
+        process.send_signal(number)
+        assert process.wait(30) == 130
