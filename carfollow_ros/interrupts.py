@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 import signal
+import threading
+from collections.abc import Callable
+from types import FrameType
 
 INTERRUPTED = 130  # exit status, as shells report Ctrl-C
 
@@ -20,6 +23,21 @@ class StopRequest:
 
     def __bool__(self) -> bool:
         return self._requested
+
+
+def spare_event_loop(running: Callable[[], bool]) -> None:
+    """Keep SIGINT from raising KeyboardInterrupt inside a loop that has its own way to hear it.
+
+    Launch learns of the signal from a wake-up socket, yet leaves Python's handler in place. If
+    that raises just as asyncio resumes a task, the task is lost and launch never shuts down.
+    """
+    def handle(number: int, frame: FrameType | None) -> None:
+        if not running():
+            signal.default_int_handler(number, frame)
+
+    if (threading.current_thread() is threading.main_thread()
+            and signal.getsignal(signal.SIGINT) is signal.default_int_handler):
+        signal.signal(signal.SIGINT, handle)
 
 
 def ignore_signals() -> None:

@@ -12,7 +12,7 @@ from carfollow_ros.control.parameters import resolve
 from carfollow_ros.jobs import results_folder
 from carfollow_ros.jobs.deployment import node_parameters
 from carfollow_ros.report.stability import findings, setting_text, stability_report
-from carfollow_ros.report.terminal import text_table
+from carfollow_ros.report.terminal import say, text_table
 from carfollow_ros.schema import check_number
 from carfollow_ros.simulation.gain import measured_gain
 from carfollow_ros.trace import FORMAT
@@ -24,7 +24,8 @@ _SWING = 0.5  # m/s² of the simulated lead: large enough to wake the law's nonl
 
 def analyze(options: Namespace) -> int:
     """Judge a set of parameters. An unstable set is an answer, so the status is 0."""
-    values, settings, _ = split(node_parameters(options.params, assignments(options)))
+    values, settings, _ = split(
+        node_parameters(options.params, assignments(options), options.namespace, say))
     radar_rate = check_number(options.radar_rate, '--radar-rate', 1, 1000, 'Hz')
     rates = Rates(settings.rate, min(radar_rate, settings.rate))
     p, out = resolve(values), results_folder.prepare(options.out)

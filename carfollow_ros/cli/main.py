@@ -52,6 +52,9 @@ def _parser() -> argparse.ArgumentParser:
     analyze.add_argument('--radar-rate', type=float, default=20.0, metavar='HZ', help='default 20')
     shared.add_common(analyze)
 
+    for sub in (replay, analyze):
+        sub.add_argument('--namespace', help='read --params as a controller in this namespace')
+
     sweep = command('sweep', 'sweep.sweep', 'run a scenario over a grid or a random draw')
     sweep.add_argument('file', metavar='FILE', help='a sweep file, or one from `carfollow list`')
     sweep.add_argument('--workers', type=int, help='default: all cores')

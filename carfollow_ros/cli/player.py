@@ -40,6 +40,7 @@ def _run() -> int:
     pace = Pace(lockstep=True, speed=check_number(options.rate, 'rate', 0.001, 1e6))
     batch.check_storage(options.storage)
     job = request(options)
+    job.guess_namespace = True  # the nodes' namespace is seldom the vehicle's
     course = job.prepare()
     assert isinstance(course, Playback)
     for note in job.notes:

@@ -18,7 +18,7 @@ def request(options: Namespace) -> Replay:
     return Replay(options.file, options.params, assignments(options), names, options.speed_unit,
                   options.no_lead_above, options.start, options.closed_loop,
                   getattr(options, 'as_lead', False), options.expect, options.baseline,
-                  options.tolerance)
+                  options.tolerance, options.namespace)
 
 
 def replay(options: Namespace) -> int:

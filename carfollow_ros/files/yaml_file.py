@@ -5,7 +5,8 @@ from __future__ import annotations
 import json
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +19,7 @@ MAX_BYTES = 1_000_000
 MAX_DEPTH = 20
 MAX_VALUES = 300_000  # with every alias expanded
 
-_TOO_DEEP = f'is nested deeper than the limit of {MAX_DEPTH} levels; flatten it'
+TOO_DEEP = f'is nested deeper than the limit of {MAX_DEPTH} levels; flatten it'
 _TAG = 'tag:yaml.org,2002:'
 _Base: Any = getattr(yaml, 'CSafeLoader', yaml.SafeLoader)
 
@@ -64,21 +65,22 @@ def _check_limits(source: str) -> None:
             anchor, start = opened.pop()
             sizes[anchor] = count - start
         if len(opened) > MAX_DEPTH:
-            raise InputError(_TOO_DEEP)
+            raise InputError(TOO_DEEP)
         if count > MAX_VALUES:
             raise InputError(f'holds more than the limit of {MAX_VALUES:,} values; shorten it')
 
 
-def parse_yaml(source: str) -> Any:
-    """Parse one YAML document."""
+@contextmanager
+def loader_for(source: str) -> Iterator[Any]:
+    """Give a loader for a text within the limits, and word whatever goes wrong in using it."""
     try:
         _check_limits(source)
-        return yaml.load(source, _Loader)
+        yield _Loader(source)
     except InputError:
         raise
     except yaml.MarkedYAMLError as error:
         if 'nesting' in str(error.problem):  # libyaml's own limit; its scanner runs ahead of ours
-            raise InputError(_TOO_DEEP) from None
+            raise InputError(TOO_DEEP) from None
         marks = {mark.line + 1 for mark in (error.context_mark, error.problem_mark) if mark}
         cause = ', '.join(filter(None, (error.context, error.problem)))
         raise InputError(f'line {" to ".join(map(str, sorted(marks)))} is not valid YAML '
@@ -87,6 +89,12 @@ def parse_yaml(source: str) -> Any:
         # The last three are what PyYAML raises for a tag that does not fit its value.
         cause = str(error).splitlines()[0]
         raise InputError(f'is not valid YAML ({cause}); save it as plain text') from None
+
+
+def parse_yaml(source: str) -> Any:
+    """Parse one YAML document."""
+    with loader_for(source) as loader:
+        return loader.get_single_data()
 
 
 def load_yaml(path: Path) -> Any:

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from pathlib import Path
 from typing import Any
 
 from carfollow_ros.errors import InputError, shown, within
+from carfollow_ros.files.ros_yaml import load_sections
 from carfollow_ros.files.yaml_file import dump_value, parse_assignments
+from carfollow_ros.jobs.launch_arguments import parameter_file
 from carfollow_ros.jobs.session import (
     CONTROLLER,
     Process,
@@ -14,19 +17,25 @@ from carfollow_ros.jobs.session import (
     launch_assignments,
     launch_flag,
 )
-from carfollow_ros.wiring.parameter_file import load_parameters
-from carfollow_ros.wiring.settings import split
+from carfollow_ros.wiring.parameter_file import Warn, load_parameters
+from carfollow_ros.wiring.settings import NODE, split, stranger_warning
 
 
-def node_parameters(file: str | None, assignments: list[str],
-                    namespace: str | None = None) -> dict[str, Any]:
+def with_overrides(values: Mapping[str, Any], assignments: list[str]) -> dict[str, Any]:
     """Return a parameter file's values with NAME=VALUE overrides on top, all checked."""
-    values = load_parameters(file, namespace) if file else {}
     overrides = parse_assignments(assignments)
     with within('override'):
         split({**{name: values[name] for name in values.keys() - split(values)[2]}, **overrides},
               strict=True)
     return {**values, **overrides}
+
+
+def node_parameters(file: str | None, assignments: list[str], namespace: str | None, warn: Warn,
+                    guess: bool = False) -> dict[str, Any]:
+    """Return the parameters that a controller in a namespace would run with."""
+    namespace = check_namespace(namespace) if namespace else None
+    return with_overrides(load_parameters(file, namespace, warn, guess=guess) if file else {},
+                          assignments)
 
 
 def parameter_arguments(values: Mapping[str, Any]) -> list[str]:
@@ -35,15 +44,49 @@ def parameter_arguments(values: Mapping[str, Any]) -> list[str]:
             for word in ('-p', f'{name}:={dump_value(value)}')]
 
 
-def controller_process(values: Mapping[str, str]) -> Process:
-    """Read the arguments of controller.launch.py."""
-    namespace = check_namespace(values['namespace'] or '/')
-    parameters = node_parameters(values['params'], launch_assignments(values), namespace)
-    if launch_flag(values, 'use_sim_time'):
-        parameters['use_sim_time'] = True
-    arguments = ['--ros-args', *parameter_arguments(parameters)]
-    for rule in values['remap'].split() + [f'__ns:={namespace}'] * (namespace != '/'):
-        if ':=' not in rule:
+def _identity(rules: list[str]) -> tuple[str, str]:
+    """Return the namespace and name that remapping rules give the node; the first rule wins."""
+    targets: dict[str, str] = {}
+    for rule in rules:
+        source, found, target = rule.partition(':=')
+        if not found:
             raise InputError(f'remap {shown(rule)} must be FROM:=TO, as in lead/range:=/radar')
-        arguments += ['-r', rule]
-    return Process(CONTROLLER, arguments)
+        targets.setdefault(source.removeprefix(f'{NODE}:').replace('__name', '__node'), target)
+    return targets.get('__ns', '/'), targets.get('__node', NODE)
+
+
+def controller_process(values: Mapping[str, str], handed: Collection[str] = (),
+                       warn: Warn = lambda _: None) -> Process:
+    """Read the arguments of controller.launch.py, and the namespace that a parent has pushed."""
+    namespace = check_namespace(values['namespace'] or '/')
+    if namespace == '/':
+        namespace = check_namespace(values.get('ros_namespace') or '/')
+    rules = values['remap'].split() + [f'__ns:={namespace}'] * (namespace != '/')
+    namespace, name = _identity(rules)
+    file = parameter_file(values, handed, warn, namespace, name)
+    parameters = with_overrides(load_parameters(file, namespace, warn, name) if file else {},
+                                launch_assignments(values))
+    if (simulated := launch_flag(values, 'use_sim_time')) or 'use_sim_time' in handed:
+        parameters['use_sim_time'] = simulated
+    # Another node's key may have a name or a value that a command line cannot carry.
+    for stranger in split(parameters)[2]:
+        warn(stranger_warning(stranger))
+        del parameters[stranger]
+    return Process(CONTROLLER, ['--ros-args', *parameter_arguments(parameters),
+                                *(word for rule in rules for word in ('-r', rule))])
+
+
+def yielding(shared: list[Any], process: Process, warn: Warn) -> list[Any]:
+    """Return a parent's parameters for all nodes, less those that the controller has been given.
+
+    They are (name, value) pairs and files. Launch puts them after our arguments, where they win.
+    """
+    words = process.arguments
+    own = {rule.partition(':=')[0] for flag, rule in zip(words, words[1:]) if flag == '-p'}
+    for file in (item for item in shared if not isinstance(item, tuple)):
+        with within(file):
+            sections = load_sections(Path(file)).values()
+        if both := own & {entry.name for entries in sections for entry in entries}:
+            warn(f'{file}, which the including launch file gives to every node, may override '
+                 f'{", ".join(sorted(both))}; set each in one place')
+    return [item for item in shared if not (isinstance(item, tuple) and item[0] in own)]

@@ -51,6 +51,8 @@ class Replay:
     expect: str | None = None
     baseline: str | None = None
     tolerance: float | None = None
+    namespace: str | None = None  # whose sections of `params` apply
+    guess_namespace: bool = False  # where `params` does not name that one
     notes: list[str] = field(default_factory=list)
     _earlier: Signal | None = None
 
@@ -61,11 +63,12 @@ class Replay:
             check_number(self.tolerance, '--tolerance', 0, 1e3, 'm/s²')
             if not self.baseline:
                 raise InputError('--tolerance has nothing to compare with; add --baseline')
-        values = node_parameters(self.params, self.assignments)
+        values = node_parameters(self.params, self.assignments, self.namespace, self.notes.append,
+                                 self.guess_namespace)
         if self.no_lead_above is not None:
             values['no_lead_above'] = self.no_lead_above
         law, settings, strangers = split(values)
-        self.notes = list(map(stranger_warning, strangers))
+        self.notes += map(stranger_warning, strangers)
         expect, self._earlier = self._expectations(), self._baseline()
         path, request = Path(os.path.expanduser(self.file)), self._request(values, settings)
         if self.as_lead:

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import secrets
 import shlex
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from carfollow_ros.errors import InputError, nearest, shown, within
+from carfollow_ros.errors import InputError, shown, within
 from carfollow_ros.files.yaml_file import parse_assignments, parse_yaml
 from carfollow_ros.scenario.library import load_all
 from carfollow_ros.scenario.model import Scenario
@@ -109,13 +109,6 @@ def recordings(scenarios: list[Scenario]) -> list[str]:
     return [s.lead.recording.file for s in scenarios if s.lead and s.lead.recording]
 
 
-def check_launch_names(given: Iterable[str], declared: Collection[str]) -> None:
-    """Refuse a misspelt launch argument. Other names may be an including launch file's."""
-    for name in given:
-        if name not in declared and (close := nearest(name, declared, cutoff=0.85)):
-            raise InputError(f'unknown launch argument {shown(name)}; did you mean {close!r}?')
-
-
 def launch_flag(values: Mapping[str, str], name: str) -> bool:
     """Read a true or false launch argument."""
     with within(name):
@@ -125,14 +118,18 @@ def launch_flag(values: Mapping[str, str], name: str) -> bool:
     return bool(value)
 
 
-def launch_assignments(values: Mapping[str, str]) -> list[str]:
-    """Read the `set` and `law` launch arguments as NAME=VALUE words."""
+def launch_words(values: Mapping[str, str]) -> list[str]:
+    """Read the `set` launch argument as NAME=VALUE words."""
     try:
-        words = shlex.split(values['set'])
+        return shlex.split(values['set'])
     except ValueError as error:
         raise InputError(f'set:={values["set"]} cannot be split ({error}); '
                          'write it as set:="k1=0.8 time_headway=1.5"') from None
-    return words + [f'law={values["law"]}'] * bool(values['law'])
+
+
+def launch_assignments(values: Mapping[str, str]) -> list[str]:
+    """Read the `set` and `law` launch arguments as NAME=VALUE words."""
+    return launch_words(values) + [f'law={values["law"]}'] * bool(values['law'])
 
 
 def from_launch(values: Mapping[str, str]) -> Session:

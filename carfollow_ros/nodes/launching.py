@@ -2,28 +2,42 @@
 
 from __future__ import annotations
 
+import inspect
 import os
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from launch import LaunchDescription
-from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
+from launch.actions import (
+    DeclareLaunchArgument,
+    GroupAction,
+    IncludeLaunchDescription,
+    OpaqueFunction,
+    Shutdown,
+)
+from launch.logging import get_logger
+from launch.utilities import normalize_to_list_of_substitutions, perform_substitutions
 from launch_ros.actions import Node
 
-from carfollow_ros.jobs.deployment import controller_process
+from carfollow_ros.interrupts import spare_event_loop
+from carfollow_ros.jobs.deployment import controller_process, yielding
+from carfollow_ros.jobs.launch_arguments import parameter_file, with_parameters
 from carfollow_ros.jobs.session import (
     PLAYER_OPTIONS,
     Process,
-    check_launch_names,
     confinement,
     from_launch,
     launch_flag,
     player_processes,
 )
+from carfollow_ros.wiring.parameter_file import presets
 
 Arguments = Mapping[str, tuple[str | None, str]]  # name: default (None if needed), description
 
-PARAMS = 'A ROS parameter file, or a preset: passenger_car, small_robot or circles.'
+PARAMS: Arguments = {
+    'params': ('', f'A ROS parameter file, or a preset: {", ".join(presets())}.'),
+    'params_file': ('', 'Another name for params.'),
+}
 COMMON: Arguments = {
     'law': ('', 'Control law: road, paper or linear. Empty leaves it to the files.'),
     'set': ('', 'Overrides as NAME=VALUE, separated by spaces: set:="k1=0.8 time_headway=1.5".'),
@@ -34,17 +48,39 @@ COMMON: Arguments = {
 }
 
 
-def description(arguments: Arguments,
-                actions: Callable[[Mapping[str, str]], list[Any]]) -> LaunchDescription:
-    """Declare the arguments, and make the actions once their values are known."""
-    def checked(context: Any) -> list[Any]:
-        check_launch_names(context.launch_configurations, arguments)
-        return actions(context.launch_configurations)
+def _warn(text: str) -> None:
+    get_logger('carfollow_ros').warning(text)
 
-    return LaunchDescription([
+
+def _handed(context: Any) -> list[str]:
+    """Return the names given to this launch file, on the command line or by its include.
+
+    The context mixes them with a parent's own and does not say which include is running. Launch
+    visits actions by recursion, so that include is the nearest on the call stack.
+    """
+    frame = inspect.currentframe()
+    while frame := frame and frame.f_back:
+        for value in list(frame.f_locals.values()):
+            if isinstance(value, IncludeLaunchDescription):
+                return [perform_substitutions(context, normalize_to_list_of_substitutions(name))
+                        for name, _ in value.launch_arguments]
+    return []
+
+
+def description(arguments: Arguments,
+                actions: Callable[[Mapping[str, str], list[str]], list[Any]]) -> LaunchDescription:
+    """Declare the arguments, and make the actions from their values and the names handed over."""
+    def checked(context: Any) -> list[Any]:
+        spare_event_loop(context.asyncio_loop.is_running)
+        handed = _handed(context)
+        return actions(with_parameters(context.launch_configurations, handed, arguments, _warn),
+                       handed)
+
+    # The group keeps our defaults from a parent: an empty `params_file` would displace Nav2's.
+    return LaunchDescription([GroupAction([
         *(DeclareLaunchArgument(name, default_value=default, description=meaning)
           for name, (default, meaning) in arguments.items()),
-        OpaqueFunction(function=checked)])
+        OpaqueFunction(function=checked)])])
 
 
 def _node(process: Process, **options: Any) -> Node:
@@ -56,13 +92,15 @@ def together(processes: Sequence[Process], network: bool) -> list[Node]:
     """Start processes so that the end of one ends all."""
     confined = {} if network else confinement(os.environ.get('ROS_DISTRO', ''))
     # Launch would escalate to SIGKILL after 10 s, which a long report can need more than.
-    return [_node(process, additional_env=confined, on_exit=Shutdown(), sigterm_timeout='120')
+    # SIGTERM is no harsher than SIGINT here, and makes up for one that never reached the nodes.
+    return [_node(process, additional_env=confined, on_exit=Shutdown(), sigterm_timeout='10',
+                  sigkill_timeout='120')
             for process in processes]
 
 
 def simulation(scenario: str, compare: bool) -> LaunchDescription:
     """Describe a simulation of a scenario or a suite."""
-    def actions(values: Mapping[str, str]) -> list[Node]:
+    def actions(values: Mapping[str, str], _: list[str]) -> list[Node]:
         session = from_launch(values)
         return together(session.processes(session.load()), session.network)
 
@@ -76,23 +114,34 @@ def simulation(scenario: str, compare: bool) -> LaunchDescription:
 
 def controller() -> LaunchDescription:
     """Describe the controller alone. It keeps the user's own discovery settings."""
+    def actions(values: Mapping[str, Any], handed: list[str]) -> list[Any]:
+        process = controller_process(values, handed, _warn)
+        shared = yielding(values.get('global_params', []), process, _warn)
+        return [OpaqueFunction(
+            function=lambda context: context.launch_configurations.update(global_params=shared)),
+            _node(process)]
+
     return description({
-        'params': ('', PARAMS),
+        **PARAMS,
         'remap': ('', 'Remappings, space-separated: remap:="lead/range:=/radar ego/speed:=/v".'),
         'law': COMMON['law'], 'set': COMMON['set'],
         'namespace': ('', 'Namespace of the node.'),
         'use_sim_time': ('false', 'true steps on /clock.'),
-    }, lambda values: [_node(controller_process(values))])
+    }, actions)
 
 
 def replay() -> LaunchDescription:
     """Describe a recording played into the controller."""
+    def actions(values: Mapping[str, str], handed: list[str]) -> list[Node]:
+        settled = {**values, 'params': parameter_file(values, handed, _warn)}
+        return together(player_processes(settled), launch_flag(values, 'network'))
+
     return description({
         'bag': (None, 'A ROS 1 or ROS 2 bag, or a CSV file.'),
-        'params': ('', PARAMS),
+        **PARAMS,
         'rate': ('1.0', 'Times real time.'),
         'loop': ('false', 'true plays it again and again, until Ctrl-C.'),
         'start': ('0.0', 'Seconds to skip at the beginning.'),
         **{name: ('', meaning) for name, meaning in PLAYER_OPTIONS.items()},
         **COMMON,
-    }, lambda values: together(player_processes(values), launch_flag(values, 'network')))
+    }, actions)

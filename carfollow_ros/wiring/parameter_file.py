@@ -1,66 +1,175 @@
-"""Read the controller's values from a ROS parameter file or a preset, without ROS."""
+"""Give the controller what `--params-file` would, from a file or a preset, without ROS."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Mapping
+import re
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
 from carfollow_ros.errors import InputError, shown, suggest, within
+from carfollow_ros.files.ros_yaml import MARKER, Entry, load_sections
 from carfollow_ros.files.shipped import config_folder
-from carfollow_ros.files.yaml_file import load_yaml
-from carfollow_ros.schema import check_mapping
-from carfollow_ros.wiring.settings import NODE, split
+from carfollow_ros.files.text import read_text
+from carfollow_ros.files.yaml_file import MAX_BYTES
+from carfollow_ros.wiring.settings import KNOWN, NODE, split
 
-_MARKER = 'ros__parameters'
+Warn = Callable[[str], None]
+Sections = Mapping[str, list[Entry]]
+
+_ANY_NODES = {'rate', 'enabled', 'trigger'}  # ours, but no sign that a file is meant for us
+_PRECEDENCE = {bool: 0, int: 1, float: 2, str: 3}
+
+
+def presets() -> dict[str, Path]:
+    """Return the shipped parameter files by name."""
+    return {path.stem: path for path in sorted(config_folder().glob('*.yaml'))}
 
 
 def locate(word: str) -> Path:
     """Return the file that a preset's name or a path stands for."""
-    presets = {path.stem: path for path in sorted(config_folder().glob('*.yaml'))}
-    if word in presets:
-        return presets[word]
+    if word in (shipped := presets()):
+        return shipped[word]
     if os.path.exists(path := os.path.expanduser(word)) or os.sep in word or '.' in word:
         return Path(path)
-    raise InputError(f'no preset or file is called {shown(word)}; {suggest(word, presets)}')
+    raise InputError(f'no preset or file is called {shown(word)}; {suggest(word, shipped)}')
 
 
-def flatten(values: Mapping[Any, Any], prefix: str = '') -> dict[str, Any]:
-    """Join nested keys with dots, as ROS does."""
-    flat = {}
-    for key, value in values.items():
-        name = f'{prefix}{key}'
-        flat.update(flatten(value, f'{name}.') if isinstance(value, Mapping) else {name: value})
-    return flat
+def _parts(name: str) -> list[str]:
+    return [part for part in name.split('/') if part]
 
 
-def _sections(values: Mapping[Any, Any], node: str = '') -> Iterator[tuple[str, Any]]:
-    for key, value in values.items():
-        if key == _MARKER:
-            yield node, value
-        elif isinstance(value, Mapping):
-            yield from _sections(value, f'{node}/{str(key).strip("/")}')
+def _absolute(name: str) -> str:
+    return '/' + '/'.join(_parts(name))
 
 
-def load_parameters(word: str, namespace: str | None = None) -> dict[str, Any]:
-    """Return the checked, flat parameters for the controller in a namespace, or in any."""
+def _matches(section: str, node: str) -> bool:
+    """Say whether a section is for a node: `*` is one part of its name, and `**` any number."""
+    pattern = ''.join(r'(/\w+)*' if part == '**' else '/' + re.escape(part).replace(r'\*', r'\w*')
+                      for part in _parts(section))
+    return bool(re.fullmatch(pattern, node))
+
+
+def _reading(entry: Entry, warn: Warn) -> Any:
+    """Return ROS's reading of a value, unless the parameter cannot take it, as with `field: y`."""
+    if entry.name == 'use_sim_time':
+        return entry.ros_value
+    if entry.name in KNOWN and entry.ros_value is not entry.value:
+        with suppress(InputError):
+            KNOWN[entry.name].check(entry.ros_value, entry.name)
+            if isinstance(entry.value, int) and entry.value != entry.ros_value:
+                warn(f'{entry.name} is {entry.ros_value}, as ROS reads a leading zero as octal; '
+                     f'remove the zero for {entry.value}')
+            return entry.ros_value
+    return entry.value
+
+
+def _values(entries: list[Entry], warn: Warn) -> dict[str, Any]:
+    """Merge one section, in which ROS does not always keep the last of a repeated key.
+
+    A nested key gets a new slot, and the last slot counts. Any other goes to the first slot of
+    its name, where it cannot displace a value of a type that rclpy looks for earlier.
+    """
+    slots: dict[str, list[Any]] = {}
+    last = {}
+    for entry in entries:
+        value = last[entry.name] = _reading(entry, warn)
+        held = slots.setdefault(entry.name, [])
+        if entry.nested or not held:
+            held.append(value)
+        elif _PRECEDENCE.get(type(held[0]), 4) >= _PRECEDENCE.get(type(value), 0):
+            held[0] = value
+    for name, (*_, kept) in slots.items():
+        if name in KNOWN and kept is not last[name] and kept != last[name]:
+            warn(f'{name} is both {shown(kept)} and {shown(last[name])} in one section, and ROS '
+                 f'keeps {shown(kept)}; remove one')
+    return {name: held[-1] for name, held in slots.items()}
+
+
+def _guess_node(sections: Sections, hint: str | None, warn: Warn) -> str:
+    """Return the controller that a file describes, for a reader that runs in no namespace."""
+    names = list(dict.fromkeys(map(_absolute, sections)))
+    hinted, root = _absolute(f'{hint or ""}/{NODE}'), f'/{NODE}'
+    if hint and any(_matches(name, hinted) and '*' not in _parts(name)[0] for name in names):
+        return hinted
+    elsewhere = [name for name in names if not _matches(name, root)]
+    ours = [name for name in elsewhere if name.endswith(root)]
+    if len(named := [name for name in ours if '*' not in name]) > 1:
+        raise InputError(f'has sections for several controllers ({", ".join(sorted(named))}); '
+                         'choose one with --namespace, or namespace:= on a launch file')
+    node = re.sub(r'\*+', 'any', (named or ours or [root])[0])
+    if ours:
+        warn(f'read as for {(named or ours)[0]}; give a namespace to choose otherwise')
+    for name in elsewhere:
+        if name.endswith('*') and not _matches(name, node):
+            warn(f'the section {name} is left out; give its namespace to use it')
+    return node
+
+
+def _merge(sections: Sections, node: str, warn: Warn) -> dict[str, Any]:
+    """Apply a node's sections in the file's order, the last winning however general it is."""
+    ours = [name for name in sections if _matches(name, node)]
+    # ROS would skip these, but their author can hardly have meant them for another node.
+    bare = [name for name in sections if _parts(name) == [NODE] and name not in ours]
+    loose = [] if ours or bare else [
+        name for name in sections if fnmatchcase(node, _absolute(name).replace('/**', '*'))]
+    if not (ours or bare or loose):
+        raise InputError(f'has no section for {node}; put the keys under `/**:` and then '
+                         f'`{MARKER}:`')
+    merged: dict[str, Any] = {}
+    origin: dict[str, str] = {}
+    for name in ours + bare + loose:
+        if name not in ours:
+            warn(f'using the section {name} for {node}, which --params-file would not; '
+                 f'key it with /**/{NODE}')
+        for key, value in _values(sections[name], warn).items():
+            earlier = origin.get(key, '**')
+            if name in bare and earlier in ours and _parts(earlier) != ['**']:
+                continue
+            if key in KNOWN and '*' in name and '*' not in earlier and merged[key] != value:
+                warn(f'{key} is {shown(value)}, not the {shown(merged[key])} of {earlier}, as '
+                     f'{name} comes later; move {name} to the top for {earlier} to win')
+            merged[key], origin[key] = value, name
+    return merged
+
+
+def load_parameters(word: str, namespace: str | None = None, warn: Warn = lambda _: None,
+                    name: str = NODE, guess: bool = False) -> dict[str, Any]:
+    """Return the checked, flat parameters for the controller in a namespace.
+
+    With no namespace, or with `guess` and one that the file does not name, it is the file's own.
+    """
     path = locate(word)
+
+    def note(text: str) -> None:
+        warn(f'{path}: {text}')
+
     with within(path):
-        found = list(_sections(check_mapping(load_yaml(path), '')))
-        own = f'{(namespace or "").rstrip("/")}/{NODE}'
-        ours = [(node, values) for node, values in found
-                if fnmatchcase(own, node.replace('/**', '*')) or node == f'/{NODE}'
-                or (namespace is None and node.endswith(f'/{NODE}'))]
-        if not ours:
-            raise InputError(f'has no section for {own}; put the keys under `/**:` and then '
-                             f'`{_MARKER}:`')
-        if len(named := {node for node, _ in ours if '*' not in node and node != f'/{NODE}'}) > 1:
-            raise InputError(f'has sections for several controllers ({", ".join(sorted(named))}); '
-                             'keep one')
-        merged: dict[str, Any] = {}
-        for _, values in sorted(ours, key=lambda section: '*' not in section[0]):
-            merged.update(flatten(check_mapping(values, _MARKER)))
+        sections = load_sections(path)
+        node = (_guess_node(sections, namespace, note) if guess or namespace is None
+                else _absolute(f'{namespace}/{name}'))
+        merged = _merge(sections, node, note)
         split(merged)
     return merged
+
+
+def concerns_controller(word: str, namespace: str | None, name: str = NODE) -> bool:
+    """Say whether a file that may be another program's holds anything meant for the controller."""
+    try:
+        sections = load_sections(locate(word))
+    except InputError:
+        with suppress(InputError):  # a broken file of ours must be reported, not passed over
+            text = read_text(locate(word), MAX_BYTES)
+            return any(sign in text for sign in (name, 'set_speed', 'time_headway', 'lead_range'))
+        return False
+    node, telling = _absolute(f'{namespace or ""}/{name}'), KNOWN.keys() - _ANY_NODES
+    for section, entries in sections.items():
+        parts, applies = _parts(section), _matches(section, node)
+        if parts[-1:] == [name] and (applies or namespace is None or len(parts) == 1):
+            return True
+        if applies and any(entry.name in telling for entry in entries):
+            return True
+    return False
