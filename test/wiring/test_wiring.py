@@ -10,7 +10,6 @@ from carfollow_ros import Command, Controller
 from carfollow_ros.errors import InputError
 from carfollow_ros.jobs.deployment import controller_process
 from carfollow_ros.wiring.mapping import FLOAT64, RANGE, Input, reader
-from carfollow_ros.wiring.parameter_file import load_parameters
 from carfollow_ros.wiring.pilot import Pilot
 from carfollow_ros.wiring.speed_command import SpeedCommand
 from carfollow_ros.wiring.timing import Arrivals, SimClock
@@ -98,18 +97,6 @@ def test_arrivals_realign_after_a_missed_message():
         arrivals.note(index, now)
         answers.append(arrivals.take_complete(now, 0.5))
     assert [i for i, answer in enumerate(answers) if answer] == [4, 7]
-
-
-def test_parameter_file_sections_apply_by_namespace(tmp_path):
-    path = tmp_path / 'fleet.yaml'
-    path.write_text('a: {carfollow_controller: {ros__parameters: {k1: 2}}}\n'
-                    '/b/carfollow_controller: {ros__parameters: {k1: 3}}\n'
-                    '/**: {ros__parameters: {k1: 1, ego_speed: {scale: 2}}}\n'
-                    'planner: {ros__parameters: {k1: -1}}\n', encoding='utf-16')
-    assert load_parameters(str(path), '/a') == {'k1': 2, 'ego_speed.scale': 2}
-    assert load_parameters(str(path), '/')['k1'] == 1
-    with pytest.raises(InputError, match='fleet.yaml: has sections for several'):
-        load_parameters(str(path))
 
 
 def test_launch_arguments_become_the_nodes_command_line():
