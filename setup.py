@@ -27,6 +27,7 @@ setup(
         (f'share/{NAME}', ['package.xml']),
         *shared('launch/*.launch.py'),
         *shared('config/**/*.yaml'),
+        *shared('config/maps/*.csv'),
     ],
     install_requires=['matplotlib>=3.5', 'numpy>=1.21', 'PyYAML>=5.4', 'rosbags>=0.11',
                       'tqdm>=4.57'],
