@@ -1,5 +1,5 @@
 # A small robot that follows at about 0.5 m, at up to 2 m/s: Range and Odometry in, cmd_vel out.
-# The speed command has no turn rate; merge your steering into it downstream.
+# To steer, move your planner or joystick to cmd_vel_in and add `request: cmd_vel_in` to `output`.
 /**:
   ros__parameters:
     lead_range: {topic: range, type: sensor_msgs/msg/Range}

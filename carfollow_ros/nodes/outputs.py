@@ -9,7 +9,9 @@ from rclpy.node import Node
 from std_msgs.msg import Bool, Float64, Float64MultiArray, MultiArrayDimension, String
 
 from carfollow_ros.control.command import Command, Terms
+from carfollow_ros.errors import InputError
 from carfollow_ros.nodes import topics
+from carfollow_ros.nodes.drives import connect
 from carfollow_ros.nodes.endpoints import publisher
 from carfollow_ros.nodes.subscriptions import message_class
 from carfollow_ros.wiring.pilot import Pilot
@@ -22,12 +24,12 @@ class Outputs:
     def __init__(self, node: Node, settings: Settings) -> None:
         self._node, self._body = node, settings.vehicle
         self._lockstep, wanted = settings.trigger == 'lockstep', settings.output
+        qos = topics.LOCKSTEP_QOS if self._lockstep else 10
 
         def make(kind: type, topic: str) -> tuple[Any, Any]:
             message = kind()
             if hasattr(message, 'header'):
                 message.header.frame_id = wanted.frame_id
-            qos = topics.LOCKSTEP_QOS if self._lockstep else 10
             return publisher(node, kind, topic, qos, overridable=True), message
 
         self._basic = (make(Float64, wanted.topic), make(String, topics.MODE),
@@ -36,27 +38,32 @@ class Outputs:
         count = len(Terms._fields)
         self._terms[1].layout.dim = [
             MultiArrayDimension(label=','.join(Terms._fields), size=count, stride=count)]
-        self._accel = self._twist = self._torque = None
+        self._accel = self._torque = None
         if wanted.accel_stamped:
             self._accel = make(message_class('geometry_msgs/AccelStamped'), 'command/accel_stamped')
-        if wanted.twist != 'none':
-            self._twist = make(message_class(f'geometry_msgs/{wanted.twist}'), 'cmd_vel')
         if wanted.torque:
             self._torque = make(Float64, 'command/torque')
+        self._drives = connect(node, wanted, qos)
+        senders = [pair[0] for pair in (self._basic[0], self._accel, self._torque) if pair]
+        senders += [sender for drive in self._drives for sender in drive.publishers.values()]
+        self._command_topics = [sender.topic_name for sender in senders]
+        for topic in self._command_topics:
+            if self._command_topics.count(topic) > 1:
+                raise InputError(f'output: two commands go to {topic}; give each its own topic')
 
     def publish(self, command: Command, pilot: Pilot) -> None:
         """Publish what drives the vehicle first, and the terms only if someone listens."""
-        if self._twist:
-            sender, message = self._twist
-            getattr(message, 'twist', message).linear.x = float(pilot.speed_command.value)
-            self._send(sender, message)
+        if self._drives:
+            for drive in self._drives:
+                drive.publish(command, pilot)
         for (sender, message), value in zip(self._basic, command):
             message.data = value
             sender.publish(message)
         if self._accel:
             sender, message = self._accel
             message.accel.linear.x = command.acceleration
-            self._send(sender, message)
+            message.header.stamp = self._node.get_clock().now().to_msg()
+            sender.publish(message)
         if self._torque:
             sender, message = self._torque
             message.data = self._body.torque(
@@ -67,7 +74,28 @@ class Outputs:
             message.data = array('d', command.terms)
             sender.publish(message)
 
-    def _send(self, sender: Any, message: Any) -> None:
-        if hasattr(message, 'header'):
-            message.header.stamp = self._node.get_clock().now().to_msg()
-        sender.publish(message)
+    def disengage(self, pilot: Pilot) -> None:
+        """Send a last zero speed and release the pedals: many bases hold a command for ever."""
+        pilot.speed_command.value = 0.0
+        for drive in self._drives:
+            drive.release()
+
+    def requested_turn(self) -> tuple[float, float] | None:
+        """Return the forward speed (m/s) and yaw rate (rad/s) of a fresh Twist request."""
+        return self._drives[0].requested_turn() if self._drives else None
+
+    def problems(self) -> list[str]:
+        """Say what is wrong with the outputs. A text stays the same while its cause lasts."""
+        found = [text for drive in self._drives for text in drive.problems()]
+        for topic in self._command_topics:
+            if self._node.count_publishers(topic) > 1:
+                found.append(f'Another node{self._rivals(topic)} also publishes on {topic}, so the '
+                             'vehicle gets both commands; move it to another topic, which '
+                             'output.request can pass on')
+        return found
+
+    def _rivals(self, topic: str) -> str:
+        names = {f'{info.node_namespace.rstrip("/")}/{info.node_name}'
+                 for info in self._node.get_publishers_info_by_topic(topic)}
+        names.discard(self._node.get_fully_qualified_name())
+        return f' ({", ".join(sorted(names))})' if names else ''

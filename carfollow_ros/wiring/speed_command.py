@@ -8,6 +8,8 @@ from carfollow_ros.control.command import Command
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.control.road.modes import HOLD
 
+OVERRIDE = 'override'  # the mode while the driver presses the accelerator
+
 
 class SpeedCommand:
     """Integrates the acceleration for a base that takes a speed."""
@@ -18,9 +20,15 @@ class SpeedCommand:
     def step(self, p: Parameters, dt: float, command: Command, speed: float | None) -> None:
         """Take a command and, if there is a new one, the measured speed."""
         known = speed if speed is not None and isfinite(speed) else inf
-        if not self._started and known < inf:  # engage from the present speed
+        # Engage from the present speed, and take over from the driver's.
+        if (not self._started or command.mode == OVERRIDE) and known < inf:
             self.value, self._started = max(known, 0.0), True
         value = min(self.value + command.acceleration * dt, max(self.value, p.set_speed))
         # A blocked base must not be asked for ever more, and then leap when it comes free.
         ahead = p.stop_speed + p.ordinary_acceleration * (p.actuator_lag + p.actuator_delay + dt)
         self.value = 0.0 if command.mode == HOLD else max(min(value, known + ahead), 0.0)
+
+    def keep_up(self, p: Parameters, acceleration: float, speed: float) -> None:
+        """Stay near a vehicle that obeys the acceleration: downhill, its integral falls to zero."""
+        behind = p.stop_speed - min(acceleration, 0.0) * (p.actuator_lag + p.actuator_delay)
+        self.value = max(self.value, speed - behind)

@@ -1,0 +1,87 @@
+"""Connect the command messages of the user's stack, and the request for them, to topics."""
+
+from __future__ import annotations
+
+import sys
+from pathlib import Path
+from typing import Any
+
+from rclpy.node import Node
+
+from carfollow_ros.control.command import Command
+from carfollow_ros.control.road.modes import FAULT
+from carfollow_ros.errors import InputError, within
+from carfollow_ros.nodes.endpoints import publisher, subscription
+from carfollow_ros.nodes.subscriptions import SENSOR_QOS, message_class
+from carfollow_ros.wiring.drive import Drive, Messages, drives
+from carfollow_ros.wiring.output_settings import Output
+from carfollow_ros.wiring.pilot import Pilot
+
+
+class DriveTopics:
+    """The publishers of one `Drive`. Requests age on the node's clock."""
+
+    def __init__(self, node: Node, drive: Drive, request_topic: str, qos: Any) -> None:
+        self._node, self._drive, kind = node, drive, message_class(drive.kind)
+        self.publishers = {topic: publisher(node, kind, topic, qos, overridable=True)
+                           for topic in drive.forms}
+        self._request_topic = ''
+        if drive.request:
+            with within('output.request'):
+                self._request_topic = subscription(node, kind, request_topic, self._on_request,
+                                                   SENSOR_QOS, overridable=True).topic_name
+            if any(sender.topic_name == self._request_topic for sender in self.publishers.values()):
+                raise InputError(f'output.request is {self._request_topic}, where the command goes '
+                                 'too; move the planner to another topic, such as cmd_vel_in')
+
+    def _now(self) -> Any:
+        """Return the time, having dropped a request that is too old by then."""
+        now = self._node.get_clock().now()
+        if self._drive.request:
+            self._drive.request.expire(now.nanoseconds / 1e9)
+        return now
+
+    def _send(self, messages: Messages) -> None:
+        for topic, message in messages:
+            self.publishers[topic].publish(message)
+
+    def _on_request(self, message: Any) -> None:
+        assert self._drive.request
+        now = self._now()
+        self._drive.request.take(message, now.nanoseconds / 1e9)
+        self._send(self._drive.answer(now.to_msg()))
+
+    def publish(self, command: Command, pilot: Pilot) -> None:
+        """Publish a command. A fault that no step gave is the last before the node ends."""
+        last = command.mode == FAULT and command is not pilot.command
+        write = self._drive.farewell if last else self._drive.step
+        self._send(write(command, pilot, self._now().to_msg()))
+
+    def release(self) -> None:
+        """Publish no speed and no pedal."""
+        self._send(self._drive.release(self._now().to_msg()))
+
+    def requested_turn(self) -> tuple[float, float] | None:
+        """Return the forward speed and yaw rate of a fresh Twist request."""
+        self._now()
+        return self._drive.request.turn() if self._drive.request else None
+
+    def problems(self) -> list[str]:
+        """Say what keeps the vehicle from doing as the law asks."""
+        self._now()
+        found, request = self._drive.problems(), self._drive.request
+        if request and request.trouble and self._drive.commanding:
+            ours = self._drive.kind.replace('/', '/msg/')
+            others = {info.topic_type for info
+                      in self._node.get_publishers_info_by_topic(self._request_topic)} - {ours}
+            hint = f'; it is published as {", ".join(sorted(others))}, not {ours}' * bool(others)
+            found.append(f'Stopping: the request on {self._request_topic} {request.trouble}{hint}')
+        return found
+
+
+def connect(node: Node, output: Output, qos: Any) -> list[DriveTopics]:
+    """Create the publishers and the subscription that the settings ask for."""
+    # ROS does not say which file a parameter came from, and maps are looked for beside it.
+    files = [Path(path) for flag, path in zip(sys.argv, sys.argv[1:]) if flag == '--params-file']
+    return [DriveTopics(node, drive, output.request, qos)
+            for drive in drives(output, message_class, files)]

@@ -1,0 +1,19 @@
+# A car in CARLA, through its ROS bridge. Move your agent to the request topic: its steering passes,
+# and its pedals are limits. If it only steers, add `steering_only: true` to `output`.
+/**:
+  ros__parameters:
+    ego_speed: {topic: /carla/ego_vehicle/speedometer, type: std_msgs/msg/Float32}
+    output:
+      command_topic: /carla/ego_vehicle/vehicle_control_cmd
+      command_type: carla_msgs/msg/CarlaEgoVehicleControl
+      fields: [throttle = throttle, brake = brake, reverse = reversing]
+      throttle_map: maps/generic_car_throttle.csv  # made up; measure your own vehicle's
+      brake_map: maps/generic_car_brake.csv
+      request: /carla/ego_vehicle/vehicle_control_cmd_in
+      keep_when_silent: [steer, hand_brake]
+
+    time_headway: 1.5  # s
+    set_speed: 30.0  # m/s
+    actuator_lag: 0.5  # s; typical values, so measure your own
+    actuator_delay: 0.1  # s
+    min_acceleration: -8.0  # m/s^2; no more than the brake map's last row

@@ -1,0 +1,20 @@
+# A Dataspeed drive-by-wire kit, through its longitudinal controller. Steering has its own topic,
+# so nothing is relayed. Set `ego_speed` and the lead's topics to your own.
+/**:
+  ros__parameters:
+    rate: 50.0  # Hz; the kit expects a command every 20 ms, and gives up after 100 ms
+    output:
+      command_topic: /vehicle/ulc/cmd
+      command_type: ds_dbw_msgs/msg/UlcCmd
+      fields:
+        - cmd = acceleration
+        - cmd_type = 2  # m/s^2
+        - enable = active
+        - limit_jerk_throttle = inf  # the law limits the jerk itself, except in an emergency
+        - limit_jerk_brake = inf
+
+    time_headway: 1.5  # s
+    set_speed: 30.0  # m/s
+    actuator_lag: 0.5  # s; typical values, so measure your own
+    actuator_delay: 0.1  # s
+    min_acceleration: -5.0  # m/s^2; no more than your kit's limits let through
