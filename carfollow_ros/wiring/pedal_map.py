@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import csv
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from math import isfinite, nan
 from pathlib import Path
+from typing import Any
 
 from carfollow_ros.errors import InputError, shown, within
 from carfollow_ros.files.shipped import config_folder
@@ -134,3 +135,14 @@ def find_map(name: str, parameter_files: Sequence[Path]) -> Path:
         raise InputError(f'{shown(name)} is not in {" or ".join(dict.fromkeys(map(str, folders)))}'
                          '; check the name, or give the whole path')
     return found.pop() if found else config_folder() / path
+
+
+def with_maps_found(values: Mapping[str, Any], parameter_file: Path) -> dict[str, Any]:
+    """Give a file's maps their whole paths, for a node that gets its values but not the file."""
+    found = dict(values)
+    for key in ('output.throttle_map', 'output.brake_map'):
+        name = found.get(key)
+        if isinstance(name, str) and os.path.isfile(parameter_file.parent / name):
+            with within(key):
+                found[key] = str(find_map(name, [parameter_file]))
+    return found

@@ -7,7 +7,7 @@ import pytest
 from pedal_car import DT, MAPS, PedalCar, changes_of_pedal
 
 from carfollow_ros.errors import InputError
-from carfollow_ros.wiring.pedal_map import find_map, load_map
+from carfollow_ros.wiring.pedal_map import find_map, load_map, with_maps_found
 from carfollow_ros.wiring.pedals import Pedals
 from carfollow_ros.wiring.pilot import Pilot
 
@@ -64,6 +64,8 @@ def test_relative_map_is_found_beside_its_parameter_file_unless_ambiguous(tmp_pa
     for folder in ('car', 'other'):
         (tmp_path / folder / 'map.csv').touch()
     assert find_map('map.csv', files) == tmp_path / 'car/map.csv'
+    assert with_maps_found({'output.brake_map': 'map.csv', 'rate': 20}, files[0]) == {
+        'output.brake_map': str(tmp_path / 'car/map.csv'), 'rate': 20}
     (tmp_path / 'here/map.csv').touch()
     assert find_map('map.csv', []) == tmp_path / 'here/map.csv'
     with pytest.raises(InputError, match='could be'):
