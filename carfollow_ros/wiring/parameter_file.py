@@ -15,6 +15,7 @@ from carfollow_ros.files.ros_yaml import MARKER, Entry, load_sections
 from carfollow_ros.files.shipped import config_folder
 from carfollow_ros.files.text import read_text
 from carfollow_ros.files.yaml_file import MAX_BYTES
+from carfollow_ros.wiring.pedal_map import with_maps_found
 from carfollow_ros.wiring.settings import KNOWN, NODE, split
 
 Warn = Callable[[str], None]
@@ -153,7 +154,7 @@ def load_parameters(word: str, namespace: str | None = None, warn: Warn = lambda
                 else _absolute(f'{namespace}/{name}'))
         merged = _merge(sections, node, note)
         split(merged)
-    return merged
+        return with_maps_found(merged, path)
 
 
 def concerns_controller(word: str, namespace: str | None, name: str = NODE) -> bool:

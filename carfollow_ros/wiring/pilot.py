@@ -11,9 +11,7 @@ from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.control.road.health import Clock, Health
 from carfollow_ros.control.road.modes import FAULT, HOLD
 from carfollow_ros.wiring.driver import Driver
-from carfollow_ros.wiring.speed_command import SpeedCommand
-
-OVERRIDE = 'override'  # the mode while the driver's foot is on the accelerator
+from carfollow_ros.wiring.speed_command import OVERRIDE, SpeedCommand
 
 
 def fault_command(p: Parameters, last: float) -> Command:

@@ -45,7 +45,7 @@ class Settings:
     driver_accelerator: Switch = section(Switch, Switch(), 'While pressed, the node yields.')
     set_speed_input: Input = section(Input, Input(), 'Sets `set_speed`, m/s.')
     time_headway_input: Input = section(Input, Input(), 'Sets `time_headway`, s.')
-    output: Output = section(Output, Output(), 'The outputs.')
+    output: Output = section(Output, Output(), 'The [outputs](commands.md#parameters).')
     vehicle: Body = section(Body, Body(), 'Nominal values for the torque.')
 
     def __post_init__(self) -> None:

@@ -14,7 +14,7 @@ from nav_msgs.msg import Odometry
 from pedal_car import DT, MAPS, PedalCar, changes_of_pedal
 from sensor_msgs.msg import JoyFeedback, Range
 from std_msgs.msg import Float64, Int16MultiArray, String
-from std_srvs.srv import SetBool
+from std_srvs.srv import SetBool, Trigger
 
 from client import controller
 from helpers import ROOT, command
@@ -154,6 +154,38 @@ def test_car_with_pedals_a_fifth_off_stops_behind_a_braking_lead(tmp_path):
         c.call('enable', SetBool, data=False)
         c.until(lambda: c.got['pedals'][-1].vector == Vector3(z=1.0))
     assert car.speed == 0 and 4 < min(gaps) <= gap < 6.5 and changes_of_pedal(pressed) <= 3
+
+
+def test_car_with_pedals_yields_to_its_driver_and_takes_back(tmp_path):
+    parameters = {
+        'output.command_topic': 'pedals', 'output.command_type': 'geometry_msgs/Vector3',
+        'output.fields': '["x = throttle", "y = brake"]', **PEDAL_MAPS, 'set_speed': 20,
+        'driver_accelerator.topic': 'foot/gas', 'driver_brake.topic': 'foot/brake'}
+    car = PedalCar(20.0, 0.8, 1.2)
+
+    def drive(seconds, gas=0.0, brake=0.0):
+        sent = []
+        for _ in range(round(seconds / DT)):
+            c.measure(math.inf, 0, car.speed)
+            c.measure(gas, brake, topics=('foot/gas', 'foot/brake'))
+            pedals = c.tick('pedals')
+            car.step(max(pedals.x, gas), pedals.y)
+            sent.append((pedals.x, pedals.y))
+        return np.array(sent)
+
+    with controller(tmp_path, use_sim_time='true', **parameters) as c:
+        c.listen('pedals', Vector3)
+        drive(3)
+        assert not drive(4, gas=0.7)[5:].any() and car.speed > 23
+        back = drive(14)
+        assert np.abs(np.diff(back, axis=0)).max() < 0.15 and abs(car.speed - 20) < 0.4
+        count = len(c.got['pedals'])
+        c.until(lambda: len(c.got['pedals']) > count,
+                lambda: c.measure(0, 0.3, topics=('foot/gas', 'foot/brake')))
+        assert c.got['pedals'][-1] == Vector3()
+        c.until(lambda: c.call('resume', Trigger).success,
+                lambda: c.measure(0, 0, topics=('foot/gas', 'foot/brake')))
+        assert drive(3)[-1, 0] > 0
 
 
 def test_whole_numbers_and_list_items_are_written(tmp_path):
