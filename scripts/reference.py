@@ -19,8 +19,9 @@ PARAMETER_GROUPS = {
     'first': 'set_speed time_headway standstill_gap actuator_lag actuator_delay min_acceleration',
     'law': 'law when_no_lead k1 k2 ki range_policy slackness comfort_acceleration max_acceleration',
     'health': 'input_timeout recovery_time fault_braking',
+    'selection': 'vehicle_width',
     'tracking': 'sensor_latency range_noise range_rate_noise lead_jerk target_jump confirm_time '
-                'trust_time dropout_time',
+                'trust_time dropout_time blind_range',
     'comfort': 'cruise_acceleration cruise_gain gentle_braking coast_braking stop_speed '
                'drive_off_acceleration hold_braking',
     'guard': 'minimum_gap gap_epsilon',

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
-from math import isfinite
+from collections.abc import Iterable, Sequence
+from math import isfinite, nan
 from typing import Any
 
 from carfollow_ros.control.command import Command
 from carfollow_ros.control.paper.laws import PrintedLaw
+from carfollow_ros.control.paper.objects import PrintedSelection
 from carfollow_ros.control.parameters import Parameters, resolve
 from carfollow_ros.control.road.law import RoadLaw
+from carfollow_ros.control.selection.detections import Detection
+from carfollow_ros.control.selection.selector import Scene, Selector
 
 
 class Controller:
@@ -36,10 +40,36 @@ class Controller:
         """
         return self._law.step(time, lead_range, lead_range_rate, ego_speed)
 
+    def step_objects(self, time: float, detections: Iterable[Detection] | None,
+                     ego_speed: float | None, yaw_rate: float | None = None,
+                     path: Iterable[Sequence[float]] | None = None) -> Command:
+        """The same for a list of objects, of which the lead is chosen.
+
+        An empty list is a clear road. The yaw rate is in rad/s, positive to the left. The path is
+        (x, y) points of the lane or plan ahead, in the detections' axes. `None` is no new sample.
+        """
+        law, selector = self._law, self._selector
+        if isinstance(law, RoadLaw):
+            command = law.step_objects(selector, time, detections, ego_speed, yaw_rate, path)
+        else:
+            command = self._printed.step(law, selector, time, detections, ego_speed, yaw_rate, path)
+        self._target = command.terms.target
+        return command
+
+    @property
+    def dropped_detections(self) -> int:
+        """How many detections were bad, or beyond the limit on a list's size, since the reset."""
+        return self._selector.dropped
+
+    def scene(self) -> Scene:
+        """Return the path, the objects and the chosen lead of the last `step_objects`."""
+        return self._selector.scene(self._parameters, self._target)
+
     def reset(self) -> None:
         """Forget everything seen so far; keep the parameters."""
         p = self._parameters
         self._law: RoadLaw | PrintedLaw = RoadLaw(p) if p.law == 'road' else PrintedLaw(p)
+        self._selector, self._printed, self._target = Selector(), PrintedSelection(), nan
 
     def resume(self) -> None:
         """Allow driving off after a lead vanished at rest, which `road` otherwise waits for."""

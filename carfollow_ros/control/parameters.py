@@ -83,6 +83,10 @@ class Parameters:
     confirm_time: float = number(0.18, 's', 0, 5, 'A new target is ignored for this long.')
     trust_time: float = number(1.1, 's', 0, 10, 'A distant target counts as young for this long.')
     dropout_time: float = number(1.2, 's', 0, 30, 'The longest that a lost lead is remembered.')
+    vehicle_width: float = number(1.9, 'm', 0.01, 20, 'Width of the vehicle, for object lists.')
+    blind_range: float = number(
+        AUTO, 'm', 0, 1000, 'A slow lead that vanishes nearer than this may be too close to see.',
+        '2 · standstill_gap + 4 · target_jump')
     # Stops and faults:
     stop_speed: float = number(
         AUTO, 'm/s', 0.001, 10, 'Below this desired speed, behind a stopped lead, the car stops.',
@@ -99,7 +103,8 @@ def resolve(values: Mapping[str, Any]) -> Parameters:
     """Check the given parameters, one by one and together, and derive those left on `auto`."""
     given = validate(Parameters, values)
     base = Parameters(**given)
-    derived = {'k2': 1 / base.time_headway, 'stop_speed': 0.1 * base.standstill_gap}
+    derived = {'k2': 1 / base.time_headway, 'stop_speed': 0.1 * base.standstill_gap,
+               'blind_range': 2 * base.standstill_gap + 4 * base.target_jump}
     if base.law == 'road':
         derived.update(k1=0.5, actuator_lag=0.5, actuator_delay=0.1,
                        minimum_gap=0.4 * base.standstill_gap, gap_epsilon=0.1 * base.standstill_gap)

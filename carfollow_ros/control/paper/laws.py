@@ -63,6 +63,12 @@ class PrintedLaw:
         """Keep the time since the last step out of the integral."""
         self._surface = 0.0
 
+    def wish(self, gap: float, rate: float, speed: float) -> float:
+        """Return a_des for one lead."""
+        evaluate = nonlinear_terms if self.parameters.law == 'paper' else linear_terms
+        _, _, _, feedback, _, feedforward = evaluate(self.parameters, gap, rate, speed)
+        return feedback + feedforward
+
     def step(self, time: float, lead_range: float | None, lead_range_rate: float | None,
              ego_speed: float | None) -> Command:
         """Return the unclipped command; zero until a range and a speed have arrived."""

@@ -27,6 +27,11 @@ class BlindSpot:
         self._target: Lead | None = None
         self._unseen = self._too_close = 0.0  # s
 
+    def release(self, lead: Lead) -> None:
+        """Take it that a lead was seen to leave the path."""
+        if lead is self._target:
+            self.clear()
+
     def step(self, p: Parameters, dt: float, speed: float, leads: Sequence[Lead], seen: Lead | None,
              failed: bool, too_close: bool) -> None:
         """Call at low speed, and for as long as `gap` is finite."""
@@ -42,7 +47,7 @@ class BlindSpot:
                                                          or self._accounts_for_it(p, seen)):
             leaving = seen.speed > _LEAVING * p.stop_speed or (
                 seen.gap > p.standstill_gap + p.target_jump and moves_off(p, seen))
-            near = not leaving and seen.gap < 2.0 * p.standstill_gap + 4.0 * p.target_jump
+            near = not leaving and seen.gap < p.blind_range
             # A passing ghost must not park a moving car.
             real = seen.age >= p.trust_time or speed < p.stop_speed or self.gap < inf
             self.blocked, self.gap = False, seen.gap if near and real else inf

@@ -28,12 +28,13 @@ class Clock:
 class Health:
     """The verdict on all inputs. `fault` names the signal and the cause, and is empty if none."""
 
-    __slots__ = ('radar', 'speed', 'fault', 'doubtful', '_recovering')
+    __slots__ = ('radar', 'speed', 'fault', 'doubtful', 'source', 'list_problem', '_recovering')
 
     def __init__(self) -> None:
         self.radar, self.speed = RadarHealth(), SpeedHealth()
         self.fault = ''
         self.doubtful = False  # an input is bad or late, though not yet failed
+        self.source, self.list_problem = 'lead_range', ''  # as changed for an object list
         self._recovering = 0.0  # s
 
     @property
@@ -52,9 +53,9 @@ class Health:
         if speed.frozen or speed.age > p.input_timeout:
             found = f'ego_speed: {speed.problem or "silent"}'
         elif radar.age > p.input_timeout:
-            found = f'lead_range: {"bad readings" if radar.bad else "silent"}'
+            found = f'{self.source}: {"bad readings" if radar.bad else "silent"}'
         else:
-            found = '' if silence_only else radar.problem
+            found = '' if silence_only else radar.problem or self.list_problem
         if found:
             self.fault, self._recovering = found, 0.0
         elif self.fault:

@@ -1,14 +1,14 @@
 """The `road` law: the paper's controller made fit to drive. docs/road.md explains it.
 
-    samples → health → tracking → comfort ─┐
-                           └────→ guard ───┴→ lowest wins → shaping → actuator → command
+samples → health → selection → tracking → comfort ─┐
+                                   └────→ guard ───┴→ lowest wins → shaping → actuator → command
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from math import inf, nan
-from typing import Final
+from typing import Any, Final
 
 from carfollow_ros.control.command import Command, Terms
 from carfollow_ros.control.parameters import Parameters
@@ -31,6 +31,7 @@ from carfollow_ros.control.road.modes import (
 )
 from carfollow_ros.control.road.shaper import Shaper, ordinary_limits
 from carfollow_ros.control.road.tracking import Tracker
+from carfollow_ros.control.selection.selector import Selector
 
 _LONGEST_STEP: Final = 0.25  # s that one step may move the command for, however far time jumped
 
@@ -80,6 +81,23 @@ class RoadLaw:
         tracker.step(p, tracked, ego.radar_travel, ego.radar_speed, gap, rate)
         return self.drive(elapsed, tracker.targets, tracker.current)
 
+    def step_objects(self, selector: Selector, time: float, detections: Iterable[Any] | None,
+                     ego_speed: float | None, yaw_rate: float | None,
+                     path: Iterable[Any] | None) -> Command:
+        """Drive behind the most pressing of the objects in the path."""
+        p, ego, health = self.parameters, self._ego, self._health
+        elapsed, starting = self._clock.elapsed(time), not ego.known
+        health.source, health.list_problem = 'detections', selector.health.problem
+        tracked = self.sense(elapsed, selector.receive(detections, path), None, ego_speed)
+        if not ego.known:
+            return self._wait_for_speed(p, elapsed)
+        if tracked < elapsed and not starting:
+            selector.clear()
+        selector.step(p, tracked, ego.radar_travel, ego.radar_speed, yaw_rate)
+        for lead in selector.released:
+            self._blind_spot.release(lead)
+        return self.drive(elapsed, selector.leads, selector.seen, selector.unsure)
+
     def sense(self, elapsed: float, gap: float | None, rate: float | None,
               speed: float | None) -> float:
         """Screen the samples and track the car. Return the time to predict over: all, or none."""
@@ -113,7 +131,8 @@ class RoadLaw:
             return Command(command, FAULT, True).with_fault(fault)
         return Command(command, EMERGENCY if close else HOLD, close)
 
-    def drive(self, elapsed: float, leads: Sequence[Lead], seen: Lead | None) -> Command:
+    def drive(self, elapsed: float, leads: Sequence[Lead], seen: Lead | None,
+              unsure: bool = False) -> Command:
         """Decide on the leads, of which `seen` is the nearest in sight, and shape the command."""
         p, health, ego, shaper = self.parameters, self._health, self._ego, self._shaper
         dt = min(elapsed, _LONGEST_STEP)
@@ -125,6 +144,7 @@ class RoadLaw:
         # The guard's moment outlasts a step, even a late one.
         demand = weigh(p, ego, leads, seen, self._mode, 2.0 * dt, ordinary,
                        self._alarm.raised)
+        demand.unsure = demand.unsure or unsure
         cruise = comfort.cruise(p, ego.speed + ego.hidden_gain, seen.speed if seen else 0.0)
         emergency = self._is_emergency(p, dt, demand, ordinary)
         self._mode = mode = EMERGENCY if emergency else self._ordinary_mode(p, demand, cruise)
