@@ -76,8 +76,12 @@ def test_random_files_read_as_rclpy_reads_them(tmp_path, read, rclpy_reads):
 @needs_ros
 @pytest.mark.parametrize('preset', presets())
 def test_preset_reaches_the_node_as_its_file_would(preset, rclpy_reads):
-    assert (rclpy_reads('/a', *parameter_arguments(load_parameters(preset, '/a')))
-            == rclpy_reads('/a', '--params-file', locate(preset)))
+    ours = rclpy_reads('/a', *parameter_arguments(load_parameters(preset, '/a')))
+    theirs = rclpy_reads('/a', '--params-file', locate(preset))
+    for name in theirs:
+        if name.endswith('_map'):  # the node gets no file to look beside
+            theirs[name] = str(locate(preset).parent / theirs[name])
+    assert ours == theirs
 
 
 def test_later_wildcard_wins_with_a_warning(read):

@@ -12,6 +12,7 @@ from carfollow_ros.control.selection.tracks import Track
 _SIDE_GATE: Final = 0.6  # vehicle widths; under half a lane
 _SIDE_SPREAD: Final = 0.012  # rad; the gate widens with range, for bearing noise and turning
 _LONGEST: Final = 0.25  # s unseen for which the gate goes on widening
+_ONE_LIST: Final = 0.1  # s; the same once the track's speed is known
 _MOST_TRIED: Final = 8  # tracks on each side of a sighting's place, so that a crowd stays cheap
 
 
@@ -52,7 +53,8 @@ def _misfit(p: Parameters, track: Track, seen: Sighting, ego_speed: float) -> fl
     """Return the squared distance from where the track should be, in gates."""
     # The speed may be unknown, or false: the object may have stood still, or come towards us.
     unseen = track.unseen if track.unseen < _LONGEST else _LONGEST
-    along = (seen.along - _expected(track)) / (2.0 * p.target_jump + 1.5 * ego_speed * unseen)
+    doubt = 1.5 * unseen if track.hits < 3 else min(unseen, _ONE_LIST)
+    along = (seen.along - _expected(track)) / (2.0 * p.target_jump + ego_speed * doubt)
     side = (seen.side - track.side.value - track.side.rate * unseen) / (
         _SIDE_GATE * p.vehicle_width + _SIDE_SPREAD * abs(seen.along) + p.stop_speed * unseen)
     return along * along + side * side

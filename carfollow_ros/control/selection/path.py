@@ -11,7 +11,10 @@ from carfollow_ros.control.selection.detections import Sighting
 
 _YAW_TIME: Final = 0.25  # s; smooths a gyro, yet follows the entry of a bend
 _MOST_YAW_RATE: Final = 10.0  # rad/s; beyond this a reading is bad
+_STRAIGHT: Final = 5e-5  # 1/m
 _PLAN_LIFE: Final = 3.0  # s of driving for which dead reckoning keeps a given path in place
+_REFINEMENTS: Final = 3  # segments tried for each object
+_JITTER: Final = 0.9  # a path that comes back to this share of its distance has turned round
 _SLOW: Final = 2.0  # times `stop_speed`; slower, a yaw rate says little of the path
 
 
@@ -68,12 +71,12 @@ class Path:
         """Take a path from its point nearest the car, for as long as it leads away."""
         radii = [hypot(x, y) for x, y in points]
         first = radii.index(min(radii)) if points else 0
-        if first + 1 < len(points) and points[first][0] < 0.0 and radii[first + 1] <= radii[first]:
+        if first + 1 < len(points) and radii[first + 1] == radii[first]:  # the car is between them
             first += 1
         self._points, self._radii, self._lengths = [], [], []
         for point, radius in zip(points[first:], radii[first:]):
             if self._points and radius <= self._radii[-1]:
-                if point == self._points[-1]:
+                if radius > self._radii[-1] * _JITTER:
                     continue
                 break
             self._lengths.append(point[0] if not self._points else self._lengths[-1] + hypot(
@@ -93,11 +96,13 @@ class Path:
             for sighting in sightings:
                 self._place_on_plan(sighting)
         elif self.curvature:
-            for sighting in sightings:
-                self._place_on_circle(sighting)
+            # Most roads are straight, so a turn within the gyro's noise is shrunk.
+            squared = self.curvature * self.curvature
+            curvature = self.curvature * squared / (squared + _STRAIGHT * _STRAIGHT)
+            for sighting in sightings if curvature else ():
+                self._place_on_circle(sighting, curvature)
 
-    def _place_on_circle(self, seen: Sighting) -> None:
-        curvature = self.curvature
+    def _place_on_circle(self, seen: Sighting, curvature: float) -> None:
         ahead, across = curvature * seen.x, 1.0 - curvature * seen.y
         radius = sqrt(ahead * ahead + across * across)  # over the circle's
         squared = seen.x * seen.x + seen.y * seen.y
@@ -106,20 +111,23 @@ class Path:
         seen.cosine = across / radius if radius else 1.0
 
     def _place_on_plan(self, seen: Sighting) -> None:
-        """Project onto the segment that is as far from the path's start as the object is."""
+        """Project onto a segment, starting from the one that is as far away as the object is."""
         pose, points = self._pose, self._points
         c, s = cos(pose.heading), sin(pose.heading)
         x, y = pose.x + c * seen.x - s * seen.y, pose.y + s * seen.x + c * seen.y
         index = min(max(bisect_left(self._radii, hypot(x, y)), 1), len(points) - 1)
         if seen.x < 0.0 and abs(seen.y) < -seen.x:  # behind the car
             index = 1
-        (x0, y0), (x1, y1) = points[index - 1], points[index]
-        length = self._lengths[index] - self._lengths[index - 1]
-        ux, uy = (x1 - x0) / length, (y1 - y0) / length
-        seen.along = (self._lengths[index - 1] + (x - x0) * ux + (y - y0) * uy
-                      - hypot(pose.x, pose.y))
-        seen.side = (y - y0) * ux - (x - x0) * uy
-        seen.cosine = ux * c + uy * s
+        for _ in range(_REFINEMENTS):
+            (x0, y0), (x1, y1) = points[index - 1], points[index]
+            length = hypot(x1 - x0, y1 - y0)
+            ux, uy = (x1 - x0) / length, (y1 - y0) / length
+            along = self._lengths[index - 1] + (x - x0) * ux + (y - y0) * uy
+            seen.along, seen.side = along - hypot(pose.x, pose.y), (y - y0) * ux - (x - x0) * uy
+            seen.cosine = ux * c + uy * s
+            tried, index = index, min(max(bisect_left(self._lengths, along), 1), len(points) - 1)
+            if index == tried:
+                break
 
     def points(self, length: float) -> list[tuple[float, float]]:
         """Return the path in the car's axes, for drawing; a guessed one is `length` metres long."""

@@ -13,17 +13,24 @@ _USUAL_WIDTH: Final = 0.8  # of an object whose width is unknown
 _MARGIN: Final = 0.05  # kept clear on each side
 _STICKY: Final = 0.12  # more, before an object in the path counts as out of it
 _NARROW: Final = 0.22  # a post is narrower than this, and a person wider
-_NEAR_LINE: Final = 0.45  # from this clearance on, a slow drift counts as a change of lane
-_SURE_DRIFT: Final = 0.25  # a second; a faster drift is one at any clearance
-_PASSING: Final = 4.7  # the length of two vehicles, which is the distance to pass one
-_CUT_IN_TIME: Final = 1.5  # s that a side speed is projected for, at least
-_LONGEST_CUT_IN: Final = 4.0  # s, and at most
+_NEAR_LINE: Final = 0.45  # the clearance within which a slow drift counts as a change of lane
+_SURE_DRIFT: Final = 0.25  # a second; a drift that is faster than weaving
+_NEXT_LANE: Final = 0.75  # the clearance within which that counts: the next lane's middle
+_URGENT_LINE: Final = 0.15  # more for both, where ordinary braking is already too little
+_PASSING: Final = 4.4  # the length of two vehicles, which is the distance to pass one
+
+_NOISE: Final = 0.75  # deviations of a side speed are discounted
+_CUT_IN_TIME: Final = 1.0  # s that a side speed is projected for, at least
+_LONGEST_CUT_IN: Final = 5.0  # s, and at most
+_MATCH: Final = 1.5  # times ordinary braking, with which the time to match speeds is added
 _LEAVING_TIME: Final = 0.8  # s, the same for a lead that leaves
+_DWELL: Final = 1.0  # s that one of unknown width must have stood in it
 _STAYING_TIME: Final = 0.7  # s for which a standing object must look like staying in the path
 # The share of ordinary braking at which a standing object begins to count, on a guessed path:
 _WIDE_SHARE: Final = 0.6
 _UNKNOWN_SHARE: Final = 0.85
 _HARD_SHARE: Final = 0.85  # of full braking, for what is most likely beside the road
+
 _ROW_SPACING: Final = 60.0  # m, the most between two posts of a row
 
 
@@ -41,22 +48,25 @@ def moving_counts(p: Parameters, track: Track) -> bool:
     inwards = -track.side.rate if track.side.value > 0.0 else track.side.rate
     if offset >= half and inwards <= 0.0:
         return False
-    noise = 0.5 * sqrt(track.side.rate_variance)
+    noise = _NOISE * sqrt(track.side.rate_variance)
     arrival = track.seen.along / track.closing if track.closing > 0.0 else inf
     if offset < half:
-        leaving = -inwards - 2.0 * noise
+        leaving = -inwards - 1.5 * noise
         return offset + leaving * min(_LEAVING_TIME, 0.3 * arrival) < half or leaving <= 0.0
     if not track.in_path:
         inwards -= noise
     clearance = offset - half
-    if inwards <= 0.0 or (clearance > _NEAR_LINE * p.vehicle_width
-                          and inwards < _SURE_DRIFT * p.vehicle_width):
+    line = _NEXT_LANE if inwards > _SURE_DRIFT * p.vehicle_width else _NEAR_LINE
+    closing = max(track.closing, 0.0)
+    if closing * closing > 2.0 * p.ordinary_braking * track.seen.along:  # no time to see it cross
+        line += _URGENT_LINE
+    if inwards <= 0.0 or clearance > line * p.vehicle_width:
         return False
     # Look as far ahead as it takes to match its speed, but not beyond having passed it.
-    time = min(_CUT_IN_TIME + max(track.closing, 0.0) / (2.0 * p.ordinary_braking), _LONGEST_CUT_IN)
-    if track.closing > 0.0:
-        time = min(time, arrival + _PASSING * p.vehicle_width / track.closing)
-    return clearance < inwards * time
+    time = min(_CUT_IN_TIME + closing / (_MATCH * p.ordinary_braking), _LONGEST_CUT_IN)
+    passing = arrival + _PASSING * p.vehicle_width / closing if closing else inf
+    touching = clearance + _MARGIN * p.vehicle_width
+    return clearance < inwards * time and touching < inwards * passing
 
 
 def oncoming_counts(p: Parameters, track: Track, speed: float) -> bool:
@@ -71,21 +81,25 @@ def standing_counts(p: Parameters, track: Track, speed: float, reach: float, shi
     """Tell whether an object never seen moving is in the path. That is given for `reach` metres.
 
     Beyond it the road may bend, so the object counts only once braking for it cannot wait. That
-    is later for what looks like the roadside, and never if it is `shielded` by a moving lead.
+    is later for what looks like the roadside, and never while a moving lead `shielded` it.
     """
     half, along = half_corridor(p, track), track.seen.along
+    stays = abs(track.side.value) < half and _stays(track, half)
+    track.dwell = track.dwell + track.step if stays else 0.0
     if abs(track.side.value) >= half:
         return False
     if track.in_path or along < max(reach, _comfortable_distance(p, p.low_speed, _WIDE_SHARE)):
         return True
     width = track.seen.width
     share = _UNKNOWN_SHARE if isnan(width) else _WIDE_SHARE
-    if along > _comfortable_distance(p, speed, share) or not _stays(track, half):
+    if along > _comfortable_distance(p, speed, share) or not stays:
         return False
-    if width < _NARROW * p.vehicle_width or _continues_a_row(p, track, others):
-        hard = _stopping_distance(p, speed, -_HARD_SHARE * p.min_acceleration)
-        return along < hard and not shielded
-    return True
+    # Without a width, only time tells a car from a post; unless it has only just come into sight.
+    likely = width >= _NARROW * p.vehicle_width or (
+        isnan(width) and track.dwell >= min(_DWELL, 0.7 * track.age))
+    if along < _stopping_distance(p, speed, -_HARD_SHARE * p.min_acceleration):
+        return likely or not shielded
+    return likely and not _continues_a_row(p, track, others)
 
 
 def _stays(track: Track, half: float) -> bool:
@@ -117,7 +131,10 @@ def _continues_a_row(p: Parameters, track: Track, others: list[Track]) -> bool:
             if 0.5 * step < before < 2.0 * step and abs(first.side.value) > half_corridor(p, first):
                 slope = (middle.side.value - first.side.value) / before
                 # A bend of 500 m radius curves the row by 0.002 times the step squared.
-                if abs(middle.side.value + slope * step - side) < min(
-                        0.2 * p.vehicle_width + 0.002 * step * step, p.vehicle_width):
+                miss = abs(middle.side.value + slope * step - side)
+                allowed = min(0.2 * p.vehicle_width + 0.002 * step * step, p.vehicle_width)
+                if slope * first.side.value < 0.0:  # it already heads for the path
+                    allowed += abs(slope) * step
+                if miss < allowed:
                     return True
     return False

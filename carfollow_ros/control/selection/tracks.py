@@ -10,11 +10,12 @@ from carfollow_ros.control.road.lead_filter import LeadFilter
 from carfollow_ros.control.selection.detections import Sighting
 
 _BEARING_NOISE: Final = 0.002  # rad
-_CURVATURE_NOISE: Final = 4e-5  # 1/m, of a path from a gyro
+_CURVATURE_NOISE: Final = 1e-5  # 1/m, of a path from a gyro
 _SIDE_JERK: Final = 0.15  # (m/s)² a second by which a side speed drifts, for a car's width of 1.9 m
 _FIRST_DRIFT: Final = 0.25  # widths a second; the deviation of a new object's side speed
 _SPEED_DRIFT: Final = 4.0  # (m/s)² a second, the same along the path
 _FIRST_SPEED_VARIANCE: Final = 15.0 ** 2  # (m/s)²
+_MOVING_TIME: Final = 0.4  # s that a speed from the range alone must last
 _LEAST_COSINE: Final = 0.5  # across the car's heading, `vx` says little of an object's speed
 
 
@@ -43,12 +44,14 @@ class Track:
     """One object. `side` is its offset to the path's left, and `speed` is along the path."""
 
     __slots__ = ('number', 'seen', 'side', 'speed', 'speed_variance', 'closing', 'age', 'unseen',
-                 'hits', 'moves', 'in_path', 'lead', '_range')
+                 'step', 'hits', 'moves', 'dwell', 'in_path', 'lead', '_moving', '_range')
 
     def __init__(self, p: Parameters, number: float, seen: Sighting, ego_speed: float) -> None:
         self.number, self.seen = number, seen
         self.age = self.unseen = 0.0  # s from its first sighting to its last, and since the last
-        self.hits = 1
+        self.hits, self.step = 1, 0.0  # s between its last two sightings
+        self.dwell = 0.0  # s for which it has stood in the path
+        self._moving = 0.0  # s for which it has seemed to move
         self.moves = self.in_path = False  # moves: it has been seen to travel our way
         self.lead: LeadFilter | None = None  # its close track, while it is among the most pressing
         self.side = Line(seen.side, _side_variance(p, seen), 0.0,
@@ -61,7 +64,7 @@ class Track:
     def take(self, p: Parameters, seen: Sighting, ego_speed: float, believe_vx: bool) -> None:
         """Take a new sighting."""
         dt, self.unseen, self.seen = self.unseen, 0.0, seen
-        self.age += dt
+        self.age, self.step = self.age + dt, dt
         self.hits += 1
         scale = p.vehicle_width / 1.9
         self.side.take(dt, seen.side, _side_variance(p, seen), _SIDE_JERK * scale)
@@ -83,7 +86,10 @@ class Track:
         self.closing = ego_speed - self.speed
         if not self.moves:
             beyond = self.speed - 3.0 * p.stop_speed
-            self.moves = beyond > 0.0 and beyond * beyond > 16.0 * self.speed_variance
+            moving = beyond > 0.0 and beyond * beyond > 16.0 * self.speed_variance
+            self._moving = self._moving + dt if moving else 0.0
+            # A speed from the range alone may be that of a mix-up between two objects.
+            self.moves = moving and (self._range is None or self._moving > _MOVING_TIME)
 
     @property
     def measures_speed(self) -> bool:
