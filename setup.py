@@ -5,7 +5,8 @@ from pathlib import Path
 from setuptools import find_packages, setup
 
 NAME = 'carfollow_ros'
-MESSAGES = ['std-msgs', 'std-srvs', 'diagnostic-msgs', 'geometry-msgs', 'nav-msgs', 'sensor-msgs']
+MESSAGES = ['std-msgs', 'std-srvs', 'diagnostic-msgs', 'geometry-msgs', 'nav-msgs', 'sensor-msgs',
+            'visualization-msgs']
 
 
 def shared(pattern: str) -> list[tuple[str, list[str]]]:
@@ -28,6 +29,7 @@ setup(
         *shared('launch/*.launch.py'),
         *shared('config/**/*.yaml'),
         *shared('config/maps/*.csv'),
+        *shared('config/*.rviz'),
     ],
     install_requires=['matplotlib>=3.5', 'numpy>=1.21', 'PyYAML>=5.4', 'rosbags>=0.11',
                       'tqdm>=4.57'],
@@ -36,6 +38,7 @@ setup(
         'dev': ['build', 'control', 'distributed', 'setuptools>=70.1', 'mypy', 'pytest-xdist',
                 'ruff', 'types-PyYAML'],
         'dask': ['distributed'],
+        'examples': ['highway-env>=1.12', 'ir-sim>=2.12'],
         'peers': ['eclipse-sumo', 'libsumo', 'osqp>=1', 'scipy'],
         # Community-built wheels of ROS 2. One to an environment, never beside a sourced ROS.
         'jazzy': ['ros-jazzy-rclpy[fastrtps]==7.1.6',

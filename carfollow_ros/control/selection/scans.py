@@ -1,0 +1,124 @@
+"""From the points of a scan to what blocks the corridor that the vehicle will sweep."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from math import atan2, cos, hypot, pi, sin, sqrt
+from typing import Final
+
+from carfollow_ros.control.parameters import Parameters
+from carfollow_ros.control.selection.detections import Detection
+
+STRIDE: Final = 0.45  # m, the most between the two legs of one person
+_LEG: Final = 0.08  # m; an ankle, which has two returns only where beams are half this apart
+_ROUGHNESS: Final = 0.05  # m between neighbouring returns of one surface, from noise alone
+_SLANT: Final = 3.0  # beam spacings between the same, on a surface that is turned by 70°
+_HALF_WIDTH: Final = 0.55  # vehicle widths; the same margin as for objects
+_LONGEST_TURN: Final = 0.5 * pi  # rad; no turn is taken to last longer
+_STRAIGHT: Final = 1e-6  # 1/m; a circle any wider is a line
+_DEPTH: Final = 4.0  # times `target_jump`; returns that follow more closely are one object
+_MOST_FOUND: Final = 3  # objects; a lead, and what it may uncover
+_PATH_STEPS: Final = 16  # chords to a quarter turn stay within 0.2 % of its radius
+_THIN_HITS: Final = 4  # scans; chance seldom lines up this many stray returns
+_THIN_MEMORY: Final = 0.45  # s for which a thin thing may slip between two beams
+_THIN_APPROACH: Final = 0.1  # m that it must have come nearer, which dirt on the lens never does
+_MOST_LONE: Final = 16  # lone returns remembered, so that rain stays cheap
+
+
+class Corridor:
+    """The strip that the vehicle sweeps on a circle, from its front bumper on."""
+
+    def __init__(self, p: Parameters, curvature: float) -> None:
+        tightest = 1.0 / p.vehicle_width  # any tighter, and the inner edge folds over
+        self.curvature = (min(max(curvature, -tightest), tightest)
+                          if abs(curvature) > _STRAIGHT else 0.0)
+        self.half_width = _HALF_WIDTH * p.vehicle_width
+        self.length = _LONGEST_TURN / max(abs(self.curvature), _STRAIGHT)
+
+    def place(self, x: float, y: float) -> tuple[float, float]:
+        """Return a point's distance along the middle line, and its offset to the left."""
+        k = self.curvature
+        if not k:
+            return x, y
+        ahead, across = k * x, 1.0 - k * y
+        return atan2(ahead, across) / k, (1.0 - sqrt(ahead * ahead + across * across)) / k
+
+    def point(self, along: float) -> tuple[float, float]:
+        """Return the (x, y) of the middle line at a distance along it."""
+        k = self.curvature
+        return (sin(k * along) / k, (1.0 - cos(k * along)) / k) if k else (along, 0.0)
+
+    def path(self, length: float) -> list[tuple[float, float]]:
+        """Return the first `length` metres of the middle line."""
+        steps = _PATH_STEPS if self.curvature else 1
+        return [self.point(min(length, self.length) * index / steps) for index in range(steps + 1)]
+
+
+class _Lone:
+    """A return with no neighbour, followed from scan to scan."""
+
+    def __init__(self, along: float, side: float, time: float) -> None:
+        self.along, self.side, self.time = along, side, time
+        self.first, self.hits = along, 1
+
+
+class Obstacles:
+    """Finds what stands in a corridor. Between scans it remembers only lone returns."""
+
+    def __init__(self, sensor_x: float) -> None:
+        self._sensor_x = sensor_x
+        self._lone: list[_Lone] = []
+
+    def find(self, p: Parameters, corridor: Corridor, points: Iterable[tuple[float, float]],
+             spacing: float, time: float) -> list[Detection]:
+        """Return the nearest objects among (x, y) points, from beams `spacing` radians apart.
+
+        Whatever reaches into the corridor blocks all of it, so each lies on the middle line. A
+        true offset would jump from leg to leg, and look like someone who is leaving.
+        """
+        placed = [corridor.place(x, y) for x, y in points]
+        placed.sort()
+        half, depth, end = corridor.half_width, _DEPTH * p.target_jump, -1e9
+        self._lone = [lone for lone in self._lone[-_MOST_LONE:]
+                      if 0.0 <= time - lone.time <= _THIN_MEMORY]
+        found: list[Detection] = []
+        for index, (along, side) in enumerate(placed):
+            if not (-half <= side <= half and 0.0 <= along <= corridor.length):
+                continue
+            if along - end < depth:
+                end = along
+            elif (_has_neighbour(placed, index, spacing * hypot(along - self._sensor_x, side))
+                  or self._is_thin(p, along, side, time)):
+                x, y = corridor.point(along)
+                found.append(Detection(x, y, None, 2.0 * half))
+                end = along
+                if len(found) == _MOST_FOUND:
+                    break
+        return found
+
+    def _is_thin(self, p: Parameters, along: float, side: float, time: float) -> bool:
+        """Tell whether a lone return keeps its line and has come nearer, as a chair's leg does."""
+        for lone in self._lone:
+            nearer, most = lone.along - along, p.set_speed * (time - lone.time) + _ROUGHNESS
+            if lone.time < time and -_ROUGHNESS < nearer < most and abs(side - lone.side) < _LEG:
+                lone.along, lone.side, lone.time = along, side, time
+                lone.hits += 1
+                return lone.hits >= _THIN_HITS and lone.first - along > _THIN_APPROACH
+        if len(self._lone) < 2 * _MOST_LONE:
+            self._lone.append(_Lone(along, side, time))
+        return False
+
+
+def _has_neighbour(placed: list[tuple[float, float]], index: int, apart: float) -> bool:
+    """Tell whether a second return bears one out, where beams are `apart` metres apart."""
+    reach = _ROUGHNESS + _SLANT * apart
+    if apart > 0.5 * _LEG:
+        reach = max(reach, STRIDE)
+    along, side = placed[index]
+    for step in (1, -1):
+        other = index + step
+        while 0 <= other < len(placed) and abs(placed[other][0] - along) <= reach:
+            if hypot(placed[other][0] - along, placed[other][1] - side) <= reach:
+                return True
+            other += step
+    return False
