@@ -22,9 +22,18 @@ from carfollow_ros.nodes.diagnostics import Diagnostics
 from carfollow_ros.nodes.endpoints import subscription
 from carfollow_ros.nodes.outputs import Outputs
 from carfollow_ros.nodes.parameters import declare, overrides
-from carfollow_ros.nodes.subscriptions import SENSOR_QOS, Feed, message_class, subscribe
+from carfollow_ros.nodes.subscriptions import (
+    SENSOR_QOS,
+    Feed,
+    match_publisher,
+    message_class,
+    subscribe,
+)
 from carfollow_ros.schema import specs
 from carfollow_ros.wiring.driver import RESUME
+from carfollow_ros.wiring.mapping import PLACES
+from carfollow_ros.wiring.object_pilot import ObjectPilot
+from carfollow_ros.wiring.perception import Perception
 from carfollow_ros.wiring.pilot import Pilot
 from carfollow_ros.wiring.settings import BY_TOPIC, KNOWN, NODE, split, stranger_warning
 from carfollow_ros.wiring.stamps import stamp_of
@@ -46,14 +55,19 @@ class ControllerNode(Node):
         self._settings, self._trigger, self._period = settings, settings.trigger, 1 / settings.rate
         lockstep = settings.trigger == 'lockstep'
         # In lockstep the laws run bare, exactly as they do in-process.
-        self._pilot = Pilot(law, settings.enabled, guarded=not lockstep)
-        self._arrivals, self._tick, self._stepped = Arrivals(), None, time.monotonic()
+        scalar = settings.sensor == 'lead_range'
+        self._pilot = (Pilot if scalar else ObjectPilot)(law, settings.enabled, not lockstep)
+        self._arrivals = Arrivals(PLACES[settings.sensor])
+        self._tick, self._stepped = None, time.monotonic()
         simulated = self.get_parameter('use_sim_time').value and not lockstep
         self._sim_clock = SimClock(settings.rate) if simulated else None
         self._outputs = Outputs(self, settings)
-        self._feeds = subscribe(self, settings, self._on_message, self._warn)
+        self._perception = None if scalar else Perception(
+            settings, lambda: self._pilot.controller.parameters, self._outputs.requested_turn)
+        self._feeds = subscribe(self, settings, self._on_message, self._warn, self._perception)
+        self._plan_unmatched = 'path' in self._feeds and not lockstep
         self._diagnostics = Diagnostics(self, self._pilot, self._feeds, self._arrivals,
-                                        self._sim_clock, quiet=lockstep)
+                                        self._sim_clock, lockstep, self._perception)
         self._commanding = False  # a command has gone out since the node last disengaged
 
         topic_names = {f'{name}.topic': source.topic for name, source in settings.inputs.items()}
@@ -129,6 +143,8 @@ class ControllerNode(Node):
 
     def _start_afresh(self) -> None:
         self._pilot.reset()
+        if self._perception:
+            self._perception.reset()
         for feed in self._feeds.values():
             if feed.stamps:
                 feed.stamps.reset()
@@ -136,15 +152,17 @@ class ControllerNode(Node):
     def _on_wake(self) -> None:
         if self._settings.stamps == 'latency':
             self._apply_latency()
+        if self._plan_unmatched and not self._arrivals.counts[PLACES['path']]:
+            self._plan_unmatched = not match_publisher(self, self._feeds['path'])
         if next(self._wakes) % _WAKES == 0:
             self._diagnostics.report(self._outputs.problems())
 
     def _apply_latency(self) -> None:
-        stamps, controller = self._feeds['lead_range'].stamps, self._pilot.controller
+        stamps, controller = self._feeds[self._settings.sensor].stamps, self._pilot.controller
         if stamps and stamps.latency >= 0:
             if abs(stamps.latency - controller.parameters.sensor_latency) > _LATENCY_STEP:
                 controller.update(sensor_latency=stamps.latency)
-        elif self._arrivals.counts[0]:
+        elif self._arrivals.counts[self._arrivals.lead]:
             self._warn('stamps is latency, but the range has no stamps on our clock; '
                        'sensor_latency is used')
 
@@ -229,6 +247,8 @@ class ControllerNode(Node):
         tick = self._tick
         if tick and all(s is not None or not due for s, due in zip(self._pilot.pending, tick[1:])):
             self._tick = None
+            if isinstance(self._pilot, ObjectPilot):
+                self._pilot.on_objects = len(tick) > 1 + PLACES['objects']
             self._step(tick[0] / 1e9)
 
     def _step(self, now: float) -> None:

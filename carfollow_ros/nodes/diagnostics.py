@@ -11,7 +11,8 @@ from rclpy.node import Node
 from carfollow_ros.control.command import Command
 from carfollow_ros.nodes.endpoints import publisher
 from carfollow_ros.nodes.subscriptions import Feed
-from carfollow_ros.wiring.mapping import NAMES
+from carfollow_ros.wiring.mapping import PLACES
+from carfollow_ros.wiring.perception import Perception
 from carfollow_ros.wiring.pilot import Pilot
 from carfollow_ros.wiring.timing import Arrivals, SimClock
 
@@ -23,7 +24,9 @@ class Diagnostics:
     """Works on the wall clock, so that it goes on while /clock stands still."""
 
     def __init__(self, node: Node, pilot: Pilot, feeds: dict[str, Feed],
-                 arrivals: Arrivals, sim_clock: SimClock | None, quiet: bool) -> None:
+                 arrivals: Arrivals, sim_clock: SimClock | None, quiet: bool,
+                 perception: Perception | None = None) -> None:
+        self._perception = perception
         self._node, self._pilot, self._feeds = node, pilot, feeds
         self._arrivals, self._sim_clock, self._quiet = arrivals, sim_clock, quiet
         self._publisher = publisher(node, DiagnosticArray, '/diagnostics', 10)
@@ -45,7 +48,9 @@ class Diagnostics:
         """Take each step's command, as a fault may be over before the next report."""
         fault = command.fault if command else ''
         if not self._started:
-            self._started = bool(command and not fault and all(self._arrivals.counts[::2]))
+            counts = self._arrivals.counts
+            self._started = bool(command and not fault and counts[self._arrivals.lead]
+                                 and counts[PLACES['ego_speed']])
             if fault.endswith('silent'):  # waiting for the sensors to start is no news
                 return
         if fault and fault != self._fault:
@@ -58,8 +63,8 @@ class Diagnostics:
         paused = bool(clock and clock.nanoseconds == self._sim_time)
         message = DiagnosticArray(status=[
             self._controller(paused),
-            *(self._input(name, now, paused) for name in self._feeds if name in NAMES),
-            *(self._control(name) for name in self._feeds if name not in NAMES),
+            *(self._input(name, now, paused) for name in self._feeds if name in PLACES),
+            *(self._control(name) for name in self._feeds if name not in PLACES),
             self._status('output', WARN if problems else OK, '; '.join(problems) or 'no problem')])
         for problem in problems:
             self.warn(problem, problem)
@@ -98,22 +103,28 @@ class Diagnostics:
                             takeover=bool(command and command.takeover), fault=fault)
 
     def _input(self, name: str, now: float, paused: bool) -> DiagnosticStatus:
-        index, stamps = NAMES.index(name), self._feeds[name].stamps
+        index, stamps = PLACES[name], self._feeds[name].stamps
         topic = self._feeds[name].subscription.topic_name
         age = now - self._arrivals.last[index]
         rate = (self._arrivals.counts[index] - self._counts[index]) / (now - self._time)
         level, text = OK, 'receiving'
-        if age == inf or (age > self._pilot.controller.parameters.input_timeout and not paused):
-            optional = name == 'lead_range_rate'
+        timeout = inf if name == 'path' else self._pilot.controller.parameters.input_timeout
+        if age == inf or (age > timeout and not paused):
+            optional = name in ('lead_range_rate', 'yaw_rate', 'path')
             level = WARN if optional else ERROR
             text = f'Waiting for {topic}' if age == inf else f'Nothing on {topic} for {age:.1f} s'
             text += self._type_mismatch(name)
             if stamps and stamps.problem:
                 text, optional = f'{topic} is stale: {stamps.problem}', False
             self.warn(name, text + ' (optional: set its topic to "" if there is none)' * optional)
-        stamped = {'stamp_age_s': f'{stamps.age:.3f}'} if stamps and not isnan(stamps.age) else {}
+        elif self._perception and (problems := self._perception.problems(name)):
+            level, text = ERROR if name == 'objects' else WARN, '; '.join(problems)
+            self.warn(name, text)
+        more = {'stamp_age_s': f'{stamps.age:.3f}'} if stamps and not isnan(stamps.age) else {}
+        if index == PLACES['objects']:
+            more['dropped_detections'] = str(self._pilot.controller.dropped_detections)
         return self._status(name, level, text, topic=topic, age_s=f'{age:.3f}',
-                            rate_hz=f'{rate:.1f}', **stamped)
+                            rate_hz=f'{rate:.1f}', **more)
 
     def _control(self, name: str) -> DiagnosticStatus:
         """A driver's input may rightly be silent, but a brake that nobody publishes is a danger."""
@@ -131,5 +142,6 @@ class Diagnostics:
         expected = f'{own.msg_type.__module__.split(".")[0]}/msg/{own.msg_type.__name__}'
         for info in self._node.get_publishers_info_by_topic(own.topic_name):
             if info.topic_type != expected:
-                return f', which carries {info.topic_type}; set {name}.type to that'
+                remedy = f'publish {expected}' if name == 'path' else f'set {name}.type to that'
+                return f', which carries {info.topic_type}; {remedy}'
         return ''

@@ -9,19 +9,21 @@ from collections.abc import Callable
 from typing import Any
 
 from rclpy.node import Node
-from rclpy.qos import QoSProfile, ReliabilityPolicy
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
 from carfollow_ros.errors import InputError, shown, suggest, within
 from carfollow_ros.nodes import topics
 from carfollow_ros.nodes.endpoints import subscription
 from carfollow_ros.wiring.driver import SWITCHES
-from carfollow_ros.wiring.mapping import NAMES, Reader, check_path, path_for, reader
+from carfollow_ros.wiring.mapping import PLACES, Reader, check_path, path_for, reader
+from carfollow_ros.wiring.perception import Perception
 from carfollow_ros.wiring.settings import Settings
 from carfollow_ros.wiring.stamps import Stamps, stamp_of
 
 # Best effort connects to both kinds of publisher, and only the newest sample matters.
 SENSOR_QOS = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 _BUTTON_QOS = QoSProfile(depth=10, reliability=ReliabilityPolicy.BEST_EFFORT)  # every press counts
+_PLAN_QOS = QoSProfile(depth=1)  # reliable, as a plan may be sent only once
 
 
 class Feed:
@@ -29,7 +31,7 @@ class Feed:
 
     def __init__(self) -> None:
         self.subscription: Any = None
-        self.measurements: list[tuple[int, Reader]] = []  # by their index in `NAMES`
+        self.measurements: list[tuple[int, Reader]] = []  # by their place in `PLACES`
         self.controls: list[tuple[str, Reader]] = []  # the driver's, by name
         self.stamps: Stamps | None = None
 
@@ -58,7 +60,7 @@ def _item_of(message: Any, field: str) -> Any:
 
 
 def subscribe(node: Node, settings: Settings, on_message: Callable[[Feed, Any], None],
-              warn: Callable[[str], None]) -> dict[str, Feed]:
+              warn: Callable[[str], None], perception: Perception | None = None) -> dict[str, Feed]:
     """Subscribe once to each topic, and return the feed of each input."""
     lockstep = settings.trigger == 'lockstep'
     by_topic: dict[str | None, Feed] = {}
@@ -66,21 +68,42 @@ def subscribe(node: Node, settings: Settings, on_message: Callable[[Feed, Any], 
     for name, source in {**settings.inputs, **settings.controls}.items():
         with within(name):
             kind = message_class(source.full_type)
-            check_path(kind(), path_for(source, source.full_type), _item_of, name in SWITCHES)
+            if perception and name in PLACES:
+                perception.check(name, source, kind(), _item_of)
+            else:
+                check_path(kind(), path_for(source, source.full_type), _item_of, name in SWITCHES)
             feeds[name] = feed = by_topic.setdefault(source.topic, Feed())
             if feed.subscription is None:
-                qos = (_BUTTON_QOS if name not in NAMES else
-                       topics.LOCKSTEP_QOS if lockstep else SENSOR_QOS)
+                qos = (_BUTTON_QOS if name not in PLACES else topics.LOCKSTEP_QOS if lockstep
+                       else _PLAN_QOS if name == 'path' else SENSOR_QOS)
                 feed.subscription = subscription(
                     node, kind, str(source.topic), functools.partial(on_message, feed), qos,
                     overridable=True)
             if feed.subscription.msg_type is not kind:
                 raise InputError(f'shares {source.topic} with another input; give both one type')
-        read = reader(name, source, source.full_type, settings.no_lead_above, warn)
-        if name not in NAMES:
+        read = (perception.reader(name, source) if perception and name in PLACES else
+                reader(name, source, source.full_type, settings.no_lead_above, warn))
+        if name not in PLACES:
             feed.controls.append((name, read))
             continue
-        feed.measurements.append((NAMES.index(name), read))
-        if settings.stamps != 'ignore' and not lockstep and stamp_of(kind()) is not None:
+        feed.measurements.append((PLACES[name], read))
+        # A plan may rightly be old.
+        if (settings.stamps != 'ignore' and not lockstep and name != 'path'
+                and stamp_of(kind()) is not None):
             feed.stamps = feed.stamps or Stamps()
     return feeds
+
+
+def match_publisher(node: Node, feed: Feed) -> bool:
+    """Subscribe again if a plan is latched or best-effort, which no one QoS covers; tell if so."""
+    own = feed.subscription
+    for info in node.get_publishers_info_by_topic(own.topic_name):
+        offered = info.qos_profile
+        if (offered.durability == DurabilityPolicy.TRANSIENT_LOCAL
+                or offered.reliability == ReliabilityPolicy.BEST_EFFORT):
+            feed.subscription = subscription(
+                node, own.msg_type, own.topic_name, own.callback,
+                QoSProfile(depth=1, reliability=offered.reliability, durability=offered.durability))
+            node.destroy_subscription(own)
+            return True
+    return False

@@ -14,6 +14,9 @@ from carfollow_ros.errors import InputError, shown, suggest
 from carfollow_ros.schema import number, text
 
 NAMES = ('lead_range', 'lead_range_rate', 'ego_speed')  # in the order of `Controller.step`
+# Each input's place among a step's samples. A scan takes the place of a list.
+PLACES = {**{name: index for index, name in enumerate(NAMES)},
+          'objects': 3, 'scan': 3, 'yaw_rate': 4, 'path': 5}
 TOPICS = ('lead/range', 'lead/range_rate', 'ego/speed')
 FLOAT64, RANGE, SCAN = 'std_msgs/msg/Float64', 'sensor_msgs/msg/Range', 'sensor_msgs/msg/LaserScan'
 USUAL_FIELDS = {
@@ -21,6 +24,10 @@ USUAL_FIELDS = {
     'geometry_msgs/msg/Twist': 'linear.x', 'geometry_msgs/msg/TwistStamped': 'twist.linear.x',
     'geometry_msgs/msg/TwistWithCovarianceStamped': 'twist.twist.linear.x',
     'geometry_msgs/msg/AccelStamped': 'accel.linear.x'}
+YAW_FIELDS = {
+    'nav_msgs/msg/Odometry': 'twist.twist.angular.z', 'sensor_msgs/msg/Imu': 'angular_velocity.z',
+    'geometry_msgs/msg/Twist': 'angular.z', 'geometry_msgs/msg/TwistStamped': 'twist.angular.z',
+    'geometry_msgs/msg/TwistWithCovarianceStamped': 'twist.twist.angular.z'}
 # What an index beyond the end of a list means for each input: no targets is no lead.
 _WHEN_EMPTY = {'lead_range': inf, 'ego_speed': nan}
 

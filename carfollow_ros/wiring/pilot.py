@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from math import inf, isfinite, nan
 from typing import Any
 
@@ -56,6 +57,7 @@ class Pilot:
     def __init__(self, values: dict[str, Any], enabled: bool = True, guarded: bool = True) -> None:
         self.controller, self.enabled, self._guarded = Controller(**values), enabled, guarded
         self.driver = Driver()
+        self._ask: Callable[..., Command] = self.controller.step
         self.reset()
 
     @property
@@ -73,7 +75,7 @@ class Pilot:
 
     def reset(self) -> None:
         """Forget everything, as after a jump in time."""
-        self.pending: list[float | None] = [None] * 3
+        self.pending: list[Any] = [None] * 3
         self._latest: list[tuple[float, float | None]] = [(-inf, None)] * 3
         self.speed = 0.0  # the last good one
         self._restart()
@@ -111,10 +113,10 @@ class Pilot:
             fault = self._guard.fault(p, time, samples)
             if fault:  # or its integral would go on growing
                 self.controller.reset()
-            command = self.controller.step(time, *(self._recent(p, time) if fault else samples))
+            command = self._ask(time, *(self._recent(p, time) if fault else samples))
             command = self._guard.apply(p, command, fault)
         else:
-            command = self.controller.step(time, *samples)
+            command = self._ask(time, *samples)
         if yielding:  # a warning to take over still stands
             command = Command(0.0, OVERRIDE, command.takeover,
                               command.terms).with_fault(command.fault)

@@ -12,7 +12,9 @@ from carfollow_ros.errors import InputError, nearest, shown, suggest
 from carfollow_ros.schema import build, choice, flag, flat_specs, number, section, specs
 from carfollow_ros.vehicle.physics import Body
 from carfollow_ros.wiring.driver import SWITCHES, Switch
+from carfollow_ros.wiring.frames import ODOMETRY
 from carfollow_ros.wiring.mapping import NAMES, TOPICS, Input
+from carfollow_ros.wiring.object_settings import Mount, Objects, Plan
 from carfollow_ros.wiring.output_settings import Output
 
 NODE = 'carfollow_controller'
@@ -34,6 +36,12 @@ class Settings:
     lead_range_rate: Input = section(Input, Input(), 'The range rate, m/s; topic `""` for none.')
     ego_speed: Input = section(Input, Input(), "The vehicle's own speed, m/s.")
     no_lead_above: float = number(inf, 'm', 0.001, inf, 'A range of this or more means no lead.')
+    objects: Objects = section(Objects, Objects(), 'A [list](objects.md) to choose the lead from.')
+    yaw_rate: Input = section(
+        Input, Input(), 'rad/s to the left. By default from `ego_speed`, if that is an Odometry; '
+        'topic `""` for none.')
+    path: Plan = section(Plan, Plan(), 'The lane or plan ahead, for a list of objects.')
+    mount: Mount = section(Mount, Mount(), 'Where the sensor of the objects or scan sits.')
     stamps: str = choice(
         'check', ('check', 'latency', 'ignore'),
         "`check` drops a measurement whose stamps stop or fall behind. `latency` also puts the "
@@ -57,15 +65,30 @@ class Settings:
                 raise InputError(f'{name}.topic cannot be empty; only the range rate is optional')
             if getattr(self, name).topic == self.output.topic:
                 raise InputError(f'output.topic is also {name}.topic; give each its own')
-        for name in (*SWITCHES, *BY_TOPIC):
+        for name in (*SWITCHES, *BY_TOPIC, 'yaw_rate'):
             source = getattr(self, name)
             if source.topic is None and source != type(source)():
                 raise InputError(f'{name}.topic is missing; add it, or remove {name}')
 
     @property
+    def sensor(self) -> str:
+        """The input that the lead comes from."""
+        return 'objects' if self.objects.topic else 'lead_range'
+
+    @property
     def inputs(self) -> dict[str, Input]:
         """The inputs in use, by name."""
-        return {name: source for name in NAMES if (source := getattr(self, name)).topic}
+        found = {name: getattr(self, name) for name in NAMES}
+        if self.sensor != 'lead_range':
+            if self.trigger != 'lockstep':
+                found = {'ego_speed': self.ego_speed}
+            found['yaw_rate'] = self.yaw_rate
+            if self.yaw_rate.topic is None and self.ego_speed.full_type == ODOMETRY:
+                found['yaw_rate'] = Input(self.ego_speed.topic, ODOMETRY)
+            found['path'] = Input(self.path.topic, 'nav_msgs/msg/Path')
+            sensor = getattr(self, self.sensor)
+            found[self.sensor] = Input(sensor.topic, sensor.type)
+        return {name: source for name, source in found.items() if source.topic}
 
     @property
     def controls(self) -> dict[str, Input]:

@@ -27,23 +27,24 @@ class SimClock:
 class Arrivals:
     """When each input last came, how often, and which are new. Times are monotonic seconds."""
 
-    def __init__(self) -> None:
-        self.last, self.counts = [-inf] * 3, [0] * 3
-        self._fresh = [False] * 3
+    def __init__(self, lead: int = 0) -> None:
+        self.lead = lead  # the place of the range, or of the list; two more follow either
+        self.last, self.counts = [-inf] * (lead + 3), [0] * (lead + 3)
+        self._fresh = [False] * (lead + 3)
 
     def note(self, index: int, now: float) -> None:
         """Take one sample's arrival."""
-        if index == 0:
+        if index == self.lead:
             # What came nearer to the previous range than to this one belongs to that one.
-            middle = (self.last[0] + now) / 2 if self.counts[0] else now
+            middle = (self.last[index] + now) / 2 if self.counts[index] else now
             self._fresh = [fresh and last > middle for fresh, last in zip(self._fresh, self.last)]
         self.last[index], self._fresh[index] = now, True
         self.counts[index] += 1
 
     def take_complete(self, now: float, timeout: float) -> bool:
         """Tell, once for each set, that all inputs are new. A silent range rate is not awaited."""
-        gap, rate, speed = self._fresh
-        if gap and speed and (rate or now - self.last[1] > timeout):
-            self._fresh = [False] * 3
+        fresh = self._fresh
+        if fresh[self.lead] and fresh[2] and (fresh[1] or now - self.last[1] > timeout):
+            self._fresh = [False] * len(fresh)
             return True
         return False
