@@ -67,7 +67,8 @@ class Odometry:
 
     def take(self, message: Any) -> None:
         """Remember a message's pose, unless it is a bad one."""
-        at, q, twist = message.pose.pose.position, message.pose.pose.orientation, message.twist.twist
+        at, q = message.pose.pose.position, message.pose.pose.orientation
+        twist = message.twist.twist
         stamp, poses = stamp_of(message) or 0.0, self._poses
         pose = Pose(at.x, at.y, heading_of(q) if q.w or q.z or q.x or q.y else nan)
         if poses and (stamp <= poses[-1][0] or frame_of(message) != self.fixed):

@@ -12,7 +12,14 @@ from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.control.selection.detections import Detection
 from carfollow_ros.errors import InputError, shown, suggest, within
 from carfollow_ros.wiring.frames import ODOMETRY, Odometry, Pose, Unrelated, frame_of, looks_fixed
-from carfollow_ros.wiring.mapping import YAW_FIELDS, Input, check_path, field_names, path_for, reader
+from carfollow_ros.wiring.mapping import (
+    YAW_FIELDS,
+    Input,
+    check_path,
+    field_names,
+    path_for,
+    reader,
+)
 from carfollow_ros.wiring.object_lists import LAYOUTS, RADAR, ROWS, by_paths, getter, rows
 from carfollow_ros.wiring.object_settings import FIELDS
 from carfollow_ros.wiring.placement import place
