@@ -41,6 +41,7 @@ def _run() -> int:
     batch.check_storage(options.storage)
     job = request(options)
     job.guess_namespace = True  # the nodes' namespace is seldom the vehicle's
+    job.ranges_only = True
     course = job.prepare()
     assert isinstance(course, Playback)
     for note in job.notes:

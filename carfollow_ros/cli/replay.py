@@ -9,7 +9,6 @@ from carfollow_ros.interrupts import StopRequest
 from carfollow_ros.jobs import batch, results_folder
 from carfollow_ros.jobs.replay import Replay
 from carfollow_ros.report.terminal import say
-from carfollow_ros.simulation.engine import DirectEngine
 
 
 def request(options: Namespace) -> Replay:
@@ -29,6 +28,6 @@ def replay(options: Namespace) -> int:
         say(note)
     stop = StopRequest()
     out = results_folder.prepare(options.out, inputs=[options.file, options.baseline])
-    result = batch.run_course(course, DirectEngine(), out, stop)
+    result = batch.run_course(course, job.engine, out, stop)
     job.judge(result)
     return batch.announce(batch.write_report([result], out), out, stop, options.json)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -10,17 +11,19 @@ from typing import Any
 from carfollow_ros.analysis.events import first_divergence
 from carfollow_ros.analysis.expectations import Expectation, parse_expectations
 from carfollow_ros.analysis.result import Result
-from carfollow_ros.control.parameters import resolve
+from carfollow_ros.control.parameters import Parameters, resolve
 from carfollow_ros.errors import InputError, within
 from carfollow_ros.files.yaml_file import load_yaml, parse_assignments
 from carfollow_ros.jobs.deployment import node_parameters
-from carfollow_ros.recording.reading import read_recording, read_speed
-from carfollow_ros.recording.signals import Recording, Request, Signal
+from carfollow_ros.recording.reading import read_recording, read_sightings, read_speed
+from carfollow_ros.recording.sightings import Sightings
+from carfollow_ros.recording.signals import Recording, Request, Signal, flag
 from carfollow_ros.report.terminal import progress
 from carfollow_ros.scenario.lead import Lead
 from carfollow_ros.scenario.model import Initial, Scenario
 from carfollow_ros.schema import check_mapping, check_number
-from carfollow_ros.simulation.engine import Course
+from carfollow_ros.simulation.engine import Course, DirectEngine, Engine
+from carfollow_ros.simulation.object_playback import ObjectEngine
 from carfollow_ros.simulation.playback import Playback
 from carfollow_ros.simulation.world import World
 from carfollow_ros.vehicle.plant import Vehicle
@@ -54,6 +57,8 @@ class Replay:
     namespace: str | None = None  # whose sections of `params` apply
     guess_namespace: bool = False  # where `params` does not name that one
     notes: list[str] = field(default_factory=list)
+    ranges_only: bool = False  # the engine takes no objects
+    engine: Engine = field(default_factory=DirectEngine)  # for the course that `prepare` returns
     _earlier: Signal | None = None
 
     def prepare(self) -> Course:
@@ -77,12 +82,45 @@ class Replay:
             def show(done: int, total: int) -> None:
                 bar.total = total
                 bar.update(done - bar.n)
-            recording = read_recording(path, request, show)
+            found = self._read(path, request, settings, resolve(law), show)
         with within(path):
+            name, schedule = path.absolute().name, None
+            recording = (found.recording(bool(self.speed_unit)) if isinstance(found, Sightings)
+                         else found)
             controller = self._controller(recording, law)
+            if isinstance(found, Sightings):
+                schedule = Playback(name, recording, controller, settings.rate, self.start)
+                recording = self._choose_leads(found, schedule, recording)
             self.notes = recording.notes = recording.notes + self.notes
-            return Playback(path.absolute().name, recording, controller, settings.rate, self.start,
-                            _vehicle(controller) if self.closed_loop else None, expect)
+            return Playback(name, recording, controller, settings.rate, self.start,
+                            _vehicle(controller) if self.closed_loop else None, expect, schedule)
+
+    def _read(self, path: Path, request: Request, settings: Settings, p: Parameters,
+              show: Callable[[int, int], None]) -> Recording | Sightings:
+        """Read the objects that are named, else the range or, if there is none, any objects."""
+        named = settings.names_objects and 'lead_range' not in self.names
+        if named and (found := read_sightings(path, request, settings, p, show)):
+            return found
+        try:
+            return read_recording(path, request, show)
+        except InputError as error:
+            missing = flag('lead_range') in str(error) and not request.sources['lead_range'].topic
+            if missing and (found := read_sightings(path, request, settings, p, show)):
+                return found
+            raise
+
+    def _choose_leads(self, found: Sightings, schedule: Playback,
+                      recording: Recording) -> Recording:
+        engine = ObjectEngine(found, schedule)
+        if engine.dropped:
+            self.notes.append(f'Warning: {engine.dropped} bad or surplus detections were dropped.')
+        if self.closed_loop or self.ranges_only:
+            self.notes.append('The leads are chosen from where the recorded car was, and the '
+                              'controller is given their range alone.')
+        else:
+            self.engine = engine
+            self.notes.append('The gap is that of the nearest object that was in the path.')
+        return engine.with_leads(recording)
 
     def _request(self, values: dict[str, Any], settings: Settings) -> Request:
         sources = {name: replace(getattr(settings, name), topic=values.get(f'{name}.topic'))

@@ -63,7 +63,8 @@ class ControllerNode(Node):
         self._sim_clock = SimClock(settings.rate) if simulated else None
         self._outputs = Outputs(self, settings)
         self._perception = None if scalar else Perception(
-            settings, lambda: self._pilot.controller.parameters, self._outputs.requested_turn)
+            settings, lambda: self._pilot.controller.parameters, self._outputs.requested_turn,
+            self._now)
         self._feeds = subscribe(self, settings, self._on_message, self._warn, self._perception)
         self._plan_unmatched = 'path' in self._feeds and not lockstep
         self._diagnostics = Diagnostics(self, self._pilot, self._feeds, self._arrivals,
@@ -95,6 +96,10 @@ class ControllerNode(Node):
             self.get_logger().warning('The parameter file has no section for '
                                       f'{self.get_fully_qualified_name()}; key it with /**')
         self._advise()
+
+    def _now(self) -> float:
+        """Return the time of the steps, in seconds."""
+        return (self._sim_clock.nanoseconds or 0) / 1e9 if self._sim_clock else time.monotonic()
 
     def _warn(self, text: str) -> None:
         self._diagnostics.warn(text, text)

@@ -33,7 +33,7 @@ _HINT = ', as /topic or /topic:field.path'
 Progress = Callable[[int, int], None]  # steps done, of how many
 
 
-def _locate(name: str, source: Input, kinds: dict[str, str], near: str) -> Input | None:
+def locate(name: str, source: Input, kinds: dict[str, str], near: str) -> Input | None:
     """Find a source's topic. A relative name may lie in any namespace, that of `near` first."""
     topic, field = re.fullmatch(r'([^:.]*)[:.]?(.*)', source.topic or _USUAL[name],
                                 re.S).groups()  # type: ignore[union-attr]
@@ -50,7 +50,7 @@ def _locate(name: str, source: Input, kinds: dict[str, str], near: str) -> Input
 def _select(request: Request, kinds: dict[str, str]) -> dict[str, Input]:
     found, missing, near = {}, {}, ''
     for name, source in request.sources.items():
-        if located := _locate(name, source, kinds, near):
+        if located := locate(name, source, kinds, near):
             found[name], near = located, near or str(located.topic)
         elif request.lacks(name):
             missing[name] = source.topic

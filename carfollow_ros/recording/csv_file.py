@@ -9,14 +9,21 @@ from array import array
 from collections.abc import Iterator
 from math import isclose, isfinite
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from carfollow_ros.errors import InputError, shown
 from carfollow_ros.files.text import encoding_of, read_bytes
 from carfollow_ros.recording.csv_cells import clock_time, number
-from carfollow_ros.recording.csv_layout import UNITS, USUAL_NAMES, Column, Layout, detect
+from carfollow_ros.recording.csv_layout import (
+    OBJECT_NAMES,
+    UNITS,
+    USUAL_NAMES,
+    Column,
+    Layout,
+    detect,
+)
 from carfollow_ros.recording.signals import (
     SPEED_UNITS,
     SPEEDS,
@@ -36,7 +43,7 @@ def _select(layout: Layout, request: Request) -> dict[str, Column]:
              **{name: source.topic for name, source in request.sources.items()}}
     found, missing = {}, {}
     for name, heading in given.items():
-        if column := layout.find(heading, USUAL_NAMES[name]):
+        if column := layout.find(heading, USUAL_NAMES.get(name) or OBJECT_NAMES[name]):
             found[name] = column
         elif name == 'time' or request.lacks(name):
             missing[name] = heading
@@ -91,6 +98,8 @@ class _Rows:
         self._layout, self._time_column = layout, columns['time']
         self.time, self.is_clock = array('d'), False
         self.notes: list[str] = []
+        self._identity = columns.get('objects.identity')
+        self._names: dict[str, int] = {}  # identities, which may be text, get a number each
         self.samples = {name: (column, array('l'), array('d'))
                         for name, column in columns.items() if name != 'time'}
 
@@ -145,7 +154,8 @@ class _Rows:
             if not (cell := row[column.position]):
                 continue
             try:
-                value: float | None = float(cell)
+                value: float | None = (float(cell) if column is not self._identity else
+                                       self._names.setdefault(cell.strip(), len(self._names)))
             except ValueError:
                 try:
                     value = number(cell, self._layout.decimal_comma)
@@ -179,8 +189,17 @@ def _own_parameters(path: Path, layout: Layout) -> dict[str, Any] | None:
         return None
 
 
-def read_csv(path: Path, request: Request) -> Recording:
-    """Read the requested signals."""
+class Table(NamedTuple):
+    """Each row's time and, for each column, the rows that have a value and those values in SI."""
+
+    time: np.ndarray
+    cells: dict[str, tuple[np.ndarray, np.ndarray]]
+    notes: list[str]
+    layout: Layout
+
+
+def read_table(path: Path, request: Request, repeats: bool = False) -> Table:
+    """Read the requested columns. With `repeats`, rows are meant to share times."""
     # Only headings can hold more than ASCII, so an unknown code page costs nothing that matters.
     encoding = encoding_of(read_bytes(path, 4))
     with path.open(encoding=encoding, errors='replace', newline='') as file:
@@ -201,13 +220,19 @@ def read_csv(path: Path, request: Request) -> Recording:
             raise InputError(f'line {reader.line_num}: {error}; check its quotes') from None
     if not rows.time:
         raise InputError('has a header but no rows; record or export it again')
-    time = _seconds(np.array(rows.time), columns['time'], rows.is_clock, rows.notes)
-    signals = {}
-    for name, (column, indices, values) in rows.samples.items():
-        value = np.array(values) * _scale(name, column, request)
+    time = _seconds(np.array(rows.time), columns['time'], rows.is_clock,
+                    [] if repeats else rows.notes)
+    cells = {name: (np.array(indices, dtype=int), np.array(values) * _scale(name, column, request))
+             for name, (column, indices, values) in rows.samples.items()}
+    used = ', '.join(f'{name}: {column.heading}' for name, column in columns.items())
+    return Table(time, cells, [f'Columns used: {used}.', *rows.notes], layout)
+
+
+def read_csv(path: Path, request: Request) -> Recording:
+    """Read the requested signals."""
+    table, signals = read_table(path, request), {}
+    for name, (rows, value) in table.cells.items():
         if name == 'lead_range':
             value[value >= request.no_lead_above] = np.inf
-        signals[name] = Signal(time[np.array(indices, dtype=int)], value)
-    used = ', '.join(f'{name}: {column.heading}' for name, column in columns.items())
-    return Recording(signals, [f'Columns used: {used}.', *rows.notes],
-                     _own_parameters(path, layout))
+        signals[name] = Signal(table.time[rows], value)
+    return Recording(signals, table.notes, _own_parameters(path, table.layout))

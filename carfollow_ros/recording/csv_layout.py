@@ -6,6 +6,7 @@ import csv
 import re
 import unicodedata
 from dataclasses import dataclass
+from math import pi
 from typing import NamedTuple
 
 from carfollow_ros.errors import InputError
@@ -21,6 +22,13 @@ USUAL_NAMES = {
     'lead_speed': ('leadspeed', 'leadvelocity', 'leaderspeed'),
     'command': ('command', 'commandacceleration', 'cmdaccel'),
 }
+# Of a file with a row for each object. They are too common to tell a header by.
+OBJECT_NAMES = {
+    'objects.x': ('objectx', 'x'), 'objects.y': ('objecty', 'y'), 'objects.vx': ('objectvx', 'vx'),
+    'objects.width': ('width',), 'objects.length': ('length',), 'new_track': ('newtrack',),
+    'objects.identity': ('identity', 'objectid', 'trackid', 'id', 'track', 'slot'),
+    'yaw_rate': ('yawrate',),
+}
 _SPEED = {'m/s': 1.0, 'mps': 1.0, 'ms': 1.0, 'm/sec': 1.0, 'km/h': 1 / 3.6, 'kmh': 1 / 3.6,
           'kph': 1 / 3.6, 'kmph': 1 / 3.6, 'km/hr': 1 / 3.6, 'mph': 0.44704, 'ft/s': 0.3048}
 UNITS = {
@@ -31,6 +39,9 @@ UNITS = {
     'command': {'m/s2': 1.0, 'm/s^2': 1.0, 'mps2': 1.0},
 }
 _ALL_UNITS = {unit for units in UNITS.values() for unit in units}
+UNITS.update({f'objects.{name}': UNITS['lead_range'] for name in ('x', 'y', 'width', 'length')})
+UNITS.update({'objects.vx': _SPEED, 'objects.identity': {}, 'new_track': {},
+              'yaw_rate': {'rad/s': 1.0, 'deg/s': pi / 180, '°/s': pi / 180}})
 _BRACKETED = re.compile(r'(.+?)\s*[(\[{](?:in )?(.*)[)\]}]$')
 _SUFFIXED = re.compile(r'(.+?)(?:\s*[,/]\s*|\s+in\s+|[ _])'
                        r'(k?m[/_](?:h|hr|s|sec|s2|s\^2)|ft[/_]s|[a-zμ]+2?)$')

@@ -7,18 +7,23 @@ from pathlib import Path
 
 import numpy as np
 
+from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.errors import InputError, within
 from carfollow_ros.files.text import read_bytes
 from carfollow_ros.recording.csv_file import read_csv
+from carfollow_ros.recording.object_csv import read_object_csv
 from carfollow_ros.recording.plausibility import reject_impossible, warnings
+from carfollow_ros.recording.sightings import Sightings
 from carfollow_ros.recording.signals import LABELS, Recording, Request, Signal, flag
 from carfollow_ros.wiring.mapping import Input
+from carfollow_ros.wiring.settings import Settings
 
 _BAG_SUFFIXES = ('.bag', '.mcap', '.db3', '.zstd')
 _BAG_MAGIC = (b'#ROSBAG', b'\x89MCAP', b'SQLite')
 
 
-def _read(path: Path, request: Request, progress: Callable[[int, int], None]) -> Recording:
+def _identify(path: Path) -> tuple[Path, bool]:
+    """Return what to open, and whether it is a CSV file."""
     if path.name == 'metadata.yaml':
         path = path.parent
     if path.is_dir() and (path / 'metrics.json').exists():  # a folder of results
@@ -27,7 +32,14 @@ def _read(path: Path, request: Request, progress: Callable[[int, int], None]) ->
         if not (head := read_bytes(path, 8)):
             raise InputError('is empty; record or export it again')
         if path.suffix not in _BAG_SUFFIXES and not head.startswith(_BAG_MAGIC):
-            return read_csv(path, request)
+            return path, True
+    return path, False
+
+
+def _read(path: Path, request: Request, progress: Callable[[int, int], None]) -> Recording:
+    path, is_csv = _identify(path)
+    if is_csv:
+        return read_csv(path, request)
     from carfollow_ros.recording.bag_file import read_bag  # rosbags is needed for bags alone
 
     return read_bag(path, request, progress)
@@ -59,6 +71,18 @@ def read_recording(path: Path, request: Request,
     if recording.parameters is None:
         recording.notes += warnings(recording.signals, bool(request.speed_unit))
     return recording
+
+
+def read_sightings(path: Path, request: Request, settings: Settings, p: Parameters,
+                   progress: Callable[[int, int], None]) -> Sightings | None:
+    """Return the lists or scans that `settings` name or, with none named, any that are found."""
+    with within(path):
+        path, is_csv = _identify(path)
+        if is_csv:
+            return read_object_csv(path, request, settings, p, settings.names_objects)
+        from carfollow_ros.recording.object_bag import read_object_bag
+
+        return read_object_bag(path, request, settings, p, progress)
 
 
 def read_speed(path: Path, source: Input, unit: str | None,

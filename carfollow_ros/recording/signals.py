@@ -11,11 +11,13 @@ import numpy as np
 
 from carfollow_ros.errors import InputError, nearest, shown
 from carfollow_ros.wiring.mapping import Input
+from carfollow_ros.wiring.object_settings import FIELDS
 
 SPEED_UNITS = {'m/s': 1.0, 'km/h': 1 / 3.6, 'mph': 0.44704}
 SPEEDS = ('ego_speed', 'lead_speed')  # what --speed-unit applies to
 LABELS = {'lead_range': 'range', 'lead_range_rate': 'range rate', 'ego_speed': 'speed',
-          'lead_speed': "lead's speed", 'command': 'recorded command', 'time': 'time'}
+          'lead_speed': "lead's speed", 'command': 'recorded command', 'time': 'time',
+          'yaw_rate': 'yaw rate', **{f'objects.{name}': f"objects' {name}" for name in FIELDS}}
 PARAMETERS_TOPIC = '/sim/parameters'  # in a recorded run: the controller's parameters, as JSON
 
 
@@ -76,6 +78,8 @@ class Recording:
 
 def flag(name: str) -> str:
     """Return the option that names a signal."""
+    if name.startswith('objects.') or name == 'yaw_rate':
+        return f'--set {name}{".topic" * (name == "yaw_rate")}=NAME'
     return '--' + name.replace('_', '-')
 
 

@@ -22,7 +22,7 @@ from carfollow_ros.trace import Reading, State, Trace, Window
 from carfollow_ros.vehicle.plant import Plant, Vehicle
 from carfollow_ros.wiring.mapping import NAMES
 
-_TOLERANCE = 2e-6  # s; epoch times held in floats are off by less
+TOLERANCE = 2e-6  # s; epoch times held in floats are off by less
 _BLOCK = 5000  # steps turned into Python numbers at a time
 
 
@@ -41,9 +41,9 @@ def _step_times(recording: Recording, rate: float, start: float, holes: list[Win
         raise InputError(f'ends after {end:.1f} s, before the start at {start:g} s; start earlier')
     if recording.parameters is not None and 'command' in recording.signals:
         time = recording.signals['command'].time
-        return time[time >= start - _TOLERANCE]
+        return time[time >= start - TOLERANCE]
     edges = np.maximum([0.0, *(t for hole in holes for t in hole[1:]), end], start).reshape(-1, 2)
-    counts = [int((b - a + _TOLERANCE) * rate) + 1 if b > a or a > start else 0 for a, b in edges]
+    counts = [int((b - a + TOLERANCE) * rate) + 1 if b > a or a > start else 0 for a, b in edges]
     if sum(counts) > MAX_STEPS:
         raise InputError(f'lasts {end:.0f} s, which is more than the limit of {MAX_STEPS:,} steps; '
                          'check the unit of its times, split it, or lower `rate`')
@@ -55,8 +55,8 @@ def _latched(signal: Signal | None, time: np.ndarray) -> list[np.ndarray]:
     """Return, for each step, the newest sample since the step before, and whether there is one."""
     if signal is None:
         return [np.zeros(len(time)), np.zeros(len(time))]
-    count = np.searchsorted(signal.time, time + _TOLERANCE, side='right')
-    before = np.searchsorted(signal.time, time[0] - max(signal.period, _TOLERANCE))
+    count = np.searchsorted(signal.time, time + TOLERANCE, side='right')
+    before = np.searchsorted(signal.time, time[0] - max(signal.period, TOLERANCE))
     return [signal.value[np.maximum(count - 1, 0)], np.diff(count, prepend=before) > 0]
 
 
@@ -65,25 +65,33 @@ class Playback:
 
     def __init__(self, name: str, recording: Recording, controller: dict[str, Any], rate: float,
                  start: float = 0.0, vehicle: Vehicle | None = None,
-                 expect: tuple[Expectation, ...] = ()) -> None:
+                 expect: tuple[Expectation, ...] = (), like: Playback | None = None) -> None:
+        """With `like`, the steps are at the times of that one."""
         self.name, self.controllers, self.prefixes = name, [controller], ['']
         self._recording, self._vehicle, self._expect = recording, vehicle, expect
         signals = recording.signals
-        self._holes = _holes([signals[name] for name in NAMES if name in signals])
-        time = _step_times(recording, rate, start, self._holes)
+        self._holes: list[Window] = like._holes if like else _holes(
+            [signals[name] for name in NAMES if name in signals])
+        time: np.ndarray = (like._recorded.time if like else
+                            _step_times(recording, rate, start, self._holes))
         self.period = float(np.median(np.diff(time))) if len(time) > 1 else 1 / rate
         ego = signals['ego_speed'].finite()
         speed = np.maximum(ego.at(time), 0.0)
         travelled = np.append(0.0, np.cumsum(np.diff(time) * (speed[1:] + speed[:-1]) / 2))
         leads = rebuild(signals, time, travelled)
         command = signals.get('command')
-        self._recorded = Recorded(time, leads.position - travelled, speed, slope(ego, time),
-                                  leads.speed, command.at(time) if command else None)
-        restart = np.append(True, np.diff(time) > max(0.5, 2 * self.period))
+        self._recorded: Recorded = Recorded(
+            time, leads.position - travelled, speed, slope(ego, time), leads.speed,
+            command.at(time) if command else None)
+        self._restart = restart = np.append(True, np.diff(time) > max(0.5, 2 * self.period))
         self._columns = [*self._recorded[:5], travelled, leads.car, restart,
                          *(part for name in NAMES for part in _latched(signals.get(name), time))]
         self.steps = len(time) - 1
         self.rewind()
+
+    def times(self) -> Iterator[tuple[float, bool]]:
+        """Give each step's time, and whether the controller starts afresh there."""
+        return zip(self._recorded.time.tolist(), self._restart.tolist())
 
     def rewind(self) -> None:
         """Go back to the start."""

@@ -49,7 +49,8 @@ def _identity(value: Any) -> Hashable | None:
 
 def _radar(track: Any) -> Box:
     at, velocity, size = track.position, track.velocity, track.size
-    return Box(at.x, at.y, nan, velocity.x, velocity.y, size.x, size.y, _identity(track.uuid))
+    name = track.uuid if hasattr(track, 'uuid') else track.track_id  # in early versions
+    return Box(at.x, at.y, nan, velocity.x, velocity.y, size.x, size.y, _identity(name))
 
 
 def _autoware(item: Any, prefix: str = '') -> Box:
@@ -72,8 +73,10 @@ def _derived(item: Any) -> Box:
     length, width = sizes[:2]
     if item.shape.type in (2, 3, 4):  # a sphere has a radius; a cylinder or cone a height first
         length = width = 2 * sizes[item.shape.type != 2]
-    return Box(at.x, at.y, heading_of(item.pose.orientation), velocity.x, velocity.y,
-               float(length), float(width), item.id)
+    # One that is detected but not tracked has no twist, and its zeros would be a standing car.
+    known = item.detection_level or velocity.x or velocity.y
+    return Box(at.x, at.y, heading_of(item.pose.orientation), velocity.x if known else nan,
+               velocity.y, float(length), float(width), item.id)
 
 
 def _vision(item: Any) -> Box:

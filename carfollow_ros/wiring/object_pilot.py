@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from math import inf, isfinite, nan
+from math import inf, nan
 from typing import Any
 
 from carfollow_ros.control.command import Command
@@ -34,8 +34,7 @@ class ObjectPilot(Pilot):
             gap = rate = None
             if sight is not None:
                 # The list stands in for a range, for the watch on stale input.
-                usable = any(isfinite(seen.x + seen.y) for seen in sight.detections)
-                self._sight, gap = sight, inf if usable or not sight.detections else nan
+                self._sight, gap = sight, inf if sight.usable else nan
             if path is not None:
                 self._path = path
         self.pending = [gap, rate, speed]

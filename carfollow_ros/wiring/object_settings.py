@@ -31,11 +31,9 @@ class Objects:
     identity: str = text('', 'The same for its number or name.')
 
     def __post_init__(self) -> None:
-        if not self.topic:
+        if not (self.topic and self.type):  # a bag has the type, and a CSV file neither
             return
         known = ', '.join([*LAYOUTS, ROWS])
-        if not self.type:
-            raise InputError(f'type is missing; give one of {known}, or your own with items, x, y')
         paths = any(getattr(self, name) for name in ('items', *FIELDS))
         if self.source.full_type in (*LAYOUTS, ROWS) and not paths:
             return
@@ -46,6 +44,9 @@ class Objects:
     @property
     def source(self) -> Input:
         """The topic and type."""
+        if not self.type:
+            raise InputError(f'objects.type is missing; give one of {", ".join([*LAYOUTS, ROWS])}, '
+                             'or your own with objects.items, objects.x and objects.y')
         return Input(self.topic, self.type)
 
 

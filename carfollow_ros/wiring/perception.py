@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable
 from dataclasses import replace
 from itertools import groupby
-from math import isfinite, nan
+from math import inf, isfinite, nan
 from typing import Any, NamedTuple
 
 from carfollow_ros.control.parameters import Parameters
@@ -37,6 +38,11 @@ class Sight(NamedTuple):
     detections: list[Detection]
     path: Points | None = None
 
+    @property
+    def usable(self) -> bool:
+        """Whether it is a clear road, or has an object with a position."""
+        return not self.detections or any(isfinite(seen.x + seen.y) for seen in self.detections)
+
 
 BAD = Sight([Detection(nan, nan)])  # a bad reading, as opposed to a clear road
 
@@ -45,7 +51,9 @@ class Perception:
     """Gives a reader for each input, and remembers what one input needs of another."""
 
     def __init__(self, settings: Settings, parameters: Callable[[], Parameters],
-                 requested_turn: Callable[[], tuple[float, float] | None] = lambda: None) -> None:
+                 requested_turn: Callable[[], tuple[float, float] | None] = lambda: None,
+                 clock: Callable[[], float] = time.monotonic) -> None:
+        self._clock = clock
         self._settings, self._parameters, self._requested = settings, parameters, requested_turn
         self._objects, self._mount = settings.objects, settings.mount
         self._kind = self._objects.source.full_type if self._objects.topic else ''
@@ -64,10 +72,13 @@ class Perception:
     def reset(self) -> None:
         """Forget the motion, as after a jump in time. A plan is kept: it may never come again."""
         self._odometry, self._motion = Odometry(), {'ego_speed': nan, 'yaw_rate': 0.0}
+        self._yaw_time = -inf
 
     def problems(self, name: str) -> list[str]:
         """Say why an input's last message could not be used."""
-        return [self._trouble[name]] if name in self._trouble else []
+        if name in self._trouble:
+            return [self._trouble[name]]
+        return []
 
     def check(self, name: str, source: Input, example: Any,
               item_of: Callable[[Any, str], Any] | None = None) -> None:
@@ -113,6 +124,8 @@ class Perception:
                 self._odometry.take(message)
             if (value := read(message)) is not None and isfinite(value):
                 self._motion[name] = value
+                if name == 'yaw_rate':
+                    self._yaw_time = self._clock()
             return value
 
         return note
@@ -131,6 +144,8 @@ class Perception:
     def _curvature(self, p: Parameters) -> float:
         """Return that of the present turn or, at rest, of the requested one; 1/m to the left."""
         speed, yaw_rate = self._motion['ego_speed'], self._motion['yaw_rate']
+        if self._clock() - self._yaw_time > p.input_timeout:
+            yaw_rate = 0.0
         if not speed > p.stop_speed:
             speed, yaw_rate = self._requested() or (0.0, 0.0)
         return yaw_rate / max(speed, p.stop_speed) if speed > 0 else 0.0

@@ -14,10 +14,12 @@ from carfollow_ros.vehicle.physics import Body
 from carfollow_ros.wiring.driver import SWITCHES, Switch
 from carfollow_ros.wiring.frames import ODOMETRY
 from carfollow_ros.wiring.mapping import NAMES, TOPICS, Input
+from carfollow_ros.wiring.object_lists import ROWS
 from carfollow_ros.wiring.object_settings import Mount, Objects, Plan
 from carfollow_ros.wiring.output_settings import Output
 
 NODE = 'carfollow_controller'
+PATH = 'nav_msgs/msg/Path'
 BY_TOPIC = {'set_speed_input': 'set_speed', 'time_headway_input': 'time_headway'}
 _ROS_OWN = ('use_sim_time', 'qos_overrides', 'start_type_description_service')
 
@@ -69,11 +71,19 @@ class Settings:
             source = getattr(self, name)
             if source.topic is None and source != type(source)():
                 raise InputError(f'{name}.topic is missing; add it, or remove {name}')
+        if self.objects.type.replace('/msg/', '/') == ROWS.replace('/msg/', '/') and (
+                self.mount.x or self.mount.y or self.mount.yaw):
+            raise InputError(f"a {ROWS} is in the car's axes already; remove mount.x, y and yaw")
 
     @property
     def sensor(self) -> str:
         """The input that the lead comes from."""
         return 'objects' if self.objects.topic else 'lead_range'
+
+    @property
+    def names_objects(self) -> bool:
+        """Whether a topic of objects or scans is named, or a CSV file's column of objects."""
+        return self.sensor != 'lead_range' or bool(self.objects.x)
 
     @property
     def inputs(self) -> dict[str, Input]:
@@ -85,9 +95,8 @@ class Settings:
             found['yaw_rate'] = self.yaw_rate
             if self.yaw_rate.topic is None and self.ego_speed.full_type == ODOMETRY:
                 found['yaw_rate'] = Input(self.ego_speed.topic, ODOMETRY)
-            found['path'] = Input(self.path.topic, 'nav_msgs/msg/Path')
-            sensor = getattr(self, self.sensor)
-            found[self.sensor] = Input(sensor.topic, sensor.type)
+            found['path'] = Input(self.path.topic, PATH)
+            found[self.sensor] = self.objects.source
         return {name: source for name, source in found.items() if source.topic}
 
     @property

@@ -1,0 +1,142 @@
+"""Read the object lists or scans of a bag, through the readers of the node."""
+
+from __future__ import annotations
+
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from rosbags import rosbag1
+
+from carfollow_ros.control.parameters import Parameters
+from carfollow_ros.errors import InputError, shown, within
+from carfollow_ros.recording.bag_file import Progress, locate
+from carfollow_ros.recording.bag_storage import cause, decoder, open_bag
+from carfollow_ros.recording.sightings import Sightings
+from carfollow_ros.recording.signals import Request
+from carfollow_ros.wiring.frames import ODOMETRY
+from carfollow_ros.wiring.mapping import PLACES, SCAN, Input
+from carfollow_ros.wiring.object_lists import LAYOUTS
+from carfollow_ros.wiring.object_settings import Mount
+from carfollow_ros.wiring.perception import Perception
+from carfollow_ros.wiring.settings import PATH, Settings
+
+_BY_TYPE = (('objects', tuple(LAYOUTS)), ('scan', (SCAN,)),
+            ('scan', ('sensor_msgs/msg/PointCloud2',)))  # in order of preference
+
+
+def _only(name: str, types: tuple[str, ...], kinds: dict[str, str], usual: str) -> str | None:
+    """Return the one topic of some types or, of several, the one with the usual name."""
+    found = [topic for topic, kind in kinds.items() if kind in types]
+    found = [topic for topic in found if topic.rpartition('/')[2] == usual] or found
+    if len(found) > 1:
+        raise InputError(f'has {" and ".join(found)}; choose one with --set {name}.topic=TOPIC')
+    return found[0] if found else None
+
+
+def _find(name: str, source: Input, kinds: dict[str, str], near: str) -> Input:
+    """Return a source with its topic and type as the bag has them."""
+    if not (found := locate(name, source, kinds, near)):
+        listed = ', '.join(f'{topic} ({kind})' for topic, kind in kinds.items())
+        wanted = f'topic {shown(source.topic)}' if source.topic else 'topic'
+        raise InputError(f'has no {wanted} for {name}; name one with --set {name}.topic=TOPIC. '
+                         f'It has: {listed}.')
+    return replace(found, type=kinds[str(found.topic)])
+
+
+def _fit(settings: Settings, request: Request, kinds: dict[str, str],
+         notes: list[str]) -> Settings | None:
+    """Return the settings of a node that would take this bag; `None` if it has no such input."""
+    sensor, topic = settings.sensor, None
+    if sensor != 'lead_range':
+        topic = getattr(settings, sensor).topic
+    elif not locate('lead_range', Input(), kinds, ''):
+        sensor, topic = next(((name, only) for name, types in _BY_TYPE
+                              if (only := _only(name, types, kinds, name))), (sensor, None))
+    if not topic:
+        return None
+    seen = _find(sensor, Input(topic), kinds, '')
+    near, speed = str(seen.topic), request.sources['ego_speed']
+    if not (speed.topic or locate('ego_speed', speed, kinds, near)):
+        speed = replace(speed, topic=_only('ego_speed', (ODOMETRY,), kinds, 'odom'))
+    speed = replace(speed, scale=speed.scale * request.speed_scale('ego_speed'))
+    with within(sensor):
+        changes = {sensor: replace(getattr(settings, sensor), topic=near, type=seen.type)}
+    changes['ego_speed'] = _find('ego_speed', speed, kinds, near)
+    if settings.yaw_rate.topic:
+        changes['yaw_rate'] = _find('yaw_rate', settings.yaw_rate, kinds, near)
+    if settings.path.topic:
+        plan = _find('path', Input(settings.path.topic), kinds, near)
+        if plan.type != PATH:
+            raise InputError(f'path.topic {plan.topic} carries {plan.type}; name a {PATH}')
+        changes['path'] = replace(settings.path, topic=str(plan.topic))
+    if settings.sensor == 'lead_range' and settings.mount == Mount():
+        notes.append(f'Warning: {near} was chosen by its type, and its sensor is taken to face '
+                     'ahead from the front bumper. If it does not, set mount.x and mount.yaw.'
+                     + ' For a small robot, add --params scan_robot.' * (sensor == 'scan'))
+    return replace(settings, trigger='timer', **changes)
+
+
+class _Collector:
+    """Decodes messages into samples."""
+
+    def __init__(self, settings: Settings, p: Parameters, found: Sightings) -> None:
+        self._inputs, self._found, self._now = settings.inputs, found, 0.0
+        self._perception = Perception(settings, lambda: p, clock=lambda: self._now)
+        self._readers = {name: self._perception.reader(name, source)
+                         for name, source in self._inputs.items()}
+        self._start: int | None = None
+        self.count = 0
+
+    def take(self, bag: Any, connections: list[Any], progress: Progress, total: int) -> None:
+        """Read one bag or storage file."""
+        decoders, perception = {}, self._perception
+        for connection, stamp, data in bag.messages(connections):
+            if connection.id not in decoders:
+                with within(connection.topic):
+                    decoders[connection.id] = decoder(connection, data,
+                                                      isinstance(bag, rosbag1.Reader))
+            self._start = stamp if self._start is None else self._start
+            self._now, message = (stamp - self._start) / 1e9, decoders[connection.id](data)
+            for name, source in self._inputs.items():
+                if source.topic == connection.topic:
+                    with within(name):  # each time, as only a list with items shows their fields
+                        perception.check(name, source, message)
+                    if (value := self._readers[name](message)) is not None:
+                        self._found.samples.append((self._now, PLACES[name], value))
+                    if PLACES[name] == PLACES['objects']:
+                        self._found.problems.update(perception.problems(name)
+                                                    + perception.problems('path'))
+            self.count += 1
+            if not self.count % 500:
+                progress(self.count, total)
+
+
+def read_object_bag(path: Path, request: Request, settings: Settings, p: Parameters,
+                    progress: Progress) -> Sightings | None:
+    """Return the samples at their bag times, or `None` if no list or scan is named or found."""
+    found = Sightings()
+    with ExitStack() as stack:
+        bags = open_bag(path, stack, found.notes)
+        connections = [c for bag in bags for c in bag.connections if c.msgcount]
+        kinds = dict(sorted((c.topic, c.msgtype) for c in connections))
+        if not (fitted := _fit(settings, request, kinds, found.notes)):
+            return None
+        used = ', '.join(f'{name}: {source.topic}' for name, source in fitted.inputs.items())
+        found.notes.insert(0, f'Topics used: {used}.')
+        topics = {source.topic for source in fitted.inputs.values()}
+        total = sum(c.msgcount for c in connections if c.topic in topics)
+        collector = _Collector(fitted, p, found)
+        for bag in bags:
+            try:
+                if wanted := [c for c in bag.connections if c.topic in topics]:
+                    collector.take(bag, wanted, progress, total)
+            except InputError:
+                raise
+            except Exception as error:  # damage surfaces as whatever the parser raises
+                if not collector.count:
+                    raise InputError(f'is damaged ({cause(error)}); copy it again') from None
+                found.notes.append(f'Warning: the bag is damaged ({cause(error)}). '
+                                   f'Only {collector.count} of {total} messages are used.')
+    return found

@@ -1,0 +1,72 @@
+"""Replay of object lists, from bags and from CSV files."""
+
+import pytest
+from object_messages import FRONT, ODOMETRY, STORE, objects, odometry
+
+from carfollow_ros.errors import InputError
+from carfollow_ros.jobs.replay import Replay
+from carfollow_ros.simulation.engine import drive
+
+from helpers import SHARED, needs_shared
+
+RADAR, TRACKED = 'radar_msgs/msg/RadarTracks', 'autoware_perception_msgs/msg/TrackedObjects'
+TIMES = [step / 20 for step in range(80)]
+
+
+def replay(path, *assignments, **options):
+    job = Replay(str(path), assignments=list(assignments), **options)
+    return drive(job.prepare(), job.engine)
+
+
+def bag(path, kind, frame):
+    from rosbags import rosbag2
+
+    with rosbag2.Writer(path, version=8) as writer:
+        links = [writer.add_connection(topic, name, typestore=STORE)
+                 for topic, name in (('/car/odom', ODOMETRY), ('/car/seen', kind))]
+        for time in TIMES:
+            for delay, link, sent in zip((0, 1), links, (odometry(time, 2.0),
+                                                         objects(kind, time, 2.0, frame))):
+                writer.write(link, 10 ** 18 + round(time * 1e9) + delay,
+                             STORE.serialize_cdr(sent, link.msgtype))
+    return path
+
+
+def table(path, header='time,ego_speed,id,x,y,vx,width'):
+    path.write_text('\n'.join([header, *(
+        f'{t},20,{row},1.8' for t in TIMES for row in ('a,15,3.5,0', f'b,{40 - 4 * t},0,-4'))]))
+    return path
+
+
+def test_same_scene_gives_the_same_commands_from_a_csv_file_and_from_bags(tmp_path):
+    result = replay(table(tmp_path / 'a.csv'))
+    assert result.metrics['min_command'] < -0.5
+    assert result.trace['gap'][-1] == pytest.approx(24.2, abs=0.3)
+    for other in (replay(bag(tmp_path / 'radar', RADAR, 'radar')),
+                  replay(bag(tmp_path / 'map', TRACKED, 'map'), f'mount.front={FRONT}',
+                         'objects.topic=seen')):
+        assert other.trace['command'] == pytest.approx(result.trace['command'], abs=1e-5)
+    assert replay(tmp_path / 'a.csv', closed_loop=True).trace['gap'][-1] > 25
+
+
+def test_bag_in_a_frame_that_cannot_be_related_is_refused(tmp_path):
+    with pytest.raises(InputError, match='mount.front'):
+        replay(bag(tmp_path / 'map', TRACKED, 'map'))
+    with pytest.raises(InputError, match="no topic 'other' for objects.*/car/seen"):
+        replay(tmp_path / 'map', 'objects.topic=other')
+
+
+def test_columns_can_be_named_and_a_log_of_positions_is_not_taken_for_objects(tmp_path):
+    path = table(tmp_path / 'a.csv', 'time,ego_speed,id,ahead,left,vx,width')
+    assert replay(path, 'objects.x=ahead', 'objects.y=left').metrics['min_command'] < -0.5
+    with pytest.raises(InputError, match='--set objects.y=NAME'):
+        replay(path, 'objects.x=ahead')
+    path.write_text('time,speed,x,y\n' + ''.join(f'{t},20,{20 * t},0\n' for t in TIMES))
+    with pytest.raises(InputError, match='no column for the range'):
+        replay(path)
+
+
+@needs_shared
+def test_real_radar_tracks_cause_no_emergency():
+    result = replay(SHARED / 'data' / 'comma2k19' / 'tracks.csv')
+    assert result.metrics['no_lead_fraction'] < 0.1 and not result.trace['takeover'].any()
