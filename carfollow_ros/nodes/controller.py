@@ -66,6 +66,11 @@ class ControllerNode(Node):
             settings, lambda: self._pilot.controller.parameters, self._outputs.requested_turn,
             self._now)
         self._feeds = subscribe(self, settings, self._on_message, self._warn, self._perception)
+        self._markers = None
+        if not scalar:
+            from carfollow_ros.nodes.markers import Markers  # its message types take time to load
+
+            self._markers = Markers(self, settings.output.frame_id, settings.mount.front or 0.0)
         self._plan_unmatched = 'path' in self._feeds and not lockstep
         self._diagnostics = Diagnostics(self, self._pilot, self._feeds, self._arrivals,
                                         self._sim_clock, lockstep, self._perception)
@@ -260,6 +265,8 @@ class ControllerNode(Node):
         if command := self._pilot.step(now):
             self._outputs.publish(command, self._pilot)
             self._commanding = True
+            if self._markers:
+                self._markers.publish(self._pilot.controller, command)
         self._diagnostics.log_fault(command)
 
     def say_farewell(self) -> None:

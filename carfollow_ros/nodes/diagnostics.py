@@ -118,7 +118,7 @@ class Diagnostics:
                 text, optional = f'{topic} is stale: {stamps.problem}', False
             self.warn(name, text + ' (optional: set its topic to "" if there is none)' * optional)
         elif self._perception and (problems := self._perception.problems(name)):
-            level, text = WARN, '; '.join(problems)
+            level, text = WARN, '; '.join(problems)  # any fault shows under `controller`
             self.warn(name, text)
         more = {'stamp_age_s': f'{stamps.age:.3f}'} if stamps and not isnan(stamps.age) else {}
         if index == PLACES['objects']:

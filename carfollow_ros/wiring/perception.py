@@ -25,6 +25,7 @@ from carfollow_ros.wiring.object_lists import LAYOUTS, RADAR, ROWS, by_paths, ge
 from carfollow_ros.wiring.object_settings import FIELDS
 from carfollow_ros.wiring.placement import place
 from carfollow_ros.wiring.plan import GroundPlan, Points
+from carfollow_ros.wiring.scan import ScanReader
 from carfollow_ros.wiring.settings import Settings
 from carfollow_ros.wiring.stamps import stamp_of
 
@@ -73,12 +74,14 @@ class Perception:
         """Forget the motion, as after a jump in time. A plan is kept: it may never come again."""
         self._odometry, self._motion = Odometry(), {'ego_speed': nan, 'yaw_rate': 0.0}
         self._yaw_time = -inf
+        mount, scan = self._mount, self._settings.scan
+        self._scans = ScanReader(scan, mount.x, mount.y, mount.z, mount.yaw) if scan.topic else None
 
     def problems(self, name: str) -> list[str]:
         """Say why an input's last message could not be used."""
         if name in self._trouble:
             return [self._trouble[name]]
-        return []
+        return self._scans.problems() if self._scans and name == 'scan' else []
 
     def check(self, name: str, source: Input, example: Any,
               item_of: Callable[[Any, str], Any] | None = None) -> None:
@@ -114,6 +117,8 @@ class Perception:
         """Return the function that turns an input's message into its sample, or `None`."""
         if name == 'objects':
             return self._guarded(name, self._read_objects, BAD)
+        if name == 'scan':
+            return self._guarded(name, self._read_scan, BAD)
         if name == 'path':
             return self._guarded(name, self._read_path, [])
         read = reader(name, self._with_field(name, source), source.full_type,
@@ -200,6 +205,13 @@ class Perception:
         placed = [place(layout.box(item), frame, speed, curvature, base)
                   for item in layout.items(message)]
         return Sight([seen for seen in placed if seen], self._plan_ahead(stamp))
+
+    def _read_scan(self, message: Any) -> Sight:
+        assert self._scans
+        frame, p = frame_of(message), self._parameters()
+        if looks_fixed(frame) or (frame and frame == self._odometry.fixed):
+            raise Unrelated(f"it is in the fixed frame {shown(frame)}; take the sensor's own topic")
+        return Sight(*self._scans.read(message, p, self._curvature(p), self._clock()))
 
     def _read_path(self, message: Any) -> Points | None:
         frame, front = frame_of(message), self._mount.front or 0.0

@@ -17,6 +17,7 @@ from carfollow_ros.wiring.mapping import NAMES, TOPICS, Input
 from carfollow_ros.wiring.object_lists import ROWS
 from carfollow_ros.wiring.object_settings import Mount, Objects, Plan
 from carfollow_ros.wiring.output_settings import Output
+from carfollow_ros.wiring.scan import Scan
 
 NODE = 'carfollow_controller'
 PATH = 'nav_msgs/msg/Path'
@@ -39,6 +40,7 @@ class Settings:
     ego_speed: Input = section(Input, Input(), "The vehicle's own speed, m/s.")
     no_lead_above: float = number(inf, 'm', 0.001, inf, 'A range of this or more means no lead.')
     objects: Objects = section(Objects, Objects(), 'A [list](objects.md) to choose the lead from.')
+    scan: Scan = section(Scan, Scan(), 'A laser scan or point cloud, in place of a list.')
     yaw_rate: Input = section(
         Input, Input(), 'rad/s to the left. By default from `ego_speed`, if that is an Odometry; '
         'topic `""` for none.')
@@ -71,6 +73,8 @@ class Settings:
             source = getattr(self, name)
             if source.topic is None and source != type(source)():
                 raise InputError(f'{name}.topic is missing; add it, or remove {name}')
+        if self.scan.topic and (self.objects.topic or self.path.topic):
+            raise InputError('scan.topic goes with neither objects.topic nor path.topic; clear one')
         if self.objects.type.replace('/msg/', '/') == ROWS.replace('/msg/', '/') and (
                 self.mount.x or self.mount.y or self.mount.yaw):
             raise InputError(f"a {ROWS} is in the car's axes already; remove mount.x, y and yaw")
@@ -78,7 +82,7 @@ class Settings:
     @property
     def sensor(self) -> str:
         """The input that the lead comes from."""
-        return 'objects' if self.objects.topic else 'lead_range'
+        return 'objects' if self.objects.topic else 'scan' if self.scan.topic else 'lead_range'
 
     @property
     def names_objects(self) -> bool:
@@ -96,7 +100,7 @@ class Settings:
             if self.yaw_rate.topic is None and self.ego_speed.full_type == ODOMETRY:
                 found['yaw_rate'] = Input(self.ego_speed.topic, ODOMETRY)
             found['path'] = Input(self.path.topic, PATH)
-            found[self.sensor] = self.objects.source
+            found[self.sensor] = getattr(self, self.sensor).source
         return {name: source for name, source in found.items() if source.topic}
 
     @property

@@ -6,14 +6,16 @@ import pytest
 
 pytest.importorskip('rclpy')
 from diagnostic_msgs.msg import DiagnosticArray
-from geometry_msgs.msg import Point, Pose, PoseArray, PoseStamped, Quaternion
+from geometry_msgs.msg import Point, Pose, PoseArray, PoseStamped, Quaternion, Twist
 from nav_msgs.msg import Odometry, Path
 from rclpy.qos import DurabilityPolicy, QoSProfile
+from sensor_msgs.msg import LaserScan
 from std_msgs.msg import Float64, Float64MultiArray, Header, Int64MultiArray
 
 from carfollow_ros import Controller, Detection
 
 from client import controller, diagnostics
+from helpers import ROOT
 
 MODE = 'command/mode'
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
@@ -79,3 +81,30 @@ def test_lockstep_steps_on_objects_or_a_range_as_the_tick_says(tmp_path):
             c.send('sim/tick', Int64MultiArray(data=[time, *flags]), LATCHED)
             c.until(lambda step=step: len(got) > step)
             assert got[-1].data == expected.acceleration
+
+
+def test_scan_robot_drives_on_a_clear_scan_and_stops_for_a_near_one(tmp_path):
+    markers = pytest.importorskip('visualization_msgs.msg').MarkerArray
+    with controller(tmp_path, '--params-file', str(ROOT / 'config' / 'scan_robot.yaml')) as c:
+        c.listen_to_commands()
+        c.listen('cmd_vel', Twist)
+        c.listen('markers', markers)
+
+        def speed():
+            return c.got['cmd_vel'][-1].linear.x if c.got['cmd_vel'] else 0.0
+
+        def send(gap, frame='laser'):
+            request, odometry = Twist(), Odometry()
+            request.linear.x, odometry.twist.twist.linear.x = 0.3, speed()
+            c.send('cmd_vel_in', request)
+            c.send('odom', odometry)
+            gap += 0.001 * (len(c.got['cmd_vel']) % 7)
+            c.send('scan', LaserScan(
+                header=Header(frame_id=frame), angle_min=-1.0, angle_increment=0.02, range_max=8.0,
+                ranges=[gap if 40 < beam < 60 else math.inf for beam in range(101)]))
+
+        c.until(lambda: speed() > 0.2, lambda: send(math.inf))
+        c.until(lambda: speed() == 0 and c.last(MODE) != 'fault' and c.got['markers'] and any(
+            marker.ns == 'lead' for marker in c.got['markers'][-1].markers), lambda: send(0.4))
+        c.until(lambda: c.last(MODE) == 'fault' and 'fixed frame' in c.log.read_text(),
+                lambda: send(math.inf, 'odom'))

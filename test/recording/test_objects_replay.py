@@ -70,3 +70,11 @@ def test_columns_can_be_named_and_a_log_of_positions_is_not_taken_for_objects(tm
 def test_real_radar_tracks_cause_no_emergency():
     result = replay(SHARED / 'data' / 'comma2k19' / 'tracks.csv')
     assert result.metrics['no_lead_fraction'] < 0.1 and not result.trace['takeover'].any()
+
+
+@needs_shared
+def test_real_scans_are_found_by_type_or_by_the_preset():
+    path = SHARED / 'data' / 'bags' / 'neato_scan_person'
+    assert any('/scan was chosen by its type' in note for note in replay(path).notes)
+    result = replay(path, 'mount.yaw=3.1416', params='scan_robot')
+    assert 0 < result.metrics['no_lead_fraction'] < 1
