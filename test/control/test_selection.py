@@ -16,13 +16,13 @@ from carfollow_ros.vehicle.plant import Plant, Vehicle
 INF, NAN = math.inf, math.nan
 
 
-def drive(things, seconds=15, speed=20.0, drop=(), spoil=lambda time, found: found, **parameters):
+def drive(things, seconds=15, speed=20.0, drop=(), spoil=lambda time, found: found, period=3):
     """Close the loop on a straight road. `things(time)` gives (position, side, speed, width)."""
-    rng, controller = random.Random(1), Controller(set_speed=speed, **parameters)
+    rng, controller = random.Random(1), Controller(set_speed=speed)
     plant, rows = Plant(Vehicle(lag=0.5, delay=0.1), speed, 0.02), []
     for step in range(seconds * 50):
         time, found = step / 50, None
-        if step % 3 == 0:
+        if step % period == 0:
             found = [Detection(x - plant.position + rng.gauss(0, 0.1), y + rng.gauss(0, 0.05),
                                v - plant.speed, width, index)._replace(**dict.fromkeys(drop))
                      for index, (x, y, v, width) in enumerate(things(time))]
@@ -65,6 +65,14 @@ def test_stopped_car_among_neighbours_and_with_two_tracks_is_stopped_for(drop):
                             (300 - 20 * t, 7, -20, 1.8), (90, -3, 0, 0.2)], 25, drop=drop)
     assert 163.5 < rows[-1][1] < 166 and rows[-1][2] == 0 and hardest(rows) < 4.5
     assert hardest(rows[:50]) < 0.1 and not any(row[0].takeover for row in rows)
+
+
+@pytest.mark.parametrize('period', [2, 5, 10, 20])
+@pytest.mark.parametrize('lead_speed', [0, 10])
+def test_slow_sensor_without_speeds_still_finds_the_lead(period, lead_speed):
+    rows = drive(lambda t: [(120 + lead_speed * t, 0, lead_speed, 1.8)], 25, drop=('vx',),
+                 period=period)
+    assert min(120 + lead_speed * i / 50 - row[1] for i, row in enumerate(rows)) > 3
 
 
 def test_stopped_car_beyond_the_lead_counts():

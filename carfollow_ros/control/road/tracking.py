@@ -11,6 +11,7 @@ from carfollow_ros.control.road.noise import Noise
 
 _MOST_TARGETS: Final = 3
 _LEAST_SAMPLES: Final = 4  # any two ranges fit a straight line
+_ENOUGH_SAMPLES: Final = 30  # a very noisy sensor never gives a sure speed
 _KNOWN_SPEED_VARIANCE: Final = 1.0  # (m/s)²; from range alone it takes a few samples to get here
 _VAGUE_SPEED_VARIANCE: Final = 25.0  # (m/s)²; a target this vague would fit any range before long
 _MEMORY_PER_AGE: Final = 0.25  # s of memory for each second seen, so that ghosts fade quickly
@@ -48,8 +49,9 @@ class Tracker:
             if rate is not None:
                 current.take_speed(p, ego_speed + rate, self._rate_noise)
             if not current.confirmed:
-                current.confirmed = (current.age >= p.confirm_time
-                                     and current.speed_variance < _KNOWN_SPEED_VARIANCE
+                known = (current.speed_variance < _KNOWN_SPEED_VARIANCE
+                         or current.samples >= _ENOUGH_SAMPLES)
+                current.confirmed = (current.age >= p.confirm_time and known
                                      and (current.samples >= _LEAST_SAMPLES or current.age == inf))
             limit = p.dropout_time + p.input_timeout
             if current.unseen > limit and current.since_rate > limit:

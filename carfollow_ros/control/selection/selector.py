@@ -22,6 +22,7 @@ MOST_OBJECTS: Final = 256  # of a longer list, those nearest the path are kept
 _NEAREST: Final = 2  # leads are tracked closely for being near; one car may have two tracks
 _URGENT: Final = 2  # and these for the braking that they need
 _LEAST_HITS: Final = 3  # any two sightings fit a straight line
+_ENOUGH_HITS: Final = 6
 _KNOWN_SPEED_VARIANCE: Final = 1.0  # (m/s)²
 _FAR_SIDE: Final = 5.0  # widths to the side, beyond which no rule needs asking
 
@@ -163,7 +164,9 @@ class Selector:
         if track.seen.along < (-p.target_jump if track.in_path else 0.0):
             return False  # alongside or behind, where braking does not help
         settled = track.age >= p.confirm_time and (track.hits >= _LEAST_HITS or track.age == inf)
-        if not (settled and (track.speed_variance < _KNOWN_SPEED_VARIANCE or track.in_path)):
+        # A slow or noisy sensor never gives a sure speed, and must not be waited on for ever.
+        known = track.speed_variance < _KNOWN_SPEED_VARIANCE or track.hits >= _ENOUGH_HITS
+        if not (settled and (known or track.in_path)):
             if (abs(track.side.value) < rules.half_corridor(p, track)
                     and track.seen.along < 2.0 * p.standstill_gap + p.time_headway * speed):
                 self.unsure = True
