@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from array import array
-from collections.abc import Iterator
-from math import nan
+from collections.abc import Iterator, Sequence
+from math import isnan, nan
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from carfollow_ros.control.command import Command, Terms
+from carfollow_ros.control.selection.detections import Detection
 
 FORMAT = 1  # of trace.csv and metrics.json
 
@@ -21,6 +22,29 @@ class Reading(NamedTuple):
     lead_range: float | None
     lead_range_rate: float | None
     ego_speed: float | None
+
+
+ROW = Detection._fields  # of one object in a flat list; NaN is unknown
+SIGHT_TOPICS = ('objects', 'ego/yaw_rate', 'path')  # of a simulation, in the order of `Sight`
+
+
+class Sight(NamedTuple):
+    """What `step_objects` gets beside the speed, flat as on the wire; `None` is no sample."""
+
+    objects: Sequence[float] | None  # one `ROW` after another
+    yaw_rate: float | None
+    path: Sequence[float] | None  # x, y, x, y and so on
+
+    def detections(self) -> list[Detection] | None:
+        """Return the objects as the controller takes them."""
+        if self.objects is None:
+            return None
+        return [Detection(x, y, *(None if isnan(value) else value for value in rest))
+                for x, y, *rest in zip(*[iter(self.objects)] * len(ROW))]
+
+    def points(self) -> list[tuple[float, float]] | None:
+        """Return the path as (x, y) points."""
+        return None if self.path is None else list(zip(self.path[::2], self.path[1::2]))
 
 
 class State(NamedTuple):
@@ -65,6 +89,7 @@ class Trace:
         self._values = array('d')
         self._absent = array('B')  # bit i: no sample of Reading field i, as opposed to a NaN one
         self.modes: list[str] = []
+        self.sights: list[Sight] = []  # one for each step of a run with traffic
 
     def __len__(self) -> int:
         return len(self.modes)

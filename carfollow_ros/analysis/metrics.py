@@ -108,6 +108,9 @@ def measure(trace: Trace) -> dict[str, float]:
         return metrics
     time, command = trace['time'], trace['command']
     ranges = trace['lead_range'][trace.sampled('lead_range')]
+    if trace.sights:  # a list has no range of its own, so the chosen lead's stands in
+        listed = np.array([sight.objects is not None for sight in trace.sights])
+        ranges = np.nan_to_num(trace['tracked_range'][listed], nan=inf, posinf=inf)
     return {
         **metrics,
         **motion_metrics(time, *(trace[name] for name in State._fields[:4])),

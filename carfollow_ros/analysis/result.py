@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from carfollow_ros.analysis.expectations import Check
+from carfollow_ros.analysis.survey import Choice, Survey
 from carfollow_ros.control.parameters import Parameters, resolve
 from carfollow_ros.trace import FORMAT, Trace, Window
 
@@ -46,6 +47,7 @@ class Result:
     recorded_metrics: dict[str, float] = field(default_factory=dict)
     events: list[Window] = field(default_factory=list)
     divergence: str | None = None
+    survey: Survey | None = None  # a scenario with traffic alone
 
     @property
     def trace(self) -> Trace:
@@ -56,6 +58,18 @@ class Result:
     def parameters(self) -> Parameters:
         """The first car's parameters in full."""
         return resolve(self.controller)
+
+    @cached_property
+    def choices(self) -> list[Choice]:
+        """Which body of the traffic was the lead when."""
+        return self.survey.choices(self.trace) if self.survey else []
+
+    @property
+    def leads(self) -> list[Window]:
+        """The same by name and time."""
+        time, survey = self.trace['time'], self.survey
+        return [Window(survey.name(identity), float(time[first]), float(time[last]))
+                for identity, first, last in self.choices] if survey else []
 
     @property
     def problems(self) -> list[str]:
@@ -79,6 +93,8 @@ class Result:
             'complete': not self.stopped, 'collision': self.impact_speed is not None,
             'impact_speed': self.impact_speed, **self.metrics, **replay,
             **({'cars': self.cars} if len(self.cars) > 1 else {}),
+            **({'leads': [dict(zip(('name', 'start', 'end'), lead)) for lead in self.leads]}
+               if self.survey else {}),
             'checks': [check._asdict() for check in self.checks], 'notes': self.notes,
             'controller': self.controller, 'parameters': asdict(self.parameters),
         }

@@ -12,9 +12,14 @@ from carfollow_ros.errors import InputError, shown, within
 from carfollow_ros.files.yaml_file import parse_assignments, parse_yaml
 from carfollow_ros.scenario.library import load_all
 from carfollow_ros.scenario.model import Scenario
+from carfollow_ros.trace import SIGHT_TOPICS
 
 PLANT, PLAYER, CONTROLLER = 'carfollow_plant', 'carfollow_player', 'carfollow_controller'
 MAX_NODES = 30  # discovery on localhost finds 32 processes
+# What makes a controller node listen to the plant's traffic.
+TRAFFIC_PARAMETERS = {
+    **dict(zip(('objects.topic', 'yaw_rate.topic', 'path.topic'), SIGHT_TOPICS)),
+    'objects.type': 'std_msgs/msg/Float64MultiArray', 'yaw_rate.type': 'std_msgs/msg/Float64'}
 PLAYER_OPTIONS = {
     'lead_range': 'Topic or column of the range, if not the default.',
     'lead_range_rate': 'Topic or column of the range rate.',
@@ -57,9 +62,10 @@ def _positional(word: str) -> str:
     return f'./{word}' if word.startswith('-') else word
 
 
-def _controller(namespace: str, trigger: str) -> Process:
-    return Process(CONTROLLER,
-                   ['--ros-args', '-r', f'__ns:={namespace}', '-p', f'trigger:={trigger}'])
+def _controller(namespace: str, trigger: str, traffic: bool = False) -> Process:
+    values = {'trigger': trigger, **(TRAFFIC_PARAMETERS if traffic else {})}
+    return Process(CONTROLLER, ['--ros-args', '-r', f'__ns:={namespace}', *(
+        word for name, value in values.items() for word in ('-p', f'{name}:={value}'))])
 
 
 @dataclass
@@ -86,6 +92,10 @@ class Session:
         if len(prefixes := car_prefixes(scenarios)) > MAX_NODES:
             raise InputError(f'{len(prefixes)} controller nodes are more than the {MAX_NODES} that '
                              'find each other on one machine; use `carfollow run --engine direct`')
+        names = {bool(scenario.traffic): scenario.name for scenario in scenarios}
+        if self.realtime and len(names) > 1:
+            raise InputError(f'{names[True]} has traffic and {names[False]} has none, but in real '
+                             'time a controller takes one kind of input; run them separately')
         namespace = _own_namespace(self.namespace)
         flags = {'--compare': self.compare, '--lockstep': not self.realtime,
                  '--network': self.network, f'--out={self.out}': self.out,
@@ -95,7 +105,8 @@ class Session:
                  *map(_positional, self.scenarios)]
         trigger = 'timer' if self.realtime else 'lockstep'
         return [Process(PLANT, plant), *(
-            _controller(check_namespace(f'{namespace}/{prefix}'.strip('/') or '/'), trigger)
+            _controller(check_namespace(f'{namespace}/{prefix}'.strip('/') or '/'), trigger,
+                        traffic=True in names and not prefix)
             for prefix in prefixes)]
 
 

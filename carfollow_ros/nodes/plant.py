@@ -26,10 +26,12 @@ from carfollow_ros.interrupts import StopRequest
 from carfollow_ros.jobs.session import check_namespace, confinement
 from carfollow_ros.nodes import endpoints, topics
 from carfollow_ros.nodes.context import ros
+from carfollow_ros.nodes.sight_link import SightLink
 from carfollow_ros.schema import specs
-from carfollow_ros.simulation.engine import Course, Stopped
+from carfollow_ros.simulation.engine import Course, Stopped, sight_of
 from carfollow_ros.simulation.lead_in import earlier
-from carfollow_ros.trace import Reading, State
+from carfollow_ros.simulation.world import World
+from carfollow_ros.trace import Reading, Sight, State
 from carfollow_ros.wiring.mapping import TOPICS
 from carfollow_ros.wiring.settings import NODE
 
@@ -53,6 +55,9 @@ class Link:
         self._inputs = [publisher(Float64, topic) for topic in TOPICS]
         self._truths = [publisher(Float64, f'plant/{name}') for name in _TRUTHS]
         self._tick = publisher(Int64MultiArray, topics.TICK) if lockstep else None
+        self._publisher = publisher
+        self._sights: SightLink | None = None  # made for the first course with traffic
+        self._needed = self._inputs
         self.answers: dict[str, Any] = {}
         self.heard = 0.0  # when, on the monotonic clock
         self._subscriptions = {topic: endpoints.subscription(
@@ -67,9 +72,16 @@ class Link:
     def _store(self, topic: str, message: Any) -> None:
         self.answers[topic], self.heard = message.data, time.monotonic()
 
+    def expect(self, traffic: bool) -> None:
+        """Say which inputs the next course has."""
+        self._needed = self._inputs
+        if traffic:
+            self._sights = self._sights or SightLink(self._publisher)
+            self._needed = [self._inputs[-1], *self._sights.publishers]
+
     def missing_peer(self) -> str | None:
         """Name the first thing that the controller does not offer yet."""
-        for publisher in [*self._inputs, *filter(None, [self._tick])]:
+        for publisher in [*self._needed, *filter(None, [self._tick])]:
             if not publisher.get_subscription_count():
                 how = ' (start it with trigger:=lockstep)' * (publisher is self._tick)
                 return f'a controller to subscribe to {publisher.topic_name}{how}'
@@ -85,16 +97,19 @@ class Link:
         topic = next(topic for topic in _ANSWERS if topic not in self.answers)
         return f'a message on {self._subscriptions[topic].topic_name}'
 
-    def send(self, nanoseconds: int, reading: Reading, state: State) -> None:
+    def send(self, nanoseconds: int, reading: Reading, state: State, sight: Sight | None) -> None:
         """Publish one step."""
         number, tick = self._number, self._tick_message  # making messages anew costs more
         for publisher, value in zip(self._inputs, reading):
             if value is not None:
                 number.data = float(value)
                 publisher.publish(number)
+        if sight and self._sights:
+            self._sights.send(sight)
         if self._tick:
             self.answers.clear()
-            tick.data = array('q', [nanoseconds, *(value is not None for value in reading)])
+            tick.data = array('q', [nanoseconds, *(
+                value is not None for value in (*reading, *(sight or ())))])
             self._tick.publish(tick)
         for publisher, name in zip(self._truths, _TRUTHS):
             number.data = float(getattr(state, name))
@@ -173,6 +188,7 @@ class RosEngine:
                 self._known[prefix] = Link(self._node, prefix, self._pace.lockstep)
         self._links, used = [self._known[prefix] for prefix in course.prefixes], []
         for link, values in zip(self._links, course.controllers):
+            link.expect(traffic=bool(sight_of(course)))
             if what := link.missing_peer():
                 self._node.get_logger().info(f'Waiting for {what}')
             self._wait(link.missing_peer)
@@ -195,9 +211,12 @@ class RosEngine:
         return values
 
     def _publish(self, course: Course, early: float = 0.0) -> None:
+        sight = sight_of(course)
+        if early and isinstance(course, World) and course.street:
+            sight = course.street.earlier(early)
         for link, reading, state in zip(self._links, course.readings, course.states):
             link.send(course.nanoseconds, earlier(reading, state, early) if early else reading,
-                      state)
+                      state, sight)
         clock = self._clock_message
         clock.clock.sec, clock.clock.nanosec = divmod(course.nanoseconds, 10 ** 9)
         self._clock.publish(clock)

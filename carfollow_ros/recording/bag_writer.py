@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,11 +13,35 @@ from rosbags.typesys import Stores, get_typestore
 
 from carfollow_ros.control.command import Terms
 from carfollow_ros.recording.signals import PARAMETERS_TOPIC
-from carfollow_ros.trace import COLUMNS, FORMAT, Trace
+from carfollow_ros.trace import COLUMNS, FORMAT, ROW, SIGHT_TOPICS, Sight, Trace
 from carfollow_ros.wiring.mapping import NAMES, TOPICS
 
 _NUMBERS = {**dict(zip(TOPICS, NAMES)), 'command/acceleration': 'command',
             **{f'plant/{name}': name for name in ('gap', 'speed', 'acceleration', 'torque')}}
+
+
+def _sight_messages(types: Any, sight: Sight, stamp: int) -> Iterator[tuple[str, Any]]:
+    def make(kind: str, *fields: Any) -> Any:
+        return types[kind.replace('/', '/msg/')](*fields)
+
+    objects, yaw_rate, path = SIGHT_TOPICS
+    if sight.objects is not None:
+        size = len(sight.objects)
+        layout = make('std_msgs/MultiArrayLayout', [
+            make('std_msgs/MultiArrayDimension', 'objects', size // len(ROW), size),
+            make('std_msgs/MultiArrayDimension', ','.join(ROW), len(ROW), len(ROW))], 0)
+        yield objects, make('std_msgs/Float64MultiArray', layout,
+                            np.array(sight.objects, dtype=float))
+    if sight.yaw_rate is not None:
+        yield yaw_rate, make('std_msgs/Float64', sight.yaw_rate)
+    if (points := sight.points()) is not None:
+        header = make('std_msgs/Header', make('builtin_interfaces/Time', *divmod(stamp, 10 ** 9)),
+                      'base_link')
+        level = make('geometry_msgs/Quaternion', 0.0, 0.0, 0.0, 1.0)
+        yield path, make('nav_msgs/Path', header, [
+            make('geometry_msgs/PoseStamped', header,
+                 make('geometry_msgs/Pose', make('geometry_msgs/Point', x, y, 0.0), level))
+            for x, y in points])
 
 
 def write_bag(folder: Path, storage: str, cars: Sequence[tuple[str, Trace]],
@@ -56,6 +80,9 @@ def write_bag(folder: Path, storage: str, cars: Sequence[tuple[str, Trace]],
                 for topic, column in numbers:
                     if row[column] is not None:
                         write(f'/{prefix}{topic}', stamp, kinds['Float64'](row[column]))
+                if trace.sights:
+                    for topic, message in _sight_messages(types, trace.sights[step], stamp):
+                        write(f'/{prefix}{topic}', stamp, message)
                 write(f'/{prefix}command/mode', stamp, kinds['String'](trace.modes[step]))
                 write(f'/{prefix}command/takeover', stamp, kinds['Bool'](bool(row[takeover])))
                 write(f'/{prefix}command/terms', stamp,

@@ -8,6 +8,7 @@ from dataclasses import asdict
 from carfollow_ros.analysis.metrics import METRICS
 from carfollow_ros.analysis.result import Result
 from carfollow_ros.report.markup import Html, badge, details, image, page, table, tag
+from carfollow_ros.report.overhead import overhead
 from carfollow_ros.report.panels import panels
 from carfollow_ros.report.platoon import platoon_plot
 from carfollow_ros.report.terminal import event_counts
@@ -60,6 +61,15 @@ def _platoon(result: Result) -> list[Html]:
             details('Car by car', cars), tag('h3', 'The first follower')]
 
 
+def _traffic(result: Result, named: bool) -> list[Html]:
+    if not (result.survey and len(result.trace)):
+        return []
+    return [*[tag('h3', f'law: {result.parameters.law}')] * named,
+            image(overhead(result, result.survey), 'The road from above, and the chosen lead'),
+            details('Chosen leads', table(['Lead', 'From, s', 'Until, s'],
+                                          result.leads[:_MOST_EVENTS]))]
+
+
 def section(results: Sequence[Result], anchor: str = '') -> Html:
     """Describe the runs of one scenario side by side."""
     first, laws = results[0], [result.parameters.law for result in results]
@@ -72,6 +82,7 @@ def section(results: Sequence[Result], anchor: str = '') -> Html:
     for result in results:
         if len(result.cars) > 1 and len(result.trace) > 1:
             parts += _platoon(result)
+        parts += _traffic(result, named=len(results) > 1)
     if drawn := [result for result in results if len(result.trace)]:
         parts.append(image(panels(drawn), 'Gap, speeds and acceleration terms over time'))
     if first.loop:

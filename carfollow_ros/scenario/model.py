@@ -10,6 +10,7 @@ from carfollow_ros.control.parameters import LAWS, Parameters, resolve
 from carfollow_ros.errors import InputError
 from carfollow_ros.piecewise import ZERO, Points
 from carfollow_ros.scenario.lead import CutIn, CutOut, Lead
+from carfollow_ros.scenario.traffic import Traffic
 from carfollow_ros.schema import (
     REQUIRED,
     Spec,
@@ -87,6 +88,8 @@ class Scenario:
     lead: Lead | None = section(Lead, None, 'The car ahead; leave it out for a clear road.')
     cut_ins: tuple[CutIn, ...] = sections(CutIn, 'Cars that enter the lane.')
     cut_outs: tuple[CutOut, ...] = sections(CutOut, 'Times when the lead leaves the lane.')
+    traffic: Traffic | None = section(
+        Traffic, None, 'Bends, lanes and clutter, seen as a list of objects: [Traffic](traffic.md).')
     grade: Points = points(ZERO, '', -1, 1, 'distance',
                            'Rise over run, positive uphill, by metres driven.')
     vehicle: Vehicle = section(Vehicle, Vehicle(), 'The controlled car.')
@@ -114,6 +117,23 @@ class Scenario:
                              f'limit of {MAX_CARS:,} cars or {MAX_CAR_STEPS:,} steps in all; '
                              'use fewer')
         self.cars()
+        if self.traffic:
+            self._check_traffic(self.traffic)
+
+    def _check_traffic(self, traffic: Traffic) -> None:
+        radar, *others = (car.radar for car in self.cars())
+        for key, given, remedy in (
+                ('cut_ins', self.cut_ins, 'give one of traffic.cars a `side` that changes'),
+                ('cut_outs', self.cut_outs, 'give one of traffic.cars a `side` that changes'),
+                ('followers', others, 'keep to one controlled car'),
+                ('radar.ghosts', radar.ghosts, 'use traffic.sensor.strays'),
+                ('radar.frozen_range', radar.frozen_range, 'use radar.frozen'),
+                ('radar.frozen_range_rate', radar.frozen_range_rate, 'use radar.frozen')):
+            if given:
+                raise InputError(f'{key} cannot be combined with traffic; {remedy}')
+        if len(traffic.cars) * self.steps > MAX_CAR_STEPS:
+            raise InputError(f'traffic.cars has {len(traffic.cars)} cars for {self.steps:,} steps, '
+                             f'above the limit of {MAX_CAR_STEPS:,} steps in all; use fewer')
 
     @property
     def steps(self) -> int:
@@ -149,6 +169,8 @@ class Scenario:
             later = replace(self.radar.faultless(), **group.radar)
             values = {'actuator_lag': vehicle.lag, 'actuator_delay': vehicle.delay,
                       'sensor_latency': first.latency, **self.controller, **group.controller}
+            if self.traffic:
+                values.setdefault('vehicle_width', self.traffic.ego_width)
             p = resolve(values)
             gap = group.gap or p.standstill_gap + p.time_headway * self.initial.speed
             for _ in range(group.count):

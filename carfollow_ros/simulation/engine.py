@@ -10,7 +10,7 @@ from carfollow_ros.control.command import Command
 from carfollow_ros.control.controller import Controller
 from carfollow_ros.scenario.model import Scenario
 from carfollow_ros.simulation.world import World
-from carfollow_ros.trace import Reading, State, Trace
+from carfollow_ros.trace import Reading, Sight, State, Trace
 
 
 class Stopped(Exception):
@@ -41,6 +41,11 @@ class Course(Protocol):
         """Sum up the steps so far."""
 
 
+def sight_of(course: Course) -> Sight | None:
+    """Return the present `sight` of a course whose one car is given lists of objects."""
+    return getattr(course, 'sight', None)
+
+
 class Engine(Protocol):
     """Whatever answers a course's readings with commands."""
 
@@ -65,6 +70,10 @@ class DirectEngine:
 
     def answer(self, course: Course) -> list[Command]:
         """Step each controller on its readings."""
+        if sight := sight_of(course):
+            return [self._controllers[0].step_objects(
+                course.time, sight.detections(), course.readings[0].ego_speed, sight.yaw_rate,
+                sight.points())]
         return [controller.step(course.time, *reading)
                 for controller, reading in zip(self._controllers, course.readings)]
 

@@ -15,12 +15,13 @@ from carfollow_ros.control.parameters import resolve
 from carfollow_ros.piecewise import interpolator
 from carfollow_ros.scenario.lead import CutIn, CutOut
 from carfollow_ros.scenario.model import Scenario
-from carfollow_ros.trace import Reading, State, Trace
+from carfollow_ros.simulation.street import Street
+from carfollow_ros.trace import Reading, Sight, State, Trace
 from carfollow_ros.vehicle.plant import Plant
 from carfollow_ros.vehicle.radar import Radar
 
 
-class Traffic:
+class Lane:
     """Whichever car is ahead of the first follower, through cut-ins and cut-outs."""
 
     def __init__(self, scenario: Scenario) -> None:
@@ -55,7 +56,10 @@ class World:
     def __init__(self, scenario: Scenario) -> None:
         self.scenario, self.name = scenario, scenario.name
         self.step, self.steps, self.fresh = 0, scenario.steps, True
-        self.period, self._traffic = 1 / scenario.rate, Traffic(scenario)
+        self.period, self._lane = 1 / scenario.rate, Lane(scenario)
+        self.street = Street(scenario, scenario.traffic,
+                             scenario.cars()[0].radar) if scenario.traffic else None
+        self.sight: Sight | None = None
         self.controllers, self.prefixes = [], scenario.prefixes
         self._plants, self._radars, self.traces = [], [], []
         grade, position = interpolator(scenario.grade), 0.0
@@ -76,8 +80,9 @@ class World:
         # Whole nanoseconds, as on /clock, so that every engine and a bag see the same times.
         self.nanoseconds = round(self.step * 1e9 / self.scenario.rate)
         self.time = self.nanoseconds / 1e9
-        self._traffic.advance(self.time, self._plants[0])
-        ahead: Traffic | Plant = self._traffic
+        first = self.street or self._lane
+        first.advance(self.time, self._plants[0])
+        ahead: Street | Lane | Plant = first
         self.states = []
         for plant in self._plants:
             gap = ahead.position - plant.position
@@ -88,12 +93,18 @@ class World:
             ahead = plant
         self.readings = [radar.read(self.time, state)
                          for radar, state in zip(self._radars, self.states)]
+        if self.street:  # the radar still sets the beat and gives the speed, but not the range
+            echo, _, speed = self.readings[0]
+            self.sight = self.street.sight(self.time, echo)
+            self.readings = [Reading(None, None, speed)]
 
     def advance(self, commands: Sequence[Command]) -> None:
         """Record the answers to the present readings, and drive on unless the run is over."""
         for trace, state, reading, command in zip(self.traces, self.states, self.readings,
                                                   commands):
             trace.append(self.time, state, reading, command)
+        if self.sight:
+            self.traces[0].sights.append(self.sight)
         if self.impact_speed is not None or self.step == self.steps:
             self.finished = True
             return
@@ -110,4 +121,5 @@ class World:
         return Result(scenario.name, scenario.title, engine, controller, self.traces, metrics,
                       check(scenario.expect, laws[0], metrics), scenario.radar.windows(),
                       [*filter(None, [scenario.note]), *scenario.warnings], self.impact_speed,
-                      stopped, [{'law': law, **car} for law, car in zip(laws, cars)])
+                      stopped, [{'law': law, **car} for law, car in zip(laws, cars)],
+                      survey=self.street.survey if self.street else None)

@@ -1,0 +1,128 @@
+"""A seeded sensor that gives a list of objects, with the yaw rate and the lane ahead."""
+
+from __future__ import annotations
+
+import random
+from array import array
+from cmath import phase
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import nan
+
+from carfollow_ros.piecewise import interpolator
+from carfollow_ros.schema import flag, number
+from carfollow_ros.trace import ROW
+from carfollow_ros.vehicle.faults import TOLERANCE, Schedule
+from carfollow_ros.vehicle.radar import RadarModel
+from carfollow_ros.vehicle.road import Body, Road
+
+_PATH_POINTS = 31
+_STRAY_REACH, _STRAY_SIDE = 100.0, 8.0  # m; the box in which stray detections fall
+
+
+@dataclass(frozen=True)
+class SensorModel:
+    """What a list of objects needs beyond the `radar` section."""
+
+    field_of_view: float = number(2.1, 'rad', 0.01, 6.3, 'The whole angle, centred ahead.')
+    side_noise: float = number(0.0, 'm', 0, 50, 'Standard deviation of y.')
+    hiding: bool = flag(True, 'An object whose middle is behind a car is not seen.')
+    misses: float = number(0.0, '', 0, 1, 'Chance that an object is left out of a list.')
+    strays: float = number(0.0, '', 0, 20, 'Mean number of false detections in a list.')
+    has_identities: bool = flag(True, 'False for detections without an identity.')
+    has_widths: bool = flag(True, 'False for detections without a width.')
+    has_yaw_rate: bool = flag(True, 'False for a car that does not measure its turning.')
+    yaw_rate_noise: float = number(0.0, 'rad/s', 0, 1, 'Standard deviation of the yaw rate.')
+    path: float = number(0.0, 'm', 0, 1000, 'Length of lane given as a path; 0 for no path.')
+
+
+class ObjectSensor:
+    """Turns true bodies into rows of `ROW`. The caller decides when it looks, and how late."""
+
+    def __init__(self, model: SensorModel, radar: RadarModel, road: Road, seed: int) -> None:
+        self._model, self._radar, self._road = model, radar, road
+        self._random = random.Random(seed)
+        self._dropouts, self._frozen = Schedule(radar.dropouts), Schedule(radar.frozen)
+        self._range_error = interpolator(radar.range_error)
+        self._rate_error = interpolator(radar.range_rate_error)
+        self._last: Sequence[float] | None = None
+        self._strays = 0
+
+    def yaw_rate(self, position: float, speed: float) -> float | None:
+        """Return the measured yaw rate, in rad/s to the left."""
+        if not self._model.has_yaw_rate:
+            return None
+        return self._blur(speed * self._road.curvature(position), self._model.yaw_rate_noise)
+
+    def path(self, position: float) -> Sequence[float] | None:
+        """Return the middle of the lane ahead as x, y, x, y and so on."""
+        if not self._model.path:
+            return None
+        step = self._model.path / (_PATH_POINTS - 1)
+        points = (self._road.place(position + index * step, 0.0, position)[0]
+                  for index in range(_PATH_POINTS))
+        return array('d', [value for point in points for value in (point.real, point.imag)])
+
+    def objects(self, time: float, position: float, speed: float, cars: Sequence[Body],
+                posts: Sequence[Body]) -> Sequence[float]:
+        """Return the list, in random order so that nothing can rely on one."""
+        model, radar, rows = self._model, self._radar, []
+        found = [*self._visible(position, speed, cars, posts), *self._false(speed)]
+        for face, vx, width, identity in [] if self._dropouts.active(time) else found:
+            rows.append((
+                self._blur(face.real + self._range_error(time), radar.range_noise,
+                           radar.range_step),
+                self._blur(face.imag, model.side_noise),
+                self._blur(vx + self._rate_error(time), radar.range_rate_noise,
+                           radar.range_rate_step) if radar.has_range_rate else nan,
+                width if model.has_widths else nan, identity if model.has_identities else nan))
+        self._random.shuffle(rows)
+        if self._last is None or not self._frozen.active(time):
+            self._last = array('d', [value for row in rows for value in row])
+        return self._last
+
+    def _visible(self, position: float, speed: float, cars: Sequence[Body],
+                 posts: Sequence[Body]) -> list[tuple[complex, float, float, int]]:
+        model, found = self._model, []
+        shadows = [self._shadow(car, position) for car in cars if model.hiding]
+        for body in (*cars, *posts):
+            face, direction = self._road.place(body.along, body.side, position)
+            # A car alongside is seen by its far end.
+            sight = min(face, face + body.length * direction, key=lambda end: abs(phase(end)))
+            if abs(face) > self._radar.reach or abs(phase(sight)) > model.field_of_view / 2:
+                continue
+            if any(identity != body.identity and abs(middle) < abs(face)
+                   and right < phase(face / middle) < left
+                   for identity, middle, right, left in shadows):
+                continue
+            if self._random.random() >= model.misses:
+                velocity = complex(body.speed, body.side_speed) * direction
+                found.append((face, velocity.real - speed, body.width, body.identity))
+        return found
+
+    def _shadow(self, car: Body, position: float) -> tuple[int, complex, float, float]:
+        """Return a car's middle, and the bearings of its edges from there, which never wrap."""
+        corners = self._road.outline(car, position)
+        middle = sum(corners) / 4 or 1e-9 + 0j
+        bearings = [phase(corner / middle) for corner in corners]
+        return car.identity, middle, min(bearings), max(bearings)
+
+    def _false(self, speed: float) -> list[tuple[complex, float, float, int]]:
+        """Draw standing strays, each for one list. Their identities are negative."""
+        draw, found = self._random, []
+        for _ in range(int(self._model.strays + draw.random())):
+            self._strays += 1
+            x = draw.uniform(0.0, min(self._radar.reach, _STRAY_REACH))
+            point = complex(x, draw.uniform(-_STRAY_SIDE, _STRAY_SIDE))
+            if abs(phase(point)) > self._model.field_of_view / 2:
+                point = complex(x, 0.0) + 1j * x * self._model.field_of_view * draw.uniform(-.5, .5)
+            found.append((point, -speed, draw.uniform(0.2, 2.0), -self._strays))
+        return found
+
+    def _blur(self, value: float, noise: float, step: float = 0.0) -> float:
+        if noise:
+            value += self._random.gauss(0, noise)
+        return round(value / step) * step if step > TOLERANCE else value
+
+
+BAD_LIST: Sequence[float] = (nan,) * len(ROW)
