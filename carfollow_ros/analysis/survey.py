@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from array import array
+from bisect import bisect_left
 from collections.abc import Sequence
 from math import ceil, floor, inf
 from typing import NamedTuple
@@ -15,6 +16,8 @@ from carfollow_ros.vehicle.road import Body, Road
 POST, NOTHING = 'a post', 'nothing real'
 _SAMPLES = 25  # steps of one choice that are compared with the truth
 _MISS, _MISS_SHARE = 4.0, 0.1  # m and share of the range, within which a lead is a given body
+_STRAY_AGE = 0.5  # s before a choice in which a stray can have caused it
+_STRAY_DOUBT = 1.5  # m; a real body that fits nearly as well is the likelier
 
 
 class Choice(NamedTuple):
@@ -33,6 +36,7 @@ class Survey:
         self.road, self.names, self.rows = road, names, rows  # a row is side, spacing, width
         self.lane_width, self.ego_width, self.ego_length = lane_width, ego_width, ego_length
         self._values = array('d')
+        self._strays: list[tuple[int, float, float]] = []  # step, along, side
         self.true_leads = array('H')  # the identity at each step; 0 for none
 
     def append(self, cars: Sequence[Body], lead: int) -> None:
@@ -40,6 +44,14 @@ class Survey:
         for car in cars:
             self._values.extend(car[1:])
         self.true_leads.append(lead)
+
+    def add_strays(self, position: float, points: Sequence[complex]) -> None:
+        """Note the false detections of the last step, given in the axes of a car at a position."""
+        for point in points:
+            middle, direction = self.road.place(position + abs(point), 0.0, position)
+            offset = (point - middle) / direction
+            self._strays.append(
+                (len(self.true_leads) - 1, position + abs(point) + offset.real, offset.imag))
 
     def cars(self, step: int) -> list[Body]:
         """Return the cars at a step."""
@@ -67,26 +79,31 @@ class Survey:
         The command's terms are all that a node tells, so this serves every engine.
         """
         gap, speed, position = trace['tracked_range'], trace['tracked_speed'], trace['position']
-        led = np.isfinite(gap)
+        time, led = trace['time'], np.isfinite(gap)
         target = np.where(led, np.nan_to_num(trace['target']), -1.0)
         choices: list[Choice] = []
         for steps in np.split(np.arange(len(gap)), np.flatnonzero(np.diff(target)) + 1):
             if not len(steps) or not led[steps[0]]:
                 continue
-            votes = [self._match(int(i), position[i], gap[i], speed[i])
+            first = int(steps[0])
+            since = int(np.searchsorted(time, time[first] - _STRAY_AGE))
+            strays = [Body(0, along, side, 0.0, 0.0, 0.0, 0.0) for _, along, side in self._strays[
+                bisect_left(self._strays, (since,)):bisect_left(self._strays, (first + 1,))]]
+            votes = [self._match(int(i), position[i], gap[i], speed[i], strays)
                      for i in steps[::ceil(len(steps) / _SAMPLES)]]
-            identity, first = max(votes, key=votes.count), int(steps[0])
+            identity = max(votes, key=votes.count)
             if choices and choices[-1].identity == identity and choices[-1].last == first - 1:
                 first = choices.pop().first
             choices.append(Choice(identity, first, int(steps[-1])))
         return choices
 
-    def _match(self, step: int, position: float, gap: float, speed: float) -> int:
+    def _match(self, step: int, position: float, gap: float, speed: float,
+               strays: Sequence[Body]) -> int:
         along, slack = position + gap, _MISS + _MISS_SHARE * abs(gap)
         best = (inf, 0)
-        for body in (*self.cars(step), *self.posts(along - slack, along + slack)):
+        for body in (*self.cars(step), *self.posts(along - slack, along + slack), *strays):
             if (miss := abs(body.along - along)) <= slack:
                 # Of two cars abreast, the one nearer the lane is the likelier.
                 cost = miss + float(np.nan_to_num(abs(body.speed - speed))) + abs(body.side)
-                best = min(best, (cost, body.identity))
+                best = min(best, (cost + _STRAY_DOUBT * (not body.identity), body.identity))
         return best[1]

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from matplotlib.patheffects import withStroke
 
 from carfollow_ros.analysis.result import Result
 from carfollow_ros.analysis.survey import Choice, Survey
@@ -72,8 +73,8 @@ class _View:
         for spine in axes.spines.values():
             spine.set_color('#d5d9df')
 
-    def body(self, body: Body, color: str, label: str = '') -> None:
-        """Draw a car or a post, if it is in view."""
+    def body(self, body: Body, color: str, label: str = '', up: int = 1) -> None:
+        """Draw a car or a post, if it is in view, with a label above (1) or below (-1)."""
         corners = self._turn * np.array(self._survey.road.outline(body, self._position))
         middle, axes = corners.mean(), self._axes
         if not (0 < middle.real - self._left < self._length
@@ -85,10 +86,10 @@ class _View:
             axes.fill(corners.real, corners.imag, facecolor=color, edgecolor=BLACK, linewidth=0.6,
                       zorder=3)
         if label:
-            up = 1 if body.side >= 0 else -1
             axes.annotate(label, (middle.real, up * (up * corners.imag).max()), (0, 2 * up),
                           textcoords='offset points', ha='center', fontsize=8.5, zorder=5,
                           va='bottom' if up > 0 else 'top', clip_on=True,
+                          path_effects=[withStroke(linewidth=2.5, foreground='white')],
                           color=BLACK if color == _CAR else color,
                           fontweight='normal' if color == _CAR else 'bold')
 
@@ -115,8 +116,13 @@ def _moment(axes: Any, result: Result, survey: Survey, step: int, lanes: range,
     view.road(lanes)
     for post in survey.posts(position - length, position + 1.3 * length):
         view.body(post, RED if post.identity == chosen else '#555c66')
-    for car in survey.cars(step):
-        view.body(car, RED if car.identity == chosen else _CAR, _plain(survey.name(car.identity)))
+    cars = survey.cars(step)
+    for car in cars:
+        # A label goes on the side that faces away from the cars around.
+        crowd = sum(other.side - car.side for other in cars
+                    if abs(other.along - car.along) < 0.08 * length)
+        view.body(car, RED if car.identity == chosen else _CAR, _plain(survey.name(car.identity)),
+                  1 if (-crowd or car.side) >= 0 else -1)
     view.body(Body(0, position - survey.ego_length, 0.0, speed, 0.0, survey.ego_width,
                    survey.ego_length), BLUE)
     lists = (trace.sights[i].detections() for i in range(step, max(step - 50, -1), -1))

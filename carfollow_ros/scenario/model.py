@@ -89,7 +89,7 @@ class Scenario:
     cut_ins: tuple[CutIn, ...] = sections(CutIn, 'Cars that enter the lane.')
     cut_outs: tuple[CutOut, ...] = sections(CutOut, 'Times when the lead leaves the lane.')
     traffic: Traffic | None = section(
-        Traffic, None, 'Bends, lanes and clutter, seen as a list of objects: [Traffic](traffic.md).')
+        Traffic, None, '[Bends, lanes and clutter](traffic.md), seen as a list of objects.')
     grade: Points = points(ZERO, '', -1, 1, 'distance',
                            'Rise over run, positive uphill, by metres driven.')
     vehicle: Vehicle = section(Vehicle, Vehicle(), 'The controlled car.')

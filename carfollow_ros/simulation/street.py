@@ -83,6 +83,7 @@ class Street:
         if echo is None:
             return Sight(None, yaw_rate, None)
         sight = self._look(self._sensor, time, yaw_rate, *self._echoes[0])
+        self.survey.add_strays(self._echoes[0][0], self._sensor.strays)
         return sight._replace(objects=BAD_LIST) if isnan(echo) else sight
 
     def earlier(self, seconds: float) -> Sight:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import random
 from array import array
-from cmath import phase
+from cmath import phase, rect
 from collections.abc import Sequence
 from dataclasses import dataclass
 from math import nan
@@ -16,6 +16,7 @@ from carfollow_ros.vehicle.faults import TOLERANCE, Schedule
 from carfollow_ros.vehicle.radar import RadarModel
 from carfollow_ros.vehicle.road import Body, Road
 
+BAD_LIST: Sequence[float] = (nan,) * len(ROW)
 _PATH_POINTS = 31
 _STRAY_REACH, _STRAY_SIDE = 100.0, 8.0  # m; the box in which stray detections fall
 
@@ -46,7 +47,8 @@ class ObjectSensor:
         self._range_error = interpolator(radar.range_error)
         self._rate_error = interpolator(radar.range_rate_error)
         self._last: Sequence[float] | None = None
-        self._strays = 0
+        self._count = 0  # of strays so far
+        self.strays: list[complex] = []  # where those of the last list were
 
     def yaw_rate(self, position: float, speed: float) -> float | None:
         """Return the measured yaw rate, in rad/s to the left."""
@@ -109,20 +111,18 @@ class ObjectSensor:
 
     def _false(self, speed: float) -> list[tuple[complex, float, float, int]]:
         """Draw standing strays, each for one list. Their identities are negative."""
-        draw, found = self._random, []
+        draw, found, half = self._random, [], self._model.field_of_view / 2
         for _ in range(int(self._model.strays + draw.random())):
-            self._strays += 1
+            self._count += 1
             x = draw.uniform(0.0, min(self._radar.reach, _STRAY_REACH))
             point = complex(x, draw.uniform(-_STRAY_SIDE, _STRAY_SIDE))
-            if abs(phase(point)) > self._model.field_of_view / 2:
-                point = complex(x, 0.0) + 1j * x * self._model.field_of_view * draw.uniform(-.5, .5)
-            found.append((point, -speed, draw.uniform(0.2, 2.0), -self._strays))
+            if abs(phase(point)) > half:
+                point = rect(x, draw.uniform(-half, half))
+            found.append((point, -speed, draw.uniform(0.2, 2.0), -self._count))
+        self.strays = [point for point, *_ in found]
         return found
 
     def _blur(self, value: float, noise: float, step: float = 0.0) -> float:
         if noise:
             value += self._random.gauss(0, noise)
         return round(value / step) * step if step > TOLERANCE else value
-
-
-BAD_LIST: Sequence[float] = (nan,) * len(ROW)
