@@ -14,6 +14,7 @@ from carfollow_ros.report.canvas import BLACK, BLUE, GREY, ORANGE, RED, new_figu
 from carfollow_ros.vehicle.road import Body
 
 _MOMENTS, _MOST_ROWS = 4, 12
+_SETTLE = 1.0  # s into a choice, by when a lane change shows
 _ASPHALT, _IN_WAY, _CAR = '#e4e7eb', '#c3d9f0', '#a9b0ba'
 _VIEW = 1.5  # inches, the height of one moment
 _WIDTH, _LEFT, _RIGHT = 11.0, 0.125, 0.985  # inches, and shares of them
@@ -29,7 +30,8 @@ def _moments(time: np.ndarray, choices: Sequence[Choice]) -> list[int]:
     """Pick the steps just after the longest choices began, the end, and fill the widest holes."""
     last = len(time) - 1
     longest = sorted(choices, key=lambda choice: choice.first - choice.last)[:_MOMENTS]
-    steps = {min(int(np.searchsorted(time, time[c.first] + 0.3)), c.last) for c in longest}
+    steps = {min(int(np.searchsorted(time, time[c.first] + _SETTLE)), (c.first + c.last) // 2)
+             for c in longest}
     if len(steps) < _MOMENTS:
         steps.add(last)
     for _ in range(_MOMENTS - len(steps)):

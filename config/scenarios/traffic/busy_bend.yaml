@@ -10,7 +10,7 @@ traffic:
     - {name: van, gap: 42, speed: 19.5, width: 2, length: 5.5,
        side: [[5, -3.5], [9, 0], [17, 0], [20, 3.5]]}
     - {name: lorry, gap: 85, speed: 16, side: -3.5, width: 2.5, length: 12}
-    - {name: coupé, gap: 8, speed: 25, side: 3.5}
+    - {name: taxi, gap: 8, speed: 25, side: 3.5}
     - {name: stopped car, gap: 490}
   posts: [{side: -6.2, spacing: 20}, {side: 6.2, spacing: 20}]
   sensor: {side_noise: 0.15, yaw_rate_noise: 0.002, strays: 0.3, path: 120}
