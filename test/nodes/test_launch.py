@@ -49,7 +49,7 @@ def test_humble_is_confined_by_its_own_variable():
 
 
 @needs_launch
-@pytest.mark.parametrize('name', ['scenario', 'paper', 'ghost', 'platoon'])
+@pytest.mark.parametrize('name', ['scenario', 'paper', 'ghost', 'platoon', 'traffic'])
 def test_launch_file_ends_by_itself_with_results(tmp_path, name):
     done = launch(name, f'out:={tmp_path}', 'set:=duration=2 expect={}')
     assert done.returncode == 0

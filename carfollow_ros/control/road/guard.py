@@ -79,8 +79,7 @@ def _gap_lost(p: Parameters, ego: Ego, lead: Lead, lead_braking: float, moment: 
     after = command + (actuator.effort - command) * kept
     during = max(after, actuator.effort) if p.actuator_lag else command
     speed = ego.speed
-    # Brakes cannot help a car at rest against a lead that seems to roll back.
-    lead_speed = max(lead.speed, 0.0) if ego.at_rest else lead.speed
+    lead_speed = max(lead.speed, -speed)  # brakes cannot help a car at rest
     lead_travel, lead_speed = coast(lead_speed, -lead_braking, p.sensor_latency)
     lost = most = max(speed, ego.radar_speed) * p.sensor_latency - lead_travel
     for effort, time in ((actuator.highest_pending(), p.actuator_delay), (during, moment),

@@ -30,6 +30,8 @@ def look_ahead(p: Parameters, ego: Ego, lead: Lead) -> Outlook:
     acceleration = _lead_acceleration(lead)
     lead_travel, lead_speed = coast(lead.speed, acceleration, ego.horizon + p.sensor_latency)
     gap = lead.gap + lead_travel - ego.travel
+    if lead_speed < -ego.later_speed:  # brakes can take away our own share of the closing alone
+        lead_speed = -ego.later_speed
     braking = 0.0
     if acceleration < 0.0:
         slack = gap / (p.standstill_gap + p.time_headway * ego.later_speed)

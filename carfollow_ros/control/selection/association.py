@@ -6,6 +6,7 @@ from bisect import bisect_left
 from typing import Final
 
 from carfollow_ros.control.parameters import Parameters
+from carfollow_ros.control.road.rate_evidence import MOST_BRAKING
 from carfollow_ros.control.selection.detections import Sighting
 from carfollow_ros.control.selection.tracks import Track
 
@@ -60,6 +61,13 @@ def _misfit(p: Parameters, track: Track, seen: Sighting, ego_speed: float) -> fl
     return along * along + side * side
 
 
+def _moves_unlike(p: Parameters, track: Track, seen: Sighting) -> bool:
+    """Tell whether a speed rules a track out. A lead in steady sight weighs that for itself."""
+    if track.lead and not track.lead.missed and seen.identity is None:
+        return False
+    return abs(seen.vx - track.seen.vx) > p.low_speed + MOST_BRAKING * track.unseen
+
+
 def _match_nearest(p: Parameters, tracks: list[Track], sightings: list[Sighting],
                    unnamed: list[int], ego_speed: float, found: list[Track | None]) -> None:
     """Pair them off, the best fit first."""
@@ -74,7 +82,7 @@ def _match_nearest(p: Parameters, tracks: list[Track], sightings: list[Sighting]
                            min(bisect_left(places, seen.along + reach), middle + _MOST_TRIED)):
             if abs(seen.side - tracks[place].side.value) < p.vehicle_width + 0.02 * abs(seen.along):
                 misfit = _misfit(p, tracks[place], seen, ego_speed)
-                if misfit < 1.0:
+                if misfit < 1.0 and not _moves_unlike(p, tracks[place], seen):
                     pairs.append((misfit, index, place))
     pairs.sort()
     used = set()

@@ -11,7 +11,7 @@ from carfollow_ros.control.selection.detections import Sighting
 
 _YAW_TIME: Final = 0.25  # s; smooths a gyro, yet follows the entry of a bend
 _MOST_YAW_RATE: Final = 10.0  # rad/s; beyond this a reading is bad
-_STRAIGHT: Final = 5e-5  # 1/m
+_YAW_NOISE: Final = 0.008  # rad/s; near three deviations of a common gyro
 _PLAN_LIFE: Final = 3.0  # s of driving for which dead reckoning keeps a given path in place
 _REFINEMENTS: Final = 3  # segments tried for each object
 _JITTER: Final = 0.9  # a path that comes back to this share of its distance has turned round
@@ -38,12 +38,13 @@ class Path:
     """Places objects by their distance along the path, and their offset to its left."""
 
     __slots__ = ('curvature', 'yaw_rate', 'turning_known', 'given', '_yaw_age', '_points', '_radii',
-                 '_lengths', '_pose', '_plan_age')
+                 '_lengths', '_pose', '_plan_age', '_noise', '_samples')
 
     def __init__(self) -> None:
         self.curvature = self.yaw_rate = 0.0  # 1/m, smoothed; rad/s, as measured
         self.turning_known = self.given = False  # a yaw rate is coming; a path has come
         self._yaw_age = inf  # s
+        self._noise = self._samples = 0.0  # 1/m², of the smoothed curvature; yaw rates so far
         self._points: list[tuple[float, float]] = []
         self._radii: list[float] = []  # m from the car to each point, rising
         self._lengths: list[float] = []  # m along the path to each point
@@ -54,9 +55,13 @@ class Path:
         self._yaw_age += dt
         if yaw_rate is not None and abs(yaw_rate) < _MOST_YAW_RATE:
             slow = _SLOW * p.stop_speed
-            # Towards rest the last turn is kept, as the steering wheel keeps it.
-            weight = 1.0 if self._yaw_age > p.input_timeout else (
-                self._yaw_age / (_YAW_TIME + self._yaw_age) * min(speed / slow, 1.0) ** 2)
+            self._samples = 1.0 if self._yaw_age > p.input_timeout else self._samples + 1.0
+            weight = 1.0 / self._samples  # a plain mean at first
+            if weight < 1.0:
+                weight = max(weight, self._yaw_age / (_YAW_TIME + self._yaw_age))
+                weight *= min(speed / slow, 1.0) ** 2  # at rest the wheel keeps its last turn
+            self._noise = ((1.0 - weight) ** 2 * self._noise
+                           + (weight * _YAW_NOISE / max(speed, slow)) ** 2)
             self.curvature += weight * (yaw_rate / max(speed, slow) - self.curvature)
             self.yaw_rate, self._yaw_age = yaw_rate, 0.0
         self.turning_known = self._yaw_age <= p.input_timeout
@@ -98,7 +103,7 @@ class Path:
         elif self.curvature:
             # Most roads are straight, so a turn within the gyro's noise is shrunk.
             squared = self.curvature * self.curvature
-            curvature = self.curvature * squared / (squared + _STRAIGHT * _STRAIGHT)
+            curvature = self.curvature * squared / (squared + self._noise)
             for sighting in sightings if curvature else ():
                 self._place_on_circle(sighting, curvature)
 

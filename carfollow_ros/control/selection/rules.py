@@ -16,13 +16,16 @@ _NARROW: Final = 0.22  # a post is narrower than this, and a person wider
 _NEAR_LINE: Final = 0.45  # the clearance within which a slow drift counts as a change of lane
 _SURE_DRIFT: Final = 0.25  # a second; a drift that is faster than weaving
 _NEXT_LANE: Final = 0.75  # the clearance within which that counts: the next lane's middle
-_URGENT_LINE: Final = 0.15  # more for both, where ordinary braking is already too little
+_URGENT_LINE: Final = 0.15  # more for a slow drift, where ordinary braking is already too little
 _PASSING: Final = 4.4  # the length of two vehicles, which is the distance to pass one
 
-_NOISE: Final = 0.75  # deviations of a side speed are discounted
+_NOISE: Final = 0.6  # deviations of a side speed are discounted
+_YOUNG_NOISE: Final = 1.8  # the same, before a track has shown how it keeps its lane
+_YOUNG_HITS: Final = 20
 _CUT_IN_TIME: Final = 1.0  # s that a side speed is projected for, at least
 _LONGEST_CUT_IN: Final = 5.0  # s, and at most
 _MATCH: Final = 1.5  # times ordinary braking, with which the time to match speeds is added
+_CUT_IN_SHARE: Final = 0.8  # of full braking; a distant cut-in counts once it would take this
 _LEAVING_TIME: Final = 0.8  # s, the same for a lead that leaves
 _DWELL: Final = 1.0  # s that one of unknown width must have stood in it
 _STAYING_TIME: Final = 0.7  # s for which a standing object must look like staying in the path
@@ -42,23 +45,27 @@ def half_corridor(p: Parameters, track: Track) -> float:
     return 0.5 * width + (0.5 + _MARGIN + (_STICKY if track.in_path else 0.0)) * p.vehicle_width
 
 
-def moving_counts(p: Parameters, track: Track) -> bool:
+def moving_counts(p: Parameters, track: Track, speed: float) -> bool:
     """Tell whether an object that travels our way is in the path, cutting in, and not leaving."""
     offset, half = abs(track.side.value), half_corridor(p, track)
     inwards = -track.side.rate if track.side.value > 0.0 else track.side.rate
     if offset >= half and inwards <= 0.0:
         return False
-    noise = _NOISE * sqrt(track.side.rate_variance)
+    noise = (_NOISE if track.hits > _YOUNG_HITS else _YOUNG_NOISE) * sqrt(track.side.rate_variance)
     arrival = track.seen.along / track.closing if track.closing > 0.0 else inf
     if offset < half:
-        leaving = -inwards - 1.5 * noise
+        leaving = -inwards - 2.0 * noise
         return offset + leaving * min(_LEAVING_TIME, 0.3 * arrival) < half or leaving <= 0.0
     if not track.in_path:
         inwards -= noise
     clearance = offset - half
     line = _NEXT_LANE if inwards > _SURE_DRIFT * p.vehicle_width else _NEAR_LINE
     closing = max(track.closing, 0.0)
-    if closing * closing > 2.0 * p.ordinary_braking * track.seen.along:  # no time to see it cross
+    if not track.in_path and track.seen.along > max(
+            _stopping_distance(p, closing, -_CUT_IN_SHARE * p.min_acceleration),
+            2.0 * (p.standstill_gap + p.time_headway * speed)):
+        return False  # so far off a side speed is mostly noise, and there is time to watch it
+    if line == _NEAR_LINE and closing * closing > 2.0 * p.ordinary_braking * track.seen.along:
         line += _URGENT_LINE
     if inwards <= 0.0 or clearance > line * p.vehicle_width:
         return False

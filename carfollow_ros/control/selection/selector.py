@@ -132,6 +132,8 @@ class Selector:
 
     def _memory(self, p: Parameters, track: Track) -> float:
         """Return how long an unseen object is kept. One that was seen briefly fades sooner."""
+        if track.in_path and track.hits < _LEAST_HITS:  # a stray in the very first list
+            return -1.0
         if track.lead is None:
             return p.input_timeout * (1.0 if track.in_path or track.hits < _LEAST_HITS else 0.6)
         return p.dropout_time if track.age >= p.trust_time else min(
@@ -179,7 +181,7 @@ class Selector:
             return rules.standing_counts(p, track, speed, path.reach, shielded, self._tracks)
         on_trail = (track is self._trail.owner and self._trail.followed and track.in_path
                     and path.turning_known and track.seen.along > path.reach)
-        return on_trail or rules.moving_counts(p, track)
+        return on_trail or rules.moving_counts(p, track, speed)
 
     def _follow(self, p: Parameters, track: Track) -> LeadFilter:
         """Bring an object's close track up to date, or start it from the light one."""

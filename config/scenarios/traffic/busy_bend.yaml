@@ -1,7 +1,6 @@
 format: 1
 title: In a busy bend a van cuts in, and later pulls out round a stopped car.
 duration: 36  # s
-seed: 2
 initial: {speed: 22}  # m/s
 traffic:
   curvature: [[30, 0], [110, 0.0022], [330, 0.0022], [420, -0.0025]]  # [m, 1/m]
