@@ -9,7 +9,7 @@
 
     vehicle_width: 0.4  # m
     standstill_gap: 0.5  # m
-    blind_range: 0.25  # m; what vanishes nearer than this may be under the laser's least range
+    blind_range: 0.3  # m; what vanishes nearer than this may be under the laser's least range
     time_headway: 0.6  # s
     set_speed: 2.0  # m/s
     actuator_lag: 0.15  # s; of the base's own speed control
@@ -30,7 +30,7 @@
     coast_braking: 0.2
     drive_off_acceleration: 0.5
 
-    range_noise: 0.03  # m; the nearest point of a person is less steady than the laser
+    range_noise: 0.06  # m; the nearest point of a person is less steady than the laser
     target_jump: 0.15  # m
     confirm_time: 0.1  # s
     trust_time: 0.4  # s

@@ -82,8 +82,8 @@ def episode(env: Any, link: Link, seed: int, seconds: float) -> tuple[bool, floa
         env.step(np.array([[speed], [0.0]]))
         speeds.append(speed)
         front = float(env.robot.state[0, 0]) + 0.2
-        if now < stop + 5:
-            gaps.append(min(float(leg.state[0, 0]) for leg in env.obstacle_list[:2]) - 0.06 - front)
+        gaps += [float(leg.state[0, 0]) - 0.06 - front for leg in env.obstacle_list[:2]
+                 if abs(leg.state[1, 0] - 2) < 0.2 + 0.06]
         if env.robot.collision:
             break
     return env.robot.collision, mean(speeds), min(gaps), 12 - front
@@ -117,7 +117,7 @@ def main() -> None:
         node.wait()
         rclpy.try_shutdown()
     print(f'carfollow: {sum(hit)} collisions in {given.episodes} episodes, mean speed '
-          f'{mean(speeds):.2f} m/s, least gap to the person {min(gaps):.2f} m, '
+          f'{mean(speeds):.2f} m/s, least gap to a leg in the way {min(gaps):.2f} m, '
           f'ended {min(left):.2f} to {max(left):.2f} m from the far wall')
 
 

@@ -19,6 +19,8 @@ LASER, CLOUD = 'sensor_msgs/msg/LaserScan', 'sensor_msgs/msg/PointCloud2'
 _AHEAD = 0.5  # the cosine of 60°, within which a beam looks ahead
 _AT_LIMIT = 0.999  # of range_max, which some lasers send for no echo
 _FULL, _BLANK = 0.8, 0.1  # shares of the beams ahead; from one to the other is a covered laser
+_BRINK = 0.3  # m beyond range_min; a brisk walker's way between two scans of a slow laser
+_HIDDEN_TIME = 4.0  # s that what slipped under range_min is reported, for its track to come to rest
 _FARTHEST = 1e3  # m
 _CELL = 0.02  # m; a cloud is thinned to two points in each square of this size
 _MOST_POINTS = 4000  # of a thinned cloud, the nearest are kept
@@ -68,6 +70,8 @@ class ScanReader:
         self._beams: tuple[Any, Any, Any] = (None, None, None)  # cosines, sines, which look ahead
         self._valid_at, self._now, self._trouble = inf, 0.0, ''
         self._echoed = self._covered = False
+        self._blanks = 0  # beams ahead that read 0 or NaN
+        self._nearest, self._approach, self._hidden_at = inf, 0.0, -inf  # m, m in a scan, s
 
     def problems(self) -> list[str]:
         """Say what is wrong with the sensor, as of its last message."""
@@ -98,8 +102,20 @@ class ScanReader:
             x, y = _thinned(x, y, side[near] > corridor.half_width)
         spacing = abs(float(message.angle_increment)) if laser else self._scan.resolution
         found = self._obstacles.find(p, corridor, zip(x.tolist(), y.tolist()), spacing, now)
+        if laser and self._is_hidden(found[0].x - self._x if found else inf, message.range_min):
+            found.insert(0, Detection(max(self._x, 0.0), 0.0, None, 2.0 * corridor.half_width))
         farthest = corridor.place(found[-1].x, found[-1].y)[0] if found else 0.0
         return found, corridor.path(max(farthest + p.standstill_gap, 4.0 * p.standstill_gap))
+
+    def _is_hidden(self, nearest: float, least: float) -> bool:
+        """Tell whether something was heading under the least range, and has left only blanks."""
+        before, self._nearest = self._nearest, nearest
+        if nearest < least + _BRINK or self._blanks < 2:
+            self._hidden_at = -inf
+        elif before < least + min(_BRINK, 2.0 * self._approach):
+            self._hidden_at = self._now
+        self._approach = before - nearest if nearest < before else 0.0
+        return 0.0 <= self._now - self._hidden_at < _HIDDEN_TIME
 
     def _laser(self, message: Any) -> tuple[Any, Any]:
         ranges = np.asarray(message.ranges, dtype=float)
@@ -112,8 +128,9 @@ class ScanReader:
         if valid.any():
             self._valid_at = self._now
         front = ranges[ahead]
-        self._check_blanks(np.count_nonzero(valid[ahead]) / len(front),
-                           np.count_nonzero(np.abs(front) > 0.0) / len(front))
+        self._blanks = int(np.count_nonzero(~(np.abs(front) > 0.0)))
+        self._check_cover(np.count_nonzero(valid[ahead]) / len(front),
+                          1.0 - self._blanks / len(front))
         x, y = self._x + ranges[valid] * cosines[valid], self._y + ranges[valid] * sines[valid]
         close = np.count_nonzero((front == -inf) | ((front > 0.0) & (front < least)))
         if close:  # too close to measure, so as good as touching
@@ -135,7 +152,7 @@ class ScanReader:
             raise _Unusable('no beam points straight ahead; check mount.yaw')
         return self._beams
 
-    def _check_blanks(self, echoes: float, readings: float) -> None:
+    def _check_cover(self, echoes: float, readings: float) -> None:
         """Many lasers send 0 or NaN both for no echo and for too close; only history can tell."""
         blank = readings <= _BLANK
         self._covered = blank and (self._covered or self._echoed)

@@ -5,6 +5,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from lasers import LASERS, legs, scan
 
 from carfollow_ros import Controller
 from carfollow_ros.errors import InputError
@@ -14,7 +15,6 @@ from carfollow_ros.wiring.scan import Scan, ScanReader
 from carfollow_ros.wiring.settings import split
 
 from helpers import ROOT
-from lasers import LASERS, legs, scan
 
 LAW = split(load_parameters(str(ROOT / 'config' / 'scan_robot.yaml')))[0]
 P = Controller(**LAW).parameters
@@ -133,6 +133,7 @@ def drive(name, world, seconds, seed=1, every=5, strays=0):
         now, found, path = step / 50, None, None
         if step % every == 0:
             message = scan(name, world(now, x), beside=1.0, rng=rng)
+            message.ranges = [0.0 if r < message.range_min else r for r in message.ranges]
             for index in rng.integers(len(message.ranges), size=strays):
                 message.ranges[index] = rng.uniform(0.2, 3)
             found, path = reader.read(message, P, 0.0, now)
@@ -166,3 +167,12 @@ def test_robot_goes_on_when_a_box_is_lifted(name):
 @every_laser
 def test_stray_returns_do_not_slow_the_robot(name):
     assert min(speed for _, speed, _ in drive(name, lambda *_: [], 20, strays=4)[250:]) > 1.15
+
+
+@pytest.mark.parametrize('pace', [0.2, 0.5, 1.0, 1.5])
+@pytest.mark.parametrize('every', [5, 10])
+def test_robot_stays_put_when_something_comes_too_close_and_reads_zero(pace, every):
+    def world(now, x):
+        return [(0.05 + max(0.5 - pace * max(now - 2, 0), 0.04) - x, 0, 0.05)]
+
+    assert drive('lds01', world, 14, every=every)[-1][0] < 0.02
