@@ -22,6 +22,7 @@ MOST_OBJECTS: Final = 256  # of a longer list, those nearest the path are kept
 _NEAREST: Final = 2  # leads are tracked closely for being near; one car may have two tracks
 _URGENT: Final = 2  # and these for the braking that they need
 _LEAST_HITS: Final = 3  # any two sightings fit a straight line
+_ENOUGH_HITS: Final = 6
 _KNOWN_SPEED_VARIANCE: Final = 1.0  # (m/s)²
 _FAR_SIDE: Final = 5.0  # widths to the side, beyond which no rule needs asking
 
@@ -131,6 +132,8 @@ class Selector:
 
     def _memory(self, p: Parameters, track: Track) -> float:
         """Return how long an unseen object is kept. One that was seen briefly fades sooner."""
+        if track.in_path and track.hits < _LEAST_HITS:  # a stray in the very first list
+            return -1.0
         if track.lead is None:
             return p.input_timeout * (1.0 if track.in_path or track.hits < _LEAST_HITS else 0.6)
         return p.dropout_time if track.age >= p.trust_time else min(
@@ -163,7 +166,9 @@ class Selector:
         if track.seen.along < (-p.target_jump if track.in_path else 0.0):
             return False  # alongside or behind, where braking does not help
         settled = track.age >= p.confirm_time and (track.hits >= _LEAST_HITS or track.age == inf)
-        if not (settled and (track.speed_variance < _KNOWN_SPEED_VARIANCE or track.in_path)):
+        # A slow or noisy sensor never gives a sure speed, and must not be waited on for ever.
+        known = track.speed_variance < _KNOWN_SPEED_VARIANCE or track.hits >= _ENOUGH_HITS
+        if not (settled and (known or track.in_path)):
             if (abs(track.side.value) < rules.half_corridor(p, track)
                     and track.seen.along < 2.0 * p.standstill_gap + p.time_headway * speed):
                 self.unsure = True
@@ -176,7 +181,7 @@ class Selector:
             return rules.standing_counts(p, track, speed, path.reach, shielded, self._tracks)
         on_trail = (track is self._trail.owner and self._trail.followed and track.in_path
                     and path.turning_known and track.seen.along > path.reach)
-        return on_trail or rules.moving_counts(p, track)
+        return on_trail or rules.moving_counts(p, track, speed)
 
     def _follow(self, p: Parameters, track: Track) -> LeadFilter:
         """Bring an object's close track up to date, or start it from the light one."""
