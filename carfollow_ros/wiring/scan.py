@@ -22,7 +22,8 @@ _FULL, _BLANK = 0.8, 0.1  # shares of the beams ahead; from one to the other is 
 _BRINK = 0.3  # m beyond range_min; a brisk walker's way between two scans of a slow laser
 _HIDDEN_TIME = 4.0  # s that what slipped under range_min is reported, for its track to come to rest
 _FARTHEST = 1e3  # m
-_CELL = 0.02  # m; a cloud is thinned to two points in each square of this size
+_FEW_POINTS = 300  # more are thinned
+_CELL = 0.02  # m; thinning leaves two points in each square of this size
 _MOST_POINTS = 4000  # of a thinned cloud, the nearest are kept
 _FLOATS = {7: 'f4', 8: 'f8'}  # PointField's codes
 
@@ -98,7 +99,7 @@ class ScanReader:
         # What lies behind the bumper is alongside, or the vehicle itself.
         near = (x >= 0.0) & (side <= corridor.half_width + STRIDE)
         x, y = x[near], y[near]
-        if not laser:
+        if len(x) > _FEW_POINTS:
             x, y = _thinned(x, y, side[near] > corridor.half_width)
         spacing = abs(float(message.angle_increment)) if laser else self._scan.resolution
         found = self._obstacles.find(p, corridor, zip(x.tolist(), y.tolist()), spacing, now)
