@@ -47,6 +47,18 @@ def _parser() -> argparse.ArgumentParser:
     replay.add_argument('--as-lead', action='store_true',
                         help='let the recorded speed drive a lead, and follow that')
 
+    identify = command('identify', 'identify.identify',
+                       "fit the vehicle's lag and dead time to a recording")
+    identify.add_argument('file', metavar='BAG_OR_CSV')
+    for name, meaning in (('command', 'the command'), ('ego-speed', "the vehicle's speed")):
+        identify.add_argument(f'--{name}', metavar='NAME',
+                              help=f'column, /topic or /topic:field of {meaning}')
+    identify.add_argument('--time', metavar='NAME', help='column of the time (CSV only)')
+    identify.add_argument('--speed-unit', choices=('m/s', 'km/h', 'mph', 'ft/s'))
+    identify.add_argument('--speed-command', action='store_true',
+                          help='the command is a speed in m/s, as on cmd_vel')
+    shared.add_common(identify)
+
     analyze = command('analyze', 'analyze.analyze', 'judge the stability of a set of parameters')
     analyze.add_argument('--params', metavar='FILE', help="the node's parameter file, or a preset")
     analyze.add_argument('--radar-rate', type=float, default=20.0, metavar='HZ', help='default 20')

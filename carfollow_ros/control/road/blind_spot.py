@@ -45,7 +45,8 @@ class BlindSpot:
                 self.blocked, self.gap, self._unseen = True, min(self.gap, p.standstill_gap), 0.0
         elif seen and seen.confirmed and not failed and (seen is self._target
                                                          or self._accounts_for_it(p, seen)):
-            leaving = seen.speed > _LEAVING * p.stop_speed or (
+            # The estimate overshoots when something that came towards us stops.
+            leaving = min(seen.speed, seen.pace) > _LEAVING * p.stop_speed or (
                 seen.gap > p.standstill_gap + p.target_jump and moves_off(p, seen))
             near = not leaving and seen.gap < p.blind_range
             # A passing ghost must not park a moving car.

@@ -1,0 +1,57 @@
+"""`carfollow identify`."""
+
+from __future__ import annotations
+
+import os
+from argparse import Namespace
+from pathlib import Path
+
+from carfollow_ros.analysis.identification import identify as fit_response
+from carfollow_ros.analysis.stability import shortest_headway
+from carfollow_ros.cli.options import assignments
+from carfollow_ros.control.parameters import resolve
+from carfollow_ros.errors import within
+from carfollow_ros.jobs import results_folder
+from carfollow_ros.jobs.deployment import node_parameters
+from carfollow_ros.recording.reading import read_recording
+from carfollow_ros.recording.signals import Request
+from carfollow_ros.report.identification import findings, identification_report, parameter_file
+from carfollow_ros.report.terminal import say, text_table
+from carfollow_ros.trace import FORMAT
+from carfollow_ros.wiring.mapping import Input
+from carfollow_ros.wiring.settings import split
+
+
+def identify(options: Namespace) -> int:
+    """Fit the vehicle's response to a recording, and write a parameter file for it."""
+    values = split(node_parameters(None, assignments(options), None, say))[0]
+    path = Path(os.path.expanduser(options.file))
+    sources = {'command': Input(options.command), 'ego_speed': Input(options.ego_speed)}
+    recording = read_recording(path, Request(sources, tuple(sources), options.speed_unit,
+                                             time_column=options.time))
+    for note in recording.notes:
+        say(note)
+    command, speed = (recording.signals[name].finite() for name in sources)
+    with within(path):
+        found = fit_response(*command, *speed, options.speed_command)
+    chosen = found.chosen
+    headway = shortest_headway(
+        {**values, 'actuator_lag': chosen.lag, 'actuator_delay': chosen.delay})
+    summary = {
+        'format': FORMAT, 'actuator_lag': chosen.lag, 'actuator_delay': chosen.delay,
+        'gain': chosen.gain, 'bias': found.fit.bias, 'actuator_lag_error': chosen.lag_error,
+        'actuator_delay_error': chosen.delay_error, 'gain_error': chosen.gain_error,
+        'drive': found.drive and found.drive._asdict(),
+        'brake': found.brake and found.brake._asdict(), 'fit_error': found.fit.error,
+        'shortest_stable_headway': headway, 'notes': recording.notes}
+    out = results_folder.prepare(options.out, inputs=[options.file])
+    (out / 'metrics.json').write_text(results_folder.to_json(summary))
+    (out / 'identified.yaml').write_text(
+        parameter_file(found, headway, resolve(values).time_headway))
+    (out / 'report.html').write_bytes(identification_report(
+        path.name, found, headway, command, speed, 'm/s' if options.speed_command else 'm/s²',
+        recording.notes))
+    print(results_folder.to_json(summary).rstrip() if options.json else
+          f'{text_table(findings(found, headway))}\nParameters: {out / "identified.yaml"}\n'
+          f'Report: {out / "report.html"}')
+    return 0
