@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 
 STORAGES = ('mcap', 'sqlite3')
+DECIMAL_MARKS = {'point': '.', 'comma': ','}
 SIGNALS = {'ego_speed': "the car's own speed", 'lead_range': 'the range',
            'lead_range_rate': 'the range rate; "" for none',
            'lead_speed': "the lead's speed, in place of a range rate",
@@ -40,15 +41,23 @@ def add_network(parser: argparse.ArgumentParser) -> None:
 
 def add_replay(parser: argparse.ArgumentParser) -> None:
     """Add what both `carfollow replay` and the player take."""
-    parser.add_argument('file', metavar='BAG_OR_CSV')
+    parser.add_argument('file', metavar='BAG_OR_CSV', help='or a folder of CSV files')
+    parser.add_argument('joined', nargs='*', default=[], metavar='CSV',
+                        help='further files of the same drive, such as one for each topic')
     parser.add_argument('--closed-loop', action='store_true',
                         help='follow the recorded leads with a simulated car')
     parser.add_argument('--params', metavar='FILE', help="the node's parameter file, or a preset")
     for name, meaning in SIGNALS.items():
         parser.add_argument(f'--{name.replace("_", "-")}', metavar='NAME',
                             help=f'column, /topic or /topic:field of {meaning}')
-    parser.add_argument('--speed-unit', choices=('m/s', 'km/h', 'mph'),
+    parser.add_argument('--speed-unit', choices=('m/s', 'km/h', 'mph', 'ft/s'),
                         help='of the speeds; not of the range rate')
+    parser.add_argument('--range-unit', choices=('m', 'cm', 'mm', 'km', 'ft', 'in', 'yd'),
+                        help='of the range; not of the range rate')
+    parser.add_argument('--time-unit', choices=('s', 'ms', 'us', 'ns', 'min', 'h'),
+                        help='of the times in a CSV file')
+    parser.add_argument('--decimal-mark', choices=tuple(DECIMAL_MARKS),
+                        help='of a CSV file; the other mark separates thousands')
     parser.add_argument('--no-lead-above', type=float, metavar='METRES',
                         help='a range of this or more means no lead')
     parser.add_argument('--start', type=float, default=0.0, metavar='SECONDS',

@@ -47,7 +47,7 @@ def _run() -> int:
     for note in job.notes:
         say(note)
     with ros_engine(options.namespace, options.network, ros_arguments, pace, stop) as engine:
-        out = results_folder.prepare(options.out, inputs=[options.file, options.baseline])
+        out = results_folder.prepare(options.out, [options.file, *options.joined, options.baseline])
         result = batch.run_course(course, engine, out, stop, options.storage)
         for lap in itertools.count(2) if options.loop and not result.stopped else ():
             course.rewind()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from argparse import Namespace
 
-from carfollow_ros.cli.options import SIGNALS, assignments
+from carfollow_ros.cli.options import DECIMAL_MARKS, SIGNALS, assignments
 from carfollow_ros.interrupts import StopRequest
 from carfollow_ros.jobs import batch, results_folder
 from carfollow_ros.jobs.replay import Replay
@@ -17,7 +17,9 @@ def request(options: Namespace) -> Replay:
     return Replay(options.file, options.params, assignments(options), names, options.speed_unit,
                   options.no_lead_above, options.start, options.closed_loop,
                   getattr(options, 'as_lead', False), options.expect, options.baseline,
-                  options.tolerance, options.namespace)
+                  options.tolerance, options.namespace, range_unit=options.range_unit,
+                  time_unit=options.time_unit, joined=options.joined,
+                  decimal_mark=DECIMAL_MARKS.get(options.decimal_mark))
 
 
 def replay(options: Namespace) -> int:
@@ -27,7 +29,7 @@ def replay(options: Namespace) -> int:
     for note in job.notes:
         say(note)
     stop = StopRequest()
-    out = results_folder.prepare(options.out, inputs=[options.file, options.baseline])
+    out = results_folder.prepare(options.out, [options.file, *options.joined, options.baseline])
     result = batch.run_course(course, job.engine, out, stop)
     job.judge(result)
     return batch.announce(batch.write_report([result], out), out, stop, options.json)

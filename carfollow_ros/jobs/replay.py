@@ -56,6 +56,10 @@ class Replay:
     tolerance: float | None = None
     namespace: str | None = None  # whose sections of `params` apply
     guess_namespace: bool = False  # where `params` does not name that one
+    range_unit: str | None = None
+    time_unit: str | None = None
+    decimal_mark: str | None = None
+    joined: list[str] = field(default_factory=list)  # further CSV files of the same drive
     notes: list[str] = field(default_factory=list)
     ranges_only: bool = False  # the engine takes no objects
     engine: Engine = field(default_factory=DirectEngine)  # for the course that `prepare` returns
@@ -136,7 +140,8 @@ class Replay:
         optional = ('command',) * ('command' not in self.names)
         return Request({name: source for name, source in sources.items() if source.topic != ''},
                        ('lead_range', 'ego_speed'), self.speed_unit, settings.no_lead_above,
-                       self.names.get('time'), optional)
+                       self.names.get('time'), optional, self.range_unit, self.time_unit,
+                       self.decimal_mark, tuple(Path(os.path.expanduser(f)) for f in self.joined))
 
     def _controller(self, recording: Recording, law: dict[str, Any]) -> dict[str, Any]:
         """Fit the parameters to the recording, saying so wherever one is changed."""
@@ -166,8 +171,7 @@ class Replay:
 
     def _follow(self, path: Path, request: Request, law: dict[str, Any], rate: float,
                 expect: tuple[Expectation, ...]) -> World:
-        speed, notes = read_speed(path, request.sources['ego_speed'], self.speed_unit,
-                                  request.time_column)
+        speed, notes = read_speed(path, request.sources['ego_speed'], self.speed_unit, request)
         self.notes += notes
         with within(path):
             lead = Lead.from_signal(speed, self.start)

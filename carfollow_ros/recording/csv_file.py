@@ -1,238 +1,144 @@
-"""Read the signals of a CSV file, a row at a time."""
+"""Read the signals of one CSV file, or of several that share a clock."""
 
 from __future__ import annotations
 
-import csv
-import itertools
 import json
-from array import array
-from collections.abc import Iterator
-from math import isclose, isfinite
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from carfollow_ros.errors import InputError, shown
-from carfollow_ros.files.text import encoding_of, read_bytes
-from carfollow_ros.recording.csv_cells import clock_time, number
-from carfollow_ros.recording.csv_layout import (
-    OBJECT_NAMES,
-    UNITS,
-    USUAL_NAMES,
-    Column,
-    Layout,
-    detect,
-)
-from carfollow_ros.recording.signals import (
-    SPEED_UNITS,
-    SPEEDS,
-    Recording,
-    Request,
-    Signal,
-    flag,
-    not_found,
-)
+from carfollow_ros.errors import InputError, within
+from carfollow_ros.recording.csv_headings import parse
+from carfollow_ros.recording.csv_names import find_time, select, title
+from carfollow_ros.recording.csv_sheet import Cells, Series, Sheet
+from carfollow_ros.recording.csv_time import fraction_of, read_times
+from carfollow_ros.recording.csv_values import Parser, scale
+from carfollow_ros.recording.signals import LABELS, Recording, Request, Signal
+from carfollow_ros.recording.units import key
 
-_DAY = 86400.0  # s
-_HEAD = 300  # lines in which to look for the header and the decimal mark
+_IN_FEET = ('v_Vel', 'Space_Headway')  # NGSIM's headings, which do not say so
 
 
-def _select(layout: Layout, request: Request) -> dict[str, Column]:
-    given = {'time': request.time_column,
-             **{name: source.topic for name, source in request.sources.items()}}
-    found, missing = {}, {}
-    for name, heading in given.items():
-        if column := layout.find(heading, USUAL_NAMES.get(name) or OBJECT_NAMES[name]):
-            found[name] = column
-        elif name == 'time' or request.lacks(name):
-            missing[name] = heading
-    if missing:
-        raise not_found(missing, 'column', [c.heading for c in layout.columns if c.heading])
-    return found
+class Table(NamedTuple):
+    """Each row's time and, for each signal, the rows that have a value and those values in SI."""
+
+    time: np.ndarray
+    cells: dict[str, tuple[np.ndarray, np.ndarray]]
+    notes: list[str]
+    origin: float  # s on the file's clock at which `time` is zero
 
 
-def _unit_scale(name: str, column: Column) -> float:
-    if column.unit and column.unit not in UNITS[name]:
-        raise InputError(f'column {column.heading!r} is in {column.unit!r}, which is not a known '
-                         f'unit for it; convert it to one of {", ".join(UNITS[name])}')
-    return UNITS[name].get(column.unit, 1.0)
+def _open(path: Path, request: Request) -> Sheet:
+    names = [request.time_column, *(source.topic for source in request.sources.values())]
+    return Sheet(path, list(filter(None, names)))
 
 
-def _scale(name: str, column: Column, request: Request) -> float:
-    scale, stated = request.sources[name].scale, _unit_scale(name, column)
-    if not column.unit:
-        return scale * request.speed_scale(name)
-    asked = SPEED_UNITS[request.speed_unit] if request.speed_unit and name in SPEEDS else stated
-    if not isclose(asked, stated) or not any(isclose(abs(scale), s, rel_tol=1e-2)
-                                             for s in (1.0, stated)):
-        raise InputError(f'column {column.heading!r} says {column.unit}, but --speed-unit or '
-                         f'{name}.scale says otherwise; drop that, or correct the header')
-    return stated * np.sign(scale)
+def _values(name: str, series: Series, cells: Cells, rows: np.ndarray,
+            request: Request) -> tuple[np.ndarray, np.ndarray]:
+    text, rows = cells.columns[series.position], cells.rows_of(series, rows)
+    if name == 'objects.identity':  # which may be text, and gets a number
+        numbers: dict[str, int] = {}
+        return rows, np.array([numbers.setdefault(text[row].strip(), len(numbers))
+                               for row in rows], dtype=float)
+    parser = Parser(series, request)
+    rows, values = parser.numbers(rows, text, cells.lines)
+    units = list(parser.units) or ([] if series.words else parse(series.sheet.path.stem).units)
+    if series.heading in _IN_FEET and not (units or request.unit_option(name)[1]):
+        series.sheet.notes.append(f'Warning: NGSIM gives {series.heading} in feet, but it is taken '
+                                  'as SI. If so, give --speed-unit ft/s --range-unit ft.')
+    return rows, values * scale(name, series.heading, units, request)
 
 
-def _seconds(time: np.ndarray, column: Column, is_clock: bool, notes: list[str]) -> np.ndarray:
-    scale, steps = 1.0, np.diff(np.unique(time))
-    if column.unit and not is_clock and column.unit not in ('utc', 'epoch', 'unix'):
-        scale = _unit_scale('time', column)
-    elif not is_clock:
-        # An epoch time is unambiguous: no drive was recorded before 1973 or after the year 5000.
-        for least, unit in ((1e11, 'ms'), (1e14, 'us'), (1e17, 'ns')):
-            scale = UNITS['time'][unit] if time[0] > least else scale
-        if scale == 1 and len(steps) and np.median(steps) >= 5:
-            raise InputError(f'column {column.heading!r} rises by {np.median(steps):g} a row, '
-                             f'which is hardly seconds; give its unit, as "{column.heading} (ms)"')
-        if scale == 1 and len(steps) and np.median(steps) < 1e-4:
-            raise InputError(f'column {column.heading!r} rises by {np.median(steps):.2g} a row, '
-                             "like a spreadsheet's day numbers; save it as seconds or ISO times")
-    if len(steps) + 1 < 0.9 * len(time):
-        notes.append(f'Warning: {len(time) - len(steps) - 1} rows repeat a time, and only the last '
-                     'value at each time counts. Were decimals lost when the file was saved?')
-    return (time - time[0]) * scale
+def _check_order(time: np.ndarray, rows: np.ndarray, cells: Cells, clock: Series) -> None:
+    if len(back := rows[1:][np.diff(time[rows]) < 0]):
+        raise InputError(f'line {cells.lines[back[0]]}: time goes back, to '
+                         f'{cells.columns[clock.position][back[0]].strip()}; sort the rows by '
+                         'time, or split the file there')
 
 
-class _Rows:
-    """Collects the chosen columns. A sample is a row number and a value."""
-
-    def __init__(self, layout: Layout, columns: dict[str, Column]) -> None:
-        self._layout, self._time_column = layout, columns['time']
-        self.time, self.is_clock = array('d'), False
-        self.notes: list[str] = []
-        self._identity = columns.get('objects.identity')
-        self._names: dict[str, int] = {}  # identities, which may be text, get a number each
-        self.samples = {name: (column, array('l'), array('d'))
-                        for name, column in columns.items() if name != 'time'}
-
-    def _time(self, cell: str) -> float | None:
-        if ':' in cell:
-            self.is_clock = True
-            time = clock_time(cell)
-            if time < _DAY and self.time:  # a time of day goes on past midnight
-                time += _DAY * round((self.time[-1] - time) / _DAY)
-            return time
-        plain = number(cell, self._layout.decimal_comma)
-        return plain if plain is not None and isfinite(plain) else None
-
-    def read(self, reader: Any) -> None:
-        """Take every row after the header."""
-        width, at = len(self._layout.columns), self._time_column.position
-        odd, line = None, 0  # a row that is no data: harmless as a footer, an error before more
-        for row in reader:
-            if not any(map(str.strip, row)) or row[0].startswith('#'):
-                continue
-            row, line = row + [''] * (width - len(row)), reader.line_num
-            if row[at].strip() == self._time_column.heading:  # files that were joined
-                continue
-            try:
-                time = self._time(row[at])
-            except ValueError:
-                time = None
-            if time is None:
-                used = (at, *(column.position for column, *_ in self.samples.values()))
-                if any(row[position].strip() for position in used):
-                    odd = odd or (line, row[at])
-                continue
-            if odd:
-                break
-            if any(map(str.strip, row[width:])):
-                raise InputError(f'line {line} has more cells than the header; give every column '
-                                 'a heading or, if commas are decimal marks, use semicolons')
-            if self.time and time < self.time[-1]:
-                raise InputError(f'line {line}: time goes back, to {row[at].strip()}; sort the '
-                                 'rows by time, or split the file there')
-            self._take(row, line)
-            self.time.append(time)
-        if odd and (not self.time or time is not None):
-            raise InputError(f'line {odd[0]}: {shown(odd[1])} in column '
-                             f'{self._time_column.heading!r} is not a time; use plain seconds or '
-                             f'2024-05-31T12:00:00.1, or name another column with {flag("time")}')
-        if odd:
-            self.notes.append(f'Warning: line {odd[0]} and the rest have no time and are unused.')
-
-    def _take(self, row: list[str], line: int) -> None:
-        for column, indices, values in self.samples.values():
-            if not (cell := row[column.position]):
-                continue
-            try:
-                value: float | None = (float(cell) if column is not self._identity else
-                                       self._names.setdefault(cell.strip(), len(self._names)))
-            except ValueError:
-                try:
-                    value = number(cell, self._layout.decimal_comma)
-                except ValueError:
-                    raise InputError(
-                        f'line {line}: {shown(cell)} in column {column.heading!r} is not a number; '
-                        'correct or empty it, and use one decimal mark throughout') from None
-            if value is not None:
-                indices.append(len(self.time))
-                values.append(value)
+def _table(sheet: Sheet, chosen: dict[str, Series], request: Request, repeats: bool) -> Table:
+    clock = find_time(sheet, request.time_column)
+    used = [clock, *chosen.values()]
+    cars = [c for c in sheet.columns if key(c.heading) == 'vehicleid' and not repeats]
+    cells = sheet.read([c.position for c in (*used, fraction_of(clock), *cars) if c] + sheet.labels)
+    time, origin = read_times(clock, cells, used, request)
+    rows = np.flatnonzero(~np.isnan(time))
+    if overlong := [row for row in cells.overlong if not np.isnan(time[row])]:
+        raise InputError(f'line {cells.lines[overlong[0]]} has more cells than the header; give '
+                         'every column a heading or, if commas are decimal marks or thousands '
+                         'separators, use semicolons')
+    for car in cars:
+        if len({cells.columns[car.position][row].strip() for row in rows} - {''}) > 1:
+            raise InputError(f'column {car.heading!r} has several vehicles; keep the rows of one')
+    found = {name: _values(name, series, cells, rows, request) for name, series in chosen.items()}
+    # Each series has its own order, since a file may hold one after another.
+    for own in [rows] if repeats else [own for own, _ in found.values()]:
+        _check_order(time, own, cells, clock)
+    repeated = max((count for own, _ in found.values()
+                    if (count := int(np.sum(np.diff(time[own]) == 0))) > 0.1 * len(own)), default=0)
+    if repeated and not repeats:
+        sheet.notes.append(f'Warning: {repeated} rows repeat a time, and only the last value at '
+                           'each time counts. Were decimals lost when the file was saved?')
+    names = ', '.join(f'{name}: {s.heading}' for name, s in {'time': clock, **chosen}.items())
+    return Table(time[rows], {name: (np.searchsorted(rows, own), values)
+                              for name, (own, values) in found.items()},
+                 [f'Columns used: {names}.', *dict.fromkeys(sheet.notes)], origin)
 
 
-def _whole_lines(file: Iterator[str], delimiter: str, notes: list[str]) -> Iterator[str]:
-    """Leave out a last line that was cut off, since its last number may be a wrong one."""
-    before = ''
-    for line in file:
-        if not line.endswith(('\n', '\r')) and line.count(delimiter) < before.count(delimiter):
-            notes.append('Warning: the last line is cut off and is unused.')
-            return
-        yield (before := line)
+def read_table(path: Path, request: Request) -> Table:
+    """Read the requested columns of a file whose rows are meant to share times."""
+    sheet = _open(path, request)
+    return _table(sheet, select([sheet], request), request, repeats=True)
 
 
-def _own_parameters(path: Path, layout: Layout) -> dict[str, Any] | None:
+def _own_parameters(sheet: Sheet) -> dict[str, Any] | None:
     """Return the parameters of a run's trace.csv, from the metrics.json beside it."""
-    if [column.heading for column in layout.columns[-2:]] != ['mode', 'format']:
+    if not sheet.is_trace:
         return None
     try:
-        summary = json.loads(path.with_name('metrics.json').read_text())
+        summary = json.loads(sheet.path.with_name('metrics.json').read_text())
         return dict(summary['controller']) if summary.get('loop') != 'open' else None
     except (OSError, ValueError, KeyError, TypeError, AttributeError):
         return None
 
 
-class Table(NamedTuple):
-    """Each row's time and, for each column, the rows that have a value and those values in SI."""
+def _check_overlap(signals: dict[str, Signal], chosen: dict[str, Series]) -> None:
+    spans = {name: signal.time[[0, -1]] for name, signal in signals.items() if len(signal.time)}
+    for early in spans:
+        for late in spans:
+            if spans[early][1] < spans[late][0] and chosen[early].sheet is not chosen[late].sheet:
+                raise InputError(
+                    f'the {LABELS[early]} in {title(chosen[early], True)} ends before the '
+                    f'{LABELS[late]} in {title(chosen[late], True)} begins; give files of one '
+                    'drive, with their times on one clock')
 
-    time: np.ndarray
-    cells: dict[str, tuple[np.ndarray, np.ndarray]]
-    notes: list[str]
-    layout: Layout
 
-
-def read_table(path: Path, request: Request, repeats: bool = False) -> Table:
-    """Read the requested columns. With `repeats`, rows are meant to share times."""
-    # Only headings can hold more than ASCII, so an unknown code page costs nothing that matters.
-    encoding = encoding_of(read_bytes(path, 4))
-    with path.open(encoding=encoding, errors='replace', newline='') as file:
-        head = list(itertools.islice(iter(lambda: file.readline(1_000_000), ''), _HEAD))
-        if any('\0' in line for line in head):
-            raise InputError('is neither a bag nor CSV text; export it as CSV')
-        names = [request.time_column, *(source.topic for source in request.sources.values())]
-        layout = detect(head, list(filter(None, names)))
-        columns = _select(layout, request)
-        rows = _Rows(layout, columns)
-        reader = csv.reader(_whole_lines(itertools.chain(head, file), layout.delimiter, rows.notes),
-                            delimiter=layout.delimiter, skipinitialspace=True)
+def read_csv(paths: list[Path], request: Request) -> Recording:
+    """Read the requested signals from whichever of the files has each."""
+    several, sheets, notes = len(paths) > 1, [], []
+    for path in paths:
         try:
-            for _ in range(layout.first_row):
-                next(reader, None)
-            rows.read(reader)
-        except csv.Error as error:
-            raise InputError(f'line {reader.line_num}: {error}; check its quotes') from None
-    if not rows.time:
-        raise InputError('has a header but no rows; record or export it again')
-    time = _seconds(np.array(rows.time), columns['time'], rows.is_clock,
-                    [] if repeats else rows.notes)
-    cells = {name: (np.array(indices, dtype=int), np.array(values) * _scale(name, column, request))
-             for name, (column, indices, values) in rows.samples.items()}
-    used = ', '.join(f'{name}: {column.heading}' for name, column in columns.items())
-    return Table(time, cells, [f'Columns used: {used}.', *rows.notes], layout)
-
-
-def read_csv(path: Path, request: Request) -> Recording:
-    """Read the requested signals."""
-    table, signals = read_table(path, request), {}
-    for name, (rows, value) in table.cells.items():
-        if name == 'lead_range':
-            value[value >= request.no_lead_above] = np.inf
-        signals[name] = Signal(table.time[rows], value)
-    return Recording(signals, table.notes, _own_parameters(path, table.layout))
+            sheets.append(_open(path, request))
+        except InputError as error:
+            # An export of every topic has files of images, or of no message at all.
+            if not several or path in request.joined:
+                raise InputError(f'{path.name}: ' * several + str(error)) from None
+            notes.append(f'Warning: {path.name} is unused, as it {error}.')
+    chosen, tables = select(sheets, request), []
+    for sheet in sheets:
+        if own := {name: series for name, series in chosen.items() if series.sheet is sheet}:
+            with within(sheet.path.name) if several else nullcontext():
+                tables.append(_table(sheet, own, request, repeats=False))
+            notes += [f'{sheet.path.name}: ' * several + note for note in tables[-1].notes]
+        elif request.joined:
+            notes.append(f'Warning: {sheet.path.name} is unused; name the signal that it holds.')
+    origin, signals = min((table.origin for table in tables), default=0.0), {}
+    for table in tables:
+        for name, (rows, value) in table.cells.items():
+            if name == 'lead_range':
+                value[value >= request.no_lead_above] = np.inf
+            signals[name] = Signal(table.time[rows] + (table.origin - origin), value)
+    _check_overlap(signals, chosen)
+    return Recording(signals, notes, None if several else _own_parameters(sheets[0]))

@@ -31,7 +31,7 @@ def read_object_csv(path: Path, request: Request, settings: Settings, p: Paramet
     if settings.yaw_rate.topic != '':
         sources['yaw_rate'] = settings.yaw_rate
     needed = ('objects.x', 'objects.y', 'ego_speed') if asked else ()
-    table = read_table(path, replace(request, sources=sources, needed=needed), repeats=True)
+    table = read_table(path, replace(request, sources=sources, needed=needed))
     cells = {name: dict(zip(rows.tolist(), values.tolist()))
              for name, (rows, values) in table.cells.items()}
     # A log of the car's own position has x and y too, but one row for each time.

@@ -11,6 +11,7 @@ from carfollow_ros.recording.signals import LABELS, Signal
 _FAST = 42.0  # m/s; 150 km/h, but an everyday figure if it is km/h
 _BRISK = 3.8  # m/s² sustained for a second: rare, but gentle if the speeds are km/h
 _FAR = 300.0  # m; few radars reach it
+_NEAR = 0.1  # m; not even a small robot stays closer throughout
 _WINDOW = 1.0  # s over which a change in range is compared with the range rate
 
 
@@ -24,6 +25,19 @@ def reject_impossible(name: str, signal: Signal) -> list[str]:
             f'the first is {signal.value[wild[0]]:g}, at {signal.time[wild[0]]:.2f} s.')
     signal.value[wild] = np.nan
     return [note]
+
+
+def hole_warnings(speed: Signal) -> list[str]:
+    """Tell where a lead that drives this speed has no recording to go by."""
+    steps = np.diff(speed.time)
+    # The lower median, so that a hole among very few samples does not pass for their period.
+    holes = np.flatnonzero(steps > max(_WINDOW, 3 * np.sort(steps)[(len(steps) - 1) // 2]))
+    if not len(holes):
+        return []
+    worst = holes[np.argmax(steps[holes])]
+    return [f'Warning: the speed was not recorded for {steps[worst]:g} s from '
+            f'{speed.time[worst]:g} s on{f", the longest of {len(holes)} holes" * (len(holes) > 1)}'
+            '. Across a hole the lead changes speed evenly; split the file there to avoid that.']
 
 
 def _speed_warning(speed: Signal, unit_given: bool) -> str | None:
@@ -50,9 +64,9 @@ def _sentinel_warning(gap: Signal) -> str | None:
     if apart and len(values) - len(rest) > max(0.005 * len(values), 2):
         return (f'Warning: the range is often exactly {top:g}. If that means no lead, '
                 f'give --no-lead-above {top:g}.')
-    if np.median(values) > _FAR:
-        return (f'Warning: ranges of about {np.median(values):.0f} hardly look like metres. '
-                'Put the unit in the heading, or set lead_range.scale.')
+    if np.median(values) > _FAR or 0 < top < _NEAR:
+        return (f'Warning: ranges of about {np.median(values):.4g} hardly look like metres. '
+                'Check --range-unit, and --decimal-mark if thousands are separated.')
     if np.mean(values <= 0) > 0.005:
         return ('Warning: some ranges are 0, which counts as contact, or negative, which is a bad '
                 'reading. If they mean no lead, replace them with inf.')

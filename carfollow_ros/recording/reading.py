@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +13,7 @@ from carfollow_ros.errors import InputError, within
 from carfollow_ros.files.text import read_bytes
 from carfollow_ros.recording.csv_file import read_csv
 from carfollow_ros.recording.object_csv import read_object_csv
-from carfollow_ros.recording.plausibility import reject_impossible, warnings
+from carfollow_ros.recording.plausibility import hole_warnings, reject_impossible, warnings
 from carfollow_ros.recording.sightings import Sightings
 from carfollow_ros.recording.signals import LABELS, Recording, Request, Signal, flag
 from carfollow_ros.wiring.mapping import Input
@@ -22,24 +23,45 @@ _BAG_SUFFIXES = ('.bag', '.mcap', '.db3', '.zstd')
 _BAG_MAGIC = (b'#ROSBAG', b'\x89MCAP', b'SQLite')
 
 
-def _identify(path: Path) -> tuple[Path, bool]:
-    """Return what to open, and whether it is a CSV file."""
+def _holds_bag(folder: Path) -> bool:
+    return any(file.name == 'metadata.yaml' or file.suffix in _BAG_SUFFIXES
+               for file in _files(folder))
+
+
+def _files(folder: Path) -> list[Path]:
+    try:
+        return sorted(file for file in folder.iterdir() if file.is_file() and file.name[0] != '.')
+    except OSError as error:
+        raise InputError(f'cannot be read ({error.strerror}); check the path') from None
+
+
+def _identify(path: Path) -> tuple[Path, list[Path]]:
+    """Return what to open, and its CSV files, of which a bag has none."""
     if path.name == 'metadata.yaml':
         path = path.parent
-    if path.is_dir() and (path / 'metrics.json').exists():  # a folder of results
-        path = path / 'bag' if (path / 'bag').exists() else path / 'trace.csv'
+    if path.is_dir() and not _holds_bag(path):
+        if not (path / 'metrics.json').exists():
+            return path, [file for file in _files(path) if file.suffix.lower() in ('.csv', '.tsv')]
+        path = path / 'bag' if (path / 'bag').exists() else path / 'trace.csv'  # of results
     if not path.is_dir():
         if not (head := read_bytes(path, 8)):
             raise InputError('is empty; record or export it again')
         if path.suffix not in _BAG_SUFFIXES and not head.startswith(_BAG_MAGIC):
-            return path, True
-    return path, False
+            return path, [path]
+    return path, []
 
 
 def _read(path: Path, request: Request, progress: Callable[[int, int], None]) -> Recording:
-    path, is_csv = _identify(path)
-    if is_csv:
-        return read_csv(path, request)
+    path, files = _identify(path)
+    for other in request.joined:
+        with within(other):
+            more = _identify(other)[1]
+        if not (files and more):
+            raise InputError(f'cannot be joined with {other}, as only CSV files can; give one bag, '
+                             'or the folder of a split one')
+        files += more
+    if files:
+        return read_csv(list(dict.fromkeys(files)), request)
     from carfollow_ros.recording.bag_file import read_bag  # rosbags is needed for bags alone
 
     return read_bag(path, request, progress)
@@ -66,6 +88,9 @@ def read_recording(path: Path, request: Request,
     if lead and ('lead_range_rate' not in signals or request.sources['lead_speed'].topic):
         rate = lead.value - signals['ego_speed'].at(lead.time)
         signals['lead_range_rate'] = Signal(lead.time, rate)
+    if request.range_unit not in (None, 'm') and 'lead_range_rate' in signals and not lead:
+        recording.notes.append('--range-unit leaves the range rate alone: it is in m/s unless its '
+                               'heading or lead_range_rate.scale says otherwise.')
     start = min(signal.time[0] for signal in signals.values())
     recording.signals = {name: Signal(s.time - start, s.value) for name, s in signals.items()}
     if recording.parameters is None:
@@ -77,21 +102,29 @@ def read_sightings(path: Path, request: Request, settings: Settings, p: Paramete
                    progress: Callable[[int, int], None]) -> Sightings | None:
     """Return the lists or scans that `settings` name or, with none named, any that are found."""
     with within(path):
-        path, is_csv = _identify(path)
-        if is_csv:
-            return read_object_csv(path, request, settings, p, settings.names_objects)
+        path, files = _identify(path)
+        if len(files) > 1 or request.joined:
+            if settings.names_objects:
+                raise InputError('objects must be in one CSV file with the speed; give that alone')
+            return None
+        if files:
+            return read_object_csv(files[0], request, settings, p, settings.names_objects)
         from carfollow_ros.recording.object_bag import read_object_bag
 
-        return read_object_bag(path, request, settings, p, progress)
+        found = read_object_bag(path, request, settings, p, progress)
+        if found and request.range_unit not in (None, 'm'):
+            raise InputError('--range-unit does not apply to objects or scans in a bag; drop it')
+        return found
 
 
 def read_speed(path: Path, source: Input, unit: str | None,
-               time_column: str | None = None) -> tuple[Signal, list[str]]:
-    """Return a recorded speed for a lead to drive, and the notes on it."""
-    recording = read_recording(path, Request({'ego_speed': source}, ('ego_speed',), unit,
-                                             time_column=time_column))
+               like: Request | None = None) -> tuple[Signal, list[str]]:
+    """Return a recorded speed for a lead to drive, and notes. `like` has the other options."""
+    recording = read_recording(path, replace(like or Request({}, ()), speed_unit=unit,
+                                             sources={'ego_speed': source}, needed=('ego_speed',)))
     speed = recording.signals['ego_speed'].finite()
     time, first = np.unique(speed.time, return_index=True)
     if len(time) < 2:
         raise InputError(f'{path}: has only one speed; a lead needs a drive')
-    return Signal(time - time[0], np.maximum(speed.value[first], 0.0)), recording.notes
+    speed = Signal(time - time[0], np.maximum(speed.value[first], 0.0))
+    return speed, recording.notes + hole_warnings(speed)

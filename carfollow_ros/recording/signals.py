@@ -5,15 +5,17 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from math import inf
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from carfollow_ros.errors import InputError, nearest, shown
+from carfollow_ros.recording.units import LENGTH, TIME, UNITS
 from carfollow_ros.wiring.mapping import Input
 from carfollow_ros.wiring.object_settings import FIELDS
 
-SPEED_UNITS = {'m/s': 1.0, 'km/h': 1 / 3.6, 'mph': 0.44704}
+SPEED_UNITS = {'m/s': 1.0, 'km/h': 1 / 3.6, 'mph': 0.44704, 'ft/s': 0.3048}
 SPEEDS = ('ego_speed', 'lead_speed')  # what --speed-unit applies to
 LABELS = {'lead_range': 'range', 'lead_range_rate': 'range rate', 'ego_speed': 'speed',
           'lead_speed': "lead's speed", 'command': 'recorded command', 'time': 'time',
@@ -54,17 +56,30 @@ class Request:
     no_lead_above: float = inf
     time_column: str | None = None
     optional: tuple[str, ...] = ()  # may be absent even though named
+    range_unit: str | None = None
+    time_unit: str | None = None
+    decimal_mark: str | None = None
+    joined: tuple[Path, ...] = ()  # further CSV files of the same drive
 
     def lacks(self, name: str) -> bool:
         """Tell whether it is an error not to find a signal."""
         named = name in self.sources and bool(self.sources[name].topic)
         return name in self.needed or (named and name not in self.optional)
 
+    def unit_option(self, name: str) -> tuple[str, float | None]:
+        """Return the option for a signal's unit, if there is one, and its factor, if given."""
+        if name in SPEEDS:
+            return '--speed-unit', SPEED_UNITS.get(self.speed_unit or '')
+        if name == 'time':
+            return '--time-unit', TIME.get(self.time_unit or '')
+        if UNITS.get(name) is LENGTH:
+            return '--range-unit', LENGTH.get(self.range_unit or '')
+        return '', None
+
     def speed_scale(self, name: str) -> float:
-        """Return the factor that --speed-unit stands for, for one signal."""
-        if not self.speed_unit or name not in SPEEDS:
-            return 1.0
-        return SPEED_UNITS[self.speed_unit] / abs(self.sources[name].scale)
+        """Return the factor on a signal's `scale` that --speed-unit or --range-unit stands for."""
+        factor = self.unit_option(name)[1]
+        return 1.0 if factor is None else factor / abs(self.sources[name].scale)
 
 
 @dataclass

@@ -93,7 +93,7 @@ def test_doubtful_unit_or_sign_gets_a_warning(tmp_path, row, words):
     (b'\x01\x02\x00\x00\x00\xff' * 9, 'neither a bag nor CSV'),
     (csv_text('time,dist,x,speed'), 'Use --lead-range.*It has: time, dist, x, speed'),
     (csv_text('time,range,speed,Speed'), 'go by the same name'),
-    (csv_text('time,range,x,speed (knots)'), "in 'knots'"),
+    (csv_text('time,range,x,speed (rpm)'), "in 'rpm'"),
     (CLEAN.replace('59.0', 'far'), "line 7: 'far' in column 'lead_range' is not a number"),
     (CLEAN.replace('\n0.5,', '\n0.1,'), 'line 7: time goes back'),
     (CLEAN.replace('\n0.5,', '\n01/02/2024,'), 'line 7.*is not a time'),

@@ -1,0 +1,98 @@
+"""Take a heading apart into a name and the units that it states."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from typing import NamedTuple
+
+from carfollow_ros.recording.units import ALL_UNITS, key
+
+# In order of preference, and without case, spaces or punctuation.
+USUAL_NAMES = {
+    'time': ('time', 't', 'timestamp', 'stamp', 'cycsecs', 'seconds', 'secs', 'elapsed',
+             'elapsedtime', 'datetime', 'utc', 'timeutc', 'epoch', 'unixtime', 'timeelapsed', 'ts',
+             'logtime', 'sec', 'millis', 'micros', 'milliseconds', 'zeit'),
+    'lead_range': ('leadrange', 'range', 'gap', 'spacegap', 'leaddist', 'leaddistance', 'spacing'),
+    'lead_range_rate': ('leadrangerate', 'rangerate', 'relativevelocity', 'relativespeed',
+                        'relvel', 'relspeed'),
+    'ego_speed': ('egospeed', 'speed', 'egovelocity', 'velocity', 'vehiclespeed', 'cycmps'),
+    'lead_speed': ('leadspeed', 'leadvelocity', 'leaderspeed'),
+    'command': ('command', 'commandacceleration', 'cmdaccel', 'accelcmd', 'accelerationcommand',
+                'accelcommand', 'commandaccel', 'accelerationcmd', 'cmdacceleration', 'acccmd',
+                'cmdacc', 'commandedacceleration', 'commandedaccel', 'acmd', 'axcmd', 'cmd'),
+}
+# Of a file with a row for each object. They are too common to tell a header by.
+OBJECT_NAMES = {
+    'objects.x': ('objectx', 'x'), 'objects.y': ('objecty', 'y'), 'objects.vx': ('objectvx', 'vx'),
+    'objects.width': ('width',), 'objects.length': ('length',), 'new_track': ('newtrack',),
+    'objects.identity': ('identity', 'objectid', 'trackid', 'id', 'track', 'slot'),
+    'yaw_rate': ('yawrate',),
+}
+_USUAL = {name for names in USUAL_NAMES.values() for name in names}
+_BRACKETS = re.compile(r'[(\[{](?:in )?([^()\[\]{}]*)[)\]}]')
+_INDEX = re.compile(r'\d+(?:[,;] ?\d+)*$')
+# What tools put around a topic's name: rostopic's prefix, and the field that holds the number.
+_WRAPPING = re.compile(r'^field\.|(?:^|(?<=[./:]))(?:data|value|(?:twist[./]){1,2}linear[./]x'
+                       r'|accel[./]linear[./]x|(?<=range[./:])range)$', re.I)
+_WORD = re.compile(r'[A-Z]+(?![a-z])\d*|[A-Z]?[^\W_A-Z]+')
+# As a word amid others, these are more likely something else than a unit.
+_COMMON_WORDS = {'m', 's', 'g', 'h', 'in', 'min', 'mi', 'hr', 'second', 'micro', 'nano', 'dm',
+                 'ns', 'us', 'foot', 'yard', 'mile', 'kt', 'kn'}
+_GLUED = re.compile(r'(.+?)(kmh|kmph|kph|mph|mps2?|fps|feet|millis|micros|nanos)$')
+_LONGEST = 4  # words in a unit, as in "metres per second squared"
+
+
+class Heading(NamedTuple):
+    """The words of a name, in lower case, and each unit that stood among them."""
+
+    words: tuple[str, ...]
+    units: tuple[str, ...]  # one that ends in ? may be just a word, as the `in` of `speed_in`
+
+    @property
+    def name(self) -> str:
+        """The name in the form of `USUAL_NAMES`."""
+        return ''.join(self.words)
+
+
+def _unit_among(words: list[str]) -> tuple[int, int] | None:
+    """Return where a unit starts and ends: the last and longest that leaves a name."""
+    for end in range(len(words), 0, -1):
+        for start in range(max(end - _LONGEST, int(end == len(words))), end):
+            unit = ''.join(words[start:end])
+            if unit in ALL_UNITS and (end == len(words) or unit not in _COMMON_WORDS):
+                return start, end
+    return None
+
+
+def _unglued(word: str) -> list[str]:
+    """Split a unit from a name where neither case nor punctuation does, as in `rangemm`."""
+    if word in _USUAL or word in ALL_UNITS:
+        return [word]
+    for cut in range(3, len(word) - 1):
+        if word[:cut] in _USUAL and word[cut:] in ALL_UNITS:
+            return [word[:cut], word[cut:]]
+    return list(match.groups()) if (match := _GLUED.match(word)) else [word]
+
+
+def parse(heading: str) -> Heading:
+    """Find units in brackets, or as words anywhere in the name."""
+    text = unicodedata.normalize('NFKC', heading).strip().strip('"\'').replace('°', ' deg')
+    units = []
+    for match in reversed(list(_BRACKETS.finditer(text))):
+        inside = match[1].strip()
+        # Unknown text at the end counts as a unit, so that it is refused rather than ignored.
+        if key(inside) in ALL_UNITS or not (_INDEX.match(inside) or text[match.end():].strip()):
+            units.append(inside)
+            text = f'{text[:match.start()]} {text[match.end():]}'.strip()
+    words = [part for word in _WORD.findall(_WRAPPING.sub('', text))
+             for part in _unglued(word.lower())]
+    units = [unit for unit in units if unit.strip('-')]
+    if ''.join(words) in _USUAL:  # such as cycSecs, or millis
+        units += [word for word in words[-1:] if word in ALL_UNITS and not units]
+    elif not units and (span := _unit_among(words)):
+        start, end = span
+        unit = ''.join(words[start:end])
+        units.append(unit + '?' * (unit == 'in' or end < len(words)))
+        words = words[:start - (words[start - 1:start] == ['in'])] + words[end:]
+    return Heading(tuple(words), tuple(units))
