@@ -44,7 +44,9 @@ def _values(name: str, series: Series, cells: Cells, rows: np.ndarray,
                                for row in rows], dtype=float)
     parser = Parser(series, request)
     rows, values = parser.numbers(rows, text, cells.lines)
-    units = list(parser.units) or ([] if series.words else parse(series.sheet.path.stem).units)
+    units = list(parser.units)
+    if not (units or series.words):  # the file's name stands in for the heading, but may say more
+        units = [unit.rstrip('?') + '?' for unit in parse(series.sheet.path.stem).units]
     if series.heading in _IN_FEET and not (units or request.unit_option(name)[1]):
         series.sheet.notes.append(f'Warning: NGSIM gives {series.heading} in feet, but it is taken '
                                   'as SI. If so, give --speed-unit ft/s --range-unit ft.')

@@ -34,14 +34,18 @@ def _rows(lines: list[str], delimiter: str) -> list[list[str]]:
         return []
 
 
+def _depth(text: str) -> int:
+    return sum(map(text.count, '([{')) - sum(map(text.count, ')]}'))
+
+
 def _rejoined(header: list[str], delimiter: str, width: int) -> list[str]:
     """Mend headings that hold an unquoted delimiter, as `covariance[0,0]` or `Speed, km/h`."""
     headings: list[str] = []
     surplus = len(header) - width
-    for cell in header:
+    for index, cell in enumerate(header):
         last = headings[-1] if headings else ''
-        is_open = sum(map(last.count, '([{')) > sum(map(last.count, ')]}'))
-        if surplus > 0 and last and (is_open or key(cell) in ALL_UNITS):
+        is_open = _depth(last) > 0 and any(_depth(later) < 0 for later in header[index:])
+        if is_open or (surplus > 0 and last and key(cell) in ALL_UNITS):
             headings[-1] += delimiter + cell
             surplus -= 1
         else:

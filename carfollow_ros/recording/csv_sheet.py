@@ -110,7 +110,8 @@ class Sheet:
     def read(self, positions: list[int]) -> Cells:
         """Return some columns, and the first, of every row after the header."""
         positions, width = sorted({0, *positions}), len(self.layout.headings)
-        pick, rows, lines, overlong = itemgetter(*positions, 0), [], [], []
+        pick = itemgetter(*positions, 0)  # with one position alone it would give no tuple
+        rows, overlong, lines = [], [], list[int]()
         reader = csv.reader(self._whole_lines(), delimiter=self.layout.delimiter,
                             skipinitialspace=True)
         try:

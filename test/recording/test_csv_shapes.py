@@ -63,6 +63,7 @@ def test_time_is_read_in_each_spelling(tmp_path, heading, cell):
 
 SHAPES = {
     'commas in headings': text('t,p[1,2],Speed, km/h,gap', lambda t, v, g: f'{t},7,{v * 3.6},{g}'),
+    'and at the end of rows': text('t,p[1,2],speed,gap', lambda t, v, g: f'{t},7,{v},{g},'),
     'hash': text('tag,t,speed,gap', lambda t, v, g: f'#REF!,{t},{v},{g}\n# a note, 1, 2'),
     'units in cells': text('t,speed,gap', lambda t, v, g: f'{t},{v * 3.6} km/h,{g * 100}cm'),
     'sparse': text('__time,/a/ego/speed/twist/twist/linear/x,/a/lead/range/range',
@@ -109,6 +110,13 @@ def test_files_are_joined_on_their_clock(tmp_path):
     gap.write_text(text('Time,data', lambda t, v, g: f'{t},{g}'))
     with pytest.raises(InputError, match='one clock'):
         read(tmp_path)
+
+
+@pytest.mark.parametrize('stem, factor', [('wheel_speed_kmh', 3.6), ('stamped_in_ns', 1)])
+def test_name_of_a_topics_file_may_give_its_unit(tmp_path, stem, factor):
+    saved(tmp_path, text('Time,data', lambda t, v, g: f'{t},{v * factor}'), f'{stem}.csv')
+    saved(tmp_path, text('Time,data', lambda t, v, g: f'{t},{g}'), 'gap.csv')
+    check(read(tmp_path, stem))
 
 
 def test_command_line_takes_several_files_in_feet(tmp_path):
