@@ -2,21 +2,20 @@
 
 from __future__ import annotations
 
-import gc
 import json
 import re
 from array import array
-from collections.abc import Callable
-from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from rosbags import rosbag1
 
-from carfollow_ros.errors import InputError, within
-from carfollow_ros.recording.bag_storage import cause, decoder, open_bag
+from carfollow_ros.control.parameters import Parameters
+from carfollow_ros.errors import InputError
+from carfollow_ros.recording.bag_parts import Connection
+from carfollow_ros.recording.bag_stamps import StampWatch
+from carfollow_ros.recording.bag_storage import Handler, Progress, open_bag
 from carfollow_ros.recording.signals import (
     PARAMETERS_TOPIC,
     Recording,
@@ -25,12 +24,10 @@ from carfollow_ros.recording.signals import (
     flag,
     not_found,
 )
-from carfollow_ros.wiring.mapping import NAMES, TOPICS, Input, Reader, check_path, path_for, reader
+from carfollow_ros.wiring.mapping import NAMES, TOPICS, Input, check_path, path_for, reader
 
 _USUAL = {**dict(zip(NAMES, TOPICS)), 'command': 'command/acceleration', 'lead_speed': 'lead/speed'}
 _HINT = ', as /topic or /topic:field.path'
-
-Progress = Callable[[int, int], None]  # steps done, of how many
 
 
 def locate(name: str, source: Input, kinds: dict[str, str], near: str) -> Input | None:
@@ -60,71 +57,49 @@ def _select(request: Request, kinds: dict[str, str]) -> dict[str, Input]:
 
 
 class _Collector:
-    """Decodes messages into samples."""
+    """Turns messages into samples."""
 
     def __init__(self, request: Request, sources: dict[str, Input]) -> None:
         self._request, self._sources = request, sources
         self.samples = {name: (array('q'), array('d')) for name in sources}
         self.parameters: dict[str, Any] | None = None
-        self.count = 0
 
-    def _readers(self, connection: Any, message: Any) -> list[tuple[Reader, Any, Any]]:
-        found = []
+    def handler(self, connection: Connection, example: Any) -> Handler:
+        """Return what takes the messages of one connection."""
+        if connection.topic == PARAMETERS_TOPIC:
+            self.parameters = dict(json.loads(example.data)['controller'])
+        readers = []
         for name, source in self._sources.items():
             if source.topic == connection.topic:
-                check_path(message, path_for(source, connection.msgtype))
+                check_path(example, path_for(source, connection.kind))
                 scaled = replace(source, scale=source.scale * self._request.speed_scale(name))
-                found.append((reader(name, scaled, connection.msgtype, self._request.no_lead_above),
-                              *self.samples[name]))
-        return found
+                readers.append((reader(name, scaled, connection.kind, self._request.no_lead_above),
+                                *self.samples[name]))
 
-    def take(self, bag: Any, connections: list[Any], progress: Callable[[int], None]) -> None:
-        """Read one bag or storage file."""
-        handlers: dict[int, Any] = {}
-        for connection, stamp, data in bag.messages(connections):
-            if connection.id not in handlers:
-                with within(connection.topic):
-                    decode = decoder(connection, data, isinstance(bag, rosbag1.Reader))
-                    handlers[connection.id] = decode, self._readers(connection, decode(data))
-                if connection.topic == PARAMETERS_TOPIC:
-                    self.parameters = dict(json.loads(decode(data).data)['controller'])
-            decode, readers = handlers[connection.id]
-            message = decode(data)
-            for read, stamps, values in readers:
+        def take(time: int, message: Any) -> None:
+            for read, times, values in readers:
                 if (value := read(message)) is not None:
-                    stamps.append(stamp)
+                    times.append(time)
                     values.append(value)
-            self.count += 1
-            if not self.count % 5000:
-                progress(self.count)
+        return take
 
 
-def read_bag(path: Path, request: Request, progress: Progress) -> Recording:
-    """Read the requested signals, at the times when they were recorded, not their stamps."""
+def read_bag(path: Path, request: Request, progress: Progress,
+             stamp_timeout: float | None = Parameters.input_timeout) -> Recording:
+    """Read the requested signals, at the times when they were recorded, not their stamps.
+
+    `stamp_timeout` is the node's `input_timeout`, or `None` if it ignores stamps.
+    """
     notes: list[str] = []
-    with ExitStack() as stack:
-        if gc.isenabled():  # millions of short-lived records would set it off for nothing
-            gc.disable()
-            stack.callback(gc.enable)
-        bags = open_bag(path, stack, notes)
-        connections = [c for bag in bags for c in bag.connections if c.msgcount]
-        if not connections:
+    with open_bag(path, notes) as bag:
+        if not bag.kinds:
             raise InputError('holds no messages; record it again')
-        sources = _select(request, dict(sorted((c.topic, c.msgtype) for c in connections)))
-        topics = {PARAMETERS_TOPIC, *(source.topic for source in sources.values())}
-        total = sum(c.msgcount for c in connections if c.topic in topics)
+        sources = _select(request, bag.kinds)
         collector = _Collector(request, sources)
-        for bag in bags:
-            try:
-                if wanted := [c for c in bag.connections if c.topic in topics]:
-                    collector.take(bag, wanted, lambda count: progress(count, total))
-            except InputError:
-                raise
-            except Exception as error:  # damage surfaces as whatever the parser raises
-                if not collector.count:
-                    raise InputError(f'is damaged ({cause(error)}); copy it again') from None
-                notes.append(f'Warning: the bag is damaged ({cause(error)}). '
-                             f'Only {collector.count} of {total} messages are used.')
+        watch = StampWatch(collector.handler, stamp_timeout,
+                           {sources[name].topic for name in NAMES if name in sources})
+        bag.read({PARAMETERS_TOPIC, *(source.topic for source in sources.values())},
+                 watch.handler, progress)
     start = min((min(stamps) for stamps, _ in collector.samples.values() if stamps), default=0)
     signals = {}
     for name, (stamps, values) in collector.samples.items():
@@ -132,4 +107,5 @@ def read_bag(path: Path, request: Request, progress: Progress) -> Recording:
         order = np.argsort(since, kind='stable')
         signals[name] = Signal(since[order] / 1e9, np.array(values)[order])
     used = ', '.join(f'{name}: {source.topic}' for name, source in sources.items())
-    return Recording(signals, [f'Topics used: {used}.', *notes], collector.parameters)
+    return Recording(signals, [f'Topics used: {used}.', *notes, *watch.notes(start)],
+                     collector.parameters)

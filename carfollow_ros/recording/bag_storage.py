@@ -1,118 +1,174 @@
-"""Open a bag in any of its forms, and decode its messages, through the rosbags library."""
+"""Open a bag in any of its forms, and account for every message that it should hold.
+
+rosbags is not asked to open ROS 2 files: it passes over a write-ahead log, refuses a file for one
+unrelated topic, and silently drops topics on which metadata.yaml and the file differ.
+"""
 
 from __future__ import annotations
 
-import re
+import gc
 import shutil
-import struct
 import tempfile
-from collections.abc import Callable
-from contextlib import ExitStack, closing
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Callable, Container, Iterator
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from typing import Any
 
-from rosbags import rosbag1, rosbag2
-from rosbags.typesys import Stores, get_types_from_idl, get_types_from_msg, get_typestore
+from rosbags import rosbag1
 
-from carfollow_ros.errors import InputError
+from carfollow_ros.errors import InputError, within
 from carfollow_ros.files.text import read_bytes
-from carfollow_ros.wiring.mapping import FLOAT64
+from carfollow_ros.recording.bag_decoding import decoder
+from carfollow_ros.recording.bag_folder import listing, storage_files
+from carfollow_ros.recording.bag_mcap import McapFile
+from carfollow_ros.recording.bag_parts import ZSTD_MAGIC, Connection, Message, Storage, cause, zstd
+from carfollow_ros.recording.bag_sqlite import SqliteFile
 
-_MAGIC = {b'#ROSBAG': '.bag', b'\x89MCAP': '.mcap', b'SQLite': '.db3', b'\x28\xb5\x2f\xfd': '.zstd'}
-_REMEDIES = {'.bag': '`rosbag reindex`', '.mcap': '`mcap recover`', '.db3': '`sqlite3 .recover`',
-             '.zstd': '`zstd -d`'}
-_unpack_float64 = struct.Struct('<4xd').unpack
+Progress = Callable[[int, int], None]  # steps done, of how many
+Handler = Callable[[int, Any], None]  # takes a bag time in ns and a decoded message
+HandlerFor = Callable[[Connection, Any], Handler]  # is shown a connection's first message
 
-
-@dataclass(slots=True)
-class _Float64:
-    data: float
-
-
-def cause(error: Exception) -> str:
-    """Put a library's error on one short line."""
-    return ' '.join(str(error).split())[:120].rstrip('.') or type(error).__name__
+_REPAIRS = {b'#ROSBAG': '`rosbag reindex`', b'\x89MCAP': '`mcap recover`',
+            b'SQLite': '`sqlite3 .recover`', ZSTD_MAGIC: '`zstd -d`'}
 
 
-def _open_file(path: Path, stack: ExitStack) -> Any:
+class _Ros1File:
+    """A `Storage`."""
+
+    note = ''
+
+    def __init__(self, path: Path, stack: ExitStack) -> None:
+        self._reader = stack.enter_context(rosbag1.Reader(path))
+        self.connections = {
+            c.id: Connection(c.topic, c.msgtype, 'ros1', 'ros1msg', c.msgdef.data, c.msgcount)
+            for c in self._reader.connections}
+
+    def messages(self, keys: set[int]) -> Iterator[Message]:
+        wanted = [c for c in self._reader.connections if c.id in keys]
+        return ((c.id, time, data) for c, time, data in self._reader.messages(wanted))
+
+
+def _open_file(path: Path, stack: ExitStack) -> Storage:
     """Open one storage file. Its first bytes tell its kind, since names mislead."""
     head = read_bytes(path, 8)
-    kind = next((kind for magic, kind in _MAGIC.items() if head.startswith(magic)), None)
-    if kind is None:
+    if not (magic := next(filter(head.startswith, _REPAIRS), None)):
         raise InputError('is empty; record it again' if not head else
                          'does not begin like a ROS 1 bag, MCAP or sqlite3 file; copy it again')
     try:
-        if kind == '.bag':
-            return stack.enter_context(rosbag1.Reader(path))
-        if kind == path.suffix != '.zstd':
-            return stack.enter_context(rosbag2.Reader(path))
-        scratch = Path(stack.enter_context(tempfile.TemporaryDirectory()), 'bag' + kind)
-        if kind != '.zstd':  # rosbags goes by the name
-            scratch.symlink_to(path.absolute())
-            return stack.enter_context(rosbag2.Reader(scratch))
-        zstd = rosbag2.reader.zstd
-        with closing(zstd.open(path, 'rb')) as packed, scratch.open('wb') as unpacked:
+        if magic == b'#ROSBAG':
+            return _Ros1File(path, stack)
+        if magic != ZSTD_MAGIC:
+            return SqliteFile(path, stack) if magic == b'SQLite' else McapFile(path, stack)
+        scratch = Path(stack.enter_context(tempfile.TemporaryDirectory()), 'bag')
+        with closing(zstd().open(path, 'rb')) as packed, scratch.open('wb') as unpacked:
             shutil.copyfileobj(packed, unpacked)
+    except ImportError:
+        raise
     except Exception as error:  # damage surfaces as whatever the parser or decompressor raises
+        if isinstance(error, OSError) and error.errno:
+            raise InputError(f'cannot be opened ({error.strerror}); check its permissions, and '
+                             'that TMPDIR has room for a copy') from None
         raise InputError(f'is cut off or damaged ({cause(error)}); copy it again, or repair it '
-                         f'with {_REMEDIES[kind]}') from None
+                         f'with {_REPAIRS[magic]}') from None
     return _open_file(scratch, stack)
 
 
-def open_bag(path: Path, stack: ExitStack, notes: list[str]) -> list[Any]:
-    """Return readers for a bag. Of a damaged folder, these are the files that can be read."""
-    if not path.is_dir():
-        return [_open_file(path, stack)]
-    problem = 'metadata.yaml is missing'
-    if (path / 'metadata.yaml').exists():
+class Bag:
+    """The open files of a bag, by name. `claimed` is each topic's count in metadata.yaml."""
+
+    def __init__(self, files: dict[str, Storage], claimed: dict[str, int],
+                 notes: list[str]) -> None:
+        self._files, self._claimed, self._notes = files, claimed, notes
+        self._connections = [c for file in files.values() for c in file.connections.values()]
+        self.kinds = dict(sorted((c.topic, c.kind) for c in self._connections if c.count))
+        self._done, self._problem = 0, ''
+        defined = {c.kind: c for c in self._connections if c.definition}
+        for c in self._connections:  # one file of a split bag may define a type for all
+            if not c.definition and c.kind in defined:
+                c.language, c.definition = defined[c.kind].language, defined[c.kind].definition
+
+    def read(self, topics: Container[str | None], handler_for: HandlerFor,
+             progress: Progress) -> None:
+        """Hand over the messages of some topics, and note any shortfall."""
+        held: Counter[str] = Counter()
+        for connection in self._connections:
+            held[connection.topic] += connection.count
+        total = sum(count for topic, count in held.items() if topic in topics)
+        for name, file in self._files.items():
+            if keys := {key for key, c in file.connections.items() if c.topic in topics}:
+                try:
+                    self._read_file(file, keys, handler_for, lambda done: progress(done, total))
+                except (InputError, ImportError):
+                    raise
+                except Exception as error:  # damage surfaces as whatever the parser raises
+                    self._problem = cause(error)
+            if file.note:
+                self._notes.append(f'Warning: {name} {file.note}.')
+        if self._done < total or self._problem:
+            problem = self._problem or 'messages are missing'
+            if not self._done:
+                raise InputError(f'is damaged ({problem}); copy it again')
+            self._notes.append(f'Warning: the bag is damaged ({problem}). '
+                               f'Only {self._done} of {total} messages are used.')
+        # A topic that is lost whole cannot have been asked for, and may have been wanted.
+        if short := [f'{held[topic]} of {count} on {topic}' for topic, count in
+                     self._claimed.items() if held[topic] < count
+                     and (topic in topics or not held[topic])]:
+            self._notes.append('Warning: the bag has fewer messages than metadata.yaml lists: '
+                               f'{", ".join(short)}.')
+
+    def _read_file(self, file: Storage, keys: set[int], handler_for: HandlerFor,
+                   progress: Callable[[int], None]) -> None:
+        handlers: dict[int, tuple[Callable[[bytes], Any], Handler]] = {}
+        for key, time, data in file.messages(keys):
+            try:
+                if key not in handlers:
+                    connection = file.connections[key]
+                    with within(connection.topic):
+                        decode = decoder(connection, data)
+                        handlers[key] = decode, handler_for(connection, decode(data))
+                decode, take = handlers[key]
+                take(time, decode(data))
+            except (InputError, ImportError):
+                raise
+            except Exception as error:  # one bad message spoils no other
+                self._problem = cause(error)
+                continue
+            self._done += 1
+            if not self._done % 1000:
+                progress(self._done)
+
+
+def _open_folder(folder: Path, stack: ExitStack, notes: list[str]) -> Bag:
+    claimed, files, failures = listing(folder), {}, []
+    for file in storage_files(folder, claimed, notes):
         try:
-            return [stack.enter_context(rosbag2.Reader(path))]
-        except Exception as error:
-            problem = cause(error)
-    readers, failures = [], []
-    for file in sorted(file for file in path.iterdir() if file.suffix in _REMEDIES):
-        try:
-            readers.append(_open_file(file, stack))
+            files[file.name] = _open_file(file, stack)
         except InputError as error:
             failures.append(f'{file.name} {error}')
-    if not readers:
-        raise InputError(failures[0] if failures else 'holds no bag files; name the folder that '
-                         'holds metadata.yaml, or a bag or CSV file')
-    notes.append(f'Warning: {"; ".join(failures) or problem}. Only the files that open are used.')
-    return readers
+    if not files:
+        remedy = ('name its trace.csv' if (folder / 'trace.csv').exists() else
+                  'copy it again, with the files that metadata.yaml lists' if claimed.files else
+                  'name the folder that holds metadata.yaml, or a bag or CSV file')
+        raise InputError(failures[0] if failures else f'holds no bag files; {remedy}')
+    if failures:
+        notes.append(f'Warning: {"; ".join(failures)}. Only the files that open are used.')
+    return Bag(files, claimed.counts, notes)
 
 
-def _definitions(connection: Any) -> dict[str, Any]:
-    text = connection.msgdef.data
-    if connection.msgdef.format.name != 'IDL':
-        return get_types_from_msg(text, connection.msgtype)
-    types = {}
-    for part in filter(str.strip, re.split(r'={80}\nIDL: .*\n', text)):
-        types.update(get_types_from_idl(part))
-    return types
-
-
-def decoder(connection: Any, example: bytes, ros1: bool) -> Callable[[bytes], Any]:
-    """Return the function that decodes a topic's messages, proven on one of them.
-
-    Each topic gets its own types, so that an unrelated one's odd definition does no harm. Old
-    bags carry none; Range is among the standard types that grew after Humble.
-    """
-    kind, own = connection.msgtype, bool(connection.msgdef.data)
-    if kind == FLOAT64 and len(example) == 12 and bytes(example[:2]) == b'\0\1':
-        # The default type, in little-endian CDR, is most of a long drive, and worth a short cut.
-        return lambda data: _Float64(*_unpack_float64(data))
-    problem = f'the bag does not define its type {kind}; record it with Iron or later, or as MCAP'
-    for name in ([Stores.EMPTY] * own + [Stores.LATEST, Stores.ROS2_HUMBLE] * (not ros1)):
-        store = get_typestore(name)
-        try:
-            if name == Stores.EMPTY:
-                store.register(_definitions(connection))
-            if kind in store.types:
-                decode = store.deserialize_ros1 if ros1 else store.deserialize_cdr
-                decode(example, kind)
-                return lambda data, decode=decode: decode(data, kind)  # type: ignore[misc]
-        except Exception as error:
-            problem = f'its {kind} messages cannot be decoded ({cause(error)}); record it again'
-    raise InputError(problem)
+@contextmanager
+def open_bag(path: Path, notes: list[str]) -> Iterator[Bag]:
+    """Open a bag's folder or one file. Of a damaged folder, the files that open are used."""
+    with ExitStack() as stack:
+        if gc.isenabled():  # millions of short-lived records would set it off for nothing
+            gc.disable()
+            stack.callback(gc.enable)
+        if path.is_dir():
+            yield _open_folder(path, stack, notes)
+            return
+        file, claimed = _open_file(path, stack), listing(path.parent)
+        if path.name in claimed.files and len(claimed.files) > 1:
+            notes.append(f'{path.name} is one of the {len(claimed.files)} files of its bag. Name '
+                         'the folder to replay them all.')
+        yield Bag({path.name: file}, claimed.counts if claimed.files == [path.name] else {}, notes)

@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from contextlib import ExitStack
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from rosbags import rosbag1
-
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.errors import InputError, shown, within
-from carfollow_ros.recording.bag_file import Progress, locate
-from carfollow_ros.recording.bag_storage import cause, decoder, open_bag
+from carfollow_ros.recording.bag_file import locate
+from carfollow_ros.recording.bag_parts import Connection
+from carfollow_ros.recording.bag_stamps import StampWatch
+from carfollow_ros.recording.bag_storage import Handler, Progress, open_bag
 from carfollow_ros.recording.sightings import Sightings
 from carfollow_ros.recording.signals import Request
 from carfollow_ros.wiring.frames import ODOMETRY
@@ -79,64 +79,46 @@ def _fit(settings: Settings, request: Request, kinds: dict[str, str],
 
 
 class _Collector:
-    """Decodes messages into samples."""
+    """Turns messages into samples."""
 
     def __init__(self, settings: Settings, p: Parameters, found: Sightings) -> None:
         self._inputs, self._found, self._now = settings.inputs, found, 0.0
         self._perception = Perception(settings, lambda: p, clock=lambda: self._now)
         self._readers = {name: self._perception.reader(name, source)
                          for name, source in self._inputs.items()}
-        self._start: int | None = None
-        self.count = 0
+        self.start: int | None = None
 
-    def take(self, bag: Any, connections: list[Any], progress: Progress, total: int) -> None:
-        """Read one bag or storage file."""
-        decoders, perception = {}, self._perception
-        for connection, stamp, data in bag.messages(connections):
-            if connection.id not in decoders:
-                with within(connection.topic):
-                    decoders[connection.id] = decoder(connection, data,
-                                                      isinstance(bag, rosbag1.Reader))
-            self._start = stamp if self._start is None else self._start
-            self._now, message = (stamp - self._start) / 1e9, decoders[connection.id](data)
-            for name, source in self._inputs.items():
-                if source.topic == connection.topic:
-                    with within(name):  # each time, as only a list with items shows their fields
-                        perception.check(name, source, message)
-                    if (value := self._readers[name](message)) is not None:
-                        self._found.samples.append((self._now, PLACES[name], value))
-                    if PLACES[name] == PLACES['objects']:
-                        self._found.problems.update(perception.problems(name)
-                                                    + perception.problems('path'))
-            self.count += 1
-            if not self.count % 500:
-                progress(self.count, total)
+    def handler(self, connection: Connection, _: Any) -> Handler:
+        """Return what takes the messages of one connection."""
+        return partial(self._take, connection.topic)
+
+    def _take(self, topic: str, time: int, message: Any) -> None:
+        self.start = time if self.start is None else self.start
+        self._now, perception = (time - self.start) / 1e9, self._perception
+        for name, source in self._inputs.items():
+            if source.topic == topic:
+                with within(name):  # each time, as only a list with items shows their fields
+                    perception.check(name, source, message)
+                if (value := self._readers[name](message)) is not None:
+                    self._found.samples.append((self._now, PLACES[name], value))
+                if PLACES[name] == PLACES['objects']:
+                    self._found.problems.update(perception.problems(name)
+                                                + perception.problems('path'))
 
 
 def read_object_bag(path: Path, request: Request, settings: Settings, p: Parameters,
                     progress: Progress) -> Sightings | None:
     """Return the samples at their bag times, or `None` if no list or scan is named or found."""
     found = Sightings()
-    with ExitStack() as stack:
-        bags = open_bag(path, stack, found.notes)
-        connections = [c for bag in bags for c in bag.connections if c.msgcount]
-        kinds = dict(sorted((c.topic, c.msgtype) for c in connections))
-        if not (fitted := _fit(settings, request, kinds, found.notes)):
+    with open_bag(path, found.notes) as bag:
+        if not (fitted := _fit(settings, request, bag.kinds, found.notes)):
             return None
         used = ', '.join(f'{name}: {source.topic}' for name, source in fitted.inputs.items())
         found.notes.insert(0, f'Topics used: {used}.')
-        topics = {source.topic for source in fitted.inputs.values()}
-        total = sum(c.msgcount for c in connections if c.topic in topics)
         collector = _Collector(fitted, p, found)
-        for bag in bags:
-            try:
-                if wanted := [c for c in bag.connections if c.topic in topics]:
-                    collector.take(bag, wanted, progress, total)
-            except InputError:
-                raise
-            except Exception as error:  # damage surfaces as whatever the parser raises
-                if not collector.count:
-                    raise InputError(f'is damaged ({cause(error)}); copy it again') from None
-                found.notes.append(f'Warning: the bag is damaged ({cause(error)}). '
-                                   f'Only {collector.count} of {total} messages are used.')
+        watch = StampWatch(
+            collector.handler, None if settings.stamps == 'ignore' else p.input_timeout,
+            {source.topic for name, source in fitted.inputs.items() if name != 'path'})
+        bag.read({source.topic for source in fitted.inputs.values()}, watch.handler, progress)
+    found.notes += watch.notes(collector.start or 0)
     return found
