@@ -28,6 +28,7 @@ from carfollow_ros.wiring.mapping import NAMES, TOPICS, Input, check_path, path_
 
 _USUAL = {**dict(zip(NAMES, TOPICS)), 'command': 'command/acceleration', 'lead_speed': 'lead/speed'}
 _HINT = ', as /topic or /topic:field.path'
+_TIMEOUT = Parameters().input_timeout
 
 
 def locate(name: str, source: Input, kinds: dict[str, str], near: str) -> Input | None:
@@ -85,7 +86,7 @@ class _Collector:
 
 
 def read_bag(path: Path, request: Request, progress: Progress,
-             stamp_timeout: float | None = Parameters.input_timeout) -> Recording:
+             stamp_timeout: float | None = _TIMEOUT) -> Recording:
     """Read the requested signals, at the times when they were recorded, not their stamps.
 
     `stamp_timeout` is the node's `input_timeout`, or `None` if it ignores stamps.
