@@ -7,7 +7,7 @@
   <maintainer email="maintainers@carfollow-ros.example">carfollow_ros maintainers</maintainer>
   <license>Apache-2.0</license>
 
-  <!-- Bags also need `pip install rosbags`; its rosdep key is pip-only, so it is left out. -->
+  <!-- Bags also need rosbags, whose rosdep key is pip-only; docs/replay.md says how to get it. -->
   <exec_depend>diagnostic_msgs</exec_depend>
   <exec_depend>geometry_msgs</exec_depend>
   <exec_depend>launch</exec_depend>

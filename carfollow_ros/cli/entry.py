@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import sys
+import sysconfig
 from collections.abc import Callable
 
 from carfollow_ros.errors import InputError
@@ -11,6 +12,14 @@ from carfollow_ros.interrupts import INTERRUPTED, ignore_signals
 
 BAD_INPUT = 2
 NO_ROS = 'source a ROS 2 installation or, in the checkout, run `pip install -e ".[jazzy]"`'
+
+
+def _install(what: str) -> str:
+    """Advise on pip, which refuses to touch a Python that the system manages (PEP 668)."""
+    marker = os.path.join(sysconfig.get_path('stdlib'), 'EXTERNALLY-MANAGED')
+    if sys.prefix != sys.base_prefix or not os.path.exists(marker):
+        return f'run `pip install {what}`'
+    return f'run `pip install --user --break-system-packages {what}`, which writes to ~/.local'
 
 
 def _missing(module: str) -> str:
@@ -22,8 +31,8 @@ def _missing(module: str) -> str:
         return f'{module} is not installed; {NO_ROS}'
     package = name.replace('yaml', 'PyYAML')
     if name != module:
-        return f'{module} is missing from {package}; run `pip install --upgrade {package}`'
-    return f'{name} is not installed; run `pip install {package}`'
+        return f'{module} is missing from {package}; {_install(f"--upgrade {package}")}'
+    return f'{name} is not installed; {_install(package)}'
 
 
 def guarded(program: str, work: Callable[[], int]) -> int:
