@@ -138,6 +138,8 @@ class TraceFile:
 
     def flush(self) -> None:
         """Append the new rows."""
-        with self._path.open('a') as file:
-            file.writelines(self._trace.lines(self._written))
+        # Formatting is the slow part. A buffer that emptied during it would end inside a row.
+        rows = ''.join(self._trace.lines(self._written)).encode()
+        with self._path.open('ab') as file:
+            file.write(rows)
         self._written = len(self._trace)

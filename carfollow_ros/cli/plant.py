@@ -38,7 +38,7 @@ def _run() -> int:
     pace = Pace(options.lockstep, speed=inf if options.lockstep else 1.0)
     with ros_engine(options.namespace, options.network, ros_arguments, pace, stop,
                     options.keep_parameters) as engine:
-        out = results_folder.prepare(options.out, session.recordings(scenarios))
+        out = results_folder.prepare(options.out, session.input_files(options.scenarios, scenarios))
         results = batch.run_all(scenarios, engine, out, stop, storage)
     metrics = batch.write_report(results, out, several=len(scenarios) > 1)
     return batch.announce(metrics, out, stop, quiet=options.no_summary)

@@ -15,7 +15,7 @@ from carfollow_ros.files.text import read_text
 from carfollow_ros.files.yaml_file import MAX_BYTES, load_yaml
 from carfollow_ros.interrupts import INTERRUPTED, StopRequest
 from carfollow_ros.jobs import batch, results_folder, supervisor
-from carfollow_ros.jobs.session import Session, car_prefixes, recordings
+from carfollow_ros.jobs.session import Session, car_prefixes, input_files
 from carfollow_ros.jobs.sweep import shipped_sweeps
 from carfollow_ros.report.terminal import say
 from carfollow_ros.scenario import library
@@ -88,7 +88,8 @@ def run(options: Namespace) -> int:
     scenarios = session.load()
     batch.check_storage(session.storage)
     use_ros = _use_ros(options, len(car_prefixes(scenarios)))
-    stop, out = StopRequest(), results_folder.prepare(options.out, recordings(scenarios))
+    stop = StopRequest()
+    out = results_folder.prepare(options.out, input_files(options.scenarios, scenarios))
     if use_ros:
         return _over_dds(session, scenarios, out, stop, options.json)
     results = batch.run_all(scenarios, DirectEngine(), out, stop, session.storage)

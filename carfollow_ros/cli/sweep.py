@@ -28,6 +28,7 @@ def sweep(options: Namespace) -> int:
         except Exception as error:  # runs raise nothing, so this is the pool or the cluster
             lost = f'Lost the cluster at {options.dask}' if options.dask else 'A worker died'
             say(f'{error if isinstance(error, InputError) else lost}. The runs so far are kept')
+    campaign.check_recordings()
     from carfollow_ros.report.sweep import sweep_report  # matplotlib stays out of the workers
 
     summary = campaign.summary()

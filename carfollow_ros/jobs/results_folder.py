@@ -14,8 +14,9 @@ from typing import Any
 from carfollow_ros.errors import InputError
 from carfollow_ros.report.terminal import say
 
-OUTPUTS = ('report.html', 'metrics.json', 'trace.csv', 'trace-car*.csv', 'bag', 'runs',
-           'results.csv', 'journal.jsonl')
+OUTPUTS = ('report.html', 'metrics.json', 'trace.csv', 'trace-car*.csv', 'bag', 'bag.partial',
+           'runs', 'results.csv', 'journal.jsonl')
+BAG_FILES = ('metadata.yaml', '*.mcap', '*.db3', '*.db3-wal', '*.zstd', '*.bag')
 
 
 def unused(path: Path) -> Path:
@@ -31,7 +32,25 @@ def unused(path: Path) -> Path:
             candidate = path.with_name(f'{path.name}-{count}')
 
 
-def prepare(out: str | None, inputs: Iterable[str | None] = ()) -> Path:
+def holds_bag(folder: Path) -> bool:
+    """Tell whether a folder is itself a bag, whatever results lie in it too."""
+    return any(any(folder.glob(pattern)) for pattern in BAG_FILES)
+
+
+def _would_move(given: str | Path, earlier: list[Path]) -> bool:
+    path = Path(os.path.expanduser(given)).absolute()
+    # A folder of results stands for its bag or trace.
+    if path.is_dir() and not holds_bag(path) and any(
+            _would_move(path / name, earlier) for name in ('bag', 'trace.csv')):
+        return True
+    # A link is lost if either it or its target moves.
+    places = (path.resolve(), *(part.parent.resolve() / part.name
+                                for part in Path(os.path.abspath(path), '_').parents))
+    return path.exists() and any(place.is_relative_to(moved.parent.resolve() / moved.name)
+                                 for place in places for moved in earlier)
+
+
+def prepare(out: str | None, inputs: Iterable[str | Path | None] = ()) -> Path:
     """Return a folder with none of our outputs in it; by default a new one under results/."""
     stamp = time.strftime('%Y%m%d-%H%M%S')
     folder = Path(os.path.expanduser(out or 'results')).absolute()
@@ -42,7 +61,7 @@ def prepare(out: str | None, inputs: Iterable[str | None] = ()) -> Path:
         tempfile.TemporaryFile(dir=folder).close()
         earlier = [path for pattern in OUTPUTS for path in folder.glob(pattern)]
         for given in filter(None, inputs):
-            if any(Path(given).resolve().is_relative_to(path.resolve()) for path in earlier):
+            if _would_move(given, earlier):
                 raise InputError(f'{given} is among the results in {folder}, which would be moved '
                                  'aside; name another folder with --out')
         if earlier:

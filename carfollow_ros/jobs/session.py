@@ -6,11 +6,12 @@ import secrets
 import shlex
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import NamedTuple
 
 from carfollow_ros.errors import InputError, shown, within
 from carfollow_ros.files.yaml_file import parse_assignments, parse_yaml
-from carfollow_ros.scenario.library import load_all
+from carfollow_ros.scenario.library import find, load_all
 from carfollow_ros.scenario.model import Scenario
 from carfollow_ros.trace import SIGHT_TOPICS
 
@@ -115,9 +116,10 @@ def car_prefixes(scenarios: list[Scenario]) -> list[str]:
     return list(dict.fromkeys(prefix for scenario in scenarios for prefix in scenario.prefixes))
 
 
-def recordings(scenarios: list[Scenario]) -> list[str]:
-    """Return the files that the leads of scenarios come from."""
-    return [s.lead.recording.file for s in scenarios if s.lead and s.lead.recording]
+def input_files(words: list[str], scenarios: list[Scenario]) -> list[Path]:
+    """Return the files that scenarios were named by, and those that their leads come from."""
+    return [*(path for word in words for path in find(word)),
+            *(Path(s.lead.recording.file) for s in scenarios if s.lead and s.lead.recording)]
 
 
 def launch_flag(values: Mapping[str, str], name: str) -> bool:

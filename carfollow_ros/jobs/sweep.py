@@ -19,6 +19,7 @@ from carfollow_ros.files.shipped import config_folder
 from carfollow_ros.files.yaml_file import dump_value, load_yaml
 from carfollow_ros.interrupts import StopRequest
 from carfollow_ros.jobs import results_folder
+from carfollow_ros.jobs.fingerprint import fingerprint
 from carfollow_ros.jobs.pools import Pool
 from carfollow_ros.report.terminal import progress, say
 from carfollow_ros.scenario import library
@@ -81,8 +82,29 @@ class Campaign:
             self._fixed, self.rows = {**self.sweep.set, **overrides}, self.sweep.rows()
             self._check()
         self.outcomes: dict[int, Outcome] = {}
-        self._fingerprint = hashlib.sha256(
-            repr((self._document, self._fixed, self.rows)).encode()).hexdigest()[:12]
+        self._recordings = {file: fingerprint(file) for file in self._recording_files()}
+        self._inputs = [path, self._path, *self._recordings]
+        self._fingerprint = hashlib.sha256(repr((
+            self._document, self._fixed, self.rows, *self._recordings.values())
+        ).encode()).hexdigest()[:12]
+
+    def _recording_files(self) -> list[Path]:
+        names = [name for name in self.sweep.vary
+                 if name in ('lead', 'lead.recording', 'lead.recording.file')]
+        choices = {repr([row[name] for name in names]): row for row in self.rows}
+        # Another varied value of the lead may be bad in one row, and must not hide the file.
+        return list(dict.fromkeys(filter(None, (
+            library.recording_of(self._document, self._path,
+                                 {**self._fixed, **{name: row[name] for name in names}})
+            for row in choices.values()))))
+
+    def check_recordings(self) -> None:
+        """Refuse the outcomes if a recording changed under them, as each run reads it anew."""
+        for file, earlier in self._recordings.items():
+            if fingerprint(file) != earlier:
+                self._journal.unlink()
+                raise InputError(f'{file} changed during the sweep, so its runs cannot be '
+                                 'compared; run the sweep again')
 
     def _check(self) -> None:
         """Refuse a sweep in which no run can work, as after a mistyped name."""
@@ -104,7 +126,9 @@ class Campaign:
             self.outcomes = dict(entries[1:])
             say(f'Resuming: {len(self.outcomes)} of {len(self.rows)} runs are done')
         else:
-            results_folder.prepare(str(folder))
+            if entries:
+                say('Starting again: the sweep, its scenario or its recording has changed')
+            results_folder.prepare(str(folder), self._inputs)
             journal.write_text(json.dumps(head))
         self._journal = journal
         return folder.absolute()

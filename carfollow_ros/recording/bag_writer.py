@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import json
+import shutil
+import tempfile
 from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -44,6 +47,22 @@ def _sight_messages(types: Any, sight: Sight, stamp: int) -> Iterator[tuple[str,
             for x, y in points])
 
 
+@contextmanager
+def _staged(folder: Path) -> Iterator[Path]:
+    """Give a place to write a bag, which takes its own name only when it is whole."""
+    partial = folder.with_name(f'{folder.name}.partial')
+    partial.mkdir(parents=True)
+    with ExitStack() as stack:
+        place = partial
+        if set('#?%') & set(str(folder)):  # rosbags puts the path in an SQLite URI unquoted
+            place = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+        yield place / folder.name
+        if place != partial:
+            shutil.move(place / folder.name, partial)
+    (partial / folder.name).rename(folder)
+    partial.rmdir()
+
+
 def write_bag(folder: Path, storage: str, cars: Sequence[tuple[str, Trace]],
               controller: dict[str, Any] | None) -> None:
     """Write each car's trace under its prefix, and the first controller's parameters if given.
@@ -61,7 +80,8 @@ def write_bag(folder: Path, storage: str, cars: Sequence[tuple[str, Trace]],
     numbers = [(topic, COLUMNS.index(column)) for topic, column in _NUMBERS.items()]
     takeover, connections = COLUMNS.index('takeover'), {}
 
-    with Writer(folder, version=8, storage_plugin=StoragePlugin[storage.upper()]) as bag:
+    with (_staged(folder) as place,
+          Writer(place, version=8, storage_plugin=StoragePlugin[storage.upper()]) as bag):
         def write(topic: str, stamp: int, message: Any) -> None:
             kind = message.__msgtype__
             if topic not in connections:

@@ -102,6 +102,18 @@ def from_document(document: Any, path: Path, overrides: Mapping[str, Any]) -> Sc
         return replace(scenario, name=path.stem, lead=lead, recording_warnings=warnings)
 
 
+def recording_of(document: Any, path: Path, overrides: Mapping[str, Any]) -> Path | None:
+    """Return the file that the lead would come from, if any, without reading it."""
+    try:
+        document = dict(check_mapping(document, ''))
+        for name, value in overrides.items():
+            _assign(document, name, value)
+        source = build(Lead, document.get('lead'), 'lead').recording
+    except InputError:  # such a run fails with the reason
+        return None
+    return path.parent / os.path.expanduser(source.file) if source else None
+
+
 def load(path: Path, overrides: Mapping[str, Any] | None = None) -> Scenario:
     """Read one scenario file."""
     with within(path):
