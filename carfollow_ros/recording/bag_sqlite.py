@@ -9,6 +9,8 @@ from collections.abc import Iterator
 from contextlib import ExitStack, closing
 from pathlib import Path
 
+import numpy as np
+
 from carfollow_ros.recording.bag_parts import Connection, Message
 
 
@@ -37,9 +39,11 @@ class SqliteFile:
             key: Connection(topic, kind, encoding, *definitions.get(kind, ('', '')))
             for key, topic, kind, encoding in query(
                 'SELECT id, name, type, serialization_format FROM topics')}
-        for key, count in query('SELECT topic_id, count(*) FROM messages GROUP BY topic_id'):
-            if key in self.connections:
-                self.connections[key].count = count
+        # No index covers the topic, so GROUP BY would sort every message, which is much slower.
+        listed, = query('SELECT group_concat(topic_id) FROM messages').fetchone()
+        keys = np.fromstring(listed or '', dtype=np.int32, sep=',')
+        for key, connection in self.connections.items():
+            connection.count = int(np.count_nonzero(keys == key))
 
     def messages(self, keys: set[int]) -> Iterator[Message]:
         """Give the messages of some connections in time order."""
