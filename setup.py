@@ -1,8 +1,13 @@
 """Build description for both pip and colcon."""
 
+import os
+import runpy
+import shutil
+import sys
 from pathlib import Path
 
-from setuptools import find_packages, setup
+from setuptools import Extension, find_packages, setup
+from setuptools.command.build_ext import build_ext
 
 NAME = 'carfollow_ros'
 MESSAGES = ['std-msgs', 'std-srvs', 'diagnostic-msgs', 'geometry-msgs', 'nav-msgs', 'sensor-msgs',
@@ -14,7 +19,51 @@ def shared(pattern: str) -> list[tuple[str, list[str]]]:
     return [(f'share/{NAME}/{path.parent}', [str(path)]) for path in sorted(Path().glob(pattern))]
 
 
+class Compile(build_ext):
+    """Compiles the controller's stages with mypyc; control/builds.py says where they go and why."""
+
+    def run(self) -> None:
+        try:
+            from mypyc.build import mypycify
+        except ImportError:
+            sys.exit('CARFOLLOW_COMPILE=1 needs mypy 1.11 or later; install it, or unset that')
+        control, package = Path(NAME, 'control'), f'{NAME}.control'
+        builds = runpy.run_path(str(control / 'builds.py'))
+        sources = [str(path) for stage in builds['STAGES']
+                   for path in sorted((control / stage).glob('[a-z]*.py'))]
+        self.extensions = mypycify(
+            [f'--cache-dir={self.build_temp}/cache', *sources], opt_level='3',
+            group_name=f'{package}.{builds["LIBRARY"]}', target_dir=f'{self.build_temp}/mypyc')
+        home = f'{package}.{builds["FOLDER"]}.{builds["digest"]()}'
+        for root in (self.build_lib, '.') if self.inplace else (self.build_lib,):
+            shutil.rmtree(Path(root, control, builds['FOLDER']), ignore_errors=True)
+        for extension in self.extensions:
+            extension.name = home + extension.name.removeprefix(package)
+            # Fused arithmetic would round differently from Python.
+            extension.extra_compile_args = [*extension.extra_compile_args, '-ffp-contract=off']
+            if self.inplace:
+                Path(*extension.name.split('.')[:-1]).mkdir(parents=True, exist_ok=True)
+        self.distribution.ext_modules = self.extensions
+        self.swig_opts = None  # or finalising again would fail
+        self.finalize_options()
+        super().run()
+
+
+def compilation() -> dict[str, object]:
+    """Return what `setup` needs to compile the controller, if that is asked for."""
+    wanted = os.environ.get('CARFOLLOW_COMPILE', '')
+    if wanted not in ('', '0', '1'):
+        sys.exit(f'CARFOLLOW_COMPILE is {wanted!r}; set it to 1 to compile, or unset it')
+    if wanted != '1':
+        return {}
+    # pip fetches mypy for its own build environment; colcon uses the installed one.
+    under_pip = 'setuptools.build_meta' in sys.modules
+    return {'ext_modules': [Extension(f'{NAME}.placeholder', [])],
+            'cmdclass': {'build_ext': Compile}, 'setup_requires': ['mypy>=1.11'] * under_pip}
+
+
 setup(
+    **compilation(),
     name=NAME,
     version='0.1.0',
     description='Longitudinal car-following control for ROS 2',

@@ -8,6 +8,7 @@ from typing import Any
 
 from carfollow_ros.cli import options as shared
 from carfollow_ros.cli.entry import guarded
+from carfollow_ros.control import builds
 
 
 def _version() -> str:
@@ -21,7 +22,8 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog='carfollow', description='Simulate and test a car-following controller.',
         epilog='Exit status: 0 done, 1 a collision or a missed expectation, 2 bad input.')
-    parser.add_argument('--version', action='version', version=f'carfollow_ros {_version()}')
+    parser.add_argument('--version', action='version',
+                        version=f'carfollow_ros {_version()} ({builds.description()})')
     commands = parser.add_subparsers(required=True, metavar='COMMAND')
 
     def command(name: str, handler: str, meaning: str) -> Any:

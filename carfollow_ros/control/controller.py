@@ -38,7 +38,10 @@ class Controller:
         Units are s, m and m/s; the range rate is negative when closing. `None` is no new
         sample and NaN a bad one. A range of +inf is no lead, and -inf too close to measure.
         """
-        return self._law.step(time, lead_range, lead_range_rate, ego_speed)
+        # Plain floats, so that both builds compute alike on whole numbers and numpy's scalars.
+        return self._law.step(float(time), None if lead_range is None else float(lead_range),
+                              None if lead_range_rate is None else float(lead_range_rate),
+                              None if ego_speed is None else float(ego_speed))
 
     def step_objects(self, time: float, detections: Iterable[Detection] | None,
                      ego_speed: float | None, yaw_rate: float | None = None,
@@ -48,7 +51,9 @@ class Controller:
         An empty list is a clear road. The yaw rate is in rad/s, positive to the left. The path is
         (x, y) points of the lane or plan ahead, in the detections' axes. `None` is no new sample.
         """
-        law, selector = self._law, self._selector
+        law, selector, time = self._law, self._selector, float(time)
+        ego_speed = None if ego_speed is None else float(ego_speed)
+        yaw_rate = None if yaw_rate is None else float(yaw_rate)
         if isinstance(law, RoadLaw):
             command = law.step_objects(selector, time, detections, ego_speed, yaw_rate, path)
         else:
@@ -84,7 +89,8 @@ class Controller:
         """
         if isinstance(self._law, RoadLaw) and isfinite(acceleration):
             p = self._parameters
-            self._law.override(min(max(acceleration, p.min_acceleration), p.max_acceleration))
+            self._law.override(min(max(float(acceleration), p.min_acceleration),
+                                   p.max_acceleration))
         elif isinstance(self._law, PrintedLaw):
             self._law.pause()
 
