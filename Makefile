@@ -2,7 +2,9 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 OUT ?= results/demo
-LEADER ?= ../shared/data/fhwa_platoon/platoon.csv
+# Recorded data for `make peers`, both optional: docs/benchmarks.md says where to get it.
+LEADER ?=
+DRIVES ?=
 
 # These belong to whichever environment's ROS wheels started make, not to ours.
 unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE
@@ -23,7 +25,8 @@ test:
 
 peers:
 	@sh scripts/setup_env.sh "$(PYTHON)" "$(VENV)" peers
-	OMP_NUM_THREADS=1 $(BIN)/python benchmarks/peers/compare.py "$(LEADER)"
+	OMP_NUM_THREADS=1 $(BIN)/python benchmarks/peers/compare.py \
+		$(if $(LEADER),"$(LEADER)") $(if $(DRIVES),--drives "$(DRIVES)")
 
 docs:
 	@sh scripts/setup_env.sh "$(PYTHON)" "$(VENV)"

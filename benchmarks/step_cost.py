@@ -1,13 +1,22 @@
-"""The cost of one `road` step, in evaluations of the paper's bare formula."""
+"""The cost of one `road` step, in evaluations of the paper's bare formula and in the MPC's steps.
+
+It measures the installed build, pure or compiled.
+"""
 
 from __future__ import annotations
 
+import importlib.util
+import sys
 import time
 from collections.abc import Callable
 from math import atan, pi, sqrt
+from pathlib import Path
 from statistics import mean, median
 
+import objects_cost
+
 from carfollow_ros import Controller
+from carfollow_ros.control import builds
 from carfollow_ros.scenario import library
 from carfollow_ros.simulation.engine import simulate
 from carfollow_ros.trace import COLUMNS
@@ -40,7 +49,20 @@ def cost(step: Callable[..., object], inputs: list[tuple]) -> float:
     return (time.perf_counter() - start) / len(inputs) * 1e6
 
 
+def against_mpc() -> str:
+    if not importlib.util.find_spec('osqp'):
+        return 'against the MPC: install osqp and scipy'
+    sys.path.insert(0, str(Path(__file__).parent / 'peers'))
+    from mpc import Mpc
+    from track import step_costs
+
+    costs = step_costs({'road': Controller, 'MPC': Mpc})
+    return (f'in closed loop: road {costs["road"]:.1f} µs, MPC {costs["MPC"]:.0f} µs, '
+            f'1/{costs["MPC"] / costs["road"]:.0f} of its step')
+
+
 def main() -> None:
+    print(f'Build: {builds.description()}')
     for label, radar_rate in (('radar at 20 Hz', 20), ('radar at every step', 50)):
         scenario = library.load(library.find('queue')[0], {'radar.rate': radar_rate})
         trace = simulate(scenario).trace
@@ -56,6 +78,8 @@ def main() -> None:
         formula, road = map(median, zip(*runs))
         print(f'{label}: road {road:.1f} µs, bare formula {formula:.2f} µs, '
               f'ratio {median(b / a for a, b in runs):.1f}')
+    print(against_mpc())
+    objects_cost.main()
 
 
 if __name__ == '__main__':

@@ -7,12 +7,14 @@ import functools
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
+import false_alarms
 import in_sumo
 import track
 from mpc import Mpc
 from perception import Idm
 
 from carfollow_ros import Controller
+from carfollow_ros.control import builds
 
 LAWS = {**{law: functools.partial(Controller, law) for law in ('road', 'paper', 'linear')},
         'IDM': Idm, 'MPC': Mpc}
@@ -28,18 +30,29 @@ def show(title: str, rows: dict[str, dict[str, float]]) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument('leader', type=Path, help="the US FHWA's platoon.csv")
-    leader = parser.parse_args().leader
-    if not leader.is_file():
+    parser.add_argument('leader', type=Path, nargs='?', help="the US FHWA's platoon.csv")
+    parser.add_argument('--drives', type=Path, help='a folder of recorded drives, for false alarms')
+    options = parser.parse_args()
+    leader, drives = options.leader, options.drives
+    if leader and not leader.is_file():
         parser.error(f'{leader} is missing; docs/benchmarks.md says where to get it')
-    speed, cars = in_sumo.recorded(leader)
-    show('Inside SUMO', {'The recorded cars': cars, **{
-        model: in_sumo.follow(model, speed) for model in ('ACC', 'IDM', 'paper', 'road')}})
+    if drives and not any(drives.glob('*.csv')):
+        parser.error(f'{drives} holds no CSV file; docs/benchmarks.md says where to get them')
+    if leader:
+        speed, cars = in_sumo.recorded(leader)
+        show('Inside SUMO', {'The recorded cars': cars, **{
+            model: in_sumo.follow(model, speed) for model in ('ACC', 'IDM', 'paper', 'road')}})
+    else:
+        print('With no LEADER, the platoon follows its shipped lead, and SUMO is not run.')
     costs = track.step_costs(LAWS)
     with ProcessPoolExecutor() as pool:
         rows = pool.map(track.figures, LAWS.values(), [leader] * len(LAWS))
-        show('Law', {name: {**row, 'step, µs': costs[name]} for name, row in zip(LAWS, rows)})
-    print(f'\nA step of the MPC costs {costs["MPC"] / costs["road"]:.1f} steps of road.')
+        alarms = {name: pool.submit(false_alarms.an_hour, make, drives)
+                  for name, make in LAWS.items() if drives}
+        show('Law', {name: {**row, 'false alarms an hour': alarms[name].result() if drives else '-',
+                            'step, µs': costs[name]} for name, row in zip(LAWS, rows)})
+    print(f'\nA step of the MPC costs {costs["MPC"] / costs["road"]:.1f} steps of road '
+          f'({builds.description()}).')
 
 
 if __name__ == '__main__':

@@ -61,14 +61,16 @@ def drawn_emergencies() -> list[Scenario]:
     return scenarios
 
 
-def platoon(leader: Path) -> Scenario:
+def platoon(leader: Path | None) -> Scenario:
+    if not leader:
+        return shipped('platoon', **{'followers': [{'count': 4}], 'vehicle': CAR})
     return shipped('platoon', **{
         'duration': 900, 'measure_from': 150, 'initial': {'gap': 5}, 'time_headway': 0.9,
         'followers': [{'count': 4}], 'vehicle': CAR,
         'lead': {'recording': {'file': str(leader.absolute()), 'speed': 'Speed1'}}})
 
 
-def figures(make: Factory, leader: Path) -> dict[str, float]:
+def figures(make: Factory, leader: Path | None) -> dict[str, float]:
     """Return one law's row of the table."""
     everyday = [run(make, shipped(name)) for name in EVERYDAY]
     hard = [run(make, s) for s in (*map(shipped, HARD), *drawn_emergencies())]

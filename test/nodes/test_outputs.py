@@ -11,13 +11,13 @@ import pytest
 pytest.importorskip('rclpy')
 from geometry_msgs.msg import Twist, Vector3, Vector3Stamped
 from nav_msgs.msg import Odometry
-from pedal_car import DT, MAPS, PedalCar, changes_of_pedal
 from sensor_msgs.msg import JoyFeedback, Range
 from std_msgs.msg import Float64, Int16MultiArray, String
 from std_srvs.srv import SetBool, Trigger
 
 from client import controller
 from helpers import ROOT, command
+from pedal_car import DT, MAPS, PedalCar, changes_of_pedal
 
 MODE = 'command/mode'
 PEDAL_MAPS = {f'output.{name}_map': path for name, path in MAPS.items()}

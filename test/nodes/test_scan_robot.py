@@ -5,13 +5,13 @@ import pytest
 
 pytest.importorskip('rclpy')
 from geometry_msgs.msg import Twist
-from lasers import legs, scan
 from nav_msgs.msg import Odometry
 from sensor_msgs.msg import LaserScan, PointCloud2, PointField
 from std_msgs.msg import Float64
 
 from client import controller
 from helpers import ROOT
+from lasers import legs, scan
 
 PRESET = ('--params-file', ROOT / 'config' / 'scan_robot.yaml')
 

@@ -3,7 +3,6 @@
 import math
 
 import pytest
-from pedal_car import MAPS
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
 from carfollow_ros.control.command import Command
@@ -12,6 +11,8 @@ from carfollow_ros.wiring.drive import drives
 from carfollow_ros.wiring.parameter_file import load_parameters
 from carfollow_ros.wiring.pilot import Pilot
 from carfollow_ros.wiring.settings import split
+
+from pedal_car import MAPS
 
 HEADER = 'std_msgs/Header header'
 TIMES = 'builtin_interfaces/Time stamp,builtin_interfaces/Time control_time'

@@ -4,7 +4,6 @@ import random
 
 import numpy as np
 import pytest
-from pedal_car import DT, MAPS, PedalCar, changes_of_pedal
 
 from carfollow_ros.errors import InputError
 from carfollow_ros.wiring.pedal_map import find_map, load_map, with_maps_found
@@ -12,6 +11,7 @@ from carfollow_ros.wiring.pedals import Pedals
 from carfollow_ros.wiring.pilot import Pilot
 
 from helpers import ROOT
+from pedal_car import DT, MAPS, PedalCar, changes_of_pedal
 
 MAP = 'default, 0, 10\n0, 0.2, -0.4\n0.1, 0.2, -0.4\n0.5, 2.2, 0.6\n1, 3.2, 1.6\n'
 

@@ -5,7 +5,6 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from lasers import LASERS, legs, scan
 
 from carfollow_ros import Controller
 from carfollow_ros.errors import InputError
@@ -15,6 +14,7 @@ from carfollow_ros.wiring.scan import Scan, ScanReader
 from carfollow_ros.wiring.settings import split
 
 from helpers import ROOT
+from lasers import LASERS, legs, scan
 
 LAW = split(load_parameters(str(ROOT / 'config' / 'scan_robot.yaml')))[0]
 P = Controller(**LAW).parameters
