@@ -28,7 +28,7 @@ def analyze(options: Namespace) -> int:
         node_parameters(options.params, assignments(options), options.namespace, say))
     radar_rate = check_number(options.radar_rate, '--radar-rate', 1, 1000, 'Hz')
     rates = Rates(settings.rate, min(radar_rate, settings.rate))
-    p, out = resolve(values), results_folder.prepare(options.out)
+    p, out = resolve(values), results_folder.prepare(options.out, [options.params])
     found = verdict(p, rates)
     gains = {frequency: gain for frequency in _FREQUENCIES if found.plant_stable
              and isfinite(gain := measured_gain(values, frequency, _SWING, rates))}

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from carfollow_ros.analysis.identification import identify as fit_response
 from carfollow_ros.analysis.stability import shortest_headway
-from carfollow_ros.cli.options import assignments
+from carfollow_ros.cli.options import DECIMAL_MARKS, assignments
 from carfollow_ros.control.parameters import resolve
 from carfollow_ros.errors import within
 from carfollow_ros.jobs import results_folder
@@ -27,8 +27,10 @@ def identify(options: Namespace) -> int:
     values = split(node_parameters(None, assignments(options), None, say))[0]
     path = Path(os.path.expanduser(options.file))
     sources = {'command': Input(options.command), 'ego_speed': Input(options.ego_speed)}
-    recording = read_recording(path, Request(sources, tuple(sources), options.speed_unit,
-                                             time_column=options.time))
+    recording = read_recording(path, Request(
+        sources, tuple(sources), options.speed_unit, time_column=options.time,
+        time_unit=options.time_unit, decimal_mark=DECIMAL_MARKS.get(options.decimal_mark),
+        joined=tuple(Path(name).expanduser() for name in options.joined)))
     for note in recording.notes:
         say(note)
     command, speed = (recording.signals[name].finite() for name in sources)
@@ -44,7 +46,7 @@ def identify(options: Namespace) -> int:
         'drive': found.drive and found.drive._asdict(),
         'brake': found.brake and found.brake._asdict(), 'fit_error': found.fit.error,
         'shortest_stable_headway': headway, 'notes': recording.notes}
-    out = results_folder.prepare(options.out, inputs=[options.file])
+    out = results_folder.prepare(options.out, [options.file, *options.joined])
     (out / 'metrics.json').write_text(results_folder.to_json(summary))
     (out / 'identified.yaml').write_text(
         parameter_file(found, headway, resolve(values).time_headway))

@@ -52,11 +52,12 @@ def _parser() -> argparse.ArgumentParser:
     identify = command('identify', 'identify.identify',
                        "fit the vehicle's lag and dead time to a recording")
     identify.add_argument('file', metavar='BAG_OR_CSV')
+    identify.add_argument('joined', nargs='*', metavar='CSV', help='more files of the same drive')
     for name, meaning in (('command', 'the command'), ('ego-speed', "the vehicle's speed")):
         identify.add_argument(f'--{name}', metavar='NAME',
                               help=f'column, /topic or /topic:field of {meaning}')
     identify.add_argument('--time', metavar='NAME', help='column of the time (CSV only)')
-    identify.add_argument('--speed-unit', choices=('m/s', 'km/h', 'mph', 'ft/s'))
+    shared.add_units(identify)
     identify.add_argument('--speed-command', action='store_true',
                           help='the command is a speed in m/s, as on cmd_vel')
     shared.add_common(identify)

@@ -39,6 +39,16 @@ def add_network(parser: argparse.ArgumentParser) -> None:
     parser.add_argument('--network', action='store_true', help='let DDS leave this machine')
 
 
+def add_units(parser: argparse.ArgumentParser) -> None:
+    """Add how a recording's speeds and times are written."""
+    parser.add_argument('--speed-unit', choices=('m/s', 'km/h', 'mph', 'ft/s'),
+                        help='of the speeds; not of the range rate')
+    parser.add_argument('--time-unit', choices=('s', 'ms', 'us', 'ns', 'min', 'h'),
+                        help='of the times in a CSV file')
+    parser.add_argument('--decimal-mark', choices=tuple(DECIMAL_MARKS),
+                        help='of a CSV file; the other mark separates thousands')
+
+
 def add_replay(parser: argparse.ArgumentParser) -> None:
     """Add what both `carfollow replay` and the player take."""
     parser.add_argument('file', metavar='BAG_OR_CSV', help='or a folder of CSV files')
@@ -50,14 +60,9 @@ def add_replay(parser: argparse.ArgumentParser) -> None:
     for name, meaning in SIGNALS.items():
         parser.add_argument(f'--{name.replace("_", "-")}', metavar='NAME',
                             help=f'column, /topic or /topic:field of {meaning}')
-    parser.add_argument('--speed-unit', choices=('m/s', 'km/h', 'mph', 'ft/s'),
-                        help='of the speeds; not of the range rate')
+    add_units(parser)
     parser.add_argument('--range-unit', choices=('m', 'cm', 'mm', 'km', 'ft', 'in', 'yd'),
                         help='of the range; not of the range rate')
-    parser.add_argument('--time-unit', choices=('s', 'ms', 'us', 'ns', 'min', 'h'),
-                        help='of the times in a CSV file')
-    parser.add_argument('--decimal-mark', choices=tuple(DECIMAL_MARKS),
-                        help='of a CSV file; the other mark separates thousands')
     parser.add_argument('--no-lead-above', type=float, metavar='METRES',
                         help='a range of this or more means no lead')
     parser.add_argument('--start', type=float, default=0.0, metavar='SECONDS',

@@ -29,7 +29,7 @@ def _run() -> int:
     stop = StopRequest()  # before anything slow loads
     own, ros_arguments = split_ros_arguments(sys.argv[1:])
     options = _parse(own)
-    from carfollow_ros.cli.replay import request
+    from carfollow_ros.cli.replay import input_files, request
     from carfollow_ros.jobs import batch, results_folder
     from carfollow_ros.nodes.plant import Pace, ros_engine
     from carfollow_ros.report.terminal import say
@@ -47,7 +47,7 @@ def _run() -> int:
     for note in job.notes:
         say(note)
     with ros_engine(options.namespace, options.network, ros_arguments, pace, stop) as engine:
-        out = results_folder.prepare(options.out, [options.file, *options.joined, options.baseline])
+        out = results_folder.prepare(options.out, input_files(options))
         result = batch.run_course(course, engine, out, stop, options.storage)
         for lap in itertools.count(2) if options.loop and not result.stopped else ():
             course.rewind()

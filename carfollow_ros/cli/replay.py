@@ -22,6 +22,11 @@ def request(options: Namespace) -> Replay:
                   decimal_mark=DECIMAL_MARKS.get(options.decimal_mark))
 
 
+def input_files(options: Namespace) -> list[str | None]:
+    """Return every file that the options name."""
+    return [options.file, *options.joined, options.baseline, options.params, options.expect]
+
+
 def replay(options: Namespace) -> int:
     """Replay a recording in this process."""
     job = request(options)
@@ -29,7 +34,7 @@ def replay(options: Namespace) -> int:
     for note in job.notes:
         say(note)
     stop = StopRequest()
-    out = results_folder.prepare(options.out, [options.file, *options.joined, options.baseline])
+    out = results_folder.prepare(options.out, input_files(options))
     result = batch.run_course(course, job.engine, out, stop)
     job.judge(result)
     return batch.announce(batch.write_report([result], out), out, stop, options.json)

@@ -1,6 +1,6 @@
 """Find the compiled build of the controller, if there is one of exactly this source.
 
-Compiled modules lie in a folder named by a digest of the source, and never beside it. After any edit
+Compiled modules lie in a folder named by a digest of the source, never beside it. After any edit
 that folder is no longer looked in, so a stale module cannot shadow a source file.
 """
 

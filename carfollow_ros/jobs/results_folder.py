@@ -15,7 +15,7 @@ from carfollow_ros.errors import InputError
 from carfollow_ros.report.terminal import say
 
 OUTPUTS = ('report.html', 'metrics.json', 'trace.csv', 'trace-car*.csv', 'bag', 'bag.partial',
-           'runs', 'results.csv', 'journal.jsonl')
+           'runs', 'results.csv', 'journal.jsonl', 'identified.yaml')
 BAG_FILES = ('metadata.yaml', '*.mcap', '*.db3', '*.db3-wal', '*.zstd', '*.bag')
 
 

@@ -25,7 +25,10 @@ PLAYER_OPTIONS = {
     'lead_range': 'Topic or column of the range, if not the default.',
     'lead_range_rate': 'Topic or column of the range rate.',
     'ego_speed': 'Topic or column of the speed.',
-    'speed_unit': 'm/s, km/h or mph.',
+    'speed_unit': 'm/s, km/h, mph or ft/s.',
+    'range_unit': 'm, cm, mm, km, ft, in or yd.',
+    'time_unit': 's, ms, us, ns, min or h, of a CSV file.',
+    'decimal_mark': 'point or comma, of a CSV file.',
     'no_lead_above': 'A range of this many metres or more means no lead.',
 }
 

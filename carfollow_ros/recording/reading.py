@@ -40,7 +40,7 @@ def _identify(path: Path) -> tuple[Path, list[Path]]:
     if path.name == 'metadata.yaml':
         path = path.parent
     if path.is_dir() and not _holds_bag(path):
-        if not (path / 'metrics.json').exists():
+        if not (path / 'metrics.json').exists() and not (path / 'trace.csv').exists():
             return path, [file for file in _files(path) if file.suffix.lower() in ('.csv', '.tsv')]
         path = path / 'bag' if (path / 'bag').exists() else path / 'trace.csv'  # of results
     if not path.is_dir():
@@ -64,7 +64,7 @@ def _read(path: Path, request: Request, progress: Callable[[int, int], None]) ->
         return read_csv(list(dict.fromkeys(files)), request)
     from carfollow_ros.recording.bag_file import read_bag  # rosbags is needed for bags alone
 
-    return read_bag(path, request, progress)
+    return read_bag(path, request, progress, request.stamp_timeout)
 
 
 def read_recording(path: Path, request: Request,

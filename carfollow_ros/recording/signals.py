@@ -60,6 +60,7 @@ class Request:
     time_unit: str | None = None
     decimal_mark: str | None = None
     joined: tuple[Path, ...] = ()  # further CSV files of the same drive
+    stamp_timeout: float | None = 0.5  # s, the node's `input_timeout`; None ignores stamps
 
     def lacks(self, name: str) -> bool:
         """Tell whether it is an error not to find a signal."""
