@@ -14,7 +14,7 @@ export ROS_AUTOMATIC_DISCOVERY_RANGE := LOCALHOST
 
 run:
 	@sh scripts/setup_env.sh "$(PYTHON)" "$(VENV)"
-	$(BIN)/carfollow run paper ghost --compare --out "$(OUT)"
+	$(BIN)/carfollow run busy_bend cut_in_emergency radar_frozen ghost paper --compare --out "$(OUT)"
 
 # Plug-ins are named one by one: those of a sourced ROS break with a current pytest.
 test:

@@ -60,6 +60,19 @@ def test_examples_in_the_docs_work(tmp_path):
     assert load_parameters(str(example('integration.md')))['no_lead_above'] == 250
     assert len(Campaign(str(example('analysis.md')), {}).rows) == 12
     assert runpy.run_path(str(example('interface.md', 'python')))['command'].mode == 'follow'
+    chosen = runpy.run_path(str(example('selection.md', 'python')))['command']
+    assert chosen.terms.tracked_range == 42
+
+
+def test_links_between_pages_lead_somewhere():
+    for page in [ROOT / 'README.md', *ROOT.glob('docs/*.md'), *ROOT.glob('examples/*.md')]:
+        for name, anchor in re.findall(r'\]\((?!http)([^)#]*)#?([^)]*)\)', page.read_text()):
+            target = page.parent / name if name else page
+            assert target.exists(), (page.name, name)
+            if anchor:
+                titles = re.findall(r'^#+ (.*)', target.read_text().lower(), re.M)
+                assert anchor in [re.sub(r'[^\w -]', '', title).replace(' ', '-')
+                                  for title in titles], (page.name, name, anchor)
 
 
 def test_reference_tables_are_current():

@@ -102,6 +102,7 @@ class Replay:
     def _read(self, path: Path, request: Request, settings: Settings, p: Parameters,
               show: Callable[[int, int], None]) -> Recording | Sightings:
         """Read the objects that are named, else the range or, if there is none, any objects."""
+        request.stamp_timeout = None if settings.stamps == 'ignore' else p.input_timeout
         named = settings.names_objects and 'lead_range' not in self.names
         if named and (found := read_sightings(path, request, settings, p, show)):
             return found
