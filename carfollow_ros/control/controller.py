@@ -74,7 +74,8 @@ class Controller:
         """Forget everything seen so far; keep the parameters."""
         p = self._parameters
         self._law: RoadLaw | PrintedLaw = RoadLaw(p) if p.law == 'road' else PrintedLaw(p)
-        self._selector, self._printed, self._target = Selector(), PrintedSelection(), nan
+        self._selector = Selector(wary=p.law == 'road')
+        self._printed, self._target = PrintedSelection(), nan
 
     def resume(self) -> None:
         """Allow driving off after a lead vanished at rest, which `road` otherwise waits for."""

@@ -49,7 +49,8 @@ def test_objects_are_placed_on_a_circle_as_its_closed_form_says(curvature, given
         return radius * math.sin(angle), 1 / curvature - radius * math.cos(angle)
 
     path = Path()
-    path.move(Controller().parameters, 0.02, 10.0, 0.0 if given_path else 10 * curvature)
+    for _ in range(100):
+        path.move(Controller().parameters, 0.02, 10.0, 0.0 if given_path else 10 * curvature)
     if given_path:
         path.follow([at(s, 0) for s in range(-10, 100)])
     for along, side in [(5, 0), (30, 3.5), (60, -2)]:

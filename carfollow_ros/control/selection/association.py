@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from bisect import bisect_left
+from math import isnan
 from typing import Final
 
 from carfollow_ros.control.parameters import Parameters
@@ -54,7 +55,7 @@ def _misfit(p: Parameters, track: Track, seen: Sighting, ego_speed: float) -> fl
     """Return the squared distance from where the track should be, in gates."""
     # The speed may be unknown, or false: the object may have stood still, or come towards us.
     unseen = track.unseen if track.unseen < _LONGEST else _LONGEST
-    doubt = 1.5 * unseen if track.hits < 3 else min(unseen, _ONE_LIST)
+    doubt = 1.5 * unseen if track.hits < 3 and isnan(seen.vx) else min(unseen, _ONE_LIST)
     along = (seen.along - _expected(track)) / (2.0 * p.target_jump + ego_speed * doubt)
     side = (seen.side - track.side.value - track.side.rate * unseen) / (
         _SIDE_GATE * p.vehicle_width + _SIDE_SPREAD * abs(seen.along) + p.stop_speed * unseen)

@@ -26,8 +26,8 @@ _CUT_IN_TIME: Final = 1.0  # s that a side speed is projected for, at least
 _LONGEST_CUT_IN: Final = 5.0  # s, and at most
 _MATCH: Final = 1.5  # times ordinary braking, with which the time to match speeds is added
 _CUT_IN_SHARE: Final = 0.8  # of full braking; a distant cut-in counts once it would take this
-_LEAVING_TIME: Final = 0.8  # s, the same for a lead that leaves
-_DWELL: Final = 1.0  # s that one of unknown width must have stood in it
+_LEAVING_TIME: Final = 0.8  # s that the side speed of a leaving lead is projected for
+_DWELL: Final = 1.0  # s that an object of unknown width must have stood in the path
 _STAYING_TIME: Final = 0.7  # s for which a standing object must look like staying in the path
 # The share of ordinary braking at which a standing object begins to count, on a guessed path:
 _WIDE_SHARE: Final = 0.6
@@ -56,24 +56,32 @@ def moving_counts(p: Parameters, track: Track, speed: float) -> bool:
     if offset < half:
         leaving = -inwards - 2.0 * noise
         return offset + leaving * min(_LEAVING_TIME, 0.3 * arrival) < half or leaving <= 0.0
-    if not track.in_path:
+    if not track.in_path:  # once it counts, doubt about its side speed no longer speaks for it
         inwards -= noise
     clearance = offset - half
-    line = _NEXT_LANE if inwards > _SURE_DRIFT * p.vehicle_width else _NEAR_LINE
-    closing = max(track.closing, 0.0)
-    if not track.in_path and track.seen.along > max(
-            _stopping_distance(p, closing, -_CUT_IN_SHARE * p.min_acceleration),
-            2.0 * (p.standstill_gap + p.time_headway * speed)):
-        return False  # so far off a side speed is mostly noise, and there is time to watch it
-    if line == _NEAR_LINE and closing * closing > 2.0 * p.ordinary_braking * track.seen.along:
-        line += _URGENT_LINE
-    if inwards <= 0.0 or clearance > line * p.vehicle_width:
+    if inwards <= 0.0 or not (track.in_path or _changes_lane(p, track, speed, inwards, clearance)):
         return False
     # Look as far ahead as it takes to match its speed, but not beyond having passed it.
+    closing = max(track.closing, 0.0)
     time = min(_CUT_IN_TIME + closing / (_MATCH * p.ordinary_braking), _LONGEST_CUT_IN)
     passing = arrival + _PASSING * p.vehicle_width / closing if closing else inf
     touching = clearance + _MARGIN * p.vehicle_width
+    if track.in_path:
+        time += _CUT_IN_TIME
     return clearance < inwards * time and touching < inwards * passing
+
+
+def _changes_lane(p: Parameters, track: Track, speed: float, inwards: float,
+                  clearance: float) -> bool:
+    """Tell a change of lane from weaving and from noise, by how far and how fast it has come."""
+    closing, along = max(track.closing, 0.0), track.seen.along
+    if along > max(_stopping_distance(p, closing, -_CUT_IN_SHARE * p.min_acceleration),
+                   2.0 * (p.standstill_gap + p.time_headway * speed)):
+        return False  # so far off a side speed is mostly noise, and there is time to watch it
+    if inwards > _SURE_DRIFT * p.vehicle_width:
+        return clearance < _NEXT_LANE * p.vehicle_width
+    urgent = closing * closing > 2.0 * p.ordinary_braking * along
+    return clearance < (_NEAR_LINE + (_URGENT_LINE if urgent else 0.0)) * p.vehicle_width
 
 
 def oncoming_counts(p: Parameters, track: Track, speed: float) -> bool:

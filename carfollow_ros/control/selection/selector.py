@@ -49,9 +49,10 @@ class Selector:
 
     __slots__ = ('leads', 'seen', 'released', 'unsure', 'dropped', 'health', '_sightings',
                  '_tracks', '_path', '_trail', '_count', '_first', '_age', '_nearest',
-                 '_range_noise', '_rate_noise')
+                 '_range_noise', '_rate_noise', '_wary')
 
-    def __init__(self) -> None:
+    def __init__(self, wary: bool) -> None:
+        self._wary = wary  # of clutter at the start; a printed law cannot wait for a second list
         self.dropped = 0  # detections, so far
         self.health, self._path, self._trail = ListHealth(), Path(), Trail()
         self._range_noise, self._rate_noise = Noise(), Noise()
@@ -118,14 +119,16 @@ class Selector:
             if track is None:
                 self._count += 1.0
                 track = Track(p, self._count, seen, speed)
-                track.age = inf if self._first else 0.0
+                # What is there at the start is believed at once, unless it may be clutter.
+                solid = track.moves or seen.width > 0.5 * p.vehicle_width or speed < p.low_speed
+                track.age = inf if self._first and (solid or not self._wary) else 0.0
             else:
                 track.take(p, seen, speed, believe_vx)
             fresh.append(track)
         present = set(fresh)
         for track in self._tracks:
             if track not in present:
-                track.unseen = max(track.unseen, 1e-9)
+                track.unseen, track.misses = max(track.unseen, 1e-9), track.misses + 1
                 if track.unseen <= self._memory(p, track) and len(fresh) < 2 * MOST_OBJECTS:
                     fresh.append(track)
         self._tracks = fresh
@@ -165,7 +168,9 @@ class Selector:
     def _counts(self, p: Parameters, track: Track, speed: float) -> bool:
         if track.seen.along < (-p.target_jump if track.in_path else 0.0):
             return False  # alongside or behind, where braking does not help
-        settled = track.age >= p.confirm_time and (track.hits >= _LEAST_HITS or track.age == inf)
+        # Strays line up by chance if they may skip lists, so one that does must prove more.
+        proven = track.hits >= _LEAST_HITS + min(track.misses, _LEAST_HITS)
+        settled = track.age >= p.confirm_time and (proven or track.age == inf or track.in_path)
         # A slow or noisy sensor never gives a sure speed, and must not be waited on for ever.
         known = track.speed_variance < _KNOWN_SPEED_VARIANCE or track.hits >= _ENOUGH_HITS
         if not (settled and (known or track.in_path)):

@@ -44,12 +44,13 @@ class Track:
     """One object. `side` is its offset to the path's left, and `speed` is along the path."""
 
     __slots__ = ('number', 'seen', 'side', 'speed', 'speed_variance', 'closing', 'age', 'unseen',
-                 'step', 'hits', 'moves', 'dwell', 'in_path', 'lead', '_moving', '_range')
+                 'step', 'hits', 'misses', 'moves', 'dwell', 'in_path', 'lead', '_moving', '_range')
 
     def __init__(self, p: Parameters, number: float, seen: Sighting, ego_speed: float) -> None:
         self.number, self.seen = number, seen
         self.age = self.unseen = 0.0  # s from its first sighting to its last, and since the last
-        self.hits, self.step = 1, 0.0  # s between its last two sightings
+        self.hits, self.misses = 1, 0  # lists that it was in, and was not
+        self.step = 0.0  # s between its last two sightings
         self.dwell = 0.0  # s for which it has stood in the path
         self._moving = 0.0  # s for which it has seemed to move
         self.moves = self.in_path = False  # moves: it has been seen to travel our way
