@@ -18,15 +18,16 @@ def _run() -> int:
         usage='%(prog)s [--ros-args --params-file FILE -p NAME:=VALUE -r FROM:=TO]').parse_args(own)
     from carfollow_ros.nodes.context import ros
     from carfollow_ros.nodes.controller import ControllerNode
+    from carfollow_ros.nodes.dispatch import Dispatcher
 
     with ros(ros_arguments) as executor:
         files = [path for flag, path in zip(ros_arguments, ros_arguments[1:])
                  if flag == '--params-file']
         with within(', '.join(files) or 'parameters'):
             node = ControllerNode(parameter_file=bool(files))
-        executor.add_node(node)
+        dispatcher = Dispatcher(node, executor)
         while not stop:
-            executor.spin_once()
+            node.spin_once(dispatcher)
         node.say_farewell()
     return 0
 

@@ -7,46 +7,35 @@ import time
 from math import inf
 from typing import Any
 
-from rcl_interfaces.msg import SetParametersResult
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
-from rclpy.parameter import Parameter
-from std_msgs.msg import Int64MultiArray
-from std_srvs.srv import SetBool, Trigger
+from std_srvs.srv import Trigger
 
-from carfollow_ros.analysis import stability
 from carfollow_ros.control.parameters import Parameters
-from carfollow_ros.errors import InputError
-from carfollow_ros.nodes import topics
+from carfollow_ros.nodes.clock import follow_clock
 from carfollow_ros.nodes.diagnostics import Diagnostics
-from carfollow_ros.nodes.endpoints import subscription
+from carfollow_ros.nodes.dispatch import Dispatcher
+from carfollow_ros.nodes.lockstep import Lockstep
+from carfollow_ros.nodes.operation import Operation
 from carfollow_ros.nodes.outputs import Outputs
 from carfollow_ros.nodes.parameters import declare, overrides
-from carfollow_ros.nodes.subscriptions import (
-    SENSOR_QOS,
-    Feed,
-    match_publisher,
-    message_class,
-    subscribe,
-)
+from carfollow_ros.nodes.subscriptions import Feed, match_publisher, subscribe
 from carfollow_ros.schema import specs
-from carfollow_ros.wiring.driver import RESUME
 from carfollow_ros.wiring.mapping import PLACES
 from carfollow_ros.wiring.object_pilot import ObjectPilot
 from carfollow_ros.wiring.perception import Perception
 from carfollow_ros.wiring.pilot import Pilot
-from carfollow_ros.wiring.settings import BY_TOPIC, KNOWN, NODE, split, stranger_warning
+from carfollow_ros.wiring.settings import KNOWN, NODE, split, stranger_warning
 from carfollow_ros.wiring.stamps import stamp_of
 from carfollow_ros.wiring.timing import Arrivals, SimClock
 
 _LATE = 1.5  # periods after which a step is an overrun, or the timer stands in for the inputs
 _LATENCY_STEP = 0.005  # s by which the measured age must move, to be worth applying
-_BRAKING = "the driver's brake or cancel button is pressed; release it, then resume"
 _WAKES = 4  # a second at least, to notice a signal; /diagnostics goes out on every fourth
 
 
 class ControllerNode(Node):
-    """Connects a `Pilot` to topics, parameters and services."""
+    """Connects a `Pilot` to topics, and decides when it steps."""
 
     def __init__(self, parameter_file: bool = False) -> None:
         super().__init__(NODE)
@@ -58,7 +47,7 @@ class ControllerNode(Node):
         scalar = settings.sensor == 'lead_range'
         self._pilot = (Pilot if scalar else ObjectPilot)(law, settings.enabled, not lockstep)
         self._arrivals = Arrivals(PLACES[settings.sensor])
-        self._tick, self._stepped = None, time.monotonic()
+        self._stepped = time.monotonic()
         simulated = self.get_parameter('use_sim_time').value and not lockstep
         self._sim_clock = SimClock(settings.rate) if simulated else None
         self._outputs = Outputs(self, settings)
@@ -79,18 +68,17 @@ class ControllerNode(Node):
         topic_names = {f'{name}.topic': source.topic for name, source in settings.inputs.items()}
         declare(self, KNOWN, {**given, **topic_names},
                 fixed=KNOWN.keys() - {'enabled', *specs(Parameters)})
-        self.add_on_set_parameters_callback(self._on_parameters)
-        self.create_service(SetBool, '~/enable', self._on_enable)
-        self.create_service(Trigger, '~/resume', self._on_resume)
+        self._operation = Operation(self, settings, self._pilot, self._diagnostics.warn,
+                                    self._release)
         self.create_service(Trigger, '~/reset', self._on_reset)
 
         steady, self._wakes = Clock(clock_type=ClockType.STEADY_TIME), itertools.count(1)
         self.create_timer(1 / _WAKES, self._on_wake, clock=steady)
+        self._lockstep = None
         if lockstep:
-            subscription(self, Int64MultiArray, topics.TICK, self._on_tick, topics.LOCKSTEP_QOS)
+            self._lockstep = Lockstep(self, self._pilot, self._feeds.values(), self._step)
         elif simulated:
-            subscription(self, message_class('rosgraph_msgs/Clock'), '/clock', self._on_clock,
-                         SENSOR_QOS)
+            follow_clock(self, self._on_clock)
         else:
             self._timer = self.create_timer(self._period, self._on_timer, clock=steady)
 
@@ -100,7 +88,14 @@ class ControllerNode(Node):
         if parameter_file and not given:
             self.get_logger().warning('The parameter file has no section for '
                                       f'{self.get_fully_qualified_name()}; key it with /**')
-        self._advise()
+        self._operation.advise()
+
+    def spin_once(self, dispatcher: Dispatcher) -> None:
+        """Wait for work and do it. Some comes four times a second at least."""
+        if self._lockstep:
+            self._lockstep.spin_once(dispatcher)
+        else:
+            dispatcher.spin_once()
 
     def _now(self) -> float:
         """Return the time of the steps, in seconds."""
@@ -109,46 +104,11 @@ class ControllerNode(Node):
     def _warn(self, text: str) -> None:
         self._diagnostics.warn(text, text)
 
-    def _advise(self) -> None:
-        p = self._pilot.controller.parameters
-        if p.law != 'road':
-            self._diagnostics.warn(
-                p.law, f'The {p.law} law is unclipped and for study; drive with road')
-        if warning := stability.warning(p, stability.Rates(1 / self._period)):
-            self._warn(warning)
-
-    def _on_parameters(self, parameters: list[Any]) -> SetParametersResult:
-        values = {parameter.name: parameter.value for parameter in parameters}
-        try:
-            if values.get('use_sim_time', now := self.get_parameter('use_sim_time').value) != now:
-                raise InputError('use_sim_time is read at start-up; restart the node to change it')
-            enabled = KNOWN['enabled'].check(values.get('enabled', self._pilot.enabled), 'enabled')
-            self._pilot.update({k: v for k, v in values.items() if k in specs(Parameters)}, enabled)
-        except InputError as error:
-            return SetParametersResult(successful=False, reason=str(error))
-        self._release()
-        if values.keys() - {'enabled', 'set_speed'}:  # which say nothing of stability
-            self._advise()
-        return SetParametersResult(successful=True)
-
-    def _on_enable(self, request: Any, response: Any) -> Any:
-        self.set_parameters([Parameter('enabled', value=request.data)])
-        if request.data and self._pilot.driver.cancelled:
-            self._pilot.resume()
-        response.success = self._pilot.engaged == request.data
-        response.message = (_BRAKING if not response.success else
-                            'enabled' if request.data else 'disabled')
-        return response
-
-    def _on_resume(self, _: Any, response: Any) -> Any:
-        response.success = self._pilot.resume()
-        response.message = ('resumed' if response.success else
-                            _BRAKING if self._pilot.enabled else 'disabled; call enable instead')
-        return response
-
     def _on_reset(self, _: Any, response: Any) -> Any:
         self._start_afresh()
-        self._tick, response.success = None, True
+        if self._lockstep:
+            self._lockstep.reset()
+        response.success = True
         return response
 
     def _start_afresh(self) -> None:
@@ -176,21 +136,6 @@ class ControllerNode(Node):
             self._warn('stamps is latency, but the range has no stamps on our clock; '
                        'sensor_latency is used')
 
-    def _on_control(self, name: str, value: float | None) -> None:
-        """Act on a sample of the driver's."""
-        pilot = self._pilot
-        if value is None:
-            return
-        if name not in BY_TOPIC:
-            pressed = pilot.driver.take(name, value, getattr(self._settings, name).threshold)
-            if pressed and name == RESUME:
-                pilot.resume()
-            self._release()
-        elif value != getattr(pilot.controller.parameters, BY_TOPIC[name]):
-            result, = self.set_parameters([Parameter(BY_TOPIC[name], value=value)])
-            if not result.successful:
-                self._diagnostics.warn(name, f'Ignoring {name}: {result.reason}')
-
     def _release(self) -> None:
         """On disengaging, take back the last command: many bases would hold it for ever."""
         if self._commanding and not self._pilot.engaged:
@@ -210,14 +155,14 @@ class ControllerNode(Node):
     def _on_message(self, feed: Feed, message: Any) -> None:
         now, pilot = time.monotonic(), self._pilot
         for name, read in feed.controls:
-            self._on_control(name, read(message))
+            self._operation.on_control(name, read(message))
         if feed.stamps and not self._is_fresh(feed, message, now):
             return
         for index, read in feed.measurements:
             pilot.pending[index] = read(message)
             self._arrivals.note(index, now)
-        if self._trigger == 'lockstep':
-            self._answer_tick()
+        if self._lockstep:
+            self._lockstep.answer()
         elif self._trigger == 'input' and self._arrivals.take_complete(
                 now, pilot.controller.parameters.input_timeout):
             if not self._sim_clock:
@@ -239,27 +184,14 @@ class ControllerNode(Node):
             self._timer.timer_period_ns = round(self._period * 1e9)
             self._timer.reset()
 
-    def _on_clock(self, message: Any) -> None:
+    def _on_clock(self, nanoseconds: int) -> None:
         assert self._sim_clock
-        nanoseconds = message.clock.sec * 10 ** 9 + message.clock.nanosec
         jumped, due = self._sim_clock.advance(nanoseconds)
         if jumped:
             self._start_afresh()
             self._stepped = -inf
         if due and not 0 <= nanoseconds / 1e9 - self._stepped < _LATE * self._period:
             self._step(nanoseconds / 1e9)
-
-    def _on_tick(self, message: Any) -> None:
-        self._tick = message.data
-        self._answer_tick()
-
-    def _answer_tick(self) -> None:
-        tick = self._tick
-        if tick and all(s is not None or not due for s, due in zip(self._pilot.pending, tick[1:])):
-            self._tick = None
-            if isinstance(self._pilot, ObjectPilot):
-                self._pilot.on_objects = len(tick) > 1 + PLACES['objects']
-            self._step(tick[0] / 1e9)
 
     def _step(self, now: float) -> None:
         if command := self._pilot.step(now):
@@ -271,6 +203,6 @@ class ControllerNode(Node):
 
     def say_farewell(self) -> None:
         """Publish a last, braking command, and give DDS a moment to deliver it."""
-        if self._trigger != 'lockstep' and (command := self._pilot.farewell()):
+        if not self._lockstep and (command := self._pilot.farewell()):
             self._outputs.publish(command, self._pilot)
             time.sleep(0.1)

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import functools
 import os
 import time
-from array import array
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple
@@ -17,108 +15,25 @@ from rclpy.executors import Executor
 from rclpy.node import Node
 from rclpy.parameter import Parameter, parameter_value_to_python
 from rosgraph_msgs.msg import Clock
-from std_msgs.msg import Bool, Float64, Float64MultiArray, Int64MultiArray, String
 from std_srvs.srv import Trigger
 
-from carfollow_ros.control.command import Command, Terms
+from carfollow_ros.control.command import Command
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.interrupts import StopRequest
 from carfollow_ros.jobs.session import check_namespace, confinement
-from carfollow_ros.nodes import endpoints, topics
+from carfollow_ros.nodes import endpoints
 from carfollow_ros.nodes.context import ros
-from carfollow_ros.nodes.sight_link import SightLink
+from carfollow_ros.nodes.dispatch import Dispatcher
+from carfollow_ros.nodes.link import ANSWERS, Link
 from carfollow_ros.schema import specs
 from carfollow_ros.simulation.engine import Course, Stopped, sight_of
 from carfollow_ros.simulation.lead_in import earlier
 from carfollow_ros.simulation.world import World
-from carfollow_ros.trace import Reading, Sight, State
-from carfollow_ros.wiring.mapping import TOPICS
-from carfollow_ros.wiring.settings import NODE
 
-_ANSWERS = {topics.ACCELERATION: Float64, topics.MODE: String, topics.TAKEOVER: Bool,
-            topics.TERMS: Float64MultiArray}
-_TRUTHS = ('gap', 'speed', 'acceleration', 'torque')
 _PATIENCE = 20.0  # s without an answer before a controller counts as dead
 _RETRY = 3.0  # s; DDS can drop a service's first reply while discovery finishes
 _REMINDER = 3.0  # s between messages on what is being waited for
 _LEAD_IN = 0.3  # s in real time for a fresh controller to see the approach to the first readings
-
-
-class Link:
-    """The topics and services between the plant and one controller."""
-
-    def __init__(self, node: Node, prefix: str, lockstep: bool) -> None:
-        def publisher(kind: type, topic: str) -> Any:
-            return endpoints.publisher(node, kind, prefix + topic, topics.LOCKSTEP_QOS)
-
-        self._number, self._tick_message = Float64(), Int64MultiArray()
-        self._inputs = [publisher(Float64, topic) for topic in TOPICS]
-        self._truths = [publisher(Float64, f'plant/{name}') for name in _TRUTHS]
-        self._tick = publisher(Int64MultiArray, topics.TICK) if lockstep else None
-        self._publisher = publisher
-        self._sights: SightLink | None = None  # made for the first course with traffic
-        self._needed = self._inputs
-        self.answers: dict[str, Any] = {}
-        self.heard = 0.0  # when, on the monotonic clock
-        self._subscriptions = {topic: endpoints.subscription(
-            node, kind, prefix + topic, functools.partial(self._store, topic),
-            topics.LOCKSTEP_QOS if lockstep else 1) for topic, kind in _ANSWERS.items()}
-        controller = prefix + NODE
-        self.configure = node.create_client(SetParametersAtomically,
-                                            f'{controller}/set_parameters_atomically')
-        self.query = node.create_client(GetParameters, f'{controller}/get_parameters')
-        self.reset = node.create_client(Trigger, f'{controller}/reset')
-
-    def _store(self, topic: str, message: Any) -> None:
-        self.answers[topic], self.heard = message.data, time.monotonic()
-
-    def expect(self, traffic: bool) -> None:
-        """Say which inputs the next course has."""
-        self._needed = self._inputs
-        if traffic:
-            self._sights = self._sights or SightLink(self._publisher)
-            self._needed = [self._inputs[-1], *self._sights.publishers]
-
-    def missing_peer(self) -> str | None:
-        """Name the first thing that the controller does not offer yet."""
-        for publisher in [*self._needed, *filter(None, [self._tick])]:
-            if not publisher.get_subscription_count():
-                how = ' (start it with trigger:=lockstep)' * (publisher is self._tick)
-                return f'a controller to subscribe to {publisher.topic_name}{how}'
-        for client in (self.configure, self.query, self.reset):
-            if not client.service_is_ready():
-                return f'the service {client.srv_name}'
-        return None
-
-    def missing_answer(self) -> str | None:
-        """Name the first part of a command that has not arrived."""
-        if len(self.answers) == len(_ANSWERS):
-            return None
-        topic = next(topic for topic in _ANSWERS if topic not in self.answers)
-        return f'a message on {self._subscriptions[topic].topic_name}'
-
-    def send(self, nanoseconds: int, reading: Reading, state: State, sight: Sight | None) -> None:
-        """Publish one step."""
-        number, tick = self._number, self._tick_message  # making messages anew costs more
-        for publisher, value in zip(self._inputs, reading):
-            if value is not None:
-                number.data = float(value)
-                publisher.publish(number)
-        if sight and self._sights:
-            self._sights.send(sight)
-        if self._tick:
-            self.answers.clear()
-            tick.data = array('q', [nanoseconds, *(
-                value is not None for value in (*reading, *(sight or ())))])
-            self._tick.publish(tick)
-        for publisher, name in zip(self._truths, _TRUTHS):
-            number.data = float(getattr(state, name))
-            publisher.publish(number)
-
-    def command(self) -> Command:
-        """Return the latest answer."""
-        acceleration, mode, takeover, terms = (self.answers[topic] for topic in _ANSWERS)
-        return Command(acceleration, mode, takeover, Terms(*terms[:len(Terms._fields)]))
 
 
 class Pace(NamedTuple):
@@ -138,21 +53,22 @@ class RosEngine:
         # This node is the source of /clock, so it must not follow it, whatever a parent sets.
         self._node = Node('carfollow_plant', namespace=namespace, start_parameter_services=False,
                           parameter_overrides=[Parameter('use_sim_time', value=False)])
-        self._executor, self._pace, self._stop = executor, pace, stop
+        self._pace, self._stop = pace, stop
         self._keep_parameters = keep_parameters
         self._clock = endpoints.publisher(self._node, Clock, '/clock', 1)
         self._clock_message = Clock()
         self._known: dict[str, Link] = {}
         self._links: list[Link] = []
         self._epoch = 0.0  # when the course's time was zero, on the monotonic clock
-        # Wakes the executor, so that a wait needs no time-out, which costs a timer each time.
+        # Ends every wait in time to notice a signal or a dead controller.
         steady = RclpyClock(clock_type=ClockType.STEADY_TIME)
         self._node.create_timer(0.1, lambda: None, clock=steady)
-        executor.add_node(self._node)
+        self._dispatcher = Dispatcher(self._node, executor)
         self._node.get_logger().info(f'Simulating in {self._node.get_namespace()}, in '
                                      + ('lockstep' if pace.lockstep else 'real time'))
 
-    def _wait(self, missing: Callable[[], str | None], patience: float = float('inf')) -> None:
+    def _wait(self, missing: Callable[[], str | None], patience: float = float('inf'),
+              spin: Callable[[Dispatcher], None] = Dispatcher.spin_once) -> None:
         start = time.monotonic()
         remind = start + _REMINDER
         while what := missing():
@@ -164,7 +80,7 @@ class RosEngine:
             if now > remind:
                 self._node.get_logger().info(f'Waiting for {what}')
                 remind += _REMINDER
-            self._executor.spin_once()
+            spin(self._dispatcher)
 
     def _call(self, client: Any, request: Any) -> Any:
         future, retry = None, 0.0
@@ -216,19 +132,25 @@ class RosEngine:
             sight = course.street.earlier(early)
         for link, reading, state in zip(self._links, course.readings, course.states):
             link.send(course.nanoseconds, earlier(reading, state, early) if early else reading,
-                      state, sight)
-        clock = self._clock_message
-        clock.clock.sec, clock.clock.nanosec = divmod(course.nanoseconds, 10 ** 9)
-        self._clock.publish(clock)
+                      sight)
+        # The rest goes out while the controllers work. Unheard, it is skipped in lockstep only:
+        # at the pace of the clock there is time to keep it current for a late joiner.
+        always = not self._pace.lockstep
+        for link, state in zip(self._links, course.states):
+            link.send_truths(state, always)
+        if always or self._clock.get_subscription_count():
+            clock = self._clock_message
+            clock.clock.sec, clock.clock.nanosec = divmod(course.nanoseconds, 10 ** 9)
+            self._clock.publish(clock)
 
     def _spin_until(self, moment: float) -> None:
         while (left := moment - time.monotonic()) > 0 and not self._stop:
-            self._executor.spin_once(timeout_sec=left)
+            self._dispatcher.spin_once(left)
 
     def _catch_up(self) -> None:
         """Take the commands that are waiting, even when running late."""
-        for _ in range(len(self._links) * len(_ANSWERS)):
-            self._executor.spin_once(timeout_sec=0)
+        for _ in range(len(self._links) * len(ANSWERS)):
+            self._dispatcher.spin_once(0)
         if any(link.heard and time.monotonic() - link.heard > _PATIENCE for link in self._links):
             raise Stopped(f'no command for {_PATIENCE:g} s')
 
@@ -245,7 +167,7 @@ class RosEngine:
         if not lockstep:
             self._catch_up()
         for link in self._links:
-            self._wait(link.missing_answer, _PATIENCE)
+            self._wait(link.missing_answer, _PATIENCE, link.receive)
         return [link.command() for link in self._links]
 
 
