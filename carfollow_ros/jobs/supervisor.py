@@ -17,6 +17,7 @@ from carfollow_ros.report.terminal import say
 _PR_SET_PDEATHSIG = 1
 _PLANT_GRACE = 120.0  # s; it may have a long report to draw
 _CONTROLLER_GRACE = 5.0  # s
+_ONE_THREAD = {'OPENBLAS_NUM_THREADS': '1'}  # numpy's idle threads spin while the nodes start
 
 
 def die_with_parent() -> None:
@@ -25,13 +26,15 @@ def die_with_parent() -> None:
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGTERM)
 
 
-def _end(child: subprocess.Popen[bytes], grace: float) -> None:
-    child.terminate()
-    try:
-        child.wait(grace)
-    except subprocess.TimeoutExpired:
-        child.kill()
-        child.wait()
+def _end(children: Sequence[subprocess.Popen[bytes]], grace: float) -> None:
+    for child in children:
+        child.terminate()
+    for child in children:
+        try:
+            child.wait(grace)
+        except subprocess.TimeoutExpired:
+            child.kill()
+            child.wait()
 
 
 def supervise(processes: Sequence[Process], network: bool, stop: StopRequest) -> int:
@@ -46,14 +49,14 @@ def supervise(processes: Sequence[Process], network: bool, stop: StopRequest) ->
             children.append(subprocess.Popen(
                 [sys.executable, '-c', f'from {module} import main as {executable}; '
                  f'raise SystemExit({executable}())', *arguments],
-                env={**os.environ, **confined}, stdin=subprocess.DEVNULL, stdout=sys.stderr,
-                start_new_session=True, preexec_fn=die_with_parent))
+                env={**_ONE_THREAD, **os.environ, **confined}, stdin=subprocess.DEVNULL,
+                stdout=sys.stderr, start_new_session=True, preexec_fn=die_with_parent))
         while not stop and all(child.poll() is None for child in children):
-            time.sleep(0.05)
+            time.sleep(0.02)
         for index, (process, child) in enumerate(zip(processes, children)):
             if child.returncode is not None and (index or child.returncode < 0):
                 say(f'{process.executable} died (status {child.returncode}); stopping the run')
     finally:
-        for index, child in enumerate(children):
-            _end(child, _CONTROLLER_GRACE if index else _PLANT_GRACE)
+        _end(children[:1], _PLANT_GRACE)
+        _end(children[1:], _CONTROLLER_GRACE)
     return children[0].returncode

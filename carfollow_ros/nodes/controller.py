@@ -108,6 +108,7 @@ class ControllerNode(Node):
         self._start_afresh()
         if self._lockstep:
             self._lockstep.reset()
+            self._outputs.reset()
         response.success = True
         return response
 

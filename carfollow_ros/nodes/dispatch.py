@@ -112,4 +112,4 @@ class Dispatcher:
                     _take(subscription)
                 _take(last)
             else:
-                self.spin_once()
+                self.spin_once(_NEGLECT)

@@ -2,27 +2,21 @@
 
 from __future__ import annotations
 
-import functools
-import time
 from array import array
 from typing import Any
 
 from rcl_interfaces.srv import GetParameters, SetParametersAtomically
 from rclpy.node import Node
-from std_msgs.msg import Bool, Float64, Float64MultiArray, Int64MultiArray, String
+from std_msgs.msg import Float64, Int64MultiArray
 from std_srvs.srv import Trigger
 
-from carfollow_ros.control.command import Command, Terms
 from carfollow_ros.nodes import endpoints, topics
-from carfollow_ros.nodes.dispatch import Dispatcher
+from carfollow_ros.nodes.answers import Answers
 from carfollow_ros.nodes.sight_link import SightLink
 from carfollow_ros.trace import Reading, Sight, State
 from carfollow_ros.wiring.mapping import TOPICS
 from carfollow_ros.wiring.settings import NODE
 
-# In the order in which the controller sends them.
-ANSWERS = {topics.ACCELERATION: Float64, topics.MODE: String, topics.TAKEOVER: Bool,
-           topics.TERMS: Float64MultiArray}
 _TRUTHS = ('gap', 'speed', 'acceleration', 'torque')
 
 
@@ -40,19 +34,12 @@ class Link:
         self._publisher = publisher
         self._sights: SightLink | None = None  # made for the first course with traffic
         self._needed = self._inputs
-        self.answers: dict[str, Any] = {}
-        self.heard = 0.0  # when, on the monotonic clock
-        self._subscriptions = {topic: endpoints.subscription(
-            node, kind, prefix + topic, functools.partial(self._store, topic),
-            topics.LOCKSTEP_QOS if lockstep else 1) for topic, kind in ANSWERS.items()}
+        self.answers = Answers(node, prefix, lockstep)
         controller = prefix + NODE
         self.configure = node.create_client(SetParametersAtomically,
                                             f'{controller}/set_parameters_atomically')
         self.query = node.create_client(GetParameters, f'{controller}/get_parameters')
         self.reset = node.create_client(Trigger, f'{controller}/reset')
-
-    def _store(self, topic: str, message: Any) -> None:
-        self.answers[topic], self.heard = message.data, time.monotonic()
 
     def expect(self, traffic: bool) -> None:
         """Say which inputs the next course has."""
@@ -71,13 +58,6 @@ class Link:
             if not client.service_is_ready():
                 return f'the service {client.srv_name}'
         return None
-
-    def missing_answer(self) -> str | None:
-        """Name the first part of a command that has not arrived."""
-        if len(self.answers) == len(ANSWERS):
-            return None
-        topic = next(topic for topic in ANSWERS if topic not in self.answers)
-        return f'a message on {self._subscriptions[topic].topic_name}'
 
     def send(self, nanoseconds: int, reading: Reading, sight: Sight | None) -> None:
         """Publish one step's measurements."""
@@ -100,16 +80,3 @@ class Link:
             if always or publisher.get_subscription_count():
                 self._number.data = float(getattr(state, name))
                 publisher.publish(self._number)
-
-    def receive(self, dispatcher: Dispatcher) -> None:
-        """Sleep until the last part of a command, or until a part that it overtook."""
-        if topics.TERMS in self.answers:
-            dispatcher.spin_once()
-        else:
-            *earlier, last = self._subscriptions.values()
-            dispatcher.spin_for(last, earlier)
-
-    def command(self) -> Command:
-        """Return the latest answer."""
-        acceleration, mode, takeover, terms = (self.answers[topic] for topic in ANSWERS)
-        return Command(acceleration, mode, takeover, Terms(*terms[:len(Terms._fields)]))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from array import array
+from collections.abc import Sequence
 from typing import Any
 
 from rclpy.node import Node
@@ -38,6 +39,8 @@ class Outputs:
         count = len(Terms._fields)
         self._terms[1].layout.dim = [
             MultiArrayDimension(label=','.join(Terms._fields), size=count, stride=count)]
+        self._receipt = make(Float64MultiArray, topics.RECEIPT) if self._lockstep else None
+        self._told: Sequence[object] = (None, None)  # the mode and takeover that the plant has
         self._accel = self._torque = None
         if wanted.accel_stamped:
             self._accel = make(message_class('geometry_msgs/AccelStamped'), 'command/accel_stamped')
@@ -56,9 +59,12 @@ class Outputs:
         if self._drives:
             for drive in self._drives:
                 drive.publish(command, pilot)
-        for (sender, message), value in zip(self._basic, command):
-            message.data = value
-            sender.publish(message)
+        brief = self._receipt and self._receipt[0].get_subscription_count()
+        due = self._news(command) if brief else (True, True)
+        for (sender, message), value, wanted in zip(self._basic, command, (True, *due)):
+            if wanted:
+                message.data = value
+                sender.publish(message)
         if self._accel:
             sender, message = self._accel
             message.accel.linear.x = command.acceleration
@@ -70,9 +76,23 @@ class Outputs:
                 self._body.desired_force(command.acceleration, pilot.speed, slope=0.0))
             sender.publish(message)
         sender, message = self._terms
-        if self._lockstep or sender.get_subscription_count():
+        if (self._lockstep and not brief) or sender.get_subscription_count():
             message.data = array('d', command.terms)
             sender.publish(message)
+        if self._receipt:
+            sender, message = self._receipt
+            message.data = array('d', (*due, *command.terms))
+            sender.publish(message)
+            self._told = command[1:3]
+
+    def _news(self, command: Command) -> Sequence[bool]:
+        """Tell whether the mode, and the takeover, are new or have a second listener."""
+        return [value != told or sender.get_subscription_count() > 1
+                for (sender, _), value, told in zip(self._basic[1:], command[1:3], self._told)]
+
+    def reset(self) -> None:
+        """Send the whole of the next command, as it may go to another plant."""
+        self._told = (None, None)
 
     def disengage(self, pilot: Pilot) -> None:
         """Send a last zero speed and release the pedals: many bases hold a command for ever."""

@@ -24,12 +24,13 @@ from carfollow_ros.jobs.session import check_namespace, confinement
 from carfollow_ros.nodes import endpoints
 from carfollow_ros.nodes.context import ros
 from carfollow_ros.nodes.dispatch import Dispatcher
-from carfollow_ros.nodes.link import ANSWERS, Link
+from carfollow_ros.nodes.link import Link
 from carfollow_ros.schema import specs
 from carfollow_ros.simulation.engine import Course, Stopped, sight_of
 from carfollow_ros.simulation.lead_in import earlier
 from carfollow_ros.simulation.world import World
 
+_PARTS = 4  # of a command; an executor takes only one in a turn
 _PATIENCE = 20.0  # s without an answer before a controller counts as dead
 _RETRY = 3.0  # s; DDS can drop a service's first reply while discovery finishes
 _REMINDER = 3.0  # s between messages on what is being waited for
@@ -108,6 +109,7 @@ class RosEngine:
             if what := link.missing_peer():
                 self._node.get_logger().info(f'Waiting for {what}')
             self._wait(link.missing_peer)
+            link.answers.prefer_receipts()
             used.append(self._query(link) if self._keep_parameters
                         else self._configure(link, values))
             self._call(link.reset, Trigger.Request())
@@ -149,9 +151,10 @@ class RosEngine:
 
     def _catch_up(self) -> None:
         """Take the commands that are waiting, even when running late."""
-        for _ in range(len(self._links) * len(ANSWERS)):
+        for _ in range(len(self._links) * _PARTS):
             self._dispatcher.spin_once(0)
-        if any(link.heard and time.monotonic() - link.heard > _PATIENCE for link in self._links):
+        if any(link.answers.heard and time.monotonic() - link.answers.heard > _PATIENCE
+               for link in self._links):
             raise Stopped(f'no command for {_PATIENCE:g} s')
 
     def answer(self, course: Course) -> list[Command]:
@@ -167,8 +170,8 @@ class RosEngine:
         if not lockstep:
             self._catch_up()
         for link in self._links:
-            self._wait(link.missing_answer, _PATIENCE, link.receive)
-        return [link.command() for link in self._links]
+            self._wait(link.answers.missing, _PATIENCE, link.answers.receive)
+        return [link.answers.command() for link in self._links]
 
 
 @contextmanager
