@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 import rclpy
 from rclpy.node import Node
+from rosgraph_msgs.msg import Clock
 from std_msgs.msg import Float64
 
 from carfollow_ros.jobs.session import confinement
@@ -26,10 +27,10 @@ COMMANDS = {
 class Subject:
     """One node under test, and the topics that reach it."""
 
-    def __init__(self, node: Node, name: str) -> None:
-        namespace = f'/bench_{os.getpid()}_{name}'
+    def __init__(self, node: Node, name: str, *arguments: str) -> None:
+        self.namespace = namespace = f'/bench_{os.getpid()}_{name}'
         self.process = subprocess.Popen(
-            [sys.executable, *COMMANDS[name], '-r', f'__ns:={namespace}'],
+            [sys.executable, *COMMANDS[name], '-r', f'__ns:={namespace}', *arguments],
             stderr=subprocess.DEVNULL)
         self.node, self.answers = node, []
         self.inputs = [node.create_publisher(Float64, f'{namespace}/{t}', 1) for t in TOPICS]
@@ -88,17 +89,45 @@ def compare(subjects: list[Subject], cycles: int, soak: int) -> None:
     print(f'controller after {soak:,} more cycles: {subjects[1].memory():.2f} MB')
 
 
+def follow_clock(subject: Subject, rates: list[float], seconds: float = 4.0) -> None:
+    """Print the share of a core at each rate of /clock, with measurements at 50 Hz."""
+    clock = subject.node.create_publisher(Clock, f'{subject.namespace}/clock', 1)
+    while not all(p.get_subscription_count() for p in (clock, *subject.inputs)):
+        time.sleep(0.1)
+    message, now, due = Clock(), 0, 0
+    for rate in rates:
+        start, before = time.perf_counter(), subject.cpu()
+        for count in range(round(seconds * rate)):
+            time.sleep(max(start + count / rate - time.perf_counter(), 0))
+            now += round(1e9 / rate)
+            message.clock.sec, message.clock.nanosec = divmod(now, 10 ** 9)
+            clock.publish(message)
+            if now >= due:
+                due += 20_000_000
+                for publisher, value in zip(subject.inputs, (25.0, 0.0, 20.0)):
+                    publisher.publish(Float64(data=value))
+        share = (subject.cpu() - before) / (time.perf_counter() - start)
+        print(f'/clock at {rate:6g} Hz: {share:4.0%} of a core')
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument('--cycles', type=int, default=3000)
     parser.add_argument('--soak', type=int, default=100_000, help='cycles for the memory check')
+    parser.add_argument('--clock', type=float, nargs='+', metavar='HZ',
+                        help='measure the CPU under use_sim_time at these rates instead')
     options = parser.parse_args()
     os.environ.update(confinement(os.environ.get('ROS_DISTRO', '')))
     rclpy.init(args=[])
     node = rclpy.create_node('node_cost')
-    subjects = [Subject(node, name) for name in COMMANDS]
+    simulated = '-p', 'trigger:=timer', '-p', 'use_sim_time:=true', '-r', '/clock:=clock'
+    subjects = ([Subject(node, 'controller', *simulated)] if options.clock else
+                [Subject(node, name) for name in COMMANDS])
     try:
-        compare(subjects, options.cycles, options.soak)
+        if options.clock:
+            follow_clock(subjects[0], options.clock)
+        else:
+            compare(subjects, options.cycles, options.soak)
     finally:
         for subject in subjects:
             subject.process.terminate()

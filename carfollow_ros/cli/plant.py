@@ -39,6 +39,8 @@ def _run() -> int:
     with ros_engine(options.namespace, options.network, ros_arguments, pace, stop,
                     options.keep_parameters) as engine:
         out = results_folder.prepare(options.out, session.input_files(options.scenarios, scenarios))
+        if pace.lockstep:  # in real time it would delay the first steps
+            batch.preload_report()
         results = batch.run_all(scenarios, engine, out, stop, storage)
     metrics = batch.write_report(results, out, several=len(scenarios) > 1)
     return batch.announce(metrics, out, stop, quiet=options.no_summary)

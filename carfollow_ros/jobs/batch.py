@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
 import importlib
 import itertools
+import threading
 import time
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
@@ -27,6 +29,15 @@ def check_storage(storage: str | None) -> None:
     """Fail before a run, not after it, if its bag cannot be written."""
     if storage:
         importlib.import_module('carfollow_ros.recording.bag_writer')
+
+
+def preload_report() -> None:
+    """Load the report's libraries in the time that the nodes spend waiting for each other."""
+    def load() -> None:
+        with contextlib.suppress(Exception):  # `write_report` meets it again, and reports it
+            importlib.import_module('carfollow_ros.report.runs')
+
+    threading.Thread(target=load).start()
 
 
 def watch_for(stop: StopRequest, now_and_then: Callable[[], None] = lambda: None

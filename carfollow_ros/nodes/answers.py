@@ -34,6 +34,8 @@ class Answers:
             topics.LOCKSTEP_QOS if self._lockstep else 1)
 
     def _store(self, topic: str, message: Any) -> None:
+        if topic == topics.RECEIPT and not message.data:
+            return
         self._values[topic], self.heard = message.data, time.monotonic()
         self._new.add(topic)
 

@@ -91,8 +91,10 @@ class Outputs:
                 for (sender, _), value, told in zip(self._basic[1:], command[1:3], self._told)]
 
     def reset(self) -> None:
-        """Send the whole of the next command, as it may go to another plant."""
+        """Start over for what may be another plant: void the receipt that DDS keeps for it."""
         self._told = (None, None)
+        if self._receipt:
+            self._receipt[0].publish(Float64MultiArray())
 
     def disengage(self, pilot: Pilot) -> None:
         """Send a last zero speed and release the pedals: many bases hold a command for ever."""

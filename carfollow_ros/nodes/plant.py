@@ -32,6 +32,7 @@ from carfollow_ros.simulation.world import World
 
 _PARTS = 4  # of a command; an executor takes only one in a turn
 _PATIENCE = 20.0  # s without an answer before a controller counts as dead
+_POLL = 0.01  # s between looks for a controller, whose arrival wakes nothing
 _RETRY = 3.0  # s; DDS can drop a service's first reply while discovery finishes
 _REMINDER = 3.0  # s between messages on what is being waited for
 _LEAD_IN = 0.3  # s in real time for a fresh controller to see the approach to the first readings
@@ -108,7 +109,7 @@ class RosEngine:
             link.expect(traffic=bool(sight_of(course)))
             if what := link.missing_peer():
                 self._node.get_logger().info(f'Waiting for {what}')
-            self._wait(link.missing_peer)
+            self._wait(link.missing_peer, spin=lambda dispatcher: dispatcher.spin_once(_POLL))
             link.answers.prefer_receipts()
             used.append(self._query(link) if self._keep_parameters
                         else self._configure(link, values))

@@ -10,6 +10,7 @@ ACCELERATION, MODE, TAKEOVER, TERMS = (
 TICK = 'sim/tick'
 # Float64MultiArray: 1 or 0 for the mode and the takeover, as it was sent in this step, then the
 # terms. It lets a controller leave out what has not changed, as each message costs the same.
+# An empty one answers nothing.
 RECEIPT = 'sim/receipt'
 
 # In lockstep at most one message is under way on a topic. Keeping it for late joiners means that
