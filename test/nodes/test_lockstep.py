@@ -14,9 +14,10 @@ def plant(client, folder, *arguments):
 
 
 def test_a_subscriber_gets_every_topic_step_after_step(tmp_path):
-    from client import controller
     from rosgraph_msgs.msg import Clock
     from std_msgs.msg import Bool, Float64, Float64MultiArray, String
+
+    from client import controller
 
     kinds = {'clock': Clock, 'command/mode': String, 'command/takeover': Bool,
              'command/terms': Float64MultiArray, **dict.fromkeys([
@@ -24,9 +25,12 @@ def test_a_subscriber_gets_every_topic_step_after_step(tmp_path):
                  'plant/speed', 'plant/acceleration', 'plant/torque'], Float64)}
     with controller(tmp_path, trigger='lockstep') as client, plant(
             client, tmp_path / 'out', 'sine_small', '--set', 'duration=9000'):
+        # One at a time: flooded, the client's executor would serve only its first subscriptions.
         for topic, kind in kinds.items():
-            client.listen(topic, kind)
-        client.until(lambda: all(len(client.got[topic]) > 50 for topic in kinds))
+            got = client.got[topic]
+            subscription = client.node.create_subscription(kind, topic, got.append, 100)
+            client.until(lambda got=got: len(got) > 50)
+            client.node.destroy_subscription(subscription)
 
 
 def test_one_controller_serves_plant_after_plant(tmp_path):
@@ -42,9 +46,10 @@ def test_one_controller_serves_plant_after_plant(tmp_path):
 
 
 def test_without_a_reader_of_receipts_every_tick_gets_all_four_parts(tmp_path):
-    from client import controller
     from rclpy.qos import DurabilityPolicy, QoSProfile
     from std_msgs.msg import Bool, Float64, Float64MultiArray, Int64MultiArray, String
+
+    from client import controller
 
     kept = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
     parts = {'command/acceleration': Float64, 'command/mode': String, 'command/takeover': Bool,
@@ -64,11 +69,12 @@ def test_without_a_reader_of_receipts_every_tick_gets_all_four_parts(tmp_path):
 
 @pytest.mark.parametrize('direct', [True, False])
 def test_dispatcher_serves_everything_with_or_without_its_own_wait_set(tmp_path, direct):
-    from client import controller
     from std_msgs.msg import Float64
     from std_srvs.srv import Trigger
 
     from carfollow_ros.nodes.dispatch import Dispatcher
+
+    from client import controller
 
     with controller(tmp_path, trigger='lockstep') as client:
         node, got = client.node, set()
