@@ -18,18 +18,21 @@ from carfollow_ros.errors import InputError, shown, suggest, within
 from carfollow_ros.files.shipped import config_folder
 from carfollow_ros.files.yaml_file import dump_value, load_yaml
 from carfollow_ros.interrupts import StopRequest
-from carfollow_ros.jobs import results_folder
+from carfollow_ros.jobs import emergencies, results_folder
 from carfollow_ros.jobs.fingerprint import fingerprint
 from carfollow_ros.jobs.pools import Pool
 from carfollow_ros.report.terminal import progress, say
 from carfollow_ros.scenario import library
+from carfollow_ros.scenario.emergencies import Emergencies, Staging, check_names
 from carfollow_ros.scenario.sweep import Sweep
 from carfollow_ros.schema import build
+from carfollow_ros.simulation.emergency import judge
 from carfollow_ros.simulation.engine import simulate
 from carfollow_ros.trace import FORMAT
 
 JOURNAL = 'journal.jsonl'
 _BATCH = 4  # runs to a task at most: few enough to lose little, enough to keep the workers fed
+_EMERGENCY_BATCH = 100  # the same for emergencies, which take milliseconds each
 
 Outcome = dict[str, Any]
 
@@ -39,12 +42,17 @@ def shipped_sweeps() -> dict[str, Path]:
     return {path.stem: path for path in sorted(config_folder().glob('sweeps/*.yaml'))}
 
 
-def run_batch(document: Any, path: Path, runs: Sequence[dict[str, Any]]) -> list[Outcome]:
+def run_batch(document: Any, path: Path, runs: Sequence[dict[str, Any]],
+              settings: Emergencies | None = None) -> list[Outcome]:
     """Simulate some runs. This is what a worker does, so no failure may escape it."""
     outcomes: list[Outcome] = []
     for overrides in runs:
         try:
-            result = simulate(library.from_document(document, path, overrides))
+            scenario = library.from_document(document, path, overrides)
+            if settings:
+                outcomes.append(judge(scenario, settings))
+                continue
+            result = simulate(scenario)
             outcomes.append({'passed': not result.problems, **result.metrics,
                              'collision': result.impact_speed is not None,
                              'impact_speed': result.impact_speed})
@@ -80,13 +88,29 @@ class Campaign:
             with within(self._path):
                 self._document = load_yaml(self._path)
             self._fixed, self.rows = {**self.sweep.set, **overrides}, self.sweep.rows()
+            self._staging = self._stage() if self.sweep.emergencies else None
             self._check()
+        shipped = self._path.is_relative_to(config_folder())
+        self._word = self._path.stem if shipped else str(self._path.absolute())
         self.outcomes: dict[int, Outcome] = {}
         self._recordings = {file: fingerprint(file) for file in self._recording_files()}
         self._inputs = [path, self._path, *self._recordings]
         self._fingerprint = hashlib.sha256(repr((
-            self._document, self._fixed, self.rows, *self._recordings.values())
-        ).encode()).hexdigest()[:12]
+            self._document, self._fixed, self.rows, *self._recordings.values(),
+            *filter(None, [self.sweep.emergencies]))).encode()).hexdigest()[:12]
+
+    def _stage(self) -> Staging:
+        check_names([*self._fixed, *self.sweep.vary])
+        return Staging(library.from_document(self._document, self._path, self._fixed))
+
+    def _overrides(self, row: dict[str, Any]) -> dict[str, Any]:
+        return {**self._fixed, **(self._staging.overrides(row) if self._staging else row)}
+
+    def rerun(self, index: int) -> str:
+        """Return the command that runs one row as a scenario."""
+        words = [f'--set={name}={dump_value(value)}'
+                 for name, value in self._overrides(self.rows[index]).items()]
+        return shlex.join(['carfollow', 'run', self._word, *words])
 
     def _recording_files(self) -> list[Path]:
         names = [name for name in self.sweep.vary
@@ -111,7 +135,7 @@ class Campaign:
         problems = []
         for row in self.rows[::len(self.rows) // 50 + 1]:
             try:
-                library.from_document(self._document, self._path, {**self._fixed, **row})
+                library.from_document(self._document, self._path, self._overrides(row))
                 return
             except InputError as error:
                 problems.append(error)
@@ -136,14 +160,16 @@ class Campaign:
     def run(self, pool: Pool, stop: StopRequest) -> None:
         """Do the remaining runs, until a signal comes."""
         todo = [index for index in range(len(self.rows)) if index not in self.outcomes]
-        size = max(1, min(_BATCH, len(todo) // (8 * pool.size)))
+        most = _EMERGENCY_BATCH if self._staging else _BATCH
+        size = max(1, min(most, len(todo) // (8 * pool.size)))
         batches = (todo[start:start + size] for start in range(0, len(todo), size))
         running: dict[Future[list[Outcome]], list[int]] = {}
         with self._journal.open('a') as journal, progress(len(todo), self.name, 'run') as bar:
             while not stop:
                 for batch in itertools.islice(batches, 3 * pool.size - len(running)):
-                    runs = [{**self._fixed, **self.rows[index]} for index in batch]
-                    future = pool.executor.submit(run_batch, self._document, self._path, runs)
+                    runs = [self._overrides(self.rows[index]) for index in batch]
+                    future = pool.executor.submit(run_batch, self._document, self._path, runs,
+                                                  self.sweep.emergencies)
                     running[future] = batch
                 if not running:
                     break
@@ -158,19 +184,16 @@ class Campaign:
 
     def write_table(self, folder: Path) -> None:
         """Write results.csv. Once that is complete, the journal has served."""
-        shipped = self._path.is_relative_to(config_folder())
-        word = self._path.stem if shipped else str(self._path.absolute())
-        columns = ['passed', 'collision', 'impact_speed', *METRICS, 'error']
-        varied = [f'set.{name}' if name in columns else name for name in self.sweep.vary]
+        columns = (emergencies.COLUMNS if self._staging
+                   else ('passed', 'collision', 'impact_speed', *METRICS, 'error'))
+        varied = [f'set.{name}' if name in columns else name for name in self.rows[0]]
         with (folder / 'results.csv').open('w', newline='', encoding='utf-8') as file:
             table = csv.writer(file)
             table.writerow(map(_cell, ['run', *varied, *columns, 'rerun', 'format']))
             for index, outcome in sorted(self.outcomes.items()):
-                words = [f'--set={name}={dump_value(value)}'
-                         for name, value in {**self._fixed, **self.rows[index]}.items()]
                 table.writerow(map(_cell, [
                     index, *self.rows[index].values(), *map(outcome.get, columns),
-                    shlex.join(['carfollow', 'run', word, *words]), FORMAT]))
+                    self.rerun(index), FORMAT]))
         if len(self.outcomes) == len(self.rows):
             self._journal.unlink()
 
@@ -178,10 +201,12 @@ class Campaign:
         """Count the outcomes."""
         def count(key: str) -> int:
             return sum(bool(outcome.get(key)) for outcome in self.outcomes.values())
+        added = emergencies.tally(self.rows, self.outcomes) if self._staging else {}
+        passed = count('passed') == len(self.rows) and added.get('avoidable') != 0
         return {'format': FORMAT, 'name': self.name, 'runs': len(self.rows),
                 'done': len(self.outcomes), 'complete': len(self.outcomes) == len(self.rows),
-                'passed': count('passed') == len(self.rows), 'passes': count('passed'),
-                'collisions': count('collision'), 'errors': count('error')}
+                'passed': passed, 'passes': count('passed'),
+                'collisions': count('collision'), 'errors': count('error'), **added}
 
 
 def _entries(journal: Path) -> Iterator[Any]:

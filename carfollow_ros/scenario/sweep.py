@@ -11,6 +11,7 @@ from typing import Any
 
 from carfollow_ros.analysis.metrics import METRICS
 from carfollow_ros.errors import InputError, shown, suggest
+from carfollow_ros.scenario.emergencies import Emergencies
 from carfollow_ros.schema import (
     REQUIRED,
     Spec,
@@ -89,8 +90,15 @@ class Sweep:
     draws: int | None = integer(None, 1, MAX_RUNS, 'Draw this many runs at random, not a grid.')
     seed: int = integer(1, 0, 2 ** 32, 'Seed of the draw.')
     plot: Plot = section(Plot, Plot(), 'The heat map.')
+    emergencies: Emergencies | None = setting(Spec(
+        lambda value, key: build(Emergencies, value, key), None, 'section',
+        'Give each run a [random emergency](emergencies.md), and count the avoidable collisions.'))
 
     def __post_init__(self) -> None:
+        if self.emergencies and not self.draws:
+            raise InputError('emergencies are drawn at random; add a count, as `draws: 1000`')
+        if self.emergencies and self.plot != Plot():
+            raise InputError('emergencies have a picture of their own; remove plot')
         for name in (self.plot.x, self.plot.y):
             if name is not None and name not in self.vary:
                 raise InputError(f'plot names {shown(name)}, which is not varied; '
@@ -107,6 +115,7 @@ class Sweep:
             lists = [a.values() if isinstance(a, Span) else a for a in self.vary.values()]
             return [dict(zip(self.vary, values)) for values in itertools.product(*lists)]
         rng = random.Random(self.seed)
-        return [{name: axis.at(rng.random()) if isinstance(axis, Span) else rng.choice(axis)
-                 for name, axis in self.vary.items()}
+        return [{**(self.emergencies.draw(rng) if self.emergencies else {}),
+                 **{name: axis.at(rng.random()) if isinstance(axis, Span) else rng.choice(axis)
+                    for name, axis in self.vary.items()}}
                 for _ in range(self.draws)]
