@@ -6,12 +6,15 @@ docs/road.md states the property that this gives, and what it assumes.
 from __future__ import annotations
 
 from math import exp, inf
+from typing import Final
 
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.control.road.ego import Ego
 from carfollow_ros.control.road.kinematics import coast, needed_braking
 from carfollow_ros.control.road.lead import Lead
 from carfollow_ros.control.road.outlook import Outlook
+
+_MISJUDGED: Final = 0.25  # of latency, dead time and lag: so much later may a real car answer
 
 
 def steady_need(p: Parameters, ahead: Outlook) -> float:
@@ -23,7 +26,14 @@ def steady_need(p: Parameters, ahead: Outlook) -> float:
 
 
 def has_time(p: Parameters, ego: Ego, lead: Lead, lead_braking: float, moment: float) -> bool:
-    """Tell whether the present braking may go on for a moment, and `minimum_gap` still be kept."""
+    """Tell whether the present braking may go on for a moment, and `minimum_gap` still be kept.
+
+    Time spent waiting cannot be won back. So the car may be slower to answer than it was said to
+    be, and a new target's braking counts in full: nothing says that it has only just begun.
+    """
+    if lead.age < p.trust_time:
+        lead_braking = max(lead_braking, -lead.acceleration)
+    moment += _MISJUDGED * (p.sensor_latency + p.actuator_delay + p.actuator_lag)
     lost = _gap_lost(p, ego, lead, lead_braking, moment, ego.actuator.effort)
     return lost <= max(lead.gap - p.minimum_gap, 0.0)
 

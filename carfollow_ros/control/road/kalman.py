@@ -9,7 +9,7 @@ from carfollow_ros.control.road.lead import Lead
 from carfollow_ros.control.road.rate_evidence import MOST_BRAKING
 
 _FIRST_SPEED_VARIANCE: Final = 15.0 ** 2  # (m/s)²; a new target may be stopped, or passing
-_FIRST_ACCELERATION_VARIANCE: Final = 0.7 ** 2  # (m/s²)²
+_FIRST_ACCELERATION_VARIANCE: Final = 2.0 ** 2  # (m/s²)²; a car that cuts in may well be braking
 RANGE_DRIFT: Final = 0.5  # range variances a second; the gap can follow a range against its rate
 SUSTAIN: Final = 1.0  # s over which `sustained` averages
 _PACE: Final = 0.5  # s over which `pace` averages

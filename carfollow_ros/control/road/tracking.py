@@ -14,6 +14,7 @@ _LEAST_SAMPLES: Final = 4  # any two ranges fit a straight line
 _ENOUGH_SAMPLES: Final = 30  # a very noisy sensor never gives a sure speed
 _KNOWN_SPEED_VARIANCE: Final = 1.0  # (m/s)²; from range alone it takes a few samples to get here
 _VAGUE_SPEED_VARIANCE: Final = 25.0  # (m/s)²; a target this vague would fit any range before long
+_ROUNDING: Final = 1e-6  # s; an age is a sum of steps, and falling just short costs a whole sample
 _MEMORY_PER_AGE: Final = 0.25  # s of memory for each second seen, so that ghosts fade quickly
 
 
@@ -51,7 +52,7 @@ class Tracker:
             if not current.confirmed:
                 known = (current.speed_variance < _KNOWN_SPEED_VARIANCE
                          or current.samples >= _ENOUGH_SAMPLES)
-                current.confirmed = (current.age >= p.confirm_time and known
+                current.confirmed = (current.age >= p.confirm_time - _ROUNDING and known
                                      and (current.samples >= _LEAST_SAMPLES or current.age == inf))
             limit = p.dropout_time + p.input_timeout
             if current.unseen > limit and current.since_rate > limit:
