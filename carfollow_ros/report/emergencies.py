@@ -33,7 +33,7 @@ def gaps(rows: Sequence[Mapping[str, Any]], outcomes: Mapping[int, Mapping[str, 
         axes.plot([0, edge], [0, edge], color=GREY, linewidth=1, label='equal')
         axes.set(xlim=(0, edge), ylim=(-0.03 * edge, edge),
                  xlabel=f"{kind}: yardstick's least gap, m")
-        finish(axes, "Controller's least gap, m" * (kind == KINDS[0]))
+        finish(axes, "Controller's least gap until decided, m" * (kind == KINDS[0]))
     return png(figure)
 
 

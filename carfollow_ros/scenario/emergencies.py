@@ -107,6 +107,7 @@ class Staging:
         speed, lead, initial = row['speed'], row['lead_speed'], {'speed': row['speed']}
         if row['lead_braking']:
             lead = [[EVENT, lead], [round(EVENT + max(lead / row['lead_braking'], 0.001), 4), 0]]
+        event: dict[str, Any]
         if row['cut_in_gap'] is None:
             initial['gap'] = round(value_of('standstill_gap') + value_of('time_headway') * speed, 3)
             event = {'lead': {'speed': lead}, 'cut_ins': []}

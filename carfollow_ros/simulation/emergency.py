@@ -102,7 +102,8 @@ def judge(scenario: Scenario, settings: Emergencies) -> dict[str, Any]:
     """Return the outcome of a run. The controller drives only where the yardstick succeeds."""
     car = scenario.cars()[0]
     kept = yardstick_gap(scenario, car, settings.reaction)
-    outcome = {'passed': True, 'avoidable': kept >= settings.margin, 'yardstick_gap': kept}
+    outcome: dict[str, Any] = {'passed': True, 'avoidable': kept >= settings.margin,
+                               'yardstick_gap': kept}
     if outcome['avoidable']:
         gap, impact, end = drive(scenario, car, settings)
         outcome.update(passed=impact is None, collision=impact is not None, min_gap=gap, ended=end)
