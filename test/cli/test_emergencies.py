@@ -7,6 +7,7 @@ from carfollow_ros.errors import InputError
 from carfollow_ros.jobs.sweep import Campaign, shipped_sweeps
 from carfollow_ros.scenario import library
 from carfollow_ros.simulation.emergency import judge, yardstick_gap
+
 from helpers import carfollow, rows, strict_json
 
 SMALL = 'scenario: cut_in_emergency\nvary: {vehicle.lag: [0.3]}\n'
