@@ -45,4 +45,4 @@ def description() -> str:
     if compiled_folder():
         return 'compiled'
     stale = (_CONTROL / FOLDER).is_dir()
-    return 'pure Python' + '; a build of other source or for another Python is ignored' * stale
+    return 'pure Python' + '; a stale build is ignored' * stale
