@@ -6,6 +6,7 @@ from math import inf, isinf, isnan, nan
 from typing import Final
 
 from carfollow_ros.control.parameters import Parameters
+from carfollow_ros.control.road.rate_evidence import MOST_BRAKING
 from carfollow_ros.control.road.repeats import FREEZE_TIME, Repeats
 from carfollow_ros.control.road.speed_health import MOST_SPEED
 
@@ -14,7 +15,6 @@ _RATE_FREEZE_TIME: Final = 2.0 * FREEZE_TIME  # a healthy rate alone repeats for
 _WINDOW: Final = 0.5  # s over which the range's change is compared with its rate
 _PATIENCE: Final = 2.5  # s of contradiction; a new track may take 2 s to settle on its car
 _SLIDE_PATIENCE: Final = 5.0  # s; a track has been seen to slide between two cars for 3.7 s
-_MOST_ACCELERATION: Final = 12.0  # m/s², beyond any tyre
 _STRAIGHT: Final = 0.3  # 1/s, times `range_noise`: a change of slope far below that of noise
 _SHARE: Final = 0.25  # of the range's change may go unexplained, as when the two come apart in time
 
@@ -50,7 +50,7 @@ class Agreement:
                 self.broken, self._against = False, 0.0
         elif wrong:
             if not self._against:  # a range that sets off faster than a car can is itself sliding
-                slides = abs(slope - self._slope) > _MOST_ACCELERATION * self._span
+                slides = abs(slope - self._slope) > MOST_BRAKING * self._span
                 self._patience = _SLIDE_PATIENCE if slides else _PATIENCE
             flipped = abs(change + self._expected) < _SHARE * abs(change) - p.target_jump / 4.0
             # A ruler-straight range was not measured: a recorder has filled a hole.
