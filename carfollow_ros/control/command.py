@@ -41,9 +41,14 @@ class Command(_Fields):
     """
 
     fault: str = ''  # which input cannot be believed and why, as "ego_speed: frozen"
+    reason: str = ''  # why the car is held or slowed, other than by a lead
 
     def with_fault(self, fault: str) -> Command:
-        """Return the same command, with the reason for a fault."""
+        """Return the same command with a fault, which is also its reason."""
+        return self.explained(fault, fault)
+
+    def explained(self, reason: str, fault: str = '') -> Command:
+        """Return the same command with a reason, and the fault if there is one."""
         command = Command(*self)
-        command.fault = fault
+        command.reason, command.fault = reason, fault
         return command
