@@ -2,6 +2,6 @@
 
 from carfollow_ros.control.command import Command
 from carfollow_ros.control.controller import Controller
-from carfollow_ros.control.selection.detections import Detection
+from carfollow_ros.control.detection import Detection
 
 __all__ = ['Command', 'Controller', 'Detection']

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from carfollow_ros.control.command import Command, Terms
-from carfollow_ros.control.selection.detections import Detection
+from carfollow_ros.control.detection import Detection
 
 FORMAT = 1  # of trace.csv and metrics.json
 

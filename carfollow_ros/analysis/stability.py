@@ -11,7 +11,7 @@ from math import nan, pi, sqrt
 from typing import Any, NamedTuple
 
 from carfollow_ros.control.parameters import Parameters, resolve
-from carfollow_ros.control.road.kalman import RANGE_DRIFT, SUSTAIN
+from carfollow_ros.control.tracking.kalman import RANGE_DRIFT, SUSTAIN
 from carfollow_ros.control.road.outlook import FAINT
 
 _FREQUENCIES = [10 ** (i / 16) for i in range(-56, 65)]  # rad/s, 3e-4 to 1e4

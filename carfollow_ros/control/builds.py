@@ -12,7 +12,7 @@ from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
 
 FOLDER = '_compiled'
-STAGES = ('paper', 'road', 'selection')  # the packages that are compiled
+STAGES = ('health', 'tracking', 'selection', 'road', 'paper')  # the packages that are compiled
 LIBRARY = 'stages'  # mypyc puts their code in one library, named this and `__mypyc`
 _CONTROL = Path(__file__).parent
 

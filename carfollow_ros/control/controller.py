@@ -7,12 +7,13 @@ from math import isfinite, nan
 from typing import Any
 
 from carfollow_ros.control.command import Command
+from carfollow_ros.control.detection import Detection
+from carfollow_ros.control.health.samples import from_list, from_range
 from carfollow_ros.control.paper.laws import PrintedLaw
 from carfollow_ros.control.paper.objects import PrintedSelection
 from carfollow_ros.control.parameters import Parameters, resolve
 from carfollow_ros.control.road.law import RoadLaw
-from carfollow_ros.control.selection.detections import Detection
-from carfollow_ros.control.selection.selector import Scene, Selector
+from carfollow_ros.control.selection.lookout import Lookout, Scene
 
 
 class Controller:
@@ -39,9 +40,12 @@ class Controller:
         sample and NaN a bad one. A range of +inf is no lead, and -inf too close to measure.
         """
         # Plain floats, so that both builds compute alike on whole numbers and numpy's scalars.
-        return self._law.step(float(time), None if lead_range is None else float(lead_range),
-                              None if lead_range_rate is None else float(lead_range_rate),
-                              None if ego_speed is None else float(ego_speed))
+        gap = None if lead_range is None else float(lead_range)
+        rate = None if lead_range_rate is None else float(lead_range_rate)
+        speed = None if ego_speed is None else float(ego_speed)
+        if isinstance(self._law, RoadLaw):
+            return self._law.step(float(time), from_range(gap, rate, speed))
+        return self._law.step(float(time), gap, rate, speed)
 
     def step_objects(self, time: float, detections: Iterable[Detection] | None,
                      ego_speed: float | None, yaw_rate: float | None = None,
@@ -51,34 +55,33 @@ class Controller:
         An empty list is a clear road. The yaw rate is in rad/s, positive to the left. The path is
         (x, y) points of the lane or plan ahead, in the detections' axes. `None` is no new sample.
         """
-        law, selector, time = self._law, self._selector, float(time)
-        ego_speed = None if ego_speed is None else float(ego_speed)
-        yaw_rate = None if yaw_rate is None else float(yaw_rate)
-        if isinstance(law, RoadLaw):
-            command = law.step_objects(selector, time, detections, ego_speed, yaw_rate, path)
+        samples = from_list(detections, None if ego_speed is None else float(ego_speed),
+                            None if yaw_rate is None else float(yaw_rate), path)
+        if isinstance(self._law, RoadLaw):
+            command = self._law.step(float(time), samples)
         else:
-            command = self._printed.step(law, selector, time, detections, ego_speed, yaw_rate, path)
+            command = self._printed.step(self._law, float(time), samples)
         self._target = command.terms.target
         return command
 
     @property
     def dropped_detections(self) -> int:
         """How many detections were bad, or beyond the limit on a list's size, since the reset."""
-        return self._selector.dropped
+        return self._lookout.dropped
 
     def scene(self) -> Scene:
         """Return the path, the objects and the chosen lead of the last `step_objects`."""
-        return self._selector.scene(self._parameters, self._target)
+        return self._lookout.scene(self._parameters, self._target)
 
     def reset(self) -> None:
         """Forget everything seen so far; keep the parameters."""
-        p = self._parameters
-        self._law: RoadLaw | PrintedLaw = RoadLaw(p) if p.law == 'road' else PrintedLaw(p)
-        self._selector = Selector(wary=p.law == 'road')
-        self._printed, self._target = PrintedSelection(), nan
+        p, self._lookout = self._parameters, Lookout()
+        self._law: RoadLaw | PrintedLaw = (RoadLaw(p, self._lookout) if p.law == 'road'
+                                           else PrintedLaw(p))
+        self._printed, self._target = PrintedSelection(self._lookout), nan
 
     def resume(self) -> None:
-        """Allow driving off after a lead vanished at rest, which `road` otherwise waits for."""
+        """Give the word that `road` waits for when a command's `reason` names `resume`."""
         if isinstance(self._law, RoadLaw):
             self._law.resume()
 

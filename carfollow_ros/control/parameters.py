@@ -71,7 +71,7 @@ class Parameters:
     observer_time: float = number(
         0.8, 's', 0.1, 100, 'Time constant of the estimate of grade and model error.')
     max_disturbance: float = number(
-        1.5, 'm/s²', 0, 10, 'Most grade and model error that is cancelled; 0 for none.')
+        2.2, 'm/s²', 0, 10, 'Most grade and model error that is cancelled; 0 for none.')
     # The lead:
     sensor_latency: float = number(0.05, 's', 0, 5, 'Age of a radar reading when it arrives.')
     range_noise: float = number(0.2, 'm', 0.001, 20, 'Least standard deviation of the range.')

@@ -11,7 +11,7 @@ from rclpy.node import Node
 
 from carfollow_ros.control.command import Command
 from carfollow_ros.control.controller import Controller
-from carfollow_ros.control.selection.selector import Thing
+from carfollow_ros.control.selection.lookout import Thing
 from carfollow_ros.nodes.endpoints import publisher
 
 try:

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from carfollow_ros.control.road.radar_health import MOST_RANGE
-from carfollow_ros.control.road.speed_health import MOST_SPEED
+from carfollow_ros.control.health.samples import MOST_RANGE, MOST_SPEED
 from carfollow_ros.recording.signals import LABELS, Signal
 
 _FAST = 42.0  # m/s; 150 km/h, but an everyday figure if it is km/h

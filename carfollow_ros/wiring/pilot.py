@@ -8,8 +8,10 @@ from typing import Any
 
 from carfollow_ros.control.command import Command
 from carfollow_ros.control.controller import Controller
+from carfollow_ros.control.health.clock import Clock
+from carfollow_ros.control.health.inputs import Health
+from carfollow_ros.control.health.samples import from_range
 from carfollow_ros.control.parameters import Parameters
-from carfollow_ros.control.road.health import Clock, Health
 from carfollow_ros.control.road.modes import FAULT, HOLD
 from carfollow_ros.wiring.driver import Driver
 from carfollow_ros.wiring.speed_command import OVERRIDE, SpeedCommand
@@ -26,27 +28,30 @@ class StaleGuard:
     def __init__(self) -> None:
         self._clock, self._health, self._last = Clock(), Health(), 0.0
         self._rate_age, self._led = nan, False  # the age stays NaN until a rate has come
+        self._awaited = ''
 
-    def fault(self, p: Parameters, time: float, samples: list[float | None]) -> str:
+    def fault(self, p: Parameters, time: float, values: list[float | None]) -> str:
         """Take a step's samples, and say which input has failed, if any."""
-        health, dt, (gap, rate, speed) = self._health, self._clock.elapsed(time), samples
-        health.speed.take(p, dt, speed, 0.0)
-        health.radar.take(p, dt, gap, rate, 0.0)
-        health.judge(p, dt, silence_only=True)
-        self._rate_age += dt
-        if gap is not None and not health.radar.bad:
+        health, clock, (gap, rate, speed) = self._health, self._clock, values
+        samples = from_range(gap, rate, speed)
+        self._rate_age += clock.elapsed(p, time, samples)
+        health.speedometer.take(p, clock.now, speed, 0.0)
+        verdict = health.judge(p, clock.now, samples, clock.problem)
+        self._awaited = verdict.awaited
+        if gap is not None and not samples.unplaced:
             self._led = gap < inf
         if (rate is not None and isfinite(rate)) or (not self._led and self._rate_age > 0):
             self._rate_age = 0.0
         silent = self._rate_age > p.input_timeout
-        return health.fault or ('lead_range_rate: silent' if silent else '')
+        return verdict.fault or ('lead_range_rate: silent' if silent else '')
 
     def apply(self, p: Parameters, command: Command, fault: str) -> Command:
         """Return the command to publish in place of the law's."""
         if fault:
             command = fault_command(p, self._last).with_fault(fault)
-        elif not self._health.ready:
-            command = Command(-p.coast_braking, HOLD, False)
+        elif self._awaited:
+            command = Command(-p.coast_braking, HOLD, False).explained(
+                f'waiting for {self._awaited}')
         self._last = command.acceleration
         return command
 

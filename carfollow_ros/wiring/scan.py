@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from carfollow_ros.control.parameters import Parameters
-from carfollow_ros.control.selection.detections import Detection
+from carfollow_ros.control.detection import Detection
 from carfollow_ros.control.selection.scans import STRIDE, Corridor, Obstacles
 from carfollow_ros.errors import InputError, shown
 from carfollow_ros.schema import choice, number, text

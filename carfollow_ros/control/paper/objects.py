@@ -2,43 +2,42 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from math import inf, isfinite, isnan, nan
-from typing import Any
 
 from carfollow_ros.control.command import Command
+from carfollow_ros.control.health.clock import Clock
+from carfollow_ros.control.health.samples import Samples
 from carfollow_ros.control.paper.laws import PrintedLaw
-from carfollow_ros.control.road.health import Clock
-from carfollow_ros.control.road.lead import Lead
-from carfollow_ros.control.selection.selector import Selector
+from carfollow_ros.control.selection.lead import LIKELY, Lead
+from carfollow_ros.control.selection.lookout import Lookout
+from carfollow_ros.control.tracking.motion import Motion
 
 
 class PrintedSelection:
-    """Steps a printed law on the lead for which it would command least."""
+    """Steps a printed law on the likely lead for which it would command least."""
 
-    def __init__(self) -> None:
-        self._clock, self._speed, self._seen = Clock(), nan, False
+    def __init__(self, lookout: Lookout) -> None:
+        self._lookout, self._clock, self._speed, self._seen = lookout, Clock(), nan, False
 
-    def step(self, law: PrintedLaw, selector: Selector, time: float,
-             detections: Iterable[Any] | None, ego_speed: float | None, yaw_rate: float | None,
-             path: Iterable[Any] | None) -> Command:
+    def step(self, law: PrintedLaw, time: float, samples: Samples) -> Command:
         """Return the law's command, with the chosen lead in its terms."""
-        dt, usable = self._clock.elapsed(time), selector.receive(detections, path) == inf
-        if ego_speed is not None and isfinite(ego_speed):
-            self._speed = ego_speed
-        self._seen, speed = self._seen or usable, self._speed
+        p, lookout = law.parameters, self._lookout
+        dt = self._clock.elapsed(p, time, samples)
+        lookout.receive(samples)
+        if samples.speed is not None and isfinite(samples.speed):
+            self._speed = samples.speed
+        self._seen, speed = self._seen or samples.sightings is not None, self._speed
         if isnan(speed) or not self._seen:
-            return law.step(time, None, None, ego_speed)
-        selector.step(law.parameters, dt, speed * dt, speed, yaw_rate)
+            return law.step(time, None, None, samples.speed)
         chosen: Lead | None = None
         gap, lead_speed, least = inf, speed, inf
-        for lead in selector.leads:
-            its_gap, its_speed = selector.sighting(lead)
+        for lead in lookout.look(p, Motion(self._clock.now, dt, speed, speed * dt), samples).leads:
+            its_gap, its_speed = lookout.measured(lead, speed)
             wish = law.wish(its_gap, its_speed - speed, speed)
-            if wish < least:
+            if wish < least and lead.chance >= LIKELY:
                 chosen, gap, lead_speed, least = lead, its_gap, its_speed, wish
-        command = law.step(time, gap, lead_speed - speed, ego_speed)
+        command = law.step(time, gap, lead_speed - speed, samples.speed)
         if chosen is None:
             return command
         return command._replace(terms=command.terms._replace(
-            tracked_range=gap, tracked_speed=lead_speed, target=chosen.identity))
+            tracked_range=gap, tracked_speed=lead_speed, target=chosen.number))

@@ -5,14 +5,14 @@ For a lead it is the paper's command, held between the braking that is needed an
 
 from __future__ import annotations
 
-from math import inf
 from typing import Final
 
 from carfollow_ros.control.paper.shaping import wrapper
 from carfollow_ros.control.parameters import Parameters
-from carfollow_ros.control.road.kinematics import coast, needed_braking
-from carfollow_ros.control.road.lead import Lead
+from carfollow_ros.control.road.kinematics import needed_braking
+from carfollow_ros.control.road.modes import UNDER_WAY
 from carfollow_ros.control.road.outlook import Outlook
+from carfollow_ros.control.selection.lead import Lead
 
 _SURE_SPEED: Final = 0.02  # (m/s)²; a variance of the lead's speed that a range rate easily beats
 _PLAY: Final = 0.25  # of the time gap may be used up or added in following loosely
@@ -20,10 +20,7 @@ _LOOSE_SPEED: Final = 0.5  # times k2: the gain on the speed difference meanwhil
 _LOOSE_GAP: Final = 0.04  # times k2²: that on the gap; any more and slow waves grow
 _TAPER: Final = 0.3  # of the standstill gap is held in reserve, and given up as the car slows
 _LAST_SHARE: Final = 0.4  # of the room is always there to plan in
-_RESERVE: Final = 0.85  # of ordinary braking may be left for a stop after waiting
-_WAIT_GAIN: Final = 4.0  # braking now, for each m/s² by which that later stop would be harder
-_FADING: Final = 3.0  # a target that vanishes before this many `trust_time`s is doubted again
-_HOLD_GAIN: Final = 2.0  # 1/s; a held car that rolls is braked harder
+_HOLD_GAIN: Final = 2.0  # 1/s; acts against a car that rolls when it should not
 
 
 def cruise(p: Parameters, speed: float, traffic_speed: float) -> float:
@@ -43,13 +40,22 @@ def stop(p: Parameters, speed: float, room: float) -> float:
     return -max(p.comfort_acceleration, rate * speed)
 
 
-def hold(p: Parameters, speed: float, disturbance: float) -> float:
-    """Stay at rest. A climb is no reason to brake less."""
-    return -p.hold_braking - _HOLD_GAIN * speed + min(disturbance, 0.0)
+def hold(p: Parameters, speed: float) -> float:
+    """Stay at rest: this is the braking beyond what the slope takes, more if the car rolls."""
+    return -p.hold_braking - _HOLD_GAIN * abs(speed)
 
 
-def follow(p: Parameters, lead: Lead, ahead: Outlook, printed: float, desired_gap: float,
-           vanished: bool) -> float:
+def never_backwards(wish: float, speed: float) -> float:
+    """Keep a car that is all but at rest, and not held, from slowing on into reverse."""
+    return max(wish, -_HOLD_GAIN * speed)
+
+
+def ease_off(p: Parameters, speed: float) -> float:
+    """Return the most that a "perhaps" costs while there is time: coasting, to a walking pace."""
+    return max(-p.coast_braking, p.cruise_gain * (UNDER_WAY * p.stop_speed - speed))
+
+
+def follow(p: Parameters, lead: Lead, ahead: Outlook, printed: float, desired_gap: float) -> float:
     """Follow one lead, for which the paper's law asks for `printed`."""
     wish = _loosened(p, lead, ahead, printed)
     opening = ahead.lead_speed >= ahead.speed and not ahead.lead_braking
@@ -58,11 +64,7 @@ def follow(p: Parameters, lead: Lead, ahead: Outlook, printed: float, desired_ga
     room = _planning_room(p, lead, ahead)
     if wish < -p.coast_braking:
         wish = max(wish, -_enough_braking(p, ahead, room, desired_gap))
-    wish = min(wish, _needed_acceleration(p, ahead, room))
-    if wish < -p.coast_braking and lead.age < (_FADING if vanished else 1.0) * p.trust_time:
-        wait = max(p.trust_time - lead.age, p.confirm_time if vanished else 0.0)
-        wish = max(wish, -_braking_while_waiting(p, ahead, wait))
-    return wish
+    return min(wish, _needed_acceleration(p, ahead, room))
 
 
 def _loosened(p: Parameters, lead: Lead, ahead: Outlook, wish: float) -> float:
@@ -116,16 +118,3 @@ def _enough_braking(p: Parameters, ahead: Outlook, room: float, desired_gap: flo
     opening = p.gentle_braking * (1.0 + shortness) / (
         1.0 + max(ahead.lead_speed - ahead.speed, 0.0) / p.slackness)
     return max(keeping, opening, p.coast_braking)
-
-
-def _braking_while_waiting(p: Parameters, ahead: Outlook, wait: float) -> float:
-    """Return the most braking for a doubted target: coasting, if an ordinary stop can follow."""
-    allowed = _RESERVE * min(p.ordinary_braking, -p.min_acceleration)
-    wait += allowed / p.ordinary_jerk / 2.0  # that braking takes time to build up
-    travel, speed = coast(ahead.speed, -p.coast_braking, wait)
-    lead_travel, lead_speed = coast(ahead.lead_speed, -ahead.lead_braking, wait)
-    room = ahead.gap + lead_travel - travel - p.standstill_gap
-    if room <= p.time_headway * max(lead_speed, speed, 0.0):  # not distant: no waiting
-        return inf
-    excess = needed_braking(room, speed, lead_speed, ahead.lead_braking) - allowed
-    return p.coast_braking + _WAIT_GAIN * max(excess, 0.0)

@@ -2,32 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from math import inf
+from typing import Final
 
 from carfollow_ros.control.paper.laws import PaperTerms, nonlinear_terms
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.control.road import comfort, guard
-from carfollow_ros.control.road.ego import Ego
-from carfollow_ros.control.road.lead import Lead
+from carfollow_ros.control.road.ego import Car
 from carfollow_ros.control.road.modes import UNDER_WAY, must_stand
-from carfollow_ros.control.road.outlook import look_ahead
+from carfollow_ros.control.road.outlook import Outlook, look_ahead
+from carfollow_ros.control.selection.lead import LIKELY, Lead, View
+
+_RESERVE: Final = 0.85  # of ordinary braking may be left for a stop after waiting
+_WAIT_GAIN: Final = 4.0  # braking now, for each m/s² by which that later stop would be harder
+_FADING: Final = 3.0  # a lead that vanishes before this many `trust_time`s is doubted again
 
 
 class Demand:
     """What the leads ask for in one step. Accelerations are in m/s²."""
-
-    __slots__ = ('wish', 'lead', 'printed', 'desired_speed', 'lead_need',
-                 'stand', 'unsure', 'need', 'pressing', 'no_time', 'ceiling')
 
     def __init__(self) -> None:
         # From comfort:
         self.wish = inf
         self.lead: Lead | None = None  # the one that it is for
         self.printed: PaperTerms = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0)  # the paper's terms for that
-        self.desired_speed = self.lead_need = 0.0  # m/s, and the guard's need for that lead
+        self.lead_need = 0.0  # the guard's need for that lead
         self.stand = False  # a lead says to stop, or stay stopped
-        self.unsure = False  # a lead is lost, or not yet confirmed
         # From the guard:
         self.need = 0.0  # the steady braking that keeps the minimum gap, positive
         self.pressing: Lead | None = None  # the one that needs it
@@ -35,35 +35,48 @@ class Demand:
         self.ceiling = inf  # on the command
 
 
-def weigh(p: Parameters, ego: Ego, leads: Sequence[Lead], seen: Lead | None, mode: str,
-          moment: float, ordinary: float, alarmed: bool) -> Demand:
+def weigh(p: Parameters, car: Car, view: View, mode: str, moment: float, ordinary: float) -> Demand:
     """Return the demand of all leads. `ordinary` is the most braking that is no emergency."""
     demand = Demand()
-    for lead in leads:
-        if lead.missed or not lead.confirmed:
-            demand.unsure = True
-        if not lead.confirmed:
-            continue
-        ahead = look_ahead(p, ego, lead)
-
-        need = guard.steady_need(p, ahead)
-        # A lead through whose place the radar now sees something else begins no emergency.
-        if not lead.missed or alarmed or seen is None or seen.gap < lead.gap:
+    for lead in view.leads:
+        ahead = look_ahead(p, car, lead)
+        need, likely = guard.steady_need(p, ahead), lead.chance >= LIKELY
+        if likely and lead.confirmed:
             if need > demand.need:
                 demand.need, demand.pressing = need, lead
-            if need > ordinary and not guard.has_time(p, ego, lead, ahead.lead_braking, moment):
+            if need > ordinary and not guard.has_time(p, car, lead, ahead.lead_braking, moment):
                 demand.no_time = True
-            ceiling = guard.ceiling(p, ego, lead, moment)
-            if ceiling < demand.ceiling:
-                demand.ceiling = ceiling
+            demand.ceiling = min(demand.ceiling, guard.ceiling(p, car, lead, moment))
 
         printed = nonlinear_terms(p, ahead.gap, ahead.lead_speed - ahead.speed, ahead.speed)
         desired_gap, desired_speed, _, feedback, _, feedforward = printed
-        wish = comfort.follow(p, lead, ahead, feedback + feedforward, desired_gap, seen is None)
+        wish = comfort.follow(p, lead, ahead, feedback + feedforward, desired_gap)
+        if not likely:
+            wish = max(wish, comfort.ease_off(p, car.speed))
+        elif wish < -p.coast_braking:
+            wish = max(wish, -_braking_in_doubt(p, lead, ahead, view.nearest is None, ordinary))
         if wish < demand.wish:
-            demand.wish, demand.lead, demand.printed = wish, lead, printed
-            demand.desired_speed, demand.lead_need = desired_speed, need
-        if ego.speed < UNDER_WAY * p.stop_speed and must_stand(p, mode, ego.speed, lead,
-                                                               desired_speed):
-            demand.stand = True
+            demand.wish, demand.lead, demand.printed, demand.lead_need = wish, lead, printed, need
+        if likely and car.speed < UNDER_WAY * p.stop_speed:
+            demand.stand = demand.stand or must_stand(p, mode, car.speed, lead, desired_speed)
     return demand
+
+
+def _braking_in_doubt(p: Parameters, lead: Lead, ahead: Outlook, vanished: bool,
+                      ordinary: float) -> float:
+    """Return the most braking for a lead that may not be in the way, or may not be real.
+
+    It is coasting, for as long as the guard says that an ordinary stop can follow.
+    """
+    if lead.chance < 1.0:
+        wait, gap = 0.0, p.standstill_gap
+    elif lead.age < (_FADING if vanished else 1.0) * p.trust_time:
+        wait = max(p.trust_time - lead.age, p.confirm_time)
+        gap, ordinary = p.standstill_gap, min(ordinary, p.ordinary_braking)
+        if guard.need_after(p, ahead, wait, gap + p.time_headway * ahead.speed) == inf:
+            return inf  # too near to wait on
+    else:
+        return inf
+    allowed = _RESERVE * ordinary
+    wait += 0.5 * allowed / p.ordinary_jerk  # that braking takes time to build up
+    return p.coast_braking + _WAIT_GAIN * max(guard.need_after(p, ahead, wait, gap) - allowed, 0.0)

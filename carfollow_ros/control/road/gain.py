@@ -24,8 +24,6 @@ _PACE: Final = 0.15  # of the way to a perfect fit is gone in one window
 class _Changes:
     """Turns the mean speeds of successive windows into changes of acceleration."""
 
-    __slots__ = ('_speed', '_acceleration')
-
     def __init__(self) -> None:
         self._speed = self._acceleration = nan
 
@@ -40,24 +38,23 @@ class _Changes:
 class Gain:
     """`value` is the acceleration delivered over that commanded, by least squares."""
 
-    __slots__ = ('value', '_time', '_last_time', '_travel', '_asked_travel', '_asked_speed',
-                 '_got', '_asked', '_got_squared', '_asked_squared', '_product')
-
     def __init__(self) -> None:
         self.value = 1.0
         self._time = self._last_time = 0.0  # s in this window, and in the one before
+        self._since = 0.0  # s since the last speed
         self._travel = self._asked_travel = 0.0  # m in this window
         self._asked_speed = 0.0  # m/s that the commands alone would have given at a gain of one
         self._got, self._asked = _Changes(), _Changes()
         self._got_squared = self._asked_squared = self._product = 0.0  # fading sums, (m/s²)²
 
-    def interrupt(self) -> None:
-        """Spoil this window: the speed says nothing of the commands just now."""
-        self._travel = nan
+    def advance(self, dt: float, effort: float) -> None:
+        """Move on by dt under an effort (m/s² at a gain of one)."""
+        self._asked_speed += effort * dt
+        self._since += dt
 
-    def take(self, dt: float, speed: float, asked: float) -> None:
-        """Take a measured speed, and the m/s that the commands asked for in the dt before it."""
-        self._asked_speed += asked
+    def take(self, speed: float) -> None:
+        """Take a measured speed. NaN, where it says nothing of the commands, spoils this window."""
+        dt, self._since = self._since, 0.0
         self._asked_travel += self._asked_speed * dt
         self._travel += speed * dt
         self._time += dt

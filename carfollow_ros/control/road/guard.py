@@ -1,6 +1,7 @@
 """Guard: would full braking, begun a moment from now, still stop short? If not, how hard now?
 
-docs/road.md states the property that this gives, and what it assumes.
+It is the one model of stopping, so it also says for how long a doubt may be waited on.
+docs/road.md states the property that it gives, and what that assumes.
 """
 
 from __future__ import annotations
@@ -9,10 +10,10 @@ from math import exp, inf
 from typing import Final
 
 from carfollow_ros.control.parameters import Parameters
-from carfollow_ros.control.road.ego import Ego
+from carfollow_ros.control.road.ego import Car
 from carfollow_ros.control.road.kinematics import coast, needed_braking
-from carfollow_ros.control.road.lead import Lead
 from carfollow_ros.control.road.outlook import Outlook
+from carfollow_ros.control.selection.lead import Lead
 
 _MISJUDGED: Final = 0.25  # of latency, dead time and lag: so much later may a real car answer
 
@@ -25,7 +26,15 @@ def steady_need(p: Parameters, ahead: Outlook) -> float:
     return needed_braking(room, ahead.speed, ahead.lead_speed, ahead.lead_braking)
 
 
-def has_time(p: Parameters, ego: Ego, lead: Lead, lead_braking: float, moment: float) -> bool:
+def need_after(p: Parameters, ahead: Outlook, wait: float, gap: float) -> float:
+    """Return the constant deceleration that keeps a gap (m), after coasting for `wait` seconds."""
+    travel, speed = coast(ahead.speed, -p.coast_braking, wait)
+    lead_travel, lead_speed = coast(ahead.lead_speed, -ahead.lead_braking, wait)
+    room = ahead.gap + lead_travel - travel - gap
+    return needed_braking(room, speed, lead_speed, ahead.lead_braking) if room > 0.0 else inf
+
+
+def has_time(p: Parameters, car: Car, lead: Lead, lead_braking: float, moment: float) -> bool:
     """Tell whether the present braking may go on for a moment, and `minimum_gap` still be kept.
 
     Time spent waiting cannot be won back. So the car may be slower to answer than it was said to
@@ -34,67 +43,68 @@ def has_time(p: Parameters, ego: Ego, lead: Lead, lead_braking: float, moment: f
     if lead.age < p.trust_time:
         lead_braking = max(lead_braking, -lead.acceleration)
     moment += _MISJUDGED * (p.sensor_latency + p.actuator_delay + p.actuator_lag)
-    lost = _gap_lost(p, ego, lead, lead_braking, moment, ego.actuator.effort)
+    lost = _gap_lost(p, car, lead, lead_braking, moment, car.effort)
     return lost <= max(lead.gap - p.minimum_gap, 0.0)
 
 
-def ceiling(p: Parameters, ego: Ego, lead: Lead, moment: float) -> float:
+def ceiling(p: Parameters, car: Car, lead: Lead, moment: float) -> float:
     """Return the highest command for the next moment after which full braking keeps `gap_epsilon`.
 
     It is infinite where any command will do, and full braking where none will.
     """
-    if _far(p, ego, lead, moment):
+    if _far(p, car, lead, moment):
         return inf
     lead_braking = max(-lead.acceleration, 0.0)  # in full, however fresh
     room, highest = max(lead.gap - p.gap_epsilon, 0.0), p.max_acceleration
-    most = _gap_lost(p, ego, lead, lead_braking, moment, highest)
+    most = _gap_lost(p, car, lead, lead_braking, moment, highest)
     if most <= room:
         return inf
-    least = _gap_lost(p, ego, lead, lead_braking, moment, p.min_acceleration)
+    least = _gap_lost(p, car, lead, lead_braking, moment, p.min_acceleration)
     if least >= room:
         return p.min_acceleration
     # The loss is convex in the command, so the chord errs on the safe side.
     return p.min_acceleration + (highest - p.min_acceleration) * (room - least) / (most - least)
 
 
-def _full_braking(p: Parameters, ego: Ego) -> float:
+def _full_braking(p: Parameters, car: Car) -> float:
     """Return what the brakes leave on a descent (m/s², positive). Only a low gain counts."""
-    brakes = -p.min_acceleration * min(ego.actuator.gain, 1.0)
-    return max(brakes - ego.actuator.disturbance, 0.1 * brakes)
+    brakes = -p.min_acceleration * min(car.gain, 1.0)
+    return max(brakes - car.disturbance, 0.1 * brakes)
 
 
-def _far(p: Parameters, ego: Ego, lead: Lead, moment: float) -> bool:
+def _far(p: Parameters, car: Car, lead: Lead, moment: float) -> bool:
     """Tell whether the car stops short even after full throttle until the brakes act.
 
     The lead is taken to brake at least as hard as the car, so the gap is least at the end.
     """
     time = p.sensor_latency + p.actuator_delay + moment + p.actuator_lag
-    fastest = ego.speed + (p.ordinary_acceleration * ego.actuator.gain + p.max_disturbance) * time
-    full = _full_braking(p, ego)
+    most = p.max_acceleration * max(car.gain, 1.0) + max(car.disturbance, 0.0)
+    fastest = max(car.speed, 0.0) + most * time
+    full = _full_braking(p, car)
     lead_stop = lead.speed * lead.speed / (2.0 * max(-lead.acceleration, full))
     stop = fastest * (time + fastest / (2.0 * full))
     return lead.speed >= 0.0 and stop + p.gap_epsilon < lead.gap + lead_stop
 
 
-def _gap_lost(p: Parameters, ego: Ego, lead: Lead, lead_braking: float, moment: float,
+def _gap_lost(p: Parameters, car: Car, lead: Lead, lead_braking: float, moment: float,
               command: float) -> float:
     """Return the most that the gap shrinks if a command acts for a moment, and then full braking.
 
     Each phase takes an acceleration that the car cannot beat. A first-order lag never leaves
     the car faster than a dead time of the same length does.
     """
-    actuator, full = ego.actuator, _full_braking(p, ego)
-    command = max(command, command * actuator.gain)  # the learnt gain counts only against the car
+    full = _full_braking(p, car)
+    command = max(command, command * car.gain)  # the learnt gain counts only against the car
     kept = exp(-moment / p.actuator_lag) if p.actuator_lag else 0.0
-    after = command + (actuator.effort - command) * kept
-    during = max(after, actuator.effort) if p.actuator_lag else command
-    speed = ego.speed
+    after = command + (car.effort - command) * kept
+    during = max(after, car.effort) if p.actuator_lag else command
+    speed = max(car.speed, 0.0)
     lead_speed = max(lead.speed, -speed)  # brakes cannot help a car at rest
     lead_travel, lead_speed = coast(lead_speed, -lead_braking, p.sensor_latency)
-    lost = most = max(speed, ego.radar_speed) * p.sensor_latency - lead_travel
-    for effort, time in ((actuator.highest_pending(), p.actuator_delay), (during, moment),
-                         (after, p.actuator_lag), (-full - actuator.disturbance, inf)):
-        acceleration = max(effort + actuator.disturbance, -full)
+    lost = most = max(speed, car.sensed_speed) * p.sensor_latency - lead_travel
+    for effort, time in ((car.pending, p.actuator_delay), (during, moment),
+                         (after, p.actuator_lag), (-full - car.disturbance, inf)):
+        acceleration = max(effort + car.disturbance, -full)
         if time == inf:
             time = speed / full
         closing, slowing = speed - lead_speed, -acceleration - lead_braking

@@ -1,24 +1,24 @@
 """The `road` law: the paper's controller made fit to drive. docs/road.md explains it.
 
-samples → health → selection → tracking → comfort ─┐
-                                   └────→ guard ───┴→ lowest wins → shaping → actuator → command
+samples → health → tracking → selection → comfort ─┐
+                                     └──→ guard ───┴→ lowest wins → shaping → actuator → command
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from math import inf, nan
-from typing import Any, Final
+from math import inf, isnan, nan
+from typing import Final
 
 from carfollow_ros.control.command import Command, Terms
+from carfollow_ros.control.health.clock import Clock
+from carfollow_ros.control.health.inputs import Health, Verdict
+from carfollow_ros.control.health.samples import Samples
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.control.road import comfort
 from carfollow_ros.control.road.alarm import Alarm, emergency_wish, threshold
 from carfollow_ros.control.road.blind_spot import BlindSpot
 from carfollow_ros.control.road.demand import Demand, weigh
-from carfollow_ros.control.road.ego import AT_REST, Ego
-from carfollow_ros.control.road.health import Clock, Health
-from carfollow_ros.control.road.lead import Lead
+from carfollow_ros.control.road.ego import Car, Ego
 from carfollow_ros.control.road.modes import (
     CRUISE,
     DRIVE_OFF,
@@ -30,177 +30,180 @@ from carfollow_ros.control.road.modes import (
     next_mode,
 )
 from carfollow_ros.control.road.shaper import Shaper, ordinary_limits
-from carfollow_ros.control.road.tracking import Tracker
-from carfollow_ros.control.selection.selector import Selector
+from carfollow_ros.control.road.slope import ROLLING
+from carfollow_ros.control.selection.lead import View
+from carfollow_ros.control.selection.lookout import Lookout
+from carfollow_ros.control.tracking.motion import Motion
 
 _LONGEST_STEP: Final = 0.25  # s that one step may move the command for, however far time jumped
+_ROLLBACK: Final = 0.15  # of the standstill gap; a slow vehicle's start on 20 % takes two thirds
 
 
 class RoadLaw:
     """Runs the stages in turn, and returns a finite command within the limits for any input."""
 
-    __slots__ = ('parameters', 'tracker', '_clock', '_health', '_ego', '_blind_spot', '_alarm',
-                 '_shaper', '_mode', '_early_gap', '_early_rate', '_unlearnt')
-
-    def __init__(self, parameters: Parameters) -> None:
-        self.parameters = parameters
+    def __init__(self, parameters: Parameters, lookout: Lookout) -> None:
+        self.parameters, self._lookout = parameters, lookout
         self._clock, self._health, self._ego = Clock(), Health(), Ego()
-        self.tracker, self._blind_spot, self._alarm = Tracker(), BlindSpot(), Alarm()
-        self._shaper = Shaper(self._ego.actuator)
+        self._blind_spot, self._alarm, self._shaper = BlindSpot(), Alarm(), Shaper()
+        self._car = Car(parameters, 0.0, 0.0, 0.0, 1.0)  # with no speed yet, it may be at rest
         self._mode: str = HOLD
-        self._early_gap: float | None = None  # what the radar sent before the first speed
-        self._early_rate: float | None = None
+        self._started = False  # a good speed has come
+        self._rolled_back = False  # and waits for `resume`
         self._unlearnt = 0.0  # s for which the car may still be answering someone else
 
     def override(self, acceleration: float) -> None:
         """Take it that something else has driven the car since the last step (m/s²)."""
-        p, actuator = self.parameters, self._ego.actuator
-        self._shaper.start_from((acceleration - actuator.disturbance) / actuator.gain)
+        p, car = self.parameters, self._car
+        self._shaper.start_from((acceleration - car.disturbance) / car.gain, car)
         self._ego.excuse()
         self._unlearnt = p.actuator_delay + 3.0 * p.actuator_lag + _LONGEST_STEP
 
     def resume(self) -> None:
-        """Take the driver's word that no lead hides close ahead, and that the speed is true."""
+        """Take the driver's word: no lead hides ahead, the speed is true, the hill can be climbed."""
         self._blind_spot.clear()
-        self._health.speed.resume()
+        self._health.speedometer.resume()
+        self._rolled_back = False
 
-    def step(self, time: float, lead_range: float | None, lead_range_rate: float | None,
-             ego_speed: float | None) -> Command:
-        """Drive behind the one target that a radar reports."""
-        p, ego, tracker, radar = self.parameters, self._ego, self.tracker, self._health.radar
-        elapsed, starting = self._clock.elapsed(time), not ego.known
-        tracked = self.sense(elapsed, lead_range, lead_range_rate, ego_speed)
-        gap, rate = radar.gap, radar.rate
-        if starting:
-            self._early_gap = gap = self._early_gap if gap is None else gap
-            self._early_rate = rate = self._early_rate if rate is None else rate
-            if not ego.known:
-                return self._wait_for_speed(p, elapsed)
-        if tracked < elapsed and not starting:
-            tracker.clear()
-        tracker.step(p, tracked, ego.radar_travel, ego.radar_speed, gap, rate)
-        return self.drive(elapsed, tracker.targets, tracker.current)
+    def step(self, time: float, samples: Samples) -> Command:
+        """Take a step's samples, and return its command."""
+        p, clock = self.parameters, self._clock
+        elapsed = clock.elapsed(p, time, samples)
+        self._lookout.receive(samples)
+        motion = self._follow_the_car(p, elapsed, samples.speed)
+        view = View() if motion is None else self._lookout.look(p, motion, samples)
+        health = self._health.judge(p, clock.now, samples, clock.problem or view.problem)
+        if motion is None:
+            return self._wait_for_speed(p, min(elapsed, _LONGEST_STEP), health)
+        return self._drive(p, elapsed, self._car, view, health)
 
-    def step_objects(self, selector: Selector, time: float, detections: Iterable[Any] | None,
-                     ego_speed: float | None, yaw_rate: float | None,
-                     path: Iterable[Any] | None) -> Command:
-        """Drive behind the most pressing of the objects in the path."""
-        p, ego, health = self.parameters, self._ego, self._health
-        elapsed, starting = self._clock.elapsed(time), not ego.known
-        health.source, health.list_problem = 'detections', selector.health.problem
-        tracked = self.sense(elapsed, selector.receive(detections, path), None, ego_speed)
-        if not ego.known:
-            return self._wait_for_speed(p, elapsed)
-        if tracked < elapsed and not starting:
-            selector.clear()
-        selector.step(p, tracked, ego.radar_travel, ego.radar_speed, yaw_rate)
-        for lead in selector.released:
-            self._blind_spot.release(lead)
-        return self.drive(elapsed, selector.leads, selector.seen, selector.unsure)
+    def _follow_the_car(self, p: Parameters, elapsed: float, sample: float | None) -> Motion | None:
+        """Bring `_car` up to date, and return its step; `None` until a good speed has come."""
+        speedometer, before, now = self._health.speedometer, self._car, self._clock.now
+        dt = elapsed if self._started and elapsed <= p.input_timeout + p.dropout_time else 0.0
+        speed = speedometer.take(p, now, sample, self._ego.advance(p, dt, self._shaper.command))
+        if isnan(speed) and not self._started:
+            return None
+        # Brakes that hold the car, a fault or another driver hide the road's slope.
+        held = self._mode == HOLD and before.at_rest and before.speed >= -ROLLING * p.stop_speed
+        learn = dt == elapsed and not held and self._mode != FAULT and self._unlearnt <= 0.0
+        self._unlearnt -= elapsed
+        self._car = car = self._ego.update(p, dt, speed, speedometer.repeated, learn)
+        if not self._started:
+            self._started, self._mode = True, HOLD if car.at_rest else CRUISE
+            if car.at_rest:
+                self._shaper.start_from(min(self._shaper.command, -p.hold_braking), car)
+        travel = (car.sensed_speed - 0.5 * (car.speed - before.speed)) * dt
+        return Motion(now, elapsed, car.sensed_speed, travel)
 
-    def sense(self, elapsed: float, gap: float | None, rate: float | None,
-              speed: float | None) -> float:
-        """Screen the samples and track the car. Return the time to predict over: all, or none."""
-        p, health, ego, shaper = self.parameters, self._health, self._ego, self._shaper
-        starting = not ego.known
-        dt = 0.0 if starting or elapsed > p.input_timeout + p.dropout_time else elapsed
-        gained = ego.actuator.advance(p, dt, shaper.command)
-        speed = health.speed.take(p, elapsed, speed, gained)
-        health.radar.take(p, elapsed, gap, rate, 0.0 if starting else ego.speed)
-        health.judge(p, elapsed)
-        if starting:
-            if speed is None:
-                return 0.0
-            if speed < AT_REST * p.stop_speed:
-                shaper.start_from(min(shaper.command, -p.hold_braking))
-            else:
-                self._mode = CRUISE
-        # Brakes that hold the car, or a fault, hide the road's slope.
-        learn = dt == elapsed and not health.fault and not (self._mode == HOLD and ego.at_rest)
-        if self._unlearnt > 0.0:
-            self._unlearnt, learn = self._unlearnt - elapsed, False
-        ego.update(p, dt, gained, speed, health.speed.repeated, learn)
-        return dt
+    def _wait_for_speed(self, p: Parameters, dt: float, health: Verdict) -> Command:
+        close = health.too_close
+        command = self._shaper.blind(p, dt, self._car, p.min_acceleration if close else 0.0, close,
+                                     inf)
+        if health.fault:
+            return Command(command, FAULT, True).with_fault(health.fault)
+        return Command(command, EMERGENCY if close else HOLD, close).explained(
+            f'waiting for {health.awaited}')
 
-    def _wait_for_speed(self, p: Parameters, elapsed: float) -> Command:
-        """With no speed yet the car may be at rest, and must not creep."""
-        close, fault = self._health.radar.too_close, self._health.fault
-        command = self._shaper.blind(p, min(elapsed, _LONGEST_STEP), nan,
-                                     p.min_acceleration if close else 0.0, close, inf)
-        if fault:
-            return Command(command, FAULT, True).with_fault(fault)
-        return Command(command, EMERGENCY if close else HOLD, close)
-
-    def drive(self, elapsed: float, leads: Sequence[Lead], seen: Lead | None,
-              unsure: bool = False) -> Command:
-        """Decide on the leads, of which `seen` is the nearest in sight, and shape the command."""
-        p, health, ego, shaper = self.parameters, self._health, self._ego, self._shaper
+    def _drive(self, p: Parameters, elapsed: float, car: Car, view: View,
+               health: Verdict) -> Command:
+        """Decide on the leads, and shape the command."""
         dt = min(elapsed, _LONGEST_STEP)
-        if ego.speed < p.low_speed or self._blind_spot.gap < inf:
-            self._blind_spot.step(p, elapsed, ego.speed, leads, seen, bool(health.fault),
-                                  health.radar.too_close)
-        braking, jerk = ordinary_limits(p, ego.speed)
-        ordinary = threshold(p, braking, ego.actuator.disturbance)
+        hidden = self._blind_spot.step(p, elapsed, car.speed, view, health)
+        ordinary = threshold(p, ordinary_limits(p, car.speed)[0], car.disturbance)
         # The guard's moment outlasts a step, even a late one.
-        demand = weigh(p, ego, leads, seen, self._mode, 2.0 * dt, ordinary,
-                       self._alarm.raised)
-        demand.unsure = demand.unsure or unsure
-        cruise = comfort.cruise(p, ego.speed + ego.hidden_gain, seen.speed if seen else 0.0)
-        emergency = self._is_emergency(p, dt, demand, ordinary)
-        self._mode = mode = EMERGENCY if emergency else self._ordinary_mode(p, demand, cruise)
-        wish = self._wish(p, demand, cruise)
+        demand = weigh(p, car, view, self._mode, 2.0 * dt, ordinary)
+        cruise = comfort.cruise(p, car.speed + car.hidden_gain,
+                                view.nearest.speed if view.nearest else 0.0)
+        alarmed = self._alarm.step(p, dt, demand.need / ordinary, demand.pressing,
+                                   demand.no_time or demand.ceiling < -ordinary)
+        danger = self._danger(p, car, health)
+        reason = danger or self._reason_to_stand(p, car, view, demand, health, hidden)
+        emergency = bool(danger) or (alarmed and not car.at_rest)
+        mode = EMERGENCY if emergency else self._ordinary_mode(p, car, view, demand, cruise, reason)
+        wish = self._wish(p, car, mode, view, health, min(cruise, demand.wish), hidden)
         if emergency:
-            wish = emergency_wish(p, wish, demand.need)
-        terms = self._terms(p, demand, cruise)
+            wish = p.min_acceleration if danger else emergency_wish(p, wish, demand.need)
+        ceiling = p.min_acceleration if danger else demand.ceiling
+        terms = _terms(p, car, demand, cruise)
         if health.fault:
             self._mode = FAULT
-            command = shaper.blind(p, dt, ego.speed, wish, emergency, demand.ceiling)
+            command = self._shaper.blind(p, dt, car, wish, emergency, ceiling)
             return Command(command, FAULT, True, terms).with_fault(health.fault)
-        command = shaper.step(p, dt, mode, ego.at_rest, wish, braking, jerk, health.doubtful,
-                              demand.ceiling)
-        return Command(command, mode, emergency, terms)
+        self._mode = mode
+        command = self._shaper.step(p, dt, car, mode, wish, health.doubtful, ceiling)
+        answer = Command(command, mode, emergency or self._rolled_back, terms)
+        reason = reason or _reason_to_slow(demand, cruise, health)
+        return answer.explained(reason) if reason else answer
 
-    def _is_emergency(self, p: Parameters, dt: float, demand: Demand, ordinary: float) -> bool:
-        if self._health.radar.too_close:
-            demand.need, demand.ceiling = -p.min_acceleration, p.min_acceleration
-            return True
-        self._alarm.step(p, dt, demand.need / ordinary, demand.pressing,
-                         demand.no_time or demand.ceiling < -ordinary)
-        return self._alarm.raised and not self._ego.at_rest
+    def _danger(self, p: Parameters, car: Car, health: Verdict) -> str:
+        """Name what calls for full braking, whatever the leads ask for."""
+        if car.speed > p.stop_speed:  # a driver has taken it on
+            self._rolled_back = False
+        if car.rolled_back > _ROLLBACK * p.standstill_gap:
+            # A base that holds its own speed on a slope did not slip: it was driven backwards.
+            self._rolled_back = p.max_disturbance > 0.0
+            return 'rolling back'
+        return 'something is too close to measure' if health.too_close else ''
 
-    def _ordinary_mode(self, p: Parameters, demand: Demand, cruise: float) -> str:
-        health, ego = self._health, self._ego
-        stand = (demand.stand or self._blind_spot.blocked or ego.stalled
-                 or (demand.lead is None and p.when_no_lead == 'stop'))
-        if not stand and ego.speed < UNDER_WAY * p.stop_speed:
-            unsure = demand.unsure or health.doubtful or not health.ready
-            stand = ((unsure and self._mode in (STOP, HOLD, FAULT))
-                     or (not p.set_speed and ego.speed < p.stop_speed))
+    def _reason_to_stand(self, p: Parameters, car: Car, view: View, demand: Demand, health: Verdict,
+                         hidden: float) -> str:
+        """Name what stops or holds the car, other than a lead."""
+        if self._rolled_back:
+            return 'rolled back; resume to try again'
+        if hidden < inf:
+            return 'the lead vanished close ahead; resume if the way is clear'
+        if car.stalled:
+            return 'ego_speed does not answer the throttle'
+        if view.nearest is None and not view.unsure and p.when_no_lead == 'stop':
+            return 'no lead, and when_no_lead is stop'
+        if not p.set_speed and car.speed < p.stop_speed:
+            return 'set_speed is zero'
+        if self._mode in (STOP, HOLD, FAULT) and car.speed < UNDER_WAY * p.stop_speed:
+            if health.awaited or health.doubtful:
+                return f'waiting for {health.awaited or "good input"}'
+            if view.unsure and not demand.stand:
+                return 'waiting to be sure of what is ahead'
+        return ''
+
+    def _ordinary_mode(self, p: Parameters, car: Car, view: View, demand: Demand, cruise: float,
+                       reason: str) -> str:
         # A lead sets the pace even while `ordinary_acceleration` is what limits it.
-        paces = demand.lead is not None and demand.desired_speed < p.set_speed - p.slackness
-        return next_mode(p, self._mode, ego.speed, stand, inf if paces else cruise - demand.wish)
+        paces = demand.lead is not None and demand.printed[1] < p.set_speed - p.slackness
+        return next_mode(p, self._mode, car.speed, demand.stand or bool(reason),
+                         inf if paces else cruise - demand.wish)
 
-    def _wish(self, p: Parameters, demand: Demand, cruise: float) -> float:
-        """Return what comfort asks for in the present mode: the lowest of all that applies."""
-        ego, spot, mode = self._ego, self._blind_spot, self._mode
+    def _wish(self, p: Parameters, car: Car, mode: str, view: View, health: Verdict, lowest: float,
+              hidden: float) -> float:
+        """Return what comfort asks for in a mode, given the `lowest` of cruising and following."""
         if mode == HOLD:
-            return comfort.hold(p, ego.speed, ego.actuator.disturbance)
-        wish = min(cruise, demand.wish)
+            return comfort.hold(p, car.speed)
         if mode == STOP:
-            room = spot.gap - p.standstill_gap if spot.blocked else 0.0
-            if demand.lead is None and not spot.blocked:  # there is nothing to stop short of
-                room = ego.speed * ego.speed / (2.0 * p.gentle_braking)
-            return min(wish, comfort.stop(p, ego.speed, room))
-        if self._health.doubtful:
-            return min(wish, 0.0)
-        if demand.unsure or not self._health.radar.seen:  # no reason to speed up any harder
-            return min(wish, max(self._shaper.target, 0.0))
-        return min(wish, p.drive_off_acceleration) if mode == DRIVE_OFF else wish
+            room = hidden - p.standstill_gap if hidden < inf else 0.0
+            if not view.leads and hidden == inf:  # there is nothing to stop short of
+                room = car.speed * car.speed / (2.0 * p.gentle_braking)
+            return min(lowest, comfort.stop(p, car.speed, room))
+        if health.doubtful:
+            lowest = min(lowest, 0.0)
+        elif view.unsure or health.awaited:  # no reason to speed up any harder
+            lowest = min(lowest, max(self._shaper.target, 0.0))
+        if mode == DRIVE_OFF:
+            lowest = min(lowest, p.drive_off_acceleration)
+        return comfort.never_backwards(lowest, car.speed) if car.at_rest else lowest
 
-    def _terms(self, p: Parameters, demand: Demand, cruise: float) -> Terms:
-        lead, cancelled = demand.lead, -self._ego.actuator.disturbance
-        if lead is None:
-            return Terms(nan, p.set_speed, p.set_speed - self._ego.speed, cruise, 0.0, 0.0,
-                         cancelled)
-        return Terms._make((*demand.printed, cancelled, lead.gap, lead.speed, lead.acceleration,
-                            demand.lead_need, lead.identity))
+
+def _reason_to_slow(demand: Demand, cruise: float, health: Verdict) -> str:
+    """Name what keeps a moving car slower than it would go, other than a sure lead."""
+    if health.doubtful:
+        return 'waiting for good input'
+    if demand.lead is not None and demand.lead.chance < 1.0 and demand.wish < min(cruise, 0.0):
+        return 'slowing for something that may be in the way'
+    return ''
+
+
+def _terms(p: Parameters, car: Car, demand: Demand, cruise: float) -> Terms:
+    lead = demand.lead
+    if lead is None:
+        return Terms(nan, p.set_speed, p.set_speed - car.speed, cruise, 0.0, 0.0, -car.disturbance)
+    return Terms._make((*demand.printed, -car.disturbance, lead.gap, lead.speed, lead.acceleration,
+                        demand.lead_need, lead.number))

@@ -5,9 +5,9 @@ from __future__ import annotations
 from math import sqrt
 from typing import Final
 
+from carfollow_ros.control.health.speedometer import AT_REST
 from carfollow_ros.control.parameters import Parameters
-from carfollow_ros.control.road.ego import AT_REST
-from carfollow_ros.control.road.lead import Lead
+from carfollow_ros.control.selection.lead import Lead
 
 CRUISE: Final = 'cruise'
 FOLLOW: Final = 'follow'
@@ -18,7 +18,6 @@ EMERGENCY: Final = 'emergency'
 FAULT: Final = 'fault'
 
 # As multiples of `stop_speed`:
-_LEAD_STANDS: Final = 0.2
 _LEAD_MOVES: Final = 0.5
 _GAP_OPENED: Final = 3.0  # k2 times a spare gap that is worth moving up for
 UNDER_WAY: Final = 4.0  # faster than this, the car neither stops nor stands
@@ -31,7 +30,7 @@ def moves_off(p: Parameters, lead: Lead) -> bool:
     deviation = sqrt(lead.speed_variance)
     soon = lead.speed + min(_GETTING_GOING * max(lead.acceleration, 0.0), lead.speed)
     return (soon > max(_LEAD_MOVES * p.stop_speed + 3.0 * deviation, 6.0 * deviation)
-            or min(lead.speed, lead.pace) > _LEAD_STANDS * p.stop_speed + 2.0 * deviation)
+            or min(lead.speed, lead.pace) > AT_REST * p.stop_speed + 2.0 * deviation)
 
 
 def must_stand(p: Parameters, mode: str, speed: float, lead: Lead, desired_speed: float) -> bool:
@@ -43,9 +42,9 @@ def must_stand(p: Parameters, mode: str, speed: float, lead: Lead, desired_speed
         opened = p.k2 * spare > _GAP_OPENED * unit
         return not (opened or (moves_off(p, lead) and desired_speed > 0.0))
     # One low estimate does not stop the car behind a lead that has been creeping along.
-    creeps = (lead.pace > _LEAD_STANDS * unit + 0.7 * sqrt(lead.speed_variance)
+    creeps = (lead.pace > AT_REST * unit + 0.7 * sqrt(lead.speed_variance)
               and lead.sustained > -0.5 * p.comfort_acceleration)
-    return lead.speed < _LEAD_STANDS * unit and not creeps and desired_speed < unit
+    return lead.speed < AT_REST * unit and not creeps and desired_speed < unit
 
 
 def next_mode(p: Parameters, mode: str, speed: float, stand: bool, lead_advantage: float) -> str:

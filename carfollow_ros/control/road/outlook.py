@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import Final
 
 from carfollow_ros.control.parameters import Parameters
-from carfollow_ros.control.road.ego import Ego
+from carfollow_ros.control.road.ego import Car
 from carfollow_ros.control.road.kinematics import coast
-from carfollow_ros.control.road.lead import Lead
+from carfollow_ros.control.selection.lead import Lead
 
 FAINT: Final = 0.6  # of a change in the lead's acceleration counts even where it may be noise
 _TAP_SHARE: Final = 0.6  # of a lead's braking is discounted when it begins, fading within a second
@@ -16,8 +16,6 @@ _TAP_SHARE: Final = 0.6  # of a lead's braking is discounted when it begins, fad
 class Outlook:
     """Gap (m) and speeds (m/s) at that moment, and the lead's braking from then on (m/s², ≥ 0)."""
 
-    __slots__ = ('gap', 'speed', 'lead_speed', 'lead_braking', 'closing_now')
-
     def __init__(self, gap: float, speed: float, lead_speed: float, lead_braking: float,
                  closing_now: float) -> None:
         self.gap, self.speed = gap, speed
@@ -25,18 +23,18 @@ class Outlook:
         self.closing_now = closing_now  # m/s, as last measured
 
 
-def look_ahead(p: Parameters, ego: Ego, lead: Lead) -> Outlook:
+def look_ahead(p: Parameters, car: Car, lead: Lead) -> Outlook:
     """Move both on at their present accelerations; the lead from the time of the reading."""
     acceleration = _lead_acceleration(lead)
-    lead_travel, lead_speed = coast(lead.speed, acceleration, ego.horizon + p.sensor_latency)
-    gap = lead.gap + lead_travel - ego.travel
-    if lead_speed < -ego.later_speed:  # brakes can take away our own share of the closing alone
-        lead_speed = -ego.later_speed
+    lead_travel, lead_speed = coast(lead.speed, acceleration, car.horizon + p.sensor_latency)
+    gap = lead.gap + lead_travel - car.travel
+    if lead_speed < -car.later_speed:  # brakes can take away our own share of the closing alone
+        lead_speed = -car.later_speed
     braking = 0.0
     if acceleration < 0.0:
-        slack = gap / (p.standstill_gap + p.time_headway * ego.later_speed)
+        slack = gap / (p.standstill_gap + p.time_headway * car.later_speed)
         braking = _lasting_braking(p, -acceleration, -lead.sustained, slack)
-    return Outlook(gap, ego.later_speed, lead_speed, braking, ego.radar_speed - lead.speed)
+    return Outlook(gap, car.later_speed, lead_speed, braking, car.sensed_speed - lead.speed)
 
 
 def _lead_acceleration(lead: Lead) -> float:

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from math import atan2, cos, hypot, pi, sin, sqrt
+from math import hypot, pi
 from typing import Final
 
+from carfollow_ros.control.detection import Detection
 from carfollow_ros.control.parameters import Parameters
-from carfollow_ros.control.selection.detections import Detection
+from carfollow_ros.control.selection.chance import MARGIN
+from carfollow_ros.control.selection.path import place_on_circle, point_on_circle
 
 STRIDE: Final = 0.45  # m, the most between the two legs of one person
 _LEG: Final = 0.08  # m; an ankle, which has two returns only where beams are half this apart
 _ROUGHNESS: Final = 0.05  # m between neighbouring returns of one surface, from noise alone
 _SLANT: Final = 3.0  # beam spacings between the same, on a surface that is turned by 70°
-_HALF_WIDTH: Final = 0.55  # vehicle widths; the same margin as for objects
 _LONGEST_TURN: Final = 0.5 * pi  # rad; no turn is taken to last longer
 _STRAIGHT: Final = 1e-6  # 1/m; a circle any wider is a line
 _DEPTH: Final = 4.0  # times `target_jump`; returns that follow more closely are one object
@@ -32,21 +33,17 @@ class Corridor:
         tightest = 1.0 / p.vehicle_width  # any tighter, and the inner edge folds over
         self.curvature = (min(max(curvature, -tightest), tightest)
                           if abs(curvature) > _STRAIGHT else 0.0)
-        self.half_width = _HALF_WIDTH * p.vehicle_width
+        self.half_width = (0.5 + MARGIN) * p.vehicle_width
         self.length = _LONGEST_TURN / max(abs(self.curvature), _STRAIGHT)
 
     def place(self, x: float, y: float) -> tuple[float, float]:
         """Return a point's distance along the middle line, and its offset to the left."""
-        k = self.curvature
-        if not k:
-            return x, y
-        ahead, across = k * x, 1.0 - k * y
-        return atan2(ahead, across) / k, (1.0 - sqrt(ahead * ahead + across * across)) / k
+        place = place_on_circle(self.curvature, x, y)
+        return place.along, place.side
 
     def point(self, along: float) -> tuple[float, float]:
         """Return the (x, y) of the middle line at a distance along it."""
-        k = self.curvature
-        return (sin(k * along) / k, (1.0 - cos(k * along)) / k) if k else (along, 0.0)
+        return point_on_circle(self.curvature, along)
 
     def path(self, length: float) -> list[tuple[float, float]]:
         """Return the first `length` metres of the middle line."""

@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-from math import copysign
 from typing import Final
 
-from carfollow_ros.control.road.lead import Lead
-from carfollow_ros.control.road.rate_evidence import MOST_BRAKING
+from carfollow_ros.control.health.speedometer import MOST_BRAKING
 
 _FIRST_SPEED_VARIANCE: Final = 15.0 ** 2  # (m/s)²; a new target may be stopped, or passing
 _FIRST_ACCELERATION_VARIANCE: Final = 2.0 ** 2  # (m/s²)²; a car that cuts in may well be braking
@@ -15,21 +13,20 @@ SUSTAIN: Final = 1.0  # s over which `sustained` averages
 _PACE: Final = 0.5  # s over which `pace` averages
 
 
-class Kalman(Lead):
-    """A constant-acceleration model. _xy are the covariances of g, v and a."""
+class Kalman:
+    """A constant-acceleration model along the car's heading. _xy are covariances of g, v and a."""
 
-    __slots__ = ('_gv', '_ga', '_va', '_drift')
-
-    def __init__(self, identity: float, gap: float, speed: float, range_variance: float) -> None:
-        super().__init__(identity, gap, speed)
-        self.gap_variance, self._drift = range_variance, RANGE_DRIFT * range_variance
-        self._gv = self._ga = self._va = 0.0
+    def __init__(self, gap: float, speed: float, range_variance: float) -> None:
+        self.gap, self.gap_variance = gap, range_variance  # m
+        self._drift = RANGE_DRIFT * range_variance
         self._forget_motion(speed)
 
     def _forget_motion(self, speed: float) -> None:
-        self.speed = self.pace = speed
+        self.speed = speed  # m/s over the ground
+        self.pace = speed  # m/s, the same over about the last half second
+        self.acceleration = 0.0  # m/s²
+        self.sustained = 0.0  # m/s², the same over about the last second
         self.speed_variance = _FIRST_SPEED_VARIANCE
-        self.acceleration = self.sustained = 0.0
         self.acceleration_variance = _FIRST_ACCELERATION_VARIANCE
         self._gv = self._ga = self._va = 0.0
 
@@ -43,7 +40,6 @@ class Kalman(Lead):
         self.gap += 0.5 * (before + speed) * dt - ego_travel
         self.sustained += (acceleration - self.sustained) * dt / (SUSTAIN + dt)
         self.pace += (speed - self.pace) * dt / (_PACE + dt)
-        self.unseen += dt
         vv, va, aa, gv, ga = (self.speed_variance, self._va, self.acceleration_variance, self._gv,
                               self._ga)
         self._va = va + dt * aa
@@ -70,9 +66,7 @@ class Kalman(Lead):
         gain_g, gain_v, gain_a = g / total, v / total, a / total
         self.gap += gain_g * error
         self.speed += gain_v * error
-        self.acceleration += gain_a * error
-        if not -MOST_BRAKING <= self.acceleration <= MOST_BRAKING:
-            self.acceleration = copysign(MOST_BRAKING, self.acceleration)
+        self.acceleration = min(max(self.acceleration + gain_a * error, -MOST_BRAKING), MOST_BRAKING)
         self.gap_variance -= gain_g * g
         self._gv -= gain_g * v
         self._ga -= gain_g * a

@@ -11,8 +11,6 @@ _WEIGHT: Final = 0.02  # of one sample in the running variance
 class Noise:
     """The variance of one sensor."""
 
-    __slots__ = ('variance', '_measured', '_weight', '_plateau', '_step', '_coarseness')
-
     def __init__(self) -> None:
         self.variance = 0.0  # to assume, if it is more than the configured one
         self._measured = self._coarseness = 0.0
@@ -36,3 +34,11 @@ class Noise:
         step, self._plateau = abs(value - self._plateau), value
         if 0 < step < min(self._step, largest_step):
             self._step, self._coarseness = step, step * step / 12  # of a uniform error
+
+
+class SensorNoise:
+    """What all tracks together have learnt of the sensor."""
+
+    def __init__(self) -> None:
+        self.range, self.rate = Noise(), Noise()  # m², (m/s)²
+        self.side = Noise()  # as a multiple of the variance that is assumed at each range

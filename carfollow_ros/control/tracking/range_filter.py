@@ -1,4 +1,4 @@
-"""Tracking of one target: which samples to believe, and how quickly to follow them."""
+"""One object's range and speed: which samples to believe, and how quickly to follow them."""
 
 from __future__ import annotations
 
@@ -6,11 +6,11 @@ from math import sqrt
 from typing import Final
 
 from carfollow_ros.control.parameters import Parameters
-from carfollow_ros.control.road.kalman import Kalman
-from carfollow_ros.control.road.noise import Noise
-from carfollow_ros.control.road.rate_evidence import RateEvidence
+from carfollow_ros.control.tracking.kalman import Kalman
+from carfollow_ros.control.tracking.noise import Noise
+from carfollow_ros.control.tracking.rate_evidence import RateEvidence
 
-_GATE: Final = 3.5  # standard deviations
+GATE: Final = 3.5  # standard deviations
 # Errors that keep one sign mean a manoeuvre. Their running mean, in standard deviations, raises
 # the uncertainty of the acceleration: the filter is smooth behind a calm lead and yet quick.
 _RATE_WEIGHT: Final = 0.4  # of one range rate in that mean
@@ -25,20 +25,17 @@ _BRAKING_BOOST: Final = 100.0  # when the lead falls back
 _LEAVING_BOOST: Final = 0.75  # when it gains, where there is no hurry
 _ONSET: Final = 0.7  # s that hard braking takes to show in the range
 _RATE_MEMORY: Final = 0.5  # s without a range rate, after which the range has to reveal manoeuvres
+_ECHO_MEMORY: Final = 1.0  # s for which the nearest echo stands against deeper ones
 
 
-class LeadFilter(Kalman):
+class RangeFilter(Kalman):
     """Smooth behind a calm lead, and quick behind one that manoeuvres."""
 
-    __slots__ = ('samples', 'returned', 'since_rate', '_range', '_range_error', '_rate_error',
-                 '_bias', '_evidence', '_since_offer', '_nudge', '_speed_nudge')
-
-    def __init__(self, identity: float, gap: float, speed: float, range_variance: float) -> None:
-        super().__init__(identity, gap, speed, range_variance)
-        self.samples = 1  # of range and of rate, until it is confirmed
-        self.returned = False  # it has been missed and then seen again
+    def __init__(self, gap: float, speed: float, range_variance: float) -> None:
+        super().__init__(gap, speed, range_variance)
         self.since_rate = _RATE_MEMORY  # s since a range rate was used
         self._since_offer = 0.0  # s since one came, used or not
+        self._since_range = 0.0  # s since a range was used
         self._range = gap
         self._range_error = self._rate_error = 0.0
         self._bias = 0.0
@@ -49,75 +46,62 @@ class LeadFilter(Kalman):
         """Move on by dt, in which the ego car has driven `ego_travel` metres."""
         self.since_rate += dt
         self._since_offer += dt
+        self._since_range += dt
         self._move(dt, ego_travel, lead_jerk)
 
-    def take_range(self, p: Parameters, gap: float, noise: Noise) -> bool:
-        """Correct with a range, unless it cannot be of this target."""
+    def take_range(self, p: Parameters, gap: float, noise: Noise, confirmed: bool) -> None:
+        """Correct with a range."""
         variance = max(p.range_noise * p.range_noise, noise.variance)
+        before, has_rate = self.gap, self.since_rate < _RATE_MEMORY
+        if confirmed and self._is_another_echo(p, gap - before, variance, has_rate):
+            if gap > before and self._since_range < _ECHO_MEMORY:
+                return
+            self.gap, self._bias = gap, 0.0  # which says nothing of its speed
         error, total = gap - self.gap, self.gap_variance + variance
-        has_rate = self.since_rate < _RATE_MEMORY
-        if error * error > _GATE * _GATE * total:
-            if not self._may_be_mine(p, gap, has_rate):
-                return False
-            if not has_rate and error < -p.target_jump and self._bias > -_FALLING:
-                # No braking led up to this: the track has slid, which says nothing of speed.
-                self.gap, self._bias, error = gap, 0.0, 0.0
-        if self.confirmed:
+        if confirmed:
             noise.observe(error - self._range_error, variance)
             if gap == self._range:
                 noise.observe_repeat(gap, p.target_jump)
-        else:
-            self.samples += 1
-        if self.missed:
-            self.missed, self.returned = False, True
-        self._range, self._range_error = gap, error
-        self.age += self.unseen
-        self.unseen = 0.0
-        before = self.gap
+        self._range, self._range_error, self._since_range = gap, error, 0.0
         if has_rate:  # the rate gives the motion, and a range that disagrees must not disturb it
             self.gap += error * self.gap_variance / total
             self.gap_variance *= variance / total
             self._gv = self._ga = 0.0
         else:
             self._note_onset(error / sqrt(total))
-            total = self.gap_variance + variance
-            self._correct(error, total, self.gap_variance, self._gv, self._ga)
-        if self._evidence.doubts:
-            self._evidence.note_range(self.gap - before)
-        return True
+            self._correct(error, self.gap_variance + variance, self.gap_variance, self._gv, self._ga)
+        self._evidence.note_range(self.gap - before)
 
-    def _may_be_mine(self, p: Parameters, gap: float, has_rate: bool) -> bool:
-        """Tell whether a range that is off by more than noise is still of this target."""
-        error = gap - self.gap
-        if has_rate:  # a smooth range may simply disagree with its rate
-            return min(abs(error), abs(gap - self._range)) <= p.target_jump
-        # Hard braking outruns the filter, and losing the lead just then would cost most.
-        return self.confirmed and -2.0 * p.target_jump <= error <= p.target_jump
+    def _is_another_echo(self, p: Parameters, error: float, variance: float,
+                         has_rate: bool) -> bool:
+        """Tell whether a range has hopped, as from bumper to axle. Braking builds up instead."""
+        if abs(error) <= p.target_jump or error * error <= GATE * GATE * (
+                self.gap_variance + variance):
+            return False
+        return has_rate or error > 0.0 or self._bias > -_FALLING
 
-    def take_speed(self, p: Parameters, speed: float, noise: Noise) -> None:
+    def take_speed(self, p: Parameters, speed: float, noise: Noise, confirmed: bool) -> None:
         """Correct with the target's speed, which is the range rate plus the ego speed."""
         variance = max(p.range_rate_noise * p.range_rate_noise, noise.variance)
-        if not self._is_credible(p, speed, variance):
+        if not self._is_credible(p, speed, variance, confirmed):
             return
         error, total = speed - self.speed, self.speed_variance + variance
-        if self.confirmed:
+        if confirmed:
             noise.observe(error - self._rate_error, variance)
-        else:
-            self.samples += 1
         self._rate_error, self.since_rate = error, 0.0
         self._note_manoeuvre(error / sqrt(total))
         self._speed_nudge = error * self.speed_variance / total
         self._nudge = error * self._va / total
         self._correct(error, total, self._gv, self.speed_variance, self._va)
-        if not self.confirmed:
+        if not confirmed:
             self.pace = self.speed
         self._evidence.believe(speed, self.speed)
 
-    def _is_credible(self, p: Parameters, speed: float, variance: float) -> bool:
+    def _is_credible(self, p: Parameters, speed: float, variance: float, confirmed: bool) -> bool:
         """Tell whether to use a speed. One that is true but out of reach starts the motion anew."""
         evidence, excess, dt = self._evidence, speed - self.speed, self._since_offer
         self._since_offer = 0.0
-        noise = _GATE * sqrt(2.0 * variance)
+        noise = GATE * sqrt(2.0 * variance)
         if evidence.doubts:
             by_range = sqrt(self.speed_variance) if self.since_rate > _RATE_MEMORY else 0.0
             if abs(excess) < noise + by_range:
@@ -126,8 +110,8 @@ class LeadFilter(Kalman):
             return True
         else:
             self._retract(speed, dt, noise)
-        if self.confirmed and not evidence.weigh(speed - self.speed, dt, self._range - self.gap,
-                                                 _GATE * p.range_noise):
+        if confirmed and not evidence.weigh(speed - self.speed, dt, self._range - self.gap,
+                                            GATE * p.range_noise):
             return False
         self._forget_motion(speed)
         self._bias = 0.0

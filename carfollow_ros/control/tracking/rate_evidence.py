@@ -5,15 +5,14 @@ from __future__ import annotations
 from math import nan
 from typing import Final
 
-MOST_BRAKING: Final = 12.0  # m/s², beyond any tyre
+from carfollow_ros.control.health.speedometer import MOST_BRAKING
+
 _MOST_ACCELERATION: Final = 5.0  # m/s², beyond traffic
 _BORNE_OUT: Final = 0.6  # of the travel that the rate claims must show in the range
 
 
 class RateEvidence:
     """Weighs the speeds measured of one target. While it `doubts` them, they are not used."""
-
-    __slots__ = ('doubts', '_base', '_excess', '_claimed', '_shown', '_proven')
 
     def __init__(self) -> None:
         self.doubts = False
