@@ -18,7 +18,7 @@ class Agreement:
 
     def __init__(self) -> None:
         self.broken = False
-        self._start = nan  # m, the window's first range
+        self._start = self._slope = nan  # m, the window's first range
         self._expected = self._span = 0.0  # m and s, so far in this window
         self._against = 0.0  # s of contradiction, with its sign, less those of agreement
         self._agreed = 0.0  # s since the last contradiction
@@ -33,6 +33,9 @@ class Agreement:
 
     def _judge(self, p: Parameters, change: float, span: float, stuck: bool) -> None:
         miss, allowed = change - self._expected, _SHARE * abs(change)
+        slope, self._slope = self._slope, change / self._span
+        if not stuck and abs(slope - self._slope) < 0.3 * p.range_noise and abs(change + self._expected) >= allowed:
+            return
         if abs(miss) > 0.5 * p.target_jump + allowed:
             self._against, self._agreed = self._against + copysign(span, miss), 0.0
             flipped = abs(change + self._expected) < allowed - _SHARE * p.target_jump

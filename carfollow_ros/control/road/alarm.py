@@ -37,7 +37,7 @@ class Alarm:
         """Take a lead's needed braking over the threshold, and the guard's word on waiting."""
         if lead is None or urgency <= 1.0:
             self._evidence = 0.0
-        elif not lead.missed and lead.chance >= 1.0:
+        elif not lead.missed:
             if lead.age < p.trust_time:
                 self._evidence = max(self._evidence, _HEAD_START * p.confirm_time)
             self._evidence += dt

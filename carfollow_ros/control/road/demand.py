@@ -35,13 +35,13 @@ class Demand:
         self.ceiling = inf  # on the command
 
 
-def weigh(p: Parameters, car: Car, view: View, mode: str, moment: float, ordinary: float) -> Demand:
+def weigh(p: Parameters, car: Car, view: View, mode: str, moment: float, ordinary: float, cruise: float) -> Demand:
     """Return the demand of all leads. `ordinary` is the most braking that is no emergency."""
     demand = Demand()
     for lead in view.leads:
         ahead = look_ahead(p, car, lead)
         need, likely = guard.steady_need(p, ahead), lead.chance >= LIKELY
-        if likely and lead.confirmed:
+        if lead.confirmed and (lead.chance >= 1.0 or (lead.squarely and guard.ceiling(p, car, lead, moment) < inf)):
             if need > demand.need:
                 demand.need, demand.pressing = need, lead
             if need > ordinary and not guard.has_time(p, car, lead, ahead.lead_braking, moment):
@@ -51,10 +51,11 @@ def weigh(p: Parameters, car: Car, view: View, mode: str, moment: float, ordinar
         printed = nonlinear_terms(p, ahead.gap, ahead.lead_speed - ahead.speed, ahead.speed)
         desired_gap, desired_speed, _, feedback, _, feedforward = printed
         wish = comfort.follow(p, lead, ahead, feedback + feedforward, desired_gap)
-        if not likely:
-            wish = max(wish, comfort.ease_off(p, car.speed))
-        elif wish < -p.coast_braking:
+        if wish < -p.coast_braking:
             wish = max(wish, -_braking_in_doubt(p, lead, ahead, view.nearest is None, ordinary))
+        if lead.chance < 1.0:
+            share = max(lead.chance - 0.3, 0.0) / 0.7
+            wish = share * max(wish, -p.ordinary_braking) + (1.0 - share) * cruise
         if wish < demand.wish:
             demand.wish, demand.lead, demand.printed, demand.lead_need = wish, lead, printed, need
         if likely and car.speed < UNDER_WAY * p.stop_speed:
@@ -70,6 +71,7 @@ def _braking_in_doubt(p: Parameters, lead: Lead, ahead: Outlook, vanished: bool,
     """
     if lead.chance < 1.0:
         wait, gap = 0.0, p.standstill_gap
+        ordinary = min(ordinary, p.ordinary_braking)
     elif lead.age < (_FADING if vanished else 1.0) * p.trust_time:
         wait = max(p.trust_time - lead.age, p.confirm_time)
         gap, ordinary = p.standstill_gap, min(ordinary, p.ordinary_braking)
@@ -78,5 +80,5 @@ def _braking_in_doubt(p: Parameters, lead: Lead, ahead: Outlook, vanished: bool,
     else:
         return inf
     allowed = _RESERVE * ordinary
-    wait += 0.5 * allowed / p.ordinary_jerk  # that braking takes time to build up
+    wait += 0.5 * min(allowed, p.ordinary_braking) / p.ordinary_jerk  # that braking takes time to build up
     return p.coast_braking + _WAIT_GAIN * max(guard.need_after(p, ahead, wait, gap) - allowed, 0.0)

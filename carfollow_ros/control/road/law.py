@@ -112,9 +112,9 @@ class RoadLaw:
         hidden = self._blind_spot.step(p, elapsed, car.speed, view, health)
         ordinary = threshold(p, ordinary_limits(p, car.speed)[0], car.disturbance)
         # The guard's moment outlasts a step, even a late one.
-        demand = weigh(p, car, view, self._mode, 2.0 * dt, ordinary)
         cruise = comfort.cruise(p, car.speed + car.hidden_gain,
                                 view.nearest.speed if view.nearest else 0.0)
+        demand = weigh(p, car, view, self._mode, 2.0 * dt, ordinary, cruise)
         alarmed = self._alarm.step(p, dt, demand.need / ordinary, demand.pressing,
                                    demand.no_time or demand.ceiling < -ordinary)
         danger = self._danger(p, car, health)

@@ -14,6 +14,7 @@ class Lead:
 
     def __init__(self, track: Track, gap: float, speed: float, chance: float) -> None:
         ahead = track.ahead
+        self.overlaps = self.squarely = False
         self.number = track.number
         self.chance = chance  # 1 is surely, and less is perhaps
         self.gap, self.speed = gap, speed  # m and m/s over the ground, along the path

@@ -86,8 +86,7 @@ class Lookout:
 
     def scene(self, p: Parameters, target: float) -> Scene:
         """Return the path and the listed objects, with the one numbered `target` as the lead."""
-        heeded = {lead.number for lead in self._view.leads
-                  if lead.chance >= LIKELY or lead.number == target}
+        heeded = {lead.number for lead in self._view.leads}
         things = {track.number: Thing(track.seen.x, track.seen.y, track.seen.width,
                                       track.number in heeded)
                   for track in self._tracker.tracks

@@ -14,7 +14,9 @@ _YAW_NOISE: Final = 0.002  # rad/s; three deviations of a common gyro, once it i
 _BEND_DOUBT: Final = 1e-4  # 1/m by which even a steady road may bend otherwise ahead
 _PLAN_LIFE: Final = 3.0  # s of driving for which dead reckoning keeps a given path in place
 _JITTER: Final = 0.9  # a path that comes back to this share of its distance has turned round
-
+import os
+B=float(os.environ.get('B',.08))
+G=float(os.environ.get('G',3));CAP=float(os.environ.get('CAP',.02));HOLD=float(os.environ.get('HOLD',4))
 
 class Place:
     """A point by its distance `along` the path and its offset to the left `side` (m)."""
@@ -105,7 +107,7 @@ class Path:
         self._plan: Plan | None = None
         self._yaw_age, self._yaw_time = inf, 0.0  # s since the last yaw rate, and since the first
         # Curvatures (1/m) over about `_YAW_TIME`, twice that, and `_ROAD_TIME`:
-        self._turn = self._earlier = self._road = 0.0
+        self._turn = self._earlier = self._road = self._change = 0.0
         self._noise, self._speed = 0.0, 1.0  # 1/m of those; m/s, and never zero
 
     def follow(self, points: list[tuple[float, float]]) -> None:
@@ -120,7 +122,7 @@ class Path:
         if not isnan(yaw_rate):
             self._take_yaw_rate(p, speed, yaw_rate)
         elif self._yaw_age > p.input_timeout:
-            self._turn = self._earlier = self._road = self.yaw_rate = 0.0
+            self._turn = self._earlier = self._road = self._change = self.yaw_rate = 0.0
             if plan:  # the car follows it, so its bend over the next second is the yaw rate
                 self.yaw_rate = plan.place(speed, 0.0).sine - plan.place(0.0, 0.0).sine
         if plan:
@@ -143,6 +145,7 @@ class Path:
             self._turn += (turn - self._turn) * dt / (min(_YAW_TIME, self._yaw_time) + dt)
             self._earlier += (turn - self._earlier) * dt / (min(2 * _YAW_TIME, self._yaw_time) + dt)
             self._road += (turn - self._road) * dt / (min(_ROAD_TIME, self._yaw_time) + dt)
+            self._change = max(self._change * (1.0 - dt / HOLD), abs(self._turn - self._road))
 
     def place(self, x: float, y: float) -> Place:
         """Place a point that is given in the car's axes."""
@@ -155,12 +158,8 @@ class Path:
         a change of lane, or go on changing, as at the entry of a bend.
         """
         guessed = max(along - self._plan.reach(), 0.0) if self._plan else along
-        bend = 0.5 * guessed * guessed
-        back = self._beyond_noise(self._road - self._turn) * bend
-        change = self._beyond_noise(self._turn - self._earlier) / (_YAW_TIME * self._speed)
-        onward = change * bend * guessed / 3.0
-        return (_BEND_DOUBT * bend + max(back, onward, 0.0),
-                _BEND_DOUBT * bend - min(back, onward, 0.0))
+        change = max(self._change - 0.5 * self._noise, 0.0)
+        return 0.5 * (B / max(self._speed, 5.0) ** 2 + min(G * change, CAP)) * guessed * guessed
 
     def points(self, length: float) -> list[tuple[float, float]]:
         """Return the path in the car's axes, for drawing; a guessed one is `length` metres long."""

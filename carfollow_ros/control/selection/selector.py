@@ -36,13 +36,16 @@ class Selector:
                 continue
             if track.readings.position.frozen or track.readings.position.bad:
                 lead.chance = max(lead.chance, before)  # only a good reading shows that it left
+            if before >= 1.0 and lead.overlaps:
+                lead.chance = 1.0
             if lead.chance >= 1.0:
                 sure_at = motion.now
-            elif motion.now - sure_at < p.trust_time and lead.gap > 0.0:
-                lead.chance = max(lead.chance, _POSSIBLE)  # it may only be entering a bend
+            elif motion.now - sure_at < p.trust_time and lead.chance < LIKELY:
+                view.unsure = True  # it may only be entering a bend
+                self._known[lead.number] = lead.chance, sure_at
             if lead.chance < LIKELY <= before:
                 view.left.append(lead.number)
-            if lead.chance >= _POSSIBLE:
+            if lead.chance >= _POSSIBLE or lead.squarely:
                 self._known[lead.number] = lead.chance, sure_at
                 _add(view, lead, track.problem)
         view.problem = view.problem or _frozen_list(tracks)
@@ -55,11 +58,15 @@ def _lead(p: Parameters, motion: Motion, track: Track, path: Path, was_in: bool)
     if track.seen.ranged:
         return Lead(track, ahead.gap, ahead.speed, 1.0)
     place = path.place(ahead.gap, track.side.y)
+    track.usual = getattr(track, 'usual', place.side)
+    track.usual += (place.side - track.usual) * motion.dt / (4.0 + motion.dt)
     speed = ahead.speed * place.cosine + track.side.speed * place.sine
     if place.along < (-p.target_jump if was_in else 0.0):  # alongside, braking does not help
         return Lead(track, place.along, speed, 0.0)
-    return Lead(track, max(place.along, 0.0), speed,
-                chance(p, track, path, place, speed, motion.speed, was_in))
+    c, o, q = chance(p, track, path, place, speed, motion.speed, was_in)
+    lead = Lead(track, max(place.along, 0.0), speed, c)
+    lead.overlaps, lead.squarely = o, q
+    return lead
 
 
 def _add(view: View, lead: Lead, problem: str) -> None:

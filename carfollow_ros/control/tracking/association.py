@@ -68,7 +68,8 @@ def _misfit(p: Parameters, track: Track, seen: Sighting, gate: float, ego_speed:
             noise: SensorNoise) -> float:
     """Return how badly a sighting fits a track, in squared gates; infinite if it cannot be of it."""
     # A frozen range, or one that disagrees with its rate, stays near the last reading.
-    ahead = min(abs(seen.x - track.ahead.gap), _DEPTH * abs(seen.x - track.seen.x)) / gate
+    step = abs(seen.x - track.seen.x) if track.confirmed else inf
+    ahead = min(abs(seen.x - track.ahead.gap), _DEPTH * step) / gate
     side = (seen.y - track.side.y) / _side_gate(p, track, noise)
     if ahead > 1.0 or abs(side) > 1.0:
         return inf

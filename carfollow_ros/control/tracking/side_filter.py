@@ -10,6 +10,8 @@ from carfollow_ros.control.tracking.noise import Noise
 _BEARING_NOISE: Final = 0.002  # rad
 _WANDER: Final = 0.15  # (m/s)² a second by which a side speed drifts
 _FIRST_SPEED_VARIANCE: Final = 3.0 ** 2  # (m/s)²; a new object may be crossing
+import os
+_WANDER=float(os.environ.get('WA',.15))
 
 
 def side_variance(p: Parameters, x: float) -> float:
