@@ -10,8 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from carfollow_ros.control.command import Command, Terms
-from carfollow_ros.control.detection import Detection
+from carfollow_ros.control.command import Command, Detection, Terms
 
 FORMAT = 1  # of trace.csv and metrics.json
 

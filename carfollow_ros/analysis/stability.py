@@ -11,8 +11,8 @@ from math import nan, pi, sqrt
 from typing import Any, NamedTuple
 
 from carfollow_ros.control.parameters import Parameters, resolve
-from carfollow_ros.control.tracking.kalman import RANGE_DRIFT, SUSTAIN
 from carfollow_ros.control.road.outlook import FAINT
+from carfollow_ros.control.tracking.kalman import RANGE_DRIFT, SUSTAIN
 
 _FREQUENCIES = [10 ** (i / 16) for i in range(-56, 65)]  # rad/s, 3e-4 to 1e4
 _SLACK = 1e-10  # a gain this near to one is one

@@ -6,8 +6,7 @@ from collections.abc import Iterable, Sequence
 from math import isfinite, nan
 from typing import Any
 
-from carfollow_ros.control.command import Command
-from carfollow_ros.control.detection import Detection
+from carfollow_ros.control.command import Command, Detection
 from carfollow_ros.control.health.samples import from_list, from_range
 from carfollow_ros.control.paper.laws import PrintedLaw
 from carfollow_ros.control.paper.objects import PrintedSelection
@@ -75,7 +74,7 @@ class Controller:
 
     def reset(self) -> None:
         """Forget everything seen so far; keep the parameters."""
-        p, self._lookout = self._parameters, Lookout()
+        p, self._lookout = self._parameters, Lookout(self._parameters)
         self._law: RoadLaw | PrintedLaw = (RoadLaw(p, self._lookout) if p.law == 'road'
                                            else PrintedLaw(p))
         self._printed, self._target = PrintedSelection(self._lookout), nan

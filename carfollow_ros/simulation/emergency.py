@@ -8,7 +8,7 @@ from typing import Any
 
 from carfollow_ros.control.controller import Controller
 from carfollow_ros.control.parameters import resolve
-from carfollow_ros.control.road.kinematics import needed_braking
+from carfollow_ros.control.road.guard import needed_braking
 from carfollow_ros.piecewise import ZERO, interpolator
 from carfollow_ros.scenario.emergencies import EVENT, HARDEST_BRAKING, Emergencies
 from carfollow_ros.scenario.model import Car, Scenario

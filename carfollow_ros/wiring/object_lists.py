@@ -7,7 +7,7 @@ from collections.abc import Callable, Hashable, Sequence
 from math import isnan, nan
 from typing import Any, NamedTuple
 
-from carfollow_ros.control.detection import Detection
+from carfollow_ros.control.command import Detection
 from carfollow_ros.wiring.frames import Pose, heading_of
 from carfollow_ros.wiring.mapping import field_names
 

@@ -9,8 +9,8 @@ from itertools import groupby
 from math import inf, isfinite, nan
 from typing import Any, NamedTuple
 
+from carfollow_ros.control.command import Detection
 from carfollow_ros.control.parameters import Parameters
-from carfollow_ros.control.detection import Detection
 from carfollow_ros.errors import InputError, shown, suggest, within
 from carfollow_ros.wiring.frames import ODOMETRY, Odometry, Pose, Unrelated, frame_of, looks_fixed
 from carfollow_ros.wiring.mapping import (

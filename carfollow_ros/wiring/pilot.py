@@ -8,8 +8,7 @@ from typing import Any
 
 from carfollow_ros.control.command import Command
 from carfollow_ros.control.controller import Controller
-from carfollow_ros.control.health.clock import Clock
-from carfollow_ros.control.health.inputs import Health
+from carfollow_ros.control.health.inputs import Clock, Health
 from carfollow_ros.control.health.samples import from_range
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.control.road.modes import FAULT, HOLD
@@ -35,7 +34,7 @@ class StaleGuard:
         health, clock, (gap, rate, speed) = self._health, self._clock, values
         samples = from_range(gap, rate, speed)
         self._rate_age += clock.elapsed(p, time, samples)
-        health.speedometer.take(p, clock.now, speed, 0.0)
+        health.take_speed(p, clock.now, speed, 0.0)
         verdict = health.judge(p, clock.now, samples, clock.problem)
         self._awaited = verdict.awaited
         if gap is not None and not samples.unplaced:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from math import cos, inf, isfinite, pi, remainder, sin
 
-from carfollow_ros.control.detection import Detection
+from carfollow_ros.control.command import Detection
 from carfollow_ros.wiring.frames import Pose
 from carfollow_ros.wiring.object_lists import Box
 

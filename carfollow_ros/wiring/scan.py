@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from carfollow_ros.control.command import Detection
 from carfollow_ros.control.parameters import Parameters
-from carfollow_ros.control.detection import Detection
 from carfollow_ros.control.selection.scans import STRIDE, Corridor, Obstacles
 from carfollow_ros.errors import InputError, shown
 from carfollow_ros.schema import choice, number, text

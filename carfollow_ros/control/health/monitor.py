@@ -1,4 +1,4 @@
-"""The one monitor, of which every signal has its own: is it silent, bad or frozen?"""
+"""The one monitor, of which every signal has its own, and its use on a tracked object."""
 
 from __future__ import annotations
 
@@ -7,27 +7,28 @@ from typing import Final
 
 from carfollow_ros.control.parameters import Parameters
 
-FREEZE_TIME: Final = 1.2  # s; healthy radars repeat a reading for up to 0.9 s
-_PLATEAU: Final = 0.45  # s; a signal that has rested this long, and gone on, may do so again
-_MEMORY: Final = 60.0  # s; time constant with which its longest rest is forgotten
+_FREEZE_TIME: Final = 1.2  # s; healthy radars repeat a range for up to 0.9 s, and a rate for 1.8 s
+_MEMORY: Final = 60.0  # s; time constant with which a signal's longest rest is forgotten
 _JITTER_STEPS: Final = 3.5  # flicker between two steps bends a signal by two of them
 _LEAST_JITTER: Final = 0.006  # m or m/s; twice the ripple of a smoothed speed
 _CHANGES: Final = 25.0  # over which the share that jitter is taken; half as many make it count
 _NOISY: Final = 0.4  # that share; it is 0.7 for white noise
+_WINDOW: Final = 0.5  # s over which a range's change is compared with its rate
+_PATIENCE: Final = 4.0  # s of contradiction; a track has been seen to slide between cars for 3.7 s
+_SHARE: Final = 0.25  # of the range's change may go unexplained, as when the two come apart in time
 
 
 class Monitor:
-    """Watches one signal. Times are on the controller's own clock, which starts at zero."""
+    """Is this signal silent, bad or frozen? Times are on the controller's own clock."""
 
-    def __init__(self, now: float = 0.0, patience: float = FREEZE_TIME) -> None:
-        self.value = nan  # the last valid sample
-        self.heard = now  # when that came
+    def __init__(self, now: float = 0.0, patience: float = _FREEZE_TIME) -> None:
+        self.value, self.heard = nan, now  # the last valid sample, and when it came
         self.held = 0.0  # s for which it has come again and again
         self.resolution = inf  # the least change seen
         self.bad = self.frozen = False
         self._patience = patience  # s for which even a noisy signal may repeat
         self._change = self._bend = self._changes = self._jitter = 0.0
-        self._rest = 0.0  # s, the longest of late
+        self._rest = 0.0  # s, the longest of late after which it went on
 
     def take(self, now: float, value: float, moving: bool, overdue: bool = False) -> bool:
         """Take a sample, NaN for a bad one, and tell whether it is news.
@@ -44,22 +45,17 @@ class Monitor:
                 self._learn(dt, value - self.value)
             self.value, self.held, self.frozen = value, 0.0, False
             return True
-        if moving or overdue:
-            self.held += dt
-        old = moving and self._is_noisy()
+        self.held += dt if moving else 0.0
+        old = (moving and self._jitter > _NOISY and 2.0 * self._changes > _CHANGES
+               and self._rest < _NOISY * _FREEZE_TIME)
         self.frozen = self.frozen or overdue or (old and self.held > self._patience)
         return not (old or self.frozen)
 
     def problem(self, p: Parameters, now: float) -> str:
         """Say why the signal cannot be believed; empty if it can."""
-        if self.frozen:
-            return f'frozen at {self.value:.2f}'
         if now - self.heard > p.input_timeout:
             return 'bad readings' if self.bad else 'silent'
-        return ''
-
-    def _is_noisy(self) -> bool:
-        return self._jitter > _NOISY and self._rest < _PLATEAU and 2.0 * self._changes > _CHANGES
+        return f'frozen at {self.value:.2f}' if self.frozen else ''
 
     def _learn(self, dt: float, change: float) -> None:
         """Note how the signal behaves. It jitters if it bends one way and then the other."""
@@ -67,9 +63,71 @@ class Monitor:
         bend = change - self._change
         jitters = (bend * self._bend < 0.0
                    and abs(bend) > _JITTER_STEPS * self.resolution + _LEAST_JITTER)
-        self._change, self._bend = change, bend
-        self._changes = min(self._changes + 1.0, _CHANGES)
+        self._change, self._bend, self._changes = change, bend, min(self._changes + 1.0, _CHANGES)
         self._jitter += ((1.0 if jitters else 0.0) - self._jitter) / self._changes
         self._rest *= _MEMORY / (_MEMORY + dt)
-        if not self.frozen:
-            self._rest = max(self._rest, min(self.held, 3.0 * FREEZE_TIME))
+        if self.held > self._rest and not self.frozen:
+            self._rest = min(self.held, 3.0 * _FREEZE_TIME)
+
+
+class Readings:
+    """Can one object's position and speed be believed, each alone and the two together?"""
+
+    def __init__(self, now: float) -> None:
+        self.position, self._rate = Monitor(now), Monitor(now, 2.0 * _FREEZE_TIME)
+        self._contradicts = False
+        self._against = 0.0  # s of evidence against that verdict
+        self._claimed = 0.0  # m by which the rate says that a repeating range has moved
+        self._start = self._slope = nan  # m and m/s: the window's first range; the last one's slope
+        self._expected = self._span = 0.0  # m by the rate, and s, so far in this window
+
+    def take_rate(self, now: float, rate: float, moving: bool) -> bool:
+        """Take a range rate, and tell whether to use it."""
+        return self._rate.take(now, rate, moving, self._contradicts) and not self._contradicts
+
+    def take_range(self, p: Parameters, now: float, gap: float, moving: bool) -> bool:
+        """Take a range, NaN for a bad position, and tell whether to use it."""
+        position, dt = self.position, now - self.position.heard
+        rate = self._rate.value if now - self._rate.heard < p.input_timeout else nan
+        moves = gap == position.value and abs(rate) > 3.0 * p.range_rate_noise  # not a mere offset
+        self._claimed = self._claimed + rate * dt if moves else 0.0
+        step = position.resolution if position.resolution < p.target_jump else 0.0
+        overdue = abs(self._claimed) > max(p.target_jump + step, abs(rate) * _FREEZE_TIME)
+        news = position.take(now, gap, moving, overdue)
+        if not (position.frozen or position.bad):
+            self._expected, self._span = self._expected + rate * dt, self._span + dt
+            if self._span >= _WINDOW:
+                self._compare(p, gap - self._start)
+                self._start, self._expected, self._span = gap, 0.0, 0.0
+        return news
+
+    def _compare(self, p: Parameters, change: float) -> None:
+        """Compare a window's change of range with the integral of its rate."""
+        slope, self._slope = self._slope, change / self._span
+        wrong = abs(change - self._expected) > p.target_jump + _SHARE * abs(change)
+        flipped = abs(change + self._expected) < _SHARE * (abs(change) - p.target_jump)
+        plain = flipped or self._rate.held > 2.0 * _FREEZE_TIME  # no sliding track looks like these
+        if wrong == self._contradicts:
+            self._against = 0.0
+        # A ruler-straight range was not measured: a recorder has filled a hole.
+        elif plain or not (wrong and abs(slope - self._slope) < _SHARE * p.range_noise):
+            self._against += self._span
+            if self._against >= (_PATIENCE if wrong and not plain else _FREEZE_TIME):
+                self._contradicts, self._against = wrong, 0.0
+
+    def problem(self, p: Parameters, now: float, ranged: bool) -> str:
+        """Name the signal that cannot be believed, and why; empty if there is none."""
+        position, rate = self.position, self._rate
+        if position.frozen and rate.held > 0.5 * _FREEZE_TIME:
+            return (f'lead_range and lead_range_rate: {position.problem(p, now)} m' if ranged
+                    else 'detections: frozen')
+        if position.frozen:
+            return f'{"lead_range:" if ranged else "detections: x"} {position.problem(p, now)} m'
+        if position.bad and position.problem(p, now):
+            return "detections: bad readings of the lead's position"
+        name = 'lead_range_rate:' if ranged else 'detections: vx'
+        if self._contradicts:
+            return (f'{name} contradicts the change of lead_range; check its sign and unit' if ranged
+                    else f'{name} contradicts the change of x; is it relative to the car?')
+        stuck = rate.frozen and now - rate.heard <= p.input_timeout  # with none, the range serves
+        return f'{name} {rate.problem(p, now)} m/s' if stuck else ''

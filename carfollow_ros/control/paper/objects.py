@@ -5,12 +5,11 @@ from __future__ import annotations
 from math import inf, isfinite, isnan, nan
 
 from carfollow_ros.control.command import Command
-from carfollow_ros.control.health.clock import Clock
+from carfollow_ros.control.health.inputs import Clock
 from carfollow_ros.control.health.samples import Samples
 from carfollow_ros.control.paper.laws import PrintedLaw
-from carfollow_ros.control.selection.lead import LIKELY, Lead
 from carfollow_ros.control.selection.lookout import Lookout
-from carfollow_ros.control.tracking.motion import Motion
+from carfollow_ros.control.selection.selector import LIKELY, Lead
 
 
 class PrintedSelection:
@@ -23,7 +22,7 @@ class PrintedSelection:
         """Return the law's command, with the chosen lead in its terms."""
         p, lookout = law.parameters, self._lookout
         dt = self._clock.elapsed(p, time, samples)
-        lookout.receive(samples)
+        lookout.receive(p, samples)
         if samples.speed is not None and isfinite(samples.speed):
             self._speed = samples.speed
         self._seen, speed = self._seen or samples.sightings is not None, self._speed
@@ -31,7 +30,7 @@ class PrintedSelection:
             return law.step(time, None, None, samples.speed)
         chosen: Lead | None = None
         gap, lead_speed, least = inf, speed, inf
-        for lead in lookout.look(p, Motion(self._clock.now, dt, speed, speed * dt), samples).leads:
+        for lead in lookout.look(p, self._clock.now, speed, speed * dt, samples).leads:
             its_gap, its_speed = lookout.measured(lead, speed)
             wish = law.wish(its_gap, its_speed - speed, speed)
             if wish < least and lead.chance >= LIKELY:

@@ -9,12 +9,11 @@ from typing import Final
 
 from carfollow_ros.control.paper.shaping import wrapper
 from carfollow_ros.control.parameters import Parameters
-from carfollow_ros.control.road.kinematics import needed_braking
-from carfollow_ros.control.road.modes import UNDER_WAY
+from carfollow_ros.control.road.guard import needed_braking
 from carfollow_ros.control.road.outlook import Outlook
-from carfollow_ros.control.selection.lead import Lead
+from carfollow_ros.control.selection.selector import Lead
 
-_SURE_SPEED: Final = 0.02  # (m/s)²; a variance of the lead's speed that a range rate easily beats
+SURE_SPEED: Final = 0.02  # (m/s)²; a variance of the lead's speed that a range rate easily beats
 _PLAY: Final = 0.25  # of the time gap may be used up or added in following loosely
 _LOOSE_SPEED: Final = 0.5  # times k2: the gain on the speed difference meanwhile
 _LOOSE_GAP: Final = 0.04  # times k2²: that on the gap; any more and slow waves grow
@@ -50,11 +49,6 @@ def never_backwards(wish: float, speed: float) -> float:
     return max(wish, -_HOLD_GAIN * speed)
 
 
-def ease_off(p: Parameters, speed: float) -> float:
-    """Return the most that a "perhaps" costs while there is time: coasting, to a walking pace."""
-    return max(-p.coast_braking, p.cruise_gain * (UNDER_WAY * p.stop_speed - speed))
-
-
 def follow(p: Parameters, lead: Lead, ahead: Outlook, printed: float, desired_gap: float) -> float:
     """Follow one lead, for which the paper's law asks for `printed`."""
     wish = _loosened(p, lead, ahead, printed)
@@ -72,14 +66,14 @@ def _loosened(p: Parameters, lead: Lead, ahead: Outlook, wish: float) -> float:
 
     Holding the gap tightly would turn the estimate's noise and overshoot into surging.
     """
-    if lead.speed_variance <= _SURE_SPEED:
+    if lead.speed_variance <= SURE_SPEED:
         return wish
     time_gap = p.time_headway * ahead.speed
     error, play = ahead.gap - p.standstill_gap - time_gap, _PLAY * time_gap
     if abs(error) >= play:
         return wish
     loose = p.k2 * (_LOOSE_SPEED * (lead.speed - ahead.speed) + _LOOSE_GAP * p.k2 * error)
-    vagueness = min(lead.speed_variance / _SURE_SPEED - 1.0, 1.0)
+    vagueness = min(lead.speed_variance / SURE_SPEED - 1.0, 1.0)
     return wish + vagueness * (1.0 - (error / play) ** 4) * (loose - wish)
 
 

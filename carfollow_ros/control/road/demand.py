@@ -1,4 +1,4 @@
-"""Ask comfort and the guard about every lead, and keep the most pressing answer of each."""
+"""Ask comfort and the guard about every lead, keep the most pressing answers, and raise the alarm."""
 
 from __future__ import annotations
 
@@ -9,13 +9,16 @@ from carfollow_ros.control.paper.laws import PaperTerms, nonlinear_terms
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.control.road import comfort, guard
 from carfollow_ros.control.road.ego import Car
-from carfollow_ros.control.road.modes import UNDER_WAY, must_stand
-from carfollow_ros.control.road.outlook import Outlook, look_ahead
-from carfollow_ros.control.selection.lead import LIKELY, Lead, View
+from carfollow_ros.control.road.modes import EMERGENCY, UNDER_WAY, must_stand
+from carfollow_ros.control.road.outlook import Outlook
+from carfollow_ros.control.selection.selector import LIKELY, POSSIBLE, Lead, View
 
-_RESERVE: Final = 0.85  # of ordinary braking may be left for a stop after waiting
-_WAIT_GAIN: Final = 4.0  # braking now, for each m/s² by which that later stop would be harder
+RESERVE: Final = 0.85  # of a limit on braking may be counted on
+_WAIT_GAIN: Final = 4.0  # braking now, for each m/s² by which a stop after waiting would be harder
 _FADING: Final = 3.0  # a lead that vanishes before this many `trust_time`s is doubted again
+_EVIDENCE: Final = 1.9  # times `confirm_time`; a lying range rate swings back within 0.3 s
+_HEAD_START: Final = 1.4  # the same, for a new lead: it has lasted, or it would not be confirmed
+_CALM: Final = 0.6  # an emergency ends at this share of the braking that began it
 
 
 class Demand:
@@ -35,50 +38,70 @@ class Demand:
         self.ceiling = inf  # on the command
 
 
-def weigh(p: Parameters, car: Car, view: View, mode: str, moment: float, ordinary: float, cruise: float) -> Demand:
+def weigh(p: Parameters, car: Car, view: View, mode: str, moment: float, ordinary: float,
+          cruise: float) -> Demand:
     """Return the demand of all leads. `ordinary` is the most braking that is no emergency."""
     demand = Demand()
     for lead in view.leads:
-        ahead = look_ahead(p, car, lead)
-        need, likely = guard.steady_need(p, ahead), lead.chance >= LIKELY
-        if lead.confirmed and (lead.chance >= 1.0 or (lead.squarely and guard.ceiling(p, car, lead, moment) < inf)):
+        ahead = Outlook(p, car, lead)
+        need, ceiling = guard.steady_need(p, ahead), guard.ceiling(p, car, lead, moment)
+        # A perhaps reaches the guard at the last moment, if only the path's doubt speaks for it.
+        guarded = lead.chance >= 1.0 or (lead.squarely and ceiling < inf)
+        if guarded and lead.confirmed and (mode == EMERGENCY or not lead.refuted):
             if need > demand.need:
                 demand.need, demand.pressing = need, lead
             if need > ordinary and not guard.has_time(p, car, lead, ahead.lead_braking, moment):
                 demand.no_time = True
-            demand.ceiling = min(demand.ceiling, guard.ceiling(p, car, lead, moment))
+            demand.ceiling = min(demand.ceiling, ceiling)
 
         printed = nonlinear_terms(p, ahead.gap, ahead.lead_speed - ahead.speed, ahead.speed)
         desired_gap, desired_speed, _, feedback, _, feedforward = printed
         wish = comfort.follow(p, lead, ahead, feedback + feedforward, desired_gap)
         if wish < -p.coast_braking:
-            wish = max(wish, -_braking_in_doubt(p, lead, ahead, view.nearest is None, ordinary))
-        if lead.chance < 1.0:
-            share = max(lead.chance - 0.3, 0.0) / 0.7
+            wish = max(wish, -_braking_in_doubt(p, lead, ahead, view.nearest is None))
+        if lead.chance < 1.0:  # the less likely, the more it is like a clear road
+            share = max(lead.chance - POSSIBLE, 0.0) / (1.0 - POSSIBLE)
             wish = share * max(wish, -p.ordinary_braking) + (1.0 - share) * cruise
         if wish < demand.wish:
             demand.wish, demand.lead, demand.printed, demand.lead_need = wish, lead, printed, need
-        if likely and car.speed < UNDER_WAY * p.stop_speed:
+        if lead.chance >= LIKELY and car.speed < UNDER_WAY * p.stop_speed:
             demand.stand = demand.stand or must_stand(p, mode, car.speed, lead, desired_speed)
     return demand
 
 
-def _braking_in_doubt(p: Parameters, lead: Lead, ahead: Outlook, vanished: bool,
-                      ordinary: float) -> float:
-    """Return the most braking for a lead that may not be in the way, or may not be real.
+def _braking_in_doubt(p: Parameters, lead: Lead, ahead: Outlook, vanished: bool) -> float:
+    """Return the most braking for a lead that may not be in the way, or is distant and may be a ghost.
 
     It is coasting, for as long as the guard says that an ordinary stop can follow.
     """
-    if lead.chance < 1.0:
-        wait, gap = 0.0, p.standstill_gap
-        ordinary = min(ordinary, p.ordinary_braking)
-    elif lead.age < (_FADING if vanished else 1.0) * p.trust_time:
-        wait = max(p.trust_time - lead.age, p.confirm_time)
-        gap, ordinary = p.standstill_gap, min(ordinary, p.ordinary_braking)
-        if guard.need_after(p, ahead, wait, gap + p.time_headway * ahead.speed) == inf:
-            return inf  # too near to wait on
-    else:
-        return inf
-    allowed = _RESERVE * ordinary
-    wait += 0.5 * min(allowed, p.ordinary_braking) / p.ordinary_jerk  # that braking takes time to build up
-    return p.coast_braking + _WAIT_GAIN * max(guard.need_after(p, ahead, wait, gap) - allowed, 0.0)
+    allowed = RESERVE * min(p.ordinary_braking, -p.min_acceleration)
+    wait, spare = 0.5 * allowed / p.ordinary_jerk, 0.0  # that braking takes time to build up
+    if lead.chance >= 1.0:
+        if lead.age >= (_FADING if vanished else 1.0) * p.trust_time:
+            return inf
+        wait += max(p.trust_time - lead.age, p.confirm_time if vanished else 0.0)
+        spare = p.time_headway * max(ahead.speed, ahead.lead_speed)
+    return p.coast_braking + _WAIT_GAIN * max(guard.need_after(p, ahead, wait, spare) - allowed, 0.0)
+
+
+class Alarm:
+    """Is this an emergency? One waits for its evidence while there is time, and ends with its cause."""
+
+    def __init__(self) -> None:
+        self._raised = False
+        self._evidence = 0.0  # s for which a lead in sight has needed more than ordinary braking
+
+    def step(self, p: Parameters, dt: float, demand: Demand, ordinary: float) -> bool:
+        """Tell whether `ordinary` braking is not enough."""
+        lead = demand.pressing
+        if lead is None or demand.need <= ordinary:
+            self._evidence = 0.0
+        elif not lead.missed:
+            if lead.age < p.trust_time:
+                self._evidence = max(self._evidence, _HEAD_START * p.confirm_time)
+            # A speed from the range alone takes twice as long to swing back.
+            self._evidence += 0.5 * dt if lead.speed_variance > comfort.SURE_SPEED else dt
+        lasts = (demand.need > _CALM * ordinary if self._raised
+                 else self._evidence > _EVIDENCE * p.confirm_time)
+        self._raised = lasts or demand.no_time or demand.ceiling < -ordinary
+        return self._raised

@@ -11,11 +11,23 @@ from typing import Final
 
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.control.road.ego import Car
-from carfollow_ros.control.road.kinematics import coast, needed_braking
-from carfollow_ros.control.road.outlook import Outlook
-from carfollow_ros.control.selection.lead import Lead
+from carfollow_ros.control.road.outlook import Outlook, coast
+from carfollow_ros.control.selection.selector import Lead
 
 _MISJUDGED: Final = 0.25  # of latency, dead time and lag: so much later may a real car answer
+
+
+def needed_braking(room: float, speed: float, lead_speed: float, lead_braking: float) -> float:
+    """Return the constant deceleration that uses up no more than `room` (m, positive).
+
+    The lead brakes at `lead_braking` until it stands.
+    """
+    closing = speed - lead_speed
+    if lead_braking <= 0.0 or lead_speed <= 0.0:
+        return closing * closing / (2.0 * room) if closing > 0.0 else 0.0
+    if 2.0 * room * lead_braking < closing * lead_speed:  # speeds match before the lead stands
+        return lead_braking + closing * closing / (2.0 * room)
+    return speed * speed / (2.0 * room + lead_speed * lead_speed / lead_braking)
 
 
 def steady_need(p: Parameters, ahead: Outlook) -> float:
@@ -26,12 +38,12 @@ def steady_need(p: Parameters, ahead: Outlook) -> float:
     return needed_braking(room, ahead.speed, ahead.lead_speed, ahead.lead_braking)
 
 
-def need_after(p: Parameters, ahead: Outlook, wait: float, gap: float) -> float:
-    """Return the constant deceleration that keeps a gap (m), after coasting for `wait` seconds."""
+def need_after(p: Parameters, ahead: Outlook, wait: float, spare: float) -> float:
+    """Return the same for `standstill_gap` after coasting; infinite with no `spare` metres left."""
     travel, speed = coast(ahead.speed, -p.coast_braking, wait)
     lead_travel, lead_speed = coast(ahead.lead_speed, -ahead.lead_braking, wait)
-    room = ahead.gap + lead_travel - travel - gap
-    return needed_braking(room, speed, lead_speed, ahead.lead_braking) if room > 0.0 else inf
+    room = ahead.gap + lead_travel - travel - p.standstill_gap
+    return needed_braking(room, speed, lead_speed, ahead.lead_braking) if room > spare else inf
 
 
 def has_time(p: Parameters, car: Car, lead: Lead, lead_braking: float, moment: float) -> bool:
@@ -52,8 +64,6 @@ def ceiling(p: Parameters, car: Car, lead: Lead, moment: float) -> float:
 
     It is infinite where any command will do, and full braking where none will.
     """
-    if _far(p, car, lead, moment):
-        return inf
     lead_braking = max(-lead.acceleration, 0.0)  # in full, however fresh
     room, highest = max(lead.gap - p.gap_epsilon, 0.0), p.max_acceleration
     most = _gap_lost(p, car, lead, lead_braking, moment, highest)
@@ -66,35 +76,16 @@ def ceiling(p: Parameters, car: Car, lead: Lead, moment: float) -> float:
     return p.min_acceleration + (highest - p.min_acceleration) * (room - least) / (most - least)
 
 
-def _full_braking(p: Parameters, car: Car) -> float:
-    """Return what the brakes leave on a descent (m/s², positive). Only a low gain counts."""
-    brakes = -p.min_acceleration * min(car.gain, 1.0)
-    return max(brakes - car.disturbance, 0.1 * brakes)
-
-
-def _far(p: Parameters, car: Car, lead: Lead, moment: float) -> bool:
-    """Tell whether the car stops short even after full throttle until the brakes act.
-
-    The lead is taken to brake at least as hard as the car, so the gap is least at the end.
-    """
-    time = p.sensor_latency + p.actuator_delay + moment + p.actuator_lag
-    most = p.max_acceleration * max(car.gain, 1.0) + max(car.disturbance, 0.0)
-    fastest = max(car.speed, 0.0) + most * time
-    full = _full_braking(p, car)
-    lead_stop = lead.speed * lead.speed / (2.0 * max(-lead.acceleration, full))
-    stop = fastest * (time + fastest / (2.0 * full))
-    return lead.speed >= 0.0 and stop + p.gap_epsilon < lead.gap + lead_stop
-
-
 def _gap_lost(p: Parameters, car: Car, lead: Lead, lead_braking: float, moment: float,
               command: float) -> float:
     """Return the most that the gap shrinks if a command acts for a moment, and then full braking.
 
     Each phase takes an acceleration that the car cannot beat. A first-order lag never leaves
-    the car faster than a dead time of the same length does.
+    the car faster than a dead time of the same length does. A learnt gain counts only against it.
     """
-    full = _full_braking(p, car)
-    command = max(command, command * car.gain)  # the learnt gain counts only against the car
+    brakes = -p.min_acceleration * min(car.gain, 1.0)
+    full = max(brakes - car.disturbance, 0.1 * brakes)  # what they leave on a descent
+    command = max(command, command * car.gain)
     kept = exp(-moment / p.actuator_lag) if p.actuator_lag else 0.0
     after = command + (car.effort - command) * kept
     during = max(after, car.effort) if p.actuator_lag else command
@@ -103,7 +94,7 @@ def _gap_lost(p: Parameters, car: Car, lead: Lead, lead_braking: float, moment: 
     lead_travel, lead_speed = coast(lead_speed, -lead_braking, p.sensor_latency)
     lost = most = max(speed, car.sensed_speed) * p.sensor_latency - lead_travel
     for effort, time in ((car.pending, p.actuator_delay), (during, moment),
-                         (after, p.actuator_lag), (-full - car.disturbance, inf)):
+                         (after, p.actuator_lag), (-inf, inf)):
         acceleration = max(effort + car.disturbance, -full)
         if time == inf:
             time = speed / full

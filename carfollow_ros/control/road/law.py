@@ -10,33 +10,20 @@ from math import inf, isnan, nan
 from typing import Final
 
 from carfollow_ros.control.command import Command, Terms
-from carfollow_ros.control.health.clock import Clock
-from carfollow_ros.control.health.inputs import Health, Verdict
+from carfollow_ros.control.health.inputs import Clock, Health, Verdict
 from carfollow_ros.control.health.samples import Samples
 from carfollow_ros.control.parameters import Parameters
-from carfollow_ros.control.road import comfort
-from carfollow_ros.control.road.alarm import Alarm, emergency_wish, threshold
-from carfollow_ros.control.road.blind_spot import BlindSpot
-from carfollow_ros.control.road.demand import Demand, weigh
+from carfollow_ros.control.road import comfort, modes
+from carfollow_ros.control.road.demand import RESERVE, Alarm, Demand, weigh
 from carfollow_ros.control.road.ego import Car, Ego
-from carfollow_ros.control.road.modes import (
-    CRUISE,
-    DRIVE_OFF,
-    EMERGENCY,
-    FAULT,
-    HOLD,
-    STOP,
-    UNDER_WAY,
-    next_mode,
-)
+from carfollow_ros.control.road.modes import DRIVE_OFF, EMERGENCY, FAULT, HOLD, STOP, BlindSpot
 from carfollow_ros.control.road.shaper import Shaper, ordinary_limits
-from carfollow_ros.control.road.slope import ROLLING
-from carfollow_ros.control.selection.lead import View
 from carfollow_ros.control.selection.lookout import Lookout
-from carfollow_ros.control.tracking.motion import Motion
+from carfollow_ros.control.selection.selector import View
 
 _LONGEST_STEP: Final = 0.25  # s that one step may move the command for, however far time jumped
 _ROLLBACK: Final = 0.15  # of the standstill gap; a slow vehicle's start on 20 % takes two thirds
+_EXTRA: Final = 0.7  # of ordinary braking may go on top of an emergency's need, to widen the gap
 
 
 class RoadLaw:
@@ -44,97 +31,87 @@ class RoadLaw:
 
     def __init__(self, parameters: Parameters, lookout: Lookout) -> None:
         self.parameters, self._lookout = parameters, lookout
-        self._clock, self._health, self._ego = Clock(), Health(), Ego()
+        self._clock, self._health, self._ego = Clock(), Health(), Ego(parameters)
         self._blind_spot, self._alarm, self._shaper = BlindSpot(), Alarm(), Shaper()
-        self._car = Car(parameters, 0.0, 0.0, 0.0, 1.0)  # with no speed yet, it may be at rest
-        self._mode: str = HOLD
-        self._started = False  # a good speed has come
+        self._mode = ''  # until a good speed has come
         self._rolled_back = False  # and waits for `resume`
         self._unlearnt = 0.0  # s for which the car may still be answering someone else
 
     def override(self, acceleration: float) -> None:
         """Take it that something else has driven the car since the last step (m/s²)."""
-        p, car = self.parameters, self._car
+        p, car = self.parameters, self._ego.car
         self._shaper.start_from((acceleration - car.disturbance) / car.gain, car)
         self._ego.excuse()
         self._unlearnt = p.actuator_delay + 3.0 * p.actuator_lag + _LONGEST_STEP
 
     def resume(self) -> None:
-        """Take the driver's word: no lead hides ahead, the speed is true, the hill can be climbed."""
-        self._blind_spot.clear()
-        self._health.speedometer.resume()
-        self._rolled_back = False
+        """Take the driver's word: nothing hides ahead, the speed is true, the hill is climbable."""
+        self._blind_spot, self._rolled_back = BlindSpot(), False
+        self._health.resume()
 
     def step(self, time: float, samples: Samples) -> Command:
         """Take a step's samples, and return its command."""
-        p, clock = self.parameters, self._clock
+        p, clock, ego, before = self.parameters, self._clock, self._ego, self._ego.car
         elapsed = clock.elapsed(p, time, samples)
-        self._lookout.receive(samples)
-        motion = self._follow_the_car(p, elapsed, samples.speed)
-        view = View() if motion is None else self._lookout.look(p, motion, samples)
-        health = self._health.judge(p, clock.now, samples, clock.problem or view.problem)
-        if motion is None:
+        dt = elapsed if self._mode and elapsed <= p.input_timeout + p.dropout_time else 0.0
+        gained = ego.advance(p, clock.now, dt, self._shaper.command)
+        speed = self._health.take_speed(p, clock.now, samples.speed, gained)
+        self._lookout.receive(p, samples)
+        if isnan(speed) and not self._mode:
+            health = self._health.judge(p, clock.now, samples, clock.problem)
             return self._wait_for_speed(p, min(elapsed, _LONGEST_STEP), health)
-        return self._drive(p, elapsed, self._car, view, health)
-
-    def _follow_the_car(self, p: Parameters, elapsed: float, sample: float | None) -> Motion | None:
-        """Bring `_car` up to date, and return its step; `None` until a good speed has come."""
-        speedometer, before, now = self._health.speedometer, self._car, self._clock.now
-        dt = elapsed if self._started and elapsed <= p.input_timeout + p.dropout_time else 0.0
-        speed = speedometer.take(p, now, sample, self._ego.advance(p, dt, self._shaper.command))
-        if isnan(speed) and not self._started:
-            return None
         # Brakes that hold the car, a fault or another driver hide the road's slope.
-        held = self._mode == HOLD and before.at_rest and before.speed >= -ROLLING * p.stop_speed
-        learn = dt == elapsed and not held and self._mode != FAULT and self._unlearnt <= 0.0
+        held = self._mode == HOLD and before.at_rest and not before.rolled_back
         self._unlearnt -= elapsed
-        self._car = car = self._ego.update(p, dt, speed, speedometer.repeated, learn)
-        if not self._started:
-            self._started, self._mode = True, HOLD if car.at_rest else CRUISE
+        car = ego.update(p, dt, speed, not held and self._mode != FAULT and self._unlearnt < 0.0)
+        if not self._mode:
+            self._mode = HOLD if car.at_rest else modes.CRUISE
             if car.at_rest:
                 self._shaper.start_from(min(self._shaper.command, -p.hold_braking), car)
         travel = (car.sensed_speed - 0.5 * (car.speed - before.speed)) * dt
-        return Motion(now, elapsed, car.sensed_speed, travel)
+        view = self._lookout.look(p, clock.now, car.sensed_speed, travel, samples)
+        health = self._health.judge(p, clock.now, samples, clock.problem or view.problem)
+        return self.drive(p, min(elapsed, _LONGEST_STEP), car, view, health)
 
     def _wait_for_speed(self, p: Parameters, dt: float, health: Verdict) -> Command:
         close = health.too_close
-        command = self._shaper.blind(p, dt, self._car, p.min_acceleration if close else 0.0, close,
-                                     inf)
-        if health.fault:
-            return Command(command, FAULT, True).with_fault(health.fault)
-        return Command(command, EMERGENCY if close else HOLD, close).explained(
-            f'waiting for {health.awaited}')
+        command = self._shaper.blind(p, dt, self._ego.car, p.min_acceleration * close, close, inf)
+        mode = FAULT if health.fault else EMERGENCY if close else HOLD
+        return Command(command, mode, mode != HOLD).explained(
+            health.fault or 'waiting for ego_speed', health.fault)
 
-    def _drive(self, p: Parameters, elapsed: float, car: Car, view: View,
-               health: Verdict) -> Command:
+    def drive(self, p: Parameters, dt: float, car: Car, view: View, health: Verdict) -> Command:
         """Decide on the leads, and shape the command."""
-        dt = min(elapsed, _LONGEST_STEP)
-        hidden = self._blind_spot.step(p, elapsed, car.speed, view, health)
-        ordinary = threshold(p, ordinary_limits(p, car.speed)[0], car.disturbance)
-        # The guard's moment outlasts a step, even a late one.
+        # Weak brakes, or a descent, leave less that is no emergency.
+        ordinary = min(ordinary_limits(p, car.speed)[0], max(
+            -RESERVE * p.min_acceleration - car.disturbance, -0.5 * p.min_acceleration))
         cruise = comfort.cruise(p, car.speed + car.hidden_gain,
                                 view.nearest.speed if view.nearest else 0.0)
+        # The guard's moment outlasts a step, even a late one.
         demand = weigh(p, car, view, self._mode, 2.0 * dt, ordinary, cruise)
-        alarmed = self._alarm.step(p, dt, demand.need / ordinary, demand.pressing,
-                                   demand.no_time or demand.ceiling < -ordinary)
+        alarmed = self._alarm.step(p, dt, demand, ordinary) and not car.at_rest
+        hidden = self._blind_spot.step(p, dt, car.speed, view, health)
         danger = self._danger(p, car, health)
         reason = danger or self._reason_to_stand(p, car, view, demand, health, hidden)
-        emergency = bool(danger) or (alarmed and not car.at_rest)
-        mode = EMERGENCY if emergency else self._ordinary_mode(p, car, view, demand, cruise, reason)
+        # A lead sets the pace even while `ordinary_acceleration` is what limits it.
+        paces = demand.lead is not None and demand.printed[1] < p.set_speed - p.slackness
+        mode = EMERGENCY if danger or alarmed else modes.next_mode(
+            p, self._mode, car.speed, demand.stand or bool(reason),
+            inf if paces else cruise - demand.wish)
         wish = self._wish(p, car, mode, view, health, min(cruise, demand.wish), hidden)
-        if emergency:
-            wish = p.min_acceleration if danger else emergency_wish(p, wish, demand.need)
+        if alarmed:
+            wish = min(max(wish, -demand.need - _EXTRA * p.ordinary_braking), -demand.need)
         ceiling = p.min_acceleration if danger else demand.ceiling
-        terms = _terms(p, car, demand, cruise)
         if health.fault:
-            self._mode = FAULT
-            command = self._shaper.blind(p, dt, car, wish, emergency, ceiling)
-            return Command(command, FAULT, True, terms).with_fault(health.fault)
-        self._mode = mode
-        command = self._shaper.step(p, dt, car, mode, wish, health.doubtful, ceiling)
-        answer = Command(command, mode, emergency or self._rolled_back, terms)
-        reason = reason or _reason_to_slow(demand, cruise, health)
-        return answer.explained(reason) if reason else answer
+            self._mode, reason = FAULT, health.fault
+            command = self._shaper.blind(p, dt, car, wish, mode == EMERGENCY, ceiling)
+        else:
+            self._mode, reason = mode, reason or _reason_to_slow(demand, cruise, health)
+            command = self._shaper.step(p, dt, car, mode, min(wish, ceiling) if danger else wish,
+                                        health.doubtful, ceiling)
+        takeover = bool(health.fault) or mode == EMERGENCY or self._rolled_back
+        answer = Command(command, self._mode, takeover, _terms(p, car, demand, cruise))
+        return answer.explained(reason, health.fault) if reason else answer
 
     def _danger(self, p: Parameters, car: Car, health: Verdict) -> str:
         """Name what calls for full braking, whatever the leads ask for."""
@@ -159,19 +136,12 @@ class RoadLaw:
             return 'no lead, and when_no_lead is stop'
         if not p.set_speed and car.speed < p.stop_speed:
             return 'set_speed is zero'
-        if self._mode in (STOP, HOLD, FAULT) and car.speed < UNDER_WAY * p.stop_speed:
+        if self._mode in (STOP, HOLD, FAULT) and car.speed < modes.UNDER_WAY * p.stop_speed:
             if health.awaited or health.doubtful:
                 return f'waiting for {health.awaited or "good input"}'
             if view.unsure and not demand.stand:
                 return 'waiting to be sure of what is ahead'
         return ''
-
-    def _ordinary_mode(self, p: Parameters, car: Car, view: View, demand: Demand, cruise: float,
-                       reason: str) -> str:
-        # A lead sets the pace even while `ordinary_acceleration` is what limits it.
-        paces = demand.lead is not None and demand.printed[1] < p.set_speed - p.slackness
-        return next_mode(p, self._mode, car.speed, demand.stand or bool(reason),
-                         inf if paces else cruise - demand.wish)
 
     def _wish(self, p: Parameters, car: Car, mode: str, view: View, health: Verdict, lowest: float,
               hidden: float) -> float:

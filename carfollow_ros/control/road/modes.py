@@ -1,13 +1,13 @@
-"""Which behaviour is in charge. Each change of mode has its own way back, for hysteresis."""
+"""Which behaviour is in charge, and whether to stand. Each change has its own way back."""
 
 from __future__ import annotations
 
-from math import sqrt
+from math import inf, nan, sqrt
 from typing import Final
 
-from carfollow_ros.control.health.speedometer import AT_REST
+from carfollow_ros.control.health.inputs import AT_REST, Verdict
 from carfollow_ros.control.parameters import Parameters
-from carfollow_ros.control.selection.lead import Lead
+from carfollow_ros.control.selection.selector import Lead, View
 
 CRUISE: Final = 'cruise'
 FOLLOW: Final = 'follow'
@@ -58,3 +58,41 @@ def next_mode(p: Parameters, mode: str, speed: float, stand: bool, lead_advantag
     if mode == HOLD or (mode == DRIVE_OFF and speed < min(2.0 * p.stop_speed, p.set_speed / 2.0)):
         return DRIVE_OFF
     return FOLLOW if lead_advantage > (-_LABEL_BAND if mode == FOLLOW else _LABEL_BAND) else CRUISE
+
+
+class BlindSpot:
+    """Remembers a slow lead that vanished close ahead: it may be too close to see."""
+
+    def __init__(self) -> None:
+        self._blocked = False
+        self._gap, self._number = inf, nan  # m to the slow lead, and which one it is
+        self._unseen = self._too_close = 0.0  # s
+
+    def step(self, p: Parameters, dt: float, speed: float, view: View, health: Verdict) -> float:
+        """Return the gap to what may be hiding (m); infinite if nothing is."""
+        self._gap -= speed * dt
+        self._unseen += dt
+        self._too_close = self._too_close + dt if health.too_close else 0.0
+        seen, passed = view.nearest, not self._blocked or self._gap < -p.standstill_gap
+        if (speed > p.low_speed and passed) or (view.left and self._number in view.left):
+            self._blocked, self._gap = False, inf
+        elif self._too_close > p.confirm_time:
+            self._blocked, self._gap, self._unseen = True, min(self._gap, p.standstill_gap), 0.0
+        elif seen and seen.confirmed and not health.fault and self._accounts_for_it(p, seen):
+            # The estimate overshoots when something that came towards us stops.
+            leaving = min(seen.speed, seen.pace) > 0.5 * UNDER_WAY * p.stop_speed or (
+                seen.gap > p.standstill_gap + p.target_jump and moves_off(p, seen))
+            # A passing ghost must not park a moving car.
+            real = seen.age >= p.trust_time or speed < p.stop_speed or self._gap < inf
+            self._gap = seen.gap if real and not leaving and seen.gap < p.blind_range else inf
+            self._blocked, self._number, self._unseen = False, seen.number, 0.0
+        elif self._gap < inf and all(lead.number != self._number for lead in view.leads):
+            self._blocked = True
+        return self._gap if self._blocked else inf
+
+    def _accounts_for_it(self, p: Parameters, seen: Lead) -> bool:
+        """Tell whether a lead is the remembered one, if that can be there, or a nearer one."""
+        beyond = seen.gap - self._gap - p.target_jump
+        return not self._too_close and (seen.number == self._number or beyond < 0.0 or (
+            seen.age >= 0.5 * p.trust_time
+            and beyond < seen.speed * min(self._unseen, 2.0 * p.dropout_time)))

@@ -6,35 +6,40 @@ from typing import Final
 
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.control.road.ego import Car
-from carfollow_ros.control.road.kinematics import coast
-from carfollow_ros.control.selection.lead import Lead
+from carfollow_ros.control.selection.selector import Lead
 
 FAINT: Final = 0.6  # of a change in the lead's acceleration counts even where it may be noise
 _TAP_SHARE: Final = 0.6  # of a lead's braking is discounted when it begins, fading within a second
 
 
+def coast(speed: float, acceleration: float, time: float) -> tuple[float, float]:
+    """Return the distance and the speed after a time. Braking ends at rest."""
+    later = speed + acceleration * time
+    if later >= 0.0:
+        return (speed + later) * time * 0.5, later
+    if speed > 0.0:
+        return speed * speed / (-2.0 * acceleration), 0.0
+    return speed * time, speed  # at rest, or an object that comes towards us
+
+
 class Outlook:
     """Gap (m) and speeds (m/s) at that moment, and the lead's braking from then on (m/s², ≥ 0)."""
 
-    def __init__(self, gap: float, speed: float, lead_speed: float, lead_braking: float,
-                 closing_now: float) -> None:
-        self.gap, self.speed = gap, speed
-        self.lead_speed, self.lead_braking = lead_speed, lead_braking
-        self.closing_now = closing_now  # m/s, as last measured
-
-
-def look_ahead(p: Parameters, car: Car, lead: Lead) -> Outlook:
-    """Move both on at their present accelerations; the lead from the time of the reading."""
-    acceleration = _lead_acceleration(lead)
-    lead_travel, lead_speed = coast(lead.speed, acceleration, car.horizon + p.sensor_latency)
-    gap = lead.gap + lead_travel - car.travel
-    if lead_speed < -car.later_speed:  # brakes can take away our own share of the closing alone
-        lead_speed = -car.later_speed
-    braking = 0.0
-    if acceleration < 0.0:
-        slack = gap / (p.standstill_gap + p.time_headway * car.later_speed)
-        braking = _lasting_braking(p, -acceleration, -lead.sustained, slack)
-    return Outlook(gap, car.later_speed, lead_speed, braking, car.sensed_speed - lead.speed)
+    def __init__(self, p: Parameters, car: Car, lead: Lead) -> None:
+        """Move both on at their present accelerations, from the time of the reading."""
+        horizon = p.actuator_delay + min(p.response_time, p.actuator_lag) + p.smoothing_time
+        speed, acceleration = max(car.speed, 0.0), _lead_acceleration(lead)
+        travel, self.speed = coast(speed, car.effort + car.disturbance, horizon)
+        lead_travel, lead_speed = coast(lead.speed, acceleration, horizon + p.sensor_latency)
+        self.gap = lead.gap + lead_travel - travel - speed * p.sensor_latency
+        self.lead_speed = max(lead_speed, -self.speed)  # brakes take away only our own closing
+        self.closing_now = car.sensed_speed - lead.speed  # as last measured
+        # Braking that has only just begun is discounted: planning a stop for a tap starts a wave.
+        # Beyond the desired gap there is more time to find out.
+        fresh = max(-acceleration + min(lead.sustained, 0.0), 0.0)
+        slack = max(self.gap / (p.standstill_gap + p.time_headway * self.speed), 1.0)
+        discount = min(min(_TAP_SHARE * slack, 1.0) * fresh, 0.5 * p.ordinary_braking * slack * slack)
+        self.lead_braking = max(-acceleration - discount, 0.0)
 
 
 def _lead_acceleration(lead: Lead) -> float:
@@ -45,15 +50,3 @@ def _lead_acceleration(lead: Lead) -> float:
     fresh = lead.acceleration - lead.sustained
     squared, noise = fresh * fresh, 0.5 * lead.acceleration_variance
     return lead.sustained + fresh * (squared + FAINT * noise) / (squared + noise)
-
-
-def _lasting_braking(p: Parameters, braking: float, sustained: float, slack: float) -> float:
-    """Discount braking that has only just begun: planning a stop for a tap starts a wave.
-
-    `slack` is the gap over the desired one. Beyond 1 there is more time to find out.
-    """
-    if braking <= sustained:
-        return braking
-    fresh, slack = braking - max(sustained, 0.0), max(slack, 1.0)
-    return braking - min(_TAP_SHARE * slack * fresh, fresh,
-                         0.5 * p.ordinary_braking * slack * slack)

@@ -89,7 +89,7 @@ class Shaper:
         last, slew = self.command, _SLEW * (_RELEASE * jerk if unfelt else jerk) * dt
         deepest = (-braking - max(car.disturbance, 0.0)) / car.gain
         if mode != EMERGENCY:
-            command = max(command, last - slew, deepest if last >= deepest or command > last else last)
+            command = max(command, last - slew, deepest)
         # What went beyond ordinary braking is soon given back.
         return min(command, last + (_SLEW * slew if last < deepest else slew))
 

@@ -6,10 +6,10 @@ from collections.abc import Iterable
 from math import hypot, pi
 from typing import Final
 
-from carfollow_ros.control.detection import Detection
+from carfollow_ros.control.command import Detection
 from carfollow_ros.control.parameters import Parameters
-from carfollow_ros.control.selection.chance import MARGIN
 from carfollow_ros.control.selection.path import place_on_circle, point_on_circle
+from carfollow_ros.control.selection.selector import MARGIN
 
 STRIDE: Final = 0.45  # m, the most between the two legs of one person
 _LEG: Final = 0.08  # m; an ankle, which has two returns only where beams are half this apart
@@ -38,8 +38,7 @@ class Corridor:
 
     def place(self, x: float, y: float) -> tuple[float, float]:
         """Return a point's distance along the middle line, and its offset to the left."""
-        place = place_on_circle(self.curvature, x, y)
-        return place.along, place.side
+        return place_on_circle(self.curvature, x, y)[:2]
 
     def point(self, along: float) -> tuple[float, float]:
         """Return the (x, y) of the middle line at a distance along it."""

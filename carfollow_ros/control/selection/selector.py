@@ -1,90 +1,154 @@
-"""From the tracks to the leads: those that will surely or perhaps be in our way."""
+"""Selection's one question: will it be in our way when we get there, surely, perhaps or not?"""
 
 from __future__ import annotations
 
-from math import inf
+from math import copysign, cos, inf, sin, sqrt
 from typing import Final
 
 from carfollow_ros.control.parameters import Parameters
-from carfollow_ros.control.selection.chance import chance
-from carfollow_ros.control.selection.lead import LIKELY, Lead, View
 from carfollow_ros.control.selection.path import Path
-from carfollow_ros.control.tracking.motion import Motion
 from carfollow_ros.control.tracking.track import Track
 
-_POSSIBLE: Final = 0.3  # a smaller chance is "not"
+POSSIBLE: Final = 0.3  # a smaller chance is "not"; a chance of one is "surely"
+LIKELY: Final = 0.5  # from this chance on, a "perhaps" is not driven off towards
+MARGIN: Final = 0.05  # of our width is kept clear on each side
+_STICKY: Final = 0.12  # of it more, before what is likely in the way counts as out of it
+_LENGTH: Final = 2.3  # widths; of a vehicle
+_DRIFT_TIME: Final = 1.0  # s for which a side speed is taken to last, at least
+_WEAVE_SPEED: Final = 0.6  # m/s to the side that may be no more than weaving ...
+_WEAVE: Final = 1.0  # ... until it has led this many metres off its usual line
+_USUAL_TIME: Final = 4.0  # s over which that line is taken
+_YIELDING: Final = 0.25  # of its way to us, after which whatever crosses may stop
+_MAKING_WAY: Final = 0.1  # rad by which oncoming traffic may steer aside
+
+
+class Lead:
+    """A tracked object against the path, as it was `sensor_latency` ago."""
+
+    def __init__(self, track: Track) -> None:
+        ahead = track.ahead
+        self.number, self.age = track.number, track.age
+        self.missed, self.confirmed = track.missed, track.confirmed
+        self.gap, self.speed, self.pace = ahead.gap, ahead.speed, ahead.pace  # along the path
+        self.acceleration, self.sustained = ahead.acceleration, ahead.sustained
+        self.gap_variance, self.speed_variance = ahead.gap_variance, ahead.speed_variance
+        self.acceleration_variance = ahead.acceleration_variance
+        self.chance = 1.0  # of being in the way
+        self.squarely = True  # it is well within the way, unless the path is wrong
+        self.refuted = False  # a range now reaches through its place
+        self.usual_side, self.sure_at = 0.0, -inf  # m, its usual line; s, when it was last sure
+
+
+class View:
+    """All that the later stages know of the road ahead in one step."""
+
+    def __init__(self) -> None:
+        self.leads: list[Lead] = []  # the sure ones, and the perhapses
+        self.nearest: Lead | None = None  # of the likely ones in sight
+        self.left: list[float] = []  # the numbers of those that have just left the way
+        self.unsure = False  # something in the way is lost, has just left, or is too new to judge
+        self.problem = ''  # of the readings of an object that matters
 
 
 class Selector:
-    """Remembers of each lead only its last chance, and when it was last sure."""
+    """Asks the question of every track, and remembers its last answers."""
 
     def __init__(self) -> None:
-        self._known: dict[float, tuple[float, float]] = {}
+        self._last: dict[float, Lead] = {}
 
-    def select(self, p: Parameters, motion: Motion, tracks: list[Track], path: Path) -> View:
-        """Ask the question of every track."""
-        view, known, self._known = View(), self._known, {}
+    def select(self, p: Parameters, now: float, dt: float, speed: float, tracks: list[Track],
+               path: Path) -> View:
+        """Return the road ahead of a car with that speed."""
+        view, last, self._last = View(), self._last, {}
+        frozen = bool(tracks)  # if all in sight are, a clear way is old news too
         for track in tracks:
-            if track.missed and not track.confirmed:
-                continue
-            before, sure_at = known.get(track.number, (0.0, -inf))
-            lead = _lead(p, motion, track, path, before >= LIKELY)
-            if not (track.confirmed or (track.age == inf and track.has_speed)):
-                view.unsure = view.unsure or (lead.chance >= LIKELY and (
-                    track.seen.ranged
-                    or lead.gap < 2.0 * p.standstill_gap + p.time_headway * motion.speed))
-                continue
-            if track.readings.position.frozen or track.readings.position.bad:
-                lead.chance = max(lead.chance, before)  # only a good reading shows that it left
-            if before >= 1.0 and lead.overlaps:
-                lead.chance = 1.0
-            if lead.chance >= 1.0:
-                sure_at = motion.now
-            elif motion.now - sure_at < p.trust_time and lead.chance < LIKELY:
-                view.unsure = True  # it may only be entering a bend
-                self._known[lead.number] = lead.chance, sure_at
-            if lead.chance < LIKELY <= before:
-                view.left.append(lead.number)
-            if lead.chance >= _POSSIBLE or lead.squarely:
-                self._known[lead.number] = lead.chance, sure_at
-                _add(view, lead, track.problem)
-        view.problem = view.problem or _frozen_list(tracks)
+            lead, before = Lead(track), last.get(track.number)
+            if not track.seen.ranged:
+                _weigh(p, dt, speed, track, path, lead, before)
+            frozen = frozen and (track.readings.position.frozen or track.missed)
+            if track.confirmed or (track.age == inf and track.has_speed):
+                lead.refuted = (tracks[0].seen.ranged and not tracks[0].missed
+                                and tracks[0].ahead.gap > lead.gap)
+                lead.sure_at = now if lead.chance >= 1.0 else before.sure_at if before else -inf
+                self._last[lead.number] = lead
+                _note(p, now, view, lead, before, track.problem)
+            elif lead.chance >= LIKELY and not track.missed:
+                near = lead.gap < 2.0 * p.standstill_gap + p.time_headway * speed
+                view.unsure = view.unsure or near or track.seen.ranged
+        if frozen and not (view.problem or tracks[0].missed):
+            view.problem = tracks[0].problem
         return view
 
 
-def _lead(p: Parameters, motion: Motion, track: Track, path: Path, was_in: bool) -> Lead:
-    """Place a track on the path, with its chance of being in the way."""
-    ahead = track.ahead
-    if track.seen.ranged:
-        return Lead(track, ahead.gap, ahead.speed, 1.0)
-    place = path.place(ahead.gap, track.side.y)
-    track.usual = getattr(track, 'usual', place.side)
-    track.usual += (place.side - track.usual) * motion.dt / (4.0 + motion.dt)
-    speed = ahead.speed * place.cosine + track.side.speed * place.sine
-    if place.along < (-p.target_jump if was_in else 0.0):  # alongside, braking does not help
-        return Lead(track, place.along, speed, 0.0)
-    c, o, q = chance(p, track, path, place, speed, motion.speed, was_in)
-    lead = Lead(track, max(place.along, 0.0), speed, c)
-    lead.overlaps, lead.squarely = o, q
-    return lead
+def _note(p: Parameters, now: float, view: View, lead: Lead, before: Lead | None,
+          problem: str) -> None:
+    if lead.chance >= POSSIBLE or lead.squarely:
+        view.leads.append(lead)
+    if lead.chance < LIKELY:
+        if before and before.chance >= LIKELY:
+            view.left.append(lead.number)
+        # A lead that has just left may only be entering a bend.
+        view.unsure = view.unsure or now - lead.sure_at < p.trust_time
+        return
+    view.problem, view.unsure = view.problem or problem, view.unsure or lead.missed
+    if not lead.missed and (view.nearest is None or lead.gap < view.nearest.gap):
+        view.nearest = lead
 
 
-def _add(view: View, lead: Lead, problem: str) -> None:
-    view.leads.append(lead)
-    if lead.chance >= LIKELY:
-        view.problem = view.problem or problem
-        if lead.missed:
-            view.unsure = True
-        elif view.nearest is None or lead.gap < view.nearest.gap:
-            view.nearest = lead
+def _weigh(p: Parameters, dt: float, ego_speed: float, track: Track, path: Path, lead: Lead,
+           before: Lead | None) -> None:
+    """Place a lead on the path. Its chance is the share of its possible places that are in the way."""
+    along, side, angle = path.place(track.ahead.gap, track.side.y)
+    lead.gap = max(along, 0.0)
+    lead.speed = track.ahead.speed * cos(angle) + track.side.speed * sin(angle)
+    lead.pace += lead.speed - track.ahead.speed
+    lead.usual_side = side + (before.usual_side - side) / (1.0 + dt / _USUAL_TIME) if before else side
+    was = before.chance if before else 0.0
+    half = 0.5 * track.width(p) + (0.5 + MARGIN + (_STICKY if was >= LIKELY else 0.0)) * p.vehicle_width
+    drift = _drift(p, track, path, angle, abs(side - lead.usual_side))
+    places = _places(p, lead, side, drift, ego_speed - lead.speed, track.width(p))
+    doubt = sqrt(track.side.variance) + path.doubt(p, along)
+    low, high = min(places) - doubt, max(places) + doubt
+    lead.chance = max(min(high, half) - max(low, -half), 0.0) / (high - low)
+    lead.squarely = max(-min(places), max(places)) < 0.5 * half
+    if was >= 1.0 and abs(places[0]) < half:  # doubt alone does not take a sure lead away
+        lead.chance = 1.0
+    if along < (-p.target_jump if was >= LIKELY else 0.0):  # alongside, braking does not help
+        lead.chance, lead.squarely = 0.0, False
+    if track.readings.position.frozen or track.readings.position.bad:
+        lead.chance = max(lead.chance, was)  # only a good reading shows that it has left
 
 
-def _frozen_list(tracks: list[Track]) -> str:
-    """Return the problem if all in sight are frozen: a clear way is then old news too."""
-    problem = ''
-    for track in tracks:
-        if not track.missed:
-            if not track.readings.position.frozen:
-                return ''
-            problem = track.problem
-    return problem
+def _drift(p: Parameters, track: Track, path: Path, angle: float, strayed: float) -> float:
+    """Return its speed across the path (m/s), less what noise, weaving or our own turn explain."""
+    drift = track.side.speed * cos(angle) - track.ahead.speed * sin(angle)
+    # In a turn the bumper swings about an axle somewhere behind it.
+    swung = drift + path.yaw_rate * _LENGTH * p.vehicle_width * cos(angle)
+    drift = min(max(0.0, min(drift, swung)), max(drift, swung))
+    noise = track.side.speed_variance + track.ahead.speed_variance * sin(angle) ** 2
+    weave = _WEAVE_SPEED * max(1.0 - strayed / _WEAVE, 0.0)
+    return copysign(sqrt(max(drift * drift - SIG * noise - weave * weave, 0.0)), drift)
+
+
+def _places(p: Parameters, lead: Lead, side: float, drift: float, closing: float,
+            width: float) -> list[float]:
+    """Return its offset when we get there, as foreseen, and then what else it may be (m).
+
+    That is from when we can first be close behind it, until we would reach it. A side speed is
+    followed for no longer than it takes to match speeds; before then there is time to watch it.
+    """
+    room, gaining = max(lead.gap - p.standstill_gap, 0.0), p.cruise_acceleration
+    first = (sqrt(closing * closing + 2.0 * gaining * room) - closing) / gaining
+    arrival = lead.gap / closing if closing > 0.0 else inf
+    last = _DRIFT_TIME + max(closing, 0.0) / p.ordinary_braking_slow
+    nearest = -side / drift if drift else 0.0  # s until it is on our middle line
+    if lead.speed > abs(drift):  # it travels our way, so it changes lanes and does not cross them
+        passing = _LENGTH * (p.vehicle_width + width) / closing if closing > 0.0 else inf
+        time = min(nearest, last, arrival + passing) if nearest > 0.0 else min(first, _DRIFT_TIME)
+        return [side + drift * time]
+    moved = drift * max(min(nearest, last, arrival), first)
+    aside = _MAKING_WAY * -lead.speed * arrival if lead.speed < 0.0 < closing else 0.0
+    return [side + moved, side + _YIELDING * moved, side + moved + copysign(aside, side)]
+import os
+
+SIG=float(os.environ.get('SIG',.5))

@@ -1,16 +1,67 @@
-"""The arithmetic of a Kalman filter for a gap, a speed over the ground and an acceleration."""
+"""The arithmetic of tracking: Kalman filters ahead and across, and a sensor's noise."""
 
 from __future__ import annotations
 
+from math import inf, sqrt
 from typing import Final
 
-from carfollow_ros.control.health.speedometer import MOST_BRAKING
+from carfollow_ros.control.health.inputs import MOST_BRAKING
 
 _FIRST_SPEED_VARIANCE: Final = 15.0 ** 2  # (m/s)²; a new target may be stopped, or passing
 _FIRST_ACCELERATION_VARIANCE: Final = 2.0 ** 2  # (m/s²)²; a car that cuts in may well be braking
 RANGE_DRIFT: Final = 0.5  # range variances a second; the gap can follow a range against its rate
-SUSTAIN: Final = 1.0  # s over which `sustained` averages
-_PACE: Final = 0.5  # s over which `pace` averages
+SUSTAIN: Final = 1.0  # s over which `sustained` averages; `pace` takes half
+_WANDER: Final = 0.15  # (m/s)² a second by which a side speed drifts
+_FIRST_DRIFT_VARIANCE: Final = 3.0 ** 2  # (m/s)²; a new object may be crossing
+_NOISE_WEIGHT: Final = 0.02  # of one sample in a sensor's variance
+
+
+class Noise:
+    """Measures how noisy and how coarse a sensor is, so that a poor one needs no tuning."""
+
+    def __init__(self, guess: float) -> None:
+        self.variance = self._measured = guess  # to assume, if it is more than the configured one
+        self._weight = 0.25  # a plain mean at first, so that a noisy sensor is soon known
+        self._plateau, self._step = inf, 0.0
+
+    def observe(self, change: float, assumed: float) -> None:
+        """Take the change between two successive errors; an outlier counts as three deviations."""
+        self._measured += self._weight * (min(0.5 * change * change, 9.0 * assumed) - self._measured)
+        self._weight = max(self._weight / (1.0 + self._weight), _NOISE_WEIGHT)
+        self.variance = max(self._measured, self._step * self._step / 12.0)  # of a uniform error
+
+    def observe_repeat(self, value: float, largest_step: float) -> None:
+        """Take a value that came twice running. Such plateaus lie a quantisation step apart."""
+        step, self._plateau = abs(value - self._plateau), value
+        if 0.0 < step < (self._step or largest_step):
+            self._step = step
+
+
+class SideFilter:
+    """A constant-speed model across the car's heading: over the ground, and positive to the left."""
+
+    def __init__(self, y: float, variance: float) -> None:
+        self.y, self.variance = y, variance
+        self.speed, self.speed_variance = 0.0, _FIRST_DRIFT_VARIANCE
+        self._covariance = self._error = 0.0
+
+    def predict(self, dt: float, swing: float) -> None:
+        """Move on by dt, in which the car's turn has swung its heading `swing` metres there."""
+        self.y += self.speed * dt - swing
+        self.variance += dt * (2.0 * self._covariance + dt * self.speed_variance)
+        self._covariance += dt * self.speed_variance
+        self.speed_variance += _WANDER * dt
+
+    def take(self, y: float, variance: float) -> float:
+        """Correct with a measured y. Return the change of its error, in deviations."""
+        error, total, before = y - self.y, self.variance + variance, self._error
+        self.y += self.variance / total * error
+        self.speed += self._covariance / total * error
+        self.speed_variance -= self._covariance * self._covariance / total
+        self.variance *= variance / total
+        self._covariance *= variance / total
+        self._error = error
+        return (error - before) / sqrt(variance)
 
 
 class Kalman:
@@ -39,7 +90,7 @@ class Kalman:
         self.speed = speed
         self.gap += 0.5 * (before + speed) * dt - ego_travel
         self.sustained += (acceleration - self.sustained) * dt / (SUSTAIN + dt)
-        self.pace += (speed - self.pace) * dt / (_PACE + dt)
+        self.pace += (speed - self.pace) * dt / (0.5 * SUSTAIN + dt)
         vv, va, aa, gv, ga = (self.speed_variance, self._va, self.acceleration_variance, self._gv,
                               self._ga)
         self._va = va + dt * aa
@@ -66,7 +117,8 @@ class Kalman:
         gain_g, gain_v, gain_a = g / total, v / total, a / total
         self.gap += gain_g * error
         self.speed += gain_v * error
-        self.acceleration = min(max(self.acceleration + gain_a * error, -MOST_BRAKING), MOST_BRAKING)
+        self.acceleration += gain_a * error
+        self.acceleration = min(max(self.acceleration, -MOST_BRAKING), MOST_BRAKING)
         self.gap_variance -= gain_g * g
         self._gv -= gain_g * v
         self._ga -= gain_g * a

@@ -1,97 +1,132 @@
-"""All that is known of one object."""
+"""All that is known of one object, and how well a sighting fits it."""
 
 from __future__ import annotations
 
-from math import inf, isnan, nan
+from math import inf, isnan, nan, sqrt
 from typing import Final
 
-from carfollow_ros.control.health.readings import Readings
+from carfollow_ros.control.health.inputs import MOST_BRAKING
+from carfollow_ros.control.health.monitor import Readings
 from carfollow_ros.control.health.samples import Sighting
 from carfollow_ros.control.parameters import Parameters
-from carfollow_ros.control.tracking.motion import Motion
-from carfollow_ros.control.tracking.noise import SensorNoise
-from carfollow_ros.control.tracking.range_filter import RangeFilter
-from carfollow_ros.control.tracking.side_filter import SideFilter, side_variance
+from carfollow_ros.control.tracking.kalman import Noise, SideFilter
+from carfollow_ros.control.tracking.range_filter import GATE, RangeFilter
 
 _LEAST_SAMPLES: Final = 4  # of range and of rate together; any two ranges fit a straight line
 _ENOUGH_SAMPLES: Final = 30  # a very noisy sensor never gives a sure speed
 _KNOWN_SPEED_VARIANCE: Final = 1.0  # (m/s)²; from range alone it takes a few samples to get here
-_USUAL_WIDTH: Final = 1.5  # m, of an object whose width is unknown; less for a narrower vehicle
 _ROUNDING: Final = 1e-6  # s; an age is a sum of steps, and falling just short costs a whole sample
+_USUAL_WIDTH: Final = 1.5  # m, of an object whose width is unknown; less for a narrower vehicle
+_BEARING_NOISE: Final = 0.002  # rad
+_DEPTH: Final = 2.0  # times `target_jump`: the echoes of one thing lie within this
+_UNLIKE: Final = 3.0  # m/s; speeds that differ by this, beyond their doubt, are of two things
+_TIE: Final = 0.1  # the misfit that a matching identity makes up for
+
+
+class Sensor:
+    """What all tracks share: where the sensor stood for its last reading, and its noise."""
+
+    def __init__(self, p: Parameters) -> None:
+        self.now = self.speed = 0.0  # s; m/s of the car
+        self.range, self.rate = Noise(4.0 * p.range_noise * p.range_noise), Noise(0.0)
+        self.side = Noise(1.0)  # as a multiple of the least variance at each range
+
+    def side_variance(self, p: Parameters, x: float) -> float:
+        """Return the variance of a measured y at a range (m²)."""
+        deviation = 0.25 * p.range_noise + _BEARING_NOISE * abs(x)
+        return deviation * deviation * max(self.side.variance, 1.0)
 
 
 class Track:
     """An estimate in the car's axes, for the time of the last reading: `sensor_latency` ago."""
 
-    def __init__(self, p: Parameters, motion: Motion, number: float, seen: Sighting,
-                 noise: SensorNoise, first: bool) -> None:
-        self.number, self.seen = number, seen
-        self.ahead = RangeFilter(seen.x, motion.speed, p.range_noise * p.range_noise)
-        self.ahead.gap_variance = max(self.ahead.gap_variance, noise.range.variance)
-        self.side = SideFilter(seen.y, side_variance(p, seen.x) * max(noise.side.variance, 1.0))
-        self.readings = Readings(motion.now)
+    def __init__(self, p: Parameters, sensor: Sensor, number: float, seen: Sighting,
+                 first: bool) -> None:
+        self.number, self.seen, self._sensor = number, seen, sensor
+        self.ahead = RangeFilter(seen.x, sensor.speed, p.range_noise * p.range_noise)
+        self.ahead.gap_variance = max(self.ahead.gap_variance, sensor.range.variance)
+        self.side = SideFilter(seen.y, sensor.side_variance(p, seen.x))
+        self.readings, self.problem = Readings(sensor.now), ''
         self.age = inf if first else 0.0  # s from its first sighting to its last
         self.unseen = 0.0  # s since the last
-        self.missed = False  # it was not in the last list
-        self.returned = False  # it has been missed, and then seen again
-        self.confirmed = False  # it has lasted long enough to be acted on
-        self.problem = ''  # of its own readings
-        self._samples = 1
-        self._needed = 1 if first and seen.ranged else _LEAST_SAMPLES
-        self.readings.take_range(p, motion.now, seen.x, False)
-        self.take_rate(p, motion, seen.vx, noise)
-
-    @property
-    def has_speed(self) -> bool:
-        """Whether its speed is known well enough to act on."""
-        return self.ahead.speed_variance < _KNOWN_SPEED_VARIANCE or self._samples >= _ENOUGH_SAMPLES
+        self.missed = self.returned = False  # it was not in the last list; it has come back before
+        self.has_speed = self.confirmed = False  # it has lasted long enough to be acted on
+        self._samples, self._needed = 1, 1 if first and seen.ranged else _LEAST_SAMPLES
+        self.readings.take_range(p, sensor.now, seen.x, False)
+        self.take_rate(p, seen.vx)
 
     def width(self, p: Parameters) -> float:
         """Return its width, or a usual one."""
         return min(_USUAL_WIDTH, p.vehicle_width) if isnan(self.seen.width) else self.seen.width
 
-    def predict(self, p: Parameters, motion: Motion, turn: float) -> None:
-        """Move on by a step, in which the car has turned `turn` radians to the left."""
-        self.unseen += motion.dt
-        if self.seen.ranged:  # the sensor keeps it in the way, however we turn
-            self.ahead.predict(motion.dt, motion.travel, p.lead_jerk)
-        else:
-            self.ahead.predict(motion.dt, motion.travel - turn * self.side.y, p.lead_jerk)
-            self.side.predict(motion.dt, turn * self.ahead.gap)
+    def predict(self, p: Parameters, dt: float, travel: float, turn: float) -> None:
+        """Move on by dt, in which the car has driven `travel` metres and turned `turn` radians."""
+        self.unseen += dt
+        self.ahead.predict(dt, travel - turn * self.side.y, p.lead_jerk)
+        if not self.seen.ranged:  # else the sensor keeps it dead ahead, however we turn
+            self.side.predict(dt, turn * self.ahead.gap)
 
-    def take(self, p: Parameters, motion: Motion, seen: Sighting, noise: SensorNoise) -> None:
-        """Take a sighting of it."""
-        self.age += self.unseen
-        self.returned = self.returned or self.missed
-        self.seen, self.unseen, self.missed = seen, 0.0, False
-        self._samples += 1
-        if self.readings.take_range(p, motion.now, seen.x, motion.speed > p.stop_speed):
-            self.ahead.take_range(p, seen.x, noise.range, self.confirmed)
-        if not seen.ranged:
-            self.side.take(seen.y, side_variance(p, seen.x), noise.side, self.confirmed)
-        self.take_rate(p, motion, seen.vx, noise)
-
-    def take_rate(self, p: Parameters, motion: Motion, rate: float, noise: SensorNoise) -> None:
-        """Take its range rate, NaN for none, and sum up what its samples have shown."""
-        if not isnan(rate) and self.readings.take_rate(motion.now, rate,
-                                                       motion.speed > p.stop_speed):
-            self.ahead.take_speed(p, motion.speed + rate, noise.rate, self.confirmed)
+    def take(self, p: Parameters, seen: Sighting) -> None:
+        """Take a sighting of it. With a bad position it is still there, but where is a guess."""
+        sensor, placed = self._sensor, not isnan(seen.x + seen.y)
+        self.age, self.unseen = self.age + self.unseen, 0.0
+        if self.readings.take_range(p, sensor.now, seen.x if placed else nan,
+                                    sensor.speed > p.stop_speed):
+            self.ahead.take_range(p, seen.x, sensor.range, self.confirmed)
+        if placed:
+            self.seen, self.returned, self.missed = seen, self.returned or self.missed, False
             self._samples += 1
-        self.problem = self.readings.problem(p, motion.now, self.seen.ranged)
-        if not self.confirmed:
-            self.confirmed = (self.age >= p.confirm_time - _ROUNDING and self.has_speed
-                              and self._samples >= self._needed)
+        if placed and not seen.ranged:
+            factor = max(sensor.side.variance, 1.0)
+            change = self.side.take(seen.y, sensor.side_variance(p, seen.x))
+            if self.confirmed:
+                sensor.side.observe(change * sqrt(factor), factor)
+        self.take_rate(p, seen.vx)
 
-    def take_bad(self, p: Parameters, motion: Motion, seen: Sighting, noise: SensorNoise) -> None:
-        """Take a sighting of it with a bad position. It is still there, but where is a guess."""
-        self.unseen = 0.0
-        self.readings.take_range(p, motion.now, nan, False)
-        self.take_rate(p, motion, seen.vx, noise)
+    def take_rate(self, p: Parameters, rate: float) -> None:
+        """Take its range rate, NaN for none, and sum up what its samples have shown."""
+        sensor = self._sensor
+        if not isnan(rate) and self.readings.take_rate(sensor.now, rate,
+                                                       sensor.speed > p.stop_speed):
+            self.ahead.take_speed(p, sensor.speed + rate, sensor.rate, self.confirmed)
+            self._samples += 1
+        self.problem = self.readings.problem(p, sensor.now, self.seen.ranged)
+        if not self.confirmed:
+            self.has_speed = (self.ahead.speed_variance < _KNOWN_SPEED_VARIANCE
+                              or self._samples >= _ENOUGH_SAMPLES)
+            self.confirmed = (self.has_speed and self._samples >= self._needed
+                              and self.age >= p.confirm_time - _ROUNDING)
 
     def miss(self, p: Parameters) -> None:
-        """Note a list without it."""
-        self.missed = True
-        # Strays line up by chance if they may skip lists, so one that does must prove more.
-        self._needed = min(self._needed + 1, 2 * _LEAST_SAMPLES)
+        """Note a list without it. Strays line up by chance if they may skip lists for free."""
+        self.missed, self._needed = True, min(self._needed + 1, 2 * _LEAST_SAMPLES)
         if self.unseen > p.confirm_time:  # never count on an unseen lead to speed up
             self.ahead.acceleration = min(self.ahead.acceleration, 0.0)
+
+    def gate(self, p: Parameters) -> float:
+        """Return by how much a range of it may be off (m)."""
+        noise = max(p.range_noise * p.range_noise, self._sensor.range.variance)
+        return max((_DEPTH if self.confirmed else 1.0) * p.target_jump,
+                   GATE * sqrt(self.ahead.gap_variance + noise))
+
+    def misfit(self, p: Parameters, seen: Sighting, gate: float) -> float:
+        """Return how badly a sighting fits, in squared gates; infinite if it cannot be of this."""
+        # A frozen range, or one that disagrees with its rate, stays near the last reading.
+        step = abs(seen.x - self.seen.x) if self.confirmed else inf
+        ahead = min(abs(seen.x - self.ahead.gap), _DEPTH * step) / gate
+        side = abs(seen.y - self.side.y) / (0.5 * self.width(p) + GATE * sqrt(
+            self.side.variance + self._sensor.side_variance(p, self.ahead.gap)))
+        doubt = _UNLIKE + MOST_BRAKING * self.unseen + GATE * sqrt(self.ahead.speed_variance)
+        unlike = abs(self._sensor.speed + seen.vx - self.ahead.speed) > doubt
+        # The rate of an object in steady sight may lie, and its filter weighs that.
+        steady = self.confirmed and (not self.missed or abs(seen.vx - self.seen.vx) < doubt)
+        if ahead > 1.0 or side > 1.0 or (unlike and not steady):
+            return inf
+        named = seen.identity is not None and seen.identity == self.seen.identity
+        return ahead * ahead + side * side + (1.0 if unlike else 0.0) - (_TIE if named else 0.0)
+
+    def is_same_thing(self, p: Parameters, other: Track) -> bool:
+        """Tell whether two tracks are echoes of one object."""
+        return (abs(self.ahead.gap - other.ahead.gap) < _DEPTH * p.target_jump
+                and abs(self.side.y - other.side.y) < 0.5 * max(self.width(p), other.width(p))
+                and abs(self.ahead.speed - other.ahead.speed) < _UNLIKE)

@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from math import inf
 from typing import Final
 
 from carfollow_ros.control.health.samples import Sighting
 from carfollow_ros.control.parameters import Parameters
-from carfollow_ros.control.tracking.association import associate, is_same_thing, may_be_of
-from carfollow_ros.control.tracking.motion import Motion
-from carfollow_ros.control.tracking.noise import SensorNoise
-from carfollow_ros.control.tracking.track import Track
+from carfollow_ros.control.tracking.track import Sensor, Track
 
 MOST_OBJECTS: Final = 256  # of one list; as many again may be remembered
 _VAGUE_SPEED_VARIANCE: Final = 25.0  # (m/s)²; a track this vague would fit any range before long
@@ -18,78 +16,76 @@ _MEMORY_PER_AGE: Final = 0.25  # s of memory for each second seen, so that ghost
 
 
 class Tracker:
-    """`tracks` are the objects in sight, and those that were so lately."""
+    """`tracks` are the objects in sight, nearest first, and then those that were so lately."""
 
-    def __init__(self) -> None:
+    def __init__(self, p: Parameters) -> None:
         self.tracks: list[Track] = []
-        self._noise, self._count = SensorNoise(), 0.0
+        self._sensor, self._count = Sensor(p), 0.0
         self._first = True  # whatever is seen next has been there all along
         self._junk = 0  # bad positions in each list that are of no track
 
-    def predict(self, p: Parameters, motion: Motion, turn: float) -> None:
-        """Move on by a step, in which the car has turned `turn` radians to the left."""
-        longest, stale = p.dropout_time + p.input_timeout, False
-        if motion.dt > longest:  # nothing can be predicted across this
-            self.tracks, self._first = [], True
+    def predict(self, p: Parameters, now: float, speed: float, travel: float, turn: float) -> None:
+        """Move on to `now`. The car has driven `travel` metres and turned `turn` radians left."""
+        dt, longest = now - self._sensor.now, p.dropout_time + p.input_timeout
+        self._sensor.now, self._sensor.speed = now, speed
+        self._first = self._first or dt > longest
+        self.tracks = [track for track in self.tracks
+                       if min(track.unseen, track.ahead.since_rate) + dt <= longest]
         for track in self.tracks:
-            track.predict(p, motion, turn)
-            stale = stale or track.unseen > longest
-        if stale:
-            self.tracks = [track for track in self.tracks
-                           if min(track.unseen, track.ahead.since_rate) <= longest]
+            track.predict(p, dt, travel, turn)
 
-    def take_rate(self, p: Parameters, motion: Motion, rate: float) -> None:
+    def take_rate(self, p: Parameters, rate: float) -> None:
         """Take a range rate that came apart from its range. It is of what was ranged last."""
-        for track in self.tracks:
-            if track.seen.ranged and not track.missed:
-                track.take_rate(p, motion, rate, self._noise)
+        if self.tracks and self.tracks[0].seen.ranged and not self.tracks[0].missed:
+            self.tracks[0].take_rate(p, rate)
 
-    def take(self, p: Parameters, motion: Motion, sightings: list[Sighting],
-             unplaced: list[Sighting]) -> None:
+    def take(self, p: Parameters, sightings: list[Sighting], unplaced: list[Sighting]) -> None:
         """Take a list, sorted by x, and those of its objects whose position is bad."""
-        noise = self._noise
-        if not self._count:
-            noise.range.expect(2.0 * p.range_noise)
-        present: list[Track] = []
-        lost = len(self.tracks)
-        for seen, track in zip(sightings, associate(p, self.tracks, sightings, motion.speed, noise)):
+        free, present = list(self.tracks), []
+        for seen, track in zip(sightings, self._associate(p, sightings)):
             if track is None:
                 self._count += 1.0
-                track = Track(p, motion, self._count, seen, noise, self._first)
+                track = Track(p, self._sensor, self._count, seen, self._first)
             else:
-                track.take(p, motion, seen, noise)
-                lost -= 1
+                track.take(p, seen)
+                free.remove(track)
             present.append(track)
-        if lost:
-            present += self._remembered(p, motion, present, unplaced)[:MOST_OBJECTS]
-        else:
-            self._junk = len(unplaced)
-        self.tracks, self._first = present, False
-
-    def _remembered(self, p: Parameters, motion: Motion, present: list[Track],
-                    unplaced: list[Sighting]) -> list[Track]:
-        """Return the tracks that have no good sighting in this list, and are kept all the same."""
-        kept, listed, spoilt = [], set(present), 0
-        for track in self.tracks:
-            if track in listed:
-                continue
+        # Some sensors send bad rows all the time. Only one more than usual is of a lost track.
+        spoilt, junk = unplaced if len(unplaced) > self._junk else [], len(unplaced)
+        kept = []
+        for track in free[:MOST_OBJECTS]:
             track.miss(p)
-            # Some sensors send bad rows all the time. Only one more than usual is a lost track.
-            own = [seen for seen in unplaced if may_be_of(p, track, seen, self._noise)]
-            if own and track.confirmed and len(unplaced) > self._junk:
-                track.take_bad(p, motion, own[0], self._noise)
-                spoilt += 1
-            if track.unseen <= _memory(p, track, present) and not _merged(p, track, present):
+            own = [seen for seen in spoilt if track.misfit(p, seen, track.gate(p)) != inf]
+            if own and track.confirmed:
+                track.take(p, own[0])
+                junk = self._junk
+            if track.unseen <= _memory(p, track, present) and not _merge(p, track, present):
                 kept.append(track)
-        if not spoilt:
-            self._junk = len(unplaced)
-        return kept
+        self.tracks, self._first, self._junk = present + kept, False, junk
+
+    def _associate(self, p: Parameters, sightings: list[Sighting]) -> list[Track | None]:
+        """Return each sighting's track, or `None` for a new object. The best fit comes first."""
+        places = [seen.x for seen in sightings]
+        pairs: list[tuple[float, int, int]] = []
+        for which, track in enumerate(self.tracks):
+            gap, last, gate = track.ahead.gap, track.seen.x, track.gate(p)
+            index = bisect_left(places, min(gap, last) - gate)
+            while index < len(sightings) and sightings[index].x < max(gap, last) + gate:
+                pairs.append((track.misfit(p, sightings[index], gate), index, which))
+                index += 1
+        pairs.sort()
+        found: list[Track | None] = [None] * len(sightings)
+        taken = [False] * len(self.tracks)
+        for misfit, index, which in pairs:
+            if misfit < inf and found[index] is None and not taken[which]:
+                found[index], taken[which] = self.tracks[which], True
+        return found
 
 
-def _merged(p: Parameters, lost: Track, present: list[Track]) -> bool:
+def _merge(p: Parameters, lost: Track, present: list[Track]) -> bool:
     """Hand a lost track's standing to one in sight of the same thing, if there is one."""
     for track in present:
-        if track.confirmed and is_same_thing(p, lost, track):
+        if track.confirmed and track.is_same_thing(p, lost):
             track.age = max(track.age, lost.age)
             return True
     return False
