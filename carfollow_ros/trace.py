@@ -76,7 +76,12 @@ def _line_format(absent: int) -> str:
     for bit in range(len(Reading._fields)):
         if absent >> bit & 1:
             cells[_FIRST_READING + bit] = '%.0s'
-    return ','.join(cells) + f',%s,{FORMAT}\n'
+    return ','.join(cells) + f',%s,%s,{FORMAT}\n'
+
+
+def _quoted(text: str) -> str:
+    """Make one cell on one line, whether a reader splits at commas or at semicolons."""
+    return text and '"' + ' '.join(text.split()).replace('"', '""') + '"'
 
 
 _LINES = [_line_format(absent) for absent in range(2 ** len(Reading._fields))]
@@ -89,6 +94,7 @@ class Trace:
         self._values = array('d')
         self._absent = array('B')  # bit i: no sample of Reading field i, as opposed to a NaN one
         self.modes: list[str] = []
+        self.reasons: list[str] = []
         self.sights: list[Sight] = []  # one for each step of a run with traffic
 
     def __len__(self) -> int:
@@ -103,6 +109,7 @@ class Trace:
             *command.terms))
         self._absent.append((gap is None) | (rate is None) << 1 | (speed is None) << 2)
         self.modes.append(command.mode)
+        self.reasons.append(command.reason)
 
     def __getitem__(self, column: str) -> np.ndarray:
         """Return a copy of one column."""
@@ -126,7 +133,8 @@ class Trace:
         width = len(COLUMNS)
         for index in range(first, len(self)):
             yield _LINES[self._absent[index]] % (
-                *self._values[index * width:(index + 1) * width], self.modes[index])
+                *self._values[index * width:(index + 1) * width], _quoted(self.reasons[index]),
+                self.modes[index])
 
 
 class TraceFile:
@@ -134,7 +142,8 @@ class TraceFile:
 
     def __init__(self, path: Path, trace: Trace) -> None:
         self._path, self._trace, self._written = path, trace, 0
-        path.write_text(','.join((*COLUMNS, 'mode', 'format')) + '\n')
+        # A replay knows a trace by its last two headings, so new columns go before them.
+        path.write_text(','.join((*COLUMNS, 'reason', 'mode', 'format')) + '\n')
 
     def flush(self) -> None:
         """Append the new rows."""

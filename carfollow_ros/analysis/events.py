@@ -1,6 +1,8 @@
-"""What happened when in a replay, and where its commands first leave earlier ones."""
+"""What happened when in a drive, and where a replay's commands first leave earlier ones."""
 
 from __future__ import annotations
+
+from itertools import groupby
 
 import numpy as np
 
@@ -24,6 +26,20 @@ def fault_windows(trace: Trace) -> list[Window]:
     sampled = trace.sampled('lead_range')
     time, gap = trace['time'][sampled], trace['lead_range'][sampled]
     return _windows('dropout', time, gap == np.inf) + _windows('bad reading', time, np.isnan(gap))
+
+
+def reason_windows(trace: Trace) -> list[Window]:
+    """Return when the car was held or slowed other than by a lead; each kind is a reason."""
+    time, step = trace['time'], 0
+    found: list[Window] = []
+    for reason, steps in groupby(trace.reasons):
+        start = float(time[step])
+        step += len(list(steps))
+        if reason:
+            if found and found[-1].kind == reason and start - found[-1].end < _JOIN:
+                start = found.pop().start
+            found.append(Window(reason, start, float(time[min(step, len(time) - 1)])))
+    return found
 
 
 def events(trace: Trace, windows: list[Window]) -> list[Window]:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from carfollow_ros.analysis.events import reason_windows
 from carfollow_ros.analysis.expectations import Check
 from carfollow_ros.analysis.survey import Choice, Survey
 from carfollow_ros.control.parameters import Parameters, resolve
@@ -71,6 +72,11 @@ class Result:
         return [Window(survey.name(identity), float(time[first]), float(time[last]))
                 for identity, first, last in self.choices] if survey else []
 
+    @cached_property
+    def reasons(self) -> list[Window]:
+        """Why and when the first car was held or slowed, other than by a lead."""
+        return reason_windows(self.trace)
+
     @property
     def problems(self) -> list[str]:
         """Say why the run failed; empty if it passed."""
@@ -95,6 +101,8 @@ class Result:
             **({'cars': self.cars} if len(self.cars) > 1 else {}),
             **({'leads': [dict(zip(('name', 'start', 'end'), lead)) for lead in self.leads]}
                if self.survey else {}),
+            **({'reasons': [dict(zip(('reason', 'start', 'end'), held)) for held in self.reasons]}
+               if self.reasons else {}),
             'checks': [check._asdict() for check in self.checks], 'notes': self.notes,
             'controller': self.controller, 'parameters': asdict(self.parameters),
         }

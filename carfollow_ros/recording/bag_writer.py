@@ -104,6 +104,8 @@ def write_bag(folder: Path, storage: str, cars: Sequence[tuple[str, Trace]],
                     for topic, message in _sight_messages(types, trace.sights[step], stamp):
                         write(f'/{prefix}{topic}', stamp, message)
                 write(f'/{prefix}command/mode', stamp, kinds['String'](trace.modes[step]))
+                if not step or trace.reasons[step] != trace.reasons[step - 1]:
+                    write(f'/{prefix}command/reason', stamp, kinds['String'](trace.reasons[step]))
                 write(f'/{prefix}command/takeover', stamp, kinds['Bool'](bool(row[takeover])))
                 write(f'/{prefix}command/terms', stamp,
                       kinds['Float64MultiArray'](layout, np.array(row[-count:], dtype=float)))

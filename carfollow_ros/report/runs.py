@@ -17,7 +17,7 @@ HEADLINE = ('min_gap', 'min_time_to_collision', 'peak_braking', 'peak_jerk', 'se
 REPLAY_HEADLINES = {
     'open': ('duration', 'max_ego_speed', 'no_lead_fraction', 'min_command', 'max_command'),
     'closed': ('min_gap', 'mean_gap', 'min_time_to_collision', 'peak_braking', 'peak_jerk')}
-_MOST_EVENTS = 300
+_MOST_EVENTS, _MOST_REASONS = 300, 12
 
 
 def _heading(metric: str) -> str:
@@ -48,6 +48,21 @@ def _events(result: Result) -> list[Html]:
     return [tag('h3', f'Events: {event_counts(event.kind for event in result.events)}'),
             *[table(['Event', 'From, s', 'Until, s'], listed)] * bool(listed),
             *[tag('p', f'{rest} more are in metrics.json.')] * bool(rest)]
+
+
+def _reasons(result: Result, named: bool) -> list[Html]:
+    """List the longest stretches, one of each reason first: a frequent one must hide no other."""
+    if not result.reasons:
+        return []
+    ranked = sorted(result.reasons, key=lambda held: held.start - held.end)
+    longest = {held.kind: held for held in reversed(ranked)}
+    ranked.sort(key=lambda held: held is not longest[held.kind])
+    listed = sorted(ranked[:_MOST_REASONS], key=lambda held: held.start)
+    rest = len(ranked) - len(listed)
+    return [tag('h3', 'Held or slowed, other than by a lead',
+                f' (law: {result.parameters.law})' * named),
+            table(['Reason', 'From, s', 'Until, s'], listed),
+            *[tag('p', f'{rest} more in metrics.json.', class_='note')] * bool(rest)]
 
 
 def _platoon(result: Result) -> list[Html]:
@@ -85,6 +100,8 @@ def section(results: Sequence[Result], anchor: str = '') -> Html:
         parts += _traffic(result, named=len(results) > 1)
     if drawn := [result for result in results if len(result.trace)]:
         parts.append(image(panels(drawn), 'Gap, speeds and acceleration terms over time'))
+    for result in results:
+        parts += _reasons(result, named=len(results) > 1)
     if first.loop:
         parts += _events(first)
     if checks := [[_heading(c.metric), law, c.expected, c.value, badge(c.passed)]
