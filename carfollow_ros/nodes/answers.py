@@ -13,7 +13,8 @@ from carfollow_ros.control.command import Command, Terms
 from carfollow_ros.nodes import endpoints, topics
 from carfollow_ros.nodes.dispatch import Dispatcher
 
-_PARTS = {topics.ACCELERATION: Float64, topics.MODE: String, topics.TAKEOVER: Bool}
+_PARTS = {topics.ACCELERATION: Float64, topics.MODE: String, topics.TAKEOVER: Bool,
+          topics.REASON: String}
 
 
 class Answers:
@@ -21,7 +22,7 @@ class Answers:
 
     def __init__(self, node: Node, prefix: str, lockstep: bool) -> None:
         self._node, self._prefix, self._lockstep = node, prefix, lockstep
-        self._values: dict[str, Any] = {}
+        self._values: dict[str, Any] = {topics.REASON: ''}
         self._new: set[str] = set()  # the topics heard since `clear`
         self.heard = 0.0  # when, on the monotonic clock
         self._last = topics.TERMS  # the part that is sent last
@@ -52,10 +53,14 @@ class Answers:
         self._new.clear()
 
     def missing(self) -> str | None:
-        """Name the first part of a command that has not arrived."""
-        due = [True] * len(self._subscriptions)
+        """Name the first part of a command that has not arrived.
+
+        The reason is awaited only where a receipt names it, as a controller may give none.
+        """
+        due = [topic != topics.REASON for topic in self._subscriptions]
         if topics.RECEIPT in self._new:
-            due[1:3] = self._values[topics.RECEIPT][:2]
+            mode, takeover = self._values[topics.RECEIPT][:2]
+            due[1:4] = mode, takeover, mode == topics.WITH_REASON
         for (topic, subscription), wanted in zip(self._subscriptions.items(), due):
             if wanted and topic not in self._new:
                 return f'a message on {subscription.topic_name}'
@@ -71,6 +76,8 @@ class Answers:
 
     def command(self) -> Command:
         """Return the latest command."""
-        acceleration, mode, takeover, terms = (self._values[topic] for topic in self._subscriptions)
+        acceleration, mode, takeover, reason, terms = (
+            self._values[topic] for topic in self._subscriptions)
         terms = terms[2:] if self._last == topics.RECEIPT else terms
-        return Command(acceleration, mode, takeover, Terms(*terms[:len(Terms._fields)]))
+        command = Command(acceleration, mode, takeover, Terms(*terms[:len(Terms._fields)]))
+        return command.explained(reason) if reason else command

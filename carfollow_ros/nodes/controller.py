@@ -201,6 +201,7 @@ class ControllerNode(Node):
             if self._markers:
                 self._markers.publish(self._pilot.controller, command)
         self._diagnostics.log_fault(command)
+        self._diagnostics.log_reason(command)
 
     def say_farewell(self) -> None:
         """Publish a last, braking command, and give DDS a moment to deliver it."""

@@ -18,6 +18,11 @@ from carfollow_ros.wiring.timing import Arrivals, SimClock
 
 OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
 _THROTTLE = 10.0  # s between repeats of one warning
+_REASON_THROTTLE = 60.0  # s between repeats of a reason that asks nothing of anyone
+
+
+def _awaits_resume(reason: str) -> bool:
+    return 'resume' in reason
 
 
 class Diagnostics:
@@ -34,6 +39,8 @@ class Diagnostics:
         self._counts, self._time = list(arrivals.counts), time.monotonic()
         self._sim_time: int | None = None
         self._fault = ''
+        self._reason = ''  # the present one, once it is in the log
+        self._explained: dict[str, float] = {}  # when each reason was last logged
         self._started = False  # the inputs have all worked at one time
         self.overruns = self._reported_overruns = 0
 
@@ -56,6 +63,20 @@ class Diagnostics:
         if fault and fault != self._fault:
             self._node.get_logger().error(f'Fault in {fault}')
         self._fault = fault
+
+    def log_reason(self, command: Command | None) -> None:
+        """Log a new reason that is no fault. One that was logged lately waits its turn."""
+        reason = command.reason if command and command.reason != command.fault else ''
+        if reason == self._reason or self._quiet:
+            return
+        self._reason, now, waiting = '', time.monotonic(), _awaits_resume(reason)
+        pause = _THROTTLE if waiting else _REASON_THROTTLE
+        if reason and now - self._explained.get(reason, -inf) > pause:
+            self._reason, self._explained[reason] = reason, now
+            if waiting:  # two calls, as rclpy ties a severity to each
+                self._node.get_logger().warning(f'Held: {reason}')
+            else:
+                self._node.get_logger().info(f'Held or slowed: {reason}')
 
     def report(self, problems: list[str]) -> None:
         """Publish the state of the controller, of each input, and the outputs' problems."""
@@ -84,23 +105,27 @@ class Diagnostics:
         pilot, command = self._pilot, self._pilot.command
         mode = command.mode if command else (
             'waiting' if pilot.engaged else 'cancelled' if pilot.enabled else 'disabled')
-        level, text, fault = OK, mode, command.fault if command else ''
+        fault, reason = (command.fault, command.reason) if command else ('', '')
+        level = WARN if _awaits_resume(reason) else OK
+        text = f'{mode}: {reason}' if reason else mode
+        also = f'; {reason}' if reason and reason != fault else ''
         if self._sim_clock and self._sim_clock.nanoseconds is None:
             level, text = ERROR, 'use_sim_time is true, but nothing has come on /clock'
             self.warn('clock', f'{text}; play the bag with --clock, or set use_sim_time to false')
         elif paused:
             level, text = WARN, '/clock stands still'
         elif command and fault:
-            level, text = ERROR, f'{mode}: {"take over; " * command.takeover}{fault}'
+            level, text = ERROR, f'{mode}: {"take over; " * command.takeover}{fault}{also}'
         elif command and command.takeover:
-            level, text = WARN, f'{mode}: take over'
-            if self._started:
+            level, text = WARN, f'{mode}: take over{also}'
+            if self._started and not _awaits_resume(reason):
                 self.warn(mode, 'Ordinary braking is not enough: take over')
         elif self.overruns > self._reported_overruns:
-            level, text = WARN, f'{mode}; steps are running late'
+            level, text = WARN, f'{text}; steps are running late'
         return self._status('controller', level, text, mode=mode, enabled=pilot.enabled,
                             law=pilot.controller.parameters.law, overruns=self.overruns,
-                            takeover=bool(command and command.takeover), fault=fault)
+                            takeover=bool(command and command.takeover), fault=fault,
+                            reason=reason)
 
     def _input(self, name: str, now: float, paused: bool) -> DiagnosticStatus:
         index, stamps = PLACES[name], self._feeds[name].stamps

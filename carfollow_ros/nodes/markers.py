@@ -65,7 +65,7 @@ class Markers:
         label = self._marker('mode', Marker.TEXT_VIEW_FACING, _RED if command.takeover else _WHITE,
                              (0.0, 0.0, 0.4 * size))
         label.pose.position.z = 1.2 * size
-        label.text = f'{command.mode}\n{command.fault}'.strip()
+        label.text = f'{command.mode}\n{command.reason}'.strip()
         return [*drawn, label]
 
     def _box(self, name: str, thing: Thing, colour: tuple[float, ...], size: float) -> Any:

@@ -18,6 +18,8 @@ from carfollow_ros.nodes.subscriptions import message_class
 from carfollow_ros.wiring.pilot import Pilot
 from carfollow_ros.wiring.settings import Settings
 
+_UNTOLD = (None, None, None)
+
 
 class Outputs:
     """The publishers, each with one message that is filled anew: making one costs more."""
@@ -35,12 +37,13 @@ class Outputs:
 
         self._basic = (make(Float64, wanted.topic), make(String, topics.MODE),
                        make(Bool, topics.TAKEOVER))
+        self._reason = make(String, topics.REASON)
         self._terms = make(Float64MultiArray, topics.TERMS)
         count = len(Terms._fields)
         self._terms[1].layout.dim = [
             MultiArrayDimension(label=','.join(Terms._fields), size=count, stride=count)]
         self._receipt = make(Float64MultiArray, topics.RECEIPT) if self._lockstep else None
-        self._told: Sequence[object] = (None, None)  # the mode and takeover that the plant has
+        self._told: Sequence[object] = _UNTOLD  # the mode, takeover and reason that the plant has
         self._accel = self._torque = None
         if wanted.accel_stamped:
             self._accel = make(message_class('geometry_msgs/AccelStamped'), 'command/accel_stamped')
@@ -55,12 +58,12 @@ class Outputs:
                 raise InputError(f'output: two commands go to {topic}; give each its own topic')
 
     def publish(self, command: Command, pilot: Pilot) -> None:
-        """Publish what drives the vehicle first, and the terms only if someone listens."""
+        """Publish what drives the vehicle first, and the reason and terms only if they are read."""
         if self._drives:
             for drive in self._drives:
                 drive.publish(command, pilot)
         brief = self._receipt and self._receipt[0].get_subscription_count()
-        due = self._news(command) if brief else (True, True)
+        due = self._news(command) if brief else (topics.WITH_REASON, True)
         for (sender, message), value, wanted in zip(self._basic, command, (True, *due)):
             if wanted:
                 message.data = value
@@ -75,6 +78,10 @@ class Outputs:
             message.data = self._body.torque(
                 self._body.desired_force(command.acceleration, pilot.speed, slope=0.0))
             sender.publish(message)
+        sender, message = self._reason
+        if due[0] == topics.WITH_REASON and (self._lockstep or sender.get_subscription_count()):
+            message.data = command.reason
+            sender.publish(message)
         sender, message = self._terms
         if (self._lockstep and not brief) or sender.get_subscription_count():
             message.data = array('d', command.terms)
@@ -83,16 +90,18 @@ class Outputs:
             sender, message = self._receipt
             message.data = array('d', (*due, *command.terms))
             sender.publish(message)
-            self._told = command[1:3]
+            self._told = command.mode, command.takeover, command.reason
 
-    def _news(self, command: Command) -> Sequence[bool]:
-        """Tell whether the mode, and the takeover, are new or have a second listener."""
-        return [value != told or sender.get_subscription_count() > 1
-                for (sender, _), value, told in zip(self._basic[1:], command[1:3], self._told)]
+    def _news(self, command: Command) -> Sequence[int]:
+        """Return the flags of a receipt: a part is due if it is new or has a second listener."""
+        mode, takeover, reason = [
+            value != told or sender.get_subscription_count() > 1 for (sender, _), value, told
+            in zip((*self._basic[1:], self._reason), (*command[1:3], command.reason), self._told)]
+        return topics.WITH_REASON if reason else mode, takeover
 
     def reset(self) -> None:
         """Start over for what may be another plant: void the receipt that DDS keeps for it."""
-        self._told = (None, None)
+        self._told = _UNTOLD
         if self._receipt:
             self._receipt[0].publish(Float64MultiArray())
 

@@ -30,7 +30,7 @@ from carfollow_ros.simulation.engine import Course, Stopped, sight_of
 from carfollow_ros.simulation.lead_in import earlier
 from carfollow_ros.simulation.world import World
 
-_PARTS = 4  # of a command; an executor takes only one in a turn
+_PARTS = 5  # of a command; an executor takes only one in a turn
 _PATIENCE = 20.0  # s without an answer before a controller counts as dead
 _POLL = 0.01  # s between looks for a controller, whose arrival wakes nothing
 _RETRY = 3.0  # s; DDS can drop a service's first reply while discovery finishes

@@ -102,22 +102,31 @@ def diagnostics(client):
 
 
 @contextmanager
-def controller(folder, *arguments, **parameters):
-    """Start the controller in a namespace of its own, with /clock and /diagnostics moved there."""
+def lone_client(folder):
+    """Give a client in a namespace of its own, with /diagnostics moved there."""
     namespace = f'/test_{os.getpid()}_{next(SERIAL)}'
     log = folder / f'{namespace[1:]}.log'
-    words = ['--ros-args', '-r', f'__ns:={namespace}', '-r', '/clock:=clock',
-             '-r', '/diagnostics:=diagnostics', *arguments,
-             *(word for name, value in parameters.items() for word in ('-p', f'{name}:={value}'))]
+    log.touch()
     context = rclpy.Context()
     rclpy.init(args=[], context=context, signal_handler_options=SignalHandlerOptions.NO)
-    node = rclpy.create_node('client', namespace=namespace, context=context)
+    node = rclpy.create_node('client', namespace=namespace, context=context,
+                             cli_args=['--ros-args', '-r', '/diagnostics:=diagnostics'])
     executor = SingleThreadedExecutor(context=context)
     executor.add_node(node)
     try:
-        with started(command('controller', *words), log) as process:
-            yield Client(node, executor, process, log)
+        yield Client(node, executor, None, log)
     finally:
         executor.shutdown()
         node.destroy_node()
         rclpy.shutdown(context=context)
+
+
+@contextmanager
+def controller(folder, *arguments, **parameters):
+    """Start the controller beside a client, with /clock and /diagnostics in their namespace."""
+    given = [word for name, value in parameters.items() for word in ('-p', f'{name}:={value}')]
+    with lone_client(folder) as client:
+        words = ['--ros-args', '-r', f'__ns:={client.node.get_namespace()}', '-r', '/clock:=clock',
+                 '-r', '/diagnostics:=diagnostics', *arguments, *given]
+        with started(command('controller', *words), client.log) as client.process:
+            yield client

@@ -20,7 +20,7 @@ def test_a_subscriber_gets_every_topic_step_after_step(tmp_path):
     from client import controller
 
     kinds = {'clock': Clock, 'command/mode': String, 'command/takeover': Bool,
-             'command/terms': Float64MultiArray, **dict.fromkeys([
+             'command/reason': String, 'command/terms': Float64MultiArray, **dict.fromkeys([
                  'command/acceleration', 'lead/range', 'lead/range_rate', 'ego/speed', 'plant/gap',
                  'plant/speed', 'plant/acceleration', 'plant/torque'], Float64)}
     with controller(tmp_path, trigger='lockstep') as client, plant(

@@ -1,0 +1,121 @@
+"""Why the car is held or slowed, on the topic, in the diagnostics, in the log and in lockstep."""
+
+import pytest
+
+pytest.importorskip('rclpy')
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
+from std_msgs.msg import Bool, Float64, Float64MultiArray, String
+
+from carfollow_ros.control.command import Command, Terms
+from carfollow_ros.nodes import diagnostics as reporting
+from carfollow_ros.nodes.answers import Answers
+from carfollow_ros.nodes.markers import Markers
+from carfollow_ros.nodes.outputs import Outputs
+from carfollow_ros.nodes.topics import LOCKSTEP_QOS
+from carfollow_ros.wiring.pilot import Pilot
+from carfollow_ros.wiring.settings import split
+from carfollow_ros.wiring.timing import Arrivals
+
+from client import controller, diagnostics, lone_client
+from helpers import carfollow, rows, strict_json
+
+REASON = 'command/reason'
+EASING, ROLLED = 'easing off for something that may be in the way', 'rolled back; resume to try'
+PLAIN = Command(-1.0, 'hold', False)
+
+
+@pytest.fixture
+def client(tmp_path):
+    with lone_client(tmp_path) as made:
+        yield made
+
+
+def reporter(client, pilot):
+    return reporting.Diagnostics(client.node, pilot, {}, Arrivals(0), None, quiet=False)
+
+
+def test_node_publishes_the_reason_of_a_fault_and_logs_only_the_fault(tmp_path):
+    with controller(tmp_path) as c:
+        c.listen(REASON, String)
+        c.listen('diagnostics', DiagnosticArray)
+        c.until(lambda: c.last(REASON) == '', lambda: c.measure(25, 0, 20))
+        c.spin(0.5, lambda: c.measure(25, 0, 20))
+        c.until(lambda: c.got['diagnostics'] and c.last(REASON) == 'lead_range: silent'
+                == diagnostics(c)['controller']['reason'], lambda: c.measure(None, None, 20))
+        assert diagnostics(c)['controller']['message'].count('lead_range: silent') == 1
+        c.until(lambda: c.last(REASON) == '', lambda: c.measure(25, 0, 20))
+    lines = [line for line in c.log.read_text().splitlines() if 'lead_range: silent' in line]
+    assert lines and all('Fault in' in line for line in lines)
+
+
+@pytest.mark.parametrize('command, level, message', [
+    (PLAIN, 'OK', 'hold'),
+    (PLAIN.explained(EASING), 'OK', f'hold: {EASING}'),
+    (PLAIN.explained(ROLLED), 'WARN', f'hold: {ROLLED}'),
+    (Command(-1.0, 'hold', True).explained(ROLLED), 'WARN', f'hold: take over; {ROLLED}'),
+    (PLAIN.explained(ROLLED, 'ego_speed: frozen'), 'ERROR', f'hold: ego_speed: frozen; {ROLLED}')])
+def test_diagnostics_warn_where_the_car_waits_for_a_resume(client, command, level, message):
+    pilot = Pilot({})
+    pilot.command, source = command, reporter(client, pilot)
+    client.listen('diagnostics', DiagnosticArray)
+    client.until(lambda: client.got['diagnostics'], lambda: source.report([]))
+    status = diagnostics(client)['controller']
+    assert (status['reason'], status['message']) == (command.reason, message)
+    assert client.got['diagnostics'][-1].status[0].level == getattr(DiagnosticStatus, level)
+
+
+def test_flickering_reason_is_logged_once_and_a_lasting_one_is_not_lost(client, capfd, monkeypatch):
+    source = reporter(client, Pilot({}))
+    for reason in [EASING, '', ROLLED] * 50:
+        source.log_reason(PLAIN.explained(reason))
+    easing, rolled = capfd.readouterr().err.splitlines()
+    assert 'INFO' in easing and EASING in easing and 'WARN' in rolled and ROLLED in rolled
+    monkeypatch.setattr(reporting, '_THROTTLE', 0.1)
+    client.spin(0.5, lambda: source.log_reason(PLAIN.explained(ROLLED)))
+    assert capfd.readouterr().err.count(ROLLED) == 1
+
+
+def test_label_shows_the_reason(client):
+    messages = pytest.importorskip('visualization_msgs.msg')
+    markers, law = Markers(client.node, 'base_link', 0.0), Pilot({}).controller
+    client.listen('markers', messages.MarkerArray)
+    client.until(lambda: client.got['markers'],
+                 lambda: markers.publish(law, PLAIN.explained(ROLLED)))
+    assert client.got['markers'][-1].markers[-1].text == f'hold\n{ROLLED}'
+
+
+def test_lockstep_sends_a_reason_only_when_it_changes(client):
+    outputs = Outputs(client.node, split({'trigger': 'lockstep'})[1])
+    answers, pilot, sent = Answers(client.node, '', lockstep=True), Pilot({}), []
+    client.until(lambda: client.node.count_publishers(
+        client.node.resolve_topic_name('sim/receipt')))
+    answers.prefer_receipts()
+    client.until(outputs._receipt[0].get_subscription_count)
+    for reason in ['', '', EASING, EASING, ROLLED, '', '']:
+        answers.clear()
+        outputs.publish(PLAIN.explained(reason), pilot)
+        client.until(lambda: not answers.missing())
+        assert answers.command().reason == reason
+        sent.append(REASON in answers._new)
+    assert sent == [True, False, True, False, True, True, False]
+
+
+@pytest.mark.parametrize('last, flags', [('command/terms', []), ('sim/receipt', [1.0, 1.0])])
+def test_plant_needs_no_reason_from_a_controller(client, last, flags):
+    parts = {'command/acceleration': Float64(data=-1.0), 'command/mode': String(data='hold'),
+             'command/takeover': Bool(), last: Float64MultiArray(data=[*flags, 7.0])}
+    for topic, message in parts.items():
+        client.node.create_publisher(type(message), topic, LOCKSTEP_QOS).publish(message)
+    client.until(lambda: client.node.count_publishers(client.node.resolve_topic_name(last)))
+    answers = Answers(client.node, '', lockstep=True)
+    answers.prefer_receipts()
+    client.until(lambda: not answers.missing())
+    assert answers.command() == (-1.0, 'hold', False, Terms(7.0)) and not answers.command().reason
+
+
+def test_both_engines_trace_and_report_the_same_reasons(tmp_path):
+    ros, direct = (strict_json(carfollow('run', 'radar_silent', '--engine', engine, '--json',
+                                         '--out', tmp_path / engine).stdout)
+                   for engine in ('ros', 'direct'))
+    assert ros['reasons'] == direct['reasons'] != []
+    assert rows(tmp_path / 'ros' / 'trace.csv') == rows(tmp_path / 'direct' / 'trace.csv')
