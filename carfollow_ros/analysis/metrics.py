@@ -45,6 +45,7 @@ METRICS = {
         "over that of the leader's."),
     'no_lead_fraction': Metric('No lead', 'share', 'Share of the range samples that saw no lead.'),
     'duration': Metric('Duration', 's', 'Time from the first step to the last.'),
+    'rollback': Metric('Rollback', 'm', 'The most that the car came back from its furthest point.'),
 }
 
 
@@ -65,6 +66,12 @@ def amplification(time: np.ndarray, speed: np.ndarray, leader: np.ndarray, since
         return nan
     own, leaders = (float(change_over(time, v, JERK_WINDOW)[late].std()) for v in (speed, leader))
     return own / leaders if leaders > 1e-9 else nan
+
+
+def rollback(time: np.ndarray, speed: np.ndarray) -> float:
+    """Go by the speed, since a replay's position starts anew after a hole in the recording."""
+    driven = np.append(0.0, np.cumsum(np.diff(time) * (speed[1:] + speed[:-1]) / 2))
+    return float(np.max(np.maximum.accumulate(driven) - driven))
 
 
 def _settling_time(trace: Trace) -> float:
@@ -120,4 +127,5 @@ def measure(trace: Trace) -> dict[str, float]:
         'takeover_time': least(time[trace['takeover'] > 0]),
         'no_lead_fraction': float(np.mean(ranges == inf)) if len(ranges) else 0.0,
         'duration': float(time[-1] - time[0]),
+        'rollback': rollback(time, trace['speed']),
     }

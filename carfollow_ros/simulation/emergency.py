@@ -62,7 +62,7 @@ def yardstick_gap(scenario: Scenario, car: Car, reaction: float) -> float:
         place, speed = lead.at(since)
         least = min(least, start + place - plant.position)
         opening = plant.speed <= speed and -plant.acceleration >= lead.braking
-        if least <= 0 or opening or not plant.speed or EVENT + since > scenario.duration:
+        if least <= 0 or opening or plant.speed <= 0 or EVENT + since > scenario.duration:
             return max(least, 0.0)
         plant.advance(full)
         since += _YARDSTICK_STEP
@@ -74,7 +74,8 @@ def drive(scenario: Scenario, car: Car, settings: Emergencies) -> tuple[float, f
     This is the loop of `World` for one car, step for step, without the trace.
     """
     rate, braking, spare = scenario.rate, _Lead(scenario).braking, -_SPARE * _full_braking(car)
-    plant, radar = _plant(scenario, car, 1 / rate), Radar(car.radar, 1 / rate, scenario.seed)
+    plant = _plant(scenario, car, 1 / rate)
+    radar = Radar(car.radar, 1 / rate, scenario.seed, signed=car.vehicle.rolls_back)
     lane, answer = Lane(scenario), Controller(**car.controller).step
     least, time, in_doubt = inf, 0.0, EVENT
     for step in range(scenario.steps + 1):
@@ -89,7 +90,7 @@ def drive(scenario: Scenario, car: Car, settings: Emergencies) -> tuple[float, f
             # In hand: the car already brakes hard enough to keep the margin, and could do more.
             room, slowing = gap - settings.margin, -plant.acceleration
             need = needed_braking(room, speed, lane.speed, braking) if room > 0 else inf
-            if speed and need and not need <= min(slowing, spare):
+            if speed > 0 and need and not need <= min(slowing, spare):
                 in_doubt = time
             elif time - in_doubt >= _SETTLED:
                 break

@@ -10,7 +10,7 @@ import numpy as np
 
 from carfollow_ros.analysis.events import events, fault_windows
 from carfollow_ros.analysis.expectations import Expectation, check
-from carfollow_ros.analysis.metrics import measure, motion_metrics
+from carfollow_ros.analysis.metrics import measure, motion_metrics, rollback
 from carfollow_ros.analysis.result import Recorded, Result
 from carfollow_ros.control.command import Command
 from carfollow_ros.control.parameters import resolve
@@ -143,6 +143,10 @@ class Playback:
     def result(self, engine: str, controller: dict[str, Any], stopped: str | None) -> Result:
         """Sum up the replay."""
         trace, metrics = self.traces[0], measure(self.traces[0])
+        if not self._vehicle and len(trace):  # the trace's true speed is cut off at zero
+            time = trace['time']
+            metrics['rollback'] = rollback(
+                time, self._recording.signals['ego_speed'].finite().at(time))
         title = ('Closed loop: a simulated car follows the leads of the recording.' if self._vehicle
                  else 'Open loop: the commands answer the recorded measurements and move nothing. '
                  "Gap, speed and acceleration are the recorded car's.")

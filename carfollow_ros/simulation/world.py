@@ -68,7 +68,8 @@ class World:
             self.controllers.append(car.controller)
             self._plants.append(Plant(car.vehicle, scenario.initial.speed, self.period, grade,
                                       position))
-            self._radars.append(Radar(car.radar, self.period, scenario.seed + (index << 33)))
+            self._radars.append(Radar(car.radar, self.period, scenario.seed + (index << 33),
+                                      signed=car.vehicle.rolls_back))
             self.traces.append(Trace())
         self.impact_speed: float | None = None
         self.finished = False

@@ -32,6 +32,10 @@ class Body:
         return (self.mass * GRAVITY * (sin(slope) + self.rolling_resistance * cos(slope))
                 + self.drag * air_speed * abs(air_speed))
 
+    def rolling(self, slope: float) -> float:
+        """Return the part of `resistance` that the tyres make (N), which opposes any motion."""
+        return self.mass * GRAVITY * self.rolling_resistance * cos(slope)
+
     def torque(self, force: float) -> float:
         """Return the torque (N·m) that gives a force at the wheels."""
         return force * self.wheel_radius / self.gear_ratio

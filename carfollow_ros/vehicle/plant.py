@@ -45,6 +45,7 @@ class Vehicle:
     delay: float = number(0.0, 's', 0, 5, 'Dead time before the actuator responds.')
     disturbance: float = number(0.0, 'm/s²', -10, 10, 'Added to the command, Δ.')
     creep: float = number(0.0, 'm/s²', 0, 5, 'Idle creep at rest, gone by 2 m/s.')
+    rolls_back: bool = flag(False, 'The car can [roll backwards](#rolling-back) on a climb.')
     max_acceleration: float = number(1000.0, 'm/s²', 0.01, 1000, 'The command is cut off here.')
     min_acceleration: float = number(-1000.0, 'm/s²', -1000, -0.01, 'And here, when braking.')
     physical: Physical = section(Physical, Physical(), 'Values for the `physical` model.')
@@ -82,12 +83,16 @@ class Plant:
         self._drive(self._commands[1], self._step - self._rest)
 
     def _load(self) -> float:
-        """Return what holds the car back, per effective mass."""
+        """Return what holds the car back from going forwards, per effective mass."""
         slope, body = atan(self._grade(self.position)), self._body
-        creep = self._vehicle.creep * max(1 - self.speed / _CREEP_SPEED, 0.0)
+        creep = self._vehicle.creep * min(max(1 - self.speed / _CREEP_SPEED, 0.0), 1.0)
         if body:
             return body.resistance(self.speed + body.headwind, slope) / body.effective_mass - creep
         return GRAVITY * sin(slope) - creep
+
+    def _holding(self, command: float) -> bool:
+        """Tell whether the torque controller is to brake, where less drive would roll it back."""
+        return self._vehicle.rolls_back and command < 0 and self.speed <= 0
 
     def _demand(self, command: float) -> float:
         """Return the effort that the low-level controller asks for."""
@@ -95,20 +100,31 @@ class Plant:
         if not body:
             return command
         slope = atan(self._grade(self.position)) if body.grade_known else 0.0
-        force = self._nominal.desired_force(command, self.speed, slope)
+        nominal = self._nominal
+        if self._holding(command):  # brake by the command, and by what pulls either way
+            rolling = nominal.rolling(slope)
+            pull = abs(nominal.resistance(self.speed, slope) - rolling)
+            force = min(nominal.effective_mass * command - pull + rolling, 0.0)
+        else:
+            force = nominal.desired_force(command, self.speed, slope)
         return min(max(force, -body.max_brake_force), body.max_drive_force) / body.effective_mass
 
     def _drive(self, command: float, duration: float) -> None:
         """Integrate in closed form, which is exact for the simple model on a constant grade."""
-        parts = ceil(duration / _PHYSICAL_STEP) if self._body else 1
+        body, rolls_back = self._body, self._vehicle.rolls_back
+        parts = ceil(duration / _PHYSICAL_STEP) if body or rolls_back else 1
         dt, lag = duration / parts, self._vehicle.lag
         decay = exp(-dt / lag) if lag else 0.0
         for _ in range(parts):
+            if body and body.grade_known and self._holding(command + self._vehicle.disturbance):
+                self._effort = -abs(self._effort)  # the brakes take over what the drive held
             demand, load = self._demand(command), self._load()
             steady, fading = demand - load, self._effort - demand
             gained = steady * dt + fading * lag * (1 - decay)
             self._effort = demand + fading * decay
-            if self.speed + gained > 0:
+            if rolls_back and min(self.speed, self.speed + gained) <= 0:
+                self._roll(gained / dt + load, load, dt)
+            elif self.speed + gained > 0:
                 self.position += max(self.speed * dt + steady * dt * dt / 2
                                      + fading * lag * (dt - lag * (1 - decay)), 0.0)
                 self.speed += gained
@@ -117,3 +133,21 @@ class Plant:
                 if self.speed > 0:
                     self.position += self.speed ** 2 * dt / (-2 * gained)
                 self.speed = self.acceleration = 0.0
+
+    def _roll(self, effort: float, load: float, dt: float) -> None:
+        """Move backwards, to rest or from rest, under a constant effort."""
+        body, slope = self._body, atan(self._grade(self.position))
+        rolling = body.rolling(slope) / body.effective_mass if body else 0.0
+        # The acceleration while moving each way. Backwards, the drive and the brakes both push
+        # forwards, and so does the rolling resistance, which `load` counts against the car.
+        forwards, backwards = effort - load, abs(effort) - load + 2 * rolling
+        acceleration = forwards if self.speed > 0 else backwards
+        if self.speed * acceleration < 0 and abs(self.speed) <= abs(acceleration) * dt:
+            stopping = -self.speed / acceleration
+            self.position += self.speed * stopping / 2
+            self.speed, dt = 0.0, max(dt - stopping, 0.0)
+        if not self.speed:
+            acceleration = forwards if forwards > 0 else min(backwards, 0.0)
+        self.position += self.speed * dt + acceleration * dt * dt / 2
+        self.speed += acceleration * dt
+        self.acceleration = acceleration

@@ -65,7 +65,9 @@ class Radar:
     Noise is drawn for a frozen or zeroed signal too, so that the fault shifts no other reading.
     """
 
-    def __init__(self, model: RadarModel, step: float, seed: int) -> None:
+    def __init__(self, model: RadarModel, step: float, seed: int, signed: bool = False) -> None:
+        """With `signed`, the speed reads negative backwards."""
+        self._least_speed = -inf if signed else 0.0
         self._model, self._random = model, random.Random(seed)
         self._rate = 1 / step if isinstance(model.rate, str) else model.rate
         self._echoes: deque[State] = deque(maxlen=round(model.latency / step) + 1)
@@ -96,8 +98,8 @@ class Radar:
 
     def _speed(self, time: float, state: State) -> float:
         # Wheel encoders read exactly zero at rest.
-        speed = max(self._blur(state.speed, self._model.speed_noise), 0.0) if state.speed else 0.0
-        speed = self._frozen_speed.apply(time, speed)
+        speed = self._blur(state.speed, self._model.speed_noise) if state.speed else 0.0
+        speed = self._frozen_speed.apply(time, max(speed, self._least_speed))
         return 0.0 if self._zero_speed.active(time) else speed
 
     def _target(self, time: float, state: State) -> tuple[float, float]:
