@@ -29,20 +29,25 @@ class Compile(build_ext):
             sys.exit('CARFOLLOW_COMPILE=1 needs mypy 1.11 or later; install it, or unset that')
         control, package = Path(NAME, 'control'), f'{NAME}.control'
         builds = runpy.run_path(str(control / 'builds.py'))
-        sources = [str(path) for stage in builds['STAGES']
-                   for path in sorted((control / stage).glob('[a-z]*.py'))]
+        # The stages, and the parameters that they read at every turn.
+        sources = [*map(str, sorted(control.glob('[a-z]*/[a-z]*.py'))),
+                   str(control / 'parameters.py')]
         self.extensions = mypycify(
             [f'--cache-dir={self.build_temp}/cache', *sources], opt_level='3',
             group_name=f'{package}.{builds["LIBRARY"]}', target_dir=f'{self.build_temp}/mypyc')
         home = f'{package}.{builds["FOLDER"]}.{builds["digest"]()}'
-        for root in (self.build_lib, '.') if self.inplace else (self.build_lib,):
+        roots = (self.build_lib, '.') if self.inplace else (self.build_lib,)
+        for root in roots:
             shutil.rmtree(Path(root, control, builds['FOLDER']), ignore_errors=True)
         for extension in self.extensions:
             extension.name = home + extension.name.removeprefix(package)
             # Fused arithmetic would round differently from Python.
             extension.extra_compile_args = [*extension.extra_compile_args, '-ffp-contract=off']
-            if self.inplace:
-                Path(*extension.name.split('.')[:-1]).mkdir(parents=True, exist_ok=True)
+        for root in roots:  # each stage becomes a package there, which is found before its source
+            for stage in control.glob('[a-z]*/__init__.py'):
+                folder = Path(root, *home.split('.'), stage.parent.name)
+                folder.mkdir(parents=True)
+                shutil.copy(stage, folder)
         self.distribution.ext_modules = self.extensions
         self.swig_opts = None  # or finalising again would fail
         self.finalize_options()

@@ -1,5 +1,5 @@
 """Control laws and their parameters. Standard library only."""
 
-from carfollow_ros.control.builds import compiled_first
+from carfollow_ros.control.builds import compiled_folder
 
-__path__[:0] = compiled_first('')
+__path__[:0] = [str(compiled_folder())] if compiled_folder() else []

@@ -12,15 +12,14 @@ from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
 
 FOLDER = '_compiled'
-STAGES = ('health', 'tracking', 'selection', 'road', 'paper')  # the packages that are compiled
-LIBRARY = 'stages'  # mypyc puts their code in one library, named this and `__mypyc`
+LIBRARY = 'stages'  # mypyc puts the code in one library, named this and `__mypyc`
 _CONTROL = Path(__file__).parent
 
 
 def digest() -> str:
     """Return a name that changes with any source file of `control`."""
     found = hashlib.sha256()
-    for path in sorted(_CONTROL.rglob('*.py')):
+    for path in sorted([*_CONTROL.glob('*.py'), *_CONTROL.glob('[a-z]*/*.py')]):
         found.update(path.relative_to(_CONTROL).as_posix().encode() + b'\0' + path.read_bytes())
     return f'of_{found.hexdigest()[:16]}'
 
@@ -32,12 +31,6 @@ def compiled_folder() -> Path | None:
         return None
     folder = _CONTROL / FOLDER / digest()
     return folder if (folder / f'{LIBRARY}__mypyc{EXTENSION_SUFFIXES[0]}').exists() else None
-
-
-def compiled_first(package: str) -> list[str]:
-    """Return what goes before the `__path__` of `control` ('') or of one of its packages."""
-    folder = compiled_folder()
-    return [str(folder / package)] if folder else []
 
 
 def description() -> str:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from carfollow_ros.errors import InputError
-from carfollow_ros.schema import AUTO, choice, number, validate
+from carfollow_ros.schema import AUTO, choice, number, specs, validate
 
 LAWS = ('road', 'paper', 'linear')
 
@@ -102,12 +102,13 @@ class Parameters:
 def resolve(values: Mapping[str, Any]) -> Parameters:
     """Check the given parameters, one by one and together, and derive those left on `auto`."""
     given = validate(Parameters, values)
-    base = Parameters(**given)
-    derived = {'k2': 1 / base.time_headway, 'stop_speed': 0.1 * base.standstill_gap,
-               'blind_range': 2 * base.standstill_gap + 4 * base.target_jump}
-    if base.law == 'road':
+    base = {name: given.get(name, spec.default) for name, spec in specs(Parameters).items()}
+    gap = base['standstill_gap']
+    derived = {'k2': 1 / base['time_headway'], 'stop_speed': 0.1 * gap,
+               'blind_range': 2 * gap + 4 * base['target_jump']}
+    if base['law'] == 'road':
         derived.update(k1=0.5, actuator_lag=0.5, actuator_delay=0.1,
-                       minimum_gap=0.4 * base.standstill_gap, gap_epsilon=0.1 * base.standstill_gap)
+                       minimum_gap=0.4 * gap, gap_epsilon=0.1 * gap)
     else:
         derived.update(k1=1.5, actuator_lag=0.0, actuator_delay=0.0,
                        minimum_gap=5.0, gap_epsilon=0.5)

@@ -14,7 +14,6 @@ MOST_BRAKING: Final = 12.0  # m/s², beyond any tyre
 _JUMP: Final = 2.0  # m/s that noise or a slipping wheel may add to a change of speed
 _RECKONING_ERROR: Final = 3.0  # m/s² by which a speed reckoned from the commands may drift
 _USUAL_STEP: Final = 0.02  # s, until the times have shown it
-_LONGEST: Final = 1e3  # s that one jump counts for: beyond every timeout, and harmless to precision
 
 
 class Clock:
@@ -36,8 +35,12 @@ class Clock:
         self._speed = speed if samples.speed is None or isnan(samples.speed) else samples.speed
         self._gap = samples.sightings[0].x if samples.sightings else gap
         if 0.0 < dt < inf:
-            dt = self._usual if self.problem else min(dt, _LONGEST)
-            self._usual += 0.1 * (min(dt / (self._stalls + 1.0), p.input_timeout) - self._usual)
+            if self.problem:  # its jump has been counted
+                dt = self._usual
+            elif dt < p.input_timeout:
+                self._usual += 0.1 * (dt / (self._stalls + 1.0) - self._usual)
+            else:  # longer makes no difference, and would cost `now` its precision
+                dt = min(dt, 2.0 * (p.input_timeout + p.dropout_time))
             self._stalls, self.problem = 0.0, ''
         else:
             if speed != self._speed or gap != self._gap:

@@ -8,11 +8,11 @@ from typing import Final
 from carfollow_ros.control.parameters import Parameters
 
 _FREEZE_TIME: Final = 1.2  # s; healthy radars repeat a range for up to 0.9 s, and a rate for 1.8 s
-_MEMORY: Final = 60.0  # s; time constant with which a signal's longest rest is forgotten
 _JITTER_STEPS: Final = 3.5  # flicker between two steps bends a signal by two of them
 _LEAST_JITTER: Final = 0.006  # m or m/s; twice the ripple of a smoothed speed
-_CHANGES: Final = 25.0  # over which the share that jitter is taken; half as many make it count
-_NOISY: Final = 0.4  # that share; it is 0.7 for white noise
+_PLATEAU: Final = 0.45  # s; a signal that has rested this long, and gone on, may do so again
+_WEIGHT: Final = 0.05  # of one change in the share that jitter; rests are forgotten at its square
+_NOISY: Final = 0.35  # that share; it is 0.7 for white noise
 _WINDOW: Final = 0.5  # s over which a range's change is compared with its rate
 _PATIENCE: Final = 4.0  # s of contradiction; a track has been seen to slide between cars for 3.7 s
 _SHARE: Final = 0.25  # of the range's change may go unexplained, as when the two come apart in time
@@ -27,7 +27,7 @@ class Monitor:
         self.resolution = inf  # the least change seen
         self.bad = self.frozen = False
         self._patience = patience  # s for which even a noisy signal may repeat
-        self._change = self._bend = self._changes = self._jitter = 0.0
+        self._change = self._bend = self._jitter = 0.0
         self._rest = 0.0  # s, the longest of late after which it went on
 
     def take(self, now: float, value: float, moving: bool, overdue: bool = False) -> bool:
@@ -42,12 +42,11 @@ class Monitor:
         dt, self.heard = now - self.heard, now
         if value != self.value:
             if not isnan(self.value):
-                self._learn(dt, value - self.value)
+                self._learn(value - self.value)
             self.value, self.held, self.frozen = value, 0.0, False
             return True
         self.held += dt if moving else 0.0
-        old = (moving and self._jitter > _NOISY and 2.0 * self._changes > _CHANGES
-               and self._rest < _NOISY * _FREEZE_TIME)
+        old = moving and self._jitter > _NOISY and self._rest < _PLATEAU
         self.frozen = self.frozen or overdue or (old and self.held > self._patience)
         return not (old or self.frozen)
 
@@ -57,17 +56,18 @@ class Monitor:
             return 'bad readings' if self.bad else 'silent'
         return f'frozen at {self.value:.2f}' if self.frozen else ''
 
-    def _learn(self, dt: float, change: float) -> None:
+    def _learn(self, change: float) -> None:
         """Note how the signal behaves. It jitters if it bends one way and then the other."""
-        self.resolution = min(self.resolution, abs(change))
+        if abs(change) < self.resolution:
+            self.resolution = abs(change)
+        if self.held > self._rest and not self.frozen:
+            self._rest = min(self.held, 3.0 * _FREEZE_TIME)
+        self._rest *= 1.0 - _WEIGHT * _WEIGHT
         bend = change - self._change
         jitters = (bend * self._bend < 0.0
                    and abs(bend) > _JITTER_STEPS * self.resolution + _LEAST_JITTER)
-        self._change, self._bend, self._changes = change, bend, min(self._changes + 1.0, _CHANGES)
-        self._jitter += ((1.0 if jitters else 0.0) - self._jitter) / self._changes
-        self._rest *= _MEMORY / (_MEMORY + dt)
-        if self.held > self._rest and not self.frozen:
-            self._rest = min(self.held, 3.0 * _FREEZE_TIME)
+        self._change, self._bend = change, bend
+        self._jitter += _WEIGHT * ((1.0 if jitters else 0.0) - self._jitter)
 
 
 class Readings:
@@ -92,7 +92,7 @@ class Readings:
         moves = gap == position.value and abs(rate) > 3.0 * p.range_rate_noise  # not a mere offset
         self._claimed = self._claimed + rate * dt if moves else 0.0
         step = position.resolution if position.resolution < p.target_jump else 0.0
-        overdue = abs(self._claimed) > max(p.target_jump + step, abs(rate) * _FREEZE_TIME)
+        overdue = moves and abs(self._claimed) > max(p.target_jump + step, abs(rate) * _FREEZE_TIME)
         news = position.take(now, gap, moving, overdue)
         if not (position.frozen or position.bad):
             self._expected, self._span = self._expected + rate * dt, self._span + dt
@@ -127,7 +127,7 @@ class Readings:
             return "detections: bad readings of the lead's position"
         name = 'lead_range_rate:' if ranged else 'detections: vx'
         if self._contradicts:
-            return (f'{name} contradicts the change of lead_range; check its sign and unit' if ranged
-                    else f'{name} contradicts the change of x; is it relative to the car?')
+            advice = 'check its sign and unit' if ranged else 'is it relative to the car?'
+            return f'{name} contradicts the change of {"lead_range" if ranged else "x"}; {advice}'
         stuck = rate.frozen and now - rate.heard <= p.input_timeout  # with none, the range serves
         return f'{name} {rate.problem(p, now)} m/s' if stuck else ''

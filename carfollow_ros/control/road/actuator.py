@@ -9,10 +9,8 @@ from carfollow_ros.control.parameters import Parameters
 
 ROLLING: Final = 0.1  # times `stop_speed`; faster backwards than this is no noise
 _HISTORY: Final = 100  # entries to a dead time at most, whatever the step rate
-_TIMING: Final = 0.03  # s; allows for a car that answers a little later than its model
 _HASTE: Final = 0.12  # s; takes the place of `observer_time` while the car rolls back
-LOWEST: Final = 0.7  # the gain of a car with the heaviest load that is allowed for
-HIGHEST: Final = 1.5  # that of one tuned when so laden, and now empty; a short lag reads as gain too
+LOWEST: Final = 0.7  # the gain of a fully laden car; one tuned so, and now empty, has its inverse
 _WINDOW: Final = 0.7  # s; averages out the speed's noise, and outlasts an error in the dead time
 _MEMORY: Final = 0.95  # of the evidence is kept from one window to the next: about 14 s
 _LARGE: Final = 0.15  # m/s²; no change weighs more, or one hard stop would set the gain
@@ -75,8 +73,7 @@ class Slope:
             self._test_obedience(p, dt, speed - self._withdrawn_at, backwards)
         elif learn and dt and not isnan(error):
             if not speed:  # a car that stands is held back by at least what pushes it
-                held = max(-effort, -p.max_disturbance)
-                self.disturbance += min(held - self.disturbance, 0.0) * dt / (_TIMING + dt)
+                self.disturbance = min(self.disturbance, max(-effort, -p.max_disturbance))
             share = dt / (dt + (min(_HASTE, p.observer_time) if backwards else p.observer_time))
             self._error = -error * (1.0 - share) * (1.0 - share)
             self.disturbance += share * share / dt * error
@@ -135,7 +132,7 @@ class Gain:
         faint = 0.5 * _LARGE * _LARGE  # sums this small may be the noise of the speed
         explained = self._product ** 2 / ((self._got_squared + faint) * (self._asked_squared + faint))
         if self._product > 0.0 and explained > _EXPLAINED:
-            fitted = min(max(self._product / self._asked_squared, LOWEST), HIGHEST)
+            fitted = min(max(self._product / self._asked_squared, LOWEST), 1.0 / LOWEST)
             trust = (explained - _EXPLAINED) / (1.0 - _EXPLAINED)
             self.value += _PACE * trust * ((1.0 if abs(fitted - 1.0) < _TOLERANCE else fitted)
                                            - self.value)

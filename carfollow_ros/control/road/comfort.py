@@ -19,7 +19,7 @@ _LOOSE_SPEED: Final = 0.5  # times k2: the gain on the speed difference meanwhil
 _LOOSE_GAP: Final = 0.04  # times k2²: that on the gap; any more and slow waves grow
 _TAPER: Final = 0.3  # of the standstill gap is held in reserve, and given up as the car slows
 _LAST_SHARE: Final = 0.4  # of the room is always there to plan in
-_HOLD_GAIN: Final = 2.0  # 1/s; acts against a car that rolls when it should not
+HOLD_GAIN: Final = 2.0  # 1/s; acts against a car that rolls when it should not
 
 
 def cruise(p: Parameters, speed: float, traffic_speed: float) -> float:
@@ -41,12 +41,7 @@ def stop(p: Parameters, speed: float, room: float) -> float:
 
 def hold(p: Parameters, speed: float) -> float:
     """Stay at rest: this is the braking beyond what the slope takes, more if the car rolls."""
-    return -p.hold_braking - _HOLD_GAIN * abs(speed)
-
-
-def never_backwards(wish: float, speed: float) -> float:
-    """Keep a car that is all but at rest, and not held, from slowing on into reverse."""
-    return max(wish, -_HOLD_GAIN * speed)
+    return -p.hold_braking - HOLD_GAIN * abs(speed)
 
 
 def follow(p: Parameters, lead: Lead, ahead: Outlook, printed: float, desired_gap: float) -> float:

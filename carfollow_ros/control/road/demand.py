@@ -17,7 +17,6 @@ RESERVE: Final = 0.85  # of a limit on braking may be counted on
 _WAIT_GAIN: Final = 4.0  # braking now, for each m/s² by which a stop after waiting would be harder
 _FADING: Final = 3.0  # a lead that vanishes before this many `trust_time`s is doubted again
 _EVIDENCE: Final = 1.9  # times `confirm_time`; a lying range rate swings back within 0.3 s
-_HEAD_START: Final = 1.4  # the same, for a new lead: it has lasted, or it would not be confirmed
 _CALM: Final = 0.6  # an emergency ends at this share of the braking that began it
 
 
@@ -52,7 +51,8 @@ def weigh(p: Parameters, car: Car, view: View, mode: str, moment: float, ordinar
                 demand.need, demand.pressing = need, lead
             if need > ordinary and not guard.has_time(p, car, lead, ahead.lead_braking, moment):
                 demand.no_time = True
-            demand.ceiling = min(demand.ceiling, ceiling)
+            if ceiling < demand.ceiling:
+                demand.ceiling = ceiling
 
         printed = nonlinear_terms(p, ahead.gap, ahead.lead_speed - ahead.speed, ahead.speed)
         desired_gap, desired_speed, _, feedback, _, feedforward = printed
@@ -97,8 +97,8 @@ class Alarm:
         if lead is None or demand.need <= ordinary:
             self._evidence = 0.0
         elif not lead.missed:
-            if lead.age < p.trust_time:
-                self._evidence = max(self._evidence, _HEAD_START * p.confirm_time)
+            if lead.age < p.trust_time:  # a new lead has lasted, or it would not be confirmed
+                self._evidence = max(self._evidence, p.confirm_time)
             # A speed from the range alone takes twice as long to swing back.
             self._evidence += 0.5 * dt if lead.speed_variance > comfort.SURE_SPEED else dt
         lasts = (demand.need > _CALM * ordinary if self._raised

@@ -64,6 +64,8 @@ def ceiling(p: Parameters, car: Car, lead: Lead, moment: float) -> float:
 
     It is infinite where any command will do, and full braking where none will.
     """
+    if _far(p, car, lead, moment):
+        return inf
     lead_braking = max(-lead.acceleration, 0.0)  # in full, however fresh
     room, highest = max(lead.gap - p.gap_epsilon, 0.0), p.max_acceleration
     most = _gap_lost(p, car, lead, lead_braking, moment, highest)
@@ -76,6 +78,25 @@ def ceiling(p: Parameters, car: Car, lead: Lead, moment: float) -> float:
     return p.min_acceleration + (highest - p.min_acceleration) * (room - least) / (most - least)
 
 
+def _full_braking(p: Parameters, car: Car) -> float:
+    """Return what the brakes leave on a descent (m/s², positive). Only a low gain counts."""
+    brakes = -p.min_acceleration * min(car.gain, 1.0)
+    return max(brakes - car.disturbance, 0.1 * brakes)
+
+
+def _far(p: Parameters, car: Car, lead: Lead, moment: float) -> bool:
+    """Tell whether the car stops short even after full throttle until the brakes act.
+
+    The lead is taken to brake at least as hard as the car, so the gap is least at the end.
+    """
+    time, full = p.sensor_latency + p.actuator_delay + moment + p.actuator_lag, _full_braking(p, car)
+    fastest = abs(car.speed) + (p.max_acceleration * car.gain + abs(car.disturbance)) * time
+    stop = fastest * (time + fastest / (2.0 * full))
+    lead_stop = lead.speed * lead.speed / (2.0 * max(-lead.acceleration, full))
+    return stop + p.gap_epsilon < lead.gap + (lead_stop if lead.speed >= 0.0 else lead.speed * (
+        time + fastest / full))
+
+
 def _gap_lost(p: Parameters, car: Car, lead: Lead, lead_braking: float, moment: float,
               command: float) -> float:
     """Return the most that the gap shrinks if a command acts for a moment, and then full braking.
@@ -83,9 +104,7 @@ def _gap_lost(p: Parameters, car: Car, lead: Lead, lead_braking: float, moment: 
     Each phase takes an acceleration that the car cannot beat. A first-order lag never leaves
     the car faster than a dead time of the same length does. A learnt gain counts only against it.
     """
-    brakes = -p.min_acceleration * min(car.gain, 1.0)
-    full = max(brakes - car.disturbance, 0.1 * brakes)  # what they leave on a descent
-    command = max(command, command * car.gain)
+    full, command = _full_braking(p, car), max(command, command * car.gain)
     kept = exp(-moment / p.actuator_lag) if p.actuator_lag else 0.0
     after = command + (car.effort - command) * kept
     during = max(after, car.effort) if p.actuator_lag else command

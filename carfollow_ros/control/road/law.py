@@ -159,7 +159,8 @@ class RoadLaw:
             lowest = min(lowest, max(self._shaper.target, 0.0))
         if mode == DRIVE_OFF:
             lowest = min(lowest, p.drive_off_acceleration)
-        return comfort.never_backwards(lowest, car.speed) if car.at_rest else lowest
+        # On a climb, slowing on from rest would be reversing.
+        return max(lowest, -comfort.HOLD_GAIN * car.speed) if car.at_rest else lowest
 
 
 def _reason_to_slow(demand: Demand, cruise: float, health: Verdict) -> str:

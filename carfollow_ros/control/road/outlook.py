@@ -7,6 +7,7 @@ from typing import Final
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.control.road.ego import Car
 from carfollow_ros.control.selection.selector import Lead
+from carfollow_ros.control.tracking.kalman import clamp
 
 FAINT: Final = 0.6  # of a change in the lead's acceleration counts even where it may be noise
 _TAP_SHARE: Final = 0.6  # of a lead's braking is discounted when it begins, fading within a second
@@ -34,12 +35,14 @@ class Outlook:
         self.gap = lead.gap + lead_travel - travel - speed * p.sensor_latency
         self.lead_speed = max(lead_speed, -self.speed)  # brakes take away only our own closing
         self.closing_now = car.sensed_speed - lead.speed  # as last measured
-        # Braking that has only just begun is discounted: planning a stop for a tap starts a wave.
-        # Beyond the desired gap there is more time to find out.
-        fresh = max(-acceleration + min(lead.sustained, 0.0), 0.0)
-        slack = max(self.gap / (p.standstill_gap + p.time_headway * self.speed), 1.0)
-        discount = min(min(_TAP_SHARE * slack, 1.0) * fresh, 0.5 * p.ordinary_braking * slack * slack)
-        self.lead_braking = max(-acceleration - discount, 0.0)
+        self.lead_braking = 0.0
+        if acceleration < 0.0:
+            # Braking that has only just begun is discounted: a stop planned for a tap starts a
+            # wave. Beyond the desired gap there is more time to find out.
+            fresh = clamp(lead.sustained - acceleration, 0.0, -acceleration)
+            slack = max(self.gap / (p.standstill_gap + p.time_headway * self.speed), 1.0)
+            self.lead_braking = -acceleration - min(
+                fresh, _TAP_SHARE * slack * fresh, 0.5 * p.ordinary_braking * slack * slack)
 
 
 def _lead_acceleration(lead: Lead) -> float:

@@ -7,6 +7,7 @@ from typing import Final
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.control.road.ego import Car
 from carfollow_ros.control.road.modes import EMERGENCY, HOLD
+from carfollow_ros.control.tracking.kalman import clamp
 
 _JERK_RESERVE: Final = 0.9  # leaves room for a vehicle that responds faster than it was said to
 _RELEASE: Final = 2.0  # brakes come off this many times faster than they may go on
@@ -15,7 +16,7 @@ _SLEW: Final = 4.0  # the command itself may move this many times faster, to ove
 
 def ordinary_limits(p: Parameters, speed: float) -> tuple[float, float]:
     """Return the braking and braking jerk allowed outside an emergency at a speed."""
-    share = min(max((p.high_speed - speed) / (p.high_speed - p.low_speed), 0.0), 1.0)
+    share = clamp((p.high_speed - speed) / (p.high_speed - p.low_speed), 0.0, 1.0)
     return (p.ordinary_braking + share * (p.ordinary_braking_slow - p.ordinary_braking),
             p.ordinary_jerk + share * (p.ordinary_jerk_slow - p.ordinary_jerk))
 
@@ -51,14 +52,14 @@ class Shaper:
             command = self._driving(p, dt, car, mode, wish, braking, jerk)
             if doubtful and self.command < 0.0:  # braking under way is not eased on a guess
                 command = min(command, self.command)
-        self.command = max(min(command, ceiling, p.max_acceleration), p.min_acceleration)
+        self.command = clamp(min(command, ceiling), p.min_acceleration, p.max_acceleration)
         return self.command
 
     def _smooth(self, p: Parameters, dt: float, wish: float, jerk: float) -> None:
         """Take the target one step nearer to the wish."""
         most = _JERK_RESERVE * jerk * dt
         change = (wish - self.target) * dt / (p.smoothing_time + dt) if dt else 0.0
-        self.target += min(max(change, -most), _RELEASE * most if self.target < 0.0 else most)
+        self.target += clamp(change, -most, _RELEASE * most if self.target < 0.0 else most)
 
     def _holding(self, p: Parameters, dt: float, car: Car, wish: float, jerk: float) -> float:
         """Put the brakes on smoothly. On a climb they must take over from the throttle at once."""

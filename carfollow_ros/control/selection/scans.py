@@ -3,26 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from math import hypot, pi
+from math import hypot, inf, pi
 from typing import Final
 
 from carfollow_ros.control.command import Detection
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.control.selection.path import place_on_circle, point_on_circle
 from carfollow_ros.control.selection.selector import MARGIN
+from carfollow_ros.control.tracking.track import DEPTH
 
 STRIDE: Final = 0.45  # m, the most between the two legs of one person
 _LEG: Final = 0.08  # m; an ankle, which has two returns only where beams are half this apart
 _ROUGHNESS: Final = 0.05  # m between neighbouring returns of one surface, from noise alone
 _SLANT: Final = 3.0  # beam spacings between the same, on a surface that is turned by 70°
 _LONGEST_TURN: Final = 0.5 * pi  # rad; no turn is taken to last longer
-_STRAIGHT: Final = 1e-6  # 1/m; a circle any wider is a line
-_DEPTH: Final = 4.0  # times `target_jump`; returns that follow more closely are one object
 _MOST_FOUND: Final = 3  # objects; a lead, and what it may uncover
 _PATH_STEPS: Final = 16  # chords to a quarter turn stay within 0.2 % of its radius
 _THIN_HITS: Final = 4  # scans; chance seldom lines up this many stray returns
-_THIN_MEMORY: Final = 0.45  # s for which a thin thing may slip between two beams
-_THIN_APPROACH: Final = 0.1  # m that it must have come nearer, which dirt on the lens never does
 _MOST_LONE: Final = 16  # lone returns remembered, so that rain stays cheap
 
 
@@ -31,23 +28,15 @@ class Corridor:
 
     def __init__(self, p: Parameters, curvature: float) -> None:
         tightest = 1.0 / p.vehicle_width  # any tighter, and the inner edge folds over
-        self.curvature = (min(max(curvature, -tightest), tightest)
-                          if abs(curvature) > _STRAIGHT else 0.0)
+        self.curvature = min(max(curvature, -tightest), tightest) if abs(curvature) > 0.0 else 0.0
         self.half_width = (0.5 + MARGIN) * p.vehicle_width
-        self.length = _LONGEST_TURN / max(abs(self.curvature), _STRAIGHT)
-
-    def place(self, x: float, y: float) -> tuple[float, float]:
-        """Return a point's distance along the middle line, and its offset to the left."""
-        return place_on_circle(self.curvature, x, y)[:2]
-
-    def point(self, along: float) -> tuple[float, float]:
-        """Return the (x, y) of the middle line at a distance along it."""
-        return point_on_circle(self.curvature, along)
+        self.length = _LONGEST_TURN / abs(self.curvature) if self.curvature else inf
 
     def path(self, length: float) -> list[tuple[float, float]]:
         """Return the first `length` metres of the middle line."""
         steps = _PATH_STEPS if self.curvature else 1
-        return [self.point(min(length, self.length) * index / steps) for index in range(steps + 1)]
+        return [point_on_circle(self.curvature, min(length, self.length) * index / steps)
+                for index in range(steps + 1)]
 
 
 class _Lone:
@@ -72,11 +61,11 @@ class Obstacles:
         Whatever reaches into the corridor blocks all of it, so each lies on the middle line. A
         true offset would jump from leg to leg, and look like someone who is leaving.
         """
-        placed = [corridor.place(x, y) for x, y in points]
-        placed.sort()
-        half, depth, end = corridor.half_width, _DEPTH * p.target_jump, -1e9
+        placed = sorted([place_on_circle(corridor.curvature, x, y)[:2] for x, y in points])
+        # Returns that follow more closely than two tracks could be told apart are one object.
+        half, depth, end = corridor.half_width, 2.0 * DEPTH * p.target_jump, -inf
         self._lone = [lone for lone in self._lone[-_MOST_LONE:]
-                      if 0.0 <= time - lone.time <= _THIN_MEMORY]
+                      if 0.0 <= time - lone.time < p.input_timeout]  # it may slip between beams
         found: list[Detection] = []
         for index, (along, side) in enumerate(placed):
             if not (-half <= side <= half and 0.0 <= along <= corridor.length):
@@ -85,7 +74,7 @@ class Obstacles:
                 end = along
             elif (_has_neighbour(placed, index, spacing * hypot(along - self._sensor_x, side))
                   or self._is_thin(p, along, side, time)):
-                x, y = corridor.point(along)
+                x, y = point_on_circle(corridor.curvature, along)
                 found.append(Detection(x, y, None, 2.0 * half))
                 end = along
                 if len(found) == _MOST_FOUND:
@@ -93,13 +82,13 @@ class Obstacles:
         return found
 
     def _is_thin(self, p: Parameters, along: float, side: float, time: float) -> bool:
-        """Tell whether a lone return keeps its line and has come nearer, as a chair's leg does."""
+        """Tell whether a lone return keeps its line and comes nearer, unlike dirt on the lens."""
         for lone in self._lone:
             nearer, most = lone.along - along, p.set_speed * (time - lone.time) + _ROUGHNESS
             if lone.time < time and -_ROUGHNESS < nearer < most and abs(side - lone.side) < _LEG:
                 lone.along, lone.side, lone.time = along, side, time
                 lone.hits += 1
-                return lone.hits >= _THIN_HITS and lone.first - along > _THIN_APPROACH
+                return lone.hits >= _THIN_HITS and lone.first - along > 2.0 * _ROUGHNESS
         if len(self._lone) < 2 * _MOST_LONE:
             self._lone.append(_Lone(along, side, time))
         return False

@@ -18,7 +18,7 @@ _DRIFT_TIME: Final = 1.0  # s for which a side speed is taken to last, at least
 _WEAVE_SPEED: Final = 0.6  # m/s to the side that may be no more than weaving ...
 _WEAVE: Final = 1.0  # ... until it has led this many metres off its usual line
 _USUAL_TIME: Final = 4.0  # s over which that line is taken
-_YIELDING: Final = 0.25  # of its way to us, after which whatever crosses may stop
+_YIELDING: Final = 0.35  # of its way to us, after which whatever crosses may stop
 _MAKING_WAY: Final = 0.1  # rad by which oncoming traffic may steer aside
 
 
@@ -82,13 +82,13 @@ class Selector:
 
 def _note(p: Parameters, now: float, view: View, lead: Lead, before: Lead | None,
           problem: str) -> None:
-    if lead.chance >= POSSIBLE or lead.squarely:
+    just_left = lead.chance < LIKELY and now - lead.sure_at < p.trust_time  # maybe into a bend
+    if lead.chance >= POSSIBLE or lead.squarely or just_left:
         view.leads.append(lead)
     if lead.chance < LIKELY:
         if before and before.chance >= LIKELY:
             view.left.append(lead.number)
-        # A lead that has just left may only be entering a bend.
-        view.unsure = view.unsure or now - lead.sure_at < p.trust_time
+        view.unsure = view.unsure or just_left
         return
     view.problem, view.unsure = view.problem or problem, view.unsure or lead.missed
     if not lead.missed and (view.nearest is None or lead.gap < view.nearest.gap):
@@ -111,12 +111,16 @@ def _weigh(p: Parameters, dt: float, ego_speed: float, track: Track, path: Path,
     low, high = min(places) - doubt, max(places) + doubt
     lead.chance = max(min(high, half) - max(low, -half), 0.0) / (high - low)
     lead.squarely = max(-min(places), max(places)) < 0.5 * half
-    if was >= 1.0 and abs(places[0]) < half:  # doubt alone does not take a sure lead away
+    # Doubt alone does not take away a sure lead, nor one in whose tracks we have been driving.
+    followed = lead.speed > 0.5 * ego_speed and abs(lead.usual_side) < half and lead.age > _USUAL_TIME
+    if (was >= 1.0 or followed) and abs(places[0]) < half:
         lead.chance = 1.0
     if along < (-p.target_jump if was >= LIKELY else 0.0):  # alongside, braking does not help
         lead.chance, lead.squarely = 0.0, False
     if track.readings.position.frozen or track.readings.position.bad:
         lead.chance = max(lead.chance, was)  # only a good reading shows that it has left
+    elif track.missed:  # or that it has come in
+        lead.chance, lead.squarely = min(lead.chance, was), lead.squarely and was > 0.0
 
 
 def _drift(p: Parameters, track: Track, path: Path, angle: float, strayed: float) -> float:

@@ -16,6 +16,11 @@ _FIRST_DRIFT_VARIANCE: Final = 3.0 ** 2  # (m/s)²; a new object may be crossing
 _NOISE_WEIGHT: Final = 0.02  # of one sample in a sensor's variance
 
 
+def clamp(value: float, low: float, high: float) -> float:
+    """Return the nearest number within the bounds."""
+    return low if value < low else high if value > high else value
+
+
 class Noise:
     """Measures how noisy and how coarse a sensor is, so that a poor one needs no tuning."""
 
@@ -26,9 +31,11 @@ class Noise:
 
     def observe(self, change: float, assumed: float) -> None:
         """Take the change between two successive errors; an outlier counts as three deviations."""
-        self._measured += self._weight * (min(0.5 * change * change, 9.0 * assumed) - self._measured)
-        self._weight = max(self._weight / (1.0 + self._weight), _NOISE_WEIGHT)
-        self.variance = max(self._measured, self._step * self._step / 12.0)  # of a uniform error
+        sample = clamp(0.5 * change * change, 0.0, 9.0 * assumed)
+        self._measured += self._weight * (sample - self._measured)
+        if self._weight > _NOISE_WEIGHT:
+            self._weight /= 1.0 + self._weight
+        self.variance = max(self._measured, self._step * self._step / 12.0)  # or that of rounding
 
     def observe_repeat(self, value: float, largest_step: float) -> None:
         """Take a value that came twice running. Such plateaus lie a quantisation step apart."""
@@ -117,8 +124,7 @@ class Kalman:
         gain_g, gain_v, gain_a = g / total, v / total, a / total
         self.gap += gain_g * error
         self.speed += gain_v * error
-        self.acceleration += gain_a * error
-        self.acceleration = min(max(self.acceleration, -MOST_BRAKING), MOST_BRAKING)
+        self.acceleration = clamp(self.acceleration + gain_a * error, -MOST_BRAKING, MOST_BRAKING)
         self.gap_variance -= gain_g * g
         self._gv -= gain_g * v
         self._ga -= gain_g * a

@@ -7,7 +7,7 @@ from typing import Final
 
 from carfollow_ros.control.health.inputs import MOST_BRAKING
 from carfollow_ros.control.parameters import Parameters
-from carfollow_ros.control.tracking.kalman import Kalman, Noise
+from carfollow_ros.control.tracking.kalman import Kalman, Noise, clamp
 
 GATE: Final = 3.5  # standard deviations
 # Errors that keep one sign mean a manoeuvre. Their running mean, in standard deviations, raises
@@ -17,7 +17,6 @@ _CALM_RATE: Final = 1.4
 _RATE_BOOST: Final = 4.0  # (m/s²)² for each unit of squared bias above the calm
 # From range alone the mean is longer, so that one step of a coarse range is no manoeuvre.
 _RANGE_WEIGHT: Final = 0.12
-_OUTLIER: Final = 3.0  # the most that one range counts for
 _CALM_RANGE: Final = 0.8
 _BRAKING_BOOST: Final = 100.0  # when the lead falls back
 _LEAVING_BOOST: Final = 0.75  # when it gains, where there is no hurry
@@ -50,11 +49,11 @@ class RangeFilter(Kalman):
         variance = max(p.range_noise * p.range_noise, noise.variance)
         before, total = self.gap, self.gap_variance + variance
         has_rate = self.since_rate < p.input_timeout
-        if confirmed and abs(gap - before) > max(p.target_jump, GATE * sqrt(total)):
+        if confirmed and p.target_jump < abs(gap - before) > GATE * sqrt(total):
             if gap > before and self._since_range < p.dropout_time:
                 return
             # A hop says nothing of speed. Braking is none: its errors have built up.
-            if has_rate or gap > before or self._bias > -0.99 * _RANGE_WEIGHT * _OUTLIER:
+            if has_rate or gap > before or self._bias > -0.5 * _CALM_RANGE:
                 self.gap, self._bias = gap, 0.0
         error = gap - self.gap
         if confirmed:
@@ -110,7 +109,7 @@ class RangeFilter(Kalman):
 
     def _note_onset(self, deviations: float) -> None:
         """Take the error of a range alone, which shows a manoeuvre only well after it began."""
-        self._bias += _RANGE_WEIGHT * (min(max(deviations, -_OUTLIER), _OUTLIER) - self._bias)
+        self._bias += _RANGE_WEIGHT * (clamp(deviations, -GATE, GATE) - self._bias)
         if abs(self._bias) > _CALM_RANGE:
             boost = _BRAKING_BOOST if self._bias < 0.0 else _LEAVING_BOOST
             self._allow_for(boost * (self._bias * self._bias - _CALM_RANGE * _CALM_RANGE), _ONSET)

@@ -18,7 +18,7 @@ _KNOWN_SPEED_VARIANCE: Final = 1.0  # (m/s)²; from range alone it takes a few s
 _ROUNDING: Final = 1e-6  # s; an age is a sum of steps, and falling just short costs a whole sample
 _USUAL_WIDTH: Final = 1.5  # m, of an object whose width is unknown; less for a narrower vehicle
 _BEARING_NOISE: Final = 0.002  # rad
-_DEPTH: Final = 2.0  # times `target_jump`: the echoes of one thing lie within this
+DEPTH: Final = 2.0  # times `target_jump`: the echoes of one thing lie within this
 _UNLIKE: Final = 3.0  # m/s; speeds that differ by this, beyond their doubt, are of two things
 _TIE: Final = 0.1  # the misfit that a matching identity makes up for
 
@@ -106,14 +106,14 @@ class Track:
     def gate(self, p: Parameters) -> float:
         """Return by how much a range of it may be off (m)."""
         noise = max(p.range_noise * p.range_noise, self._sensor.range.variance)
-        return max((_DEPTH if self.confirmed else 1.0) * p.target_jump,
+        return max((DEPTH if self.confirmed else 1.0) * p.target_jump,
                    GATE * sqrt(self.ahead.gap_variance + noise))
 
     def misfit(self, p: Parameters, seen: Sighting, gate: float) -> float:
         """Return how badly a sighting fits, in squared gates; infinite if it cannot be of this."""
         # A frozen range, or one that disagrees with its rate, stays near the last reading.
         step = abs(seen.x - self.seen.x) if self.confirmed else inf
-        ahead = min(abs(seen.x - self.ahead.gap), _DEPTH * step) / gate
+        ahead = min(abs(seen.x - self.ahead.gap), DEPTH * step) / gate
         side = abs(seen.y - self.side.y) / (0.5 * self.width(p) + GATE * sqrt(
             self.side.variance + self._sensor.side_variance(p, self.ahead.gap)))
         doubt = _UNLIKE + MOST_BRAKING * self.unseen + GATE * sqrt(self.ahead.speed_variance)
@@ -127,6 +127,6 @@ class Track:
 
     def is_same_thing(self, p: Parameters, other: Track) -> bool:
         """Tell whether two tracks are echoes of one object."""
-        return (abs(self.ahead.gap - other.ahead.gap) < _DEPTH * p.target_jump
+        return (abs(self.ahead.gap - other.ahead.gap) < DEPTH * p.target_jump
                 and abs(self.side.y - other.side.y) < 0.5 * max(self.width(p), other.width(p))
                 and abs(self.ahead.speed - other.ahead.speed) < _UNLIKE)

@@ -8,10 +8,9 @@ from typing import Final
 
 from carfollow_ros.control.health.samples import Sighting
 from carfollow_ros.control.parameters import Parameters
-from carfollow_ros.control.tracking.track import Sensor, Track
+from carfollow_ros.control.tracking.track import DEPTH, Sensor, Track
 
 MOST_OBJECTS: Final = 256  # of one list; as many again may be remembered
-_VAGUE_SPEED_VARIANCE: Final = 25.0  # (m/s)²; a track this vague would fit any range before long
 _MEMORY_PER_AGE: Final = 0.25  # s of memory for each second seen, so that ghosts fade quickly
 
 
@@ -65,6 +64,9 @@ class Tracker:
 
     def _associate(self, p: Parameters, sightings: list[Sighting]) -> list[Track | None]:
         """Return each sighting's track, or `None` for a new object. The best fit comes first."""
+        if len(sightings) == len(self.tracks) == 1:  # there is nothing to choose
+            only = self.tracks[0]
+            return [only if only.misfit(p, sightings[0], only.gate(p)) < inf else None]
         places = [seen.x for seen in sightings]
         pairs: list[tuple[float, int, int]] = []
         for which, track in enumerate(self.tracks):
@@ -94,7 +96,7 @@ def _merge(p: Parameters, lost: Track, present: list[Track]) -> bool:
 def _memory(p: Parameters, track: Track, present: list[Track]) -> float:
     """Return for how long an unseen object is kept."""
     if not track.confirmed:  # long enough for a flickering one to prove itself
-        vague = bool(present) and track.ahead.speed_variance > _VAGUE_SPEED_VARIANCE
+        vague = bool(present) and track.gate(p) > DEPTH * p.target_jump  # it would fit anything
         return -inf if vague or track.age == inf else p.input_timeout
     # A range tells of one thing at a time, so a newer one may merely be hiding this.
     hidden = bool(present) and present[0].seen.ranged and present[0].number > track.number
