@@ -9,7 +9,7 @@ from carfollow_ros.control.parameters import Parameters
 
 ROLLING: Final = 0.1  # times `stop_speed`; faster backwards than this is no noise
 _HISTORY: Final = 100  # entries to a dead time at most, whatever the step rate
-_HASTE: Final = 0.12  # s; takes the place of `observer_time` while the car rolls back
+_HASTE: Final = 0.12  # s; `observer_time` starts from this on a first drive-off, or a roll back
 LOWEST: Final = 0.7  # the gain of a fully laden car; one tuned so, and now empty, has its inverse
 _WINDOW: Final = 0.7  # s; averages out the speed's noise, and outlasts an error in the dead time
 _MEMORY: Final = 0.95  # of the evidence is kept from one window to the next: about 14 s
@@ -51,17 +51,17 @@ class Slope:
     """
 
     def __init__(self) -> None:
-        self.disturbance = self.acceleration = 0.0  # the latter of the car now, unless it stands
+        self.disturbance = 0.0
         self.pinned = 0.0  # s that the estimate has been at its bound; -inf once proven real
         self.withdrawn = self._withdrawn_at = nan  # m/s² and m/s, while the car may not obey
+        self._time = 0.0  # s by which the time constant has grown since then
         self._error = self._since = 0.0  # m/s of the model over the last speed; s since that
 
     def advance(self, p: Parameters, dt: float, effort: float, speed: float) -> float:
         """Return what a speed gains in dt under an effort. Brakes only ever oppose the motion."""
         backwards = speed < -ROLLING * p.stop_speed
-        self.acceleration = (abs(effort) if backwards else effort) + self.disturbance
         self._since += dt
-        gained = self.acceleration * dt
+        gained = ((abs(effort) if backwards else effort) + self.disturbance) * dt
         return gained if backwards or gained > 0.0 else max(gained, min(-speed, 0.0))
 
     def observe(self, p: Parameters, speed: float, expected: float, effort: float,
@@ -69,12 +69,15 @@ class Slope:
         """Compare a measured speed with the one `expected` from the last."""
         dt, error, self._since, self._error = self._since, speed - expected - self._error, 0.0, 0.0
         backwards = speed < -ROLLING * p.stop_speed
+        if isnan(expected) and speed > p.stop_speed:  # engaged under way
+            self._time = inf
         if not isnan(self.withdrawn):
             self._test_obedience(p, dt, speed - self._withdrawn_at, backwards)
         elif learn and dt and not isnan(error):
             if not speed:  # a car that stands is held back by at least what pushes it
                 self.disturbance = min(self.disturbance, max(-effort, -p.max_disturbance))
-            share = dt / (dt + (min(_HASTE, p.observer_time) if backwards else p.observer_time))
+            self._time = 0.0 if backwards else self._time + 0.5 * dt * (speed > 0.0)
+            share = dt / (dt + min(_HASTE + self._time, p.observer_time))
             self._error = -error * (1.0 - share) * (1.0 - share)
             self.disturbance += share * share / dt * error
             if abs(self.disturbance) > p.max_disturbance:

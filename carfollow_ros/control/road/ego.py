@@ -17,14 +17,14 @@ class Car:
     """All that the later stages know of the car in one step. Accelerations are in m/s²."""
 
     def __init__(self, p: Parameters, speed: float, gain: float, actuator: Actuator,
-                 slope: Slope) -> None:
+                 disturbance: float) -> None:
         self.speed = speed  # m/s, negative backwards
-        self.sensed_speed = speed - slope.acceleration * p.sensor_latency if speed else 0.0
+        self.sensed_speed = speed  # m/s, as it was `sensor_latency` ago
         self.at_rest = speed < AT_REST * p.stop_speed  # or rolling back
         self.gain = gain  # delivered over commanded
         self.effort = gain * actuator.effort  # of engine or brakes, once the dead time has passed
         self.pending = gain * actuator.highest  # the highest effort until then
-        self.disturbance = slope.disturbance  # negative on a climb
+        self.disturbance = disturbance  # negative on a climb
         self.hidden_gain = 0.0  # m/s that it has gained, if its reading ignores the commands
         self.stalled = False  # it was told to reach its set speed, and still reads as at rest
         self.rolled_back = 0.0  # m since it last stood or went forwards
@@ -35,7 +35,7 @@ class Ego:
 
     def __init__(self, p: Parameters) -> None:
         self._actuator, self._slope, self._gain = Actuator(), Slope(), Gain()
-        self.car = Car(p, 0.0, 1.0, self._actuator, self._slope)  # with no speed yet, it may stand
+        self.car = Car(p, 0.0, 1.0, self._actuator, 0.0)  # with no speed yet, it may be at rest
         self._speed = self._sample = nan  # m/s, reckoned and as last measured
         self._anchor = nan  # m/s, when it last clearly moved
         self._commanded = self._disturbance = 0.0  # m/s that should be added since; m/s² known then
@@ -59,7 +59,9 @@ class Ego:
         self._gain.take(dt, speed if learn and speed > p.stop_speed and not disobeyed else nan, acting)
         gain = self._gain.value if p.max_disturbance else 1.0
         slope.disturbance -= (gain - before.gain) * acting  # what the gain now accounts for
-        self.car = car = Car(p, speed, gain, self._actuator, slope)
+        self.car = car = Car(p, speed, gain, self._actuator, slope.disturbance)
+        if not isnan(self._anchor) and p.sensor_latency:
+            car.sensed_speed += (before.sensed_speed - speed) / (1.0 + dt / p.sensor_latency)
         if speed < -ROLLING * p.stop_speed:
             car.rolled_back = before.rolled_back - speed * dt
         self._reckon(p, dt, car, before.stalled, repeated or disobeyed)

@@ -68,7 +68,7 @@ class RoadLaw:
             self._mode = HOLD if car.at_rest else modes.CRUISE
             if car.at_rest:
                 self._shaper.start_from(min(self._shaper.command, -p.hold_braking), car)
-        travel = (car.sensed_speed - 0.5 * (car.speed - before.speed)) * dt
+        travel = 0.5 * (before.sensed_speed + car.sensed_speed) * dt
         view = self._lookout.look(p, clock.now, car.sensed_speed, travel, samples)
         health = self._health.judge(p, clock.now, samples, clock.problem or view.problem)
         return self.drive(p, min(elapsed, _LONGEST_STEP), car, view, health)
@@ -159,8 +159,9 @@ class RoadLaw:
             lowest = min(lowest, max(self._shaper.target, 0.0))
         if mode == DRIVE_OFF:
             lowest = min(lowest, p.drive_off_acceleration)
-        # On a climb, slowing on from rest would be reversing.
-        return max(lowest, -comfort.HOLD_GAIN * car.speed) if car.at_rest else lowest
+        if car.at_rest:  # on a climb, slowing on from rest would be reversing
+            return max(lowest, 0.0) - comfort.HOLD_GAIN * (car.speed if lowest < 0 else 2*min(car.speed, 0.0))
+        return lowest
 
 
 def _reason_to_slow(demand: Demand, cruise: float, health: Verdict) -> str:

@@ -74,9 +74,10 @@ class Shaper:
                  jerk: float) -> float:
         """The limits are on the car's motion, so what the slope takes comes on top of them."""
         climb = max(-car.disturbance, 0.0)
-        unfelt = car.at_rest and car.effort < climb  # nobody feels the brakes come off at rest
+        # Nobody feels the brakes come off at rest, and rolling back must be caught at once.
+        unfelt = car.rolled_back > 0.0 or (car.at_rest and car.effort < climb)
         if unfelt and dt:
-            self.target = max(self.target, min(wish, 0.0))
+            self.target = wish if car.rolled_back else max(self.target, min(wish, 0.0))
         if mode != EMERGENCY:
             wish = max(wish, -braking)
             if self.target < -braking:  # an emergency has ended, and its braking with it

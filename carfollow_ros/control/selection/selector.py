@@ -7,18 +7,19 @@ from typing import Final
 
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.control.selection.path import Path
+from carfollow_ros.control.tracking.kalman import clamp
 from carfollow_ros.control.tracking.track import Track
 
 POSSIBLE: Final = 0.3  # a smaller chance is "not"; a chance of one is "surely"
 LIKELY: Final = 0.5  # from this chance on, a "perhaps" is not driven off towards
 MARGIN: Final = 0.05  # of our width is kept clear on each side
-_STICKY: Final = 0.12  # of it more, before what is likely in the way counts as out of it
+_STICKY: Final = 0.12  # of it more, before what was surely in the way counts as out of it
 _LENGTH: Final = 2.3  # widths; of a vehicle
 _DRIFT_TIME: Final = 1.0  # s for which a side speed is taken to last, at least
 _WEAVE_SPEED: Final = 0.6  # m/s to the side that may be no more than weaving ...
 _WEAVE: Final = 1.0  # ... until it has led this many metres off its usual line
 _USUAL_TIME: Final = 4.0  # s over which that line is taken
-_YIELDING: Final = 0.35  # of its way to us, after which whatever crosses may stop
+_YIELDING: Final = 0.15  # the chance that whatever crosses or comes towards us gives way
 _MAKING_WAY: Final = 0.1  # rad by which oncoming traffic may steer aside
 
 
@@ -83,7 +84,7 @@ class Selector:
 def _note(p: Parameters, now: float, view: View, lead: Lead, before: Lead | None,
           problem: str) -> None:
     just_left = lead.chance < LIKELY and now - lead.sure_at < p.trust_time  # maybe into a bend
-    if lead.chance >= POSSIBLE or lead.squarely or just_left:
+    if lead.chance >= POSSIBLE or just_left:
         view.leads.append(lead)
     if lead.chance < LIKELY:
         if before and before.chance >= LIKELY:
@@ -104,23 +105,28 @@ def _weigh(p: Parameters, dt: float, ego_speed: float, track: Track, path: Path,
     lead.pace += lead.speed - track.ahead.speed
     lead.usual_side = side + (before.usual_side - side) / (1.0 + dt / _USUAL_TIME) if before else side
     was = before.chance if before else 0.0
-    half = 0.5 * track.width(p) + (0.5 + MARGIN + (_STICKY if was >= LIKELY else 0.0)) * p.vehicle_width
+    half = 0.5 * track.width(p) + (0.5 + MARGIN + _STICKY * (was >= 1.0)) * p.vehicle_width
     drift = _drift(p, track, path, angle, abs(side - lead.usual_side))
-    places = _places(p, lead, side, drift, ego_speed - lead.speed, track.width(p))
+    foreseen, otherwise = _places(p, lead, side, drift, ego_speed - lead.speed, track.width(p))
     doubt = sqrt(track.side.variance) + path.doubt(p, along)
-    low, high = min(places) - doubt, max(places) + doubt
-    lead.chance = max(min(high, half) - max(low, -half), 0.0) / (high - low)
-    lead.squarely = max(-min(places), max(places)) < 0.5 * half
+    lead.chance = ((1.0 - _YIELDING) * _overlap(foreseen, doubt, half)
+                   + _YIELDING * _overlap(otherwise, doubt, half))
+    lead.squarely = max(abs(foreseen), abs(otherwise)) < 0.5 * half
     # Doubt alone does not take away a sure lead, nor one in whose tracks we have been driving.
     followed = lead.speed > 0.5 * ego_speed and abs(lead.usual_side) < half and lead.age > _USUAL_TIME
-    if (was >= 1.0 or followed) and abs(places[0]) < half:
-        lead.chance = 1.0
+    if abs(foreseen) < half:
+        lead.chance = 1.0 if was >= 1.0 or followed else max(lead.chance, 0.5 * (POSSIBLE + LIKELY))
     if along < (-p.target_jump if was >= LIKELY else 0.0):  # alongside, braking does not help
         lead.chance, lead.squarely = 0.0, False
     if track.readings.position.frozen or track.readings.position.bad:
         lead.chance = max(lead.chance, was)  # only a good reading shows that it has left
     elif track.missed:  # or that it has come in
         lead.chance, lead.squarely = min(lead.chance, was), lead.squarely and was > 0.0
+
+
+def _overlap(side: float, doubt: float, half: float) -> float:
+    """Return the share of an offset's range of doubt that lies within `half` of the path."""
+    return clamp((half + doubt - abs(side)) / (2.0 * doubt), 0.0, min(half / doubt, 1.0))
 
 
 def _drift(p: Parameters, track: Track, path: Path, angle: float, strayed: float) -> float:
@@ -131,28 +137,23 @@ def _drift(p: Parameters, track: Track, path: Path, angle: float, strayed: float
     drift = min(max(0.0, min(drift, swung)), max(drift, swung))
     noise = track.side.speed_variance + track.ahead.speed_variance * sin(angle) ** 2
     weave = _WEAVE_SPEED * max(1.0 - strayed / _WEAVE, 0.0)
-    return copysign(sqrt(max(drift * drift - SIG * noise - weave * weave, 0.0)), drift)
+    return copysign(sqrt(max(drift * drift - 0.5 * noise - weave * weave, 0.0)), drift)
 
 
 def _places(p: Parameters, lead: Lead, side: float, drift: float, closing: float,
-            width: float) -> list[float]:
-    """Return its offset when we get there, as foreseen, and then what else it may be (m).
+            width: float) -> tuple[float, float]:
+    """Return its offset when we get there, as foreseen, and if it gives way to us (m).
 
-    That is from when we can first be close behind it, until we would reach it. A side speed is
+    That is from when we can first be close behind it, until we have passed it. A side speed is
     followed for no longer than it takes to match speeds; before then there is time to watch it.
     """
     room, gaining = max(lead.gap - p.standstill_gap, 0.0), p.cruise_acceleration
     first = (sqrt(closing * closing + 2.0 * gaining * room) - closing) / gaining
-    arrival = lead.gap / closing if closing > 0.0 else inf
-    last = _DRIFT_TIME + max(closing, 0.0) / p.ordinary_braking_slow
+    passed = (lead.gap + _LENGTH * (p.vehicle_width + width)) / closing if closing > 0.0 else inf
+    last = min(passed, _DRIFT_TIME + max(closing, 0.0) / p.ordinary_braking_slow)
     nearest = -side / drift if drift else 0.0  # s until it is on our middle line
-    if lead.speed > abs(drift):  # it travels our way, so it changes lanes and does not cross them
-        passing = _LENGTH * (p.vehicle_width + width) / closing if closing > 0.0 else inf
-        time = min(nearest, last, arrival + passing) if nearest > 0.0 else min(first, _DRIFT_TIME)
-        return [side + drift * time]
-    moved = drift * max(min(nearest, last, arrival), first)
-    aside = _MAKING_WAY * -lead.speed * arrival if lead.speed < 0.0 < closing else 0.0
-    return [side + moved, side + _YIELDING * moved, side + moved + copysign(aside, side)]
-import os
-
-SIG=float(os.environ.get('SIG',.5))
+    if lead.speed > abs(drift) + p.stop_speed:  # it travels our way, and joins a lane or leaves it
+        time = min(nearest, last) if nearest > 0.0 else min(first, _DRIFT_TIME)
+        return side + drift * time, side + drift * time
+    aside = _MAKING_WAY * -lead.speed * lead.gap / closing if lead.speed < 0.0 < closing else 0.0
+    return side + drift * max(min(nearest, last), first), side + copysign(aside, side)

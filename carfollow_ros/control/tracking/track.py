@@ -29,7 +29,7 @@ class Sensor:
     def __init__(self, p: Parameters) -> None:
         self.now = self.speed = 0.0  # s; m/s of the car
         self.range, self.rate = Noise(4.0 * p.range_noise * p.range_noise), Noise(0.0)
-        self.side = Noise(1.0)  # as a multiple of the least variance at each range
+        self.side = Noise(4.0)  # as a multiple of the least variance at each range
 
     def side_variance(self, p: Parameters, x: float) -> float:
         """Return the variance of a measured y at a range (m²)."""
