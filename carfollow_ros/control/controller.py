@@ -9,7 +9,6 @@ from typing import Any
 from carfollow_ros.control.command import Command, Detection
 from carfollow_ros.control.health.samples import from_list, from_range
 from carfollow_ros.control.paper.laws import PrintedLaw
-from carfollow_ros.control.paper.objects import PrintedSelection
 from carfollow_ros.control.parameters import Parameters, resolve
 from carfollow_ros.control.road.law import RoadLaw
 from carfollow_ros.control.selection.lookout import Lookout, Scene
@@ -59,7 +58,7 @@ class Controller:
         if isinstance(self._law, RoadLaw):
             command = self._law.step(float(time), samples)
         else:
-            command = self._printed.step(self._law, float(time), samples)
+            command = self._law.step_objects(float(time), samples)
         self._target = command.terms.target
         return command
 
@@ -74,10 +73,9 @@ class Controller:
 
     def reset(self) -> None:
         """Forget everything seen so far; keep the parameters."""
-        p, self._lookout = self._parameters, Lookout(self._parameters)
-        self._law: RoadLaw | PrintedLaw = (RoadLaw(p, self._lookout) if p.law == 'road'
-                                           else PrintedLaw(p))
-        self._printed, self._target = PrintedSelection(self._lookout), nan
+        p, self._lookout, self._target = self._parameters, Lookout(self._parameters), nan
+        self._law: RoadLaw | PrintedLaw = (
+            RoadLaw(p, self._lookout) if p.law == 'road' else PrintedLaw(p, self._lookout))
 
     def resume(self) -> None:
         """Give the word that `road` waits for when a command's `reason` names `resume`."""

@@ -10,7 +10,7 @@ import numpy as np
 
 from carfollow_ros.control.command import Detection
 from carfollow_ros.control.parameters import Parameters
-from carfollow_ros.control.selection.path import place_on_circle
+from carfollow_ros.control.selection.path import arc, place_on_circle
 from carfollow_ros.control.selection.scans import STRIDE, Corridor, Obstacles
 from carfollow_ros.errors import InputError, shown
 from carfollow_ros.schema import choice, number, text
@@ -94,7 +94,7 @@ class ScanReader:
                 x, y = self._laser(message) if laser else self._cloud(message)
         except _Unusable as reason:
             self._trouble = str(reason)
-            return [Detection(nan, nan)], corridor.path(4.0 * p.standstill_gap)
+            return [Detection(nan, nan)], arc(corridor.curvature, 4.0 * p.standstill_gap)
         k = corridor.curvature
         side = np.abs(2.0 * y - k * (x * x + y * y)) / (1.0 + np.hypot(k * x, 1.0 - k * y))
         # What lies behind the bumper is alongside, or the vehicle itself.
@@ -107,7 +107,7 @@ class ScanReader:
         if laser and self._is_hidden(found[0].x - self._x if found else inf, message.range_min):
             found.insert(0, Detection(max(self._x, 0.0), 0.0, None, 2.0 * corridor.half_width))
         farthest = place_on_circle(k, found[-1].x, found[-1].y)[0] if found else 0.0
-        return found, corridor.path(max(farthest + p.standstill_gap, 4.0 * p.standstill_gap))
+        return found, arc(k, max(farthest + p.standstill_gap, 4.0 * p.standstill_gap))
 
     def _is_hidden(self, nearest: float, least: float) -> bool:
         """Tell whether something was heading under the least range, and has left only blanks."""

@@ -55,7 +55,7 @@ class Clock:
         self._stalls += 1.0
         stalled = self._stalls * self._usual
         self._monitor.take(stalled, time, False, stalled > p.input_timeout)
-        self.problem = _named('time', self._monitor.problem(p, stalled), ' s')
+        self.problem = self._monitor.problem(p, stalled, 'time:', 's')
 
 
 class Verdict:
@@ -112,8 +112,8 @@ class Health:
             self._too_close = samples.too_close
         elif samples.unplaced:
             sensor.take(now, nan, False)
-        problem = (_named('ego_speed', self._speed.problem(p, now), ' m/s')
-                   or _named(samples.source, sensor.problem(p, now), '') or other_problem)
+        problem = (self._speed.problem(p, now, 'ego_speed:', 'm/s')
+                   or sensor.problem(p, now, samples.source + ':', '') or other_problem)
         if self._jumped and now - self._good_at > p.input_timeout:
             problem = (f'ego_speed: jumped from {self._good:.1f} m/s, faster than a vehicle can; '
                        'resume if it now reads true')
@@ -126,7 +126,3 @@ class Health:
                    samples.source if isnan(sensor.value) else '')
         return Verdict(self._fault, sensor.bad or now - heard > 0.5 * p.input_timeout, awaited,
                        self._too_close)
-
-
-def _named(signal: str, problem: str, unit: str) -> str:
-    return f'{signal}: {problem}{unit if problem[-1].isdigit() else ""}' if problem else ''

@@ -50,11 +50,11 @@ class Monitor:
         self.frozen = self.frozen or overdue or (old and self.held > self._patience)
         return not (old or self.frozen)
 
-    def problem(self, p: Parameters, now: float) -> str:
-        """Say why the signal cannot be believed; empty if it can."""
+    def problem(self, p: Parameters, now: float, name: str, unit: str) -> str:
+        """Name the signal and say why it cannot be believed; empty if it can."""
         if now - self.heard > p.input_timeout:
-            return 'bad readings' if self.bad else 'silent'
-        return f'frozen at {self.value:.2f}' if self.frozen else ''
+            return f'{name} {"bad readings" if self.bad else "silent"}'
+        return f'{name} frozen at {self.value:.2f} {unit}' if self.frozen else ''
 
     def _learn(self, change: float) -> None:
         """Note how the signal behaves. It jitters if it bends one way and then the other."""
@@ -92,7 +92,7 @@ class Readings:
         moves = gap == position.value and abs(rate) > 3.0 * p.range_rate_noise  # not a mere offset
         self._claimed = self._claimed + rate * dt if moves else 0.0
         step = position.resolution if position.resolution < p.target_jump else 0.0
-        overdue = moves and abs(self._claimed) > max(p.target_jump + step, abs(rate) * _FREEZE_TIME)
+        overdue = p.target_jump + step < abs(self._claimed) > abs(rate) * _FREEZE_TIME
         news = position.take(now, gap, moving, overdue)
         if not (position.frozen or position.bad):
             self._expected, self._span = self._expected + rate * dt, self._span + dt
@@ -119,15 +119,13 @@ class Readings:
         """Name the signal that cannot be believed, and why; empty if there is none."""
         position, rate = self.position, self._rate
         if position.frozen and rate.held > 0.5 * _FREEZE_TIME:
-            return (f'lead_range and lead_range_rate: {position.problem(p, now)} m' if ranged
+            return (position.problem(p, now, 'lead_range and lead_range_rate:', 'm') if ranged
                     else 'detections: frozen')
-        if position.frozen:
-            return f'{"lead_range:" if ranged else "detections: x"} {position.problem(p, now)} m'
-        if position.bad and position.problem(p, now):
-            return "detections: bad readings of the lead's position"
+        if position.frozen or position.bad:
+            return position.problem(p, now, 'lead_range:' if ranged else 'detections: x', 'm')
         name = 'lead_range_rate:' if ranged else 'detections: vx'
         if self._contradicts:
             advice = 'check its sign and unit' if ranged else 'is it relative to the car?'
             return f'{name} contradicts the change of {"lead_range" if ranged else "x"}; {advice}'
         stuck = rate.frozen and now - rate.heard <= p.input_timeout  # with none, the range serves
-        return f'{name} {rate.problem(p, now)} m/s' if stuck else ''
+        return rate.problem(p, now, name, 'm/s') if stuck else ''

@@ -5,8 +5,12 @@ from __future__ import annotations
 from math import inf, isfinite, isnan, nan
 
 from carfollow_ros.control.command import Command, Terms
+from carfollow_ros.control.health.inputs import Clock
+from carfollow_ros.control.health.samples import Samples
 from carfollow_ros.control.paper.shaping import shaping, wrapper
 from carfollow_ros.control.parameters import Parameters
+from carfollow_ros.control.selection.lookout import Lookout
+from carfollow_ros.control.selection.selector import LIKELY, Lead
 
 # The first six of `Terms`, as a plain tuple, which is several times cheaper to make.
 PaperTerms = tuple[float, float, float, float, float, float]
@@ -54,20 +58,14 @@ def linear_terms(p: Parameters, gap: float, rate: float, speed: float) -> PaperT
 class PrintedLaw:
     """Steps either printed law on the last good sample of each input, with u = a_des + ki·∫S."""
 
-    def __init__(self, parameters: Parameters) -> None:
-        self.parameters = parameters
+    def __init__(self, parameters: Parameters, lookout: Lookout) -> None:
+        self.parameters, self._lookout, self._clock = parameters, lookout, Clock()
         self._gap = self._speed = self._time = nan
         self._rate = self._integral = self._surface = 0.0
 
     def pause(self) -> None:
         """Keep the time since the last step out of the integral."""
         self._surface = 0.0
-
-    def wish(self, gap: float, rate: float, speed: float) -> float:
-        """Return a_des for one lead."""
-        evaluate = nonlinear_terms if self.parameters.law == 'paper' else linear_terms
-        _, _, _, feedback, _, feedforward = evaluate(self.parameters, gap, rate, speed)
-        return feedback + feedforward
 
     def step(self, time: float, lead_range: float | None, lead_range_rate: float | None,
              ego_speed: float | None) -> Command:
@@ -89,3 +87,23 @@ class PrintedLaw:
         self._time, self._surface = time, terms.surface
         return Command(terms.feedforward + terms.feedback + terms.integral,
                        'cruise' if self._gap == inf else 'follow', False, terms)
+
+    def step_objects(self, time: float, samples: Samples) -> Command:
+        """Step on the likely lead for which the law would command least, and put it in the terms."""
+        p, lookout, speed = self.parameters, self._lookout, samples.speed
+        dt = self._clock.elapsed(p, time, samples)
+        lookout.receive(p, samples)
+        speed = speed if speed is not None and isfinite(speed) else self._speed
+        if isnan(speed) or not lookout.has_seen:
+            return self.step(time, None, None, speed)
+        evaluate = nonlinear_terms if p.law == 'paper' else linear_terms
+        chosen: Lead | None = None
+        gap, lead_speed, least = inf, speed, inf
+        for lead in lookout.look(p, self._clock.now, speed, speed * dt, samples).leads:
+            its_gap, its_speed = lookout.measured(lead, speed)
+            _, _, _, feedback, _, feedforward = evaluate(p, its_gap, its_speed - speed, speed)
+            if feedback + feedforward < least and lead.chance >= LIKELY:
+                chosen, gap, lead_speed, least = lead, its_gap, its_speed, feedback + feedforward
+        command = self.step(time, gap, lead_speed - speed, speed)
+        return command if chosen is None else command._replace(terms=command.terms._replace(
+            tracked_range=gap, tracked_speed=lead_speed, target=chosen.number))

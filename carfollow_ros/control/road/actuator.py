@@ -16,7 +16,7 @@ _MEMORY: Final = 0.95  # of the evidence is kept from one window to the next: ab
 _LARGE: Final = 0.15  # m/s²; no change weighs more, or one hard stop would set the gain
 _EXPLAINED: Final = 0.4  # the least share of the car's changes that the commands must explain
 _TOLERANCE: Final = 0.2  # a fit this near to one is one: a slightly misjudged lag gives as much
-_PACE: Final = 0.15  # of the way to a perfect fit is gone in one window
+_PACE: Final = 0.25  # of the way to a perfect fit is gone in one window
 
 
 class Actuator:
@@ -38,10 +38,7 @@ class Actuator:
         while self._due and self._due[0] <= now + 0.5 * dt:
             self._due.pop(0)
             self.acting = self._efforts.pop(0)
-        self.highest = max(self.acting, self.effort)
-        for effort in self._efforts:
-            if effort > self.highest:
-                self.highest = effort
+        self.highest = max(self.acting, self.effort, *self._efforts)
 
 
 class Slope:
@@ -75,8 +72,8 @@ class Slope:
             self._test_obedience(p, dt, speed - self._withdrawn_at, backwards)
         elif learn and dt and not isnan(error):
             if not speed:  # a car that stands is held back by at least what pushes it
-                self.disturbance = min(self.disturbance, max(-effort, -p.max_disturbance))
-            self._time = 0.0 if backwards else self._time + 0.5 * dt * (speed > 0.0)
+                self.disturbance += min(-effort - self.disturbance, 0.0) * dt / (0.5 * _HASTE + dt)
+            self._time = 0.0 if backwards else self._time + dt * (speed > 0.0)
             share = dt / (dt + min(_HASTE + self._time, p.observer_time))
             self._error = -error * (1.0 - share) * (1.0 - share)
             self.disturbance += share * share / dt * error

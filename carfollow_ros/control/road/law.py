@@ -19,7 +19,7 @@ from carfollow_ros.control.road.ego import Car, Ego
 from carfollow_ros.control.road.modes import DRIVE_OFF, EMERGENCY, FAULT, HOLD, STOP, BlindSpot
 from carfollow_ros.control.road.shaper import Shaper, ordinary_limits
 from carfollow_ros.control.selection.lookout import Lookout
-from carfollow_ros.control.selection.selector import View
+from carfollow_ros.control.selection.selector import LIKELY, View
 
 _LONGEST_STEP: Final = 0.25  # s that one step may move the command for, however far time jumped
 _ROLLBACK: Final = 0.15  # of the standstill gap; a slow vehicle's start on 20 % takes two thirds
@@ -96,7 +96,7 @@ class RoadLaw:
         # A lead sets the pace even while `ordinary_acceleration` is what limits it.
         paces = demand.lead is not None and demand.printed[1] < p.set_speed - p.slackness
         mode = EMERGENCY if danger or alarmed else modes.next_mode(
-            p, self._mode, car.speed, demand.stand or bool(reason),
+            p, self._mode, car, demand.stand or bool(reason),
             inf if paces else cruise - demand.wish)
         wish = self._wish(p, car, mode, view, health, min(cruise, demand.wish), hidden)
         if alarmed:
@@ -132,7 +132,7 @@ class RoadLaw:
             return 'the lead vanished close ahead; resume if the way is clear'
         if car.stalled:
             return 'ego_speed does not answer the throttle'
-        if view.nearest is None and not view.unsure and p.when_no_lead == 'stop':
+        if p.when_no_lead == 'stop' and all(lead.chance < LIKELY for lead in view.leads):
             return 'no lead, and when_no_lead is stop'
         if not p.set_speed and car.speed < p.stop_speed:
             return 'set_speed is zero'
@@ -159,9 +159,10 @@ class RoadLaw:
             lowest = min(lowest, max(self._shaper.target, 0.0))
         if mode == DRIVE_OFF:
             lowest = min(lowest, p.drive_off_acceleration)
-        if car.at_rest:  # on a climb, slowing on from rest would be reversing
-            return max(lowest, 0.0) - comfort.HOLD_GAIN * (car.speed if lowest < 0 else 2*min(car.speed, 0.0))
-        return lowest
+        if car.rolled_back:
+            return max(lowest, 0.0) - 2.0 * comfort.HOLD_GAIN * car.speed
+        # On a climb, slowing on from rest would be reversing.
+        return max(lowest, -comfort.HOLD_GAIN * car.speed) if car.at_rest else lowest
 
 
 def _reason_to_slow(demand: Demand, cruise: float, health: Verdict) -> str:

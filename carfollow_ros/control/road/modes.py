@@ -7,7 +7,8 @@ from typing import Final
 
 from carfollow_ros.control.health.inputs import AT_REST, Verdict
 from carfollow_ros.control.parameters import Parameters
-from carfollow_ros.control.selection.selector import Lead, View
+from carfollow_ros.control.road.ego import Car
+from carfollow_ros.control.selection.selector import LIKELY, Lead, View
 
 CRUISE: Final = 'cruise'
 FOLLOW: Final = 'follow'
@@ -47,15 +48,16 @@ def must_stand(p: Parameters, mode: str, speed: float, lead: Lead, desired_speed
     return lead.speed < AT_REST * unit and not creeps and desired_speed < unit
 
 
-def next_mode(p: Parameters, mode: str, speed: float, stand: bool, lead_advantage: float) -> str:
+def next_mode(p: Parameters, mode: str, car: Car, stand: bool, lead_advantage: float) -> str:
     """Return the mode, short of an emergency or a fault.
 
     `lead_advantage` is by how much the lead asks for less acceleration than cruising does.
     """
     if stand:
-        stays = speed < (UNDER_WAY if mode == HOLD else AT_REST) * p.stop_speed
-        return HOLD if stays else STOP
-    if mode == HOLD or (mode == DRIVE_OFF and speed < min(2.0 * p.stop_speed, p.set_speed / 2.0)):
+        # On a climb the brakes must be on their way before the car stands.
+        speed = car.speed + min(car.disturbance, 0.0) * p.actuator_delay
+        return HOLD if speed < (UNDER_WAY if mode == HOLD else AT_REST) * p.stop_speed else STOP
+    if mode == HOLD or (mode == DRIVE_OFF and car.speed < min(2.0 * p.stop_speed, p.set_speed / 2.0)):
         return DRIVE_OFF
     return FOLLOW if lead_advantage > (-_LABEL_BAND if mode == FOLLOW else _LABEL_BAND) else CRUISE
 
@@ -74,8 +76,9 @@ class BlindSpot:
         self._unseen += dt
         self._too_close = self._too_close + dt if health.too_close else 0.0
         seen, passed = view.nearest, not self._blocked or self._gap < -p.standstill_gap
-        if (speed > p.low_speed and passed) or (view.left and self._number in view.left):
-            self._blocked, self._gap = False, inf
+        own = view.answers.get(self._number)
+        if (speed > p.low_speed and passed) or (own and own.chance < LIKELY):  # or seen to leave
+            self._blocked, self._gap, self._number = False, inf, nan
         elif self._too_close > p.confirm_time:
             self._blocked, self._gap, self._unseen = True, min(self._gap, p.standstill_gap), 0.0
         elif seen and seen.confirmed and not health.fault and self._accounts_for_it(p, seen):
@@ -86,7 +89,7 @@ class BlindSpot:
             real = seen.age >= p.trust_time or speed < p.stop_speed or self._gap < inf
             self._gap = seen.gap if real and not leaving and seen.gap < p.blind_range else inf
             self._blocked, self._number, self._unseen = False, seen.number, 0.0
-        elif self._gap < inf and all(lead.number != self._number for lead in view.leads):
+        elif self._gap < inf and own is None:
             self._blocked = True
         return self._gap if self._blocked else inf
 

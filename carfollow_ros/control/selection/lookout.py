@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from math import cos, inf, isnan
+from operator import attrgetter
 from typing import NamedTuple
 
 from carfollow_ros.control.health.samples import Samples, Sighting
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.control.selection.path import Path
-from carfollow_ros.control.selection.selector import Lead, Selector, View
+from carfollow_ros.control.selection.selector import Lead, View, select
 from carfollow_ros.control.tracking.tracker import MOST_OBJECTS, Tracker
 
 
@@ -34,7 +35,8 @@ class Lookout:
 
     def __init__(self, p: Parameters) -> None:
         self.dropped = 0  # detections, so far
-        self._tracker, self._path, self._selector = Tracker(p), Path(), Selector()
+        self.has_seen = False  # a usable list has come
+        self._tracker, self._path = Tracker(p), Path()
         self._pending: Samples | None = None  # the last list, until it is used
         self._view, self._now = View(), 0.0
 
@@ -43,12 +45,13 @@ class Lookout:
         if samples.path is not None:
             self._path.follow(p, samples.path)
         if samples.sightings is not None:
-            self._pending = samples
+            self._pending, self.has_seen = samples, True
         if samples.unplaced and not samples.unplaced[0].ranged:
             self.dropped += len(samples.unplaced)
 
-    def look(self, p: Parameters, now: float, speed: float, travel: float, samples: Samples) -> View:
-        """Return the road ahead. The car's speed and its last step's travel are as of the reading."""
+    def look(self, p: Parameters, now: float, speed: float, travel: float,
+             samples: Samples) -> View:
+        """Return the road ahead. The car's speed and this step's travel are as of the reading."""
         tracker, path, pending = self._tracker, self._path, self._pending
         dt, self._now, self._pending = now - self._now, now, None
         path.move(p, dt, speed, samples.yaw_rate)
@@ -57,7 +60,7 @@ class Lookout:
             tracker.take(p, self._sorted(pending.sightings), pending.unplaced)
         if samples.sightings is None and not (isnan(samples.rate) or samples.unplaced):
             tracker.take_rate(p, samples.rate)
-        self._view = self._selector.select(p, now, dt, speed, tracker.tracks, path)
+        self._view = select(p, now, dt, speed, tracker.tracks, path, self._view)
         return self._view
 
     def _sorted(self, sightings: list[Sighting]) -> list[Sighting]:
@@ -65,7 +68,7 @@ class Lookout:
         if len(sightings) > MOST_OBJECTS:
             self.dropped += len(sightings) - MOST_OBJECTS
             sightings = sorted(sightings, key=self._remoteness)[:MOST_OBJECTS]
-        return sorted(sightings, key=_x) if len(sightings) > 1 else sightings
+        return sorted(sightings, key=attrgetter('x')) if len(sightings) > 1 else sightings
 
     def _remoteness(self, seen: Sighting) -> float:
         along, side, _ = self._path.place(seen.x, seen.y)
@@ -88,7 +91,3 @@ class Lookout:
                   if not t.seen.ranged and (t.number in heeded or not t.missed)}
         length = max([4.0 * p.standstill_gap, *[thing.x for thing in things.values()]])
         return Scene(self._path.points(length), list(things.values()), things.get(target))
-
-
-def _x(seen: Sighting) -> float:
-    return seen.x

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from bisect import bisect_left
-from math import atan2, cos, hypot, inf, isnan, sin, sqrt
+from math import atan2, cos, hypot, inf, isnan, pi, sin, sqrt
 from typing import Final
 
 from carfollow_ros.control.parameters import Parameters
@@ -14,6 +14,7 @@ _ROAD_TIME: Final = 2.0  # s; a turn that lasts this long is the road's. Doubt f
 _BEND_DOUBT: Final = 0.08  # m/s² sideways by which even a steady road may bend otherwise ahead
 _CHANGE_DOUBT: Final = 3.0  # times a recent change of curvature may be still to come, either way
 _MOST_DOUBT: Final = 0.02  # 1/m of that, so that what is near counts even after a sharp turn
+_CHORDS: Final = 16  # to a quarter turn stay within 0.2 % of its radius
 _PLAN_LIFE: Final = 3.0  # s of driving for which dead reckoning keeps a given path in place
 
 # A point's distance along the path and its offset to the left (m), and the angle between the
@@ -33,6 +34,12 @@ def point_on_circle(curvature: float, along: float) -> tuple[float, float]:
     """Return the (x, y) of that circle at a distance along it."""
     angle = curvature * along
     return (sin(angle) / curvature, (1.0 - cos(angle)) / curvature) if angle else (along, 0.0)
+
+
+def arc(curvature: float, length: float) -> list[tuple[float, float]]:
+    """Return points of that circle for `length` metres, and at most a quarter turn."""
+    length = min(length, 0.5 * pi / abs(curvature)) if curvature else length
+    return [point_on_circle(curvature, length * index / _CHORDS) for index in range(_CHORDS + 1)]
 
 
 class Path:
@@ -93,7 +100,7 @@ class Path:
     def place(self, ahead: float, left: float) -> Place:
         """Place a point that is given in the car's axes."""
         if len(self._plan) < 2:
-            return place_on_circle(self._curvature(), ahead, left)
+            return place_on_circle(self._turn, ahead, left)
         c, s, lengths = cos(self._heading), sin(self._heading), self._lengths
         x, y = self._x + c * ahead - s * left, self._y + s * ahead + c * left
         along = hypot(x, y) if ahead > -abs(left) else 0.0
@@ -122,11 +129,4 @@ class Path:
             c, s = cos(self._heading), sin(self._heading)
             return [(c * (x - self._x) + s * (y - self._y), c * (y - self._y) - s * (x - self._x))
                     for x, y in self._plan]
-        curvature = self._curvature()
-        length = min(length, 3.0 / abs(curvature)) if curvature else length
-        return [point_on_circle(curvature, length * index / 30.0) for index in range(31)]
-
-    def _curvature(self) -> float:
-        """Most roads are straight, so a turn within the gyro's noise is shrunk."""
-        squared = (self._turn * self._speed) ** 2
-        return self._turn * squared / (squared + _YAW_NOISE * _YAW_NOISE)
+        return arc(self._turn, length)

@@ -16,9 +16,7 @@ STRIDE: Final = 0.45  # m, the most between the two legs of one person
 _LEG: Final = 0.08  # m; an ankle, which has two returns only where beams are half this apart
 _ROUGHNESS: Final = 0.05  # m between neighbouring returns of one surface, from noise alone
 _SLANT: Final = 3.0  # beam spacings between the same, on a surface that is turned by 70°
-_LONGEST_TURN: Final = 0.5 * pi  # rad; no turn is taken to last longer
 _MOST_FOUND: Final = 3  # objects; a lead, and what it may uncover
-_PATH_STEPS: Final = 16  # chords to a quarter turn stay within 0.2 % of its radius
 _THIN_HITS: Final = 4  # scans; chance seldom lines up this many stray returns
 _MOST_LONE: Final = 16  # lone returns remembered, so that rain stays cheap
 
@@ -30,13 +28,7 @@ class Corridor:
         tightest = 1.0 / p.vehicle_width  # any tighter, and the inner edge folds over
         self.curvature = min(max(curvature, -tightest), tightest) if abs(curvature) > 0.0 else 0.0
         self.half_width = (0.5 + MARGIN) * p.vehicle_width
-        self.length = _LONGEST_TURN / abs(self.curvature) if self.curvature else inf
-
-    def path(self, length: float) -> list[tuple[float, float]]:
-        """Return the first `length` metres of the middle line."""
-        steps = _PATH_STEPS if self.curvature else 1
-        return [point_on_circle(self.curvature, min(length, self.length) * index / steps)
-                for index in range(steps + 1)]
+        self.length = 0.5 * pi / abs(self.curvature) if self.curvature else inf  # a quarter turn
 
 
 class _Lone:

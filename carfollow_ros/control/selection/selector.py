@@ -46,81 +46,67 @@ class View:
     def __init__(self) -> None:
         self.leads: list[Lead] = []  # the sure ones, and the perhapses
         self.nearest: Lead | None = None  # of the likely ones in sight
-        self.left: list[float] = []  # the numbers of those that have just left the way
+        self.answers: dict[float, Lead] = {}  # every object that was weighed, by its number
         self.unsure = False  # something in the way is lost, has just left, or is too new to judge
         self.problem = ''  # of the readings of an object that matters
 
 
-class Selector:
-    """Asks the question of every track, and remembers its last answers."""
-
-    def __init__(self) -> None:
-        self._last: dict[float, Lead] = {}
-
-    def select(self, p: Parameters, now: float, dt: float, speed: float, tracks: list[Track],
-               path: Path) -> View:
-        """Return the road ahead of a car with that speed."""
-        view, last, self._last = View(), self._last, {}
-        frozen = bool(tracks)  # if all in sight are, a clear way is old news too
-        for track in tracks:
-            lead, before = Lead(track), last.get(track.number)
-            if not track.seen.ranged:
-                _weigh(p, dt, speed, track, path, lead, before)
-            frozen = frozen and (track.readings.position.frozen or track.missed)
-            if track.confirmed or (track.age == inf and track.has_speed):
-                lead.refuted = (tracks[0].seen.ranged and not tracks[0].missed
-                                and tracks[0].ahead.gap > lead.gap)
-                lead.sure_at = now if lead.chance >= 1.0 else before.sure_at if before else -inf
-                self._last[lead.number] = lead
-                _note(p, now, view, lead, before, track.problem)
-            elif lead.chance >= LIKELY and not track.missed:
-                near = lead.gap < 2.0 * p.standstill_gap + p.time_headway * speed
-                view.unsure = view.unsure or near or track.seen.ranged
-        if frozen and not (view.problem or tracks[0].missed):
-            view.problem = tracks[0].problem
-        return view
-
-
-def _note(p: Parameters, now: float, view: View, lead: Lead, before: Lead | None,
-          problem: str) -> None:
-    just_left = lead.chance < LIKELY and now - lead.sure_at < p.trust_time  # maybe into a bend
-    if lead.chance >= POSSIBLE or just_left:
-        view.leads.append(lead)
-    if lead.chance < LIKELY:
-        if before and before.chance >= LIKELY:
-            view.left.append(lead.number)
-        view.unsure = view.unsure or just_left
-        return
-    view.problem, view.unsure = view.problem or problem, view.unsure or lead.missed
-    if not lead.missed and (view.nearest is None or lead.gap < view.nearest.gap):
-        view.nearest = lead
+def select(p: Parameters, now: float, dt: float, speed: float, tracks: list[Track], path: Path,
+           last: View) -> View:
+    """Ask the question of every track, for a car with that speed, given the last step's answers."""
+    view, frozen = View(), bool(tracks)
+    for track in tracks:
+        lead, before = Lead(track), last.answers.get(track.number)
+        frozen = frozen and (track.readings.position.frozen or track.missed)
+        if not track.seen.ranged:
+            _weigh(p, dt, speed, track, path, lead, before)
+        elif track.missed:
+            lead.refuted = not tracks[0].missed and tracks[0].ahead.gap > lead.gap
+        if not (track.confirmed or (track.age == inf and track.has_speed)):
+            near = track.seen.ranged or lead.gap < 2.0 * p.standstill_gap + p.time_headway * speed
+            view.unsure = view.unsure or (near and lead.chance >= LIKELY and not track.missed)
+            continue
+        lead.sure_at = now if lead.chance >= 1.0 else before.sure_at if before else -inf
+        view.answers[lead.number] = lead
+        if lead.chance >= LIKELY:
+            view.leads.append(lead)
+            view.problem, view.unsure = view.problem or track.problem, view.unsure or lead.missed
+            if not lead.missed and (view.nearest is None or lead.gap < view.nearest.gap):
+                view.nearest = lead
+        elif now - lead.sure_at < p.trust_time and lead.gap:  # just gone, maybe only into a bend
+            view.leads.append(lead)
+            view.unsure = True
+        elif lead.chance >= POSSIBLE:
+            view.leads.append(lead)
+    if frozen and not (view.problem or tracks[0].missed):  # then a clear way is old news too
+        view.problem = tracks[0].problem
+    return view
 
 
 def _weigh(p: Parameters, dt: float, ego_speed: float, track: Track, path: Path, lead: Lead,
            before: Lead | None) -> None:
-    """Place a lead on the path. Its chance is the share of its possible places that are in the way."""
+    """Place a lead on the path, and work out its chance of being in the way."""
     along, side, angle = path.place(track.ahead.gap, track.side.y)
-    lead.gap = max(along, 0.0)
+    was, usual = (before.chance, before.usual_side) if before else (0.0, side)
+    lead.gap, lead.usual_side = max(along, 0.0), usual + (side - usual) * dt / (_USUAL_TIME + dt)
     lead.speed = track.ahead.speed * cos(angle) + track.side.speed * sin(angle)
     lead.pace += lead.speed - track.ahead.speed
-    lead.usual_side = side + (before.usual_side - side) / (1.0 + dt / _USUAL_TIME) if before else side
-    was = before.chance if before else 0.0
     half = 0.5 * track.width(p) + (0.5 + MARGIN + _STICKY * (was >= 1.0)) * p.vehicle_width
-    drift = _drift(p, track, path, angle, abs(side - lead.usual_side))
+    drift = _drift(p, track, path, angle, abs(side - usual))
     foreseen, otherwise = _places(p, lead, side, drift, ego_speed - lead.speed, track.width(p))
     doubt = sqrt(track.side.variance) + path.doubt(p, along)
-    lead.chance = ((1.0 - _YIELDING) * _overlap(foreseen, doubt, half)
-                   + _YIELDING * _overlap(otherwise, doubt, half))
+    chance = _overlap(foreseen, doubt, half)
+    lead.chance = chance + _YIELDING * (_overlap(otherwise, doubt, half) - chance)
     lead.squarely = max(abs(foreseen), abs(otherwise)) < 0.5 * half
-    # Doubt alone does not take away a sure lead, nor one in whose tracks we have been driving.
-    followed = lead.speed > 0.5 * ego_speed and abs(lead.usual_side) < half and lead.age > _USUAL_TIME
     if abs(foreseen) < half:
+        # Doubt alone rules nothing out, least of all a sure lead or one in whose tracks we drive.
+        followed = lead.speed > 0.5 * ego_speed and abs(usual) < half and lead.age > _USUAL_TIME
         lead.chance = 1.0 if was >= 1.0 or followed else max(lead.chance, 0.5 * (POSSIBLE + LIKELY))
-    if along < (-p.target_jump if was >= LIKELY else 0.0):  # alongside, braking does not help
-        lead.chance, lead.squarely = 0.0, False
     if track.readings.position.frozen or track.readings.position.bad:
         lead.chance = max(lead.chance, was)  # only a good reading shows that it has left
-    elif track.missed:  # or that it has come in
+    elif along < (-p.target_jump if was >= LIKELY else 0.0):  # alongside, braking does not help
+        lead.chance, lead.squarely = 0.0, False
+    elif track.missed:  # nor does a guess show that it has come in
         lead.chance, lead.squarely = min(lead.chance, was), lead.squarely and was > 0.0
 
 

@@ -28,10 +28,10 @@ class Tracker:
         dt, longest = now - self._sensor.now, p.dropout_time + p.input_timeout
         self._sensor.now, self._sensor.speed = now, speed
         self._first = self._first or dt > longest
-        self.tracks = [track for track in self.tracks
-                       if min(track.unseen, track.ahead.since_rate) + dt <= longest]
-        for track in self.tracks:
+        for track in list(self.tracks):
             track.predict(p, dt, travel, turn)
+            if track.unseen > longest and track.ahead.since_rate > longest:
+                self.tracks.remove(track)
 
     def take_rate(self, p: Parameters, rate: float) -> None:
         """Take a range rate that came apart from its range. It is of what was ranged last."""
