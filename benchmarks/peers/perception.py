@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from math import inf
+from math import inf, nan
 from typing import Any, NamedTuple
 
 from carfollow_ros import Command
+from carfollow_ros.control.health.inputs import Clock
+from carfollow_ros.control.health.samples import from_range
 from carfollow_ros.control.parameters import resolve
-from carfollow_ros.control.road.actuator import Actuator
-from carfollow_ros.control.road.health import Clock
-from carfollow_ros.control.road.tracking import Tracker
+from carfollow_ros.control.road.ego import Ego
+from carfollow_ros.control.selection.lookout import Lookout
 
 
 class Lead(NamedTuple):
@@ -23,24 +24,23 @@ class Peer:
 
     def __init__(self, **values: Any) -> None:
         self.p = resolve({**values, 'law': 'road'})
-        self.actuator, self._clock, self._tracker = Actuator(), Clock(), Tracker()
-        self._speed = self._command = 0.0
+        self.ego, self._clock, self._lookout = Ego(self.p), Clock(), Lookout()
+        self._command = 0.0
 
     def wish(self, dt: float, speed: float, leads: list[Lead]) -> float:
         raise NotImplementedError
 
     def step(self, time: float, gap: float | None, rate: float | None,
              speed: float | None) -> Command:
-        p, actuator, dt = self.p, self.actuator, self._clock.elapsed(time)
-        self._speed = speed = self._speed if speed is None else speed
-        actuator.advance(p, dt, self._command)
-        actuator.observe(p, speed, learn=speed > 0.1)
-        late = actuator.acceleration * p.sensor_latency if speed else 0.0
-        self._tracker.step(p, dt, (speed - late) * dt, speed - late, gap, rate)
-        leads = [Lead(t.gap + (t.speed - speed) * p.sensor_latency, max(t.speed, 0.0),
-                      t.acceleration)
-                 for t in self._tracker.targets if t.confirmed]
-        wish = self.wish(dt, speed, leads) - actuator.disturbance
+        p, clock, samples = self.p, self._clock, from_range(gap, rate, speed)
+        dt = clock.elapsed(p, time, samples)
+        self.ego.advance(p, clock.now, dt, self._command)
+        car = self.ego.update(p, dt, nan if speed is None else speed, not self.ego.car.at_rest)
+        self._lookout.receive(p, samples)
+        view = self._lookout.look(p, clock.now, car.sensed_speed, car.sensed_speed * dt, samples)
+        leads = [Lead(t.gap + (t.speed - car.speed) * p.sensor_latency, max(t.speed, 0.0),
+                      t.acceleration) for t in view.leads]
+        wish = self.wish(dt, car.speed, leads) - car.disturbance
         self._command = min(max(wish, p.min_acceleration), p.max_acceleration)
         return Command(self._command, 'follow', False)
 

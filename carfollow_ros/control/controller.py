@@ -73,7 +73,7 @@ class Controller:
 
     def reset(self) -> None:
         """Forget everything seen so far; keep the parameters."""
-        p, self._lookout, self._target = self._parameters, Lookout(self._parameters), nan
+        p, self._lookout, self._target = self._parameters, Lookout(), nan
         self._law: RoadLaw | PrintedLaw = (
             RoadLaw(p, self._lookout) if p.law == 'road' else PrintedLaw(p, self._lookout))
 

@@ -89,7 +89,7 @@ class PrintedLaw:
                        'cruise' if self._gap == inf else 'follow', False, terms)
 
     def step_objects(self, time: float, samples: Samples) -> Command:
-        """Step on the likely lead for which the law would command least, and put it in the terms."""
+        """Step on the likely lead for which the law would command least; the terms name it."""
         p, lookout, speed = self.parameters, self._lookout, samples.speed
         dt = self._clock.elapsed(p, time, samples)
         lookout.receive(p, samples)

@@ -122,7 +122,7 @@ class Gain:
             self._means, self._time, self._travel, self._asked_travel = [last, mean], 0.0, 0.0, 0.0
 
     def _fit(self, got: float, asked: float) -> None:
-        """Take a change of each acceleration, and move towards the fit, the faster the better it is."""
+        """Take a change of each acceleration. Move towards the fit, the faster the better it is."""
         if isnan(got):
             return
         weight = (_LARGE / max(abs(got), abs(asked), _LARGE)) ** 2
@@ -130,7 +130,7 @@ class Gain:
         self._asked_squared = _MEMORY * self._asked_squared + weight * asked * asked
         self._product = _MEMORY * self._product + weight * got * asked
         faint = 0.5 * _LARGE * _LARGE  # sums this small may be the noise of the speed
-        explained = self._product ** 2 / ((self._got_squared + faint) * (self._asked_squared + faint))
+        explained = self._product ** 2 / (self._got_squared + faint) / (self._asked_squared + faint)
         if self._product > 0.0 and explained > _EXPLAINED:
             fitted = min(max(self._product / self._asked_squared, LOWEST), 1.0 / LOWEST)
             trust = (explained - _EXPLAINED) / (1.0 - _EXPLAINED)

@@ -1,4 +1,4 @@
-"""Ask comfort and the guard about every lead, keep the most pressing answers, and raise the alarm."""
+"""Ask comfort and the guard about every lead, keep the most pressing answers, raise the alarm."""
 
 from __future__ import annotations
 
@@ -70,7 +70,7 @@ def weigh(p: Parameters, car: Car, view: View, mode: str, moment: float, ordinar
 
 
 def _braking_in_doubt(p: Parameters, lead: Lead, ahead: Outlook, vanished: bool) -> float:
-    """Return the most braking for a lead that may not be in the way, or is distant and may be a ghost.
+    """Return the most braking for a perhaps, or for a distant lead that may be a ghost.
 
     It is coasting, for as long as the guard says that an ordinary stop can follow.
     """
@@ -81,11 +81,12 @@ def _braking_in_doubt(p: Parameters, lead: Lead, ahead: Outlook, vanished: bool)
             return inf
         wait += max(p.trust_time - lead.age, p.confirm_time if vanished else 0.0)
         spare = p.time_headway * max(ahead.speed, ahead.lead_speed)
-    return p.coast_braking + _WAIT_GAIN * max(guard.need_after(p, ahead, wait, spare) - allowed, 0.0)
+    excess = guard.need_after(p, ahead, wait, spare) - allowed
+    return p.coast_braking + _WAIT_GAIN * max(excess, 0.0)
 
 
 class Alarm:
-    """Is this an emergency? One waits for its evidence while there is time, and ends with its cause."""
+    """An emergency waits for its evidence while there is time, and ends with its cause."""
 
     def __init__(self) -> None:
         self._raised = False

@@ -56,7 +56,8 @@ class Ego:
             slope.observe(p, sample, self._speed, before.gain * acting, learn)
             self._speed = self._sample = sample
         speed = self._speed if isnan(sample) else sample
-        self._gain.take(dt, speed if learn and speed > p.stop_speed and not disobeyed else nan, acting)
+        obeys = learn and speed > p.stop_speed and not disobeyed
+        self._gain.take(dt, speed if obeys else nan, acting)
         gain = self._gain.value if p.max_disturbance else 1.0
         slope.disturbance -= (gain - before.gain) * acting  # what the gain now accounts for
         self.car = car = Car(p, speed, gain, self._actuator, slope.disturbance)

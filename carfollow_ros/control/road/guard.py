@@ -89,12 +89,13 @@ def _far(p: Parameters, car: Car, lead: Lead, moment: float) -> bool:
 
     The lead is taken to brake at least as hard as the car, so the gap is least at the end.
     """
-    time, full = p.sensor_latency + p.actuator_delay + moment + p.actuator_lag, _full_braking(p, car)
+    full = _full_braking(p, car)
+    time = p.sensor_latency + p.actuator_delay + moment + p.actuator_lag
     fastest = abs(car.speed) + (p.max_acceleration * car.gain + abs(car.disturbance)) * time
     stop = fastest * (time + fastest / (2.0 * full))
     lead_stop = lead.speed * lead.speed / (2.0 * max(-lead.acceleration, full))
-    return stop + p.gap_epsilon < lead.gap + (lead_stop if lead.speed >= 0.0 else lead.speed * (
-        time + fastest / full))
+    approach = lead.speed * (time + fastest / full)  # of one that comes towards us
+    return stop + p.gap_epsilon < lead.gap + (approach if approach < 0.0 else lead_stop)
 
 
 def _gap_lost(p: Parameters, car: Car, lead: Lead, lead_braking: float, moment: float,

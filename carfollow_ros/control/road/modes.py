@@ -57,7 +57,7 @@ def next_mode(p: Parameters, mode: str, car: Car, stand: bool, lead_advantage: f
         # On a climb the brakes must be on their way before the car stands.
         speed = car.speed + min(car.disturbance, 0.0) * p.actuator_delay
         return HOLD if speed < (UNDER_WAY if mode == HOLD else AT_REST) * p.stop_speed else STOP
-    if mode == HOLD or (mode == DRIVE_OFF and car.speed < min(2.0 * p.stop_speed, p.set_speed / 2.0)):
+    if mode == HOLD or (mode == DRIVE_OFF and car.speed < min(2 * p.stop_speed, p.set_speed / 2)):
         return DRIVE_OFF
     return FOLLOW if lead_advantage > (-_LABEL_BAND if mode == FOLLOW else _LABEL_BAND) else CRUISE
 

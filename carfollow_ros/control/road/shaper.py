@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from math import inf
 from typing import Final
 
 from carfollow_ros.control.parameters import Parameters
@@ -23,7 +24,7 @@ def ordinary_limits(p: Parameters, speed: float) -> tuple[float, float]:
 
 def command_for(p: Parameters, car: Car, effort: float, dt: float) -> float:
     """Return the command that reaches an effort with `response_time` for a lag."""
-    boost = max(p.actuator_lag / max(p.response_time, dt) - 1.0, 0.0)
+    boost = clamp(p.actuator_lag / max(p.response_time, dt), 1.0, inf) - 1.0
     return (effort + boost * (effort - car.effort)) / car.gain
 
 
@@ -78,22 +79,17 @@ class Shaper:
         unfelt = car.rolled_back > 0.0 or (car.at_rest and car.effort < climb)
         if unfelt and dt:
             self.target = wish if car.rolled_back else max(self.target, min(wish, 0.0))
-        if mode != EMERGENCY:
-            wish = max(wish, -braking)
-            if self.target < -braking:  # an emergency has ended, and its braking with it
-                self.target = max(-braking, min(car.effort + car.disturbance, wish))
-        self._smooth(p, dt, wish, jerk)
-        command = command_for(p, car, self.target - car.disturbance, dt)
-        if wish < -p.coast_braking:  # no throttle just to shed braking sooner
-            command = min(command, climb / car.gain)
-        if not unfelt:
-            command = min(command, (p.ordinary_acceleration + climb) / car.gain)
-        last, slew = self.command, _SLEW * (_RELEASE * jerk if unfelt else jerk) * dt
-        deepest = (-braking - max(car.disturbance, 0.0)) / car.gain
-        if mode != EMERGENCY:
-            command = max(command, last - slew, deepest)
+        if mode != EMERGENCY and self.target < -braking:  # one has ended, and its braking with it
+            self.target = max(-braking, min(car.effort + car.disturbance, wish))
+        self._smooth(p, dt, wish if mode == EMERGENCY else clamp(wish, -braking, inf), jerk)
+        # No throttle just to shed braking sooner.
+        most = inf if unfelt else climb + p.ordinary_acceleration * (wish >= -p.coast_braking)
+        deepest = (-braking - car.disturbance - climb) / car.gain
+        command = clamp(command_for(p, car, self.target - car.disturbance, dt),
+                        -inf if mode == EMERGENCY else deepest, most / car.gain)
         # What went beyond ordinary braking is soon given back.
-        return min(command, last + (_SLEW * slew if last < deepest else slew))
+        slew = _SLEW * jerk * dt * (_SLEW if self.command < deepest else _RELEASE if unfelt else 1)
+        return clamp(command, self.command - slew, self.command + slew)
 
     def blind(self, p: Parameters, dt: float, car: Car, wish: float, emergency: bool,
               ceiling: float) -> float:

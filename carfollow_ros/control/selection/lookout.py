@@ -33,10 +33,10 @@ class Scene(NamedTuple):
 class Lookout:
     """Give it every step's samples with `receive`, and `look` once the car's speed is known."""
 
-    def __init__(self, p: Parameters) -> None:
+    def __init__(self) -> None:
         self.dropped = 0  # detections, so far
         self.has_seen = False  # a usable list has come
-        self._tracker, self._path = Tracker(p), Path()
+        self._tracker, self._path = Tracker(), Path()
         self._pending: Samples | None = None  # the last list, until it is used
         self._view, self._now = View(), 0.0
 

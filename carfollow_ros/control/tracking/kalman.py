@@ -25,27 +25,26 @@ class Noise:
     """Measures how noisy and how coarse a sensor is, so that a poor one needs no tuning."""
 
     def __init__(self, guess: float) -> None:
-        self.variance = self._measured = guess  # to assume, if it is more than the configured one
+        self.factor = self._measured = guess  # its variance over the configured one; at least 1
         self._weight = 0.25  # a plain mean at first, so that a noisy sensor is soon known
-        self._plateau, self._step = inf, 0.0
+        self._least, self._plateau, self._step = 1.0, inf, inf
 
-    def observe(self, change: float, assumed: float) -> None:
-        """Take the change between two successive errors; an outlier counts as three deviations."""
-        sample = clamp(0.5 * change * change, 0.0, 9.0 * assumed)
+    def observe(self, change: float) -> None:
+        """Take the change between two errors, in configured deviations. Outliers count as three."""
+        sample = clamp(0.5 * change * change, 0.0, 9.0 * self.factor)
         self._measured += self._weight * (sample - self._measured)
-        if self._weight > _NOISE_WEIGHT:
-            self._weight /= 1.0 + self._weight
-        self.variance = max(self._measured, self._step * self._step / 12.0)  # or that of rounding
+        self._weight = clamp(self._weight / (1.0 + self._weight), _NOISE_WEIGHT, 1.0)
+        self.factor = clamp(self._measured, self._least, inf)
 
     def observe_repeat(self, value: float, largest_step: float) -> None:
         """Take a value that came twice running. Such plateaus lie a quantisation step apart."""
         step, self._plateau = abs(value - self._plateau), value
-        if 0.0 < step < (self._step or largest_step):
-            self._step = step
+        if 0.0 < step < min(self._step, largest_step):
+            self._step, self._least = step, max(step * step / 12.0, 1.0)  # of a uniform error
 
 
 class SideFilter:
-    """A constant-speed model across the car's heading: over the ground, and positive to the left."""
+    """A constant-speed model across the car's heading: over the ground, positive to the left."""
 
     def __init__(self, y: float, variance: float) -> None:
         self.y, self.variance = y, variance

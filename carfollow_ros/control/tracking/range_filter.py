@@ -45,8 +45,8 @@ class RangeFilter(Kalman):
         self._move(dt, ego_travel, lead_jerk)
 
     def take_range(self, p: Parameters, gap: float, noise: Noise, confirmed: bool) -> None:
-        """Correct with a range. Of two echoes of one thing, as bumper and axle, the nearer counts."""
-        variance = max(p.range_noise * p.range_noise, noise.variance)
+        """Correct with a range. Of one thing's two echoes, bumper and axle, the nearer counts."""
+        variance = p.range_noise * p.range_noise * noise.factor
         before, total = self.gap, self.gap_variance + variance
         has_rate = self.since_rate < p.input_timeout
         if confirmed and p.target_jump < abs(gap - before) > GATE * sqrt(total):
@@ -57,9 +57,9 @@ class RangeFilter(Kalman):
                 self.gap, self._bias = gap, 0.0
         error = gap - self.gap
         if confirmed:
-            noise.observe(error - self._range_error, variance)
+            noise.observe((error - self._range_error) / p.range_noise)
             if gap == self._range:
-                noise.observe_repeat(gap, p.target_jump)
+                noise.observe_repeat(gap / p.range_noise, p.target_jump / p.range_noise)
         self._range, self._range_error, self._since_range = gap, error, 0.0
         if has_rate:  # the rate gives the motion, and a range that disagrees must not disturb it
             self.gap += error * self.gap_variance / total
@@ -67,12 +67,13 @@ class RangeFilter(Kalman):
             self._gv = self._ga = 0.0
         else:
             self._note_onset(error / sqrt(total) if confirmed else 0.0)
-            self._correct(error, self.gap_variance + variance, self.gap_variance, self._gv, self._ga)
+            total = self.gap_variance + variance
+            self._correct(error, total, self.gap_variance, self._gv, self._ga)
         self._shown += self.gap - before
 
     def take_speed(self, p: Parameters, speed: float, noise: Noise, confirmed: bool) -> None:
         """Correct with the object's speed, which is the range rate plus the ego speed."""
-        variance = max(p.range_rate_noise * p.range_rate_noise, noise.variance)
+        variance = p.range_rate_noise * p.range_rate_noise * noise.factor
         if not self._is_possible(p, speed, GATE * sqrt(2.0 * variance)):
             if confirmed and not self._is_borne_out(p, speed - self.speed):
                 return
@@ -80,12 +81,13 @@ class RangeFilter(Kalman):
             self._bias = 0.0
         error, total = speed - self.speed, self.speed_variance + variance
         if confirmed:
-            noise.observe(error - self._rate_error, variance)
+            noise.observe((error - self._rate_error) / p.range_rate_noise)
         self._rate_error, self.since_rate, self._excess = error, 0.0, 0.0
         self._bias += _RATE_WEIGHT * (error / sqrt(total) - self._bias)
         if abs(self._bias) > _CALM_RATE:
             self._allow_for(_RATE_BOOST * (self._bias * self._bias - _CALM_RATE * _CALM_RATE), 0.0)
-        self._correct(error, self.speed_variance + variance, self._gv, self.speed_variance, self._va)
+        total = self.speed_variance + variance
+        self._correct(error, total, self._gv, self.speed_variance, self._va)
         self.pace = self.pace if confirmed else self.speed
         self._base = min(speed, self.speed)  # the estimate lags; so braking is never missed
 

@@ -26,15 +26,14 @@ _TIE: Final = 0.1  # the misfit that a matching identity makes up for
 class Sensor:
     """What all tracks share: where the sensor stood for its last reading, and its noise."""
 
-    def __init__(self, p: Parameters) -> None:
+    def __init__(self) -> None:
         self.now = self.speed = 0.0  # s; m/s of the car
-        self.range, self.rate = Noise(4.0 * p.range_noise * p.range_noise), Noise(0.0)
-        self.side = Noise(4.0)  # as a multiple of the least variance at each range
+        self.range, self.side, self.rate = Noise(4.0), Noise(4.0), Noise(1.0)  # cautious guesses
 
     def side_variance(self, p: Parameters, x: float) -> float:
         """Return the variance of a measured y at a range (m²)."""
         deviation = 0.25 * p.range_noise + _BEARING_NOISE * abs(x)
-        return deviation * deviation * max(self.side.variance, 1.0)
+        return deviation * deviation * self.side.factor
 
 
 class Track:
@@ -44,7 +43,7 @@ class Track:
                  first: bool) -> None:
         self.number, self.seen, self._sensor = number, seen, sensor
         self.ahead = RangeFilter(seen.x, sensor.speed, p.range_noise * p.range_noise)
-        self.ahead.gap_variance = max(self.ahead.gap_variance, sensor.range.variance)
+        self.ahead.gap_variance *= sensor.range.factor
         self.side = SideFilter(seen.y, sensor.side_variance(p, seen.x))
         self.readings, self.problem = Readings(sensor.now), ''
         self.age = inf if first else 0.0  # s from its first sighting to its last
@@ -77,10 +76,9 @@ class Track:
             self.seen, self.returned, self.missed = seen, self.returned or self.missed, False
             self._samples += 1
         if placed and not seen.ranged:
-            factor = max(sensor.side.variance, 1.0)
             change = self.side.take(seen.y, sensor.side_variance(p, seen.x))
             if self.confirmed:
-                sensor.side.observe(change * sqrt(factor), factor)
+                sensor.side.observe(change * sqrt(sensor.side.factor))
         self.take_rate(p, seen.vx)
 
     def take_rate(self, p: Parameters, rate: float) -> None:
@@ -103,9 +101,14 @@ class Track:
         if self.unseen > p.confirm_time:  # never count on an unseen lead to speed up
             self.ahead.acceleration = min(self.ahead.acceleration, 0.0)
 
+    def goes_on(self, p: Parameters, seen: Sighting) -> bool:
+        """Tell whether a range plainly continues this one, so that `misfit` need not be asked."""
+        return (seen.ranged and self.seen.ranged and self.confirmed and not self.missed
+                and abs(seen.x - self.ahead.gap) < p.target_jump)
+
     def gate(self, p: Parameters) -> float:
         """Return by how much a range of it may be off (m)."""
-        noise = max(p.range_noise * p.range_noise, self._sensor.range.variance)
+        noise = p.range_noise * p.range_noise * self._sensor.range.factor
         return max((DEPTH if self.confirmed else 1.0) * p.target_jump,
                    GATE * sqrt(self.ahead.gap_variance + noise))
 

@@ -17,9 +17,9 @@ _MEMORY_PER_AGE: Final = 0.25  # s of memory for each second seen, so that ghost
 class Tracker:
     """`tracks` are the objects in sight, nearest first, and then those that were so lately."""
 
-    def __init__(self, p: Parameters) -> None:
+    def __init__(self) -> None:
         self.tracks: list[Track] = []
-        self._sensor, self._count = Sensor(p), 0.0
+        self._sensor, self._count = Sensor(), 0.0
         self._first = True  # whatever is seen next has been there all along
         self._junk = 0  # bad positions in each list that are of no track
 
@@ -40,6 +40,9 @@ class Tracker:
 
     def take(self, p: Parameters, sightings: list[Sighting], unplaced: list[Sighting]) -> None:
         """Take a list, sorted by x, and those of its objects whose position is bad."""
+        if len(sightings) == len(self.tracks) == 1 and self.tracks[0].goes_on(p, sightings[0]):
+            self.tracks[0].take(p, sightings[0])  # there is nothing to choose, start or forget
+            return
         free, present = list(self.tracks), []
         for seen, track in zip(sightings, self._associate(p, sightings)):
             if track is None:
@@ -64,9 +67,6 @@ class Tracker:
 
     def _associate(self, p: Parameters, sightings: list[Sighting]) -> list[Track | None]:
         """Return each sighting's track, or `None` for a new object. The best fit comes first."""
-        if len(sightings) == len(self.tracks) == 1:  # there is nothing to choose
-            only = self.tracks[0]
-            return [only if only.misfit(p, sightings[0], only.gate(p)) < inf else None]
         places = [seen.x for seen in sightings]
         pairs: list[tuple[float, int, int]] = []
         for which, track in enumerate(self.tracks):
