@@ -11,9 +11,10 @@ import pytest
 
 from carfollow_ros.control.parameters import Parameters, resolve
 from carfollow_ros.control.road import guard
-from carfollow_ros.control.road.actuator import Actuator
-from carfollow_ros.control.road.ego import Ego
-from carfollow_ros.control.road.gain import HIGHEST, LOWEST
+from carfollow_ros.control.road.actuator import LOWEST
+from carfollow_ros.control.road.ego import Car, Ego
+from carfollow_ros.control.road.shaper import command_for
+from carfollow_ros.vehicle.plant import Plant, Vehicle
 
 P = resolve({'actuator_lag': 0.5, 'actuator_delay': 0.1})
 DT = 0.02  # s
@@ -28,34 +29,47 @@ FLAT, TRAFFIC = wave(0.0, 1.0), wave(0.6, 10.0)
 
 
 def drive(gain: float, wish: Signal = TRAFFIC, outside: Signal = FLAT, p: Parameters = P,
-          speed: float = 20.0, learn: bool = True) -> tuple[Actuator, list[float]]:
-    """Drive a plant of our own for 40 s. Return the model, and its gain at every step."""
-    actuator, noise, gains = Actuator(), random.Random(1), []
+          speed: float = 20.0, learn: bool = True) -> tuple[Car, list[float]]:
+    """Drive a plant of our own for 40 s. Return the car as last known, and each step's gain."""
+    ego, noise, gains = Ego(p), random.Random(1), []
     pending, force = deque([0.0] * 5), 0.0
     for step in range(2000):
-        actuator.observe(p, speed + noise.gauss(0.0, 0.02) if speed else 0.0, learn)
-        command = actuator.command_for(p, wish(step * DT), DT)
+        car = ego.update(p, DT, speed + noise.gauss(0.0, 0.02) if speed else 0.0, learn)
+        command = command_for(p, car, wish(step * DT) - car.disturbance, DT)
         pending.append(command)
         force += (gain * pending.popleft() - force) * DT / (0.5 + DT / 2.0)
         speed = max(speed + (force + outside(step * DT)) * DT, 0.0)
-        actuator.advance(p, DT, command)
-        gains.append(actuator.gain)
-    return actuator, gains
+        ego.advance(p, step * DT, DT, command)
+        gains.append(car.gain)
+    return car, gains
+
+
+def test_model_finds_a_grade_and_shortens_the_lag() -> None:
+    ego, plant, seen = Ego(P), Plant(Vehicle(lag=0.5, delay=0.1), 20, DT, lambda _: 0.05), []
+    for step in range(600):
+        car = ego.update(P, DT, plant.speed, True)
+        command = command_for(P, car, -1.0 * (step >= 500) - car.disturbance, DT)
+        plant.advance(command)
+        ego.advance(P, step * DT, DT, command)
+        seen.append(plant.acceleration)
+    assert car.disturbance == pytest.approx(-9.81 * math.sin(math.atan(0.05)), abs=0.01)
+    assert seen[499] == pytest.approx(0, abs=0.01)
+    assert seen[500 + 5 + 12] == pytest.approx(-(1 - math.exp(-1)), abs=0.03)
 
 
 @pytest.mark.parametrize('slope', [0.0, -0.5])
 @pytest.mark.parametrize('gain', [0.7, 0.75, 1.0, 1.3])
 def test_the_gain_is_told_from_a_steady_slope(gain: float, slope: float) -> None:
-    actuator, gains = drive(gain, outside=lambda _: slope)
+    car, gains = drive(gain, outside=lambda _: slope)
     assert gains[1000:] == pytest.approx([gain] * 1000, rel=0.08)
-    assert actuator.disturbance == pytest.approx(slope, abs=0.07)
+    assert car.disturbance == pytest.approx(slope, abs=0.07)
 
 
 @pytest.mark.parametrize('gain', [0.4, 2.0])
 def test_the_gain_keeps_to_its_bounds(gain: float) -> None:
     _, gains = drive(gain)
-    assert LOWEST <= min(gains) <= max(gains) <= HIGHEST
-    assert gains[-1] == pytest.approx(LOWEST if gain < 1.0 else HIGHEST, abs=0.01)
+    assert LOWEST <= min(gains) <= max(gains) <= 1 / LOWEST
+    assert gains[-1] == pytest.approx(LOWEST if gain < 1.0 else 1 / LOWEST, abs=0.01)
 
 
 @pytest.mark.parametrize('road', [FLAT, wave(0.5, 8.0), wave(0.5, 20.0), wave(1.0, 60.0),
@@ -80,6 +94,5 @@ def test_nothing_is_learnt_at_rest_or_when_forbidden() -> None:
 
 @pytest.mark.parametrize(('gain', 'share'), [(0.7, 0.7), (1.3, 1.0)])
 def test_the_guard_counts_on_weak_brakes_but_not_on_strong_ones(gain: float, share: float) -> None:
-    ego = Ego()
-    ego.actuator, _ = drive(gain)
-    assert guard._full_braking(P, ego) == pytest.approx(-share * P.min_acceleration, rel=0.04)
+    car, _ = drive(gain)
+    assert guard._full_braking(P, car) == pytest.approx(-share * P.min_acceleration, rel=0.04)

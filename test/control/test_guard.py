@@ -7,10 +7,8 @@ from collections import deque
 import pytest
 
 from carfollow_ros import Controller
-from carfollow_ros.control.parameters import resolve
 from carfollow_ros.control.road import comfort, guard
-from carfollow_ros.control.road.law import RoadLaw
-from carfollow_ros.control.road.lead import Lead
+from carfollow_ros.control.tracking.range_filter import RangeFilter
 
 
 def draw(rng):
@@ -58,15 +56,19 @@ def test_full_throttle_makes_no_contact_from_any_savable_state(seed, alone, monk
         case = draw(rng)
         needed = -least_gap(case, 0.0, lambda *_, case=case: -case['full'])
         gap = needed + rng.choice([0.05, rng.uniform(0.05, 3), rng.uniform(3, 60)])
-        law = RoadLaw(resolve(parameters(case)))
+        controller, truth = Controller(**parameters(case), target_jump=100), []
 
-        def policy(time, gap, speed, lead_speed, law=law, case=case):
-            lead = Lead(1.0, gap, lead_speed)
-            lead.acceleration = lead.sustained = -case['braking'] if lead_speed else 0.0
-            lead.confirmed, lead.age, lead.acceleration_variance = True, math.inf, 0.1
-            elapsed = case['dt']
-            law.sense(elapsed, math.inf, None, speed)
-            return law.drive(elapsed, [lead], lead).acceleration
+        def know_the_truth(estimate, *_, truth=truth):
+            estimate.gap, estimate.speed, estimate.acceleration = truth
+            estimate.sustained, estimate.speed_variance = estimate.acceleration, 0.01
+
+        monkeypatch.setattr(RangeFilter, 'take_speed', know_the_truth)
+
+        def policy(time, gap, speed, lead_speed, step=controller.step, truth=truth, case=case):
+            truth[:] = gap, lead_speed, -case['braking'] if lead_speed else 0.0
+            if not time:  # the guard's moment is the last step's length
+                step(-case['dt'], None, None, None)
+            return step(time, max(gap, 0), lead_speed - speed, speed).acceleration
 
         least = least_gap(case, gap, policy)
         assert least > 0, (case, gap)

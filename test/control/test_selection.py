@@ -9,7 +9,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from carfollow_ros import Controller, Detection
-from carfollow_ros.control.selection.detections import Sighting
 from carfollow_ros.control.selection.path import Path
 from carfollow_ros.vehicle.plant import Plant, Vehicle
 
@@ -48,16 +47,14 @@ def test_objects_are_placed_on_a_circle_as_its_closed_form_says(curvature, given
         radius = 1 / curvature - side
         return radius * math.sin(angle), 1 / curvature - radius * math.cos(angle)
 
-    path = Path()
+    path, p = Path(), Controller().parameters
     for _ in range(100):
-        path.move(Controller().parameters, 0.02, 10.0, 0.0 if given_path else 10 * curvature)
+        path.move(p, 0.02, 10.0, 0.0 if given_path else 10 * curvature)
     if given_path:
-        path.follow([at(s, 0) for s in range(-10, 100)])
+        path.follow(p, [at(s, 0) for s in range(-10, 100)])
     for along, side in [(5, 0), (30, 3.5), (60, -2)]:
-        seen = Sighting(*at(along, side), NAN, NAN, None)
-        path.place([seen])
-        assert (seen.along, seen.side) == pytest.approx((along, side), abs=0.05)
-        assert seen.cosine == pytest.approx(math.cos(curvature * along), abs=0.05)
+        assert path.place(*at(along, side)) == pytest.approx((along, side, curvature * along),
+                                                             abs=0.05)
 
 
 @pytest.mark.parametrize('drop', [(), ('identity',), ('vx',), ('vx', 'width', 'identity')])

@@ -41,7 +41,6 @@ class RoadLaw:
         """Take it that something else has driven the car since the last step (m/s²)."""
         p, car = self.parameters, self._ego.car
         self._shaper.start_from((acceleration - car.disturbance) / car.gain, car)
-        self._ego.excuse()
         self._unlearnt = p.actuator_delay + 3.0 * p.actuator_lag + _LONGEST_STEP
 
     def resume(self) -> None:
@@ -63,6 +62,8 @@ class RoadLaw:
         # Brakes that hold the car, a fault or another driver hide the road's slope.
         held = self._mode == HOLD and before.at_rest and not before.rolled_back
         self._unlearnt -= elapsed
+        if self._unlearnt > 0.0:
+            ego.excuse()
         car = ego.update(p, dt, speed, not held and self._mode != FAULT and self._unlearnt < 0.0)
         if not self._mode:
             self._mode = HOLD if car.at_rest else modes.CRUISE

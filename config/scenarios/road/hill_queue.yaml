@@ -1,9 +1,9 @@
 format: 1
 title: The lead stops for 10 s on an unknown 18 % climb, where the car can roll back.
-duration: 100  # s
+duration: 55  # s
 initial: {gap: 17, speed: 10}  # m, m/s
 lead:
-  speed: [[15, 10], [22, 0], [32, 0], [42, 5]]  # [s, m/s]
+  speed: [[15, 10], [22, 0], [32, 0], [42, 8]]  # [s, m/s]
 grade: [[40, 0], [80, 0.18]]  # [m, rise/run]
 vehicle: {lag: 0.4, delay: 0.1, rolls_back: true}
 radar:
@@ -16,5 +16,5 @@ controller: {law: road, time_headway: 1.2}
 expect:
   rollback: {max: 0.4}
   min_gap: {min: 3.5}
-  final_speed: {min: 4.5, max: 5.5}
+  final_speed: {min: 7.5, max: 8.5}
   takeover_time: never
