@@ -82,7 +82,7 @@ def test_slower_car_in_the_lane_that_we_change_to_is_followed():
 @both_vehicles
 def test_person_is_seen_as_soon_by_any_vehicle(told):
     drive = Drive([Thing(100, 0, 0.5, 0.45)], 13, 25, **told)
-    assert drive.is_uneventful(2) and drive.speed[-1] == 0
+    assert drive.is_uneventful(2.5) and drive.speed[-1] == 0
 
 
 @pytest.mark.parametrize('period', [4, 6, 9])

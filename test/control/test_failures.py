@@ -88,7 +88,7 @@ def test_frozen_neighbour_and_a_standing_bad_row_are_no_fault():
         return given._replace(found=given.found and [*given.found, given.found[0]._replace(x=NAN)])
 
     failing_neighbour = failing(4, 99, x=frozen, y=frozen, vx=frozen)
-    drive = Drive([Thing(20, 19, 3.5), Thing(120, 26)], 18, 14, spoil=with_junk)
+    drive = Drive([Thing(20, 19, 3.5), Thing(120, 20)], 18, 14, spoil=with_junk)
     assert drive.is_uneventful(0.3) and drive.controller.dropped_detections > 200
 
 

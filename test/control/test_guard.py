@@ -63,6 +63,7 @@ def test_full_throttle_makes_no_contact_from_any_savable_state(seed, alone, monk
             estimate.sustained, estimate.speed_variance = estimate.acceleration, 0.01
 
         monkeypatch.setattr(RangeFilter, 'take_speed', know_the_truth)
+        monkeypatch.setattr(RangeFilter, 'take_range', lambda *_: None)
 
         def policy(time, gap, speed, lead_speed, step=controller.step, truth=truth, case=case):
             truth[:] = gap, lead_speed, -case['braking'] if lead_speed else 0.0

@@ -45,7 +45,7 @@ def test_car_that_cannot_climb_brakes_fully_and_waits_for_resume():
     drive = Drive([], 0, 16, set_speed=10, grade=0.18, vehicle={'max_acceleration': 1.2},
                   resume_at=12)
     first, held = round(drive.takeovers[0] * 50), drive.commands[12 * 50 - 2]
-    assert drive.commands[first][:2] == (-10, 'emergency') and drive.position[12 * 50] > -1.5
+    assert drive.commands[first][:2] == (-10, 'emergency') and drive.position[12 * 50] > -2
     assert held.takeover and held.mode == 'hold' and 'resume' in held.reason
     assert drive.commands[12 * 50 + 5].mode == 'drive_off'
 

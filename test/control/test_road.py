@@ -67,7 +67,11 @@ def test_command_is_continuous_and_ordinary_outside_an_emergency(path):
     calm[1:] &= np.convolve(~calm, np.ones(50))[:len(calm) - 1] == 0  # the brakes lag its end
     assert np.all(-trace['acceleration'][calm] <= np.interp(speed, [5, 20], [5, 3.5])[calm] + 0.1)
     rolling = speed > 0
-    assert command[rolling].max() <= 2 and np.abs(np.diff(command))[calm[1:]].max() <= 0.81
+    climb = np.maximum(trace['integral'], 0)  # what the slope takes comes on top
+    assert (command - climb)[speed > 0.1].max(initial=0) <= 2 + 1e-9
+    assert trace['acceleration'].max() <= 2.1
+    calm &= (np.array(trace.modes) != 'hold') | (climb < 0.35)  # the brakes catch a climb at once
+    assert np.abs(np.diff(command))[calm[1:]].max() <= 0.81
     assert np.abs(np.diff(command))[(calm & rolling)[1:]].max(initial=0) <= 0.41
     changes = sum(a != b for a, b in zip(trace.modes, trace.modes[1:]))
     assert changes <= 12
@@ -142,7 +146,7 @@ def test_car_that_does_not_obey_winds_nothing_up():
 @pytest.mark.parametrize('grade', [-0.18, 0.18])
 def test_hill_beyond_the_estimates_bound_is_not_taken_for_disobedience(grade):
     trace = run(duration=60, initial={'speed': 15}, grade=grade, vehicle=CAR,
-                controller={'set_speed': 15}).trace
+                controller={'set_speed': 15, 'max_disturbance': 1.5}).trace
     assert np.abs(trace['integral'][1000:]) == pytest.approx(1.5)
     assert trace['speed'][1000:] == pytest.approx(15, abs=0.7)
 

@@ -87,9 +87,8 @@ def test_limits_widen_at_low_speed_and_the_shaper_keeps_them():
     assert shaper.step(ideal, 0.02, car, EMERGENCY, -9, False, math.inf) == -9
 
 
-@pytest.mark.parametrize('rate, patience', [(0, 3), (None, 6)])
-def test_alarm_waits_only_while_there_is_time_and_has_hysteresis(rate, patience):
-    *_, tracks = track([(30, rate)] * 60)
+def test_alarm_waits_only_while_there_is_time_and_has_hysteresis():
+    *_, tracks = track([(30, 0)] * 60)
 
     def raised(*steps):
         alarm, demand = Alarm(), Demand()
@@ -98,7 +97,7 @@ def test_alarm_waits_only_while_there_is_time_and_has_hysteresis(rate, patience)
             answer = alarm.step(P, 0.1, demand, 1.0)
         return answer
 
-    assert not raised(*[(2, False)] * patience) and raised(*[(2, False)] * (patience + 1))
+    assert not raised(*[(2, False)] * 3) and raised(*[(2, False)] * 4)
     assert raised((2, True)) and raised((2, True), (0.8, False))
     assert not raised((2, True), (0.5, False))
 

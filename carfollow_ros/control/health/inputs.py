@@ -86,17 +86,20 @@ class Health:
     def take_speed(self, p: Parameters, now: float, speed: float | None, gained: float) -> float:
         """Return the sample if it is good, else NaN. The commands have just added `gained` m/s.
 
-        After a jump it must change, and be where the commands have taken the car. A dead sensor
-        that reads zero would otherwise agree with the stop that its fault brings.
+        After a jump it must come back to where the commands have taken the car. A dead sensor
+        that reads zero would agree with the stop that its fault brings, so it must change too.
         """
         self._reckoned += gained
         if speed is None:
             return nan
-        moving, age = abs(speed) > AT_REST * p.stop_speed, now - self._good_at
-        self._speed.take(now, speed if abs(speed) < MOST_SPEED else nan, moving)
+        step, age = abs(speed - self._speed.value), now - self._good_at
+        self._speed.take(now, speed if abs(speed) < MOST_SPEED else nan,
+                         abs(speed) > AT_REST * p.stop_speed)
         if self._speed.bad or self._speed.frozen or (self._jumped and speed == self._jumped_to):
             return nan
-        allowed = _JUMP + age * (_RECKONING_ERROR if self._jumped else MOST_BRAKING)
+        # An offset that lasts is not waited out, unless the car is known not to obey.
+        drift = _RECKONING_ERROR if step > _JUMP or not p.max_disturbance else 0.0
+        allowed = _JUMP + age * (drift if self._jumped else MOST_BRAKING)
         self._jumped_to = nan if self._jumped else speed
         self._jumped = abs(speed - self._reckoned) > allowed
         if self._jumped:

@@ -79,7 +79,7 @@ class Readings:
         self._against = 0.0  # s of evidence against that verdict
         self._claimed = 0.0  # m by which the rate says that a repeating range has moved
         self._start = self._slope = nan  # m and m/s: the window's first range; the last one's slope
-        self._expected = self._span = 0.0  # m by the rate, and s, so far in this window
+        self._expected, self._span = 0.0, _WINDOW  # m by the rate, and s, so far in this window
 
     def take_rate(self, now: float, rate: float, moving: bool) -> bool:
         """Take a range rate, and tell whether to use it."""

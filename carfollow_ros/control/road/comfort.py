@@ -13,7 +13,7 @@ from carfollow_ros.control.road.guard import needed_braking
 from carfollow_ros.control.road.outlook import Outlook
 from carfollow_ros.control.selection.selector import Lead
 
-SURE_SPEED: Final = 0.02  # (m/s)²; a variance of the lead's speed that a range rate easily beats
+_SURE_SPEED: Final = 0.02  # (m/s)²; a variance of the lead's speed that a range rate easily beats
 _PLAY: Final = 0.25  # of the time gap may be used up or added in following loosely
 _LOOSE_SPEED: Final = 0.5  # times k2: the gain on the speed difference meanwhile
 _LOOSE_GAP: Final = 0.04  # times k2²: that on the gap; any more and slow waves grow
@@ -39,9 +39,9 @@ def stop(p: Parameters, speed: float, room: float) -> float:
     return -max(p.comfort_acceleration, rate * speed)
 
 
-def hold(p: Parameters, speed: float) -> float:
-    """Stay at rest: this is the braking beyond what the slope takes, more if the car rolls."""
-    return -p.hold_braking - HOLD_GAIN * abs(speed)
+def hold(p: Parameters, speed: float, crept: float) -> float:
+    """Stay at rest: the braking beyond what the slope takes. More if the car rolls or has crept."""
+    return -p.hold_braking - HOLD_GAIN * abs(speed) - min(abs(crept) * HOLD_GAIN ** 2, 1.0)
 
 
 def follow(p: Parameters, lead: Lead, ahead: Outlook, printed: float, desired_gap: float) -> float:
@@ -61,14 +61,14 @@ def _loosened(p: Parameters, lead: Lead, ahead: Outlook, wish: float) -> float:
 
     Holding the gap tightly would turn the estimate's noise and overshoot into surging.
     """
-    if lead.speed_variance <= SURE_SPEED:
+    if lead.speed_variance <= _SURE_SPEED:
         return wish
     time_gap = p.time_headway * ahead.speed
     error, play = ahead.gap - p.standstill_gap - time_gap, _PLAY * time_gap
     if abs(error) >= play:
         return wish
     loose = p.k2 * (_LOOSE_SPEED * (lead.speed - ahead.speed) + _LOOSE_GAP * p.k2 * error)
-    vagueness = min(lead.speed_variance / SURE_SPEED - 1.0, 1.0)
+    vagueness = min(lead.speed_variance / _SURE_SPEED - 1.0, 1.0)
     return wish + vagueness * (1.0 - (error / play) ** 4) * (loose - wish)
 
 

@@ -97,11 +97,10 @@ class Alarm:
         lead = demand.pressing
         if lead is None or demand.need <= ordinary:
             self._evidence = 0.0
-        elif not lead.missed:
+        elif not (lead.missed or lead.belied):
             if lead.age < p.trust_time:  # a new lead has lasted, or it would not be confirmed
                 self._evidence = max(self._evidence, p.confirm_time)
-            # A speed from the range alone takes twice as long to swing back.
-            self._evidence += 0.5 * dt if lead.speed_variance > comfort.SURE_SPEED else dt
+            self._evidence += dt
         lasts = (demand.need > _CALM * ordinary if self._raised
                  else self._evidence > _EVIDENCE * p.confirm_time)
         self._raised = lasts or demand.no_time or demand.ceiling < -ordinary

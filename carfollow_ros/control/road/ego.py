@@ -27,6 +27,7 @@ class Car:
         self.disturbance = disturbance  # negative on a climb
         self.hidden_gain = 0.0  # m/s that it has gained, if its reading ignores the commands
         self.stalled = False  # it was told to reach its set speed, and still reads as at rest
+        self.crept = 0.0  # m that it has moved while it counted as at rest
         self.rolled_back = 0.0  # m since it last stood or went forwards
 
 
@@ -63,6 +64,8 @@ class Ego:
         self.car = car = Car(p, speed, gain, self._actuator, slope.disturbance)
         if not isnan(self._anchor) and p.sensor_latency:
             car.sensed_speed += (before.sensed_speed - speed) / (1.0 + dt / p.sensor_latency)
+        if car.at_rest:
+            car.crept = before.crept + speed * dt
         if speed < -ROLLING * p.stop_speed:
             car.rolled_back = before.rolled_back - speed * dt
         self._reckon(p, dt, car, before.stalled, repeated or disobeyed)

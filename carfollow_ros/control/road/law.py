@@ -148,7 +148,7 @@ class RoadLaw:
               hidden: float) -> float:
         """Return what comfort asks for in a mode, given the `lowest` of cruising and following."""
         if mode == HOLD:
-            return comfort.hold(p, car.speed)
+            return comfort.hold(p, car.speed, car.crept)
         if mode == STOP:
             room = hidden - p.standstill_gap if hidden < inf else 0.0
             if not view.leads and hidden == inf:  # there is nothing to stop short of

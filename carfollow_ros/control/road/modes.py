@@ -77,7 +77,8 @@ class BlindSpot:
         self._too_close = self._too_close + dt if health.too_close else 0.0
         seen, passed = view.nearest, not self._blocked or self._gap < -p.standstill_gap
         own = view.answers.get(self._number)
-        if (speed > p.low_speed and passed) or (own and own.chance < LIKELY):  # or seen to leave
+        gone = own is None or own.chance < LIKELY
+        if (speed > p.low_speed and passed) or (gone and own and own.gap):  # or it left to the side
             self._blocked, self._gap, self._number = False, inf, nan
         elif self._too_close > p.confirm_time:
             self._blocked, self._gap, self._unseen = True, min(self._gap, p.standstill_gap), 0.0
@@ -89,7 +90,7 @@ class BlindSpot:
             real = seen.age >= p.trust_time or speed < p.stop_speed or self._gap < inf
             self._gap = seen.gap if real and not leaving and seen.gap < p.blind_range else inf
             self._blocked, self._number, self._unseen = False, seen.number, 0.0
-        elif self._gap < inf and own is None:
+        elif self._gap < inf and gone:
             self._blocked = True
         return self._gap if self._blocked else inf
 

@@ -66,10 +66,11 @@ class Shaper:
         """Put the brakes on smoothly. On a climb they must take over from the throttle at once."""
         self.target = min(self.target, -p.coast_braking)
         self._smooth(p, dt, wish, jerk)
-        effort = self.target - abs(car.disturbance)
-        if car.effort > min(car.disturbance, 0.0) and car.disturbance < -p.coast_braking:
+        effort, slew = self.target - abs(car.disturbance), _SLEW * jerk * dt
+        if car.effort > car.disturbance < -p.coast_braking:
             return command_for(p, car, effort, dt)
-        return effort / min(car.gain, 1.0)
+        last = min(self.command, 0.0)  # the throttle comes off at once
+        return clamp(effort / min(car.gain, 1.0), last - slew, last + slew)
 
     def _driving(self, p: Parameters, dt: float, car: Car, mode: str, wish: float, braking: float,
                  jerk: float) -> float:

@@ -17,8 +17,8 @@ _STICKY: Final = 0.12  # of it more, before what was surely in the way counts as
 _LENGTH: Final = 2.3  # widths; of a vehicle
 _DRIFT_TIME: Final = 1.0  # s for which a side speed is taken to last, at least
 _WEAVE_SPEED: Final = 0.6  # m/s to the side that may be no more than weaving ...
-_WEAVE: Final = 1.0  # ... until it has led this many metres off its usual line
-_USUAL_TIME: Final = 4.0  # s over which that line is taken
+_WEAVE: Final = 0.7  # ... until it has led this many metres off its usual line
+_USUAL_TIME: Final = 5.0  # s over which that line is taken
 _YIELDING: Final = 0.15  # the chance that whatever crosses or comes towards us gives way
 _MAKING_WAY: Final = 0.1  # rad by which oncoming traffic may steer aside
 
@@ -29,7 +29,7 @@ class Lead:
     def __init__(self, track: Track) -> None:
         ahead = track.ahead
         self.number, self.age = track.number, track.age
-        self.missed, self.confirmed = track.missed, track.confirmed
+        self.missed, self.confirmed, self.belied = track.missed, track.confirmed, ahead.belied
         self.gap, self.speed, self.pace = ahead.gap, ahead.speed, ahead.pace  # along the path
         self.acceleration, self.sustained = ahead.acceleration, ahead.sustained
         self.gap_variance, self.speed_variance = ahead.gap_variance, ahead.speed_variance
@@ -62,7 +62,7 @@ def select(p: Parameters, now: float, dt: float, speed: float, tracks: list[Trac
             _weigh(p, dt, speed, track, path, lead, before)
         elif track.missed:
             lead.refuted = not tracks[0].missed and tracks[0].ahead.gap > lead.gap
-        if not (track.confirmed or (track.age == inf and track.has_speed)):
+        if not (track.confirmed or _is_there_at_once(p, speed, track)):
             near = track.seen.ranged or lead.gap < 2.0 * p.standstill_gap + p.time_headway * speed
             view.unsure = view.unsure or (near and lead.chance >= LIKELY and not track.missed)
             continue
@@ -81,6 +81,13 @@ def select(p: Parameters, now: float, dt: float, speed: float, tracks: list[Trac
     if frozen and not (view.problem or tracks[0].missed):  # then a clear way is old news too
         view.problem = tracks[0].problem
     return view
+
+
+def _is_there_at_once(p: Parameters, speed: float, track: Track) -> bool:
+    """What is in the very first list needs no second, unless `road` can wait and it may be a stray."""
+    return track.age == inf and track.has_speed and (
+        p.law != 'road' or track.ahead.speed > p.stop_speed or speed < p.low_speed
+        or track.seen.width > 0.5 * p.vehicle_width)
 
 
 def _weigh(p: Parameters, dt: float, ego_speed: float, track: Track, path: Path, lead: Lead,
@@ -123,7 +130,7 @@ def _drift(p: Parameters, track: Track, path: Path, angle: float, strayed: float
     drift = min(max(0.0, min(drift, swung)), max(drift, swung))
     noise = track.side.speed_variance + track.ahead.speed_variance * sin(angle) ** 2
     weave = _WEAVE_SPEED * max(1.0 - strayed / _WEAVE, 0.0)
-    return copysign(sqrt(max(drift * drift - 0.5 * noise - weave * weave, 0.0)), drift)
+    return copysign(sqrt(max(drift * drift - 0.25 * noise - weave * weave, 0.0)), drift)
 
 
 def _places(p: Parameters, lead: Lead, side: float, drift: float, closing: float,

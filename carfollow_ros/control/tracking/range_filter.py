@@ -32,6 +32,7 @@ class RangeFilter(Kalman):
         super().__init__(gap, speed, range_variance)
         self.since_rate, self._since_range = inf, 0.0  # s since one was used
         self._range, self._range_error, self._rate_error, self._bias = gap, 0.0, 0.0, 0.0
+        self.belied = False  # the last two ranges were both well beyond the estimate
         self._base = nan  # m/s, from which the next speed is judged
         # While speeds are doubted: their last excess over the estimate (m/s), and the metres that
         # they, and the ranges, have added to the predicted gap.
@@ -52,14 +53,16 @@ class RangeFilter(Kalman):
         if confirmed and p.target_jump < abs(gap - before) > GATE * sqrt(total):
             if gap > before and self._since_range < p.dropout_time:
                 return
-            # A hop says nothing of speed. Braking is none: its errors have built up.
-            if has_rate or gap > before or self._bias > -0.5 * _CALM_RANGE:
-                self.gap, self._bias = gap, 0.0
+            if has_rate or gap > before:
+                self.gap = gap  # a hop says nothing of speed
+            elif self._bias > -0.5 * _CALM_RANGE:  # but a further fall would be braking
+                self.gap, self._bias = gap, -0.5 * _CALM_RANGE
         error = gap - self.gap
         if confirmed:
             noise.observe((error - self._range_error) / p.range_noise)
             if gap == self._range:
                 noise.observe_repeat(gap / p.range_noise, p.target_jump / p.range_noise)
+        self.belied = error > 2.0 * p.range_noise < self._range_error
         self._range, self._range_error, self._since_range = gap, error, 0.0
         if has_rate:  # the rate gives the motion, and a range that disagrees must not disturb it
             self.gap += error * self.gap_variance / total

@@ -108,14 +108,15 @@ class Track:
 
     def gate(self, p: Parameters) -> float:
         """Return by how much a range of it may be off (m)."""
-        noise = p.range_noise * p.range_noise * self._sensor.range.factor
-        return max((DEPTH if self.confirmed else 1.0) * p.target_jump,
-                   GATE * sqrt(self.ahead.gap_variance + noise))
+        variance = p.range_noise * p.range_noise * self._sensor.range.factor
+        if not (self.confirmed and self.missed):  # or strays would keep a lost track alive
+            variance += self.ahead.gap_variance
+        return max((DEPTH if self.confirmed else 1.0) * p.target_jump, GATE * sqrt(variance))
 
     def misfit(self, p: Parameters, seen: Sighting, gate: float) -> float:
         """Return how badly a sighting fits, in squared gates; infinite if it cannot be of this."""
         # A frozen range, or one that disagrees with its rate, stays near the last reading.
-        step = abs(seen.x - self.seen.x) if self.confirmed else inf
+        step = abs(seen.x - self.seen.x) if self.confirmed and not self.missed else inf
         ahead = min(abs(seen.x - self.ahead.gap), DEPTH * step) / gate
         side = abs(seen.y - self.side.y) / (0.5 * self.width(p) + GATE * sqrt(
             self.side.variance + self._sensor.side_variance(p, self.ahead.gap)))

@@ -88,7 +88,7 @@ def _merge(p: Parameters, lost: Track, present: list[Track]) -> bool:
     """Hand a lost track's standing to one in sight of the same thing, if there is one."""
     for track in present:
         if track.confirmed and track.is_same_thing(p, lost):
-            track.age = max(track.age, lost.age)
+            track.number, track.age = min(track.number, lost.number), max(track.age, lost.age)
             return True
     return False
 
