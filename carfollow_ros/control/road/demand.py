@@ -11,12 +11,14 @@ from carfollow_ros.control.road import comfort, guard
 from carfollow_ros.control.road.ego import Car
 from carfollow_ros.control.road.modes import EMERGENCY, UNDER_WAY, must_stand
 from carfollow_ros.control.road.outlook import Outlook
-from carfollow_ros.control.selection.selector import LIKELY, POSSIBLE, Lead, View
+from carfollow_ros.control.selection.selector import LIKELY, POSSIBLE, YIELDING, Lead, View
+from carfollow_ros.control.tracking.kalman import clamp
 
 RESERVE: Final = 0.85  # of a limit on braking may be counted on
 _WAIT_GAIN: Final = 4.0  # braking now, for each m/s² by which a stop after waiting would be harder
 _FADING: Final = 3.0  # a lead that vanishes before this many `trust_time`s is doubted again
 _EVIDENCE: Final = 1.9  # times `confirm_time`; a lying range rate swings back within 0.3 s
+_HEAD_START: Final = 1.4  # the same, for a new lead: it has lasted, or it would not be confirmed
 _CALM: Final = 0.6  # an emergency ends at this share of the braking that began it
 
 
@@ -60,7 +62,7 @@ def weigh(p: Parameters, car: Car, view: View, mode: str, moment: float, ordinar
         if wish < -p.coast_braking:
             wish = max(wish, -_braking_in_doubt(p, lead, ahead, view.nearest is None))
         if lead.chance < 1.0:  # the less likely, the more it is like a clear road
-            share = max(lead.chance - POSSIBLE, 0.0) / (1.0 - POSSIBLE)
+            share = clamp((lead.chance - POSSIBLE) / (1.0 - YIELDING - POSSIBLE), 0.0, 1.0)
             wish = share * max(wish, -p.ordinary_braking) + (1.0 - share) * cruise
         if wish < demand.wish:
             demand.wish, demand.lead, demand.printed, demand.lead_need = wish, lead, printed, need
@@ -98,8 +100,8 @@ class Alarm:
         if lead is None or demand.need <= ordinary:
             self._evidence = 0.0
         elif not (lead.missed or lead.belied):
-            if lead.age < p.trust_time:  # a new lead has lasted, or it would not be confirmed
-                self._evidence = max(self._evidence, p.confirm_time)
+            if lead.age < p.trust_time:
+                self._evidence = max(self._evidence, _HEAD_START * p.confirm_time)
             self._evidence += dt
         lasts = (demand.need > _CALM * ordinary if self._raised
                  else self._evidence > _EVIDENCE * p.confirm_time)

@@ -23,7 +23,6 @@ _LEAD_MOVES: Final = 0.5
 _GAP_OPENED: Final = 3.0  # k2 times a spare gap that is worth moving up for
 UNDER_WAY: Final = 4.0  # faster than this, the car neither stops nor stands
 _GETTING_GOING: Final = 0.3  # s of a lead's acceleration that count as speed
-_LABEL_BAND: Final = 0.35  # m/s² by which cruising or following must win, to take over
 
 
 def moves_off(p: Parameters, lead: Lead) -> bool:
@@ -59,7 +58,8 @@ def next_mode(p: Parameters, mode: str, car: Car, stand: bool, lead_advantage: f
         return HOLD if speed < (UNDER_WAY if mode == HOLD else AT_REST) * p.stop_speed else STOP
     if mode == HOLD or (mode == DRIVE_OFF and car.speed < min(2 * p.stop_speed, p.set_speed / 2)):
         return DRIVE_OFF
-    return FOLLOW if lead_advantage > (-_LABEL_BAND if mode == FOLLOW else _LABEL_BAND) else CRUISE
+    band = -p.comfort_acceleration if mode == FOLLOW else p.comfort_acceleration
+    return FOLLOW if lead_advantage > band else CRUISE
 
 
 class BlindSpot:

@@ -19,7 +19,7 @@ _DRIFT_TIME: Final = 1.0  # s for which a side speed is taken to last, at least
 _WEAVE_SPEED: Final = 0.6  # m/s to the side that may be no more than weaving ...
 _WEAVE: Final = 0.7  # ... until it has led this many metres off its usual line
 _USUAL_TIME: Final = 5.0  # s over which that line is taken
-_YIELDING: Final = 0.15  # the chance that whatever crosses or comes towards us gives way
+YIELDING: Final = 0.15  # the chance that whatever crosses or comes towards us gives way
 _MAKING_WAY: Final = 0.1  # rad by which oncoming traffic may steer aside
 
 
@@ -84,7 +84,7 @@ def select(p: Parameters, now: float, dt: float, speed: float, tracks: list[Trac
 
 
 def _is_there_at_once(p: Parameters, speed: float, track: Track) -> bool:
-    """What is in the very first list needs no second, unless `road` can wait and it may be a stray."""
+    """What is in the very first list needs no second, unless it may be a stray and can wait."""
     return track.age == inf and track.has_speed and (
         p.law != 'road' or track.ahead.speed > p.stop_speed or speed < p.low_speed
         or track.seen.width > 0.5 * p.vehicle_width)
@@ -103,7 +103,7 @@ def _weigh(p: Parameters, dt: float, ego_speed: float, track: Track, path: Path,
     foreseen, otherwise = _places(p, lead, side, drift, ego_speed - lead.speed, track.width(p))
     doubt = sqrt(track.side.variance) + path.doubt(p, along)
     chance = _overlap(foreseen, doubt, half)
-    lead.chance = chance + _YIELDING * (_overlap(otherwise, doubt, half) - chance)
+    lead.chance = chance + YIELDING * (_overlap(otherwise, doubt, half) - chance)
     lead.squarely = max(abs(foreseen), abs(otherwise)) < 0.5 * half
     if abs(foreseen) < half:
         # Doubt alone rules nothing out, least of all a sure lead or one in whose tracks we drive.
@@ -113,8 +113,9 @@ def _weigh(p: Parameters, dt: float, ego_speed: float, track: Track, path: Path,
         lead.chance = max(lead.chance, was)  # only a good reading shows that it has left
     elif along < (-p.target_jump if was >= LIKELY else 0.0):  # alongside, braking does not help
         lead.chance, lead.squarely = 0.0, False
-    elif track.missed:  # nor does a guess show that it has come in
-        lead.chance, lead.squarely = min(lead.chance, was), lead.squarely and was > 0.0
+    elif track.missed:  # nor does a guess show that it has come in, and a lost perhaps fades
+        fades = was < 1.0 and track.unseen > p.input_timeout
+        lead.chance, lead.squarely = 0.0 if fades else min(lead.chance, was), False
 
 
 def _overlap(side: float, doubt: float, half: float) -> float:
@@ -129,8 +130,9 @@ def _drift(p: Parameters, track: Track, path: Path, angle: float, strayed: float
     swung = drift + path.yaw_rate * _LENGTH * p.vehicle_width * cos(angle)
     drift = min(max(0.0, min(drift, swung)), max(drift, swung))
     noise = track.side.speed_variance + track.ahead.speed_variance * sin(angle) ** 2
+    noise *= 0.25 if track.ahead.speed > p.stop_speed else 4.0  # a cut-in leaves no time to be sure
     weave = _WEAVE_SPEED * max(1.0 - strayed / _WEAVE, 0.0)
-    return copysign(sqrt(max(drift * drift - 0.25 * noise - weave * weave, 0.0)), drift)
+    return copysign(sqrt(max(drift * drift - noise - weave * weave, 0.0)), drift)
 
 
 def _places(p: Parameters, lead: Lead, side: float, drift: float, closing: float,

@@ -51,12 +51,14 @@ class RangeFilter(Kalman):
         before, total = self.gap, self.gap_variance + variance
         has_rate = self.since_rate < p.input_timeout
         if confirmed and p.target_jump < abs(gap - before) > GATE * sqrt(total):
+            if not has_rate:  # hops that go on are noise, or they would hide all motion
+                noise.observe((gap - before) / p.range_noise)
             if gap > before and self._since_range < p.dropout_time:
                 return
             if has_rate or gap > before:
                 self.gap = gap  # a hop says nothing of speed
             elif self._bias > -0.5 * _CALM_RANGE:  # but a further fall would be braking
-                self.gap, self._bias = gap, -0.5 * _CALM_RANGE
+                self.gap, self._bias = gap, -0.75 * _CALM_RANGE
         error = gap - self.gap
         if confirmed:
             noise.observe((error - self._range_error) / p.range_noise)
