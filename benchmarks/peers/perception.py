@@ -9,7 +9,7 @@ from carfollow_ros import Command
 from carfollow_ros.control.health.inputs import Clock
 from carfollow_ros.control.health.samples import from_range
 from carfollow_ros.control.parameters import resolve
-from carfollow_ros.control.road.ego import Ego
+from carfollow_ros.control.road.actuator import Ego
 from carfollow_ros.control.selection.lookout import Lookout
 
 

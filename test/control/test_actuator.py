@@ -11,8 +11,7 @@ import pytest
 
 from carfollow_ros.control.parameters import Parameters, resolve
 from carfollow_ros.control.road import guard
-from carfollow_ros.control.road.actuator import LOWEST
-from carfollow_ros.control.road.ego import Car, Ego
+from carfollow_ros.control.road.actuator import LOWEST, Car, Ego
 from carfollow_ros.control.road.shaper import command_for
 from carfollow_ros.vehicle.plant import Plant, Vehicle
 

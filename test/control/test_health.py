@@ -131,3 +131,13 @@ def test_emergency_ends_as_soon_as_its_cause_does():
                 lead={'speed': [[2, 25], [3, 17], [4, 21]]}).trace
     times = trace['time'][[mode == 'emergency' for mode in trace.modes]]
     assert 2.2 < times[0] and times[-1] < 3.4
+
+
+@pytest.mark.parametrize('step', [0.28, 100])
+def test_speed_that_comes_seldom_and_repeats_causes_no_runaway(step):
+    def slow(time, new, old):
+        speed = 15 + round((new[2] - 15) / step) * step
+        return [*new[:2], speed if round(time * 50) % 5 == 0 else None]
+
+    speeds = [row[2] for row in drive(60, slow, 15, INF, noise=0, set_speed=25)]
+    assert max(speeds) < 26 and speeds[-1] > 24

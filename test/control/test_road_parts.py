@@ -11,11 +11,11 @@ from hypothesis import strategies as st
 from carfollow_ros.control.health.inputs import Health
 from carfollow_ros.control.health.samples import from_range
 from carfollow_ros.control.parameters import resolve
+from carfollow_ros.control.road.actuator import Ego
 from carfollow_ros.control.road.demand import Alarm, Demand
-from carfollow_ros.control.road.ego import Ego
 from carfollow_ros.control.road.guard import needed_braking
 from carfollow_ros.control.road.modes import EMERGENCY, FOLLOW
-from carfollow_ros.control.road.shaper import Shaper, ordinary_limits
+from carfollow_ros.control.road.shaper import Shaper
 from carfollow_ros.control.selection.selector import Lead
 from carfollow_ros.control.tracking.kalman import Noise
 from carfollow_ros.control.tracking.tracker import Tracker
@@ -79,7 +79,8 @@ def test_noise_is_measured_and_quantisation_recognised():
 
 
 def test_limits_widen_at_low_speed_and_the_shaper_keeps_them():
-    assert [ordinary_limits(P, v) for v in (2, 12.5, 30)] == [(5, 5), (4.25, 3.75), (3.5, 2.5)]
+    cars = [Ego(P).update(P, 0.02, speed, False) for speed in (2, 12.5, 30)]
+    assert [(car.braking, car.jerk) for car in cars] == [(5, 5), (4.25, 3.75), (3.5, 2.5)]
     shaper, ideal = Shaper(), resolve({'actuator_lag': 0})
     car = Ego(ideal).update(ideal, 0.02, 30.0, False)
     commands = [shaper.step(ideal, 0.02, car, FOLLOW, -9, False, math.inf) for _ in range(200)]

@@ -83,7 +83,8 @@ class Readings:
 
     def take_rate(self, now: float, rate: float, moving: bool) -> bool:
         """Take a range rate, and tell whether to use it."""
-        return self._rate.take(now, rate, moving, self._contradicts) and not self._contradicts
+        stuck = self._contradicts and self._rate.held > _FREEZE_TIME
+        return self._rate.take(now, rate, moving, stuck) and not self._contradicts
 
     def take_range(self, p: Parameters, now: float, gap: float, moving: bool) -> bool:
         """Take a range, NaN for a bad position, and tell whether to use it."""

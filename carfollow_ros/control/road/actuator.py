@@ -1,13 +1,15 @@
-"""Actuator: a model of how the vehicle answers. Where the speed departs from it, it learns."""
+"""The car itself: a model of how it answers, which learns where the speed departs from it."""
 
 from __future__ import annotations
 
 from math import copysign, exp, inf, isnan, nan
 from typing import Final
 
+from carfollow_ros.control.health.inputs import AT_REST
 from carfollow_ros.control.parameters import Parameters
+from carfollow_ros.control.tracking.kalman import clamp
 
-ROLLING: Final = 0.1  # times `stop_speed`; faster backwards than this is no noise
+_ROLLING: Final = 0.1  # times `stop_speed`; faster backwards than this is no noise
 _HISTORY: Final = 100  # entries to a dead time at most, whatever the step rate
 _HASTE: Final = 0.12  # s; `observer_time` starts from this on a first drive-off, or a roll back
 LOWEST: Final = 0.7  # the gain of a fully laden car; one tuned so, and now empty, has its inverse
@@ -17,6 +19,8 @@ _LARGE: Final = 0.15  # m/s²; no change weighs more, or one hard stop would set
 _EXPLAINED: Final = 0.4  # the least share of the car's changes that the commands must explain
 _TOLERANCE: Final = 0.2  # a fit this near to one is one: a slightly misjudged lag gives as much
 _PACE: Final = 0.25  # of the way to a perfect fit is gone in one window
+_PROBE: Final = 0.003  # m/s² that is never counted, so that a car which obeys again shows it
+_SPENT: Final = 0.9  # of the set speed; cruising only ever approaches it
 
 
 class Actuator:
@@ -51,22 +55,24 @@ class Slope:
         self.disturbance = 0.0
         self.pinned = 0.0  # s that the estimate has been at its bound; -inf once proven real
         self.withdrawn = self._withdrawn_at = nan  # m/s² and m/s, while the car may not obey
-        self._time = 0.0  # s by which the time constant has grown since then
-        self._error = self._since = 0.0  # m/s of the model over the last speed; s since that
+        self._time = 0.0  # s by which the time constant has grown from `_HASTE`
+        self._speed, self._since = nan, 0.0  # m/s of the model; s since it was last compared
 
     def advance(self, p: Parameters, dt: float, effort: float, speed: float) -> float:
         """Return what a speed gains in dt under an effort. Brakes only ever oppose the motion."""
-        backwards = speed < -ROLLING * p.stop_speed
+        backwards = speed < -_ROLLING * p.stop_speed
         self._since += dt
         gained = ((abs(effort) if backwards else effort) + self.disturbance) * dt
-        return gained if backwards or gained > 0.0 else max(gained, min(-speed, 0.0))
+        if gained < -speed and not backwards:  # braking ends at rest
+            gained = max(gained, min(-speed, 0.0))
+        self._speed += gained
+        return gained
 
-    def observe(self, p: Parameters, speed: float, expected: float, effort: float,
-                learn: bool) -> None:
-        """Compare a measured speed with the one `expected` from the last."""
-        dt, error, self._since, self._error = self._since, speed - expected - self._error, 0.0, 0.0
-        backwards = speed < -ROLLING * p.stop_speed
-        if isnan(expected) and speed > p.stop_speed:  # engaged under way
+    def observe(self, p: Parameters, speed: float, effort: float, learn: bool) -> None:
+        """Compare a measured speed with the model's."""
+        dt, error, self._since, self._speed = self._since, speed - self._speed, 0.0, speed
+        backwards = speed < -_ROLLING * p.stop_speed
+        if isnan(error) and speed > p.stop_speed:  # engaged under way
             self._time = inf
         if not isnan(self.withdrawn):
             self._test_obedience(p, dt, speed - self._withdrawn_at, backwards)
@@ -75,10 +81,10 @@ class Slope:
                 self.disturbance += min(-effort - self.disturbance, 0.0) * dt / (0.5 * _HASTE + dt)
             self._time = 0.0 if backwards else self._time + dt * (speed > 0.0)
             share = dt / (dt + min(_HASTE + self._time, p.observer_time))
-            self._error = -error * (1.0 - share) * (1.0 - share)
+            self._speed -= error * (1.0 - share) * (1.0 - share)
             self.disturbance += share * share / dt * error
             if abs(self.disturbance) > p.max_disturbance:
-                self.disturbance, self._error = copysign(p.max_disturbance, self.disturbance), 0.0
+                self.disturbance, self._speed = copysign(p.max_disturbance, self.disturbance), speed
                 self.pinned += 0.0 if backwards else dt
                 if self.pinned > p.observer_time and self.disturbance:
                     self.withdrawn, self._withdrawn_at = self.disturbance, speed
@@ -132,7 +138,88 @@ class Gain:
         faint = 0.5 * _LARGE * _LARGE  # sums this small may be the noise of the speed
         explained = self._product ** 2 / (self._got_squared + faint) / (self._asked_squared + faint)
         if self._product > 0.0 and explained > _EXPLAINED:
-            fitted = min(max(self._product / self._asked_squared, LOWEST), 1.0 / LOWEST)
+            fitted = clamp(self._product / self._asked_squared, LOWEST, 1.0 / LOWEST)
             trust = (explained - _EXPLAINED) / (1.0 - _EXPLAINED)
             self.value += _PACE * trust * ((1.0 if abs(fitted - 1.0) < _TOLERANCE else fitted)
                                            - self.value)
+
+
+class Car:
+    """All that the later stages know of the car in one step. Accelerations are in m/s²."""
+
+    def __init__(self, p: Parameters, speed: float, gain: float, actuator: Actuator,
+                 disturbance: float) -> None:
+        self.speed = speed  # m/s, negative backwards
+        self.sensed_speed = speed  # m/s, as it was `sensor_latency` ago
+        self.at_rest = speed < AT_REST * p.stop_speed  # or rolling back
+        # The most braking, and braking jerk, outside an emergency at this speed:
+        slow = clamp((p.high_speed - speed) / (p.high_speed - p.low_speed), 0.0, 1.0)
+        self.braking = p.ordinary_braking + slow * (p.ordinary_braking_slow - p.ordinary_braking)
+        self.jerk = p.ordinary_jerk + slow * (p.ordinary_jerk_slow - p.ordinary_jerk)
+        self.gain = gain  # delivered over commanded
+        self.effort = gain * actuator.effort  # of engine or brakes, once the dead time has passed
+        self.pending = gain * actuator.highest  # the highest effort until then
+        self.disturbance = disturbance  # negative on a climb
+        self.hidden_gain = 0.0  # m/s that it has gained, if its reading ignores the commands
+        self.stalled = False  # it was told to reach its set speed, and still reads as at rest
+        self.crept = 0.0  # m that it has moved while it counted as at rest
+        self.rolled_back = 0.0  # m since it last stood or went forwards
+
+
+class Ego:
+    """The measured speed, or the one reckoned from the commands while none is good."""
+
+    def __init__(self, p: Parameters) -> None:
+        self._actuator, self._slope, self._gain = Actuator(), Slope(), Gain()
+        self.car = Car(p, 0.0, 1.0, self._actuator, 0.0)  # with no speed yet, it may be at rest
+        self._speed = self._sample = nan  # m/s, reckoned and as last measured
+        self._repeated, self._anchor = False, nan  # the anchor is where it last clearly moved to
+        self._commanded = self._disturbance = 0.0  # m/s that should be added since; m/s² known then
+
+    def advance(self, p: Parameters, now: float, dt: float, command: float) -> float:
+        """Apply the command that was held for the last dt; return the speed that it has added."""
+        self._actuator.advance(p, now, dt, command)
+        gained = self._slope.advance(p, dt, self.car.gain * self._actuator.acting, self._speed)
+        self._speed += gained
+        return gained
+
+    def update(self, p: Parameters, dt: float, sample: float, learn: bool) -> Car:
+        """Take a good speed, NaN for none, and describe the car."""
+        slope, acting, before = self._slope, self._actuator.acting, self.car
+        if not isnan(sample):
+            self._repeated, self._speed, self._sample = sample == self._sample, sample, sample
+            # A repeat may be an old sample. At rest it is the only news of a hill holding the car.
+            if not self._repeated or sample < AT_REST * p.stop_speed:
+                slope.observe(p, sample, before.gain * acting, learn)
+        speed, disobeyed = self._speed, not isnan(slope.withdrawn)
+        obeys = learn and speed > p.stop_speed and not disobeyed
+        self._gain.take(dt, speed if obeys else nan, acting)
+        gain = self._gain.value if p.max_disturbance else 1.0
+        slope.disturbance -= (gain - before.gain) * acting  # what the gain now accounts for
+        self.car = car = Car(p, speed, gain, self._actuator, slope.disturbance)
+        if not isnan(self._anchor) and p.sensor_latency:
+            car.sensed_speed += (before.sensed_speed - speed) / (1.0 + dt / p.sensor_latency)
+        if car.at_rest:
+            car.crept = before.crept + speed * dt
+        if speed < -_ROLLING * p.stop_speed:
+            car.rolled_back = before.rolled_back - speed * dt
+        self._reckon(p, dt, car, before.stalled, self._repeated or disobeyed)
+        return car
+
+    def excuse(self) -> None:
+        """Forget what the speed has done: the commands never reached the car."""
+        self._commanded, self.car.stalled, self.car.rolled_back = 0.0, False, 0.0
+
+    def _reckon(self, p: Parameters, dt: float, car: Car, stalled: bool, suspect: bool) -> None:
+        """Add up the commands that the speed has not answered: the car may have obeyed them."""
+        if not abs(car.speed - self._anchor) < AT_REST * p.stop_speed:
+            self._anchor, self._commanded, stalled = car.speed, 0.0, False
+        if not (suspect or car.at_rest or self._slope.pinned > 0.0):
+            self._commanded = 0.0
+            return
+        if not self._commanded:
+            self._disturbance = car.disturbance
+        self._commanded = max(self._commanded + (car.effort + self._disturbance - _PROBE) * dt, 0.0)
+        car.hidden_gain = self._commanded if suspect or car.at_rest else 0.0
+        # At rest, brake off what may have been gained, and then try again.
+        car.stalled = car.at_rest and self._commanded > (0.0 if stalled else _SPENT * p.set_speed)

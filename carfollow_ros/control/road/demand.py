@@ -8,7 +8,7 @@ from typing import Final
 from carfollow_ros.control.paper.laws import PaperTerms, nonlinear_terms
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.control.road import comfort, guard
-from carfollow_ros.control.road.ego import Car
+from carfollow_ros.control.road.actuator import Car
 from carfollow_ros.control.road.modes import EMERGENCY, UNDER_WAY, must_stand
 from carfollow_ros.control.road.outlook import Outlook
 from carfollow_ros.control.selection.selector import LIKELY, POSSIBLE, YIELDING, Lead, View

@@ -10,7 +10,7 @@ from math import exp, inf
 from typing import Final
 
 from carfollow_ros.control.parameters import Parameters
-from carfollow_ros.control.road.ego import Car
+from carfollow_ros.control.road.actuator import Car
 from carfollow_ros.control.road.outlook import Outlook, coast
 from carfollow_ros.control.selection.selector import Lead
 

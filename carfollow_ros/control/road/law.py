@@ -14,10 +14,10 @@ from carfollow_ros.control.health.inputs import Clock, Health, Verdict
 from carfollow_ros.control.health.samples import Samples
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.control.road import comfort, modes
+from carfollow_ros.control.road.actuator import Car, Ego
 from carfollow_ros.control.road.demand import RESERVE, Alarm, Demand, weigh
-from carfollow_ros.control.road.ego import Car, Ego
 from carfollow_ros.control.road.modes import DRIVE_OFF, EMERGENCY, FAULT, HOLD, STOP, BlindSpot
-from carfollow_ros.control.road.shaper import Shaper, ordinary_limits
+from carfollow_ros.control.road.shaper import Shaper
 from carfollow_ros.control.selection.lookout import Lookout
 from carfollow_ros.control.selection.selector import LIKELY, View
 
@@ -84,8 +84,8 @@ class RoadLaw:
     def drive(self, p: Parameters, dt: float, car: Car, view: View, health: Verdict) -> Command:
         """Decide on the leads, and shape the command."""
         # Weak brakes, or a descent, leave less that is no emergency.
-        ordinary = min(ordinary_limits(p, car.speed)[0], max(
-            -RESERVE * p.min_acceleration - car.disturbance, -0.5 * p.min_acceleration))
+        ordinary = min(car.braking, max(-RESERVE * p.min_acceleration - car.disturbance,
+                                        -0.5 * p.min_acceleration))
         cruise = comfort.cruise(p, car.speed + car.hidden_gain,
                                 view.nearest.speed if view.nearest else 0.0)
         # The guard's moment outlasts a step, even a late one.

@@ -7,7 +7,7 @@ from typing import Final
 
 from carfollow_ros.control.health.inputs import AT_REST, Verdict
 from carfollow_ros.control.parameters import Parameters
-from carfollow_ros.control.road.ego import Car
+from carfollow_ros.control.road.actuator import Car
 from carfollow_ros.control.selection.selector import LIKELY, Lead, View
 
 CRUISE: Final = 'cruise'

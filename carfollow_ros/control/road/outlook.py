@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Final
 
 from carfollow_ros.control.parameters import Parameters
-from carfollow_ros.control.road.ego import Car
+from carfollow_ros.control.road.actuator import Car
 from carfollow_ros.control.selection.selector import Lead
 from carfollow_ros.control.tracking.kalman import clamp
 

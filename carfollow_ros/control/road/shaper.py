@@ -6,20 +6,13 @@ from math import inf
 from typing import Final
 
 from carfollow_ros.control.parameters import Parameters
-from carfollow_ros.control.road.ego import Car
+from carfollow_ros.control.road.actuator import Car
 from carfollow_ros.control.road.modes import EMERGENCY, HOLD
 from carfollow_ros.control.tracking.kalman import clamp
 
 _JERK_RESERVE: Final = 0.9  # leaves room for a vehicle that responds faster than it was said to
 _RELEASE: Final = 2.0  # brakes come off this many times faster than they may go on
 _SLEW: Final = 4.0  # the command itself may move this many times faster, to overcome the lag
-
-
-def ordinary_limits(p: Parameters, speed: float) -> tuple[float, float]:
-    """Return the braking and braking jerk allowed outside an emergency at a speed."""
-    share = clamp((p.high_speed - speed) / (p.high_speed - p.low_speed), 0.0, 1.0)
-    return (p.ordinary_braking + share * (p.ordinary_braking_slow - p.ordinary_braking),
-            p.ordinary_jerk + share * (p.ordinary_jerk_slow - p.ordinary_jerk))
 
 
 def command_for(p: Parameters, car: Car, effort: float, dt: float) -> float:
@@ -41,16 +34,15 @@ class Shaper:
     def step(self, p: Parameters, dt: float, car: Car, mode: str, wish: float, doubtful: bool,
              ceiling: float) -> float:
         """Return the command while the inputs work. No limit softens the guard's `ceiling`."""
-        braking, jerk = ordinary_limits(p, car.speed)
         if mode == HOLD:
-            command = self._holding(p, dt, car, wish, jerk)
+            command = self._holding(p, dt, car, wish)
         elif mode == EMERGENCY and wish < self.target:
             full = p.min_acceleration * max(car.gain, 1.0)  # all of the brakes
             self.target = max(wish, full + min(car.disturbance, 0.0))
             command = min(command_for(p, car, self.target - car.disturbance, dt),
-                          self.command + _SLEW * _SLEW * jerk * dt)
+                          self.command + _SLEW * _SLEW * car.jerk * dt)
         else:
-            command = self._driving(p, dt, car, mode, wish, braking, jerk)
+            command = self._driving(p, dt, car, mode, wish)
             if doubtful and self.command < 0.0:  # braking under way is not eased on a guess
                 command = min(command, self.command)
         self.command = clamp(min(command, ceiling), p.min_acceleration, p.max_acceleration)
@@ -62,34 +54,34 @@ class Shaper:
         change = (wish - self.target) * dt / (p.smoothing_time + dt) if dt else 0.0
         self.target += clamp(change, -most, _RELEASE * most if self.target < 0.0 else most)
 
-    def _holding(self, p: Parameters, dt: float, car: Car, wish: float, jerk: float) -> float:
+    def _holding(self, p: Parameters, dt: float, car: Car, wish: float) -> float:
         """Put the brakes on smoothly. On a climb they must take over from the throttle at once."""
         self.target = min(self.target, -p.coast_braking)
-        self._smooth(p, dt, wish, jerk)
-        effort, slew = self.target - abs(car.disturbance), _SLEW * jerk * dt
+        self._smooth(p, dt, wish, car.jerk)
+        effort, slew = self.target - abs(car.disturbance), _SLEW * car.jerk * dt
         if car.effort > car.disturbance < -p.coast_braking:
             return command_for(p, car, effort, dt)
         last = min(self.command, 0.0)  # the throttle comes off at once
         return clamp(effort / min(car.gain, 1.0), last - slew, last + slew)
 
-    def _driving(self, p: Parameters, dt: float, car: Car, mode: str, wish: float, braking: float,
-                 jerk: float) -> float:
+    def _driving(self, p: Parameters, dt: float, car: Car, mode: str, wish: float) -> float:
         """The limits are on the car's motion, so what the slope takes comes on top of them."""
-        climb = max(-car.disturbance, 0.0)
+        climb, braking = max(-car.disturbance, 0.0), car.braking
         # Nobody feels the brakes come off at rest, and rolling back must be caught at once.
         unfelt = car.rolled_back > 0.0 or (car.at_rest and car.effort < climb)
         if unfelt and dt:
             self.target = wish if car.rolled_back else max(self.target, min(wish, 0.0))
         if mode != EMERGENCY and self.target < -braking:  # one has ended, and its braking with it
             self.target = max(-braking, min(car.effort + car.disturbance, wish))
-        self._smooth(p, dt, wish if mode == EMERGENCY else clamp(wish, -braking, inf), jerk)
+        self._smooth(p, dt, wish if mode == EMERGENCY else clamp(wish, -braking, inf), car.jerk)
         # No throttle just to shed braking sooner.
         most = inf if unfelt else climb + p.ordinary_acceleration * (wish >= -p.coast_braking)
         deepest = (-braking - car.disturbance - climb) / car.gain
         command = clamp(command_for(p, car, self.target - car.disturbance, dt),
                         -inf if mode == EMERGENCY else deepest, most / car.gain)
         # What went beyond ordinary braking is soon given back.
-        slew = _SLEW * jerk * dt * (_SLEW if self.command < deepest else _RELEASE if unfelt else 1)
+        haste = _SLEW if self.command < deepest else _RELEASE if unfelt else 1.0
+        slew = _SLEW * haste * car.jerk * dt
         return clamp(command, self.command - slew, self.command + slew)
 
     def blind(self, p: Parameters, dt: float, car: Car, wish: float, emergency: bool,
@@ -103,8 +95,7 @@ class Shaper:
         goal = min(-p.fault_braking - slope, wish - car.disturbance)
         last = min(self.command, 0.0 if moving else -p.coast_braking)
         if not emergency:
-            braking, jerk = ordinary_limits(p, car.speed)
-            goal = max(goal, -max(braking, p.fault_braking) - slope,
-                       last - _JERK_RESERVE * jerk * dt)
+            goal = max(goal, -max(car.braking, p.fault_braking) - slope,
+                       last - _JERK_RESERVE * car.jerk * dt)
         self.start_from(max(min(last, goal, ceiling), p.min_acceleration), car)
         return self.command

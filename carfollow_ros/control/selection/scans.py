@@ -10,7 +10,7 @@ from carfollow_ros.control.command import Detection
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.control.selection.path import place_on_circle, point_on_circle
 from carfollow_ros.control.selection.selector import MARGIN
-from carfollow_ros.control.tracking.track import DEPTH
+from carfollow_ros.control.tracking.tracker import DEPTH
 
 STRIDE: Final = 0.45  # m, the most between the two legs of one person
 _LEG: Final = 0.08  # m; an ankle, which has two returns only where beams are half this apart

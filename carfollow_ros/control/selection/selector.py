@@ -8,7 +8,7 @@ from typing import Final
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.control.selection.path import Path
 from carfollow_ros.control.tracking.kalman import clamp
-from carfollow_ros.control.tracking.track import Track
+from carfollow_ros.control.tracking.tracker import Track
 
 POSSIBLE: Final = 0.3  # a smaller chance is "not"; a chance of one is "surely"
 LIKELY: Final = 0.5  # from this chance on, a "perhaps" is not driven off towards
