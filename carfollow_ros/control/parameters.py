@@ -54,7 +54,7 @@ class Parameters:
     ordinary_jerk: float = number(
         2.5, 'm/s³', 0.1, 100, 'Most braking jerk outside an emergency, at `high_speed` and above.')
     ordinary_jerk_slow: float = number(5.0, 'm/s³', 0.1, 100, 'The same at `low_speed` and below.')
-    ordinary_acceleration: float = number(2.0, 'm/s²', 0.01, 20, 'Most acceleration.')
+    ordinary_acceleration: float = number(2.0, 'm/s²', 0.01, 20, 'Most acceleration of the car.')
     cruise_acceleration: float = number(
         1.4, 'm/s²', 0.01, 20, 'Most acceleration unless a lead is pulling away.')
     low_speed: float = number(5.0, 'm/s', 0, 100, 'Where the limits are widest.')
@@ -79,7 +79,7 @@ class Parameters:
     lead_jerk: float = number(
         1.0, 'm/s³', 0.01, 100, "How much a calm lead's acceleration drifts in a second.")
     target_jump: float = number(
-        1.5, 'm', 0.01, 100, 'A range that is off by this much, and beyond noise, is a new target.')
+        1.5, 'm', 0.01, 100, 'A range off by this is another echo; by twice this, a new target.')
     confirm_time: float = number(0.18, 's', 0, 5, 'A new target is ignored for this long.')
     trust_time: float = number(1.1, 's', 0, 10, 'A distant target counts as young for this long.')
     dropout_time: float = number(1.2, 's', 0, 30, 'The longest that a lost lead is remembered.')
@@ -96,7 +96,7 @@ class Parameters:
     input_timeout: float = number(
         0.5, 's', 0.01, 60, 'This long without a good range or speed is a fault.')
     recovery_time: float = number(0.3, 's', 0, 60, 'This long with good input ends a fault.')
-    fault_braking: float = number(2.0, 'm/s²', 0.01, 20, 'Least braking in a fault.')
+    fault_braking: float = number(2.0, 'm/s²', 0.01, 20, 'Braking that a fault builds up to.')
 
 
 def resolve(values: Mapping[str, Any]) -> Parameters:

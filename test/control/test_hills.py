@@ -30,7 +30,7 @@ def test_engaged_at_rest_on_an_unknown_slope(told, grade):
 @pytest.mark.parametrize('grade', [-0.15, 0.15])
 def test_limits_are_on_the_motion_and_the_slope_comes_on_top(grade):
     def settled(time, given):
-        return given._replace(found=given.found if time > 25 else given.found and [])
+        return given._replace(found=given.found if time > 20 else given.found and [])
 
     drive = Drive([Thing(330)], 5, 32, grade=grade, spoil=settled, set_speed=12,
                   ordinary_acceleration=0.6, ordinary_braking=1.2, ordinary_braking_slow=1.2,

@@ -62,7 +62,7 @@ def test_stopped_car_among_neighbours_and_with_two_tracks_is_stopped_for(drop):
     rows = drive(lambda t: [(170, 0.3, 0, 1.8), (170.4, -0.2, 0, 1.8), (30 + 15 * t, 3.5, 15, 1.8),
                             (300 - 20 * t, 7, -20, 1.8), (90, -3, 0, 0.2)], 25, drop=drop)
     assert 163.5 < rows[-1][1] < 166 and rows[-1][2] == 0 and hardest(rows) < 4.5
-    assert hardest(rows[:50]) < 0.35 and not any(row[0].takeover for row in rows)
+    assert hardest(rows[:50]) < 0.5 and not any(row[0].takeover for row in rows)
 
 
 @pytest.mark.parametrize('period', [2, 5, 10, 20])

@@ -75,7 +75,7 @@ class Readings:
 
     def __init__(self, now: float) -> None:
         self.position, self._rate = Monitor(now), Monitor(now, 2.0 * _FREEZE_TIME)
-        self._contradicts = False
+        self._contradicts = self._distrusted = False  # the latter until the range bears it out
         self._against = 0.0  # s of evidence against that verdict
         self._claimed = 0.0  # m by which the rate says that a repeating range has moved
         self._start = self._slope = nan  # m and m/s: the window's first range; the last one's slope
@@ -84,7 +84,7 @@ class Readings:
     def take_rate(self, now: float, rate: float, moving: bool) -> bool:
         """Take a range rate, and tell whether to use it."""
         stuck = self._contradicts and self._rate.held > _FREEZE_TIME
-        return self._rate.take(now, rate, moving, stuck) and not self._contradicts
+        return self._rate.take(now, rate, moving, stuck) and not self._distrusted
 
     def take_range(self, p: Parameters, now: float, gap: float, moving: bool) -> bool:
         """Take a range, NaN for a bad position, and tell whether to use it."""
@@ -115,6 +115,9 @@ class Readings:
             self._against += self._span
             if self._against >= (_PATIENCE if wrong and not plain else _FREEZE_TIME):
                 self._contradicts, self._against = wrong, 0.0
+        # Two signals that both rest end a fault, but prove nothing of the rate's sign or unit.
+        borne_out = abs(change - self._expected) < _SHARE * abs(change) > _SHARE * p.range_noise
+        self._distrusted = self._contradicts or (self._distrusted and not borne_out)
 
     def problem(self, p: Parameters, now: float, ranged: bool) -> str:
         """Name the signal that cannot be believed, and why; empty if there is none."""

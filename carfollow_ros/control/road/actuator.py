@@ -183,8 +183,9 @@ class Ego:
         self._speed += gained
         return gained
 
-    def update(self, p: Parameters, dt: float, sample: float, learn: bool) -> Car:
-        """Take a good speed, NaN for none, and describe the car."""
+    def update(self, p: Parameters, dt: float, sample: float, learn: bool,
+               ours: bool = True) -> Car:
+        """Take a good speed, NaN for none, and describe the car. `ours`: no one else drives it."""
         slope, acting, before = self._slope, self._actuator.acting, self.car
         if not isnan(sample):
             self._repeated, self._speed, self._sample = sample == self._sample, sample, sample
@@ -201,14 +202,11 @@ class Ego:
             car.sensed_speed += (before.sensed_speed - speed) / (1.0 + dt / p.sensor_latency)
         if car.at_rest:
             car.crept = before.crept + speed * dt
-        if speed < -_ROLLING * p.stop_speed:
+        if ours and speed < -_ROLLING * p.stop_speed:
             car.rolled_back = before.rolled_back - speed * dt
-        self._reckon(p, dt, car, before.stalled, self._repeated or disobeyed)
+        self._commanded = self._commanded if ours else 0.0
+        self._reckon(p, dt, car, before.stalled and ours, self._repeated or disobeyed)
         return car
-
-    def excuse(self) -> None:
-        """Forget what the speed has done: the commands never reached the car."""
-        self._commanded, self.car.stalled, self.car.rolled_back = 0.0, False, 0.0
 
     def _reckon(self, p: Parameters, dt: float, car: Car, stalled: bool, suspect: bool) -> None:
         """Add up the commands that the speed has not answered: the car may have obeyed them."""

@@ -26,14 +26,12 @@ class Demand:
     """What the leads ask for in one step. Accelerations are in m/s²."""
 
     def __init__(self) -> None:
-        # From comfort:
-        self.wish = inf
+        self.wish = inf  # of comfort
         self.lead: Lead | None = None  # the one that it is for
         self.printed: PaperTerms = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0)  # the paper's terms for that
         self.lead_need = 0.0  # the guard's need for that lead
         self.stand = False  # a lead says to stop, or stay stopped
-        # From the guard:
-        self.need = 0.0  # the steady braking that keeps the minimum gap, positive
+        self.need = 0.0  # of the guard: the steady braking that keeps the minimum gap, positive
         self.pressing: Lead | None = None  # the one that needs it
         self.no_time = False  # that is beyond `ordinary`, and cannot wait
         self.ceiling = inf  # on the command
@@ -53,8 +51,7 @@ def weigh(p: Parameters, car: Car, view: View, mode: str, moment: float, ordinar
                 demand.need, demand.pressing = need, lead
             if need > ordinary and not guard.has_time(p, car, lead, ahead.lead_braking, moment):
                 demand.no_time = True
-            if ceiling < demand.ceiling:
-                demand.ceiling = ceiling
+            demand.ceiling = min(demand.ceiling, ceiling)
 
         printed = nonlinear_terms(p, ahead.gap, ahead.lead_speed - ahead.speed, ahead.speed)
         desired_gap, desired_speed, _, feedback, _, feedforward = printed

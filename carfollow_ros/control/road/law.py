@@ -62,9 +62,8 @@ class RoadLaw:
         # Brakes that hold the car, a fault or another driver hide the road's slope.
         held = self._mode == HOLD and before.at_rest and not before.rolled_back
         self._unlearnt -= elapsed
-        if self._unlearnt > 0.0:
-            ego.excuse()
-        car = ego.update(p, dt, speed, not held and self._mode != FAULT and self._unlearnt < 0.0)
+        ours = self._unlearnt <= 0.0
+        car = ego.update(p, dt, speed, ours and not held and self._mode != FAULT, ours)
         if not self._mode:
             self._mode = HOLD if car.at_rest else modes.CRUISE
             if car.at_rest:
@@ -168,11 +167,9 @@ class RoadLaw:
 
 def _reason_to_slow(demand: Demand, cruise: float, health: Verdict) -> str:
     """Name what keeps a moving car slower than it would go, other than a sure lead."""
-    if health.doubtful:
-        return 'waiting for good input'
     if demand.lead is not None and demand.lead.chance < 1.0 and demand.wish < min(cruise, 0.0):
         return 'slowing for something that may be in the way'
-    return ''
+    return 'waiting for good input' if health.doubtful else ''
 
 
 def _terms(p: Parameters, car: Car, demand: Demand, cruise: float) -> Terms:

@@ -36,8 +36,8 @@ class Shaper:
         """Return the command while the inputs work. No limit softens the guard's `ceiling`."""
         if mode == HOLD:
             command = self._holding(p, dt, car, wish)
-        elif mode == EMERGENCY and wish < self.target:
-            full = p.min_acceleration * max(car.gain, 1.0)  # all of the brakes
+        elif mode == EMERGENCY and wish < self.target:  # up to all of the brakes
+            full = p.min_acceleration * max(car.gain, 1.0)
             self.target = max(wish, full + min(car.disturbance, 0.0))
             command = min(command_for(p, car, self.target - car.disturbance, dt),
                           self.command + _SLEW * _SLEW * car.jerk * dt)

@@ -129,7 +129,7 @@ class Track:
         steady = self.confirmed and (not self.missed or abs(seen.vx - self.seen.vx) < doubt)
         if ahead > 1.0 or side > 1.0 or (unlike and not steady):
             return inf
-        named = seen.identity is not None and seen.identity == self.seen.identity
+        named = seen.identity is not None and bool(seen.identity == self.seen.identity)
         return ahead * ahead + side * side + (1.0 if unlike else 0.0) - (_TIE if named else 0.0)
 
     def is_same_thing(self, p: Parameters, other: Track) -> bool:
