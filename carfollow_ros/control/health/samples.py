@@ -14,7 +14,7 @@ _MOST_YAW_RATE: Final = 10.0  # rad/s, likewise
 class Sighting:
     """A screened `Detection`. The sensor of a `ranged` one has itself said that it is the lead."""
 
-    def __init__(self, x: float, y: float, vx: float, width: float, identity: object,
+    def __init__(self, x: float, y: float, vx: float, width: float, identity: Any,
                  ranged: bool) -> None:
         self.x, self.y, self.vx, self.width = x, y, vx, width
         self.identity, self.ranged = identity, ranged
