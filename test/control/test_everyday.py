@@ -148,3 +148,11 @@ def test_given_path_without_a_yaw_rate_keeps_a_lead_in_a_bend():
     for step in range(200):
         terms = controller.step_objects(step / 50, found, 12, None, path).terms
     assert (terms.tracked_range, terms.tracked_speed) == pytest.approx((25, 12), abs=0.3)
+
+
+def test_lost_perhaps_makes_no_emergency():
+    def lost(time, given):
+        return given._replace(found=given.found and []) if time > 3 else given
+
+    drive = Drive([Thing(58, 0, lambda time: 2.5 * (time - 4.8))], 12, 7, spoil=lost)
+    assert drive.is_uneventful(4) and drive.commands[round(3.7 * 50)].mode == 'cruise'

@@ -127,3 +127,15 @@ def test_noise_free_frozen_speed_cannot_be_seen_on_a_descent():
     """The limit that docs/faults.md states."""
     drive = Drive([], 15, 20, grade=-0.08, spoil=lambda _, given: given._replace(speed=15.0))
     assert not len(drive.takeovers) and drive.speed[-1] > 25
+
+
+def test_speed_offset_that_lasts_is_not_waited_out():
+    drive = Drive([], 15, 25, spoil=failing(3, 99, speed=lambda true, _: true + 6))
+    assert all(command.takeover for command in drive.commands[200:]) and drive.speed[-1] == 0
+
+
+@both_inputs
+def test_flipped_rate_stays_unused_after_its_fault_has_ended_at_rest(ranged):
+    drive = Drive([Thing(150)], 20, 40, ranged=ranged,
+                  spoil=each(lambda _, __, seen: seen._replace(vx=-seen.vx)))
+    assert len(drive.takeovers) and drive.gap.min() > 2

@@ -57,3 +57,11 @@ def test_reversing_by_someone_else_is_no_roll_back():
             controller.override(0.0)
         speed = float(np.interp(step, [0, 50, 200, 240], [0, -2, -2, 0]))
         assert not controller.step(step / 50, np.inf, None, speed).takeover
+
+
+def test_base_that_holds_its_own_speed_drives_on_after_being_reversed():
+    controller = Controller(max_disturbance=0)
+    speeds = np.interp(range(300), [0, 50, 150, 200], [0, -2, -2, 0])
+    commands = [controller.step(i / 50, np.inf, None, speed) for i, speed in enumerate(speeds)]
+    assert commands[100].reason == 'rolling back' and commands[100].takeover
+    assert commands[-1].acceleration > 0 and not commands[-1].takeover
