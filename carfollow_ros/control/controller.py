@@ -42,7 +42,7 @@ class Controller:
         rate = None if lead_range_rate is None else float(lead_range_rate)
         speed = None if ego_speed is None else float(ego_speed)
         if isinstance(self._law, RoadLaw):
-            return self._law.step(float(time), from_range(gap, rate, speed))
+            return self._law.take(float(time), from_range(gap, rate, speed))
         return self._law.step(float(time), gap, rate, speed)
 
     def step_objects(self, time: float, detections: Iterable[Detection] | None,
@@ -55,10 +55,7 @@ class Controller:
         """
         samples = from_list(detections, None if ego_speed is None else float(ego_speed),
                             None if yaw_rate is None else float(yaw_rate), path)
-        if isinstance(self._law, RoadLaw):
-            command = self._law.step(float(time), samples)
-        else:
-            command = self._law.step_objects(float(time), samples)
+        command = self._law.take(float(time), samples)
         self._target = command.terms.target
         return command
 

@@ -5,7 +5,7 @@ import random
 
 import pytest
 
-from carfollow_ros import Controller
+from carfollow_ros import Controller, Detection
 
 from street import Drive, Thing, each, ramp
 
@@ -139,3 +139,25 @@ def test_flipped_rate_stays_unused_after_its_fault_has_ended_at_rest(ranged):
     drive = Drive([Thing(150)], 20, 40, ranged=ranged,
                   spoil=each(lambda _, __, seen: seen._replace(vx=-seen.vx)))
     assert len(drive.takeovers) and drive.gap.min() > 2
+
+
+def test_speed_that_died_at_rest_is_found_out_by_the_lead():
+    drive = Drive([Thing(5, ramp((2, 0), (10, 10), (16, 10), (22, 0)))], 0, 32, set_speed=14,
+                  spoil=lambda _, given: given._replace(speed=0.0))
+    assert len(drive.takeovers) and drive.gap.min() > 1
+
+
+def test_speed_with_a_small_bias_at_rest_is_no_roll_back():
+    drive = Drive([Thing(5, ramp((20, 0), (26, 5)))], 0, 30, set_speed=8,
+                  spoil=lambda _, given: given._replace(speed=given.speed - 0.07))
+    assert drive.is_uneventful(1) and drive.speed[-1] > 4
+
+
+def test_our_own_turn_is_no_contradiction():
+    controller = Controller(max_disturbance=0)
+    for step in range(300):  # a lead that is 0.8 rad ahead on a circle of 50 m
+        lead = Detection(50 * math.sin(0.8), 50 - 50 * math.cos(0.8), 13 * math.cos(0.8) - 13)
+        noisy = lead._replace(x=lead.x + 0.1 * math.sin(step * step))
+        command = controller.step_objects(step / 20, [noisy], 13, 13 / 50)
+        assert not command.takeover
+    assert controller.scene().objects[0].in_path

@@ -86,10 +86,10 @@ class Readings:
         stuck = self._contradicts and self._rate.held > _FREEZE_TIME
         return self._rate.take(now, rate, moving, stuck) and not self._distrusted
 
-    def take_range(self, p: Parameters, now: float, gap: float, moving: bool) -> bool:
-        """Take a range, NaN for a bad position, and tell whether to use it."""
+    def take_range(self, p: Parameters, now: float, gap: float, spin: float, moving: bool) -> bool:
+        """Take a range, NaN if bad; tell whether to use it. Our turn adds `spin` to its rate."""
         position, dt = self.position, now - self.position.heard
-        rate = self._rate.value if now - self._rate.heard < p.input_timeout else nan
+        rate = self._rate.value + spin if now - self._rate.heard < p.input_timeout else nan
         moves = gap == position.value and abs(rate) > 3.0 * p.range_rate_noise  # not a mere offset
         self._claimed = self._claimed + rate * dt if moves else 0.0
         step = position.resolution if position.resolution < p.target_jump else 0.0

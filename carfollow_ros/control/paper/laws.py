@@ -88,7 +88,7 @@ class PrintedLaw:
         return Command(terms.feedforward + terms.feedback + terms.integral,
                        'cruise' if self._gap == inf else 'follow', False, terms)
 
-    def step_objects(self, time: float, samples: Samples) -> Command:
+    def take(self, time: float, samples: Samples) -> Command:
         """Step on the likely lead for which the law would command least; the terms name it."""
         p, lookout, speed = self.parameters, self._lookout, samples.speed
         dt = self._clock.elapsed(p, time, samples)

@@ -9,7 +9,6 @@ from carfollow_ros.control.health.inputs import AT_REST
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.control.tracking.kalman import clamp
 
-_ROLLING: Final = 0.1  # times `stop_speed`; faster backwards than this is no noise
 _HISTORY: Final = 100  # entries to a dead time at most, whatever the step rate
 _HASTE: Final = 0.12  # s; `observer_time` starts from this on a first drive-off, or a roll back
 LOWEST: Final = 0.7  # the gain of a fully laden car; one tuned so, and now empty, has its inverse
@@ -60,7 +59,7 @@ class Slope:
 
     def advance(self, p: Parameters, dt: float, effort: float, speed: float) -> float:
         """Return what a speed gains in dt under an effort. Brakes only ever oppose the motion."""
-        backwards = speed < -_ROLLING * p.stop_speed
+        backwards = speed < -AT_REST * p.stop_speed
         self._since += dt
         gained = ((abs(effort) if backwards else effort) + self.disturbance) * dt
         if gained < -speed and not backwards:  # braking ends at rest
@@ -71,7 +70,7 @@ class Slope:
     def observe(self, p: Parameters, speed: float, effort: float, learn: bool) -> None:
         """Compare a measured speed with the model's."""
         dt, error, self._since, self._speed = self._since, speed - self._speed, 0.0, speed
-        backwards = speed < -_ROLLING * p.stop_speed
+        backwards = speed < -AT_REST * p.stop_speed
         if isnan(error) and speed > p.stop_speed:  # engaged under way
             self._time = inf
         if not isnan(self.withdrawn):
@@ -202,7 +201,7 @@ class Ego:
             car.sensed_speed += (before.sensed_speed - speed) / (1.0 + dt / p.sensor_latency)
         if car.at_rest:
             car.crept = before.crept + speed * dt
-        if ours and speed < -_ROLLING * p.stop_speed:
+        if ours and speed < -AT_REST * p.stop_speed:
             car.rolled_back = before.rolled_back - speed * dt
         self._commanded = self._commanded if ours else 0.0
         self._reckon(p, dt, car, before.stalled and ours, self._repeated or disobeyed)

@@ -26,9 +26,7 @@ def cruise(p: Parameters, speed: float, traffic_speed: float) -> float:
     """Approach the set speed. Keeping up with faster traffic may take more than a clear road."""
     error, scale = p.set_speed - speed, p.gentle_braking
     if error > 0.0:
-        scale = p.cruise_acceleration
-        if traffic_speed > speed:
-            scale += p.cruise_gain * (traffic_speed - speed)
+        scale = p.cruise_acceleration + p.cruise_gain * max(traffic_speed - speed, 0.0)
     scale = min(scale, p.ordinary_acceleration)
     return scale * wrapper(p.cruise_gain * error / scale)
 

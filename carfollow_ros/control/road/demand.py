@@ -43,15 +43,15 @@ def weigh(p: Parameters, car: Car, view: View, mode: str, moment: float, ordinar
     demand = Demand()
     for lead in view.leads:
         ahead = Outlook(p, car, lead)
-        need, ceiling = guard.steady_need(p, ahead), guard.ceiling(p, car, lead, moment)
-        # A perhaps reaches the guard at the last moment, if only the path's doubt speaks for it.
-        guarded = lead.chance >= 1.0 or (lead.squarely and ceiling < inf)
+        need = guard.steady_need(p, ahead)
+        no_time = need > ordinary and not guard.has_time(p, car, lead, ahead.lead_braking, moment)
+        # A perhaps that is squarely ahead is waited on only while the guard has time.
+        guarded = lead.chance >= 1.0 or (lead.squarely and no_time)
         if guarded and lead.confirmed and (mode == EMERGENCY or not lead.refuted):
             if need > demand.need:
                 demand.need, demand.pressing = need, lead
-            if need > ordinary and not guard.has_time(p, car, lead, ahead.lead_braking, moment):
-                demand.no_time = True
-            demand.ceiling = min(demand.ceiling, ceiling)
+            demand.no_time = demand.no_time or no_time
+            demand.ceiling = min(demand.ceiling, guard.ceiling(p, car, lead, moment))
 
         printed = nonlinear_terms(p, ahead.gap, ahead.lead_speed - ahead.speed, ahead.speed)
         desired_gap, desired_speed, _, feedback, _, feedforward = printed

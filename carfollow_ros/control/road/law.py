@@ -48,7 +48,7 @@ class RoadLaw:
         self._blind_spot, self._rolled_back = BlindSpot(), False
         self._health.resume()
 
-    def step(self, time: float, samples: Samples) -> Command:
+    def take(self, time: float, samples: Samples) -> Command:
         """Take a step's samples, and return its command."""
         p, clock, ego, before = self.parameters, self._clock, self._ego, self._ego.car
         elapsed = clock.elapsed(p, time, samples)
@@ -71,7 +71,7 @@ class RoadLaw:
         travel = 0.5 * (before.sensed_speed + car.sensed_speed) * dt
         view = self._lookout.look(p, clock.now, car.sensed_speed, travel, samples)
         health = self._health.judge(p, clock.now, samples, clock.problem or view.problem)
-        return self.drive(p, min(elapsed, _LONGEST_STEP), car, view, health)
+        return self._drive(p, min(elapsed, _LONGEST_STEP), car, view, health)
 
     def _wait_for_speed(self, p: Parameters, dt: float, health: Verdict) -> Command:
         close = health.too_close
@@ -80,7 +80,7 @@ class RoadLaw:
         return Command(command, mode, mode != HOLD).explained(
             health.fault or 'waiting for ego_speed', health.fault)
 
-    def drive(self, p: Parameters, dt: float, car: Car, view: View, health: Verdict) -> Command:
+    def _drive(self, p: Parameters, dt: float, car: Car, view: View, health: Verdict) -> Command:
         """Decide on the leads, and shape the command."""
         # Weak brakes, or a descent, leave less that is no emergency.
         ordinary = min(car.braking, max(-RESERVE * p.min_acceleration - car.disturbance,
@@ -91,7 +91,7 @@ class RoadLaw:
         demand = weigh(p, car, view, self._mode, 2.0 * dt, ordinary, cruise)
         alarmed = self._alarm.step(p, dt, demand, ordinary) and not car.at_rest
         hidden = self._blind_spot.step(p, dt, car.speed, view, health)
-        danger = self._danger(p, car, health)
+        danger = self._danger(p, car, view, health)
         reason = danger or self._reason_to_stand(p, car, view, demand, health, hidden)
         # A lead sets the pace even while `ordinary_acceleration` is what limits it.
         paces = demand.lead is not None and demand.printed[1] < p.set_speed - p.slackness
@@ -113,7 +113,7 @@ class RoadLaw:
         answer = Command(command, self._mode, takeover, _terms(p, car, demand, cruise))
         return answer.explained(reason, health.fault) if reason else answer
 
-    def _danger(self, p: Parameters, car: Car, health: Verdict) -> str:
+    def _danger(self, p: Parameters, car: Car, view: View, health: Verdict) -> str:
         """Name what calls for full braking, whatever the leads ask for."""
         if car.speed > p.stop_speed:  # a driver has taken it on
             self._rolled_back = False
@@ -121,6 +121,9 @@ class RoadLaw:
             # A base that holds its own speed on a slope did not slip: it was driven backwards.
             self._rolled_back = p.max_disturbance > 0.0
             return 'rolling back'
+        if car.at_rest and view.nearest and min(
+                car.hidden_gain, -view.nearest.speed) > modes.UNDER_WAY * p.stop_speed:
+            return 'ego_speed reads zero under throttle, while the lead comes nearer'
         return 'something is too close to measure' if health.too_close else ''
 
     def _reason_to_stand(self, p: Parameters, car: Car, view: View, demand: Demand, health: Verdict,

@@ -55,7 +55,7 @@ class Lookout:
         tracker, path, pending = self._tracker, self._path, self._pending
         dt, self._now, self._pending = now - self._now, now, None
         path.move(p, dt, speed, samples.yaw_rate)
-        tracker.predict(p, now, speed, travel, path.yaw_rate * dt)
+        tracker.predict(p, now, speed, travel, path.yaw_rate)
         if pending is not None and pending.sightings is not None:
             tracker.take(p, self._sorted(pending.sightings), pending.unplaced)
         if samples.sightings is None and not (isnan(samples.rate) or samples.unplaced):

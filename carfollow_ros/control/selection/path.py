@@ -10,9 +10,9 @@ from carfollow_ros.control.parameters import Parameters
 
 _YAW_TIME: Final = 0.25  # s; smooths a gyro, yet follows the entry of a bend
 _YAW_NOISE: Final = 0.002  # rad/s; three deviations of a common gyro, once it is smoothed
-_ROAD_TIME: Final = 2.0  # s; a turn that lasts this long is the road's. Doubt fades in twice that
+_ROAD_TIME: Final = 1.0  # s; a turn that lasts this long is the road's. Doubt fades in twice that
 _BEND_DOUBT: Final = 0.08  # m/s² sideways by which even a steady road may bend otherwise ahead
-_CHANGE_DOUBT: Final = 3.0  # times a recent change of curvature may be still to come, either way
+_CHANGE_DOUBT: Final = 6.0  # times a recent change of curvature may be still to come, either way
 _MOST_DOUBT: Final = 0.02  # 1/m of that, so that what is near counts even after a sharp turn
 _CHORDS: Final = 16  # to a quarter turn stay within 0.2 % of its radius
 _PLAN_LIFE: Final = 3.0  # s of driving for which dead reckoning keeps a given path in place

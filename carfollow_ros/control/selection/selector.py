@@ -68,15 +68,14 @@ def select(p: Parameters, now: float, dt: float, speed: float, tracks: list[Trac
             continue
         lead.sure_at = now if lead.chance >= 1.0 else before.sure_at if before else -inf
         view.answers[lead.number] = lead
+        # One that has just left may only be entering a bend.
+        leaving = lead.chance < LIKELY and now - lead.sure_at < p.trust_time and lead.gap > 0.0
+        view.unsure = view.unsure or leaving or (lead.missed and lead.chance >= LIKELY)
         if lead.chance >= LIKELY:
-            view.leads.append(lead)
-            view.problem, view.unsure = view.problem or track.problem, view.unsure or lead.missed
+            view.problem = view.problem or track.problem
             if not lead.missed and (view.nearest is None or lead.gap < view.nearest.gap):
                 view.nearest = lead
-        elif now - lead.sure_at < p.trust_time and lead.gap:  # just gone, maybe only into a bend
-            view.leads.append(lead)
-            view.unsure = True
-        elif lead.chance >= POSSIBLE:
+        if lead.chance >= POSSIBLE or leaving:
             view.leads.append(lead)
     if frozen and not (view.problem or tracks[0].missed):  # then a clear way is old news too
         view.problem = tracks[0].problem
@@ -104,7 +103,7 @@ def _weigh(p: Parameters, dt: float, ego_speed: float, track: Track, path: Path,
     doubt = sqrt(track.side.variance) + path.doubt(p, along)
     chance = _overlap(foreseen, doubt, half)
     lead.chance = chance + YIELDING * (_overlap(otherwise, doubt, half) - chance)
-    lead.squarely = max(abs(foreseen), abs(otherwise)) < 0.5 * half
+    lead.squarely = max(abs(foreseen), abs(otherwise)) < 0.3 * half
     if abs(foreseen) < half:
         # Doubt alone rules nothing out, least of all a sure lead or one in whose tracks we drive.
         followed = lead.speed > 0.5 * ego_speed and abs(usual) < half and lead.age > _USUAL_TIME
@@ -130,7 +129,7 @@ def _drift(p: Parameters, track: Track, path: Path, angle: float, strayed: float
     swung = drift + path.yaw_rate * _LENGTH * p.vehicle_width * cos(angle)
     drift = min(max(0.0, min(drift, swung)), max(drift, swung))
     noise = track.side.speed_variance + track.ahead.speed_variance * sin(angle) ** 2
-    noise *= 0.25 if track.ahead.speed > p.stop_speed else 4.0  # a cut-in leaves no time to be sure
+    noise *= 0.25 + 10.0 * noise  # half a deviation if that is small, and two from 0.6 m/s on
     weave = _WEAVE_SPEED * max(1.0 - strayed / _WEAVE, 0.0)
     return copysign(sqrt(max(drift * drift - noise - weave * weave, 0.0)), drift)
 

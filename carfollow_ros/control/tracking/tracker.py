@@ -30,7 +30,7 @@ class Sensor:
     """What all tracks share: where the sensor stood for its last reading, and its noise."""
 
     def __init__(self) -> None:
-        self.now = self.speed = 0.0  # s; m/s of the car
+        self.now = self.speed = self.yaw_rate = 0.0  # s; m/s and rad/s of the car
         self.range, self.side, self.rate = Noise(4.0), Noise(4.0), Noise(1.0)  # cautious guesses
 
     def side_variance(self, p: Parameters, x: float) -> float:
@@ -54,7 +54,7 @@ class Track:
         self.missed = self.returned = False  # it was not in the last list; it has come back before
         self.has_speed = self.confirmed = False  # it has lasted long enough to be acted on
         self._samples, self._needed = 1, 1 if first and seen.ranged else _LEAST_SAMPLES
-        self.readings.take_range(p, sensor.now, seen.x, False)
+        self.readings.take_range(p, sensor.now, seen.x, 0.0, False)
         self.take_rate(p, seen.vx)
 
     def width(self, p: Parameters) -> float:
@@ -73,7 +73,7 @@ class Track:
         sensor, placed = self._sensor, not isnan(seen.x + seen.y)
         self.age, self.unseen = self.age + self.unseen, 0.0
         if self.readings.take_range(p, sensor.now, seen.x if placed else nan,
-                                    sensor.speed > p.stop_speed):
+                                    sensor.yaw_rate * self.side.y, sensor.speed > p.stop_speed):
             self.ahead.take_range(p, seen.x, sensor.range, self.confirmed)
         if placed:
             self.seen, self.returned, self.missed = seen, self.returned or self.missed, False
@@ -116,11 +116,13 @@ class Track:
             variance += self.ahead.gap_variance
         return max((DEPTH if self.confirmed else 1.0) * p.target_jump, GATE * sqrt(variance))
 
-    def misfit(self, p: Parameters, seen: Sighting, gate: float) -> float:
+    def misfit(self, p: Parameters, seen: Sighting, gate: float, travel: float) -> float:
         """Return how badly a sighting fits, in squared gates; infinite if it cannot be of this."""
-        # A frozen range, or one that disagrees with its rate, stays near the last reading.
-        step = abs(seen.x - self.seen.x) if self.confirmed and not self.missed else inf
-        ahead = min(abs(seen.x - self.ahead.gap), DEPTH * step) / gate
+        ahead = abs(seen.x - self.ahead.gap) / gate
+        if not self.missed and (self.confirmed or not isnan(seen.vx)):
+            # A frozen range, or one that its rate belies, stays within a step of the last reading.
+            step = abs(seen.x - self.seen.x) - (0.0 if isnan(seen.vx) else travel)
+            ahead = min(ahead, 1.0) if step < p.target_jump else ahead
         side = abs(seen.y - self.side.y) / (0.5 * self.width(p) + GATE * sqrt(
             self.side.variance + self._sensor.side_variance(p, self.ahead.gap)))
         doubt = _UNLIKE + MOST_BRAKING * self.unseen + GATE * sqrt(self.ahead.speed_variance)
@@ -148,13 +150,13 @@ class Tracker:
         self._first = True  # whatever is seen next has been there all along
         self._junk = 0  # bad positions in each list that are of no track
 
-    def predict(self, p: Parameters, now: float, speed: float, travel: float, turn: float) -> None:
-        """Move on to `now`. The car has driven `travel` metres and turned `turn` radians left."""
+    def predict(self, p: Parameters, now: float, speed: float, travel: float, yaw: float) -> None:
+        """Move on to `now`. The car has driven `travel` metres, and turns left at `yaw` rad/s."""
         dt, longest = now - self._sensor.now, p.dropout_time + p.input_timeout
-        self._sensor.now, self._sensor.speed = now, speed
+        self._sensor.now, self._sensor.speed, self._sensor.yaw_rate = now, speed, yaw
         self._first = self._first or dt > longest
         for track in list(self.tracks):
-            track.predict(p, dt, travel, turn)
+            track.predict(p, dt, travel, yaw * dt)
             if track.unseen > longest and track.ahead.since_rate > longest:
                 self.tracks.remove(track)
 
@@ -182,7 +184,7 @@ class Tracker:
         kept = []
         for track in free[:MOST_OBJECTS]:
             track.miss(p)
-            own = [seen for seen in spoilt if track.misfit(p, seen, track.gate(p)) != inf]
+            own = [seen for seen in spoilt if track.misfit(p, seen, track.gate(p), 0.0) != inf]
             if own and track.confirmed:
                 track.take(p, own[0])
                 junk = self._junk
@@ -196,9 +198,10 @@ class Tracker:
         pairs: list[tuple[float, int, int]] = []
         for which, track in enumerate(self.tracks):
             gap, last, gate = track.ahead.gap, track.seen.x, track.gate(p)
-            index = bisect_left(places, min(gap, last) - gate)
+            travel = abs(self._sensor.speed) * track.unseen
+            index = bisect_left(places, min(gap, last - travel) - gate)
             while index < len(sightings) and sightings[index].x < max(gap, last) + gate:
-                pairs.append((track.misfit(p, sightings[index], gate), index, which))
+                pairs.append((track.misfit(p, sightings[index], gate, travel), index, which))
                 index += 1
         pairs.sort()
         found: list[Track | None] = [None] * len(sightings)
