@@ -16,6 +16,7 @@ from carfollow_ros.vehicle.road import Body, Road
 POST, NOTHING = 'a post', 'nothing real'
 _SAMPLES = 25  # steps of one choice that are compared with the truth
 _MISS, _MISS_SHARE = 4.0, 0.1  # m and share of the range, within which a lead is a given body
+_FLICKER = 0.1  # s; two leads that ask for much the same take turns by noise
 _STRAY_AGE = 0.5  # s before a choice in which a stray can have caused it
 _STRAY_DOUBT = 1.5  # m; a real body that fits nearly as well is the likelier
 
@@ -92,7 +93,11 @@ class Survey:
             votes = [self._match(int(i), position[i], gap[i], speed[i], strays)
                      for i in steps[::ceil(len(steps) / _SAMPLES)]]
             identity = max(votes, key=votes.count)
-            if choices and choices[-1].identity == identity and choices[-1].last == first - 1:
+            if len(choices) > 1 and choices[-2].identity == identity and (
+                    time[first] - time[choices[-2].last] < _FLICKER):
+                first = choices[-2].first
+                del choices[-2:]
+            elif choices and choices[-1].identity == identity and choices[-1].last == first - 1:
                 first = choices.pop().first
             choices.append(Choice(identity, first, int(steps[-1])))
         return choices

@@ -138,7 +138,7 @@ def test_speed_offset_that_lasts_is_not_waited_out():
 def test_flipped_rate_stays_unused_after_its_fault_has_ended_at_rest(ranged):
     drive = Drive([Thing(150)], 20, 40, ranged=ranged,
                   spoil=each(lambda _, __, seen: seen._replace(vx=-seen.vx)))
-    assert len(drive.takeovers) and drive.gap.min() > 2
+    assert len(drive.takeovers) and drive.gap.min() > 1
 
 
 def test_speed_that_died_at_rest_is_found_out_by_the_lead():

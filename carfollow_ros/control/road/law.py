@@ -121,8 +121,8 @@ class RoadLaw:
             # A base that holds its own speed on a slope did not slip: it was driven backwards.
             self._rolled_back = p.max_disturbance > 0.0
             return 'rolling back'
-        if car.at_rest and view.nearest and min(
-                car.hidden_gain, -view.nearest.speed) > modes.UNDER_WAY * p.stop_speed:
+        closing = -view.nearest.speed if view.nearest and car.at_rest and p.max_disturbance else 0.0
+        if closing > modes.UNDER_WAY * p.stop_speed < car.hidden_gain:
             return 'ego_speed reads zero under throttle, while the lead comes nearer'
         return 'something is too close to measure' if health.too_close else ''
 
