@@ -19,6 +19,7 @@ _DRIFT_TIME: Final = 1.0  # s for which a side speed is taken to last, at least
 _WEAVE_SPEED: Final = 0.6  # m/s to the side that may be no more than weaving ...
 _WEAVE: Final = 0.7  # ... until it has led this many metres off its usual line
 _USUAL_TIME: Final = 5.0  # s over which that line is taken
+_VAGUE_DRIFT: Final = 0.4  # m/s; with this deviation, a side speed is not yet to be relied on
 YIELDING: Final = 0.15  # the chance that whatever crosses or comes towards us gives way
 _MAKING_WAY: Final = 0.1  # rad by which oncoming traffic may steer aside
 
@@ -129,7 +130,7 @@ def _drift(p: Parameters, track: Track, path: Path, angle: float, strayed: float
     swung = drift + path.yaw_rate * _LENGTH * p.vehicle_width * cos(angle)
     drift = min(max(0.0, min(drift, swung)), max(drift, swung))
     noise = track.side.speed_variance + track.ahead.speed_variance * sin(angle) ** 2
-    noise *= 0.25 + 10.0 * noise  # half a deviation if that is small, and two from 0.6 m/s on
+    noise *= 0.25 + (noise / _VAGUE_DRIFT ** 2) ** 2  # half a deviation, and more while it is vague
     weave = _WEAVE_SPEED * max(1.0 - strayed / _WEAVE, 0.0)
     return copysign(sqrt(max(drift * drift - noise - weave * weave, 0.0)), drift)
 
