@@ -17,7 +17,7 @@ _SLEW: Final = 4.0  # the command itself may move this many times faster, to ove
 
 def command_for(p: Parameters, car: Car, effort: float, dt: float) -> float:
     """Return the command that reaches an effort with `response_time` for a lag."""
-    boost = clamp(p.actuator_lag / max(p.response_time, dt), 1.0, inf) - 1.0
+    boost = max(p.actuator_lag / max(p.response_time, dt), 1.0) - 1.0
     return (effort + boost * (effort - car.effort)) / car.gain
 
 
@@ -73,7 +73,7 @@ class Shaper:
             self.target = wish if car.rolled_back else max(self.target, min(wish, 0.0))
         if mode != EMERGENCY and self.target < -braking:  # one has ended, and its braking with it
             self.target = max(-braking, min(car.effort + car.disturbance, wish))
-        self._smooth(p, dt, wish if mode == EMERGENCY else clamp(wish, -braking, inf), car.jerk)
+        self._smooth(p, dt, wish if mode == EMERGENCY else max(wish, -braking), car.jerk)
         # No throttle just to shed braking sooner.
         most = inf if unfelt else climb + p.ordinary_acceleration * (wish >= -p.coast_braking)
         deepest = (-braking - car.disturbance - climb) / car.gain

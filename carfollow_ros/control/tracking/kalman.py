@@ -34,7 +34,7 @@ class Noise:
         sample = clamp(0.5 * change * change, 0.0, 9.0 * self.factor)
         self._measured += self._weight * (sample - self._measured)
         self._weight = clamp(self._weight / (1.0 + self._weight), _NOISE_WEIGHT, 1.0)
-        self.factor = clamp(self._measured, self._least, inf)
+        self.factor = max(self._measured, self._least)
 
     def observe_repeat(self, value: float, largest_step: float) -> None:
         """Take a value that came twice running. Such plateaus lie a quantisation step apart."""
