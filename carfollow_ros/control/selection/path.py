@@ -7,13 +7,17 @@ from math import atan2, cos, hypot, inf, isnan, pi, sin, sqrt
 from typing import Final
 
 from carfollow_ros.control.parameters import Parameters
+from carfollow_ros.control.tracking.kalman import clamp
 
 _YAW_TIME: Final = 0.25  # s; smooths a gyro, yet follows the entry of a bend
 _YAW_NOISE: Final = 0.002  # rad/s; three deviations of a common gyro, once it is smoothed
 _ROAD_TIME: Final = 1.0  # s; a turn that lasts this long is the road's. Doubt fades in twice that
 _BEND_DOUBT: Final = 0.08  # m/s² sideways by which even a steady road may bend otherwise ahead
 _CHANGE_DOUBT: Final = 6.0  # times a recent change of curvature may be still to come, either way
-_MOST_DOUBT: Final = 0.02  # 1/m of that, so that what is near counts even after a sharp turn
+_SHARP: Final = 0.02  # 1/m; a tighter turn is a junction's, and soon ends. No doubt is larger
+_LANE_CHANGE: Final = 1.8  # m/s to the side, counting a second ahead; a faster turn is a bend
+_LANE: Final = 4.0  # m, a wide one
+SETTLING: Final = 5.0  # s over which a usual line is taken, ours or another's
 _CHORDS: Final = 16  # to a quarter turn stay within 0.2 % of its radius
 _PLAN_LIFE: Final = 3.0  # s of driving for which dead reckoning keeps a given path in place
 
@@ -50,6 +54,7 @@ class Path:
         self._yaw_age, self._yaw_time = inf, 0.0  # s since the last yaw rate, and since the first
         self._turn = self._road = 0.0  # 1/m, the curvature of this moment and of the last seconds
         self._change = 0.0  # 1/m, the most that they have differed of late
+        self._sideways = 0.0  # m/s that turning has given the car off its usual line
         self._speed = 1.0  # m/s, and never zero
         self._plan: list[tuple[float, float]] = []  # a given path, in the car's axes of that time
         self._lengths: list[float] = []  # m along it to each point
@@ -73,7 +78,7 @@ class Path:
         if not isnan(yaw_rate):
             self._take_yaw_rate(p, speed, yaw_rate)
         elif self._yaw_age > p.input_timeout:
-            self._turn = self._road = self._change = self.yaw_rate = 0.0
+            self._turn = self._road = self._change = self._sideways = self.yaw_rate = 0.0
             if self._plan:  # the car follows it, so its bend in the next second is the yaw rate
                 self.yaw_rate = self.place(speed, 0.0)[2] - self.place(0.0, 0.0)[2]
         if self._plan:
@@ -94,6 +99,7 @@ class Path:
             dt *= (speed / self._speed) ** 2  # at rest the wheel keeps its last turn
             self._turn += (turn - self._turn) * dt / (min(_YAW_TIME, self._yaw_time) + dt)
             self._road += (turn - self._road) * dt / (min(_ROAD_TIME, self._yaw_time) + dt)
+            self._sideways += (speed * yaw_rate - self._sideways / SETTLING) * dt
             self._change = max(self._change / (1.0 + 0.5 * dt / _ROAD_TIME),
                                abs(self._turn - self._road) - 0.5 * _YAW_NOISE / self._speed)
 
@@ -121,7 +127,21 @@ class Path:
         if len(self._plan) > 1:
             along = max(along - self._lengths[-1] + hypot(self._x, self._y), 0.0)
         road = _BEND_DOUBT / max(self._speed, p.low_speed) ** 2
-        return 0.5 * (road + min(_CHANGE_DOUBT * self._change, _MOST_DOUBT)) * along * along
+        lasts = self._in_bend() and abs(self._turn) > abs(self._road) - _YAW_NOISE / self._speed
+        change = self._change if lasts else _CHANGE_DOUBT * self._change
+        return 0.5 * (road + min(change, _SHARP)) * along * along
+
+    def belief(self, ahead: float, left: float) -> float:
+        """Return the share of the way's width in which a guess at that point is to be acted on.
+
+        A change of lane aims for a moment at what is beyond the next lane, and never gets there.
+        """
+        aside = abs(left + self._sideways / self._speed * ahead)  # of the car's usual line
+        return 1.0 if self._in_bend() else clamp(1.5 - aside / _LANE, 0.3, 1.0)
+
+    def _in_bend(self) -> bool:
+        soon = self._sideways + self._turn * self._speed * self._speed * _ROAD_TIME
+        return abs(soon) > _LANE_CHANGE and abs(self._turn) < _SHARP
 
     def points(self, length: float) -> list[tuple[float, float]]:
         """Return the path in the car's axes, for drawing; a guessed one is `length` metres long."""

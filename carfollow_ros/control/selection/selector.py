@@ -6,7 +6,7 @@ from math import copysign, cos, inf, sin, sqrt
 from typing import Final
 
 from carfollow_ros.control.parameters import Parameters
-from carfollow_ros.control.selection.path import Path
+from carfollow_ros.control.selection.path import SETTLING, Path
 from carfollow_ros.control.tracking.kalman import clamp
 from carfollow_ros.control.tracking.tracker import Track
 
@@ -18,7 +18,6 @@ _LENGTH: Final = 2.3  # widths; of a vehicle
 _DRIFT_TIME: Final = 1.0  # s for which a side speed is taken to last, at least
 _WEAVE_SPEED: Final = 0.6  # m/s to the side that may be no more than weaving ...
 _WEAVE: Final = 0.7  # ... until it has led this many metres off its usual line
-_USUAL_TIME: Final = 5.0  # s over which that line is taken
 _VAGUE_DRIFT: Final = 0.4  # m/s; with this deviation, a side speed is not yet to be relied on
 YIELDING: Final = 0.15  # the chance that whatever crosses or comes towards us gives way
 _MAKING_WAY: Final = 0.1  # rad by which oncoming traffic may steer aside
@@ -36,7 +35,7 @@ class Lead:
         self.gap_variance, self.speed_variance = ahead.gap_variance, ahead.speed_variance
         self.acceleration_variance = ahead.acceleration_variance
         self.chance = 1.0  # of being in the way
-        self.squarely = True  # it is well within the way, unless the path is wrong
+        self.squarely = True  # it is in the way, unless a likely path is wrong
         self.refuted = False  # a range now reaches through its place
         self.usual_side, self.sure_at = 0.0, -inf  # m, its usual line; s, when it was last sure
 
@@ -95,7 +94,7 @@ def _weigh(p: Parameters, dt: float, ego_speed: float, track: Track, path: Path,
     """Place a lead on the path, and work out its chance of being in the way."""
     along, side, angle = path.place(track.ahead.gap, track.side.y)
     was, usual = (before.chance, before.usual_side) if before else (0.0, side)
-    lead.gap, lead.usual_side = max(along, 0.0), usual + (side - usual) * dt / (_USUAL_TIME + dt)
+    lead.gap, lead.usual_side = max(along, 0.0), usual + (side - usual) * dt / (SETTLING + dt)
     lead.speed = track.ahead.speed * cos(angle) + track.side.speed * sin(angle)
     lead.pace += lead.speed - track.ahead.speed
     half = 0.5 * track.width(p) + (0.5 + MARGIN + _STICKY * (was >= 1.0)) * p.vehicle_width
@@ -104,10 +103,11 @@ def _weigh(p: Parameters, dt: float, ego_speed: float, track: Track, path: Path,
     doubt = sqrt(track.side.variance) + path.doubt(p, along)
     chance = _overlap(foreseen, doubt, half)
     lead.chance = chance + YIELDING * (_overlap(otherwise, doubt, half) - chance)
-    lead.squarely = max(abs(foreseen), abs(otherwise)) < 0.3 * half
+    off = max(abs(foreseen), abs(otherwise))
+    lead.squarely = off < half and off < half * path.belief(track.ahead.gap, track.side.y)
     if abs(foreseen) < half:
         # Doubt alone rules nothing out, least of all a sure lead or one in whose tracks we drive.
-        followed = lead.speed > 0.5 * ego_speed and abs(usual) < half and lead.age > _USUAL_TIME
+        followed = lead.speed > 0.5 * ego_speed and abs(usual) < half and lead.age > SETTLING
         lead.chance = 1.0 if was >= 1.0 or followed else max(lead.chance, 0.5 * (POSSIBLE + LIKELY))
     if track.readings.position.frozen or track.readings.position.bad:
         lead.chance = max(lead.chance, was)  # only a good reading shows that it has left
