@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from math import inf, isfinite, nan
+from math import inf, isfinite, isnan, nan
 from typing import Any
 
 from carfollow_ros.control.command import Command
 from carfollow_ros.control.controller import Controller
 from carfollow_ros.control.health.inputs import Clock, Health
+from carfollow_ros.control.health.monitor import Monitor
 from carfollow_ros.control.health.samples import from_range
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.control.road.modes import FAULT, HOLD
@@ -25,24 +26,25 @@ class StaleGuard:
     """Makes `paper` and `linear`, which hold their last samples for ever, brake on stale input."""
 
     def __init__(self) -> None:
-        self._clock, self._health, self._last = Clock(), Health(), 0.0
-        self._rate_age, self._led = nan, False  # the age stays NaN until a rate has come
-        self._awaited = ''
+        self._clock, self.health, self._last = Clock(), Health(), 0.0
+        self._rate: Monitor | None = None  # until a rate has come
+        self._led, self._awaited = False, ''
 
     def fault(self, p: Parameters, time: float, values: list[float | None]) -> str:
         """Take a step's samples, and say which input has failed, if any."""
-        health, clock, (gap, rate, speed) = self._health, self._clock, values
+        health, clock, (gap, rate, speed) = self.health, self._clock, values
         samples = from_range(gap, rate, speed)
-        self._rate_age += clock.elapsed(p, time, samples)
+        clock.elapsed(p, time, samples)
         health.take_speed(p, clock.now, speed, 0.0)
         verdict = health.judge(p, clock.now, samples, clock.problem)
         self._awaited = verdict.awaited
         if gap is not None and not samples.unplaced:
             self._led = gap < inf
-        if (rate is not None and isfinite(rate)) or (not self._led and self._rate_age > 0):
-            self._rate_age = 0.0
-        silent = self._rate_age > p.input_timeout
-        return verdict.fault or ('lead_range_rate: silent' if silent else '')
+        if not isnan(samples.rate) or (self._rate and not self._led):  # no lead needs no rate
+            self._rate = self._rate or Monitor()
+            self._rate.take(clock.now, 0.0, False)
+        return verdict.fault or (
+            self._rate.problem(p, clock.now, 'lead_range_rate:', 'm/s') if self._rate else '')
 
     def apply(self, p: Parameters, command: Command, fault: str) -> Command:
         """Return the command to publish in place of the law's."""
@@ -75,6 +77,7 @@ class Pilot:
             self._restart()
         if self.driver.resume():
             self.controller.resume()
+            self._guard.health.resume()
         return self.engaged
 
     def reset(self) -> None:

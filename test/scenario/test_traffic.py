@@ -177,3 +177,21 @@ def test_example_in_the_docs_passes(tmp_path):
     text = re.search('```yaml\n(.*?)```', (ROOT / 'docs' / 'traffic.md').read_text(), re.S)[1]
     (tmp_path / 'example.yaml').write_text(text)
     assert simulate(library.load(tmp_path / 'example.yaml')).problems == []
+
+
+LORRY = {'lag': 0.8, 'delay': 0.3, 'min_acceleration': -5}
+CAR = {'lag': 0.4, 'delay': 0.1, 'min_acceleration': -9}
+
+
+@pytest.mark.parametrize('vehicle, speed, radius, entry, into, side', [
+    (LORRY, 13.8, 136, 33, 62, 0.3), (LORRY, 20.2, -516, 57, 93, -0.3),
+    (LORRY, 15.5, 115, 45, 74, 0.0), (CAR, 18.5, 192, 39, 50, 0.5), (CAR, 25, -400, 50, 150, 0.5)])
+def test_car_that_stands_in_a_bend_is_not_hit_with_the_yaw_rate_alone(vehicle, speed, radius, entry,
+                                                                      into, side):
+    trace = run(duration=20, initial={'speed': speed}, vehicle=vehicle,
+                traffic={'curvature': [[80, 0], [80 + entry, 1 / radius]],
+                         'cars': [{'gap': 80 + into, 'side': side}]},
+                controller={'set_speed': speed, 'vehicle_width': 2.5 if vehicle is LORRY else 1.9,
+                            'actuator_lag': vehicle['lag'], 'actuator_delay': vehicle['delay'],
+                            'min_acceleration': vehicle['min_acceleration']}).trace
+    assert trace['gap'].min() > 1 and trace['speed'][-1] == 0

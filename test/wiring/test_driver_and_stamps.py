@@ -112,3 +112,14 @@ def test_vehicle_that_only_follows_stops_without_a_lead_and_goes_on_with_one(law
                 controller={'law': law, 'when_no_lead': 'stop'}).trace
     assert trace['speed'][700] < 0.01 and trace['speed'][-1] == pytest.approx(5, abs=0.3)
     assert law == 'paper' or trace['acceleration'].min() > -1.2
+
+
+@pytest.mark.parametrize('law', ['road', 'paper'])
+def test_resume_ends_the_fault_of_a_speed_that_jumped_and_stayed(law):
+    pilot, faults = Pilot({'law': law}), []
+    for step in range(200):
+        if step == 150:
+            pilot.resume()
+        pilot.pending = [INF, 0.0, (5.0 if step < 50 else 25.0) + 0.01 * (step % 2)]
+        faults.append(pilot.step(step / 50).fault)
+    assert 'resume' in faults[149] and not faults[-1]
