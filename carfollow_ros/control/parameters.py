@@ -60,7 +60,7 @@ class Parameters:
     low_speed: float = number(5.0, 'm/s', 0, 100, 'Where the limits are widest.')
     high_speed: float = number(20.0, 'm/s', 0.01, 100, 'Where the limits are narrowest.')
     gentle_braking: float = number(
-        1.0, 'm/s²', 0.01, 20, 'Braking to reach a lower set speed; up to twice this opens a gap.')
+        1.0, 'm/s²', 0.01, 20, 'Braking to reach a lower set speed, or to open a short gap.')
     coast_braking: float = number(0.35, 'm/s²', 0, 20, 'Braking for a young, distant target.')
     cruise_gain: float = number(0.6, '1/s', 0.01, 10, 'Gain on the error from the set speed.')
     smoothing_time: float = number(

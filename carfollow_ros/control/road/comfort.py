@@ -12,6 +12,7 @@ from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.control.road.guard import needed_braking
 from carfollow_ros.control.road.outlook import Outlook
 from carfollow_ros.control.selection.selector import Lead
+from carfollow_ros.control.tracking.kalman import clamp
 
 _SURE_SPEED: Final = 0.02  # (m/s)²; a variance of the lead's speed that a range rate easily beats
 _PLAY: Final = 0.25  # of the time gap may be used up or added in following loosely
@@ -42,15 +43,12 @@ def hold(p: Parameters, speed: float, crept: float) -> float:
     return -p.hold_braking - HOLD_GAIN * abs(speed) - min(abs(crept) * HOLD_GAIN ** 2, 1.0)
 
 
-def follow(p: Parameters, lead: Lead, ahead: Outlook, printed: float, desired_gap: float) -> float:
+def follow(p: Parameters, lead: Lead, ahead: Outlook, printed: float) -> float:
     """Follow one lead, for which the paper's law asks for `printed`."""
     wish = _loosened(p, lead, ahead, printed)
-    opening = ahead.lead_speed >= ahead.speed and not ahead.lead_braking
-    if opening and wish >= -p.coast_braking and ahead.gap >= p.standstill_gap:
-        return min(wish, p.ordinary_acceleration)  # there is no braking to plan
     room = _planning_room(p, lead, ahead)
     if wish < -p.coast_braking:
-        wish = max(wish, -_enough_braking(p, ahead, room, desired_gap))
+        wish = max(wish, -_enough_braking(p, ahead, room))
     return min(wish, _needed_acceleration(p, ahead, room))
 
 
@@ -76,9 +74,7 @@ def _planning_room(p: Parameters, lead: Lead, ahead: Outlook) -> float:
     Aiming short makes the braking taper off. A lead that still brakes tapers it by itself.
     """
     room = ahead.gap - p.standstill_gap
-    reserve = _TAPER * p.standstill_gap
-    if lead.sustained < 0.0:
-        reserve *= max(1.0 + lead.sustained / p.gentle_braking, 0.0)
+    reserve = _TAPER * p.standstill_gap * clamp(1.0 + lead.sustained / p.gentle_braking, 0.0, 1.0)
     return max(room - reserve, _LAST_SHARE * room, 0.5 * p.gap_epsilon)
 
 
@@ -96,12 +92,9 @@ def _needed_acceleration(p: Parameters, ahead: Outlook, room: float) -> float:
     return (1.0 - need / p.gentle_braking) * p.ordinary_acceleration - need
 
 
-def _enough_braking(p: Parameters, ahead: Outlook, room: float, desired_gap: float) -> float:
+def _enough_braking(p: Parameters, ahead: Outlook, room: float) -> float:
     """Return the braking that keeps half the time gap, or that opens a short gap in good time."""
     room = max(room - 0.5 * p.time_headway * ahead.lead_speed, _LAST_SHARE * room)
     keeping = needed_braking(room, ahead.speed, ahead.lead_speed, ahead.lead_braking)
-    # Opening doubles as the gap goes to nothing, and falls once the lead pulls away.
-    shortness = 1.0 - max(ahead.gap, 0.0) / desired_gap if ahead.gap < desired_gap > 0.0 else 0.0
-    opening = p.gentle_braking * (1.0 + shortness) / (
-        1.0 + max(ahead.lead_speed - ahead.speed, 0.0) / p.slackness)
+    opening = p.gentle_braking / (1.0 + max(ahead.lead_speed - ahead.speed, 0.0) / p.slackness)
     return max(keeping, opening, p.coast_braking)

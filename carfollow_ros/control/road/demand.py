@@ -18,7 +18,6 @@ RESERVE: Final = 0.85  # of a limit on braking may be counted on
 _WAIT_GAIN: Final = 4.0  # braking now, for each m/s² by which a stop after waiting would be harder
 _FADING: Final = 3.0  # a lead that vanishes before this many `trust_time`s is doubted again
 _EVIDENCE: Final = 1.9  # times `confirm_time`; a lying range rate swings back within 0.3 s
-_HEAD_START: Final = 1.4  # the same, for a new lead: it has lasted, or it would not be confirmed
 _CALM: Final = 0.6  # an emergency ends at this share of the braking that began it
 
 
@@ -54,8 +53,8 @@ def weigh(p: Parameters, car: Car, view: View, mode: str, moment: float, ordinar
             demand.ceiling = min(demand.ceiling, guard.ceiling(p, car, lead, moment))
 
         printed = nonlinear_terms(p, ahead.gap, ahead.lead_speed - ahead.speed, ahead.speed)
-        desired_gap, desired_speed, _, feedback, _, feedforward = printed
-        wish = comfort.follow(p, lead, ahead, feedback + feedforward, desired_gap)
+        _, desired_speed, _, feedback, _, feedforward = printed
+        wish = comfort.follow(p, lead, ahead, feedback + feedforward)
         if wish < -p.coast_braking:
             wish = max(wish, -_braking_in_doubt(p, lead, ahead, view.nearest is None))
         if lead.chance < 1.0:  # the less likely, the more it is like a clear road
@@ -97,8 +96,6 @@ class Alarm:
         if lead is None or demand.need <= ordinary:
             self._evidence = 0.0
         elif not (lead.missed or lead.belied):
-            if lead.age < p.trust_time:
-                self._evidence = max(self._evidence, _HEAD_START * p.confirm_time)
             self._evidence += dt
         lasts = (demand.need > _CALM * ordinary if self._raised
                  else self._evidence > _EVIDENCE * p.confirm_time)

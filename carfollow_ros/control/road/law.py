@@ -1,8 +1,4 @@
-"""The `road` law: the paper's controller made fit to drive. docs/road.md explains it.
-
-samples → health → tracking → selection → comfort ─┐
-                                     └──→ guard ───┴→ lowest wins → shaping → actuator → command
-"""
+"""The `road` law: the paper's controller made fit to drive. docs/road.md draws its stages."""
 
 from __future__ import annotations
 

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from bisect import bisect_left
-from math import atan2, cos, hypot, inf, isnan, pi, sin, sqrt
+from cmath import phase, rect
+from math import atan2, cos, inf, isnan, pi, sin, sqrt
 from typing import Final
 
 from carfollow_ros.control.parameters import Parameters
@@ -56,20 +57,20 @@ class Path:
         self._change = 0.0  # 1/m, the most that they have differed of late
         self._sideways = 0.0  # m/s that turning has given the car off its usual line
         self._speed = 1.0  # m/s, and never zero
-        self._plan: list[tuple[float, float]] = []  # a given path, in the car's axes of that time
+        self._plan: list[complex] = []  # a given path, as x + iy in the car's axes of that time
         self._lengths: list[float] = []  # m along it to each point
-        self._x = self._y = self._heading = self._age = 0.0  # the car in those axes; s of driving
+        self._here, self._heading, self._age = 0j, 0.0, 0.0  # the car in those axes; s of driving
 
     def follow(self, p: Parameters, points: list[tuple[float, float]]) -> None:
         """Take a given path from its point nearest the car. Under two points withdraw the last."""
-        radii = [hypot(x, y) for x, y in points]
+        given = [complex(x, y) for x, y in points]
         self._plan, self._lengths = [], []
-        for x, y in points[radii.index(min(radii)) if points else 0:]:
-            step = hypot(x - self._plan[-1][0], y - self._plan[-1][1]) if self._plan else x
+        for point in given[given.index(min(given, key=abs)) if given else 0:]:
+            step = abs(point - self._plan[-1]) if self._plan else point.real
             if step > 0.25 * p.vehicle_width or not self._plan:  # a shorter one has no direction
                 self._lengths.append(self._lengths[-1] + step if self._plan else step)
-                self._plan.append((x, y))
-        self._x = self._y = self._heading = self._age = 0.0
+                self._plan.append(point)
+        self._here, self._heading, self._age = 0j, 0.0, 0.0
 
     def move(self, p: Parameters, dt: float, speed: float, yaw_rate: float) -> None:
         """Move on by dt, and take a new yaw rate unless it is NaN."""
@@ -82,8 +83,7 @@ class Path:
             if self._plan:  # the car follows it, so its bend in the next second is the yaw rate
                 self.yaw_rate = self.place(speed, 0.0)[2] - self.place(0.0, 0.0)[2]
         if self._plan:
-            self._x += speed * dt * cos(self._heading + 0.5 * self.yaw_rate * dt)
-            self._y += speed * dt * sin(self._heading + 0.5 * self.yaw_rate * dt)
+            self._here += rect(speed * dt, self._heading + 0.5 * self.yaw_rate * dt)
             self._heading += self.yaw_rate * dt
             self._age += dt if speed > p.stop_speed else 0.0
             if self._age >= _PLAN_LIFE or len(self._plan) < 2:
@@ -107,16 +107,14 @@ class Path:
         """Place a point that is given in the car's axes."""
         if len(self._plan) < 2:
             return place_on_circle(self._turn, ahead, left)
-        c, s, lengths = cos(self._heading), sin(self._heading), self._lengths
-        x, y = self._x + c * ahead - s * left, self._y + s * ahead + c * left
-        along = hypot(x, y) if ahead > -abs(left) else 0.0
+        plan, point = self._plan, self._here + complex(ahead, left) * rect(1.0, self._heading)
+        along = abs(point) if ahead > -abs(left) else 0.0
         for _ in range(3):  # project onto the segment at that distance, and try again from there
-            index = min(max(bisect_left(lengths, along), 1), len(lengths) - 1)
-            (x0, y0), (x1, y1) = self._plan[index - 1], self._plan[index]
-            angle = atan2(y1 - y0, x1 - x0)
-            along = lengths[index - 1] + (x - x0) * cos(angle) + (y - y0) * sin(angle)
-        return (along - hypot(self._x, self._y), (y - y0) * cos(angle) - (x - x0) * sin(angle),
-                angle - self._heading)
+            index = min(max(bisect_left(self._lengths, along), 1), len(plan) - 1)
+            angle = phase(plan[index] - plan[index - 1])
+            offset = (point - plan[index - 1]) * rect(1.0, -angle)
+            along = self._lengths[index - 1] + offset.real
+        return along - abs(self._here), offset.imag, angle - self._heading
 
     def doubt(self, p: Parameters, along: float) -> float:
         """Return by how much the car may miss the path there, to either side (m).
@@ -125,7 +123,7 @@ class Path:
         start of a bend.
         """
         if len(self._plan) > 1:
-            along = max(along - self._lengths[-1] + hypot(self._x, self._y), 0.0)
+            along = max(along - self._lengths[-1] + abs(self._here), 0.0)
         road = _BEND_DOUBT / max(self._speed, p.low_speed) ** 2
         lasts = self._in_bend() and abs(self._turn) > abs(self._road) - _YAW_NOISE / self._speed
         change = self._change if lasts else _CHANGE_DOUBT * self._change
@@ -145,8 +143,5 @@ class Path:
 
     def points(self, length: float) -> list[tuple[float, float]]:
         """Return the path in the car's axes, for drawing; a guessed one is `length` metres long."""
-        if len(self._plan) > 1:
-            c, s = cos(self._heading), sin(self._heading)
-            return [(c * (x - self._x) + s * (y - self._y), c * (y - self._y) - s * (x - self._x))
-                    for x, y in self._plan]
-        return arc(self._turn, length)
+        own = [(point - self._here) * rect(1.0, -self._heading) for point in self._plan]
+        return [(at.real, at.imag) for at in own] if len(own) > 1 else arc(self._turn, length)

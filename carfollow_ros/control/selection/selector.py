@@ -13,7 +13,6 @@ from carfollow_ros.control.tracking.tracker import Track
 POSSIBLE: Final = 0.3  # a smaller chance is "not"; a chance of one is "surely"
 LIKELY: Final = 0.5  # from this chance on, a "perhaps" is not driven off towards
 MARGIN: Final = 0.05  # of our width is kept clear on each side
-_STICKY: Final = 0.12  # of it more, before what was surely in the way counts as out of it
 _LENGTH: Final = 2.3  # widths; of a vehicle
 _DRIFT_TIME: Final = 1.0  # s for which a side speed is taken to last, at least
 _WEAVE_SPEED: Final = 0.6  # m/s to the side that may be no more than weaving ...
@@ -97,8 +96,8 @@ def _weigh(p: Parameters, dt: float, ego_speed: float, track: Track, path: Path,
     lead.gap, lead.usual_side = max(along, 0.0), usual + (side - usual) * dt / (SETTLING + dt)
     lead.speed = track.ahead.speed * cos(angle) + track.side.speed * sin(angle)
     lead.pace += lead.speed - track.ahead.speed
-    half = 0.5 * track.width(p) + (0.5 + MARGIN + _STICKY * (was >= 1.0)) * p.vehicle_width
-    drift = _drift(p, track, path, angle, abs(side - usual))
+    half = 0.5 * track.width(p) + (0.5 + MARGIN) * p.vehicle_width
+    drift = _drift(track, angle, abs(side - usual))
     foreseen, otherwise = _places(p, lead, side, drift, ego_speed - lead.speed, track.width(p))
     doubt = sqrt(track.side.variance) + path.doubt(p, along)
     chance = _overlap(foreseen, doubt, half)
@@ -123,12 +122,9 @@ def _overlap(side: float, doubt: float, half: float) -> float:
     return clamp((half + doubt - abs(side)) / (2.0 * doubt), 0.0, min(half / doubt, 1.0))
 
 
-def _drift(p: Parameters, track: Track, path: Path, angle: float, strayed: float) -> float:
-    """Return its speed across the path (m/s), less what noise, weaving or our own turn explain."""
+def _drift(track: Track, angle: float, strayed: float) -> float:
+    """Return its speed across the path (m/s), less what noise or weaving explain."""
     drift = track.side.speed * cos(angle) - track.ahead.speed * sin(angle)
-    # In a turn the bumper swings about an axle somewhere behind it.
-    swung = drift + path.yaw_rate * _LENGTH * p.vehicle_width * cos(angle)
-    drift = min(max(0.0, min(drift, swung)), max(drift, swung))
     noise = track.side.speed_variance + track.ahead.speed_variance * sin(angle) ** 2
     noise *= 0.25 + (noise / _VAGUE_DRIFT ** 2) ** 2  # half a deviation, and more while it is vague
     weave = _WEAVE_SPEED * max(1.0 - strayed / _WEAVE, 0.0)
