@@ -13,6 +13,7 @@ from carfollow_ros.control.tracking.tracker import Track
 POSSIBLE: Final = 0.3  # a smaller chance is "not"; a chance of one is "surely"
 LIKELY: Final = 0.5  # from this chance on, a "perhaps" is not driven off towards
 MARGIN: Final = 0.05  # of our width is kept clear on each side
+_STICKY: Final = 0.12  # of it more, before what was surely in the way counts as out of it
 _LENGTH: Final = 2.3  # widths; of a vehicle
 _DRIFT_TIME: Final = 1.0  # s for which a side speed is taken to last, at least
 _WEAVE_SPEED: Final = 0.6  # m/s to the side that may be no more than weaving ...
@@ -96,7 +97,7 @@ def _weigh(p: Parameters, dt: float, ego_speed: float, track: Track, path: Path,
     lead.gap, lead.usual_side = max(along, 0.0), usual + (side - usual) * dt / (SETTLING + dt)
     lead.speed = track.ahead.speed * cos(angle) + track.side.speed * sin(angle)
     lead.pace += lead.speed - track.ahead.speed
-    half = 0.5 * track.width(p) + (0.5 + MARGIN) * p.vehicle_width
+    half = 0.5 * track.width(p) + (0.5 + MARGIN + _STICKY * (was >= 1.0)) * p.vehicle_width
     drift = _drift(track, angle, abs(side - usual))
     foreseen, otherwise = _places(p, lead, side, drift, ego_speed - lead.speed, track.width(p))
     doubt = sqrt(track.side.variance) + path.doubt(p, along)

@@ -18,8 +18,7 @@ _RATE_BOOST: Final = 4.0  # (m/s²)² for each unit of squared bias above the ca
 # From range alone the mean is longer, so that one step of a coarse range is no manoeuvre.
 _RANGE_WEIGHT: Final = 0.12
 _CALM_RANGE: Final = 0.8
-_BRAKING_BOOST: Final = 100.0  # when the lead falls back
-_LEAVING_BOOST: Final = 0.75  # when it gains, where there is no hurry
+_BRAKING_BOOST: Final = 100.0  # when the lead falls back; when it gains there is no hurry
 _ONSET: Final = 0.7  # s that hard braking takes to show in the range
 _MOST_ACCELERATION: Final = 5.0  # m/s², beyond traffic
 _BORNE_OUT: Final = 0.6  # of the travel that an impossible rate claims must show in the range
@@ -117,6 +116,5 @@ class RangeFilter(Kalman):
     def _note_onset(self, deviations: float) -> None:
         """Take the error of a range alone, which shows a manoeuvre only well after it began."""
         self._bias += _RANGE_WEIGHT * (clamp(deviations, -GATE, GATE) - self._bias)
-        if abs(self._bias) > _CALM_RANGE:
-            boost = _BRAKING_BOOST if self._bias < 0.0 else _LEAVING_BOOST
-            self._allow_for(boost * (self._bias * self._bias - _CALM_RANGE * _CALM_RANGE), _ONSET)
+        if self._bias < -_CALM_RANGE:
+            self._allow_for(_BRAKING_BOOST * (self._bias ** 2 - _CALM_RANGE ** 2), _ONSET)
