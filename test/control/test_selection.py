@@ -154,3 +154,13 @@ def test_any_list_gives_a_finite_command(script, law):
             assert math.isfinite(command.acceleration)
             assert law != 'road' or -10 <= command.acceleration <= 4
             assert all(math.isfinite(x + y) for x, y in controller.scene().path)
+
+
+def test_post_that_slides_out_of_view_on_the_inside_of_a_turn_does_not_park_the_car():
+    controller, speed, radius, reasons = Controller(set_speed=3.7), 3.7, 18.0, set()
+    for step in range(200):  # the bumper is 3.7 m ahead of the axle, and the view 60° to each side
+        left = 1.2 - speed / radius * step / 20
+        x, y = (radius - 1.6) * math.sin(left) - 3.7, radius - (radius - 1.6) * math.cos(left)
+        seen = [Detection(x, y, -speed, 0.2)] * (abs(y) < 1.73 * x + 1 and x > 0)
+        reasons.add(controller.step_objects(step / 20, seen, speed, speed / radius).reason)
+    assert not any('resume' in reason for reason in reasons)

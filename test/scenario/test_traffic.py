@@ -195,3 +195,4 @@ def test_car_that_stands_in_a_bend_is_not_hit_with_the_yaw_rate_alone(vehicle, s
                             'actuator_lag': vehicle['lag'], 'actuator_delay': vehicle['delay'],
                             'min_acceleration': vehicle['min_acceleration']}).trace
     assert trace['gap'].min() > 1 and trace['speed'][-1] == 0
+    assert np.count_nonzero(np.diff(np.array(trace.modes) == 'emergency')) <= 2  # it is raised once

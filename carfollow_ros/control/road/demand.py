@@ -45,7 +45,7 @@ def weigh(p: Parameters, car: Car, view: View, mode: str, moment: float, ordinar
         need = guard.steady_need(p, ahead)
         no_time = need > ordinary and not guard.has_time(p, car, lead, ahead.lead_braking, moment)
         # A perhaps that is squarely ahead is waited on only while the guard has time.
-        guarded = lead.chance >= 1.0 or (lead.squarely and no_time)
+        guarded = lead.chance >= 1.0 or (lead.squarely and (no_time or mode == EMERGENCY))
         if guarded and lead.confirmed and (mode == EMERGENCY or not lead.refuted):
             if need > demand.need:
                 demand.need, demand.pressing = need, lead

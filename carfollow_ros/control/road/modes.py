@@ -17,6 +17,7 @@ HOLD: Final = 'hold'
 DRIVE_OFF: Final = 'drive_off'
 EMERGENCY: Final = 'emergency'
 FAULT: Final = 'fault'
+VANISHED: Final = 'the lead vanished close ahead; resume if the way is clear'  # a reason
 
 # As multiples of `stop_speed`:
 _LEAD_MOVES: Final = 0.5
@@ -86,8 +87,9 @@ class BlindSpot:
             # The estimate overshoots when something that came towards us stops.
             leaving = min(seen.speed, seen.pace) > 0.5 * UNDER_WAY * p.stop_speed or (
                 seen.gap > p.standstill_gap + p.target_jump and moves_off(p, seen))
-            # A passing ghost must not park a moving car.
+            # Neither a passing ghost, nor what slides out of view at the side, parks a moving car.
             real = seen.age >= p.trust_time or speed < p.stop_speed or self._gap < inf
+            real = real and (seen.chance >= 1.0 or seen.squarely)
             self._gap = seen.gap if real and not leaving and seen.gap < p.blind_range else inf
             self._blocked, self._number, self._unseen = False, seen.number, 0.0
         elif self._gap < inf and gone:

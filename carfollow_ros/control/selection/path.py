@@ -129,12 +129,12 @@ class Path:
         change = self._change if lasts else _CHANGE_DOUBT * self._change
         return 0.5 * (road + min(change, _SHARP)) * along * along
 
-    def belief(self, ahead: float, left: float) -> float:
-        """Return the share of the way's width in which a guess at that point is to be acted on.
+    def belief(self, along: float, side: float) -> float:
+        """Return the share of the way's width in which a guess at that place is to be acted on.
 
-        A change of lane aims for a moment at what is beyond the next lane, and never gets there.
+        A change of lane aims for a moment at what is over a lane `aside`, and never gets there.
         """
-        aside = abs(left + self._sideways / self._speed * ahead)  # of the car's usual line
+        aside = abs(side + (self._sideways / self._speed + 0.5 * self._turn * along) * along)
         return 1.0 if self._in_bend() else clamp(1.5 - aside / _LANE, 0.3, 1.0)
 
     def _in_bend(self) -> bool:

@@ -103,8 +103,7 @@ def _weigh(p: Parameters, dt: float, ego_speed: float, track: Track, path: Path,
     doubt = sqrt(track.side.variance) + path.doubt(p, along)
     chance = _overlap(foreseen, doubt, half)
     lead.chance = chance + YIELDING * (_overlap(otherwise, doubt, half) - chance)
-    off = max(abs(foreseen), abs(otherwise))
-    lead.squarely = off < half and off < half * path.belief(track.ahead.gap, track.side.y)
+    lead.squarely = max(abs(foreseen), abs(otherwise)) < half * path.belief(along, side)
     if abs(foreseen) < half:
         # Doubt alone rules nothing out, least of all a sure lead or one in whose tracks we drive.
         followed = lead.speed > 0.5 * ego_speed and abs(usual) < half and lead.age > SETTLING
