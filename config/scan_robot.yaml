@@ -3,7 +3,12 @@
 /**:
   ros__parameters:
     scan: {topic: scan}
-    mount: {x: 0.0, y: 0.0, z: 0.2, yaw: 0.0}  # the laser, from the middle of the front bumper
+    mount:
+      front: 0.2  # m from the axle forward to the bumper
+      x: 0.0  # the laser, from the middle of that bumper; or set `from_tf: true`
+      y: 0.0
+      z: 0.2
+      yaw: 0.0
     ego_speed: {topic: odom, type: nav_msgs/msg/Odometry}
     output: {twist: Twist, request: cmd_vel_in, keep_curvature: true}
 

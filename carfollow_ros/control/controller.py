@@ -79,16 +79,16 @@ class Controller:
         if isinstance(self._law, RoadLaw):
             self._law.resume()
 
-    def override(self, acceleration: float) -> None:
+    def override(self, acceleration: float, commanded: bool = False) -> None:
         """Say that a driver or a planner, not the last command, set this acceleration (m/s²).
 
-        Call it before each step while that lasts. `road` learns nothing meanwhile, and carries on
-        smoothly from that acceleration.
+        Call it before each step while that lasts; `road` carries on smoothly from it. It learns
+        nothing meanwhile, unless that was `commanded` in our command's place, slope and all.
         """
         if isinstance(self._law, RoadLaw) and isfinite(acceleration):
             p = self._parameters
             self._law.override(min(max(float(acceleration), p.min_acceleration),
-                                   p.max_acceleration))
+                                   p.max_acceleration), bool(commanded))
         elif isinstance(self._law, PrintedLaw):
             self._law.pause()
 

@@ -12,6 +12,7 @@ from rclpy.node import Node
 from std_srvs.srv import Trigger
 
 from carfollow_ros.control.parameters import Parameters
+from carfollow_ros.errors import InputError
 from carfollow_ros.nodes.clock import follow_clock
 from carfollow_ros.nodes.diagnostics import Diagnostics
 from carfollow_ros.nodes.dispatch import Dispatcher
@@ -19,8 +20,9 @@ from carfollow_ros.nodes.lockstep import Lockstep
 from carfollow_ros.nodes.operation import Operation
 from carfollow_ros.nodes.outputs import Outputs
 from carfollow_ros.nodes.parameters import declare, overrides
-from carfollow_ros.nodes.subscriptions import Feed, match_publisher, subscribe
+from carfollow_ros.nodes.subscriptions import Feed, follow_tf, match_publishers, subscribe
 from carfollow_ros.schema import specs
+from carfollow_ros.wiring.driver import RESUME
 from carfollow_ros.wiring.mapping import PLACES
 from carfollow_ros.wiring.object_pilot import ObjectPilot
 from carfollow_ros.wiring.perception import Perception
@@ -32,6 +34,7 @@ from carfollow_ros.wiring.timing import Arrivals, SimClock
 _LATE = 1.5  # periods after which a step is an overrun, or the timer stands in for the inputs
 _LATENCY_STEP = 0.005  # s by which the measured age must move, to be worth applying
 _WAKES = 4  # a second at least, to notice a signal; /diagnostics goes out on every fourth
+_TF_WAKES = 5 * _WAKES  # for which TF is heard just to check `mount`, as it costs every message
 
 
 class ControllerNode(Node):
@@ -45,12 +48,12 @@ class ControllerNode(Node):
         lockstep = settings.trigger == 'lockstep'
         # In lockstep the laws run bare, exactly as they do in-process.
         scalar = settings.sensor == 'lead_range'
-        self._pilot = (Pilot if scalar else ObjectPilot)(law, settings.enabled, not lockstep)
+        self._pilot = (Pilot if scalar else ObjectPilot)(law, settings.driver(), not lockstep)
         self._arrivals = Arrivals(PLACES[settings.sensor])
         self._stepped = time.monotonic()
         simulated = self.get_parameter('use_sim_time').value and not lockstep
         self._sim_clock = SimClock(settings.rate) if simulated else None
-        self._outputs = Outputs(self, settings)
+        self._outputs = Outputs(self, settings, self._pilot)
         self._perception = None if scalar else Perception(
             settings, lambda: self._pilot.controller.parameters, self._outputs.requested_turn,
             self._now)
@@ -60,13 +63,16 @@ class ControllerNode(Node):
             from carfollow_ros.nodes.markers import Markers  # its message types take time to load
 
             self._markers = Markers(self, settings.output.frame_id, settings.mount.front or 0.0)
-        self._plan_unmatched = 'path' in self._feeds and not lockstep
+        self._tf = self._follow_tf(self._perception) if self._perception and not lockstep else []
+        self._tf_wakes = 0  # since the first list or scan
+        # These may be sent once. A press of resume from before the start must engage nothing.
+        self._once = [name for name, feed in self._feeds.items() if name == 'path' and not lockstep
+                      or name not in (*PLACES, RESUME) and not feed.measurements]
         self._diagnostics = Diagnostics(self, self._pilot, self._feeds, self._arrivals,
                                         self._sim_clock, lockstep, self._perception)
         self._commanding = False  # a command has gone out since the node last disengaged
 
-        topic_names = {f'{name}.topic': source.topic for name, source in settings.inputs.items()}
-        declare(self, KNOWN, {**given, **topic_names},
+        declare(self, KNOWN, settings.declared(given),
                 fixed=KNOWN.keys() - {'enabled', *specs(Parameters)})
         self._operation = Operation(self, settings, self._pilot, self._diagnostics.warn,
                                     self._release)
@@ -89,6 +95,7 @@ class ControllerNode(Node):
             self.get_logger().warning('The parameter file has no section for '
                                       f'{self.get_fully_qualified_name()}; key it with /**')
         self._operation.advise()
+        self._match_publishers()
 
     def spin_once(self, dispatcher: Dispatcher) -> None:
         """Wait for work and do it. Some comes four times a second at least."""
@@ -123,10 +130,26 @@ class ControllerNode(Node):
     def _on_wake(self) -> None:
         if self._settings.stamps == 'latency':
             self._apply_latency()
-        if self._plan_unmatched and not self._arrivals.counts[PLACES['path']]:
-            self._plan_unmatched = not match_publisher(self, self._feeds['path'])
+        self._match_publishers()
+        self._tf_wakes += bool(self._arrivals.counts[self._arrivals.lead])
+        if self._tf_wakes > _TF_WAKES and not self._settings.mount.from_tf:
+            while self._tf:
+                self.destroy_subscription(self._tf.pop())
         if next(self._wakes) % _WAKES == 0:
             self._diagnostics.report(self._outputs.problems())
+
+    def _match_publishers(self) -> None:
+        for name in self._once:
+            match_publishers(self, self._feeds[name])
+        self._pilot.driver.latched = {name for name in self._once if self._feeds[name].latched}
+
+    def _follow_tf(self, perception: Perception) -> list[Any]:
+        try:
+            return follow_tf(self, perception.locator.transforms)
+        except InputError as error:
+            if self._settings.mount.from_tf:
+                raise InputError(f'mount.from_tf: {error}') from None
+            return []
 
     def _apply_latency(self) -> None:
         stamps, controller = self._feeds[self._settings.sensor].stamps, self._pilot.controller
@@ -141,7 +164,7 @@ class ControllerNode(Node):
         """On disengaging, take back the last command: many bases would hold it for ever."""
         if self._commanding and not self._pilot.engaged:
             self._commanding = False
-            self._outputs.disengage(self._pilot)
+            self._outputs.disengage()
 
     def _is_fresh(self, feed: Feed, message: Any, steady: float) -> bool:
         assert feed.stamps
@@ -196,15 +219,17 @@ class ControllerNode(Node):
 
     def _step(self, now: float) -> None:
         if command := self._pilot.step(now):
-            self._outputs.publish(command, self._pilot)
+            self._outputs.publish(command)
             self._commanding = True
             if self._markers:
                 self._markers.publish(self._pilot.controller, command)
+        elif not self._lockstep:
+            self._outputs.publish_state()
         self._diagnostics.log_fault(command)
         self._diagnostics.log_reason(command)
 
     def say_farewell(self) -> None:
         """Publish a last, braking command, and give DDS a moment to deliver it."""
         if not self._lockstep and (command := self._pilot.farewell()):
-            self._outputs.publish(command, self._pilot)
+            self._outputs.publish(command)
             time.sleep(0.1)

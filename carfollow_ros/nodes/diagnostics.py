@@ -9,7 +9,7 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
 
 from carfollow_ros.control.command import Command
-from carfollow_ros.nodes.endpoints import publisher
+from carfollow_ros.nodes.endpoints import other_types, publisher
 from carfollow_ros.nodes.subscriptions import Feed
 from carfollow_ros.wiring.mapping import PLACES
 from carfollow_ros.wiring.perception import Perception
@@ -103,8 +103,7 @@ class Diagnostics:
 
     def _controller(self, paused: bool) -> DiagnosticStatus:
         pilot, command = self._pilot, self._pilot.command
-        mode = command.mode if command else (
-            'waiting' if pilot.engaged else 'cancelled' if pilot.enabled else 'disabled')
+        mode = command.mode if command else 'waiting' if pilot.engaged else pilot.driver.state
         fault, reason = (command.fault, command.reason) if command else ('', '')
         level = WARN if _awaits_resume(reason) else OK
         text = f'{mode}: {reason}' if reason else mode
@@ -164,9 +163,6 @@ class Diagnostics:
 
     def _type_mismatch(self, name: str) -> str:
         own = self._feeds[name].subscription
-        expected = f'{own.msg_type.__module__.split(".")[0]}/msg/{own.msg_type.__name__}'
-        for info in self._node.get_publishers_info_by_topic(own.topic_name):
-            if info.topic_type != expected:
-                remedy = f'publish {expected}' if name == 'path' else f'set {name}.type to that'
-                return f', which carries {info.topic_type}; {remedy}'
-        return ''
+        others = other_types(own.msg_type, self._node.get_publishers_info_by_topic(own.topic_name))
+        remedy = 'publish nav_msgs/msg/Path' if name == 'path' else f'set {name}.type to that'
+        return f', which carries {others}; {remedy}' if others else ''

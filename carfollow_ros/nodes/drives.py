@@ -11,7 +11,7 @@ from rclpy.node import Node
 from carfollow_ros.control.command import Command
 from carfollow_ros.control.road.modes import FAULT
 from carfollow_ros.errors import InputError, within
-from carfollow_ros.nodes.endpoints import publisher, subscription
+from carfollow_ros.nodes.endpoints import other_types, publisher, subscription
 from carfollow_ros.nodes.subscriptions import SENSOR_QOS, message_class
 from carfollow_ros.wiring.drive import Drive, Messages, drives
 from carfollow_ros.wiring.output_settings import Output
@@ -21,8 +21,10 @@ from carfollow_ros.wiring.pilot import Pilot
 class DriveTopics:
     """The publishers of one `Drive`. Requests age on the node's clock."""
 
-    def __init__(self, node: Node, drive: Drive, request_topic: str, qos: Any) -> None:
-        self._node, self._drive, kind = node, drive, message_class(drive.kind)
+    def __init__(self, node: Node, drive: Drive, pilot: Pilot, request_topic: str,
+                 qos: Any) -> None:
+        self._node, self._drive, self._pilot = node, drive, pilot
+        kind = message_class(drive.kind)
         self.publishers = {topic: publisher(node, kind, topic, qos, overridable=True)
                            for topic in drive.forms}
         self._request_topic = ''
@@ -49,39 +51,38 @@ class DriveTopics:
         assert self._drive.request
         now = self._now()
         self._drive.request.take(message, now.nanoseconds / 1e9)
-        self._send(self._drive.answer(now.to_msg()))
+        self._send(self._drive.answer(now.to_msg(), self._pilot.engaged))
 
-    def publish(self, command: Command, pilot: Pilot) -> None:
+    def publish(self, command: Command) -> None:
         """Publish a command. A fault that no step gave is the last before the node ends."""
-        last = command.mode == FAULT and command is not pilot.command
+        last = command.mode == FAULT and command is not self._pilot.command
         write = self._drive.farewell if last else self._drive.step
-        self._send(write(command, pilot, self._now().to_msg()))
+        self._send(write(command, self._pilot, self._now().to_msg()))
 
     def release(self) -> None:
-        """Publish no speed and no pedal."""
+        """Take the last command back."""
         self._send(self._drive.release(self._now().to_msg()))
 
-    def requested_turn(self) -> tuple[float, float] | None:
-        """Return the forward speed and yaw rate of a fresh Twist request."""
+    def requested_turn(self, wheelbase: float) -> tuple[float, float] | None:
+        """Return the forward speed and yaw rate of a fresh request, if it tells them."""
         self._now()
-        return self._drive.request.turn() if self._drive.request else None
+        return self._drive.request.turn(wheelbase) if self._drive.request else None
 
     def problems(self) -> list[str]:
         """Say what keeps the vehicle from doing as the law asks."""
         self._now()
         found, request = self._drive.problems(), self._drive.request
         if request and request.trouble and self._drive.commanding:
-            ours = self._drive.kind.replace('/', '/msg/')
-            others = {info.topic_type for info
-                      in self._node.get_publishers_info_by_topic(self._request_topic)} - {ours}
-            hint = f'; it is published as {", ".join(sorted(others))}, not {ours}' * bool(others)
+            others = other_types(message_class(self._drive.kind),
+                                 self._node.get_publishers_info_by_topic(self._request_topic))
+            hint = f'; it is published as {others}, not {self._drive.kind}' * bool(others)
             found.append(f'Stopping: the request on {self._request_topic} {request.trouble}{hint}')
         return found
 
 
-def connect(node: Node, output: Output, qos: Any) -> list[DriveTopics]:
+def connect(node: Node, output: Output, pilot: Pilot, qos: Any) -> list[DriveTopics]:
     """Create the publishers and the subscription that the settings ask for."""
     # ROS does not say which file a parameter came from, and maps are looked for beside it.
     files = [Path(path) for flag, path in zip(sys.argv, sys.argv[1:]) if flag == '--params-file']
-    return [DriveTopics(node, drive, output.request, qos)
+    return [DriveTopics(node, drive, pilot, output.request, qos)
             for drive in drives(output, message_class, files)]

@@ -51,7 +51,7 @@ class Markers:
             lead = Thing(terms.tracked_range, 0.0, size, True)
         path = self._marker('path', Marker.LINE_STRIP, _BLUE, (0.05 * size, 0.0, 0.0))
         path.points = [Point(x=float(x + self._front), y=float(y)) for x, y in scene.path]
-        drawn = [Marker(action=Marker.DELETEALL, ns='clear', header=path.header), path]
+        drawn = [Marker(action=Marker.DELETEALL, header=path.header), path]
         for index, thing in enumerate(scene.objects):
             if thing is not lead:
                 drawn.append(self._box('objects', thing, _YELLOW if thing.in_path else _GREY, size))

@@ -18,8 +18,6 @@ from carfollow_ros.wiring.driver import RESUME
 from carfollow_ros.wiring.pilot import Pilot
 from carfollow_ros.wiring.settings import BY_TOPIC, KNOWN, Settings
 
-_BRAKING = "the driver's brake or cancel button is pressed; release it, then resume"
-
 
 class Operation:
     """Engages, disengages and retunes a `Pilot`. Create it once the parameters are declared."""
@@ -57,17 +55,16 @@ class Operation:
 
     def _on_enable(self, request: Any, response: Any) -> Any:
         self._node.set_parameters([Parameter('enabled', value=request.data)])
-        if request.data and self._pilot.driver.cancelled:
+        if request.data and not self._pilot.engaged:
             self._pilot.resume()
         response.success = self._pilot.engaged == request.data
-        response.message = (_BRAKING if not response.success else
+        response.message = (self._pilot.driver.reason if not response.success else
                             'enabled' if request.data else 'disabled')
         return response
 
     def _on_resume(self, _: Any, response: Any) -> Any:
         response.success = self._pilot.resume()
-        response.message = ('resumed' if response.success else
-                            _BRAKING if self._pilot.enabled else 'disabled; call enable instead')
+        response.message = 'resumed' if response.success else self._pilot.driver.reason
         return response
 
     def on_control(self, name: str, value: float | None) -> None:

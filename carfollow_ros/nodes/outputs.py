@@ -13,7 +13,7 @@ from carfollow_ros.control.command import Command, Terms
 from carfollow_ros.errors import InputError
 from carfollow_ros.nodes import topics
 from carfollow_ros.nodes.drives import connect
-from carfollow_ros.nodes.endpoints import publisher
+from carfollow_ros.nodes.endpoints import other_types, publisher
 from carfollow_ros.nodes.subscriptions import message_class
 from carfollow_ros.wiring.pilot import Pilot
 from carfollow_ros.wiring.settings import Settings
@@ -24,8 +24,8 @@ _UNTOLD = (None, None, None)
 class Outputs:
     """The publishers, each with one message that is filled anew: making one costs more."""
 
-    def __init__(self, node: Node, settings: Settings) -> None:
-        self._node, self._body = node, settings.vehicle
+    def __init__(self, node: Node, settings: Settings, pilot: Pilot) -> None:
+        self._node, self._body, self._pilot = node, settings.vehicle, pilot
         self._lockstep, wanted = settings.trigger == 'lockstep', settings.output
         qos = topics.LOCKSTEP_QOS if self._lockstep else 10
 
@@ -49,19 +49,18 @@ class Outputs:
             self._accel = make(message_class('geometry_msgs/AccelStamped'), 'command/accel_stamped')
         if wanted.torque:
             self._torque = make(Float64, 'command/torque')
-        self._drives = connect(node, wanted, qos)
+        self._drives = connect(node, wanted, pilot, qos)
         senders = [pair[0] for pair in (self._basic[0], self._accel, self._torque) if pair]
         senders += [sender for drive in self._drives for sender in drive.publishers.values()]
-        self._command_topics = [sender.topic_name for sender in senders]
-        for topic in self._command_topics:
-            if self._command_topics.count(topic) > 1:
+        self._senders, names = senders, [sender.topic_name for sender in senders]
+        for topic in names:
+            if names.count(topic) > 1:
                 raise InputError(f'output: two commands go to {topic}; give each its own topic')
 
-    def publish(self, command: Command, pilot: Pilot) -> None:
+    def publish(self, command: Command) -> None:
         """Publish what drives the vehicle first, and the reason and terms only if they are read."""
-        if self._drives:
-            for drive in self._drives:
-                drive.publish(command, pilot)
+        for drive in self._drives:
+            drive.publish(command)
         brief = self._receipt and self._receipt[0].get_subscription_count()
         due = self._news(command) if brief else (topics.WITH_REASON, True)
         for (sender, message), value, wanted in zip(self._basic, command, (True, *due)):
@@ -76,7 +75,7 @@ class Outputs:
         if self._torque:
             sender, message = self._torque
             message.data = self._body.torque(
-                self._body.desired_force(command.acceleration, pilot.speed, slope=0.0))
+                self._body.desired_force(command.acceleration, self._pilot.speed, slope=0.0))
             sender.publish(message)
         sender, message = self._reason
         if due[0] == topics.WITH_REASON and (self._lockstep or sender.get_subscription_count()):
@@ -105,24 +104,36 @@ class Outputs:
         if self._receipt:
             self._receipt[0].publish(Float64MultiArray())
 
-    def disengage(self, pilot: Pilot) -> None:
-        """Send a last zero speed and release the pedals: many bases hold a command for ever."""
-        pilot.speed_command.value = 0.0
+    def disengage(self) -> None:
+        """Take the last command back: many bases hold one for ever."""
         for drive in self._drives:
             drive.release()
 
-    def requested_turn(self) -> tuple[float, float] | None:
-        """Return the forward speed (m/s) and yaw rate (rad/s) of a fresh Twist request."""
-        return self._drives[0].requested_turn() if self._drives else None
+    def publish_state(self) -> None:
+        """Say that the node is not in command, on the topics that drive nothing."""
+        driver = self._pilot.driver
+        for (sender, message), value in zip((*self._basic[1:], self._reason),
+                                            (driver.state, False, driver.reason)):
+            message.data = value
+            sender.publish(message)
+
+    def requested_turn(self, wheelbase: float) -> tuple[float, float] | None:
+        """Return the forward speed (m/s) and yaw rate (rad/s) of a fresh request."""
+        return self._drives[0].requested_turn(wheelbase) if self._drives else None
 
     def problems(self) -> list[str]:
         """Say what is wrong with the outputs. A text stays the same while its cause lasts."""
-        found = [text for drive in self._drives for text in drive.problems()]
-        for topic in self._command_topics:
-            if self._node.count_publishers(topic) > 1:
+        found, node = [text for drive in self._drives for text in drive.problems()], self._node
+        for sender in self._senders:
+            topic = sender.topic_name
+            if node.count_publishers(topic) > 1:
                 found.append(f'Another node{self._rivals(topic)} also publishes on {topic}, so the '
                              'vehicle gets both commands; move it to another topic, which '
                              'output.request can pass on')
+            if others := other_types(sender.msg_type, node.get_subscriptions_info_by_topic(topic)):
+                found.append(f'A subscriber to {topic} takes {others}, and cannot hear our '
+                             f'{sender.msg_type.__name__}; set output.twist or '
+                             'output.command_type to match')
         return found
 
     def _rivals(self, topic: str) -> str:

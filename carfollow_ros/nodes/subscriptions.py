@@ -19,11 +19,14 @@ from carfollow_ros.wiring.mapping import PLACES, Reader, check_path, path_for, r
 from carfollow_ros.wiring.perception import Perception
 from carfollow_ros.wiring.settings import Settings
 from carfollow_ros.wiring.stamps import Stamps, stamp_of
+from carfollow_ros.wiring.transforms import TF, Transforms
 
 # Best effort connects to both kinds of publisher, and only the newest sample matters.
 SENSOR_QOS = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 _BUTTON_QOS = QoSProfile(depth=10, reliability=ReliabilityPolicy.BEST_EFFORT)  # every press counts
 _PLAN_QOS = QoSProfile(depth=1)  # reliable, as a plan may be sent only once
+_TF_QOS = QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT)
+_STATIC_QOS = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 
 class Feed:
@@ -34,6 +37,7 @@ class Feed:
         self.measurements: list[tuple[int, Reader]] = []  # by their place in `PLACES`
         self.controls: list[tuple[str, Reader]] = []  # the driver's, by name
         self.stamps: Stamps | None = None
+        self.latched = False
 
 
 def message_class(kind: str) -> Any:
@@ -94,16 +98,30 @@ def subscribe(node: Node, settings: Settings, on_message: Callable[[Feed, Any], 
     return feeds
 
 
-def match_publisher(node: Node, feed: Feed) -> bool:
-    """Subscribe again if a plan is latched or best-effort, which no one QoS covers; tell if so."""
+def match_publishers(node: Node, feed: Feed) -> None:
+    """Subscribe again if all publishers are latched, or one is best-effort: no QoS fits every one.
+
+    It is reliable where it can be, as only then is a latched message sent again.
+    """
     own = feed.subscription
-    for info in node.get_publishers_info_by_topic(own.topic_name):
-        offered = info.qos_profile
-        if (offered.durability == DurabilityPolicy.TRANSIENT_LOCAL
-                or offered.reliability == ReliabilityPolicy.BEST_EFFORT):
-            feed.subscription = subscription(
-                node, own.msg_type, own.topic_name, own.callback,
-                QoSProfile(depth=1, reliability=offered.reliability, durability=offered.durability))
-            node.destroy_subscription(own)
-            return True
-    return False
+    if not (offers := [i.qos_profile for i in node.get_publishers_info_by_topic(own.topic_name)]):
+        return
+    reliable = all(offer.reliability == ReliabilityPolicy.RELIABLE for offer in offers)
+    latched = reliable and all(offer.durability == DurabilityPolicy.TRANSIENT_LOCAL
+                               for offer in offers)
+    was_reliable = own.qos_profile.reliability == ReliabilityPolicy.RELIABLE
+    if latched != feed.latched or (was_reliable and not reliable):
+        qos = QoSProfile(
+            depth=own.qos_profile.depth,
+            reliability=ReliabilityPolicy.RELIABLE if reliable else ReliabilityPolicy.BEST_EFFORT,
+            durability=DurabilityPolicy.TRANSIENT_LOCAL if latched else DurabilityPolicy.VOLATILE)
+        feed.subscription = subscription(node, own.msg_type, own.topic_name, own.callback, qos)
+        feed.latched = latched
+        node.destroy_subscription(own)
+
+
+def follow_tf(node: Node, transforms: Transforms) -> list[Any]:
+    """Subscribe to both topics of TF, and return the subscriptions."""
+    kind = message_class(TF)
+    return [subscription(node, kind, topic, functools.partial(transforms.take, static=static), qos)
+            for topic, static, qos in (('/tf', False, _TF_QOS), ('/tf_static', True, _STATIC_QOS))]

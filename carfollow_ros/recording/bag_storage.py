@@ -92,6 +92,7 @@ class Bag:
              progress: Progress) -> None:
         """Hand over the messages of some topics, and note any shortfall."""
         held: Counter[str] = Counter()
+        self._done, self._problem = 0, ''
         for connection in self._connections:
             held[connection.topic] += connection.count
         total = sum(count for topic, count in held.items() if topic in topics)

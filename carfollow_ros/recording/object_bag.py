@@ -73,9 +73,17 @@ def _fit(settings: Settings, request: Request, kinds: dict[str, str],
         changes['path'] = replace(settings.path, topic=str(plan.topic))
     if settings.sensor == 'lead_range' and settings.mount == Mount():
         notes.append(f'Warning: {near} was chosen by its type, and its sensor is taken to face '
-                     'ahead from the front bumper. If it does not, set mount.x and mount.yaw.'
+                     'ahead from the front bumper. If it does not, set mount.x and mount.yaw, or '
+                     'mount.from_tf.'
                      + ' For a small robot, add --params scan_robot.' * (sensor == 'scan'))
     return replace(settings, trigger='timer', **changes)
+
+
+def _tf_topic(name: str, kinds: dict[str, str], near: str) -> str | None:
+    """Return the topic of TF with that name in the sensor's namespace, or the nearest above it."""
+    found = [topic for topic, kind in kinds.items() if kind.lower().endswith('/tfmessage')
+             and topic.rpartition('/')[2] == name and near.startswith(topic.removesuffix(name))]
+    return max(found, key=len, default=None)
 
 
 class _Collector:
@@ -87,9 +95,13 @@ class _Collector:
         self._readers = {name: self._perception.reader(name, source)
                          for name, source in self._inputs.items()}
         self.start: int | None = None
+        self.tf: dict[str | None, bool] = {}  # its topics, and whether each is the static one
 
     def handler(self, connection: Connection, _: Any) -> Handler:
         """Return what takes the messages of one connection."""
+        if connection.topic in self.tf:
+            transforms, static = self._perception.locator.transforms, self.tf[connection.topic]
+            return lambda _, message: transforms.take(message, static)
         return partial(self._take, connection.topic)
 
     def _take(self, topic: str, time: int, message: Any) -> None:
@@ -119,6 +131,12 @@ def read_object_bag(path: Path, request: Request, settings: Settings, p: Paramet
         watch = StampWatch(
             collector.handler, None if settings.stamps == 'ignore' else p.input_timeout,
             {source.topic for name, source in fitted.inputs.items() if name != 'path'})
-        bag.read({source.topic for source in fitted.inputs.values()}, watch.handler, progress)
+        near = str(fitted.inputs[fitted.sensor].topic)
+        moving, static = (_tf_topic(name, bag.kinds, near) for name in ('tf', 'tf_static'))
+        collector.tf = {moving: False, static: True}
+        if static:  # first, as a recorder finds this late, while the node had it from the start
+            bag.read({static}, collector.handler, lambda *_: None)
+        bag.read({moving, *(source.topic for source in fitted.inputs.values())}, watch.handler,
+                 progress)
     found.notes += watch.notes(collector.start or 0)
     return found

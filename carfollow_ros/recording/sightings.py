@@ -39,6 +39,6 @@ class Sightings:
         signals = {'lead_range': Signal(*np.array(lists).T),
                    'ego_speed': Signal(*np.array(speeds).T)}
         return Recording(signals, [
-            *self.notes, *reject_impossible('ego_speed', signals['ego_speed']),
+            *dict.fromkeys(self.notes), *reject_impossible('ego_speed', signals['ego_speed']),
             *warnings({'ego_speed': signals['ego_speed']}, unit_given),
             *(f'Warning: in {count} messages, {text}.' for text, count in self.problems.items())])

@@ -31,6 +31,8 @@ class Drive:
         self.kind, self.forms, self._pedals = kind, forms, pedals
         self._steering_only, first = output.steering_only, next(iter(forms.values()))
         self._used = {quantity for form in forms.values() for quantity in form.quantities}
+        self._by_speed = self._used.isdisjoint({'acceleration', 'brake'})
+        self._relays = output.when_disengaged == 'relay'
         self.request = Request(first, kind, output) if output.request else None
         self._blanks = {topic: form.blank() for topic, form in forms.items()}
         self._last: tuple[Command, Pilot] | None = None  # while in command
@@ -42,19 +44,43 @@ class Drive:
         return self._last is not None
 
     def step(self, command: Command, pilot: Pilot, stamp: Any) -> Messages:
-        """Return the messages for a step, and tell the law if the request held it back."""
+        """Return the messages for a step, and tell the pilot what the request made of it."""
         self._last, speed_command = (command, pilot), pilot.speed_command
-        self._time = stamp.sec + stamp.nanosec / 1e9
+        self._time, p = stamp.sec + stamp.nanosec / 1e9, pilot.controller.parameters
         if {'acceleration', 'speed'} <= self._used and command.mode not in (HOLD, FAULT):
-            speed_command.keep_up(pilot.controller.parameters, command.acceleration, pilot.speed)
+            speed_command.keep_up(p, command.acceleration, pilot.speed)
         values, applied = self._decide(command, pilot)
+        capped = self._by_speed and values['speed'] < speed_command.value
         speed_command.value = max(min(speed_command.value, values['speed']), 0.0)
-        if applied is not None and command.mode != OVERRIDE:
-            pilot.controller.override(applied)
+        if self.request:
+            self._mind_request(self.request, command, pilot)
+        if command.mode == OVERRIDE:
+            return self._write(values, stamp)
+        if self._by_speed:
+            speed_command.compare(p, values['speed'], pilot.speed)
+        if applied is not None:
+            pilot.controller.override(applied, commanded=True)
+        elif capped or values['reversing'] or not values['active']:
+            # A request's step down is no braking for the law to carry on: it would undershoot.
+            pilot.controller.override(min(0.0, command.acceleration - command.terms.integral))
         return self._write(values, stamp)
 
-    def answer(self, stamp: Any) -> Messages:
-        """Return the messages for a new request that cannot wait: it stops or slows the vehicle."""
+    def _mind_request(self, request: Request, command: Command, pilot: Pilot) -> None:
+        """With no request a robot just stops, but a moving car has lost its steering."""
+        if request.asked:
+            pilot.request_fault = ''
+            return
+        if not command.fault:  # the next one starts from the measured speed
+            pilot.speed_command.value = max(pilot.speed, 0.0)
+        if not self._by_speed and abs(pilot.speed) > pilot.controller.parameters.stop_speed:
+            pilot.request_fault = f'output.request: {request.trouble}'
+
+    def answer(self, stamp: Any, engaged: bool = True) -> Messages:
+        """Return the messages for a new request, if it is relayed or stops or slows the vehicle."""
+        if not engaged and self._relays and self.request and self.request.asked:
+            if self._steering_only:
+                return self._write(_RELEASED, stamp)
+            return [(topic, self.request.latest) for topic in self.forms]
         if not self._last:
             return []
         values, sent = self._decide(*self._last)[0], self._sent
@@ -69,9 +95,14 @@ class Drive:
         return self._write(self._values(command.acceleration, 0.0, pilot, True), stamp, False)
 
     def release(self, stamp: Any) -> Messages:
-        """Return messages with no speed and no pedal, and answer no request until the next step."""
+        """Return messages that take our last command back: the request's own, or zeros."""
         self._last = None
-        return self._write(_RELEASED, stamp, False)
+        if not (self._relays and self.request):
+            return self._write(_RELEASED, stamp, False)
+        if not self.request.asked:  # then our last command was a stop, which may stand
+            return []
+        asked = {} if self._steering_only else self.request.asked
+        return self._write({**_RELEASED, **asked}, stamp)
 
     def problems(self) -> list[str]:
         """Say if the law counts on braking that the map cannot command."""
@@ -84,46 +115,53 @@ class Drive:
                 f'is {needed.min_acceleration:g}; extend the map, or set that to {-most:g}']
 
     def _values(self, acceleration: float, speed: float, pilot: Pilot, holding: bool) -> Values:
-        values = {**_RELEASED, 'acceleration': acceleration, 'speed': speed, 'active': True}
+        values = {**_RELEASED, 'acceleration': acceleration, 'speed': speed,
+                  'active': not pilot.starved}
         if self._pedals:
             values['throttle'], values['brake'] = self._pedals.press(
                 self._time, acceleration, pilot.speed, holding)
         return values
 
-    def _decide(self, command: Command, pilot: Pilot) -> tuple[Values, float | None]:
-        """Return what to send and, if that is not the law's, the acceleration that it gives."""
-        speed, acceleration = pilot.speed_command.value, command.acceleration
+    def _asked(self, command: Command, pilot: Pilot) -> Values | None:
+        """Return the limits that the request sets. `reversing` is true only if it may reverse."""
         asked = self.request.asked if self.request else {}
-        backwards = bool(asked and (asked.get('reversing') or asked.get('speed', 0.0) < 0))
-        if asked and self._steering_only and not backwards:
-            asked = {}
+        if not asked:
+            return asked
+        if not (asked.get('reversing') or asked.get('speed', 0.0) < 0):
+            return {} if self._steering_only else asked
+        p = pilot.controller.parameters
+        if pilot.speed < p.stop_speed and not command.fault.startswith('ego_speed'):
+            return {'active': True, **asked, 'reversing': True}
+        stop = {'speed': 0.0}
+        if not self._by_speed:
+            stop['acceleration'] = -p.fault_braking
+        return {**asked, 'throttle': 0.0, 'reversing': False, **stop}
+
+    def _decide(self, command: Command, pilot: Pilot) -> tuple[Values, float | None]:
+        """Return what to send, and the acceleration that it commands if that is not the law's."""
+        speed, acceleration = pilot.speed_command.value, command.acceleration
+        asked = self._asked(command, pilot)
         if command.mode == OVERRIDE:
             limit = 0.0 if asked is None else asked.get('speed', inf)
-            return {**_RELEASED, 'speed': min(speed, limit), 'reversing': backwards}, None
+            return {**_RELEASED, 'speed': min(speed, limit),
+                    'reversing': bool(asked and asked.get('reversing'))}, None
         if asked is None:
             braking = min(acceleration, -pilot.controller.parameters.fault_braking)
-            if self._used.isdisjoint({'acceleration', 'brake'}):
-                braking = min(acceleration, 0.0)  # the speed is at zero already
-            return self._values(braking, 0.0, pilot, True), braking
-        if backwards:  # the law knows nothing of what is behind
-            values = {**_RELEASED, **asked, 'active': asked.get('active', True)}
-            if values['brake'] > 0:
-                values['throttle'] = 0.0
-            return values, min(acceleration, 0.0)
+            return self._values(braking, 0.0, pilot, True), None if self._by_speed else braking
+        if asked.get('reversing'):  # the law knows nothing of what is behind
+            values = {**_RELEASED, **asked}
+            return {**values, 'throttle': 0.0} if values['brake'] > 0 else values, None
         values = self._values(min(acceleration, asked.get('acceleration', inf)),
                               min(speed, asked.get('speed', inf)), pilot, command.mode == HOLD)
-        values['active'] = asked.get('active', True)
+        values['active'] = values['active'] and asked.get('active', True)
+        applied = values['acceleration'] if values['acceleration'] < acceleration else None
         if self._pedals and 'brake' in asked:
             brake = max(values['brake'], min(asked['brake'], 1.0))
             throttle = 0.0 if brake else min(values['throttle'], max(asked['throttle'], 0.0))
             if (throttle, brake) != (values['throttle'], values['brake']):
                 values['throttle'], values['brake'] = throttle, brake
-                return values, self._pedals.acceleration(throttle, brake, pilot.speed)
-        if values['acceleration'] < acceleration:
-            return values, values['acceleration']
-        # A request's step down is no braking for the law to carry on: it would undershoot.
-        capped = values['speed'] < speed and 'acceleration' not in self._used
-        return values, min(acceleration, 0.0) if capped or not values['active'] else None
+                applied = self._pedals.acceleration(throttle, brake, pilot.speed)
+        return values, applied if values['active'] else None
 
     def _write(self, values: Values, stamp: Any, relayed: bool = True) -> Messages:
         self._sent, request, messages = values, self.request, []

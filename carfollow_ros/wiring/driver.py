@@ -1,15 +1,30 @@
-"""The driver's pedals and buttons, and what they mean for the controller."""
+"""Who is in command: the driver's pedals and buttons, and the hand-overs that they bring."""
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from math import inf, isnan
 
-from carfollow_ros.schema import number
+from carfollow_ros.schema import flag, number
 from carfollow_ros.wiring.mapping import Input
 
 BRAKE, CANCEL, RESUME, ACCELERATOR = SWITCHES = (
     'driver_brake', 'driver_cancel', 'driver_resume', 'driver_accelerator')
+# The states. All but the first are also the mode, in which the node commands nothing.
+ENGAGED, STANDBY, CANCELLED, DISABLED = 'engaged', 'standby', 'cancelled', 'disabled'
+ENABLE, DISABLE = 'enable', 'disable'  # events, as are CANCEL and RESUME
+
+
+def next_state(state: str, event: str, blocked: bool) -> str:
+    """Return the state after an event. `blocked`: the driver's brake is, or may be, pressed."""
+    if event == DISABLE or (state == DISABLED and event != ENABLE):
+        return DISABLED
+    if state == ENGAGED:
+        return CANCELLED if event == CANCEL else ENGAGED
+    if event == CANCEL or blocked:
+        return STANDBY if state == STANDBY else CANCELLED
+    return ENGAGED
 
 
 @dataclass(frozen=True)
@@ -17,39 +32,69 @@ class Switch(Input):
     """An input that is pressed or not. A boolean counts as 0 or 1."""
 
     threshold: float = number(0.05, '', -1e6, 1e6, 'Pressed above this value, after scaling.')
+    required: bool = flag(False, 'Silence for `input_timeout` is a fault, and refuses a resume.')
 
 
 class Driver:
-    """Remembers what is pressed. Times are those of the controller's steps."""
+    """Remembers what is pressed, and the state. Times are those of the controller's steps."""
 
-    def __init__(self) -> None:
-        self.cancelled = False  # until a resume
-        self._pressed: dict[str, float] = {}  # each switch that is down, and when it last said so
+    def __init__(self, state: str = ENGAGED, required: Collection[str] = ()) -> None:
+        self.state, self.fault = state, ''
+        self.latched: set[str] = set()  # switches whose publisher speaks only on a change
+        self._pressed: set[str] = set()
+        self._required, self._unheard = required, set(required)
+        self._ages = dict.fromkeys(required, 0.0)  # s since each was heard; -inf until a step
         self._now = -inf
+
+    @property
+    def accelerating(self) -> bool:
+        """Whether the accelerator is down."""
+        return ACCELERATOR in self._pressed
+
+    @property
+    def obstacle(self) -> str:
+        """Why the node cannot be engaged now; empty if it can."""
+        if self._unheard:
+            return f'nothing comes from {min(self._unheard)}; mend its topic, then resume'
+        if self._pressed.isdisjoint((BRAKE, CANCEL)):
+            return ''
+        return "the driver's brake or cancel button is pressed; release it, then resume"
+
+    @property
+    def reason(self) -> str:
+        """Why nothing is commanded, and the way out."""
+        if self.state == DISABLED:
+            return 'disabled; call enable'
+        return self.obstacle or f'{self.state}; resume to engage'
+
+    def handle(self, event: str) -> None:
+        """Change the state."""
+        self.state = next_state(self.state, event, bool(self.obstacle))
 
     def take(self, name: str, value: float, threshold: float) -> bool:
         """Take a sample, and tell whether it is a new press. A bad brake reading is a press."""
-        was = name in self._pressed
-        if value > threshold or (isnan(value) and name in (BRAKE, CANCEL)):
-            self._pressed[name] = self._now
-            self.cancelled = self.cancelled or name in (BRAKE, CANCEL)
-            return not was
-        self._pressed.pop(name, None)
-        return False
+        was, cancels = name in self._pressed, name in (BRAKE, CANCEL)
+        self._ages[name] = -inf
+        self._unheard.discard(name)
+        if not (value > threshold or (isnan(value) and cancels)):
+            self._pressed.discard(name)
+            return False
+        self._pressed.add(name)
+        if cancels:
+            self.handle(CANCEL)
+        return not was
 
-    def accelerating(self, now: float, timeout: float) -> bool:
-        """Move on to a step's time, and tell whether the accelerator is down.
+    def step(self, now: float, timeout: float) -> None:
+        """Move on to a step's time.
 
-        A switch that falls silent counts as released, or a dead topic could switch braking off.
+        A switch that falls silent counts as released, or a dead accelerator could switch braking
+        off. Only a latched brake or cancel button stays down.
         """
-        before, self._now = self._now, now
-        if self._pressed:
-            jumped = not 0 <= now - before < inf
-            self._pressed = {name: now if jumped else when for name, when in self._pressed.items()
-                             if jumped or when >= before or now - when <= timeout}
-        return ACCELERATOR in self._pressed
-
-    def resume(self) -> bool:
-        """End a cancellation, unless the brake or the button is still down; tell whether it is."""
-        self.cancelled = BRAKE in self._pressed or CANCEL in self._pressed
-        return not self.cancelled
+        dt, self._now, self.fault = now - self._now, now, ''
+        for name, age in self._ages.items():
+            self._ages[name] = age = max(age + dt, 0.0) if 0 <= dt < inf else 0.0
+            if age > timeout and not (name in self.latched and name in (BRAKE, CANCEL)):
+                self._pressed.discard(name)
+            if age > timeout and name in self._required:
+                self._unheard.add(name)
+                self.fault = f'{name}: silent'

@@ -9,13 +9,13 @@ from typing import Any, NamedTuple
 from carfollow_ros.wiring.stamps import stamp_of
 
 ODOMETRY = 'nav_msgs/msg/Odometry'
-_KEPT = 2.0  # s of poses; no usable list is older
-_REACH = 0.25  # s by which a pose may be carried on, to a list that is newer than the odometry
+KEPT = 2.0  # s of poses; no usable list is older
+REACH = 0.25  # s by which a pose may be carried on, to a list that is newer than the odometry
 _STUCK = 0.5  # m that the speed may claim while the pose stands still
 
 
 class Unrelated(Exception):
-    """A message cannot be brought into the car's axes. The text gives the cause and the remedy."""
+    """A message says nothing usable of the way ahead. The text gives the cause and the remedy."""
 
 
 class Pose(NamedTuple):
@@ -81,14 +81,14 @@ class Odometry:
         still = poses and pose[:2] == poses[-1][1][:2]
         self._claimed = self._claimed + self._speed * (stamp - poses[-1][0]) if still else 0.0
         poses.append((stamp, pose))
-        while stamp - poses[0][0] > _KEPT:
+        while stamp - poses[0][0] > KEPT:
             poses.popleft()
 
     def at(self, stamp: float) -> Pose:
         """Return the pose at a stamp; the newest if either side does not stamp."""
         if not self._poses:
             raise Unrelated('the odometry has no valid pose; check its position and orientation')
-        if abs(self._claimed) > max(_STUCK, abs(self._speed) * _REACH):
+        if abs(self._claimed) > max(_STUCK, abs(self._speed) * REACH):
             raise Unrelated("the odometry's pose stands still while its speed does not; use one "
                             'that fills in the pose')
         late, after = self._poses[-1]
@@ -103,7 +103,7 @@ class Odometry:
                                 before.y + share * (after.y - before.y),
                                 before.heading + share * turn)
                 late, after = early, before
-        if abs(dt := stamp - late) > _REACH:
+        if abs(dt := stamp - late) > REACH:
             raise Unrelated('the odometry has no pose near its stamp; stamp both by one clock')
         turn = self._yaw_rate * dt
         moved = Pose(after.x, after.y, after.heading + turn / 2).ahead(self._speed * dt)

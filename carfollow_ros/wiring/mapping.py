@@ -28,6 +28,7 @@ YAW_FIELDS = {
     'nav_msgs/msg/Odometry': 'twist.twist.angular.z', 'sensor_msgs/msg/Imu': 'angular_velocity.z',
     'geometry_msgs/msg/Twist': 'angular.z', 'geometry_msgs/msg/TwistStamped': 'twist.angular.z',
     'geometry_msgs/msg/TwistWithCovarianceStamped': 'twist.twist.angular.z'}
+ERROR_CODES = 0.0195  # m; a Hokuyo sends a failed beam as a range below this
 # What an index beyond the end of a list means for each input: no targets is no lead.
 _WHEN_EMPTY = {'lead_range': inf, 'ego_speed': nan}
 
@@ -107,7 +108,7 @@ def path_for(source: Input, kind: str) -> str:
 
 def _beam(value: float, least: float, most: float) -> float:
     """Apply a scan's own limits. Lasers send 0 both for no echo and for too close."""
-    if value == 0:
+    if 0 <= value < ERROR_CODES:
         return nan
     return -inf if 0 < value < least else inf if value >= most > 0 else value
 

@@ -13,6 +13,7 @@ from carfollow_ros.wiring.mapping import field_names
 
 ROWS = 'std_msgs/msg/Float64MultiArray'  # x, y, vx, width and identity, in the car's axes
 RADAR = 'radar_msgs/msg/RadarTracks'
+DERIVED, MARKERS = 'derived_object_msgs/msg/ObjectArray', 'visualization_msgs/msg/MarkerArray'
 _ROW = 5
 
 
@@ -27,6 +28,11 @@ class Box(NamedTuple):
     length: float = 0.0
     width: float = 0.0
     identity: Hashable | None = None
+    # For a frame that is not level:
+    z: float = nan
+    vz: float = 0.0
+    height: float = 0.0
+    orientation: Any = None  # a quaternion, where a heading may not tell it
 
 
 class Layout(NamedTuple):
@@ -50,7 +56,8 @@ def _identity(value: Any) -> Hashable | None:
 def _radar(track: Any) -> Box:
     at, velocity, size = track.position, track.velocity, track.size
     name = track.uuid if hasattr(track, 'uuid') else track.track_id  # in early versions
-    return Box(at.x, at.y, nan, velocity.x, velocity.y, size.x, size.y, _identity(name))
+    return Box(at.x, at.y, nan, velocity.x, velocity.y, size.x, size.y, _identity(name), at.z,
+               velocity.z)
 
 
 def _autoware(item: Any, prefix: str = '') -> Box:
@@ -65,24 +72,28 @@ def _autoware(item: Any, prefix: str = '') -> Box:
         x, y = frame.outward((min(xs) + max(xs)) / 2, (min(ys) + max(ys)) / 2)
         length, width = max(xs) - min(xs), max(ys) - min(ys)
     return Box(x, y, frame.heading, *Pose(0.0, 0.0, frame.heading).outward(own.x, own.y),
-               length, width, _identity(item.object_id))
+               length, width, _identity(item.object_id), pose.position.z)
 
 
-def _derived(item: Any) -> Box:
+def derived(item: Any, tracked: bool = False) -> Box:
+    """Read an Object. `tracked`: its twist is known, whatever its `detection_level` says."""
     at, velocity, sizes = item.pose.position, item.twist.linear, [*item.shape.dimensions, 0.0, 0.0]
     length, width = sizes[:2]
     if item.shape.type in (2, 3, 4):  # a sphere has a radius; a cylinder or cone a height first
         length = width = 2 * sizes[item.shape.type != 2]
     # One that is detected but not tracked has no twist, and its zeros would be a standing car.
-    known = item.detection_level or velocity.x or velocity.y
+    # CARLA never sets the level, but classifies all that it lists.
+    known = (tracked or item.detection_level or velocity.x or velocity.y
+             or getattr(item, 'object_classified', False))
     return Box(at.x, at.y, heading_of(item.pose.orientation), velocity.x if known else nan,
-               velocity.y, float(length), float(width), item.id)
+               velocity.y, float(length), float(width), item.id, at.z, velocity.z)
 
 
 def _vision(item: Any) -> Box:
     centre, size = item.bbox.center, item.bbox.size
     return Box(centre.position.x, centre.position.y, heading_of(centre.orientation), nan, 0.0,
-               size.x, size.y, _identity(getattr(item, 'id', '')))
+               size.x, size.y, _identity(getattr(item, 'id', '')), centre.position.z, 0.0, size.z,
+               centre.orientation)
 
 
 LAYOUTS = {
@@ -90,10 +101,10 @@ LAYOUTS = {
     'autoware_perception_msgs/msg/TrackedObjects': Layout(lambda m: m.objects, _autoware, True),
     'autoware_perception_msgs/msg/PredictedObjects': Layout(
         lambda m: m.objects, lambda item: _autoware(item, 'initial_'), True),
-    'derived_object_msgs/msg/ObjectArray': Layout(lambda m: m.objects, _derived),
+    DERIVED: Layout(lambda m: m.objects, derived),
     'vision_msgs/msg/Detection3DArray': Layout(lambda m: m.detections, _vision),
     'geometry_msgs/msg/PoseArray': Layout(
-        lambda m: m.poses, lambda pose: Box(pose.position.x, pose.position.y)),
+        lambda m: m.poses, lambda pose: Box(pose.position.x, pose.position.y, z=pose.position.z)),
 }
 
 

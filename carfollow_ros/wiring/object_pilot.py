@@ -6,6 +6,8 @@ from math import inf, nan
 from typing import Any
 
 from carfollow_ros.control.command import Command
+from carfollow_ros.control.road.modes import VANISHED
+from carfollow_ros.wiring.driver import Driver
 from carfollow_ros.wiring.perception import Sight
 from carfollow_ros.wiring.pilot import Pilot
 from carfollow_ros.wiring.plan import Points
@@ -14,8 +16,9 @@ from carfollow_ros.wiring.plan import Points
 class ObjectPilot(Pilot):
     """`pending` has three more places: a `Sight`, a yaw rate and a path."""
 
-    def __init__(self, values: dict[str, Any], enabled: bool = True, guarded: bool = True) -> None:
-        super().__init__(values, enabled, guarded)
+    def __init__(self, values: dict[str, Any], driver: Driver | None = None,
+                 guarded: bool = True) -> None:
+        super().__init__(values, driver, guarded)
         self._ask = self._ask_of_either
         self.on_objects = True  # in lockstep, each tick says which
 
@@ -48,6 +51,12 @@ class ObjectPilot(Pilot):
                        ego_speed: float | None) -> Command:
         if not self.on_objects:
             return self.controller.step(time, lead_range, lead_range_rate, ego_speed)
-        detections, path = (None, None) if lead_range is None else self._sight
+        sight = self._sight
+        detections, path = (None, None) if lead_range is None else sight[:2]
         path, self._path = self._path if path is None else path, None
-        return self.controller.step_objects(time, detections, ego_speed, self._yaw_rate, path)
+        command = self.controller.step_objects(time, detections, ego_speed, self._yaw_rate, path)
+        if sight.made_way and command.reason == VANISHED:
+            self.controller.resume()
+        if sight.problem and command.fault.startswith('detections'):
+            return command.with_fault(f'{command.fault}; {sight.problem}')
+        return command

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from math import pi
 
 from carfollow_ros.errors import InputError, shown
-from carfollow_ros.schema import choice, number, text
+from carfollow_ros.schema import choice, flag, number, text
 from carfollow_ros.wiring.mapping import Input
 from carfollow_ros.wiring.object_lists import LAYOUTS, ROWS
 
@@ -66,5 +66,7 @@ class Mount:
     z: float = number(0.0, 'm', -10, 10, 'Above the ground.')
     yaw: float = number(0.0, 'rad', -2 * pi, 2 * pi, 'Turned to the left.')
     front: float | None = number(
-        None, 'm', 0, 50, 'From the base frame forward to the front bumper. Needed for objects in '
-        'the base frame or a fixed one.')
+        None, 'm', 0, 50, 'From the base frame forward to the front bumper. Needed with `from_tf`, '
+        'and for objects in the base frame or a fixed one.', 'half of vehicle_width, for a scan')
+    from_tf: bool = flag(
+        False, 'Take every frame from `/tf` and `/tf_static`, in place of `x`, `y`, `z` and `yaw`.')

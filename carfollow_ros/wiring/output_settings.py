@@ -53,6 +53,9 @@ class Output:
         False, 'The request only steers: its forward speed, acceleration and pedals set no limit.')
     keep_when_silent: tuple[str, ...] = _texts(
         'Fields that keep their last requested value in a stop, such as a steering angle.')
+    when_disengaged: str = choice(
+        'silent', ('silent', 'relay'),
+        'What goes out [while the node is not engaged](commands.md#hand-overs).')
 
     def __post_init__(self) -> None:
         for name, needed in _NEEDS.items():
@@ -63,6 +66,9 @@ class Output:
         self._check_pedals({a.quantity for a in self.assignments})
         if self.request:
             self._check_request()
+        elif self.when_disengaged == 'relay':
+            raise InputError('when_disengaged is relay, but there is no request to pass on; name '
+                             'its topic in request')
 
     @property
     def assignments(self) -> list[Assignment]:

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from itertools import groupby
 from math import inf, isfinite, nan
 from typing import Any, NamedTuple
@@ -12,7 +14,8 @@ from typing import Any, NamedTuple
 from carfollow_ros.control.command import Detection
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.errors import InputError, shown, suggest, within
-from carfollow_ros.wiring.frames import ODOMETRY, Odometry, Pose, Unrelated, frame_of, looks_fixed
+from carfollow_ros.wiring.frames import ODOMETRY, Pose, Unrelated, frame_of
+from carfollow_ros.wiring.locator import Located, Locator
 from carfollow_ros.wiring.mapping import (
     YAW_FIELDS,
     Input,
@@ -21,15 +24,26 @@ from carfollow_ros.wiring.mapping import (
     path_for,
     reader,
 )
-from carfollow_ros.wiring.object_lists import LAYOUTS, RADAR, ROWS, by_paths, getter, rows
+from carfollow_ros.wiring.object_lists import (
+    DERIVED,
+    LAYOUTS,
+    MARKERS,
+    RADAR,
+    ROWS,
+    Layout,
+    by_paths,
+    derived,
+    getter,
+    rows,
+)
 from carfollow_ros.wiring.object_settings import FIELDS
-from carfollow_ros.wiring.placement import place
+from carfollow_ros.wiring.placement import levelled, place
 from carfollow_ros.wiring.plan import GroundPlan, Points
 from carfollow_ros.wiring.scan import ScanReader
 from carfollow_ros.wiring.settings import Settings
 from carfollow_ros.wiring.stamps import stamp_of
 
-_BASE_FRAMES = ('base_link', 'base_footprint')
+_DELETIONS = (2, 3)  # a Marker's DELETE and DELETEALL
 _OFF_PLAN = 1.5  # vehicle widths to the side of a plan, beyond which it is not ours
 
 
@@ -38,6 +52,8 @@ class Sight(NamedTuple):
 
     detections: list[Detection]
     path: Points | None = None
+    problem: str = ''  # why it is a bad reading, and the remedy
+    made_way: bool = False  # what was close ahead has been seen to leave
 
     @property
     def usable(self) -> bool:
@@ -45,26 +61,26 @@ class Sight(NamedTuple):
         return not self.detections or any(isfinite(seen.x + seen.y) for seen in self.detections)
 
 
-BAD = Sight([Detection(nan, nan)])  # a bad reading, as opposed to a clear road
-
-
 class Perception:
     """Gives a reader for each input, and remembers what one input needs of another."""
 
     def __init__(self, settings: Settings, parameters: Callable[[], Parameters],
-                 requested_turn: Callable[[], tuple[float, float] | None] = lambda: None,
+                 requested_turn: Callable[[float], tuple[float, float] | None] = lambda _: None,
                  clock: Callable[[], float] = time.monotonic) -> None:
         self._clock = clock
         self._settings, self._parameters, self._requested = settings, parameters, requested_turn
         self._objects, self._mount = settings.objects, settings.mount
         self._kind = self._objects.source.full_type if self._objects.topic else ''
         self._layout = LAYOUTS.get(self._kind)
+        if self._kind == DERIVED and self._objects.velocity != 'auto':
+            self._layout = LAYOUTS[DERIVED]._replace(box=partial(derived, tracked=True))
         if self._objects.items:
             self._layout = by_paths(self._objects.items,
                                     *[getattr(self._objects, name) for name in FIELDS])
         # The pose comes from the speed's topic or, failing that, from the yaw rate's.
         self._pose_input = next((name for name, source in settings.inputs.items() if name in (
             'ego_speed', 'yaw_rate') and source.full_type == ODOMETRY), None)
+        self.locator = Locator(self._mount, settings.output.frame_id)
         self._plan: GroundPlan | None = None
         self._plan_frame = ''
         self._trouble: dict[str, str] = {}
@@ -72,16 +88,19 @@ class Perception:
 
     def reset(self) -> None:
         """Forget the motion, as after a jump in time. A plan is kept: it may never come again."""
-        self._odometry, self._motion = Odometry(), {'ego_speed': nan, 'yaw_rate': 0.0}
-        self._yaw_time = -inf
+        self.locator.reset()
+        self._motion, self._yaw_time = {'ego_speed': nan, 'yaw_rate': 0.0}, -inf
         mount, scan = self._mount, self._settings.scan
-        self._scans = ScanReader(scan, mount.x, mount.y, mount.z, mount.yaw) if scan.topic else None
+        self._scans = ScanReader(scan, mount.x, mount.y, mount.z, mount.yaw,
+                                 mount.front) if scan.topic else None
 
     def problems(self, name: str) -> list[str]:
-        """Say why an input's last message could not be used."""
+        """Say why an input's last message could not be used, or may be misread."""
         if name in self._trouble:
             return [self._trouble[name]]
-        return self._scans.problems() if self._scans and name == 'scan' else []
+        found = self._scans.problems() if self._scans and name == 'scan' else []
+        disagreement = self.locator.disagreement
+        return [*found, disagreement] if disagreement and name == self._settings.sensor else found
 
     def check(self, name: str, source: Input, example: Any,
               item_of: Callable[[Any, str], Any] | None = None) -> None:
@@ -115,18 +134,16 @@ class Perception:
 
     def reader(self, name: str, source: Input) -> Callable[[Any], Any]:
         """Return the function that turns an input's message into its sample, or `None`."""
-        if name == 'objects':
-            return self._guarded(name, self._read_objects, BAD)
-        if name == 'scan':
-            return self._guarded(name, self._read_scan, BAD)
+        if name in ('objects', 'scan'):
+            return partial(self._look, name)
         if name == 'path':
-            return self._guarded(name, self._read_path, [])
+            return self._read_path
         read = reader(name, self._with_field(name, source), source.full_type,
                       self._settings.no_lead_above)
 
         def note(message: Any) -> float | None:
             if name == self._pose_input:
-                self._odometry.take(message)
+                self.locator.odometry.take(message)
             if (value := read(message)) is not None and isfinite(value):
                 self._motion[name] = value
                 if name == 'yaw_rate':
@@ -135,16 +152,13 @@ class Perception:
 
         return note
 
-    def _guarded(self, name: str, read: Callable[[Any], Any], bad: Any) -> Callable[[Any], Any]:
-        def guarded(message: Any) -> Any:
-            self._trouble.pop(name, None)
-            try:
-                return read(message)
-            except Unrelated as reason:
-                self._trouble[name] = f'{name} cannot be used: {reason}'
-                return bad
-
-        return guarded
+    def _look(self, name: str, message: Any) -> Sight | None:
+        self._trouble.pop(name, None)
+        try:
+            return self._read_scan(message) if name == 'scan' else self._read_objects(message)
+        except Unrelated as reason:
+            self._trouble[name] = f'{name} cannot be used: {reason}'
+            return Sight([Detection(nan, nan)], problem=self._trouble[name])
 
     def _curvature(self, p: Parameters) -> float:
         """Return that of the present turn or, at rest, of the requested one; 1/m to the left."""
@@ -152,38 +166,27 @@ class Perception:
         if self._clock() - self._yaw_time > p.input_timeout:
             yaw_rate = 0.0
         if not speed > p.stop_speed:
-            speed, yaw_rate = self._requested() or (0.0, 0.0)
+            speed, yaw_rate = self._requested(self._mount.front or 0.0) or (0.0, 0.0)
         return yaw_rate / max(speed, p.stop_speed) if speed > 0 else 0.0
 
-    def _is_base(self, frame: str) -> bool:
-        return bool(frame) and (frame == self._odometry.base
-                                or frame.rpartition('/')[2] in _BASE_FRAMES)
-
-    def _unknown(self, frame: str, otherwise: str = '') -> Unrelated:
-        remedy = (f"publish it in the odometry's frame {shown(self._odometry.fixed)} or the car's"
-                  if self._odometry.fixed else
-                  f'give ego_speed an Odometry in that frame, with ego_speed.type {ODOMETRY}')
-        return Unrelated(f'its frame {shown(frame)} is not related to the car; {remedy}{otherwise}')
-
-    def _locate(self, frame: str, stamp: float) -> tuple[Pose, bool]:
-        """Return a list's frame in the car's axes, and whether it is fixed to the ground."""
-        mount = self._mount
-        fixed = bool(frame) and frame == self._odometry.fixed
-        if not fixed and frame == self._objects.frame.lstrip('/') and not looks_fixed(frame):
+    def _locate(self, frame: str, stamp: float, any_frame: bool) -> Located:
+        """Return a list's frame. With `any_frame`, one that is not known is the sensor's."""
+        locator, named = self.locator, self._objects.frame.lstrip('/')
+        if self._mount.from_tf:
+            return locator.by_tf(frame, stamp)
+        other = not (locator.is_fixed(frame) or locator.is_base(frame))
+        over_ground = not frame and self._layout and self._layout.over_ground
+        if (frame == named and not (locator.is_fixed(frame) or over_ground)) or (
+                other and any_frame and not named):
             if 'optical' in frame and not self._objects.items:
-                raise Unrelated(f'its frame {shown(frame)} has z ahead; publish it with x ahead')
-            if frame or not (self._layout and self._layout.over_ground):
-                return Pose(mount.x, mount.y, mount.yaw), False
-        if fixed or self._is_base(frame):
-            if mount.front is None:
-                raise Unrelated(f'it is in {shown(frame)}, but mount.front is not set; give the '
-                                'metres from the base frame forward to the front bumper')
-            base = self._odometry.at(stamp) if fixed else Pose(0.0, 0.0, 0.0)
-            return base.ahead(mount.front).inverse(), fixed
-        if self._kind == RADAR and not (self._objects.frame or looks_fixed(frame)):
-            return Pose(mount.x, mount.y, mount.yaw), False
-        raise self._unknown(frame, '' if looks_fixed(frame) or not frame else
-                            "; if it is the sensor's, name it in objects.frame and set mount")
+                raise Unrelated(f'its frame {shown(frame)} has z ahead; set mount.from_tf')
+            return locator.by_mount(self._parameters(), frame)
+        found = locator.by_odometry(frame, stamp, "; if it is the sensor's, name it in "
+                                    'objects.frame and set mount' if other and frame else '')
+        if self._mount.front is None:
+            raise Unrelated(f'it is in {shown(frame)}, but mount.front is not set; give the '
+                            'metres from the base frame forward to the front bumper')
+        return found
 
     def _read_objects(self, message: Any) -> Sight | None:
         stamp, layout = stamp_of(message) or 0.0, self._layout
@@ -191,40 +194,66 @@ class Perception:
             if (detections := rows(message.data)) is None:
                 raise Unrelated(f'a {ROWS} must hold rows of x, y, vx, width and identity')
             return Sight(detections, self._plan_ahead(stamp))
-        if self._pose_input and not (self._odometry or self._odometry.fixed):
+        if self._pose_input and not (self.locator.odometry or self.locator.odometry.fixed):
             return None  # until the odometry has named its frames
-        frame, fixed = self._locate(frame_of(message), stamp)
+        items = list(layout.items(message))
+        if self._kind == MARKERS:
+            items = [item for item in items if item.action not in _DELETIONS]
+        own = frame_of(message)
+        # Where the list names no frame, its items do. The newest tells when it was made.
+        groups: dict[str, list[Any]] = {own: items} if own else {}
+        for item in () if own else items:
+            groups.setdefault(frame_of(item), []).append(item)
+        stamp = stamp or max((stamp_of(item) or 0.0 for item in items), default=0.0)
+        any_frame = self._kind == RADAR or not own
+        detections = [seen for frame, group in groups.items() for seen in self._placed(
+            layout, group, self._locate(frame, stamp, any_frame and bool(frame)))]
+        return Sight(detections, self._plan_ahead(stamp))
+
+    def _placed(self, layout: Layout, items: list[Any], frame: Located) -> list[Detection]:
         velocity = self._objects.velocity
         if velocity == 'auto':
-            velocity = 'ground' if fixed or layout.over_ground else 'relative'
-        if fixed and self._objects.vx:  # one component of a velocity says nothing here
+            velocity = 'ground' if frame.fixed or layout.over_ground else 'relative'
+        if frame.fixed and self._objects.vx:  # one component of a velocity says nothing here
             velocity = 'none'
         speed = {'ground': self._motion['ego_speed'], 'relative': 0.0, 'none': nan}[velocity]
-        curvature = self._curvature(self._parameters())
-        base = -(self._mount.front or 0.0) if fixed else None
-        placed = [place(layout.box(item), frame, speed, curvature, base)
-                  for item in layout.items(message)]
-        return Sight([seen for seen in placed if seen], self._plan_ahead(stamp))
+        curvature, pose = self._curvature(self._parameters()), frame.pose
+        boxes = [layout.box(item) for item in items]
+        if frame.matrix is not None:
+            boxes, pose = [levelled(box, frame.matrix) for box in boxes], Pose(0.0, 0.0, 0.0)
+        base = None if self._mount.front is None else -self._mount.front
+        return [seen for box in boxes if (seen := place(box, pose, speed, curvature, base))]
 
     def _read_scan(self, message: Any) -> Sight:
         assert self._scans
-        frame, p = frame_of(message), self._parameters()
-        if looks_fixed(frame) or (frame and frame == self._odometry.fixed):
+        frame, p, locator = frame_of(message), self._parameters(), self.locator
+        if locator.is_fixed(frame):
             raise Unrelated(f"it is in the fixed frame {shown(frame)}; take the sensor's own topic")
-        return Sight(*self._scans.read(message, p, self._curvature(p), self._clock()))
+        located = (locator.by_tf(frame, stamp_of(message) or 0.0) if self._mount.from_tf
+                   else locator.by_mount(p, frame))
+        found = self._scans.read(message, p, self._curvature(p), self._clock(), located.matrix)
+        return Sight(*found, self._scans.trouble, self._scans.obstacles.made_way)
+
+    def _plan_frame_at(self, frame: str, stamp: float) -> Located:
+        locate = self.locator.by_tf if self._mount.from_tf else self.locator.by_odometry
+        return locate(frame, stamp)
 
     def _read_path(self, message: Any) -> Points | None:
-        frame, front = frame_of(message), self._mount.front or 0.0
+        frame, stamp, odometry = frame_of(message), stamp_of(message) or 0.0, self.locator.odometry
         points = [(pose.pose.position.x, pose.pose.position.y) for pose in message.poses]
-        self._plan = None
-        if self._is_base(frame):
-            if not self._odometry or self._settings.trigger == 'lockstep':
-                return [(x - front, y) for x, y in points]
+        self._plan, on_car = None, None
+        self._trouble.pop('path', None)
+        with suppress(Unrelated):  # a fixed frame may be placed later, and will be warned of then
+            on_car = self._plan_frame_at(frame, stamp)
+        if on_car and not on_car.fixed:
+            points = [on_car.pose.outward(x, y) for x, y in points]
+            if self._settings.trigger == 'lockstep':
+                return points
             try:
-                base = self._odometry.at(stamp_of(message) or 0.0)
+                ground = self._plan_frame_at(odometry.fixed, stamp).pose.inverse()
             except Unrelated:  # a path in the car's frame is still good for the moment
-                return [(x - front, y) for x, y in points]
-            points, frame = [base.outward(x, y) for x, y in points], self._odometry.fixed
+                return points
+            points, frame = [ground.outward(x, y) for x, y in points], odometry.fixed
         points = [point for point, _ in groupby(xy for xy in points if isfinite(sum(xy)))]
         if len(points) < 2:
             return []
@@ -236,10 +265,11 @@ class Perception:
             return None
         self._trouble.pop('path', None)
         try:
-            if self._plan_frame != self._odometry.fixed or not self._odometry:
-                raise self._unknown(self._plan_frame)
-            bumper = self._odometry.at(stamp).ahead(self._mount.front or 0.0)
-            if points := self._plan.ahead(bumper, _OFF_PLAN * self._parameters().vehicle_width):
+            frame = self._plan_frame_at(self._plan_frame, stamp)
+            if not frame.fixed:
+                raise Unrelated('it came before its frame was known; publish it again')
+            width = self._parameters().vehicle_width
+            if points := self._plan.ahead(frame.pose.inverse(), _OFF_PLAN * width):
                 return points
             raise Unrelated('the car is beside it or past its end; publish a new one')
         except Unrelated as reason:

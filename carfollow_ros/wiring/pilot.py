@@ -13,7 +13,7 @@ from carfollow_ros.control.health.monitor import Monitor
 from carfollow_ros.control.health.samples import from_range
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.control.road.modes import FAULT, HOLD
-from carfollow_ros.wiring.driver import Driver
+from carfollow_ros.wiring.driver import DISABLE, DISABLED, ENABLE, ENGAGED, RESUME, Driver
 from carfollow_ros.wiring.speed_command import OVERRIDE, SpeedCommand
 
 
@@ -58,27 +58,39 @@ class StaleGuard:
 
 
 class Pilot:
-    """Collects samples, and steps a controller on them while enabled."""
+    """Collects samples, and steps a controller on them while engaged."""
 
-    def __init__(self, values: dict[str, Any], enabled: bool = True, guarded: bool = True) -> None:
-        self.controller, self.enabled, self._guarded = Controller(**values), enabled, guarded
-        self.driver = Driver()
+    def __init__(self, values: dict[str, Any], driver: Driver | None = None,
+                 guarded: bool = True) -> None:
+        self.controller, self._guarded = Controller(**values), guarded
+        self.driver = driver or Driver()
         self._ask: Callable[..., Command] = self.controller.step
         self.reset()
 
     @property
+    def enabled(self) -> bool:
+        """Whether it is engaged, or a resume would engage it."""
+        return self.driver.state != DISABLED
+
+    @property
     def engaged(self) -> bool:
-        """Whether commands are due: it is enabled, and the driver has not cancelled."""
-        return self.enabled and not self.driver.cancelled
+        """Whether commands are due."""
+        return self.driver.state == ENGAGED
 
     def resume(self) -> bool:
-        """Engage again after a cancellation, or drive off from a hold; tell whether engaged."""
-        if self.driver.cancelled:
-            self._restart()
-        if self.driver.resume():
+        """Engage, or give the word that a hold or a fault waits for; tell whether engaged."""
+        self._hand_over(RESUME)
+        if self.engaged:
             self.controller.resume()
             self._guard.health.resume()
+            self.speed_command.opposed = 0.0
         return self.engaged
+
+    def _hand_over(self, event: str) -> None:
+        """Engaging starts afresh, so that nothing has wound up."""
+        if not self.engaged or event == DISABLE:
+            self._restart()
+        self.driver.handle(event)
 
     def reset(self) -> None:
         """Forget everything, as after a jump in time."""
@@ -91,16 +103,17 @@ class Pilot:
         self.controller.reset()
         self.command: Command | None = None
         self.speed_command, self._guard, self._time = SpeedCommand(), StaleGuard(), nan
+        self.starved = False  # it has been stepped, but has not yet had both a range and a speed
+        self.request_fault = ''  # set from outside, while a car has lost its planner
 
     def update(self, values: dict[str, Any], enabled: bool) -> None:
-        """Apply new parameters, all or none. Engaging starts afresh, so nothing has wound up."""
+        """Apply new parameters, all or none."""
         law = self.controller.parameters.law
         self.controller.update(**values)
-        if enabled != self.enabled or law != self.controller.parameters.law:
+        if law != self.controller.parameters.law:
             self._restart()
-        if enabled and not self.enabled:
-            self.driver.resume()
-        self.enabled = enabled
+        if enabled != self.enabled:
+            self._hand_over(ENABLE if enabled else DISABLE)
 
     def step(self, time: float) -> Command | None:
         """Use up the pending samples; return the command, or `None` unless engaged."""
@@ -108,23 +121,20 @@ class Pilot:
         for index, sample in enumerate(samples):
             if sample is not None:
                 self._latest[index] = time, sample
-        yielding = self.driver.accelerating(time, p.input_timeout)
+        self.driver.step(time, p.input_timeout)
         if not self.engaged:
             self.command = None
             return None
-        if yielding:
-            self.controller.override(0.0)
         if self.command is None:
             samples = self._recent(p, time)
-        if self._guarded and p.law != 'road':
-            fault = self._guard.fault(p, time, samples)
-            if fault:  # or its integral would go on growing
-                self.controller.reset()
-            command = self._ask(time, *(self._recent(p, time) if fault else samples))
-            command = self._guard.apply(p, command, fault)
-        else:
-            command = self._ask(time, *samples)
-        if yielding:  # a warning to take over still stands
+        if self.command is None or self.starved:
+            self.starved = None in self._recent(p, time)[::2]
+        if self.driver.accelerating:
+            self.controller.override(0.0)
+        command = self._law_command(p, time, samples)
+        if fault := self.driver.fault or self.speed_command.fault(p) or self.request_fault:
+            command = self._halt(p, command, fault)
+        if self.driver.accelerating:  # a warning to take over still stands
             command = Command(0.0, OVERRIDE, command.takeover,
                               command.terms).with_fault(command.fault)
         if samples[2] is not None and isfinite(samples[2]):
@@ -133,6 +143,22 @@ class Pilot:
         self.speed_command.step(p, min(dt, p.input_timeout) if dt > 0 else 0.0, command, samples[2])
         self.command = command
         return command
+
+    def _law_command(self, p: Parameters, time: float, samples: list[float | None]) -> Command:
+        if p.law == 'road' or not self._guarded:
+            return self._ask(time, *samples)
+        fault = self._guard.fault(p, time, samples)
+        if fault:  # or its integral would go on growing
+            self.controller.reset()
+        command = self._ask(time, *(self._recent(p, time) if fault else samples))
+        return self._guard.apply(p, command, fault)
+
+    def _halt(self, p: Parameters, command: Command, fault: str) -> Command:
+        """Brake for a fault that the law cannot see. A descent takes more."""
+        descent = max(0.0, -command.terms.integral)
+        braking = fault_command(p, min(command.acceleration, -p.fault_braking - descent))
+        self.controller.override(braking.acceleration, commanded=True)
+        return braking._replace(terms=command.terms).with_fault(fault)
 
     def _recent(self, p: Parameters, time: float) -> list[float | None]:
         return [sample if time - when <= p.input_timeout else None for when, sample in self._latest]

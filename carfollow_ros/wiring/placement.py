@@ -2,11 +2,36 @@
 
 from __future__ import annotations
 
-from math import cos, inf, isfinite, pi, remainder, sin
+from math import atan2, cos, inf, isfinite, isnan, pi, remainder, sin
+
+import numpy as np
 
 from carfollow_ros.control.command import Detection
-from carfollow_ros.wiring.frames import Pose
+from carfollow_ros.wiring.frames import Pose, Unrelated
+from carfollow_ros.wiring.locator import mounted
 from carfollow_ros.wiring.object_lists import Box
+from carfollow_ros.wiring.transforms import Matrix, rigid
+
+
+def levelled(box: Box, frame: Matrix) -> Box:
+    """Return a box in the car's axes, from a frame that may be turned any way."""
+    z = box.z
+    if isnan(z):  # then it is level with the car
+        if abs(frame[2, 2]) < 0.5:
+            raise Unrelated('its frame is not level, and x and y are all that is read of it; '
+                            'publish it in a level frame')
+        z = -(frame[2] @ (box.x, box.y, 0.0, 1.0)) / frame[2, 2]
+    x, y = (frame[:2] @ (box.x, box.y, z, 1.0)).tolist()
+    vx, vy = (frame[:2, :3] @ (box.vx, box.vy, box.vz)).tolist()
+    box = box._replace(x=x, y=y, vx=vx, vy=vy)
+    if not isfinite(box.heading):
+        return box
+    q = box.orientation
+    axes = frame @ (rigid(0, 0, 0, q.x, q.y, q.z, q.w) if q else mounted(0, 0, 0, box.heading))
+    first, second = sorted(np.argsort(np.abs(axes[2, :3]))[:2])  # its two most level axes
+    sizes = box.length, box.width, box.height
+    return box._replace(heading=atan2(axes[1, first], axes[0, first]), length=sizes[first],
+                        width=sizes[second])
 
 
 def place(box: Box, frame: Pose, own_speed: float, curvature: float,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from math import tan
 from typing import Any
 
 from carfollow_ros.errors import within
@@ -10,6 +11,8 @@ from carfollow_ros.wiring.output_settings import TWISTS, Output
 from carfollow_ros.wiring.slot import Slot
 
 _REST_OF_TWIST = ('angular.z', 'angular.x', 'angular.y', 'linear.y', 'linear.z')
+_STEERING = {'ackermann_msgs/AckermannDrive': 'steering_angle',
+             'ackermann_msgs/AckermannDriveStamped': 'drive.steering_angle'}
 
 
 class Request:
@@ -21,7 +24,8 @@ class Request:
             self._kept = [Slot(example, path) for path in output.keep_when_silent]
         self._rates = [Slot(example, TWISTS[kind] + path)
                        for path in _REST_OF_TWIST if kind in TWISTS]
-        self._message, self._time = example, 0.0
+        self.latest, self._time = example, 0.0  # the last good message, on which ours is written
+        self._angle = Slot(example, _STEERING[kind]) if kind in _STEERING else None
         self._kept_values: list[Any] = []
         self._rate_values: list[float] = []
         self.asked: dict[str, float] | None = None
@@ -35,7 +39,7 @@ class Request:
             asked = None
         self.asked, self.trouble = asked, '' if asked else 'has a NaN, infinite or missing number'
         if asked:
-            self._message, self._time, self._kept_values = message, now, kept
+            self.latest, self._time, self._kept_values = message, now, kept
             self._rate_values = [slot.get(message) for slot in self._rates]
 
     def expire(self, now: float) -> None:
@@ -44,18 +48,21 @@ class Request:
             self.asked = None
             self.trouble = f'has been silent for over {self._output.request_timeout:g} s'
 
-    def turn(self) -> tuple[float, float] | None:
-        """Return a Twist's forward speed (m/s) and yaw rate (rad/s, positive to the left)."""
-        if self.asked and self._rates and 'speed' in self.asked:
-            return self.asked['speed'], self._rate_values[0]
-        return None
+    def turn(self, wheelbase: float = 0.0) -> tuple[float, float] | None:
+        """Return the forward speed (m/s) and yaw rate (rad/s, to the left), if they are known."""
+        if not (self.asked and 'speed' in self.asked):
+            return None
+        speed = self.asked['speed']
+        if self._angle and wheelbase:
+            return speed, speed * tan(self._angle.get(self.latest)) / wheelbase
+        return (speed, self._rate_values[0]) if self._rates else None
 
     def message(self, speed: float) -> Any:
         """Return the request, to be sent with a forward speed."""
         if self._output.keep_curvature and (turn := self.turn()) and turn[0] > 0:
             for slot, value in zip(self._rates, self._rate_values):
-                slot.set(self._message, value * speed / turn[0])
-        return self._message
+                slot.set(self.latest, value * speed / turn[0])
+        return self.latest
 
     def remnant(self) -> Any:
         """Return a blank message with only the fields that outlast a request."""

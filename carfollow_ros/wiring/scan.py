@@ -3,23 +3,27 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from math import cos, inf, isfinite, nan, sin
+from math import cos, inf, isfinite, nan
 from typing import Any
 
 import numpy as np
 
 from carfollow_ros.control.command import Detection
 from carfollow_ros.control.parameters import Parameters
-from carfollow_ros.control.selection.path import arc, place_on_circle
-from carfollow_ros.control.selection.scans import STRIDE, Corridor, Obstacles
+from carfollow_ros.control.selection.path import arc, point_on_circle
 from carfollow_ros.errors import InputError, shown
 from carfollow_ros.schema import choice, number, text
-from carfollow_ros.wiring.mapping import Input
+from carfollow_ros.wiring.corridor import STRIDE, Corridor, Obstacles
+from carfollow_ros.wiring.frames import Unrelated
+from carfollow_ros.wiring.locator import mounted
+from carfollow_ros.wiring.mapping import ERROR_CODES, Input
+from carfollow_ros.wiring.transforms import Matrix
 
 LASER, CLOUD = 'sensor_msgs/msg/LaserScan', 'sensor_msgs/msg/PointCloud2'
 _AHEAD = 0.5  # the cosine of 60°, within which a beam looks ahead
 _AT_LIMIT = 0.999  # of range_max, which some lasers send for no echo
 _FULL, _BLANK = 0.8, 0.1  # shares of the beams ahead; from one to the other is a covered laser
+_NEAR = 0.8  # of range_max; an echo within this cannot have left the range by the next scan
 _BRINK = 0.3  # m beyond range_min; a brisk walker's way between two scans of a slow laser
 _HIDDEN_TIME = 4.0  # s that what slipped under range_min is reported, for its track to come to rest
 _FARTHEST = 1e3  # m
@@ -57,101 +61,103 @@ class Scan:
         return Input(self.topic, self.type)
 
 
-class _Unusable(Exception):
-    """Why a message says nothing of the way ahead, and the remedy."""
-
-
 class ScanReader:
     """Reads one sensor, whose pose is given from the ground below the front bumper's middle."""
 
     def __init__(self, scan: Scan, mount_x: float = 0.0, mount_y: float = 0.0,
-                 mount_z: float = 0.0, mount_yaw: float = 0.0) -> None:
-        self._scan, self._obstacles = scan, Obstacles(mount_x)
-        self._x, self._y, self._z, self._yaw = mount_x, mount_y, mount_z, mount_yaw
-        self._geometry: tuple[float, float, int] | None = None
-        self._beams: tuple[Any, Any, Any] = (None, None, None)  # cosines, sines, which look ahead
-        self._valid_at, self._now, self._trouble = inf, 0.0, ''
-        self._echoed = self._covered = False
-        self._blanks = 0  # beams ahead that read 0 or NaN
+                 mount_z: float = 0.0, mount_yaw: float = 0.0, front: float | None = None) -> None:
+        self._scan, self._front, self.obstacles = scan, front, Obstacles()
+        self._pose = mounted(mount_x, mount_y, mount_z, mount_yaw)
+        self._geometry: tuple[float, ...] = ()
+        self._beams: tuple[Any, Any] = (None, None)  # directions as x + iy; which look ahead
+        self._valid_at, self._now, self.trouble = inf, 0.0, ''
+        self._echoed = self._covered = self._surrounded = False
+        self._blanks, self._codes = 0, 0.0  # beams ahead with no reading; the share with an error
         self._nearest, self._approach, self._hidden_at = inf, 0.0, -inf  # m, m in a scan, s
 
     def problems(self) -> list[str]:
         """Say what is wrong with the sensor, as of its last message."""
-        if self._trouble:
-            return [f'scan cannot be used: {self._trouble}']
+        if self.trouble:
+            return [self.trouble]
         if self._now - self._valid_at > self._scan.warn_after:
             return [f'scan has had no valid beam for over {self._scan.warn_after:g} s, which '
                     'counts as a clear way; check that the sensor is uncovered and working']
+        if self._codes > _BLANK:
+            return ['many beams ahead are error codes, which count as no echo; clean the sensor']
         return []
 
-    def read(self, message: Any, p: Parameters, curvature: float,
-             now: float) -> tuple[list[Detection], list[tuple[float, float]]]:
-        """Return the detections and the path for `step_objects`. Curvature is 1/m to the left."""
-        corridor, laser = Corridor(p, curvature), hasattr(message, 'ranges')
-        self._now, self._valid_at, self._trouble = now, min(self._valid_at, now), ''
+    def read(self, message: Any, p: Parameters, curvature: float, now: float,
+             pose: Matrix | None = None) -> tuple[list[Detection], list[tuple[float, float]]]:
+        """Return the detections and the path for `step_objects`. Curvature is 1/m to the left.
+
+        Whatever reaches into the corridor blocks all of it, so each lies on the middle line. A
+        true offset would jump from leg to leg, and look like someone who is leaving.
+        """
+        front = 0.5 * p.vehicle_width if self._front is None else self._front
+        corridor, laser = Corridor(p, curvature, front), hasattr(message, 'ranges')
+        self._now, self._valid_at, self.trouble = now, min(self._valid_at, now), ''
+        self._pose = self._pose if pose is None else pose
         try:
             with np.errstate(all='ignore'):
-                x, y = self._laser(message) if laser else self._cloud(message)
-        except _Unusable as reason:
-            self._trouble = str(reason)
+                points = self._laser(message) if laser else self._cloud(message, pose is None)
+        except Unrelated as reason:
+            self.trouble = f'scan cannot be used: {reason}'
             return [Detection(nan, nan)], arc(corridor.curvature, 4.0 * p.standstill_gap)
-        k = corridor.curvature
-        side = np.abs(2.0 * y - k * (x * x + y * y)) / (1.0 + np.hypot(k * x, 1.0 - k * y))
-        # What lies behind the bumper is alongside, or the vehicle itself.
-        near = (x >= 0.0) & (side <= corridor.half_width + STRIDE)
-        x, y = x[near], y[near]
-        if len(x) > _FEW_POINTS:
-            x, y = _thinned(x, y, side[near] > corridor.half_width)
+        along, outside = corridor.place(points.real, points.imag)
+        # What the body has reached is alongside, or the vehicle itself.
+        near = np.flatnonzero((along >= 0.0) & (outside <= STRIDE))
+        if len(near) > _FEW_POINTS:
+            near = near[_thinned(points[near], outside[near] > 0.0)]
+        sensor = complex(*self._pose[:2, 3])
         spacing = abs(float(message.angle_increment)) if laser else self._scan.resolution
-        found = self._obstacles.find(p, corridor, zip(x.tolist(), y.tolist()), spacing, now)
-        if laser and self._is_hidden(found[0].x - self._x if found else inf, message.range_min):
-            found.insert(0, Detection(max(self._x, 0.0), 0.0, None, 2.0 * corridor.half_width))
-        farthest = place_on_circle(k, found[-1].x, found[-1].y)[0] if found else 0.0
-        return found, arc(k, max(farthest + p.standstill_gap, 4.0 * p.standstill_gap))
+        found = self.obstacles.find(p, points[near], along[near], outside[near],
+                                    spacing * np.abs(points[near] - sensor), now)
+        if laser and self._is_hidden(found[0] - sensor.real if found else inf, message.range_min):
+            found.insert(0, max(sensor.real, 0.0))
+        length = max(max(found, default=0.0) + p.standstill_gap, 4.0 * p.standstill_gap)
+        return ([Detection(*point_on_circle(corridor.curvature, distance), None, corridor.width)
+                 for distance in found], arc(corridor.curvature, length))
 
     def _is_hidden(self, nearest: float, least: float) -> bool:
         """Tell whether something was heading under the least range, and has left only blanks."""
         before, self._nearest = self._nearest, nearest
-        if nearest < least + _BRINK or self._blanks < 2:
+        if nearest < least + _BRINK or self._blanks < 2 or self.obstacles.made_way:
             self._hidden_at = -inf
         elif before < least + min(_BRINK, 2.0 * self._approach):
             self._hidden_at = self._now
         self._approach = before - nearest if nearest < before else 0.0
         return 0.0 <= self._now - self._hidden_at < _HIDDEN_TIME
 
-    def _laser(self, message: Any) -> tuple[Any, Any]:
-        ranges = np.asarray(message.ranges, dtype=float)
-        cosines, sines, ahead = self._directions(message, len(ranges))
+    def _laser(self, message: Any) -> Any:
+        ranges = np.array(message.ranges, dtype=float)
+        directions, ahead = self._directions(message, len(ranges))
         least = message.range_min if message.range_min > 0.0 else 0.0
         most = min(_AT_LIMIT * message.range_max, _FARTHEST) if message.range_max > 0 else _FARTHEST
         if least >= most:
-            raise _Unusable('its range_min is not below its range_max; mend the driver')
-        valid = (ranges > 0.0) & (ranges >= least) & (ranges < most)
-        if valid.any():
-            self._valid_at = self._now
-        front = ranges[ahead]
+            raise Unrelated('its range_min is not below its range_max; mend the driver')
+        codes = (ranges > 0.0) & (ranges < ERROR_CODES)
+        ranges[codes], self._codes = nan, codes[ahead].mean()
+        valid, front = (ranges > 0.0) & (ranges >= least) & (ranges < most), ranges[ahead]
         self._blanks = int(np.count_nonzero(~(np.abs(front) > 0.0)))
-        self._check_cover(np.count_nonzero(valid[ahead]) / len(front),
-                          1.0 - self._blanks / len(front))
-        x, y = self._x + ranges[valid] * cosines[valid], self._y + ranges[valid] * sines[valid]
+        self._check_cover(valid[ahead].mean(), 1.0 - self._blanks / len(front))
         close = np.count_nonzero((front == -inf) | ((front > 0.0) & (front < least)))
-        if close:  # too close to measure, so as good as touching
-            count = min(int(close), 2)
-            x, y = np.append(x, [max(self._x, 0.0)] * count), np.append(y, [0.0] * count)
-        return x, y
+        self._check_sight(bool(valid.any() or close), (valid & (ranges < _NEAR * most)).mean())
+        points = complex(*self._pose[:2, 3]) + ranges[valid] * directions[valid]
+        # What is too close to measure is as good as touching.
+        return np.append(points, [max(self._pose[0, 3], 0.0)] * min(int(close), 2))
 
-    def _directions(self, message: Any, count: int) -> tuple[Any, Any, Any]:
+    def _directions(self, message: Any, count: int) -> tuple[Any, Any]:
         first, step = float(message.angle_min), float(message.angle_increment)
         if count < 2 or not step or not isfinite(first + step):
-            raise _Unusable('it has under two beams, or no angle_min and angle_increment; mend '
+            raise Unrelated('it has under two beams, or no angle_min and angle_increment; mend '
                             'the driver, or read a single beam as lead_range')
-        if (first, step, count) != self._geometry:
-            angles = first + self._yaw + step * np.arange(count)
-            cosines = np.cos(angles)
-            self._geometry = first, step, count
-            self._beams = cosines, np.sin(angles), np.flatnonzero(cosines > _AHEAD)
-        if self._beams[0].max() < cos(min(abs(step), 1.0)):
-            raise _Unusable('no beam points straight ahead; check mount.yaw')
+        if (geometry := (first, step, count, *self._pose[:2, :2].flat)) != self._geometry:
+            angles = first + step * np.arange(count)
+            x, y = self._pose[:2, :2] @ (np.cos(angles), np.sin(angles))
+            self._geometry, self._beams = geometry, (x + 1j * y, np.flatnonzero(x > _AHEAD))
+        directions, ahead = self._beams
+        if not len(ahead) or np.cos(np.angle(directions[ahead])).max() < cos(min(abs(step), 1.0)):
+            raise Unrelated("no beam points straight ahead; check mount.yaw, or the sensor's TF")
         return self._beams
 
     def _check_cover(self, echoes: float, readings: float) -> None:
@@ -160,32 +166,36 @@ class ScanReader:
         self._covered = blank and (self._covered or self._echoed)
         self._echoed = echoes >= _FULL
         if self._covered or (blank and self._scan.blank == 'fault'):
-            raise _Unusable('the beams ahead have turned to 0 or NaN; uncover the sensor')
+            raise Unrelated('the beams ahead have turned to 0 or NaN; uncover the sensor')
 
-    def _cloud(self, message: Any) -> tuple[Any, Any]:
-        if 'optical' in message.header.frame_id:
-            raise _Unusable(f'its frame {shown(message.header.frame_id)} has z ahead; publish it '
-                            'in a level frame with x ahead')
+    def _check_sight(self, sees: bool, near: float) -> None:
+        """Take the share of beams with a near echo. Walls all round do not vanish at once."""
+        if sees:
+            self._valid_at, self._surrounded = self._now, near > 0.5
+        elif self._surrounded:
+            raise Unrelated('all of its echoes have vanished at once; check the sensor')
+
+    def _cloud(self, message: Any, level: bool) -> Any:
+        if level and 'optical' in message.header.frame_id:
+            raise Unrelated(f'its frame {shown(message.header.frame_id)} has z ahead; set '
+                            'mount.from_tf, or publish it in a level frame with x ahead')
         if not message.width * message.height:  # a cloud of obstacles alone is often empty
-            return np.empty(0), np.empty(0)
-        x, y, z = (_column(message, name) for name in 'xyz')
-        reach = np.abs(x) + np.abs(y) + np.abs(z)
+            return np.empty(0, complex)
+        given = np.array([_column(message, name) for name in 'xyz'])
+        reach = np.abs(given).sum(axis=0)
         valid = (reach > 0.0) & (reach < _FARTHEST)
-        if valid.any():
-            self._valid_at = self._now
-        elif not (reach == inf).all() or (x == -inf).any():
-            raise _Unusable('none of its points has a position; uncover the sensor')
-        z = z + self._z
-        keep = valid & (z >= self._scan.min_height) & (z <= self._scan.max_height)
-        x, y, c, s = x[keep].astype(float), y[keep].astype(float), cos(self._yaw), sin(self._yaw)
-        return self._x + c * x - s * y, self._y + s * x + c * y
+        if not valid.any() and (not (reach == inf).all() or (given[0] == -inf).any()):
+            raise Unrelated('none of its points has a position; uncover the sensor')
+        self._check_sight(valid.any(), valid.mean())
+        x, y, z = self._pose[:3, :3] @ given[:, valid] + self._pose[:3, 3:]
+        return (x + 1j * y)[(z >= self._scan.min_height) & (z <= self._scan.max_height)]
 
 
 def _column(cloud: Any, name: str) -> Any:
     """Return one coordinate of every point."""
     field = next((field for field in cloud.fields if field.name == name), None)
     if field is None or field.datatype not in _FLOATS:
-        raise _Unusable(f'it has no field {name} of FLOAT32 or FLOAT64; publish x, y and z so')
+        raise Unrelated(f'it has no field {name} of FLOAT32 or FLOAT64; publish x, y and z so')
     kind = ('>' if cloud.is_bigendian else '<') + _FLOATS[field.datatype]
     row = max(cloud.row_step, cloud.width * cloud.point_step)  # some drivers leave it 0
     try:
@@ -194,15 +204,14 @@ def _column(cloud: Any, name: str) -> Any:
         return np.ndarray((cloud.height, cloud.width), kind, np.frombuffer(cloud.data, np.uint8),
                           field.offset, (row, cloud.point_step)).ravel()
     except (TypeError, ValueError):
-        raise _Unusable('its data does not fit its width, height and point_step; '
+        raise Unrelated('its data does not fit its width, height and point_step; '
                         'mend the driver') from None
 
 
-def _thinned(x: Any, y: Any, outside: Any) -> tuple[Any, Any]:
-    """Keep two points to a cell, which still bear each other out; the corridor's come first."""
-    cells = (np.floor(x / _CELL) + 1e6 * outside) * 1e6 + np.floor(y / _CELL)
+def _thinned(points: Any, outside: Any) -> Any:
+    """Choose two points to a cell, which still bear each other out; the corridor's come first."""
+    cells = (np.floor(points.real / _CELL) + 1e6 * outside) * 1e6 + np.floor(points.imag / _CELL)
     order = np.argsort(cells)
     keep = np.ones(len(order), bool)
     keep[2:] = cells[order[2:]] != cells[order[:-2]]
-    order = order[keep][:_MOST_POINTS]
-    return x[order], y[order]
+    return order[keep][:_MOST_POINTS]

@@ -9,9 +9,9 @@ from typing import Any
 
 from carfollow_ros.control.parameters import Parameters, resolve
 from carfollow_ros.errors import InputError, nearest, shown, suggest
-from carfollow_ros.schema import build, choice, flag, flat_specs, number, section, specs
+from carfollow_ros.schema import AUTO, build, choice, flag, flat_specs, number, section, specs
 from carfollow_ros.vehicle.physics import Body
-from carfollow_ros.wiring.driver import SWITCHES, Switch
+from carfollow_ros.wiring.driver import DISABLED, ENGAGED, STANDBY, SWITCHES, Driver, Switch
 from carfollow_ros.wiring.frames import ODOMETRY
 from carfollow_ros.wiring.mapping import NAMES, TOPICS, Input
 from carfollow_ros.wiring.object_lists import ROWS
@@ -30,6 +30,7 @@ class Settings:
     """All but `enabled` are read once, at start-up."""
 
     enabled: bool = flag(True, 'While false, no command is published. Can change while running.')
+    start_engaged: bool = flag(True, 'If false, nothing is commanded until a resume.')
     rate: float = number(50.0, 'Hz', 1, 1000, 'Commands a second.')
     trigger: str = choice(
         'timer', ('timer', 'input', 'lockstep'),
@@ -71,8 +72,12 @@ class Settings:
                 raise InputError(f'output.topic is also {name}.topic; give each its own')
         for name in (*SWITCHES, *BY_TOPIC, 'yaw_rate'):
             source = getattr(self, name)
-            if source.topic is None and source != type(source)():
+            if not source.topic and (getattr(source, 'required', False) or (
+                    source.topic is None and source != type(source)())):
                 raise InputError(f'{name}.topic is missing; add it, or remove {name}')
+        if self.mount.from_tf and self.mount.front is None:
+            raise InputError('mount.from_tf needs mount.front; give the metres from the base frame '
+                             'forward to the front bumper')
         if self.scan.topic and (self.objects.topic or self.path.topic):
             raise InputError('scan.topic goes with neither objects.topic nor path.topic; clear one')
         if self.objects.type.replace('/msg/', '/') == ROWS.replace('/msg/', '/') and (
@@ -97,8 +102,10 @@ class Settings:
             if self.trigger != 'lockstep':
                 found = {'ego_speed': self.ego_speed}
             found['yaw_rate'] = self.yaw_rate
-            if self.yaw_rate.topic is None and self.ego_speed.full_type == ODOMETRY:
-                found['yaw_rate'] = Input(self.ego_speed.topic, ODOMETRY)
+            if (self.yaw_rate.topic in (None, self.ego_speed.topic)
+                    and self.ego_speed.full_type == ODOMETRY):
+                found['yaw_rate'] = replace(self.yaw_rate, topic=self.ego_speed.topic,
+                                            type=ODOMETRY)
             found['path'] = Input(self.path.topic, PATH)
             found[self.sensor] = getattr(self, self.sensor).source
         return {name: source for name, source in found.items() if source.topic}
@@ -108,6 +115,20 @@ class Settings:
         """The driver's inputs in use, by name."""
         return {name: source for name in (*SWITCHES, *BY_TOPIC)
                 if (source := getattr(self, name)).topic}
+
+    def driver(self) -> Driver:
+        """Return the state in which the node starts."""
+        state = DISABLED if not self.enabled else ENGAGED if self.start_engaged else STANDBY
+        return Driver(state, [name for name in SWITCHES if getattr(self, name).required])
+
+    def declared(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        """Return every parameter's value, in a form that ROS can dump and read again."""
+        values = {name: given.get(name, spec.default) for name, spec in KNOWN.items()}
+        for name in (*NAMES, 'yaw_rate', *SWITCHES, *BY_TOPIC):
+            source = self.inputs.get(name) or getattr(self, name)
+            values[f'{name}.topic'], values[f'{name}.type'] = source.topic or '', source.type
+        values['mount.front'] = AUTO if self.mount.front is None else self.mount.front
+        return {name: [''] if value in ((), []) else value for name, value in values.items()}
 
 
 _LAW = specs(Parameters)
@@ -128,7 +149,11 @@ def split(values: Mapping[str, Any], strict: bool = False) -> tuple[dict[str, An
         group, _, key = name.partition('.')
         if name in _LAW:
             law[name] = value
+        elif name in KNOWN and KNOWN[name].default is None and value in (None, 'null'):
+            continue  # unset, as `ros2 param dump` writes it
         elif name in KNOWN:
+            if value is True and key in ('y', 'field') and group != 'mount':
+                value = 'y'  # which a dump leaves unquoted, and ROS reads as yes
             (own.setdefault(group, {}) if key else own)[key or name] = value
         elif group in _ROS_OWN:
             continue

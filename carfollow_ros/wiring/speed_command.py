@@ -15,10 +15,12 @@ class SpeedCommand:
     """Integrates the acceleration for a base that takes a speed."""
 
     def __init__(self) -> None:
-        self.value, self._started = 0.0, False
+        self.value, self._started, self._dt = 0.0, False, 0.0
+        self.opposed = 0.0  # s for which the speed has run against the command, since they agreed
 
     def step(self, p: Parameters, dt: float, command: Command, speed: float | None) -> None:
         """Take a command and, if there is a new one, the measured speed."""
+        self._dt = dt
         known = speed if speed is not None and isfinite(speed) else inf
         # Engage from the present speed, and take over from the driver's.
         if (not self._started or command.mode == OVERRIDE) and known < inf:
@@ -27,6 +29,18 @@ class SpeedCommand:
         # A blocked base must not be asked for ever more, and then leap when it comes free.
         ahead = p.stop_speed + p.ordinary_acceleration * (p.actuator_lag + p.actuator_delay + dt)
         self.value = 0.0 if command.mode == HOLD else max(min(value, known + ahead), 0.0)
+
+    def compare(self, p: Parameters, sent: float, speed: float) -> None:
+        """Take the speed that this step sent to the base, and the measured one."""
+        if min(abs(sent), abs(speed)) > 0.5 * p.stop_speed:
+            self.opposed = self.opposed + self._dt if sent * speed < 0 else 0.0
+
+    def fault(self, p: Parameters) -> str:
+        """Say so if the speed has opposed the command for longer than turning round takes."""
+        if self.opposed <= p.actuator_delay + 3.0 * p.actuator_lag + p.input_timeout:
+            return ''
+        return ('ego_speed: its sign opposes the commands; flip the sign of ego_speed.scale, or '
+                'resume if it is right')
 
     def keep_up(self, p: Parameters, acceleration: float, speed: float) -> None:
         """Stay near a vehicle that obeys the acceleration: downhill, its integral falls to zero."""

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections import deque
 from math import inf, nan
 from typing import Any
 
 _DRIFT = 1e-3  # s/s by which two clocks may part; ten times a poor crystal's
 _SYNCHRONISED = 1.0  # s; a larger steady offset is another clock, not an age
+_REMEMBERED = 16  # stamps, as a stuck driver may send its last few over and over
 _WEIGHT = 0.1  # of one message in the mean age
 
 
@@ -29,8 +31,9 @@ class Stamps:
         self.problem = ''  # why the last message was not used
         self.age = nan  # s, of the last message; on another clock, beyond the least seen
         self.latency = nan  # s, the mean age of those used; NaN unless the clocks agree
-        self._stamp = self._arrival = -inf
-        self._least = inf  # s, the least offset of late
+        self._recent: deque[float] = deque(maxlen=_REMEMBERED)
+        self._arrival, self._advance = -inf, 0.0  # s; by how much the last stamp went on
+        self._least = self._offset = inf  # s, the least offset of late, and the last one
         self._synchronised = False
 
     def accept(self, stamp: float, now: float, steady: float, timeout: float) -> bool:
@@ -39,19 +42,26 @@ class Stamps:
             self.reset()
             return True
         silence, self._arrival = steady - self._arrival, steady
-        offset, allowed = steady - stamp, timeout / 2
-        # No delay turns stamps back, so that clock was set. And a paused bag's clock stood still.
-        if stamp < self._stamp - allowed or (silence > timeout and stamp > self._stamp
-                                             and not self._synchronised):
-            self._stamp, self._least = -inf, inf
-        self._least = min(self._least + _DRIFT * min(silence, 1 / _DRIFT), offset)
-        excess = offset - self._least
+        offset, allowed, recent = steady - stamp, timeout / 2, self._recent
+        advance = stamp - recent[-1] if recent else inf
+        repeated = stamp in recent and advance > -allowed
+        # No delay turns stamps back, or shortens their stride: that clock was set. And the clock
+        # of a paused bag stood still.
+        was_set = advance < max(min(self._advance, silence) - allowed, 0.0)
+        if not repeated and (was_set or (silence > timeout and not self._synchronised)):
+            self._least = self._offset = inf
+            recent.clear()
+        # It takes two to lower the least offset, so that one stamp from the future does no harm.
+        self._least = min(self._least + _DRIFT * min(silence, 1 / _DRIFT),
+                          max(offset, self._offset))
+        excess, self._offset = max(offset - self._least, 0.0), offset
         self._synchronised = -allowed < now - stamp - excess < _SYNCHRONISED
         self.age = now - stamp if self._synchronised else excess
-        if stamp <= self._stamp:
+        if repeated:
             self.problem = 'its stamps have stopped'
             return False
-        self._stamp = stamp
+        self._advance = advance
+        recent.append(stamp)
         if excess > allowed:
             self.problem = 'its stamps fall behind; if its clock is simulated, set use_sim_time'
             return False

@@ -89,6 +89,8 @@ def test_ackermann_caps_the_speed_and_keeps_the_steering_even_in_a_stop():
     sent = stack.step(-1.0)
     assert (sent.drive.speed, sent.drive.steering_angle, sent.drive.acceleration) == (10, 0.25, 0)
     assert (sent.header.stamp.sec, sent.header.frame_id) == (7, 'base_link')
+    assert stack.ask(drive__speed=-1.0, drive__steering_angle=0.5).drive.speed == 0
+    stack.pilot.speed = 0.01
     assert stack.ask(drive__speed=-1.0, drive__steering_angle=0.5).drive.speed == -1
     sent = stack.ask(drive__speed=3.0, drive__steering_angle=math.nan)
     assert (sent.drive.speed, sent.drive.steering_angle) == (0, 0.5)
@@ -109,7 +111,7 @@ def test_autoware_gets_the_lower_command_and_brakes_when_its_follower_is_silent(
     assert sent.lateral.steering_tire_angle == 0.125
 
 
-def test_carla_pedals_are_limited_by_the_request_and_reversing_passes():
+def test_carla_pedals_are_limited_by_the_request_and_reversing_passes_only_at_rest():
     def pedals(sent):
         return pytest.approx((sent.throttle, sent.brake), abs=1e-3)
 
@@ -121,6 +123,8 @@ def test_carla_pedals_are_limited_by_the_request_and_reversing_passes():
     assert pedals(stack.step(-4.19)) == (0, 0.5)
     assert pedals(stack.step(0.0, 'override')) == (0, 0)
     stack.ask(throttle=0.25, reverse=True)
+    assert pedals(sent := stack.step(-4.19)) == (0, 0.5) and not sent.reverse
+    stack.pilot.speed = 0.1
     assert pedals(sent := stack.step(-1.5, 'hold')) == (0.25, 0) and sent.reverse
     assert not stack.drive.problems() and pedals(stack.release()) == (0, 0)
     assert not stack.ask(brake=1.0)

@@ -33,11 +33,13 @@ class RoadLaw:
         self._rolled_back = False  # and waits for `resume`
         self._unlearnt = 0.0  # s for which the car may still be answering someone else
 
-    def override(self, acceleration: float) -> None:
-        """Take it that something else has driven the car since the last step (m/s²)."""
+    def override(self, acceleration: float, commanded: bool) -> None:
+        """Take it that another command, or someone else, has driven the car since the last step."""
         p, car = self.parameters, self._ego.car
-        self._shaper.start_from((acceleration - car.disturbance) / car.gain, car)
-        self._unlearnt = p.actuator_delay + 3.0 * p.actuator_lag + _LONGEST_STEP
+        if not commanded:
+            acceleration = (acceleration - car.disturbance) / car.gain
+            self._unlearnt = p.actuator_delay + 3.0 * p.actuator_lag + _LONGEST_STEP
+        self._shaper.start_from(acceleration, car)
 
     def resume(self) -> None:
         """Take the driver's word: nothing hides ahead, the speed is true, the hill is climbable."""
@@ -128,7 +130,7 @@ class RoadLaw:
         if self._rolled_back:
             return 'rolled back; resume to try again'
         if hidden < inf:
-            return 'the lead vanished close ahead; resume if the way is clear'
+            return modes.VANISHED
         if car.stalled:
             return 'ego_speed does not answer the throttle'
         if p.when_no_lead == 'stop' and all(lead.chance < LIKELY for lead in view.leads):
