@@ -26,8 +26,8 @@ def cost(half_width: float, ahead: float, curvature: float) -> float:
         scan = SimpleNamespace(angle_min=-2.35, angle_increment=4.7 / 1079, range_min=0.05,
                                range_max=30.0, ranges=array('f', rng.normal(walls, 0.01)))
         start = time.perf_counter()
-        found, path = reader.read(scan, controller.parameters, curvature, step / 40)
-        controller.step_objects(step / 40, found, 0.0, 0.0, path)
+        found, _ = reader.read(scan, controller.parameters, curvature, step / 40, None, (0.0, 0.0))
+        controller.step_objects(step / 40, found, 0.0)
         times.append(time.perf_counter() - start)
     return median(times) * 1e6
 

@@ -1,5 +1,5 @@
-# A 1:10 car such as an F1TENTH, at up to 2 m/s. Move your planner from `drive` to `drive_in`: its
-# steering passes, and its speed is capped.
+# A 1:10 car with a Range sensor, at up to 2 m/s; with a laser, take f1tenth. Move your planner from
+# `drive` to `drive_in`: its steering passes, and its speed is capped.
 /**:
   ros__parameters:
     lead_range: {topic: range, type: sensor_msgs/msg/Range}

@@ -1,7 +1,8 @@
-# A car in CARLA, through its ROS bridge. Move your agent to the request topic: its steering passes,
-# and its pedals are limits. If it only steers, add `steering_only: true` to `output`.
+# As carla_objects, but for a range and range rate that you publish on lead/range and
+# lead/range_rate: the bridge has neither.
 /**:
   ros__parameters:
+    use_sim_time: true  # the bridge runs as fast as it can
     ego_speed: {topic: /carla/ego_vehicle/speedometer, type: std_msgs/msg/Float32}
     output:
       command_topic: /carla/ego_vehicle/vehicle_control_cmd

@@ -1,4 +1,4 @@
-"""One scene as each stack's message, through the rosbags type store and its CDR coding."""
+"""The stacks' messages, and one scene as each of them, through the rosbags type store and its CDR coding."""
 
 import math
 
@@ -29,6 +29,26 @@ LAYOUTS = {
     'vision_msgs/Detection3D': 'BoundingBox3D bbox;string id',
     'vision_msgs/Detection3DArray': f'{HEADER};Detection3D[] detections',
 }
+TIMES = 'builtin_interfaces/Time stamp,builtin_interfaces/Time control_time'
+COMMANDS = {
+    'ackermann_msgs/AckermannDrive': 'float32 steering_angle steering_angle_velocity speed '
+                                     'acceleration jerk',
+    'ackermann_msgs/AckermannDriveStamped': f'{HEADER},AckermannDrive drive',
+    'autoware_control_msgs/Lateral': f'{TIMES},float32 steering_tire_angle '
+        'steering_tire_rotation_rate,bool is_defined_steering_tire_rotation_rate',
+    'autoware_control_msgs/Longitudinal': f'{TIMES},float32 velocity acceleration jerk,'
+                                          'bool is_defined_acceleration is_defined_jerk',
+    'autoware_control_msgs/Control': f'{TIMES},Lateral lateral,Longitudinal longitudinal',
+    'carla_msgs/CarlaEgoVehicleControl': f'{HEADER},float32 throttle steer brake,'
+        'bool hand_brake reverse,int32 gear,bool manual_gear_shift',
+    'ds_dbw_msgs/UlcCmd': f'{HEADER},float32 cmd limit_accel limit_decel limit_jerk_throttle '
+        'limit_jerk_brake,uint8 cmd_type,bool enable clear enable_shift enable_shift_park '
+        'coast_decel',
+    'test_msgs/Pedal': f'{HEADER},bool enable,float64 command',
+}
+for name, layout in COMMANDS.items():
+    groups = [group.split() for group in layout.split(',')]
+    LAYOUTS[name] = ';'.join(f'{kind} {field}' for kind, *fields in groups for field in fields)
 STORE = get_typestore(Stores.ROS2_JAZZY)
 for name, text in LAYOUTS.items():
     STORE.register(get_types_from_msg(text.replace(';', '\n'), name.replace('/', '/msg/')))
@@ -43,7 +63,8 @@ def make(kind, values=None):
         if node.name == 'NAME':
             fields[field] = make(detail, given)
         elif node.name == 'BASE':
-            fields[field] = given or ('' if detail[0] == 'string' else 0)
+            fields[field] = given or {'string': '', 'bool': False}.get(
+                detail[0], 0.0 if 'float' in detail[0] else 0)
         elif detail[0][0].name == 'NAME':
             fields[field] = [make(detail[0][1], item) for item in given or ()]
         else:

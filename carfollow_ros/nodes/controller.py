@@ -221,8 +221,8 @@ class ControllerNode(Node):
         if command := self._pilot.step(now):
             self._outputs.publish(command)
             self._commanding = True
-            if self._markers:
-                self._markers.publish(self._pilot.controller, command)
+            if self._markers and isinstance(self._pilot, ObjectPilot):
+                self._markers.publish(self._pilot, command)
         elif not self._lockstep:
             self._outputs.publish_state()
         self._diagnostics.log_fault(command)

@@ -10,9 +10,9 @@ from geometry_msgs.msg import Point
 from rclpy.node import Node
 
 from carfollow_ros.control.command import Command
-from carfollow_ros.control.controller import Controller
-from carfollow_ros.control.selection.lookout import Thing
+from carfollow_ros.control.selection.lookout import Scene, Thing
 from carfollow_ros.nodes.endpoints import publisher
+from carfollow_ros.wiring.object_pilot import ObjectPilot
 
 try:
     from visualization_msgs.msg import Marker, MarkerArray
@@ -36,17 +36,20 @@ class Markers:
         if not _AVAILABLE:
             node.get_logger().info(f'Nothing is drawn on {TOPIC}; install visualization_msgs')
 
-    def publish(self, controller: Controller, command: Command) -> None:
+    def publish(self, pilot: ObjectPilot, command: Command) -> None:
         """Draw the last step, if someone is watching and the last picture is old enough."""
         if self._publisher is None or (now := time.monotonic()) < self._due:
             return
         self._due = now + _PERIOD
         if self._publisher.get_subscription_count():
-            self._publisher.publish(MarkerArray(markers=self._draw(controller, command)))
+            self._publisher.publish(MarkerArray(markers=self._draw(pilot, command)))
 
-    def _draw(self, controller: Controller, command: Command) -> list[Any]:
-        scene, terms, size = controller.scene(), command.terms, controller.parameters.vehicle_width
-        lead = scene.lead
+    def _draw(self, pilot: ObjectPilot, command: Command) -> list[Any]:
+        scene, terms = pilot.controller.scene(), command.terms
+        if line := pilot.sight.corridor:
+            bent = {thing: Thing(*_along(line, thing.x), *thing[2:]) for thing in scene.objects}
+            scene = Scene(line, list(bent.values()), bent[scene.lead] if scene.lead else None)
+        lead, size = scene.lead, pilot.controller.parameters.vehicle_width
         if not scene.objects and isfinite(terms.tracked_range):  # from a single range
             lead = Thing(terms.tracked_range, 0.0, size, True)
         path = self._marker('path', Marker.LINE_STRIP, _BLUE, (0.05 * size, 0.0, 0.0))

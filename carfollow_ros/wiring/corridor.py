@@ -31,7 +31,7 @@ class Corridor:
         self._left = copysign(1.0, curvature)
         self._radius = _STRAIGHT if self._straight else 1.0 / abs(curvature)
         self._bumper_radius = hypot(self._radius, front)
-        # For the path that goes with the detections; any tighter, and its inner edge folds over.
+        # Of the middle line that is drawn; any tighter, and the inner edge folds over.
         self.curvature = 0.0 if self._straight else self._left / max(self._bumper_radius,
                                                                      p.vehicle_width)
 
@@ -73,8 +73,8 @@ class Obstacles:
         self._points: Any = np.empty(0)
 
     def find(self, p: Parameters, points: Any, along: Any, outside: Any, apart: Any,
-             time: float) -> list[float]:
-        """Return how far along the nearest objects are. Beams are `apart` m apart at each point."""
+             time: float) -> list[int]:
+        """Return the nearest point of the nearest objects. Beams are `apart` m apart at each."""
         # Returns that follow more closely than two tracks could be told apart are one object.
         depth, end, found = 2.0 * DEPTH * p.target_jump, -np.inf, list[int]()
         self._lone = [lone for lone in self._lone[-_MOST_LONE:]
@@ -91,7 +91,7 @@ class Obstacles:
                 if len(found) == _MOST_FOUND:
                     break
         self._watch(points, outside, [i for i in found[:1] if along[i] < p.blind_range + STRIDE])
-        return [float(along[index]) for index in found]
+        return found
 
     def _watch(self, points: Any, outside: Any, near: list[int]) -> None:
         """Something near has made way if, as it goes, there are new returns just beside it."""
@@ -116,7 +116,12 @@ class Obstacles:
         return False
 
 
+def neighbourhood(apart: float) -> float:
+    """Return within how many metres one surface has its next return."""
+    return _ROUGHNESS + _SLANT * apart
+
+
 def _has_neighbour(points: Any, point: complex, apart: float) -> bool:
     """Tell whether a second return bears one out."""
-    reach = max(_ROUGHNESS + _SLANT * apart, STRIDE if apart > 0.5 * _LEG else 0.0)
+    reach = max(neighbourhood(apart), STRIDE if apart > 0.5 * _LEG else 0.0)
     return bool(np.count_nonzero(np.abs(points - point) <= reach) > 1)

@@ -26,7 +26,7 @@ class ObjectPilot(Pilot):
         """Forget everything, as after a jump in time."""
         super().reset()
         self.pending += [None] * 3
-        self._sight = Sight([])
+        self.sight = Sight([])
         self._yaw_rate: float | None = None
         self._path: Points | None = None
 
@@ -37,7 +37,7 @@ class ObjectPilot(Pilot):
             gap = rate = None
             if sight is not None:
                 # The list stands in for a range, for the watch on stale input.
-                self._sight, gap = sight, inf if sight.usable else nan
+                self.sight, gap = sight, inf if sight.usable else nan
             if path is not None:
                 self._path = path
         self.pending = [gap, rate, speed]
@@ -51,7 +51,7 @@ class ObjectPilot(Pilot):
                        ego_speed: float | None) -> Command:
         if not self.on_objects:
             return self.controller.step(time, lead_range, lead_range_rate, ego_speed)
-        sight = self._sight
+        sight = self.sight
         detections, path = (None, None) if lead_range is None else sight[:2]
         path, self._path = self._path if path is None else path, None
         command = self.controller.step_objects(time, detections, ego_speed, self._yaw_rate, path)

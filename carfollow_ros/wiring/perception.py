@@ -54,6 +54,7 @@ class Sight(NamedTuple):
     path: Points | None = None
     problem: str = ''  # why it is a bad reading, and the remedy
     made_way: bool = False  # what was close ahead has been seen to leave
+    corridor: Points | None = None  # a scan's middle line, along which its detections are measured
 
     @property
     def usable(self) -> bool:
@@ -148,7 +149,7 @@ class Perception:
                 self._motion[name] = value
                 if name == 'yaw_rate':
                     self._yaw_time = self._clock()
-            return value
+            return None if self._scans and name == 'yaw_rate' else value  # its corridor has turned
 
         return note
 
@@ -231,8 +232,10 @@ class Perception:
             raise Unrelated(f"it is in the fixed frame {shown(frame)}; take the sensor's own topic")
         located = (locator.by_tf(frame, stamp_of(message) or 0.0) if self._mount.from_tf
                    else locator.by_mount(p, frame))
-        found = self._scans.read(message, p, self._curvature(p), self._clock(), located.matrix)
-        return Sight(*found, self._scans.trouble, self._scans.obstacles.made_way)
+        motion = self._motion['ego_speed'], self._motion['yaw_rate']
+        found, line = self._scans.read(message, p, self._curvature(p), self._clock(),
+                                       located.matrix, motion)
+        return Sight(found, None, self._scans.trouble, self._scans.obstacles.made_way, line)
 
     def _plan_frame_at(self, frame: str, stamp: float) -> Located:
         locate = self.locator.by_tf if self._mount.from_tf else self.locator.by_odometry

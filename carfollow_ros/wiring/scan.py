@@ -10,9 +10,10 @@ import numpy as np
 
 from carfollow_ros.control.command import Detection
 from carfollow_ros.control.parameters import Parameters
-from carfollow_ros.control.selection.path import arc, point_on_circle
+from carfollow_ros.control.selection.path import arc
 from carfollow_ros.errors import InputError, shown
 from carfollow_ros.schema import choice, number, text
+from carfollow_ros.wiring.background import Background
 from carfollow_ros.wiring.corridor import STRIDE, Corridor, Obstacles
 from carfollow_ros.wiring.frames import Unrelated
 from carfollow_ros.wiring.locator import mounted
@@ -67,7 +68,7 @@ class ScanReader:
     def __init__(self, scan: Scan, mount_x: float = 0.0, mount_y: float = 0.0,
                  mount_z: float = 0.0, mount_yaw: float = 0.0, front: float | None = None) -> None:
         self._scan, self._front, self.obstacles = scan, front, Obstacles()
-        self._pose = mounted(mount_x, mount_y, mount_z, mount_yaw)
+        self._pose, self._background = mounted(mount_x, mount_y, mount_z, mount_yaw), Background()
         self._geometry: tuple[float, ...] = ()
         self._beams: tuple[Any, Any] = (None, None)  # directions as x + iy; which look ahead
         self._valid_at, self._now, self.trouble = inf, 0.0, ''
@@ -87,14 +88,17 @@ class ScanReader:
         return []
 
     def read(self, message: Any, p: Parameters, curvature: float, now: float,
-             pose: Matrix | None = None) -> tuple[list[Detection], list[tuple[float, float]]]:
-        """Return the detections and the path for `step_objects`. Curvature is 1/m to the left.
+             pose: Matrix | None = None, motion: tuple[float, float] = (nan, nan)
+             ) -> tuple[list[Detection], list[tuple[float, float]]]:
+        """Return the detections, and the corridor's middle line. Curvature is 1/m to the left.
 
-        Whatever reaches into the corridor blocks all of it, so each lies on the middle line. A
-        true offset would jump from leg to leg, and look like someone who is leaving.
+        Whatever reaches into the corridor blocks all of it, so each is given as dead ahead, at its
+        distance along the corridor. A true offset would jump from leg to leg, and swing with the
+        steering. `motion` is the vehicle's speed and yaw rate.
         """
         front = 0.5 * p.vehicle_width if self._front is None else self._front
         corridor, laser = Corridor(p, curvature, front), hasattr(message, 'ranges')
+        period = now - self._now
         self._now, self._valid_at, self.trouble = now, min(self._valid_at, now), ''
         self._pose = self._pose if pose is None else pose
         try:
@@ -110,13 +114,19 @@ class ScanReader:
             near = near[_thinned(points[near], outside[near] > 0.0)]
         sensor = complex(*self._pose[:2, 3])
         spacing = abs(float(message.angle_increment)) if laser else self._scan.resolution
-        found = self.obstacles.find(p, points[near], along[near], outside[near],
-                                    spacing * np.abs(points[near] - sensor), now)
-        if laser and self._is_hidden(found[0] - sensor.real if found else inf, message.range_min):
-            found.insert(0, max(sensor.real, 0.0))
-        length = max(max(found, default=0.0) + p.standstill_gap, 4.0 * p.standstill_gap)
-        return ([Detection(*point_on_circle(corridor.curvature, distance), None, corridor.width)
-                 for distance in found], arc(corridor.curvature, length))
+        self._background.take(now, curvature, points + front, *motion)
+        points, along, apart = points[near], along[near], spacing * np.abs(points[near] - sensor)
+        found, reach = [], _stopping_reach(p, motion[0], period)
+        for index in self.obstacles.find(p, points, along, outside[near], apart, now):
+            swept = self._background.is_swept(points[index] + front, apart[index])
+            if not swept or along[index] < reach:
+                found.append((float(along[index]), swept))
+        nearest = found[0][0] - sensor.real if found else inf
+        if laser and self._is_hidden(nearest, message.range_min):
+            found.insert(0, (max(sensor.real, 0.0), False))
+        length = max(found[-1][0] + p.standstill_gap if found else 0.0, 4.0 * p.standstill_gap)
+        return ([Detection(distance, 0.0, -motion[0] if swept else None, corridor.width)
+                 for distance, swept in found], arc(corridor.curvature, length))
 
     def _is_hidden(self, nearest: float, least: float) -> bool:
         """Tell whether something was heading under the least range, and has left only blanks."""
@@ -189,6 +199,17 @@ class ScanReader:
         self._check_sight(valid.any(), valid.mean())
         x, y, z = self._pose[:3, :3] @ given[:, valid] + self._pose[:3, 3:]
         return (x + 1j * y)[(z >= self._scan.min_height) & (z <= self._scan.max_height)]
+
+
+def _stopping_reach(p: Parameters, speed: float, period: float) -> float:
+    """Return how far ahead a thing must count, to stop short with half of ordinary braking (m).
+
+    Further off, the steering will have changed again before the vehicle gets there.
+    """
+    wait = period + max(period, p.confirm_time)  # until it has been seen twice
+    wait += p.sensor_latency + p.actuator_delay + p.actuator_lag
+    braking = min(p.ordinary_braking, -p.min_acceleration)
+    return max(p.standstill_gap, p.blind_range) + abs(speed) * (wait + abs(speed) / braking)
 
 
 def _column(cloud: Any, name: str) -> Any:

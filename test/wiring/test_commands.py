@@ -3,7 +3,6 @@
 import math
 
 import pytest
-from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
 from carfollow_ros.control.command import Command
 from carfollow_ros.errors import InputError
@@ -12,43 +11,11 @@ from carfollow_ros.wiring.parameter_file import load_parameters
 from carfollow_ros.wiring.pilot import Pilot
 from carfollow_ros.wiring.settings import split
 
+from object_messages import STORE, make
 from pedal_car import MAPS
 
-HEADER = 'std_msgs/Header header'
-TIMES = 'builtin_interfaces/Time stamp,builtin_interfaces/Time control_time'
-LAYOUTS = {
-    'ackermann_msgs/msg/AckermannDrive': 'float32 steering_angle steering_angle_velocity speed '
-                                         'acceleration jerk',
-    'ackermann_msgs/msg/AckermannDriveStamped': f'{HEADER},AckermannDrive drive',
-    'autoware_control_msgs/msg/Lateral': f'{TIMES},float32 steering_tire_angle '
-        'steering_tire_rotation_rate,bool is_defined_steering_tire_rotation_rate',
-    'autoware_control_msgs/msg/Longitudinal': f'{TIMES},float32 velocity acceleration jerk,'
-                                              'bool is_defined_acceleration is_defined_jerk',
-    'autoware_control_msgs/msg/Control': f'{TIMES},Lateral lateral,Longitudinal longitudinal',
-    'carla_msgs/msg/CarlaEgoVehicleControl': f'{HEADER},float32 throttle steer brake,'
-        'bool hand_brake reverse,int32 gear,bool manual_gear_shift',
-    'ds_dbw_msgs/msg/UlcCmd': f'{HEADER},float32 cmd limit_accel limit_decel limit_jerk_throttle '
-        'limit_jerk_brake,uint8 cmd_type,bool enable clear enable_shift enable_shift_park '
-        'coast_decel',
-    'test_msgs/msg/Pedal': f'{HEADER},bool enable,float64 command',
-}
-STORE = get_typestore(Stores.ROS2_JAZZY)
-for name, layout in LAYOUTS.items():
-    groups = [group.split() for group in layout.split(',')]
-    STORE.register(get_types_from_msg(
-        '\n'.join(f'{kind} {field}' for kind, *fields in groups for field in fields), name))
 STAMP = STORE.types['builtin_interfaces/msg/Time'](sec=7, nanosec=5)
 PEDAL_MAPS = {f'{name}_map': str(path) for name, path in MAPS.items()}
-
-
-def blank(kind):
-    def default(description):
-        if isinstance(description, str):
-            return blank(description)
-        base = description[0]
-        return {'bool': False, 'string': ''}.get(base, 0.0 if 'float' in base else 0)
-    return STORE.types[kind](**{name: default(description)
-                                for name, (_, description) in STORE.fielddefs[kind][1]})
 
 
 class Stack:
@@ -59,7 +26,7 @@ class Stack:
                                   **{f'output.{key}': value for key, value in output.items()}})
         self.pilot = Pilot(law)
         self.drive, = drives(settings.output,
-                             lambda kind: lambda: blank(kind.replace('/', '/msg/')))
+                             lambda kind: lambda: make(kind.replace('/', '/msg/')))
         self.pilot.speed = 10.0
 
     def wire(self, messages):
@@ -68,7 +35,7 @@ class Stack:
         return next(iter(found.values())) if len(found) == 1 else found
 
     def ask(self, **values):
-        message = blank(self.drive.kind.replace('/', '/msg/'))
+        message = make(self.drive.kind.replace('/', '/msg/'))
         for path, value in values.items():
             parent, _, name = path.rpartition('__')
             setattr(getattr(message, parent) if parent else message, name, value)
@@ -174,7 +141,7 @@ def test_twist_keeps_its_curvature_on_demand_and_can_turn_on_the_spot(keep, expe
     assert stack.ask().angular.z == 0
     stack.ask(linear__x=1.0, angular__z=1.0)
     stack.drive.request.expire(-1.0)
-    assert stack.step(0.0) == blank('geometry_msgs/msg/Twist') and not stack.drive.request.turn()
+    assert stack.step(0.0) == make('geometry_msgs/msg/Twist') and not stack.drive.request.turn()
 
 
 @pytest.mark.parametrize('preset, output, words', [

@@ -35,7 +35,7 @@ def place_on_circle(curvature: float, x: float, y: float) -> Place:
     return angle / curvature if curvature else x, side, angle
 
 
-def point_on_circle(curvature: float, along: float) -> tuple[float, float]:
+def _point_on_circle(curvature: float, along: float) -> tuple[float, float]:
     """Return the (x, y) of that circle at a distance along it."""
     angle = curvature * along
     return (sin(angle) / curvature, (1.0 - cos(angle)) / curvature) if angle else (along, 0.0)
@@ -44,7 +44,7 @@ def point_on_circle(curvature: float, along: float) -> tuple[float, float]:
 def arc(curvature: float, length: float) -> list[tuple[float, float]]:
     """Return points of that circle for `length` metres, and at most a quarter turn."""
     length = min(length, 0.5 * pi / abs(curvature)) if curvature else length
-    return [point_on_circle(curvature, length * index / _CHORDS) for index in range(_CHORDS + 1)]
+    return [_point_on_circle(curvature, length * index / _CHORDS) for index in range(_CHORDS + 1)]
 
 
 class Path:
