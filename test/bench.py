@@ -1,5 +1,7 @@
 """A preset's wiring with no ROS: messages in by topic, and the command message out."""
 
+from object_messages import make
+
 from carfollow_ros.wiring.drive import drives
 from carfollow_ros.wiring.mapping import PLACES, reader
 from carfollow_ros.wiring.object_pilot import ObjectPilot
@@ -7,8 +9,6 @@ from carfollow_ros.wiring.parameter_file import load_parameters
 from carfollow_ros.wiring.perception import Perception
 from carfollow_ros.wiring.pilot import Pilot
 from carfollow_ros.wiring.settings import BY_TOPIC, split
-
-from object_messages import make
 
 DT = 0.02
 

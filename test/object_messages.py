@@ -1,4 +1,4 @@
-"""The stacks' messages, and one scene as each of them, through the rosbags type store and its CDR coding."""
+"""The stacks' messages, and one scene as each of them, through rosbags' types and CDR."""
 
 import math
 
@@ -116,3 +116,15 @@ def objects(kind, time, angle=0.0, frame='map'):
             'twist': {'linear': turned(speed, 0, angle) if fixed else {'x': speed - 20}},
             'bbox': {'center': at, 'size': size}, 'orientation': at['orientation']})
     return message(kind, frame, time, tracks=items, objects=items, detections=items, poses=items)
+
+
+def link(parent, child, shift, quaternion=(0, 0, 0, 1), time=0.0):
+    sec, nanosec = divmod(round((1000 + time) * 1e9), 10 ** 9)
+    return {'header': {'frame_id': parent, 'stamp': {'sec': sec, 'nanosec': nanosec}},
+            'child_frame_id': child,
+            'transform': {'translation': dict(zip('xyz', map(float, shift))),
+                          'rotation': dict(zip('xyzw', map(float, quaternion)))}}
+
+
+def transforms(*links):
+    return make('tf2_msgs/msg/TFMessage', {'transforms': links})

@@ -3,8 +3,8 @@
 import math
 
 import numpy as np
-
 from bench import DT, Bench
+
 from lasers import LASERS
 
 
@@ -49,7 +49,8 @@ class Robot:
                 (x0, x1), (y0, y1) = np.subtract(self.local(*wall.T), [[ahead], [0]])
                 cross = c * (y1 - y0) - s * (x1 - x0)
                 hit, share = (x0 * y1 - y0 * x1) / cross, (x0 * s - y0 * c) / cross
-                ranges = np.where((hit > 0) & (abs(share - 0.5) <= 0.5), np.fmin(hit, ranges), ranges)
+                met = (hit > 0) & (abs(share - 0.5) <= 0.5)
+                ranges = np.where(met, np.fmin(hit, ranges), ranges)
             for *place, radius in posts:
                 x, y = np.subtract(self.local(*place), (ahead, 0))
                 hit = x * c + y * s - np.sqrt(radius ** 2 - (x * s - y * c) ** 2)

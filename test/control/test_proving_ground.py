@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from helpers import ROOT, SHARED, needs_shared
+from helpers import ROOT, SHARED, needs_ros, needs_shared
 
 
 @needs_shared
@@ -19,4 +19,13 @@ def test_road_law_passes(arguments):
     path = os.pathsep.join([str(ROOT), *filter(None, [os.environ.get('PYTHONPATH')])])
     done = subprocess.run([sys.executable, '-B', *arguments], cwd=SHARED / 'proving_ground',
                           env={**os.environ, 'PYTHONPATH': path}, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+
+
+@needs_shared
+@needs_ros
+@pytest.mark.parametrize('script', ['cockpit.py', 'indoors.py'])
+def test_node_passes(script):
+    done = subprocess.run([sys.executable, '-B', SHARED / 'proving_ground' / script], cwd=ROOT,
+                          capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr

@@ -72,3 +72,4 @@ def test_markers_show_the_path_the_lead_the_desired_gap_and_the_mode(tmp_path):
     assert picture['desired_gap'].pose.position.x == pytest.approx(0.7, abs=0.05)
     assert picture['path'].points[0].x == 0.2 and picture['mode'].text
     assert lead.header.frame_id == 'base_link'
+    assert picture[''].action == messages.Marker.DELETEALL  # RViz would keep to a namespace

@@ -1,7 +1,7 @@
 """Replay of object lists, from bags and from CSV files."""
 
 import pytest
-from object_messages import FRONT, ODOMETRY, STORE, objects, odometry
+from object_messages import FRONT, ODOMETRY, STORE, link, message, objects, odometry, transforms
 
 from carfollow_ros.errors import InputError
 from carfollow_ros.jobs.replay import Replay
@@ -22,13 +22,13 @@ def bag(path, kind, frame):
     from rosbags import rosbag2
 
     with rosbag2.Writer(path, version=8) as writer:
-        links = [writer.add_connection(topic, name, typestore=STORE)
+        channels = [writer.add_connection(topic, name, typestore=STORE)
                  for topic, name in (('/car/odom', ODOMETRY), ('/car/seen', kind))]
         for time in TIMES:
-            for delay, link, sent in zip((0, 1), links, (odometry(time, 2.0),
-                                                         objects(kind, time, 2.0, frame))):
-                writer.write(link, 10 ** 18 + round(time * 1e9) + delay,
-                             STORE.serialize_cdr(sent, link.msgtype))
+            for delay, channel, sent in zip((0, 1), channels, (odometry(time, 2.0),
+                                                               objects(kind, time, 2.0, frame))):
+                writer.write(channel, 10 ** 18 + round(time * 1e9) + delay,
+                             STORE.serialize_cdr(sent, channel.msgtype))
     return path
 
 
@@ -54,6 +54,27 @@ def test_bag_in_a_frame_that_cannot_be_related_is_refused(tmp_path):
         replay(bag(tmp_path / 'map', TRACKED, 'map'))
     with pytest.raises(InputError, match="no topic 'other' for objects.*/car/seen"):
         replay(tmp_path / 'map', 'objects.topic=other')
+
+
+def test_sensor_two_links_from_the_base_is_placed_by_tf_static(tmp_path):
+    from rosbags import rosbag2
+
+    # The mast is turned to the left and the sensor back again, and lies upside down.
+    static = transforms(link('base_link', 'mast', (1, 0.5, 1), (0, 0, 1, 1)),
+                        link('mast', 'sensor', (-0.5, -1, 0), (1, -1, 0, 0)))
+    sent = [('/tf_static', 0.5, static)]
+    for time in TIMES:
+        poses = [{'position': {'x': 41.5 - 4 * time}}, {'position': {'x': 20.0, 'y': 3.5}}]
+        seen = message('geometry_msgs/msg/PoseArray', 'sensor', time, poses=poses)
+        sent += [('/odom', time, odometry(time)), ('/seen', time, seen)]
+    with rosbag2.Writer(tmp_path / 'bag', version=8) as writer:
+        channels = {topic: writer.add_connection(topic, first.__msgtype__, typestore=STORE)
+                    for topic, _, first in sent[:3]}
+        for topic, time, value in sorted(sent, key=lambda item: item[1]):
+            writer.write(channels[topic], 10 ** 18 + round(time * 1e9),
+                         STORE.serialize_cdr(value, value.__msgtype__))
+    result = replay(tmp_path / 'bag', 'mount.from_tf=true', f'mount.front={FRONT}')
+    assert result.trace['gap'][-1] == pytest.approx(40 - 4 * TIMES[-1], abs=0.3)
 
 
 def test_columns_can_be_named_and_a_log_of_positions_is_not_taken_for_objects(tmp_path):

@@ -3,6 +3,7 @@
 import math
 
 import pytest
+from object_messages import STORE, make
 
 from carfollow_ros.control.command import Command
 from carfollow_ros.errors import InputError
@@ -11,7 +12,6 @@ from carfollow_ros.wiring.parameter_file import load_parameters
 from carfollow_ros.wiring.pilot import Pilot
 from carfollow_ros.wiring.settings import split
 
-from object_messages import STORE, make
 from pedal_car import MAPS
 
 STAMP = STORE.types['builtin_interfaces/msg/Time'](sec=7, nanosec=5)

@@ -41,6 +41,13 @@ def test_stamps_that_stop_or_fall_behind_are_stale_for_good(base, stamp, until):
     assert until - 0.1 < max(used) < until and 'stamps' in stamps.problem
 
 
+@pytest.mark.parametrize('base', [EPOCH, 12])
+@pytest.mark.parametrize('error', [lambda t: -0.33 * (t > 5), lambda t: -0.6 * (t > 5),
+                                   lambda t: 0.4 * (5 < t < 5.06), lambda t: 80 * (5 < t < 5.06)])
+def test_clock_that_steps_back_or_a_stamp_from_the_future_costs_a_moment(base, error):
+    assert max(np.diff([*accepted(lambda t: base + t + error(t))[0], 20])) < 0.5
+
+
 def test_paused_bag_goes_on_but_a_backlog_does_not():
     times = [t for t in np.arange(0, 20, 0.05) if not 5 < t < 8]
     assert len(accepted(lambda t: 12 + t - 2.9 * (t > 6), times)[0]) == len(times)

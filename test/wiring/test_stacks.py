@@ -4,9 +4,9 @@ import random
 
 import numpy as np
 import pytest
-
 from bench import DT, Bench
 from object_messages import pose, turned
+
 from pedal_car import PedalCar
 
 ROAD = 0.7  # rad by which the road is turned in the map
@@ -180,7 +180,8 @@ def test_complete_car_is_engaged_tapped_out_and_resumed_and_never_loses_its_stee
         assert sent.steer == 0.25
         road.move(sent.throttle, sent.brake)
         pedals[now], modes[now] = sent.throttle + sent.brake, bench.pilot.driver.state
-    assert [modes[time] for time in (0.5, 2, 7, 9)] == ['standby', 'engaged', 'cancelled', 'engaged']
+    assert [modes[time] for time in (0.5, 2, 7, 9)] == [
+        'standby', 'engaged', 'cancelled', 'engaged']
     assert [pedals[time] > 0 for time in (0.5, 2, 7, 9, 10.5)] == [0, 1, 0, 1, 0]
     assert bench.pilot.controller.parameters.set_speed == pytest.approx(22, abs=0.01)
     assert road.least > 3.5 and road.gap < 7 and road.car.speed == 0 and not bench.takeovers

@@ -1,0 +1,90 @@
+"""Frames from TF and from a list's items, against scipy's rotations."""
+
+import numpy as np
+import pytest
+from bench import Bench
+from object_messages import link, transforms
+from scipy.spatial.transform import Rotation
+
+from carfollow_ros.wiring.transforms import Transforms
+
+from lasers import legs, scan
+
+POSES, MARKERS = 'geometry_msgs/PoseArray', 'visualization_msgs/MarkerArray'
+BY_TF = {'objects.topic': 'seen', 'objects.type': POSES, 'output.twist': 'Twist',
+         'mount.from_tf': True, 'mount.front': 3.0}
+
+
+def seen(bench):
+    return bench.pilot.pending[3]
+
+
+@pytest.mark.parametrize('seed', range(5))
+def test_any_chain_of_any_rotations(seed):
+    rng, tree, poses = np.random.default_rng(seed), Transforms(), {'root': np.eye(4)}
+    for child, parent in zip('abcdef', ('root', 'a', 'b', 'root', 'd', 'd')):
+        step, turn = np.eye(4), Rotation.from_quat(rng.normal(size=4))
+        step[:3, :3], step[:3, 3] = turn.as_matrix(), rng.normal(size=3)
+        poses[child] = poses[parent] @ step
+        tree.take(transforms(link(parent, child, step[:3, 3], turn.as_quat())), static=True)
+    for frame, base in ('ce', 'ac', 'fe', 'ca'):
+        assert tree.find(frame, base, 5.0)[0] == pytest.approx(
+            np.linalg.inv(poses[base]) @ poses[frame])
+
+
+def test_objects_in_the_map_are_placed_at_their_stamp_until_tf_stops():
+    bench = Bench(values=BY_TF)
+    tree = bench.perception.locator.transforms
+    tree.take(transforms(link('map', 'odom', (100, 0, 0), (0, 0, 1, 1))), static=True)
+    for time in (-0.1, 0.1):  # at 20 m/s, along the map's y
+        tree.take(transforms(link('odom', 'base_link', (20 * time, 0, 0), time=time)), static=False)
+    bench.send('seen', POSES, 'map', poses=[{'position': {'x': 99.0, 'y': 43.0}}])
+    assert seen(bench).detections[0][:2] == pytest.approx((40, 1))
+    bench.now = 1.0
+    bench.send('seen', POSES, 'map', poses=[])
+    assert "'base_link' is still published" in seen(bench).problem
+
+
+def test_missing_transform_is_a_fault_that_names_both_frames():
+    bench = Bench(values=BY_TF)
+    while bench.now < 1:
+        bench.send('ego/speed', 'std_msgs/Float64', data=10.0)
+        bench.send('seen', POSES, 'camera', poses=[])
+        bench.step()
+    assert bench.command.takeover and "from 'camera' to 'base_link'" in bench.command.fault
+
+
+def look(values, quaternion, circles):
+    bench = Bench('scan_robot', values)
+    bench.perception.locator.transforms.take(
+        transforms(link('base_link', 'laser', (0.2, 0.15, 0.3), quaternion)), static=True)
+    bench.send('scan', 'sensor_msgs/LaserScan', 'laser', **vars(scan('f1tenth', circles)))
+    return [thing.x for thing in seen(bench).detections], bench.perception.problems('scan')
+
+
+def test_upside_down_laser_has_left_and_right_changed():
+    upright, inverted, by_tf = (0, 0, 0, 1), (1, 0, 0, 0), {'mount.from_tf': True}
+    post = [(1.05, 0.3, 0.05)]
+    assert look(by_tf, upright, post) == ([], [])
+    assert look(by_tf, inverted, post) == (pytest.approx([1.0], abs=0.01), [])
+
+
+@pytest.mark.parametrize('quaternion, words', [((0, 0, 1, 0), 'yaw of 3.14'),
+                                               ((1, 0, 0, 0), 'upside down')])
+def test_tf_that_is_not_used_warns_where_it_disagrees_with_mount(quaternion, words):
+    assert not look({'mount.y': 0.15}, (0, 0, 0, 1), legs(1))[1]
+    assert words in look({'mount.y': 0.15}, quaternion, legs(1))[1][0]
+
+
+def test_each_marker_has_its_own_frame_and_one_that_deletes_is_skipped():
+    bench = Bench(values={
+        'objects.topic': 'seen', 'objects.type': MARKERS, 'objects.items': 'markers',
+        'objects.x': 'pose.position.x', 'objects.y': 'pose.position.y', 'mount.front': 3.0,
+        'ego_speed.type': 'nav_msgs/Odometry', 'output.twist': 'Twist'})
+    bench.send('ego/speed', 'nav_msgs/Odometry', 'map', child_frame_id='base_link',
+               pose={'pose': {'position': {'x': 500.0}, 'orientation': {'w': 1.0}}})
+    markers = [{'action': action, 'header': {'frame_id': frame}, 'pose': {'position': {'x': x}}}
+               for action, frame, x in ((3, '', 0.0), (0, 'map', 543.0), (2, 'map', 510.0),
+                                        (0, 'base_link', 23.0))]
+    bench.send('seen', MARKERS, markers=markers)
+    assert [thing.x for thing in seen(bench).detections] == pytest.approx([40, 20])
