@@ -42,8 +42,8 @@ class Bench:
     def send(self, topic, kind, frame='', **values):
         message, pilot = self.make(kind, frame, **values), self.pilot
         for name, wanted, read in self._inputs:
-            if topic == wanted:
-                pilot.pending[PLACES[name]] = read(message)
+            if topic == wanted and (sample := read(message)) is not None:
+                pilot.pending[PLACES[name]] = sample
         for name, source in self.settings.controls.items():
             if topic == source.topic:
                 value = reader(name, source, source.full_type)(message)

@@ -47,14 +47,17 @@ class Controller:
 
     def step_objects(self, time: float, detections: Iterable[Detection] | None,
                      ego_speed: float | None, yaw_rate: float | None = None,
-                     path: Iterable[Sequence[float]] | None = None) -> Command:
+                     path: Iterable[Sequence[float]] | None = None, *,
+                     straightened: bool = False) -> Command:
         """The same for a list of objects, of which the lead is chosen.
 
         An empty list is a clear road. The yaw rate is in rad/s, positive to the left. The path is
         (x, y) points of the lane or plan ahead, in the detections' axes. `None` is no new sample.
+        `straightened`: x is along the present turn already, so the yaw rate only tells of bends.
         """
         samples = from_list(detections, None if ego_speed is None else float(ego_speed),
                             None if yaw_rate is None else float(yaw_rate), path)
+        samples.straightened = straightened
         command = self._law.take(float(time), samples)
         self._target = command.terms.target
         return command

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from math import inf
 from typing import Any
 
 from carfollow_ros.errors import InputError
@@ -47,6 +48,9 @@ class Parameters:
         -10.0, 'm/s²', -20, -0.01, 'Full braking, a_min. `road` never commands less.')
 
     # From here on, `road` alone. Comfort:
+    style: str = choice('standard', ('standard', 'smooth'), '`smooth` makes the gap elastic.')
+    max_lateral_acceleration: float = number(
+        inf, 'm/s²', 0.01, inf, 'Slow for bends, to keep within this. Needs objects or a scan.')
     ordinary_braking: float = number(
         3.5, 'm/s²', 0.01, 20, 'Most braking outside an emergency, at `high_speed` and above.')
     ordinary_braking_slow: float = number(

@@ -173,7 +173,7 @@ class ControllerNode(Node):
             if self._sim_clock.nanoseconds is None:
                 return True
             now = steady = self._sim_clock.nanoseconds / 1e9
-        return feed.stamps.accept(stamp_of(message) or 0.0, now, steady,
+        return feed.stamps.accept(stamp_of(message, feed.items) or 0.0, now, steady,
                                   self._pilot.controller.parameters.input_timeout)
 
     def _on_message(self, feed: Feed, message: Any) -> None:
@@ -183,7 +183,8 @@ class ControllerNode(Node):
         if feed.stamps and not self._is_fresh(feed, message, now):
             return
         for index, read in feed.measurements:
-            pilot.pending[index] = read(message)
+            if (sample := read(message)) is not None:
+                pilot.pending[index] = sample
             self._arrivals.note(index, now)
         if self._lockstep:
             self._lockstep.answer()

@@ -63,7 +63,7 @@ class Operation:
         return response
 
     def _on_resume(self, _: Any, response: Any) -> Any:
-        response.success = self._pilot.resume()
+        response.success = self._pilot.resume() and not self._pilot.driver.obstacle
         response.message = 'resumed' if response.success else self._pilot.driver.reason
         return response
 

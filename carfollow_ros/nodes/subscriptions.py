@@ -37,6 +37,7 @@ class Feed:
         self.measurements: list[tuple[int, Reader]] = []  # by their place in `PLACES`
         self.controls: list[tuple[str, Reader]] = []  # the driver's, by name
         self.stamps: Stamps | None = None
+        self.items = ''  # the path to a list whose items may carry the stamps
         self.latched = False
 
 
@@ -91,9 +92,10 @@ def subscribe(node: Node, settings: Settings, on_message: Callable[[Feed, Any], 
             feed.controls.append((name, read))
             continue
         feed.measurements.append((PLACES[name], read))
+        feed.items = settings.objects.items if name == 'objects' else feed.items
         # A plan may rightly be old.
         if (settings.stamps != 'ignore' and not lockstep and name != 'path'
-                and stamp_of(kind()) is not None):
+                and stamp_of(kind(), feed.items) is not None):
             feed.stamps = feed.stamps or Stamps()
     return feeds
 

@@ -33,19 +33,22 @@ class StampWatch:
     """Passes messages on to other handlers. With no timeout it does nothing else."""
 
     def __init__(self, inner: HandlerFor, timeout: float | None,
-                 topics: Container[str | None]) -> None:
+                 topics: Container[str | None], items: str = '') -> None:
+        self._items = items  # the path to a list whose items may carry the stamps
         self._inner, self._timeout, self._topics = inner, timeout, topics
         self._tallies: dict[str, _Tally] = {}
 
     def handler(self, connection: Connection, example: Any) -> Handler:
         """Return what takes the messages of one connection."""
         take, timeout = self._inner(connection, example), self._timeout
-        if not timeout or connection.topic not in self._topics or stamp_of(example) is None:
+        if not (timeout and connection.topic in self._topics):
+            return take
+        if stamp_of(example, self._items) is None:
             return take
         tally = self._tallies.setdefault(connection.topic, _Tally())
 
         def watch(time: int, message: Any) -> None:
-            tally.add(stamp_of(message) or 0.0, time / 1e9, timeout)
+            tally.add(stamp_of(message, self._items) or 0.0, time / 1e9, timeout)
             take(time, message)
         return watch
 

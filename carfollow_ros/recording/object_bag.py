@@ -130,7 +130,8 @@ def read_object_bag(path: Path, request: Request, settings: Settings, p: Paramet
         collector = _Collector(fitted, p, found)
         watch = StampWatch(
             collector.handler, None if settings.stamps == 'ignore' else p.input_timeout,
-            {source.topic for name, source in fitted.inputs.items() if name != 'path'})
+            {source.topic for name, source in fitted.inputs.items() if name != 'path'},
+            settings.objects.items)
         near = str(fitted.inputs[fitted.sensor].topic)
         moving, static = (_tf_topic(name, bag.kinds, near) for name in ('tf', 'tf_static'))
         collector.tf = {moving: False, static: True}

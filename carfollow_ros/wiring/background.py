@@ -1,4 +1,4 @@
-"""What stands still in a scan while the steering swings the corridor over it."""
+"""What has moved in a scan, and what stands still while the corridor swings over it."""
 
 from __future__ import annotations
 
@@ -13,8 +13,8 @@ from carfollow_ros.wiring.corridor import STRIDE, neighbourhood
 _SETTLING = 1.0  # s for which a change of the steering counts
 _SWING = 0.025  # m to the side; a smaller one is lost in a surface's roughness
 _BASELINE = 0.3  # s between the scans that are compared; a slow walker moves a hand's breadth
-_STILL = 0.8  # of a thing's returns must stay in place; half of a walker's do
-_MOST_COMPARED = 100  # returns
+_MOVING = 0.2  # of a thing's returns must have left their place; half of a walker's do
+_MOST_COMPARED = 200  # returns
 
 
 class _Scan(NamedTuple):
@@ -29,6 +29,8 @@ class Background:
     """Steering slides the place where the corridor meets a wall, which would pass for its speed."""
 
     def __init__(self) -> None:
+        self.made_way = False  # what was close ahead has been seen to leave at the side
+        self._close: Any = ()
         self._scans: list[_Scan] = []
         self._motion = 0j  # the speed, and the yaw rate as its imaginary part
 
@@ -44,18 +46,37 @@ class Background:
         place = scans[-1].place + rect(step.real, scans[-1].heading + 0.5 * step.imag)
         self._scans = [*scans, _Scan(time, curvature, points, place, scans[-1].heading + step.imag)]
 
+    def watch(self, close: Any, outside: Any) -> None:
+        """Take the point of what is close ahead, if any, and the points beside the corridor.
+
+        It has made way if, as it goes, there are new returns just beside it.
+        """
+        if len(close):
+            self.made_way = False
+        elif len(self._close):
+            self.made_way = int(self._moved(outside, self._close[0], _SWING).sum()) > 1
+        self._close = close
+
     def is_swept(self, point: complex, apart: float) -> bool:
         """Tell whether the corridor has just swung at a point, around which nothing has moved."""
-        new, curvatures = self._scans[-1], [scan.curvature for scan in self._scans]
-        older = [scan for scan in self._scans if new.time - scan.time >= _BASELINE]
-        if not older or 0.5 * (max(curvatures) - min(curvatures)) * abs(point) ** 2 < _SWING:
+        curvatures = [scan.curvature for scan in self._scans]
+        if 0.5 * (max(curvatures) - min(curvatures)) * abs(point) ** 2 < _SWING:
             return False
-        old, reach = older[-1], neighbourhood(apart)
+        moved = self._moved(self._scans[-1].points, point, neighbourhood(apart))
+        return bool(len(moved) and moved.mean() < _MOVING)
+
+    def _moved(self, points: Any, middle: complex, reach: float) -> Any:
+        """Tell for points around a place whether a moment ago no return was within `reach`."""
+        new = self._scans[-1]
+        older = [scan for scan in self._scans if new.time - scan.time >= _BASELINE]
+        if not older:
+            return np.empty(0, bool)
+        old = older[-1]
         turn = rect(1.0, new.heading - old.heading)
         shift = (new.place - old.place) * rect(1.0, -old.heading)
-        now = _around(new.points, point, STRIDE) * turn + shift
-        then = _around(old.points, point * turn + shift, STRIDE + reach)
-        return bool((np.abs(now[:, None] - then) < reach).any(axis=1).mean() > _STILL)
+        now = _around(points, middle, STRIDE) * turn + shift
+        then = _around(old.points, middle * turn + shift, STRIDE + reach)
+        return ~(np.abs(now[:, None] - then) < reach).any(axis=1)
 
 
 def _around(points: Any, middle: complex, radius: float) -> Any:

@@ -64,13 +64,10 @@ class _Lone:
 
 
 class Obstacles:
-    """Finds what stands in a corridor, and whether the nearest has walked out of it."""
+    """Finds what stands in a corridor."""
 
     def __init__(self) -> None:
-        self.made_way = False  # what was nearest has been seen to leave at the side
         self._lone: list[_Lone] = []
-        self._nearest: complex | None = None  # as x + iy, as are the last scan's points
-        self._points: Any = np.empty(0)
 
     def find(self, p: Parameters, points: Any, along: Any, outside: Any, apart: Any,
              time: float) -> list[int]:
@@ -90,18 +87,7 @@ class Obstacles:
                 end = distance
                 if len(found) == _MOST_FOUND:
                     break
-        self._watch(points, outside, [i for i in found[:1] if along[i] < p.blind_range + STRIDE])
         return found
-
-    def _watch(self, points: Any, outside: Any, near: list[int]) -> None:
-        """Something near has made way if, as it goes, there are new returns just beside it."""
-        if near:
-            self.made_way = False
-        elif self._nearest is not None:
-            beside = points[(outside > 0.0) & (np.abs(points - self._nearest) < STRIDE + _LEG)]
-            moved = np.abs(beside[:, None] - self._points).min(axis=1) > 0.5 * _ROUGHNESS
-            self.made_way = int(moved.sum()) > 1
-        self._nearest, self._points = points[near[0]] if near else None, points
 
     def _is_thin(self, p: Parameters, along: float, side: float, time: float) -> bool:
         """Tell whether a lone return keeps its line and comes nearer, unlike dirt on the lens."""

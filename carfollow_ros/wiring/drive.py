@@ -36,6 +36,7 @@ class Drive:
         self.request = Request(first, kind, output) if output.request else None
         self._blanks = {topic: form.blank() for topic, form in forms.items()}
         self._last: tuple[Command, Pilot] | None = None  # while in command
+        self._backing = False
         self._sent, self._time = _RELEASED, 0.0  # the time is that of the last step
 
     @property
@@ -58,9 +59,11 @@ class Drive:
             return self._write(values, stamp)
         if self._by_speed:
             speed_command.compare(p, values['speed'], pilot.speed)
-        if applied is not None:
+        # Until the vehicle stands again, the law must not take reversing for rolling back.
+        self._backing = bool(values['reversing'] or (self._backing and pilot.speed < 0.0))
+        if applied is not None and not self._backing:
             pilot.controller.override(applied, commanded=True)
-        elif capped or values['reversing'] or not values['active']:
+        elif capped or self._backing or not values['active']:
             # A request's step down is no braking for the law to carry on: it would undershoot.
             pilot.controller.override(min(0.0, command.acceleration - command.terms.integral))
         return self._write(values, stamp)
@@ -99,10 +102,11 @@ class Drive:
         self._last = None
         if not (self._relays and self.request):
             return self._write(_RELEASED, stamp, False)
-        if not self.request.asked:  # then our last command was a stop, which may stand
+        if self._steering_only or (self._pedals and not self.request.asked):
+            return self._write(_RELEASED, stamp)
+        if not self.request.asked:  # our last command was a stop, and a zero would hold the speed
             return []
-        asked = {} if self._steering_only else self.request.asked
-        return self._write({**_RELEASED, **asked}, stamp)
+        return self._write({**_RELEASED, **self.request.asked}, stamp)
 
     def problems(self) -> list[str]:
         """Say if the law counts on braking that the map cannot command."""

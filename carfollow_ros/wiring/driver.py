@@ -44,7 +44,9 @@ class Driver:
         self._pressed: set[str] = set()
         self._required, self._unheard = required, set(required)
         self._ages = dict.fromkeys(required, 0.0)  # s since each was heard; -inf until a step
-        self._now = -inf
+        self._now, self._start = -inf, inf
+        self._starting = True  # a resume button that is down already is no press
+        self._steady = False  # that button reports its release, so its silence is none
 
     @property
     def accelerating(self) -> bool:
@@ -74,6 +76,9 @@ class Driver:
     def take(self, name: str, value: float, threshold: float) -> bool:
         """Take a sample, and tell whether it is a new press. A bad brake reading is a press."""
         was, cancels = name in self._pressed, name in (BRAKE, CANCEL)
+        if name == RESUME:
+            was = was or (self.state == STANDBY and self._starting and not self._steady)
+            self._steady = self._steady or not value > threshold
         self._ages[name] = -inf
         self._unheard.discard(name)
         if not (value > threshold or (isnan(value) and cancels)):
@@ -88,12 +93,15 @@ class Driver:
         """Move on to a step's time.
 
         A switch that falls silent counts as released, or a dead accelerator could switch braking
-        off. Only a latched brake or cancel button stays down.
+        off. A latched brake or cancel button stays down.
         """
         dt, self._now, self.fault = now - self._now, now, ''
+        self._start = min(self._start, now)
+        self._starting = now - self._start < timeout
         for name, age in self._ages.items():
             self._ages[name] = age = max(age + dt, 0.0) if 0 <= dt < inf else 0.0
-            if age > timeout and not (name in self.latched and name in (BRAKE, CANCEL)):
+            stays = self._steady if name == RESUME else name in self.latched - {ACCELERATOR}
+            if age > timeout and not stays:
                 self._pressed.discard(name)
             if age > timeout and name in self._required:
                 self._unheard.add(name)

@@ -23,6 +23,11 @@ class Located(NamedTuple):
     fixed: bool  # to the ground
     matrix: Matrix | None = None
 
+    def behind(self, distance: float) -> Located:
+        """Return where a frame on the car was, before the car drove that far."""
+        matrix = None if self.matrix is None else mounted(-distance, 0.0, 0.0, 0.0) @ self.matrix
+        return Located(self.pose._replace(x=self.pose.x - distance), self.fixed, matrix)
+
 
 def mounted(x: float, y: float, z: float, yaw: float) -> Matrix:
     """Return the pose of a level sensor."""
@@ -56,11 +61,12 @@ class Locator:
         return looks_fixed(frame) or (bool(frame) and frame == self.odometry.fixed)
 
     def by_tf(self, frame: str, stamp: float) -> Located:
-        """Return a frame as TF has it. It is fixed if the car hangs from it, or from above it."""
+        """Return a frame as TF has it. It is fixed if it hangs from one that the car moves in."""
         base = self.odometry.base or self._base
         matrix, top = self.transforms.find(frame, base, stamp)
         matrix[0, 3] -= self._mount.front or 0.0
-        return Located(_flat(matrix), top != base and not self.is_base(top), matrix)
+        fixed = not self.is_base(top) and (self.is_fixed(top) or self.transforms.moves(base, top))
+        return Located(_flat(matrix), fixed, matrix)
 
     def by_odometry(self, frame: str, stamp: float, otherwise: str = '') -> Located:
         """Return the base frame, or the odometry's fixed one."""

@@ -69,6 +69,21 @@ def _steps(path: str) -> list[str]:
     return [step for step in re.split(r'[.\[\]]', path) if step]
 
 
+def getter(path: str, absent: Any = nan) -> Callable[[Any], Any]:
+    """Return the function that follows a path. It gives `absent` for none, or a short list."""
+    steps = _steps(path)
+
+    def get(value: Any) -> Any:
+        try:
+            for step in steps:
+                value = value[int(step)] if step.isdecimal() else getattr(value, step)
+        except IndexError:
+            return absent
+        return value if steps else absent
+
+    return get
+
+
 def check_path(example: Any, path: str, item_of: Callable[[Any, str], Any] | None = None,
                boolean: bool = False) -> None:
     """Raise unless a path leads to a number, or to a boolean where one will do.
@@ -120,20 +135,14 @@ def reader(name: str, source: Input, kind: str, no_lead_above: float = inf,
     steps, limited = _steps(path), kind == RANGE and path == 'range'
     beam = kind == SCAN and steps[:1] == ['ranges']
 
-    def walk(value: Any) -> Any:
-        for step in steps:
-            value = value[int(step)] if step.isdecimal() else getattr(value, step)
-        return value
-
-    get = walk if any(step.isdecimal() for step in steps) else attrgetter('.'.join(steps))
+    get = getter(path, None) if any(map(str.isdecimal, steps)) else attrgetter('.'.join(steps))
 
     def read(message: Any) -> float | None:
-        try:
-            value = float(get(message))
-        except IndexError:
+        if (found := get(message)) is None:
             if beam and warn:
                 warn(f'{name}.field is {path}, but the scan has {len(message.ranges)} beams')
             return nan if beam else _WHEN_EMPTY.get(name)
+        value = float(found)
         if beam:
             value = _beam(value, message.range_min, message.range_max)
         if limited and message.max_range > 0:  # a driver that sets no limits leaves them at zero

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Hashable, Sequence
 from math import isnan, nan
 from typing import Any, NamedTuple
 
 from carfollow_ros.control.command import Detection
 from carfollow_ros.wiring.frames import Pose, heading_of
-from carfollow_ros.wiring.mapping import field_names
+from carfollow_ros.wiring.mapping import field_names, getter
 
 ROWS = 'std_msgs/msg/Float64MultiArray'  # x, y, vx, width and identity, in the car's axes
 RADAR = 'radar_msgs/msg/RadarTracks'
@@ -106,21 +105,6 @@ LAYOUTS = {
     'geometry_msgs/msg/PoseArray': Layout(
         lambda m: m.poses, lambda pose: Box(pose.position.x, pose.position.y, z=pose.position.z)),
 }
-
-
-def getter(path: str, absent: Any = nan) -> Callable[[Any], Any]:
-    """Return the function that follows a path. It gives `absent` for none, or a short list."""
-    steps = [step for step in re.split(r'[.\[\]]', path) if step]
-
-    def get(value: Any) -> Any:
-        try:
-            for step in steps:
-                value = value[int(step)] if step.isdecimal() else getattr(value, step)
-        except IndexError:
-            return absent
-        return value if steps else absent
-
-    return get
 
 
 def by_paths(items: str, x: str, y: str, vx: str, width: str, length: str, identity: str) -> Layout:

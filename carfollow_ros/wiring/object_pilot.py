@@ -54,7 +54,8 @@ class ObjectPilot(Pilot):
         sight = self.sight
         detections, path = (None, None) if lead_range is None else sight[:2]
         path, self._path = self._path if path is None else path, None
-        command = self.controller.step_objects(time, detections, ego_speed, self._yaw_rate, path)
+        command = self.controller.step_objects(time, detections, ego_speed, self._yaw_rate, path,
+                                               straightened=bool(sight.corridor))
         if sight.made_way and command.reason == VANISHED:
             self.controller.resume()
         if sight.problem and command.fault.startswith('detections'):

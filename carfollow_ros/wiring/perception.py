@@ -21,6 +21,7 @@ from carfollow_ros.wiring.mapping import (
     Input,
     check_path,
     field_names,
+    getter,
     path_for,
     reader,
 )
@@ -33,7 +34,6 @@ from carfollow_ros.wiring.object_lists import (
     Layout,
     by_paths,
     derived,
-    getter,
     rows,
 )
 from carfollow_ros.wiring.object_settings import FIELDS
@@ -43,7 +43,9 @@ from carfollow_ros.wiring.scan import ScanReader
 from carfollow_ros.wiring.settings import Settings
 from carfollow_ros.wiring.stamps import stamp_of
 
-_DELETIONS = (2, 3)  # a Marker's DELETE and DELETEALL
+_DELETE, _DELETE_ALL = 2, 3  # a Marker's actions
+_WHEELBASE = 0.75  # of the way from the rear axle to the bumper, in most cars
+_TURNING, _OPPOSED = 0.1, 0.5  # rad/s, and s for which a turn may go against the request
 _OFF_PLAN = 1.5  # vehicle widths to the side of a plan, beyond which it is not ours
 
 
@@ -71,6 +73,7 @@ class Perception:
         self._clock = clock
         self._settings, self._parameters, self._requested = settings, parameters, requested_turn
         self._objects, self._mount = settings.objects, settings.mount
+        self._wheelbase = _WHEELBASE * (self._mount.front or 0.0)
         self._kind = self._objects.source.full_type if self._objects.topic else ''
         self._layout = LAYOUTS.get(self._kind)
         if self._kind == DERIVED and self._objects.velocity != 'auto':
@@ -91,6 +94,7 @@ class Perception:
         """Forget the motion, as after a jump in time. A plan is kept: it may never come again."""
         self.locator.reset()
         self._motion, self._yaw_time = {'ego_speed': nan, 'yaw_rate': 0.0}, -inf
+        self._opposed, self._drawn = 0.0, set[tuple[str, int]]()  # s; the last list's markers
         mount, scan = self._mount, self._settings.scan
         self._scans = ScanReader(scan, mount.x, mount.y, mount.z, mount.yaw,
                                  mount.front) if scan.topic else None
@@ -99,6 +103,8 @@ class Perception:
         """Say why an input's last message could not be used, or may be misread."""
         if name in self._trouble:
             return [self._trouble[name]]
+        if name == 'yaw_rate' and self._opposed > _OPPOSED:
+            return ['yaw_rate opposes the requested turn; flip the sign of yaw_rate.scale']
         found = self._scans.problems() if self._scans and name == 'scan' else []
         disagreement = self.locator.disagreement
         return [*found, disagreement] if disagreement and name == self._settings.sensor else found
@@ -148,10 +154,17 @@ class Perception:
             if (value := read(message)) is not None and isfinite(value):
                 self._motion[name] = value
                 if name == 'yaw_rate':
-                    self._yaw_time = self._clock()
-            return None if self._scans and name == 'yaw_rate' else value  # its corridor has turned
+                    self._note_yaw_rate(value)
+            return value
 
         return note
+
+    def _note_yaw_rate(self, yaw_rate: float) -> None:
+        """Add up how it agrees with the requested turn. A reversed one mirrors the way ahead."""
+        before, self._yaw_time = self._yaw_time, self._clock()
+        dt, asked = min(self._yaw_time - before, _OPPOSED), self._requested(self._wheelbase)
+        if asked and min(abs(yaw_rate), abs(asked[1])) > _TURNING:
+            self._opposed = self._opposed + dt if yaw_rate * asked[1] < 0 else 0.0
 
     def _look(self, name: str, message: Any) -> Sight | None:
         self._trouble.pop(name, None)
@@ -162,12 +175,12 @@ class Perception:
             return Sight([Detection(nan, nan)], problem=self._trouble[name])
 
     def _curvature(self, p: Parameters) -> float:
-        """Return that of the present turn or, at rest, of the requested one; 1/m to the left."""
+        """Return that of the present turn or, failing that, the requested one; 1/m to the left."""
         speed, yaw_rate = self._motion['ego_speed'], self._motion['yaw_rate']
         if self._clock() - self._yaw_time > p.input_timeout:
             yaw_rate = 0.0
-        if not speed > p.stop_speed:
-            speed, yaw_rate = self._requested(self._mount.front or 0.0) or (0.0, 0.0)
+        if not speed > p.stop_speed or self._opposed > _OPPOSED:
+            speed, yaw_rate = self._requested(self._wheelbase) or (0.0, 0.0)
         return yaw_rate / max(speed, p.stop_speed) if speed > 0 else 0.0
 
     def _locate(self, frame: str, stamp: float, any_frame: bool) -> Located:
@@ -190,26 +203,40 @@ class Perception:
         return found
 
     def _read_objects(self, message: Any) -> Sight | None:
-        stamp, layout = stamp_of(message) or 0.0, self._layout
+        stamp, layout = stamp_of(message, self._objects.items) or 0.0, self._layout
         if layout is None:
             if (detections := rows(message.data)) is None:
                 raise Unrelated(f'a {ROWS} must hold rows of x, y, vx, width and identity')
             return Sight(detections, self._plan_ahead(stamp))
         if self._pose_input and not (self.locator.odometry or self.locator.odometry.fixed):
             return None  # until the odometry has named its frames
-        items = list(layout.items(message))
-        if self._kind == MARKERS:
-            items = [item for item in items if item.action not in _DELETIONS]
+        items: list[Any] | None = list(layout.items(message))
+        if items and self._kind == MARKERS:
+            items = self._shown(items)
+        if items is None:
+            return None
         own = frame_of(message)
-        # Where the list names no frame, its items do. The newest tells when it was made.
-        groups: dict[str, list[Any]] = {own: items} if own else {}
+        # Where the list names no frame, its items do.
+        groups: dict[tuple[str, float], list[Any]] = {(own, stamp): items} if own else {}
         for item in () if own else items:
-            groups.setdefault(frame_of(item), []).append(item)
-        stamp = stamp or max((stamp_of(item) or 0.0 for item in items), default=0.0)
+            groups.setdefault((frame_of(item), stamp_of(item) or stamp), []).append(item)
         any_frame = self._kind == RADAR or not own
-        detections = [seen for frame, group in groups.items() for seen in self._placed(
-            layout, group, self._locate(frame, stamp, any_frame and bool(frame)))]
+        detections = []
+        for (frame, then), group in groups.items():
+            found = self._locate(frame, stamp, any_frame and bool(frame))
+            if then < stamp and not found.fixed:  # the car has moved on since
+                found = found.behind((stamp - then) * self._motion['ego_speed'])
+            detections += self._placed(layout, group, found)
         return Sight(detections, self._plan_ahead(stamp))
+
+    def _shown(self, markers: list[Any]) -> list[Any] | None:
+        """Return the markers that add. Deleting some of the last ones is no new list: `None`."""
+        added = [marker for marker in markers if marker.action not in (_DELETE, _DELETE_ALL)]
+        if all(marker.action == _DELETE for marker in markers):
+            self._drawn -= {(marker.ns, marker.id) for marker in markers}
+            return None if self._drawn else []
+        self._drawn = {(marker.ns, marker.id) for marker in added}
+        return added
 
     def _placed(self, layout: Layout, items: list[Any], frame: Located) -> list[Detection]:
         velocity = self._objects.velocity
@@ -235,7 +262,7 @@ class Perception:
         motion = self._motion['ego_speed'], self._motion['yaw_rate']
         found, line = self._scans.read(message, p, self._curvature(p), self._clock(),
                                        located.matrix, motion)
-        return Sight(found, None, self._scans.trouble, self._scans.obstacles.made_way, line)
+        return Sight(found, None, self._scans.trouble, self._scans.background.made_way, line)
 
     def _plan_frame_at(self, frame: str, stamp: float) -> Located:
         locate = self.locator.by_tf if self._mount.from_tf else self.locator.by_odometry

@@ -23,7 +23,7 @@ from carfollow_ros.wiring.transforms import Matrix
 LASER, CLOUD = 'sensor_msgs/msg/LaserScan', 'sensor_msgs/msg/PointCloud2'
 _AHEAD = 0.5  # the cosine of 60°, within which a beam looks ahead
 _AT_LIMIT = 0.999  # of range_max, which some lasers send for no echo
-_FULL, _BLANK = 0.8, 0.1  # shares of the beams ahead; from one to the other is a covered laser
+_FULL, _BLANK = {'ahead': 0.8, 'all round': 0.5}, 0.1  # shares of beams; such a fall is blindness
 _NEAR = 0.8  # of range_max; an echo within this cannot have left the range by the next scan
 _BRINK = 0.3  # m beyond range_min; a brisk walker's way between two scans of a slow laser
 _HIDDEN_TIME = 4.0  # s that what slipped under range_min is reported, for its track to come to rest
@@ -67,12 +67,12 @@ class ScanReader:
 
     def __init__(self, scan: Scan, mount_x: float = 0.0, mount_y: float = 0.0,
                  mount_z: float = 0.0, mount_yaw: float = 0.0, front: float | None = None) -> None:
-        self._scan, self._front, self.obstacles = scan, front, Obstacles()
-        self._pose, self._background = mounted(mount_x, mount_y, mount_z, mount_yaw), Background()
+        self._scan, self._front, self._obstacles = scan, front, Obstacles()
+        self._pose, self.background = mounted(mount_x, mount_y, mount_z, mount_yaw), Background()
         self._geometry: tuple[float, ...] = ()
         self._beams: tuple[Any, Any] = (None, None)  # directions as x + iy; which look ahead
         self._valid_at, self._now, self.trouble = inf, 0.0, ''
-        self._echoed = self._covered = self._surrounded = False
+        self._near = dict.fromkeys(_FULL, (0.0, 0.0))  # shares in the last two good scans
         self._blanks, self._codes = 0, 0.0  # beams ahead with no reading; the share with an error
         self._nearest, self._approach, self._hidden_at = inf, 0.0, -inf  # m, m in a scan, s
 
@@ -114,11 +114,14 @@ class ScanReader:
             near = near[_thinned(points[near], outside[near] > 0.0)]
         sensor = complex(*self._pose[:2, 3])
         spacing = abs(float(message.angle_increment)) if laser else self._scan.resolution
-        self._background.take(now, curvature, points + front, *motion)
+        self.background.take(now, curvature, points + front, *motion)
         points, along, apart = points[near], along[near], spacing * np.abs(points[near] - sensor)
         found, reach = [], _stopping_reach(p, motion[0], period)
-        for index in self.obstacles.find(p, points, along, outside[near], apart, now):
-            swept = self._background.is_swept(points[index] + front, apart[index])
+        indices = self._obstacles.find(p, points, along, outside[near], apart, now)
+        close = [index for index in indices[:1] if along[index] < p.blind_range + STRIDE]
+        self.background.watch(points[close] + front, points[outside[near] > 0.0] + front)
+        for index in indices:
+            swept = self.background.is_swept(points[index] + front, apart[index])
             if not swept or along[index] < reach:
                 found.append((float(along[index]), swept))
         nearest = found[0][0] - sensor.real if found else inf
@@ -131,7 +134,7 @@ class ScanReader:
     def _is_hidden(self, nearest: float, least: float) -> bool:
         """Tell whether something was heading under the least range, and has left only blanks."""
         before, self._nearest = self._nearest, nearest
-        if nearest < least + _BRINK or self._blanks < 2 or self.obstacles.made_way:
+        if nearest < least + _BRINK or self._blanks < 2 or self.background.made_way:
             self._hidden_at = -inf
         elif before < least + min(_BRINK, 2.0 * self._approach):
             self._hidden_at = self._now
@@ -149,9 +152,14 @@ class ScanReader:
         ranges[codes], self._codes = nan, codes[ahead].mean()
         valid, front = (ranges > 0.0) & (ranges >= least) & (ranges < most), ranges[ahead]
         self._blanks = int(np.count_nonzero(~(np.abs(front) > 0.0)))
-        self._check_cover(valid[ahead].mean(), 1.0 - self._blanks / len(front))
         close = np.count_nonzero((front == -inf) | ((front > 0.0) & (front < least)))
-        self._check_sight(bool(valid.any() or close), (valid & (ranges < _NEAR * most)).mean())
+        if self._scan.blank == 'fault' and self._blanks >= (1.0 - _BLANK) * len(front):
+            raise Unrelated('the beams ahead are 0 or NaN; uncover the sensor')
+        if valid.any() or close:
+            self._valid_at = self._now
+        near = valid & (ranges < _NEAR * most)
+        self._check_sight('ahead', valid[ahead].mean() + close / len(front), near[ahead].mean())
+        self._check_sight('all round', valid.mean() + close / len(front), near.mean())
         points = complex(*self._pose[:2, 3]) + ranges[valid] * directions[valid]
         # What is too close to measure is as good as touching.
         return np.append(points, [max(self._pose[0, 3], 0.0)] * min(int(close), 2))
@@ -170,20 +178,15 @@ class ScanReader:
             raise Unrelated("no beam points straight ahead; check mount.yaw, or the sensor's TF")
         return self._beams
 
-    def _check_cover(self, echoes: float, readings: float) -> None:
-        """Many lasers send 0 or NaN both for no echo and for too close; only history can tell."""
-        blank = readings <= _BLANK
-        self._covered = blank and (self._covered or self._echoed)
-        self._echoed = echoes >= _FULL
-        if self._covered or (blank and self._scan.blank == 'fault'):
-            raise Unrelated('the beams ahead have turned to 0 or NaN; uncover the sensor')
+    def _check_sight(self, part: str, echoes: float, near: float) -> None:
+        """Take the shares of some beams with an echo, and with a near one.
 
-    def _check_sight(self, sees: bool, near: float) -> None:
-        """Take the share of beams with a near echo. Walls all round do not vanish at once."""
-        if sees:
-            self._valid_at, self._surrounded = self._now, near > 0.5
-        elif self._surrounded:
-            raise Unrelated('all of its echoes have vanished at once; check the sensor')
+        Blank beams may mean an open space or a dead sensor; but walls do not vanish at once.
+        """
+        before = self._near[part]
+        if echoes <= _BLANK and max(before) >= _FULL[part]:
+            raise Unrelated(f'the echoes {part} have vanished at once; uncover or check the sensor')
+        self._near[part] = before[1], near  # two scans, as it may die in the middle of one
 
     def _cloud(self, message: Any, level: bool) -> Any:
         if level and 'optical' in message.header.frame_id:
@@ -196,7 +199,8 @@ class ScanReader:
         valid = (reach > 0.0) & (reach < _FARTHEST)
         if not valid.any() and (not (reach == inf).all() or (given[0] == -inf).any()):
             raise Unrelated('none of its points has a position; uncover the sensor')
-        self._check_sight(valid.any(), valid.mean())
+        self._valid_at = self._now if valid.any() else self._valid_at
+        self._check_sight('all round', float(valid.any()), valid.mean())
         x, y, z = self._pose[:3, :3] @ given[:, valid] + self._pose[:3, 3:]
         return (x + 1j * y)[(z >= self._scan.min_height) & (z <= self._scan.max_height)]
 
@@ -209,7 +213,8 @@ def _stopping_reach(p: Parameters, speed: float, period: float) -> float:
     wait = period + max(period, p.confirm_time)  # until it has been seen twice
     wait += p.sensor_latency + p.actuator_delay + p.actuator_lag
     braking = min(p.ordinary_braking, -p.min_acceleration)
-    return max(p.standstill_gap, p.blind_range) + abs(speed) * (wait + abs(speed) / braking)
+    speed = abs(speed) + 0.25 * p.ordinary_acceleration * wait  # it may be speeding up
+    return max(p.standstill_gap, p.blind_range) + speed * (wait + speed / braking)
 
 
 def _column(cloud: Any, name: str) -> Any:

@@ -70,7 +70,7 @@ class Settings:
                 raise InputError(f'{name}.topic cannot be empty; only the range rate is optional')
             if getattr(self, name).topic == self.output.topic:
                 raise InputError(f'output.topic is also {name}.topic; give each its own')
-        for name in (*SWITCHES, *BY_TOPIC, 'yaw_rate'):
+        for name in (*SWITCHES, *BY_TOPIC, *['yaw_rate'] * (self.ego_speed.full_type != ODOMETRY)):
             source = getattr(self, name)
             if not source.topic and (getattr(source, 'required', False) or (
                     source.topic is None and source != type(source)())):

@@ -39,8 +39,8 @@ class SpeedCommand:
         """Say so if the speed has opposed the command for longer than turning round takes."""
         if self.opposed <= p.actuator_delay + 3.0 * p.actuator_lag + p.input_timeout:
             return ''
-        return ('ego_speed: its sign opposes the commands; flip the sign of ego_speed.scale, or '
-                'resume if it is right')
+        return ('ego_speed: its sign opposes the commands; flip ego_speed.scale, and '
+                'yaw_rate.scale if turns are reversed too, or resume if it is right')
 
     def keep_up(self, p: Parameters, acceleration: float, speed: float) -> None:
         """Stay near a vehicle that obeys the acceleration: downhill, its integral falls to zero."""

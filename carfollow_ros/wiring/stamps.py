@@ -6,18 +6,25 @@ from collections import deque
 from math import inf, nan
 from typing import Any
 
+from carfollow_ros.wiring.mapping import getter
+
 _DRIFT = 1e-3  # s/s by which two clocks may part; ten times a poor crystal's
 _SYNCHRONISED = 1.0  # s; a larger steady offset is another clock, not an age
 _REMEMBERED = 16  # stamps, as a stuck driver may send its last few over and over
 _WEIGHT = 0.1  # of one message in the mean age
 
 
-def stamp_of(message: Any) -> float | None:
-    """Return a message's `header.stamp` or `stamp` in seconds; `None` if its type has neither."""
+def stamp_of(message: Any, items: str = '') -> float | None:
+    """Return a message's `header.stamp` or `stamp` in seconds; `None` if its type has neither.
+
+    Failing those, a list at the path `items` has the stamp of its newest item.
+    """
     stamp = getattr(getattr(message, 'header', message), 'stamp', None)
-    if stamp is None or not hasattr(stamp, 'nanosec'):
+    if stamp is not None and hasattr(stamp, 'nanosec'):
+        return float(stamp.sec + stamp.nanosec * 1e-9)
+    if not items:
         return None
-    return float(stamp.sec + stamp.nanosec * 1e-9)
+    return max((stamp_of(item) or 0.0 for item in getter(items, ())(message)), default=0.0)
 
 
 class Stamps:
@@ -34,7 +41,7 @@ class Stamps:
         self._recent: deque[float] = deque(maxlen=_REMEMBERED)
         self._arrival, self._advance = -inf, 0.0  # s; by how much the last stamp went on
         self._least = self._offset = inf  # s, the least offset of late, and the last one
-        self._synchronised = False
+        self._synchronised = self._went_back = False
 
     def accept(self, stamp: float, now: float, steady: float, timeout: float) -> bool:
         """Tell whether to use a message. `now` is ROS time; `steady` is a time that never steps."""
@@ -46,8 +53,9 @@ class Stamps:
         advance = stamp - recent[-1] if recent else inf
         repeated = stamp in recent and advance > -allowed
         # No delay turns stamps back, or shortens their stride: that clock was set. And the clock
-        # of a paused bag stood still.
-        was_set = advance < max(min(self._advance, silence) - allowed, 0.0)
+        # of a paused bag stood still. One that is set back by whole periods first repeats itself.
+        was_set = self._went_back or advance < max(min(self._advance, silence) - allowed, 0.0)
+        self._went_back = repeated and (self._went_back or advance < 0.0)
         if not repeated and (was_set or (silence > timeout and not self._synchronised)):
             self._least = self._offset = inf
             recent.clear()

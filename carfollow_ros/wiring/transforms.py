@@ -69,7 +69,10 @@ class Transforms:
             if not (isfinite(sum(pose)) and any(pose[3:])):
                 continue
             link = self._links.get(child)
-            if not (link and link.parent == parent and 0.0 < link.stamps[-1] < stamp):
+            link = link if link and link.parent == parent and stamp and link.stamps[-1] else None
+            if link and 0.0 <= link.stamps[-1] - stamp < REACH:  # sent twice, or out of turn
+                continue
+            if not (link and link.stamps[-1] < stamp):
                 link = self._links[child] = _Link(parent, [], [])
             link.stamps.append(stamp)
             link.poses.append(pose)
@@ -90,6 +93,11 @@ class Transforms:
                                     'published, and by the same clock')
                 poses[index] = step @ poses[index]
         return np.linalg.solve(poses[1], poses[0]), top
+
+    def moves(self, frame: str, ancestor: str) -> bool:
+        """Tell whether any link between the two is not static."""
+        chain = self._chain(frame)
+        return any(self._links[name].stamps[-1] for name in chain[:chain.index(ancestor)])
 
     def _chain(self, frame: str) -> list[str]:
         """Return a frame and its ancestors. A loop ends it."""

@@ -43,9 +43,10 @@ def test_stamps_that_stop_or_fall_behind_are_stale_for_good(base, stamp, until):
 
 @pytest.mark.parametrize('base', [EPOCH, 12])
 @pytest.mark.parametrize('error', [lambda t: -0.33 * (t > 5), lambda t: -0.6 * (t > 5),
+                                   lambda t: -0.3 * (t > 5),
                                    lambda t: 0.4 * (5 < t < 5.06), lambda t: 80 * (5 < t < 5.06)])
 def test_clock_that_steps_back_or_a_stamp_from_the_future_costs_a_moment(base, error):
-    assert max(np.diff([*accepted(lambda t: base + t + error(t))[0], 20])) < 0.5
+    assert max(np.diff([*accepted(lambda t: round(base + t + error(t), 3))[0], 20])) < 0.5
 
 
 def test_paused_bag_goes_on_but_a_backlog_does_not():

@@ -6,6 +6,7 @@ from bench import Bench
 from object_messages import link, transforms
 from scipy.spatial.transform import Rotation
 
+from carfollow_ros.wiring.stamps import stamp_of
 from carfollow_ros.wiring.transforms import Transforms
 
 from lasers import legs, scan
@@ -36,13 +37,22 @@ def test_objects_in_the_map_are_placed_at_their_stamp_until_tf_stops():
     bench = Bench(values=BY_TF)
     tree = bench.perception.locator.transforms
     tree.take(transforms(link('map', 'odom', (100, 0, 0), (0, 0, 1, 1))), static=True)
-    for time in (-0.1, 0.1):  # at 20 m/s, along the map's y
+    for time in (-0.1, 0.1, 0.1):  # at 20 m/s along the map's y; one is sent twice
         tree.take(transforms(link('odom', 'base_link', (20 * time, 0, 0), time=time)), static=False)
     bench.send('seen', POSES, 'map', poses=[{'position': {'x': 99.0, 'y': 43.0}}])
     assert seen(bench).detections[0][:2] == pytest.approx((40, 1))
     bench.now = 1.0
     bench.send('seen', POSES, 'map', poses=[])
     assert "'base_link' is still published" in seen(bench).problem
+
+
+def test_radar_beside_the_base_on_one_chassis_moves_with_the_car():
+    bench = Bench(values={**BY_TF, 'objects.type': 'radar_msgs/RadarTracks'})
+    bench.perception.locator.transforms.take(transforms(
+        link('chassis', 'base_link', (-1, 0, 0)), link('chassis', 'radar', (2, 0, 0))), static=True)
+    bench.send('ego/speed', 'std_msgs/Float64', data=20.0)
+    bench.send('seen', 'radar_msgs/RadarTracks', 'radar', tracks=[{'position': {'x': 40.0}}])
+    assert seen(bench).detections[0][:3] == (40, 0, 0)
 
 
 def test_missing_transform_is_a_fault_that_names_both_frames():
@@ -76,15 +86,34 @@ def test_tf_that_is_not_used_warns_where_it_disagrees_with_mount(quaternion, wor
     assert words in look({'mount.y': 0.15}, quaternion, legs(1))[1][0]
 
 
-def test_each_marker_has_its_own_frame_and_one_that_deletes_is_skipped():
+def marker(frame, x, action=0, number=0, sec=1000):
+    return {'action': action, 'id': number, 'pose': {'position': {'x': x}},
+            'header': {'frame_id': frame, 'stamp': {'sec': sec}}}
+
+
+def watcher():
     bench = Bench(values={
         'objects.topic': 'seen', 'objects.type': MARKERS, 'objects.items': 'markers',
         'objects.x': 'pose.position.x', 'objects.y': 'pose.position.y', 'mount.front': 3.0,
         'ego_speed.type': 'nav_msgs/Odometry', 'output.twist': 'Twist'})
     bench.send('ego/speed', 'nav_msgs/Odometry', 'map', child_frame_id='base_link',
-               pose={'pose': {'position': {'x': 500.0}, 'orientation': {'w': 1.0}}})
-    markers = [{'action': action, 'header': {'frame_id': frame}, 'pose': {'position': {'x': x}}}
-               for action, frame, x in ((3, '', 0.0), (0, 'map', 543.0), (2, 'map', 510.0),
-                                        (0, 'base_link', 23.0))]
+               pose={'pose': {'position': {'x': 500.0}, 'orientation': {'w': 1.0}}},
+               twist={'twist': {'linear': {'x': 10.0}}})
+    return bench
+
+
+def test_each_marker_has_its_own_frame_and_stamp_and_one_that_deletes_is_skipped():
+    bench = watcher()
+    markers = [marker('', 0.0, 3), marker('map', 543.0), marker('map', 510.0, 2),
+               marker('base_link', 23.0), marker('base_link', 23.0, sec=999)]
     bench.send('seen', MARKERS, markers=markers)
-    assert [thing.x for thing in seen(bench).detections] == pytest.approx([40, 20])
+    assert [thing.x for thing in seen(bench).detections] == pytest.approx([40, 20, 10])
+    assert stamp_of(bench.make(MARKERS, markers=markers), 'markers') == 1000
+
+
+def test_deleting_markers_is_a_clear_road_only_once_all_are_gone():
+    bench = watcher()
+    bench.send('seen', MARKERS, markers=[marker('map', 543.0, number=n) for n in (1, 2)])
+    for number, expected in ((1, 2), (2, 0)):
+        bench.send('seen', MARKERS, markers=[marker('map', 0.0, 2, number)])
+        assert len(seen(bench).detections) == expected

@@ -53,6 +53,42 @@ def test_node_that_starts_disengaged_sends_nothing_until_a_resume():
     assert bench.pilot.resume() and step(bench).linear.y == pytest.approx(15)
 
 
+def test_resume_button_that_is_down_from_the_start_or_stays_down_engages_nothing():
+    bench = Bench(values={**CAR, 'start_engaged': False, 'driver_resume.topic': 'resume',
+                          'driver_resume.type': BOOL})
+    for pressed, brake, state in ((True, False, 'standby'), (False, False, 'standby'),
+                                  (True, False, 'engaged'), (None, True, 'cancelled'),
+                                  (None, False, 'cancelled'), (True, False, 'cancelled')):
+        for _ in range(40):
+            if pressed is not None:
+                bench.send('resume', BOOL, data=pressed)
+            step(bench, brake=brake)
+        assert bench.pilot.driver.state == state
+
+
+def test_brake_tap_takes_our_braking_back_although_the_steering_node_is_dead():
+    bench = Bench(values={**CAR, 'output.when_disengaged': 'relay', 'output.steering_only': True})
+    assert step(bench, ask=None).linear.x < 0 and step(bench, brake=True, ask=None).linear.x == 0
+
+
+@pytest.mark.parametrize('ask, expected', [((-1.5, 30.0), -1.5), (None, -2.0)])
+def test_law_adds_nothing_to_a_requests_braking_nor_to_that_for_a_dead_one(ask, expected):
+    bench, speed, effort, least = Bench(values=CAR), 20.0, 0.0, 0.0
+    while bench.now < 5:
+        command = step(bench, speed=speed, ask=ask if bench.now > 1 else (0.0, 30.0)).linear.x
+        effort += (command - effort) * DT / 0.5
+        speed, least = speed + effort * DT, min(least, command)
+    assert least == pytest.approx(expected, abs=0.1)
+
+
+def test_coasting_to_rest_after_reversing_is_no_rolling_back():
+    bench = Bench(values=CAR)
+    while bench.now < 9:
+        speed = -min(max(bench.now - 1, 0), max(4 - 0.5 * bench.now, 0), 2.0)
+        step(bench, speed=speed, ask=(0.0, -2.0 if bench.now < 4 else 0.0))
+    assert not bench.takeovers
+
+
 def test_required_brake_topic_that_stalls_is_a_fault_or_refuses_a_resume():
     bench = Bench(values={**CAR, 'driver_brake.required': True})
     for brake in [False] * 5 + [None] * 30:

@@ -49,9 +49,17 @@ def test_robot_stops_for_a_post_that_its_side_or_its_corner_would_sweep(radius):
     assert robot.clearance > 0.1 and robot.speed < 0.02
 
 
-def test_passer_by_who_is_seen_to_leave_releases_the_hold():
-    robot = Robot(ROOM).drive(8, lambda robot: (0.5 * (robot.bench.now > 4), 0.0),
-                              lambda time: person(0.5, 0.8 * time - 1.5))
+def test_reversed_yaw_rate_gets_a_warning_and_hides_no_post():
+    robot = Robot(ROOM, values={'yaw_rate.scale': -1.0})
+    robot.drive(7, ahead(0.6, 0.4), lambda _: [(1.5, 1.5, 0.05)])
+    assert robot.clearance > 0.2
+    assert 'yaw_rate.scale' in robot.bench.perception.problems('yaw_rate')[0]
+
+
+@pytest.mark.parametrize('pace, every', [(0.8, 0.1), (0.3, 0.04)])
+def test_passer_by_who_is_seen_to_leave_releases_the_hold(pace, every):
+    robot = Robot(ROOM, every=every).drive(9, lambda robot: (0.5 * (robot.bench.now > 6), 0.0),
+                                           lambda time: person(0.45, pace * time - 0.8))
     assert robot.speed > 0.45
 
 
@@ -66,11 +74,13 @@ def test_error_codes_are_no_contact_and_many_get_a_warning():
         'scan')[0]
 
 
-def test_room_that_vanishes_is_a_fault_until_it_is_back():
+@pytest.mark.parametrize('at_first, then', [(720, 720), (300, 720), (700, 700), (400, 400)])
+def test_room_that_vanishes_is_a_fault_until_it_is_back(at_first, then):
     def spoil(time, ranges):
-        return np.full_like(ranges, np.inf) if 2 < time < 5 else ranges
+        ranges[:(at_first if time < 2.15 else then) * (2 < time < 5)] = np.inf
+        return ranges
 
-    robot = Robot(ROOM).drive(4.9, ahead(0.6), spoil=spoil)
+    robot = Robot(hallway(3)).drive(4.9, ahead(0.6), spoil=spoil)
     assert robot.speed < 0.01 and 'vanished at once' in robot.bench.command.fault
     assert robot.drive(9, ahead(0.6), spoil=spoil).speed > 0.5
 

@@ -30,6 +30,7 @@ class Samples:
         self.unplaced: list[Sighting] = []  # the others
         self.too_close = False
         self.rate = self.yaw_rate = nan  # m/s, of a range; rad/s
+        self.straightened = False  # the objects are placed along our turn already
         self.path: list[tuple[float, float]] | None = None
 
 

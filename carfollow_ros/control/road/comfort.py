@@ -15,9 +15,13 @@ from carfollow_ros.control.selection.selector import Lead
 from carfollow_ros.control.tracking.kalman import clamp
 
 _SURE_SPEED: Final = 0.02  # (m/s)²; a variance of the lead's speed that a range rate easily beats
-_PLAY: Final = 0.25  # of the time gap may be used up or added in following loosely
-_LOOSE_SPEED: Final = 0.5  # times k2: the gain on the speed difference meanwhile
-_LOOSE_GAP: Final = 0.04  # times k2²: that on the gap; any more and slow waves grow
+_PLAY: Final = 0.7  # of the time gap is the most that may be used up or added in following loosely
+_LIGHT: Final = 0.42  # of ordinary braking; none is left out of more, or half as much again if soft
+_CALM: Final = 4.0  # times what the range rate's noise would command may be left out
+_GIVE: Final = 1.3  # times `gentle_braking` may be left out besides, where the gap is elastic
+SOFT: Final = 0.4  # of the gain on the speed difference, and of gentle braking, is then left
+FIRM: Final = 0.9  # times k2: that gain otherwise
+LOOSE_GAP: Final = 0.04  # times that gain squared: the gain on the gap; any more and slow waves grow
 _TAPER: Final = 0.3  # of the standstill gap is held in reserve, and given up as the car slows
 _LAST_SHARE: Final = 0.4  # of the room is always there to plan in
 HOLD_GAIN: Final = 2.0  # 1/s; acts against a car that rolls when it should not
@@ -43,29 +47,32 @@ def hold(p: Parameters, speed: float, crept: float) -> float:
     return -p.hold_braking - HOLD_GAIN * abs(speed) - min(abs(crept) * HOLD_GAIN ** 2, 1.0)
 
 
-def follow(p: Parameters, lead: Lead, ahead: Outlook, printed: float) -> float:
-    """Follow one lead, for which the paper's law asks for `printed`."""
-    wish = _loosened(p, lead, ahead, printed)
-    room = _planning_room(p, lead, ahead)
+def follow(p: Parameters, lead: Lead, ahead: Outlook, printed: float, softness: float) -> float:
+    """Follow one lead, for which the paper's law asks for `printed`. `softness` is from 0 to 1."""
+    wish, room = printed, _planning_room(p, lead, ahead)
     if wish < -p.coast_braking:
-        wish = max(wish, -_enough_braking(p, ahead, room))
-    return min(wish, _needed_acceleration(p, ahead, room))
+        wish = max(wish, -_enough_braking(p, ahead, room, softness))
+    return _loosened(p, lead, ahead, min(wish, _needed_acceleration(p, ahead, room)), softness)
 
 
-def _loosened(p: Parameters, lead: Lead, ahead: Outlook, wish: float) -> float:
-    """While the lead's speed is vague, as from range alone, let the gap absorb its waves.
+def _loosened(p: Parameters, lead: Lead, ahead: Outlook, wish: float, softness: float) -> float:
+    """Let the gap absorb noise and, if soft, small waves: just match the lead's speed.
 
-    Holding the gap tightly would turn the estimate's noise and overshoot into surging.
+    That may depart from the wish only so far, and not at all for a large error or firm braking.
+    A vague speed, as from range alone, is followed softly in any style, or the car would surge.
     """
-    if lead.speed_variance <= _SURE_SPEED:
-        return wish
+    softness = clamp(lead.speed_variance / _SURE_SPEED - 1.0, softness, 1.0)
     time_gap = p.time_headway * ahead.speed
     error, play = ahead.gap - p.standstill_gap - time_gap, _PLAY * time_gap
-    if abs(error) >= play:
+    braking = max(-wish, 0.0) / (_LIGHT * (1.0 + 0.5 * softness) * p.ordinary_braking)
+    if abs(error) >= play or braking >= 1.0:
         return wish
-    loose = p.k2 * (_LOOSE_SPEED * (lead.speed - ahead.speed) + _LOOSE_GAP * p.k2 * error)
-    vagueness = min(lead.speed_variance / _SURE_SPEED - 1.0, 1.0)
-    return wish + vagueness * (1.0 - (error / play) ** 4) * (loose - wish)
+    gain = p.k2 * (FIRM + softness * (SOFT - FIRM))
+    loose = gain * (lead.speed - ahead.speed + LOOSE_GAP * gain * error)
+    loose = max(loose, min(wish, -p.coast_braking))  # it is no reason for more braking
+    give = _CALM * p.k2 * lead.rate_noise + softness * _GIVE * p.gentle_braking
+    share = (1.0 - (error / play) ** 2) * (1.0 - braking ** 4)
+    return wish + share * clamp(loose - wish, -give, give)
 
 
 def _planning_room(p: Parameters, lead: Lead, ahead: Outlook) -> float:
@@ -92,9 +99,9 @@ def _needed_acceleration(p: Parameters, ahead: Outlook, room: float) -> float:
     return (1.0 - need / p.gentle_braking) * p.ordinary_acceleration - need
 
 
-def _enough_braking(p: Parameters, ahead: Outlook, room: float) -> float:
+def _enough_braking(p: Parameters, ahead: Outlook, room: float, softness: float) -> float:
     """Return the braking that keeps half the time gap, or that opens a short gap in good time."""
     room = max(room - 0.5 * p.time_headway * ahead.lead_speed, _LAST_SHARE * room)
     keeping = needed_braking(room, ahead.speed, ahead.lead_speed, ahead.lead_braking)
     opening = p.gentle_braking / (1.0 + max(ahead.lead_speed - ahead.speed, 0.0) / p.slackness)
-    return max(keeping, opening, p.coast_braking)
+    return max(keeping, opening * (1.0 - softness * (1.0 - SOFT)), p.coast_braking)

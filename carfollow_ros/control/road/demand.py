@@ -37,7 +37,7 @@ class Demand:
 
 
 def weigh(p: Parameters, car: Car, view: View, mode: str, moment: float, ordinary: float,
-          cruise: float) -> Demand:
+          cruise: float, softness: float) -> Demand:
     """Return the demand of all leads. `ordinary` is the most braking that is no emergency."""
     demand = Demand()
     for lead in view.leads:
@@ -54,7 +54,7 @@ def weigh(p: Parameters, car: Car, view: View, mode: str, moment: float, ordinar
 
         printed = nonlinear_terms(p, ahead.gap, ahead.lead_speed - ahead.speed, ahead.speed)
         _, desired_speed, _, feedback, _, feedforward = printed
-        wish = comfort.follow(p, lead, ahead, feedback + feedforward)
+        wish = comfort.follow(p, lead, ahead, feedback + feedforward, softness)
         if wish < -p.coast_braking:
             wish = max(wish, -_braking_in_doubt(p, lead, ahead, view.nearest is None))
         if lead.chance < 1.0:  # the less likely, the more it is like a clear road

@@ -11,14 +11,17 @@ from carfollow_ros.control.health.samples import Samples
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.control.road import comfort, modes
 from carfollow_ros.control.road.actuator import Car, Ego
+from carfollow_ros.control.road.bends import Bends
 from carfollow_ros.control.road.demand import RESERVE, Alarm, Demand, weigh
 from carfollow_ros.control.road.modes import DRIVE_OFF, EMERGENCY, FAULT, HOLD, STOP, BlindSpot
 from carfollow_ros.control.road.shaper import Shaper
 from carfollow_ros.control.selection.lookout import Lookout
 from carfollow_ros.control.selection.selector import LIKELY, View
+from carfollow_ros.control.tracking.kalman import clamp
 
 _LONGEST_STEP: Final = 0.25  # s that one step may move the command for, however far time jumped
 _ROLLBACK: Final = 0.15  # of the standstill gap; a slow vehicle's start on 20 % takes two thirds
+_RESTYLING: Final = 3.0  # s over which one style gives way to the other
 _EXTRA: Final = 0.7  # of ordinary braking may go on top of an emergency's need, to widen the gap
 
 
@@ -29,6 +32,7 @@ class RoadLaw:
         self.parameters, self._lookout = parameters, lookout
         self._clock, self._health, self._ego = Clock(), Health(), Ego(parameters)
         self._blind_spot, self._alarm, self._shaper = BlindSpot(), Alarm(), Shaper()
+        self._bends, self._softness = Bends(), float(parameters.style == 'smooth')
         self._mode = ''  # until a good speed has come
         self._rolled_back = False  # and waits for `resume`
         self._unlearnt = 0.0  # s for which the car may still be answering someone else
@@ -39,7 +43,7 @@ class RoadLaw:
         if not commanded:
             acceleration = (acceleration - car.disturbance) / car.gain
             self._unlearnt = p.actuator_delay + 3.0 * p.actuator_lag + _LONGEST_STEP
-        self._shaper.start_from(acceleration, car)
+        self._shaper.start_from(p, acceleration, car)
 
     def resume(self) -> None:
         """Take the driver's word: nothing hides ahead, the speed is true, the hill is climbable."""
@@ -65,11 +69,13 @@ class RoadLaw:
         if not self._mode:
             self._mode = HOLD if car.at_rest else modes.CRUISE
             if car.at_rest:
-                self._shaper.start_from(min(self._shaper.command, -p.hold_braking), car)
+                self._shaper.start_from(p, min(self._shaper.command, -p.hold_braking), car)
         travel = 0.5 * (before.sensed_speed + car.sensed_speed) * dt
         view = self._lookout.look(p, clock.now, car.sensed_speed, travel, samples)
         health = self._health.judge(p, clock.now, samples, clock.problem or view.problem)
-        return self._drive(p, min(elapsed, _LONGEST_STEP), car, view, health)
+        bend = inf if p.max_lateral_acceleration == inf else self._bends.step(
+            p, dt, car.speed, samples)
+        return self._drive(p, min(elapsed, _LONGEST_STEP), car, view, health, bend)
 
     def _wait_for_speed(self, p: Parameters, dt: float, health: Verdict) -> Command:
         close = health.too_close
@@ -78,15 +84,18 @@ class RoadLaw:
         return Command(command, mode, mode != HOLD).explained(
             health.fault or 'waiting for ego_speed', health.fault)
 
-    def _drive(self, p: Parameters, dt: float, car: Car, view: View, health: Verdict) -> Command:
-        """Decide on the leads, and shape the command."""
+    def _drive(self, p: Parameters, dt: float, car: Car, view: View, health: Verdict,
+               bend: float) -> Command:
+        """Decide on the leads and on what a `bend` allows, and shape the command."""
         # Weak brakes, or a descent, leave less that is no emergency.
         ordinary = min(car.braking, max(-RESERVE * p.min_acceleration - car.disturbance,
                                         -0.5 * p.min_acceleration))
-        cruise = comfort.cruise(p, car.speed + car.hidden_gain,
-                                view.nearest.speed if view.nearest else 0.0)
+        cruise = min(bend, comfort.cruise(p, car.speed + car.hidden_gain,
+                                          view.nearest.speed if view.nearest else 0.0))
+        change = dt / _RESTYLING if p.style == 'smooth' else -dt / _RESTYLING
+        self._softness = clamp(self._softness + change, 0.0, 1.0)
         # The guard's moment outlasts a step, even a late one.
-        demand = weigh(p, car, view, self._mode, 2.0 * dt, ordinary, cruise)
+        demand = weigh(p, car, view, self._mode, 2.0 * dt, ordinary, cruise, self._softness)
         alarmed = self._alarm.step(p, dt, demand, ordinary) and not car.at_rest
         hidden = self._blind_spot.step(p, dt, car.speed, view, health)
         danger = self._danger(p, car, view, health)
@@ -104,7 +113,7 @@ class RoadLaw:
             self._mode, reason = FAULT, health.fault
             command = self._shaper.blind(p, dt, car, wish, mode == EMERGENCY, ceiling)
         else:
-            self._mode, reason = mode, reason or _reason_to_slow(demand, cruise, health)
+            self._mode, reason = mode, reason or _reason_to_slow(demand, cruise, bend, health)
             command = self._shaper.step(p, dt, car, mode, min(wish, ceiling) if danger else wish,
                                         health.doubtful, ceiling)
         takeover = bool(health.fault) or mode == EMERGENCY or self._rolled_back
@@ -166,10 +175,12 @@ class RoadLaw:
         return max(lowest, -comfort.HOLD_GAIN * car.speed) if car.at_rest else lowest
 
 
-def _reason_to_slow(demand: Demand, cruise: float, health: Verdict) -> str:
+def _reason_to_slow(demand: Demand, cruise: float, bend: float, health: Verdict) -> str:
     """Name what keeps a moving car slower than it would go, other than a sure lead."""
     if demand.lead is not None and demand.lead.chance < 1.0 and demand.wish < min(cruise, 0.0):
         return 'slowing for something that may be in the way'
+    if bend == cruise <= demand.wish:
+        return 'slowing for a bend'
     return 'waiting for good input' if health.doubtful else ''
 
 

@@ -27,9 +27,11 @@ class Shaper:
     def __init__(self) -> None:
         self.target = self.command = 0.0
 
-    def start_from(self, command: float, car: Car) -> None:
-        """Carry on from a command that was not shaped here."""
-        self.command, self.target = command, command * car.gain + car.disturbance
+    def start_from(self, p: Parameters, command: float, car: Car) -> None:
+        """Carry on from a command that was not shaped here: the inverse of `command_for`."""
+        share = p.response_time / max(p.actuator_lag, p.response_time)
+        self.command = command
+        self.target = car.effort + share * (command * car.gain - car.effort) + car.disturbance
 
     def step(self, p: Parameters, dt: float, car: Car, mode: str, wish: float, doubtful: bool,
              ceiling: float) -> float:
@@ -97,5 +99,5 @@ class Shaper:
         if not emergency:
             goal = max(goal, -max(car.braking, p.fault_braking) - slope,
                        last - _JERK_RESERVE * car.jerk * dt)
-        self.start_from(max(min(last, goal, ceiling), p.min_acceleration), car)
+        self.start_from(p, max(min(last, goal, ceiling), p.min_acceleration), car)
         return self.command

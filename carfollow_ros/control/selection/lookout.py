@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from math import cos, inf, isnan
+from math import cos, inf, isnan, nan
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -54,7 +54,7 @@ class Lookout:
         """Return the road ahead. The car's speed and this step's travel are as of the reading."""
         tracker, path, pending = self._tracker, self._path, self._pending
         dt, self._now, self._pending = now - self._now, now, None
-        path.move(p, dt, speed, samples.yaw_rate)
+        path.move(p, dt, speed, nan if samples.straightened else samples.yaw_rate)
         tracker.predict(p, now, speed, travel, path.yaw_rate)
         if pending is not None and pending.sightings is not None:
             tracker.take(p, self._sorted(pending.sightings), pending.unplaced)

@@ -16,7 +16,7 @@ _ROAD_TIME: Final = 1.0  # s; a turn that lasts this long is the road's. Doubt f
 _BEND_DOUBT: Final = 0.08  # m/s² sideways by which even a steady road may bend otherwise ahead
 _CHANGE_DOUBT: Final = 6.0  # times a recent change of curvature may be still to come, either way
 _SHARP: Final = 0.02  # 1/m; a tighter turn is a junction's, and soon ends. No doubt is larger
-_LANE_CHANGE: Final = 1.8  # m/s to the side, counting a second ahead; a faster turn is a bend
+LANE_CHANGE: Final = 1.8  # m/s to the side, counting a second ahead; a faster turn is a bend
 _LANE: Final = 4.0  # m, a wide one
 SETTLING: Final = 5.0  # s over which a usual line is taken, ours or another's
 _CHORDS: Final = 16  # to a quarter turn stay within 0.2 % of its radius
@@ -139,7 +139,7 @@ class Path:
 
     def _in_bend(self) -> bool:
         soon = self._sideways + self._turn * self._speed * self._speed * _ROAD_TIME
-        return abs(soon) > _LANE_CHANGE and abs(self._turn) < _SHARP
+        return abs(soon) > LANE_CHANGE and abs(self._turn) < _SHARP
 
     def points(self, length: float) -> list[tuple[float, float]]:
         """Return the path in the car's axes, for drawing; a guessed one is `length` metres long."""

@@ -33,7 +33,7 @@ class Lead:
         self.gap, self.speed, self.pace = ahead.gap, ahead.speed, ahead.pace  # along the path
         self.acceleration, self.sustained = ahead.acceleration, ahead.sustained
         self.gap_variance, self.speed_variance = ahead.gap_variance, ahead.speed_variance
-        self.acceleration_variance = ahead.acceleration_variance
+        self.acceleration_variance, self.rate_noise = ahead.acceleration_variance, ahead.rate_noise
         self.chance = 1.0  # of being in the way
         self.squarely = True  # it is in the way, unless a likely path is wrong
         self.refuted = False  # a range now reaches through its place

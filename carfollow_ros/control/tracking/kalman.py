@@ -25,16 +25,16 @@ class Noise:
     """Measures how noisy and how coarse a sensor is, so that a poor one needs no tuning."""
 
     def __init__(self, guess: float) -> None:
-        self.factor = self._measured = guess  # its variance over the configured one; at least 1
+        self.factor = self.measured = guess  # variances over the configured one; the first is ≥ 1
         self._weight = 0.25  # a plain mean at first, so that a noisy sensor is soon known
         self._least, self._plateau, self._step = 1.0, inf, inf
 
     def observe(self, change: float) -> None:
         """Take the change between two errors, in configured deviations. Outliers count as three."""
         sample = clamp(0.5 * change * change, 0.0, 9.0 * self.factor)
-        self._measured += self._weight * (sample - self._measured)
+        self.measured += self._weight * (sample - self.measured)
         self._weight = clamp(self._weight / (1.0 + self._weight), _NOISE_WEIGHT, 1.0)
-        self.factor = max(self._measured, self._least)
+        self.factor = max(self.measured, self._least)
 
     def observe_repeat(self, value: float, largest_step: float) -> None:
         """Take a value that came twice running. Such plateaus lie a quantisation step apart."""
