@@ -16,7 +16,8 @@ from perception import Idm
 from carfollow_ros import Controller
 from carfollow_ros.control import builds
 
-LAWS = {**{law: functools.partial(Controller, law) for law in ('road', 'paper', 'linear')},
+LAWS = {'road': Controller, 'road, smooth': functools.partial(Controller, style='smooth'),
+        **{law: functools.partial(Controller, law) for law in ('paper', 'linear')},
         'IDM': Idm, 'MPC': Mpc}
 
 
@@ -30,7 +31,7 @@ def show(title: str, rows: dict[str, dict[str, float]]) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument('leader', type=Path, nargs='?', help="the US FHWA's platoon.csv")
+    parser.add_argument('leader', type=Path, nargs='?', help="the recorded platoon.csv")
     parser.add_argument('--drives', type=Path, help='a folder of recorded drives, for false alarms')
     options = parser.parse_args()
     leader, drives = options.leader, options.drives

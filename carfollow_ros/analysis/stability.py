@@ -7,10 +7,12 @@ from __future__ import annotations
 
 from cmath import exp, phase
 from collections.abc import Mapping
+from dataclasses import replace
 from math import nan, pi, sqrt
 from typing import Any, NamedTuple
 
 from carfollow_ros.control.parameters import Parameters, resolve
+from carfollow_ros.control.road.comfort import LOOSE_GAP, SOFT
 from carfollow_ros.control.road.outlook import FAINT
 from carfollow_ros.control.tracking.kalman import RANGE_DRIFT, SUSTAIN
 
@@ -65,12 +67,16 @@ def _road(p: Parameters, s: complex, rates: Rates) -> tuple[complex, complex]:
     blend = sqrt(RANGE_DRIFT * rates.radar)
     horizon = p.actuator_delay + min(lag, p.response_time) + p.smoothing_time
 
-    on_rate, on_gap = p.k1 + p.k2, p.k1 * p.k2
+    ahead, on_gap, on_present = horizon + late, p.k1 * p.k2, 0.0
     on_headway, by_lead = on_gap * p.time_headway, p.range_policy == 'lead'
-    ahead, on_speed = horizon + late, on_rate - on_headway * by_lead
-    on_lead = (tracking * (on_speed + on_gap * (ahead + 1 / (s + blend)))
+    on_speed = p.k1 + p.k2 - on_headway * by_lead  # the lead's, as predicted
+    on_own = p.k1 + p.k2 + on_headway * (not by_lead)
+    if p.style == 'smooth':  # small waves never leave the elastic gap
+        on_present, on_speed = SOFT * p.k2, 0.0
+        on_gap = LOOSE_GAP * on_present ** 2
+        on_own = on_present + on_gap * p.time_headway
+    on_lead = (tracking * (on_present + on_speed + on_gap * (ahead + 1 / (s + blend)))
                + acceleration * ahead * (on_speed + on_gap * ahead / 2))
-    on_own = on_rate + on_headway * (not by_lead)
     on_range = on_gap * blend * echo / (s + blend)
     own = 1 - late * s  # the car's speed as the tracker takes it
     lead = s * on_lead * echo + on_range
@@ -131,10 +137,15 @@ def verdict(p: Parameters, rates: Rates = DEFAULT_RATES) -> Verdict:
     return Verdict(True, True, 1.0, 0.0) if peak[0] <= 1 + _SLACK else Verdict(True, False, *peak)
 
 
+def firm(p: Parameters) -> Parameters:
+    """Return the parameters that hold for waves too large for an elastic gap, and so bound them."""
+    return replace(p, style='standard')
+
+
 def shortest_headway(values: Mapping[str, Any], rates: Rates = DEFAULT_RATES) -> float | None:
     """Return the shortest string-stable headway, to 0.01 s. A k2 left on auto follows it."""
     def stable(headway: float) -> bool:
-        return verdict(resolve({**values, 'time_headway': headway}), rates).string_stable
+        return verdict(firm(resolve({**values, 'time_headway': headway})), rates).string_stable
 
     # The stable headways need not be one interval, so search upwards and do not bisect.
     for tenths in range(1, 101):
@@ -151,7 +162,7 @@ def proposition_2(k1: Any, k2: Any, time_headway: float) -> Any:
 
 def warning(p: Parameters, rates: Rates) -> str | None:
     """Return what the node says of parameters that are not string stable."""
-    found = verdict(p, rates)
+    found = verdict(firm(p), rates)
     if found.string_stable:
         return None
     effect = (f'speed waves grow up to {found.peak_gain:.3f} times from car to car'

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from math import inf
 from pathlib import Path
 from typing import Any
 
@@ -27,8 +28,8 @@ from carfollow_ros.simulation.object_playback import ObjectEngine
 from carfollow_ros.simulation.playback import Playback
 from carfollow_ros.simulation.world import World
 from carfollow_ros.vehicle.plant import Vehicle
-from carfollow_ros.wiring.mapping import NAMES, Input
-from carfollow_ros.wiring.settings import Settings, split, stranger_warning
+from carfollow_ros.wiring.mapping import NAMES, PLACES, Input
+from carfollow_ros.wiring.settings import IDLE_BEND_LIMIT, Settings, split, stranger_warning
 
 
 def _vehicle(controller: dict[str, Any]) -> Vehicle:
@@ -95,6 +96,10 @@ class Replay:
             if isinstance(found, Sightings):
                 schedule = Playback(name, recording, controller, settings.rate, self.start)
                 recording = self._choose_leads(found, schedule, recording)
+            turns = isinstance(found, Sightings) and isinstance(self.engine, ObjectEngine) and any(
+                place > PLACES['objects'] for _, place, _ in found.samples)
+            if resolve(controller).max_lateral_acceleration < inf and not turns:
+                self.notes.append(f'Warning: {IDLE_BEND_LIMIT}, in open loop.')
             self.notes = recording.notes = recording.notes + self.notes
             return Playback(name, recording, controller, settings.rate, self.start,
                             _vehicle(controller) if self.closed_loop else None, expect, schedule)

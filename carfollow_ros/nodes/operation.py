@@ -35,7 +35,8 @@ class Operation:
         p = self._pilot.controller.parameters
         if p.law != 'road':
             self._warn(p.law, f'The {p.law} law is unclipped and for study; drive with road')
-        if warning := stability.warning(p, stability.Rates(self._settings.rate)):
+        for warning in filter(None, (self._settings.idle_bend_limit(p),
+                                     stability.warning(p, stability.Rates(self._settings.rate)))):
             self._warn(warning, warning)
 
     def _on_parameters(self, parameters: list[Any]) -> SetParametersResult:

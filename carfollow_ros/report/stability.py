@@ -10,7 +10,7 @@ import numpy as np
 from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch
 
-from carfollow_ros.analysis.stability import Rates, proposition_2, transfer, verdict
+from carfollow_ros.analysis.stability import Rates, firm, proposition_2, transfer, verdict
 from carfollow_ros.control.paper.shaping import shaping, wrapper, wrapper_slope
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.report.canvas import BLACK, BLUE, GREY, RED, finish, new_figure, png
@@ -18,6 +18,9 @@ from carfollow_ros.report.markup import badge, image, page, table, tag
 
 _REGIONS = {'unstable': '#f3b5b3', 'stable, but amplifies': '#fdf0c8', 'string stable': '#b7dfc3'}
 _GRID = 44
+_STYLES = {'standard': "\nLeft out is the slight give that calms a noisy radar's ripple.",
+           'smooth': '\nStyle smooth: the gain is that of small waves, within the elastic gap. The '
+                     'headway and the plane of gains are for large ones, as in the standard style.'}
 
 
 def _response(p: Parameters, rates: Rates, summary: Mapping[str, Any]) -> bytes:
@@ -57,7 +60,7 @@ def _own_diagram(p: Parameters, rates: Rates) -> bytes:
     figure = new_figure(11, 4.6)
     k2, k1 = (np.linspace(top / _GRID, top, _GRID)
               for top in (2.5 * max(p.k2, 1 / p.time_headway), max(3.0, 2 * p.k1)))
-    region = [[sum(verdict(replace(p, k1=y, k2=x), rates)[:2]) for x in k2.tolist()]
+    region = [[sum(verdict(replace(firm(p), k1=y, k2=x), rates)[:2]) for x in k2.tolist()]
               for y in k1.tolist()]
     axes = figure.subplots()
     _plane(axes, p, p.time_headway, k2, k1, np.array(region))
@@ -115,7 +118,7 @@ def setting_text(p: Parameters) -> str:
     """Name what was analysed."""
     return (f'Law {p.law}: k1 {p.k1:g}, k2 {p.k2:.3g}, ' + f'ki {p.ki:g}, ' * (p.law != 'road')
             + f'headway {p.time_headway:g} s, lag {p.actuator_lag:g} s, '
-            f'dead time {p.actuator_delay:g} s.')
+            f'dead time {p.actuator_delay:g} s.' + _STYLES[p.style] * (p.law == 'road'))
 
 
 def stability_report(p: Parameters, rates: Rates, summary: Mapping[str, Any]) -> bytes:

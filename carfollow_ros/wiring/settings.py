@@ -22,6 +22,8 @@ from carfollow_ros.wiring.scan import Scan
 NODE = 'carfollow_controller'
 PATH = 'nav_msgs/msg/Path'
 BY_TOPIC = {'set_speed_input': 'set_speed', 'time_headway_input': 'time_headway'}
+IDLE_BEND_LIMIT = ('max_lateral_acceleration has no effect: it needs a yaw rate or a path, which '
+                   'are read only with objects or a scan')
 _ROS_OWN = ('use_sim_time', 'qos_overrides', 'start_type_description_service')
 
 
@@ -115,6 +117,12 @@ class Settings:
         """The driver's inputs in use, by name."""
         return {name: source for name in (*SWITCHES, *BY_TOPIC)
                 if (source := getattr(self, name)).topic}
+
+    def idle_bend_limit(self, p: Parameters) -> str:
+        """Say so if `max_lateral_acceleration` is set, but no input tells of bends."""
+        if p.max_lateral_acceleration == inf or self.inputs.keys() & {'yaw_rate', 'path'}:
+            return ''
+        return IDLE_BEND_LIMIT
 
     def driver(self) -> Driver:
         """Return the state in which the node starts."""

@@ -13,7 +13,8 @@ from helpers import ROOT, SHARED, needs_ros, needs_shared
 @pytest.mark.parametrize('arguments', [
     ['prove.py'], ['prove.py', 'field_cases.yaml'], ['envelope.py', '--runs', '300'], ['fleet.py'],
     ['crashes.py'], ['traffic.py'], ['traffic.py', '--r157'], ['everyday.py'], ['failures.py'],
-    ['town.py'], ['traffic.py', 'town_cases.yaml'],
+    ['ride.py'], ['traffic.py', 'bend_cases.yaml'], ['everyday.py', '--style', 'smooth'],
+    ['failures.py', '--style', 'smooth'], ['town.py'], ['traffic.py', 'town_cases.yaml'],
     ['fleet.py', '../data/quiet_signals', '--allow', '0']], ids=' '.join)
 def test_road_law_passes(arguments):
     path = os.pathsep.join([str(ROOT), *filter(None, [os.environ.get('PYTHONPATH')])])

@@ -6,7 +6,14 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from carfollow_ros.analysis.stability import proposition_2, shortest_headway, transfer, verdict
+from carfollow_ros.analysis.stability import (
+    Rates,
+    proposition_2,
+    shortest_headway,
+    transfer,
+    verdict,
+    warning,
+)
 from carfollow_ros.control.parameters import resolve
 from carfollow_ros.simulation.gain import measured_gain
 
@@ -67,11 +74,18 @@ def test_delay_margin_is_exact():
 @pytest.mark.parametrize('frequency', [0.3, 1, 2.5])
 @pytest.mark.parametrize('values', [
     {}, {'time_headway': 0.5, 'actuator_lag': 0.8, 'actuator_delay': 0.2},
-    {'range_policy': 'follower', 'actuator_lag': 0.2},
+    {'range_policy': 'follower', 'actuator_lag': 0.2}, {'style': 'smooth'},
     {'law': 'paper', 'actuator_lag': 0.4, 'actuator_delay': 0.05, 'ki': 0.2}])
 def test_model_matches_the_gain_measured_in_simulation(values, frequency):
     assert abs(transfer(resolve(values), frequency)) == pytest.approx(
         measured_gain(values, frequency, 0.005), rel=0.05)
+
+
+def test_elastic_gap_lets_slow_ripples_grow_a_little_but_the_node_does_not_warn_of_it():
+    p = resolve({'style': 'smooth'})
+    found = verdict(p)
+    assert 1 < found.peak_gain < 1.04 and found.peak_frequency < 0.1
+    assert not warning(p, Rates()) and shortest_headway({'style': 'smooth'}) == shortest_headway({})
 
 
 def test_shortest_headway_of_the_printed_law_is_twice_the_lag():

@@ -8,7 +8,7 @@ from typing import Final
 
 from carfollow_ros.control.health.samples import Samples
 from carfollow_ros.control.parameters import Parameters
-from carfollow_ros.control.selection.path import LANE_CHANGE, SETTLING
+from carfollow_ros.control.selection.path import LANE_CHANGE, SETTLING, thinned
 
 _SPAN: Final = 0.8  # s of driving over which a curvature is taken; it evens out noise
 _TURNED: Final = 0.3  # rad; at a walking pace, no change of lane turns further
@@ -21,12 +21,13 @@ class Bends:
         self._ahead: list[tuple[float, float]] = []  # m along the path, and its curvature there
         self._driven = 0.0  # m since it was given
         self._yaw_rate, self._yaw_age = 0.0, inf  # rad/s as last measured, and s since
-        self._turn = 0.0  # 1/m
-        self._sideways = 0.0  # m/s that turning has given the car off its usual line
+        self._turn = self._sideways = 0.0  # 1/m; m/s that turning has given off the usual line
 
     def step(self, p: Parameters, dt: float, speed: float, samples: Samples) -> float:
         """Aim for the highest speed from which gentle braking reaches each bend's own."""
         self._driven += speed * dt
+        if p.max_lateral_acceleration == inf:
+            return inf
         span = max(_SPAN * speed, 2.0 * p.vehicle_width)
         if samples.path is not None:
             self._ahead, self._driven = _curvatures(samples.path, span), 0.0
@@ -54,21 +55,15 @@ class Bends:
 
 def _curvatures(path: list[tuple[float, float]], span: float) -> list[tuple[float, float]]:
     """Return where a path bends (m from the bumper) and how much (1/m), by chords of `span`."""
-    given = [complex(x, y) for x, y in path]
-    points: list[complex] = []
-    lengths: list[float] = []
-    for point in given[given.index(min(given, key=abs)) if given else 0:]:
-        if not points or abs(point - points[-1]) >= 0.2 * span:
-            lengths.append(lengths[-1] + abs(point - points[-1]) if points else point.real)
-            points.append(point)
+    points, lengths = thinned(path, 0.2 * span)
     found, first, last = [], 0, 0
     for middle in range(1, len(points) - 1):
         while lengths[middle] - lengths[first + 1] >= span:
             first += 1
         while last < len(points) - 1 and lengths[last] - lengths[middle] < span:
             last += 1
-        length = 0.5 * (lengths[last] - lengths[first])
-        turn = phase((points[last] - points[middle]) * (points[middle] - points[first]).conjugate())
-        if turn and length >= 0.75 * span:
-            found.append((lengths[middle], abs(turn) / length))
+        before, after = points[middle] - points[first], points[last] - points[middle]
+        if min(abs(before), abs(after)) >= 0.5 * span and phase(after / before):
+            length = 0.5 * (lengths[last] - lengths[first])
+            found.append((lengths[middle], abs(phase(after / before)) / length))
     return found

@@ -19,9 +19,9 @@ _PLAY: Final = 0.7  # of the time gap is the most that may be used up or added i
 _LIGHT: Final = 0.42  # of ordinary braking; none is left out of more, or half as much again if soft
 _CALM: Final = 4.0  # times what the range rate's noise would command may be left out
 _GIVE: Final = 1.3  # times `gentle_braking` may be left out besides, where the gap is elastic
-SOFT: Final = 0.4  # of the gain on the speed difference, and of gentle braking, is then left
-FIRM: Final = 0.9  # times k2: that gain otherwise
-LOOSE_GAP: Final = 0.04  # times that gain squared: the gain on the gap; any more and slow waves grow
+SOFT: Final = 0.5  # times k2: the gain on the speed difference then; it halves gentle braking too
+_FIRM: Final = 0.9  # times k2: that gain otherwise
+LOOSE_GAP: Final = 0.04  # times that gain squared: the gain on the gap; more lets slow waves grow
 _TAPER: Final = 0.3  # of the standstill gap is held in reserve, and given up as the car slows
 _LAST_SHARE: Final = 0.4  # of the room is always there to plan in
 HOLD_GAIN: Final = 2.0  # 1/s; acts against a car that rolls when it should not
@@ -67,7 +67,7 @@ def _loosened(p: Parameters, lead: Lead, ahead: Outlook, wish: float, softness: 
     braking = max(-wish, 0.0) / (_LIGHT * (1.0 + 0.5 * softness) * p.ordinary_braking)
     if abs(error) >= play or braking >= 1.0:
         return wish
-    gain = p.k2 * (FIRM + softness * (SOFT - FIRM))
+    gain = p.k2 * (_FIRM + softness * (SOFT - _FIRM))
     loose = gain * (lead.speed - ahead.speed + LOOSE_GAP * gain * error)
     loose = max(loose, min(wish, -p.coast_braking))  # it is no reason for more braking
     give = _CALM * p.k2 * lead.rate_noise + softness * _GIVE * p.gentle_braking
@@ -104,4 +104,4 @@ def _enough_braking(p: Parameters, ahead: Outlook, room: float, softness: float)
     room = max(room - 0.5 * p.time_headway * ahead.lead_speed, _LAST_SHARE * room)
     keeping = needed_braking(room, ahead.speed, ahead.lead_speed, ahead.lead_braking)
     opening = p.gentle_braking / (1.0 + max(ahead.lead_speed - ahead.speed, 0.0) / p.slackness)
-    return max(keeping, opening * (1.0 - softness * (1.0 - SOFT)), p.coast_braking)
+    return max(keeping, opening * (1.0 - softness * SOFT), p.coast_braking)

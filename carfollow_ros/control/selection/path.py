@@ -35,16 +35,23 @@ def place_on_circle(curvature: float, x: float, y: float) -> Place:
     return angle / curvature if curvature else x, side, angle
 
 
-def _point_on_circle(curvature: float, along: float) -> tuple[float, float]:
-    """Return the (x, y) of that circle at a distance along it."""
-    angle = curvature * along
-    return (sin(angle) / curvature, (1.0 - cos(angle)) / curvature) if angle else (along, 0.0)
-
-
 def arc(curvature: float, length: float) -> list[tuple[float, float]]:
     """Return points of that circle for `length` metres, and at most a quarter turn."""
-    length = min(length, 0.5 * pi / abs(curvature)) if curvature else length
-    return [_point_on_circle(curvature, length * index / _CHORDS) for index in range(_CHORDS + 1)]
+    if not curvature:
+        return [(length * index / _CHORDS, 0.0) for index in range(_CHORDS + 1)]
+    step = min(length, 0.5 * pi / abs(curvature)) * curvature / _CHORDS
+    return [(sin(index * step) / curvature, (1.0 - cos(index * step)) / curvature)
+            for index in range(_CHORDS + 1)]
+
+
+def thinned(path: list[tuple[float, float]], least: float) -> tuple[list[complex], list[float]]:
+    """Return a path from its point nearest the car, in steps of over `least`, and the m to each."""
+    given, points, lengths = [complex(x, y) for x, y in path], list[complex](), list[float]()
+    for point in given[given.index(min(given, key=abs)) if given else 0:]:
+        if not points or abs(point - points[-1]) > least:
+            lengths.append(lengths[-1] + abs(point - points[-1]) if points else point.real)
+            points.append(point)
+    return points, lengths
 
 
 class Path:
@@ -62,14 +69,8 @@ class Path:
         self._here, self._heading, self._age = 0j, 0.0, 0.0  # the car in those axes; s of driving
 
     def follow(self, p: Parameters, points: list[tuple[float, float]]) -> None:
-        """Take a given path from its point nearest the car. Under two points withdraw the last."""
-        given = [complex(x, y) for x, y in points]
-        self._plan, self._lengths = [], []
-        for point in given[given.index(min(given, key=abs)) if given else 0:]:
-            step = abs(point - self._plan[-1]) if self._plan else point.real
-            if step > 0.25 * p.vehicle_width or not self._plan:  # a shorter one has no direction
-                self._lengths.append(self._lengths[-1] + step if self._plan else step)
-                self._plan.append(point)
+        """Take a given path. Under two points withdraw the last."""
+        self._plan, self._lengths = thinned(points, 0.25 * p.vehicle_width)
         self._here, self._heading, self._age = 0j, 0.0, 0.0
 
     def move(self, p: Parameters, dt: float, speed: float, yaw_rate: float) -> None:

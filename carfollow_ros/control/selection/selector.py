@@ -98,7 +98,9 @@ def _weigh(p: Parameters, dt: float, ego_speed: float, track: Track, path: Path,
     lead.speed = track.ahead.speed * cos(angle) + track.side.speed * sin(angle)
     lead.pace += lead.speed - track.ahead.speed
     half = 0.5 * track.width(p) + (0.5 + MARGIN + _STICKY * (was >= 1.0)) * p.vehicle_width
-    drift = _drift(track, angle, abs(side - usual))
+    # What keeps its lane in a bend turns as it comes nearer, and its side speed's estimate lags.
+    turning = angle * (ego_speed - lead.speed) / max(along, p.standstill_gap)
+    drift = _drift(track, angle, abs(side - usual), lead.speed * turning * _DRIFT_TIME)
     foreseen, otherwise = _places(p, lead, side, drift, ego_speed - lead.speed, track.width(p))
     doubt = sqrt(track.side.variance) + path.doubt(p, along)
     chance = _overlap(foreseen, doubt, half)
@@ -122,13 +124,13 @@ def _overlap(side: float, doubt: float, half: float) -> float:
     return clamp((half + doubt - abs(side)) / (2.0 * doubt), 0.0, min(half / doubt, 1.0))
 
 
-def _drift(track: Track, angle: float, strayed: float) -> float:
-    """Return its speed across the path (m/s), less what noise or weaving explain."""
+def _drift(track: Track, angle: float, strayed: float, lag: float) -> float:
+    """Return its speed across the path (m/s), less what noise, weaving or a lag explain."""
     drift = track.side.speed * cos(angle) - track.ahead.speed * sin(angle)
     noise = track.side.speed_variance + track.ahead.speed_variance * sin(angle) ** 2
     noise *= 0.25 + (noise / _VAGUE_DRIFT ** 2) ** 2  # half a deviation, and more while it is vague
     weave = _WEAVE_SPEED * max(1.0 - strayed / _WEAVE, 0.0)
-    return copysign(sqrt(max(drift * drift - noise - weave * weave, 0.0)), drift)
+    return copysign(sqrt(max(drift * drift - noise - weave * weave - lag * lag, 0.0)), drift)
 
 
 def _places(p: Parameters, lead: Lead, side: float, drift: float, closing: float,

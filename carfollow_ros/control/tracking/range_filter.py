@@ -31,7 +31,7 @@ class RangeFilter(Kalman):
         super().__init__(gap, speed, range_variance)
         self.since_rate, self._since_range = inf, 0.0  # s since one was used
         self._range, self._range_error, self._rate_error, self._bias = gap, 0.0, 0.0, 0.0
-        self.rate_noise = 0.0  # m/s, the deviation of the range rate as measured
+        self.rate_noise = 0.0  # m/s, of the range rate as measured; a faint one may be motion
         self.belied = False  # the last two ranges were both well beyond the estimate
         self._base = nan  # m/s, from which the next speed is judged
         # While speeds are doubted: their last excess over the estimate (m/s), and the metres that
@@ -87,7 +87,7 @@ class RangeFilter(Kalman):
         error, total = speed - self.speed, self.speed_variance + variance
         if confirmed:
             noise.observe((error - self._rate_error) / p.range_rate_noise)
-            self.rate_noise = p.range_rate_noise * sqrt(noise.measured)
+            self.rate_noise = p.range_rate_noise * sqrt(max(noise.measured - 0.01, 0.0))
         self._rate_error, self.since_rate, self._excess = error, 0.0, 0.0
         self._bias += _RATE_WEIGHT * (error / sqrt(total) - self._bias)
         if abs(self._bias) > _CALM_RATE:
