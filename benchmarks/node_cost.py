@@ -16,7 +16,7 @@ from rosgraph_msgs.msg import Clock
 from std_msgs.msg import Float64
 
 from carfollow_ros.jobs.session import confinement
-from carfollow_ros.wiring.mapping import TOPICS
+from carfollow_ros.wiring.inputs.mapping import TOPICS
 
 COMMANDS = {
     'bare': [str(Path(__file__).with_name('bare_node.py')), '--ros-args'],

@@ -10,7 +10,7 @@ from types import SimpleNamespace
 import numpy as np
 
 from carfollow_ros import Controller
-from carfollow_ros.wiring.scan import Scan, ScanReader
+from carfollow_ros.wiring.perception.scan import Scan, ScanReader
 
 ANGLES = np.linspace(-2.35, 2.35, 1080)
 SCENES = {'hallway 2 m wide': (1.0, 8.0, 0.0), 'the same, turning': (1.0, 8.0, 0.5),

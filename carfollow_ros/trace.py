@@ -24,10 +24,10 @@ class Reading(NamedTuple):
 
 
 ROW = Detection._fields  # of one object in a flat list; NaN is unknown
-SIGHT_TOPICS = ('objects', 'ego/yaw_rate', 'path')  # of a simulation, in the order of `Sight`
+SIGHT_TOPICS = ('objects', 'ego/yaw_rate', 'path')  # of a simulation, in the order of `Listing`
 
 
-class Sight(NamedTuple):
+class Listing(NamedTuple):
     """What `step_objects` gets beside the speed, flat as on the wire; `None` is no sample."""
 
     objects: Sequence[float] | None  # one `ROW` after another
@@ -94,7 +94,7 @@ class Trace:
         self._absent = array('B')  # bit i: no sample of Reading field i, as opposed to a NaN one
         self.modes: list[str] = []
         self.reasons: list[str] = []
-        self.sights: list[Sight] = []  # one for each step of a run with traffic
+        self.sights: list[Listing] = []  # one for each step of a run with traffic
 
     def __len__(self) -> int:
         return len(self.modes)

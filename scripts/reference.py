@@ -11,7 +11,7 @@ from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.scenario.model import Scenario
 from carfollow_ros.scenario.sweep import Sweep
 from carfollow_ros.schema import REQUIRED, Spec, specs
-from carfollow_ros.wiring.output_settings import Output
+from carfollow_ros.wiring.commands.output_settings import Output
 from carfollow_ros.wiring.settings import Settings
 
 DOCS = Path(__file__).resolve().parents[1] / 'docs'

@@ -2,11 +2,11 @@
 
 from object_messages import make
 
-from carfollow_ros.wiring.drive import drives
-from carfollow_ros.wiring.mapping import PLACES, reader
+from carfollow_ros.wiring.commands.relay import relays
+from carfollow_ros.wiring.inputs.mapping import PLACES, reader
 from carfollow_ros.wiring.object_pilot import ObjectPilot
 from carfollow_ros.wiring.parameter_file import load_parameters
-from carfollow_ros.wiring.perception import Perception
+from carfollow_ros.wiring.perception.readers import Perception
 from carfollow_ros.wiring.pilot import Pilot
 from carfollow_ros.wiring.settings import BY_TOPIC, split
 
@@ -21,7 +21,7 @@ class Bench:
         law, self.settings, _ = split(self.values)
         kind = Pilot if self.settings.sensor == 'lead_range' else ObjectPilot
         self.pilot, self.now = kind(law, self.settings.driver()), 0.0
-        self.drive, = drives(self.settings.output,
+        self.drive, = relays(self.settings.output,
                              lambda name: lambda: make(name.replace('/', '/msg/')))
         request = self.drive.request
         self.perception = Perception(

@@ -45,7 +45,7 @@ def test_imports_point_one_way():
 
 @needs_ros
 def test_controller_node_loads_no_plotting_or_bag_library():
-    code = ('import sys, carfollow_ros.nodes.controller; '
+    code = ('import sys, carfollow_ros.nodes.controller.node; '
             'print({"matplotlib", "rosbags", "tqdm"} & set(sys.modules))')
     assert subprocess.check_output([sys.executable, '-c', code], cwd=ROOT, text=True) == 'set()\n'
 

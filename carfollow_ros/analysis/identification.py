@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from carfollow_ros.analysis.response import Drive, Fit, Response
+from carfollow_ros.analysis.response import Fit, Response, Stretches
 from carfollow_ros.errors import InputError
 
 MANOEUVRE = ('On a level road, above walking pace, change the command briskly between about +1, 0 '
@@ -41,7 +41,7 @@ def identify(command_time: np.ndarray, command: np.ndarray, time: np.ndarray, sp
     """Return the vehicle's response, or raise `InputError` if the recording cannot tell it."""
     if len(command) < 2 or len(speed) < 2 or np.ptp(command) < 1e-6:
         raise InputError(f'the command never changes, so it shows no response. {MANOEUVRE}')
-    drive = Drive(command_time, command, time, speed, speed_command)
+    drive = Stretches(command_time, command, time, speed, speed_command)
     if not drive.stretches:
         raise InputError(f'the vehicle never rolls under command for long enough. {MANOEUVRE}')
     fit = drive.fit(apart=False)

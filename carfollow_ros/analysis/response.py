@@ -46,7 +46,7 @@ class Fit(NamedTuple):
     trend: np.ndarray  # each stretch's straight line, for each
 
 
-class Drive:
+class Stretches:
     """A recording, cut into stretches. A command holds until the next one."""
 
     def __init__(self, command_time: np.ndarray, command: np.ndarray, time: np.ndarray,
@@ -105,7 +105,8 @@ class Drive:
 class _Problem:
     """Least squares over some stretches. `times` holds a lag and a delay for each push."""
 
-    def __init__(self, drive: Drive, pushes: list[np.ndarray], stretches: list[np.ndarray]) -> None:
+    def __init__(self, drive: Stretches, pushes: list[np.ndarray],
+                 stretches: list[np.ndarray]) -> None:
         self._grid, self._samples = drive._grid, np.concatenate(stretches)
         self._stretch = np.repeat(np.arange(len(stretches)), [len(s) for s in stretches])
         self._counts, self._time = np.bincount(self._stretch), drive.time[self._samples]

@@ -15,7 +15,7 @@ from carfollow_ros.control.parameters import Parameters, resolve
 from carfollow_ros.trace import FORMAT, Trace, Window
 
 
-class Recorded(NamedTuple):
+class RecordedCar(NamedTuple):
     """The recorded car, at the steps of a replay."""
 
     time: np.ndarray
@@ -44,7 +44,7 @@ class Result:
     cars: list[dict[str, Any]] = field(default_factory=list)  # each one's law and metrics
     # A replay alone:
     loop: str | None = None
-    recorded: Recorded | None = None
+    recorded: RecordedCar | None = None
     recorded_metrics: dict[str, float] = field(default_factory=dict)
     events: list[Window] = field(default_factory=list)
     divergence: str | None = None

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from carfollow_ros.trace import Trace
-from carfollow_ros.vehicle.road import Body, Road
+from carfollow_ros.vehicle.road import Outline, Road
 
 POST, NOTHING = 'a post', 'nothing real'
 _SAMPLES = 25  # steps of one choice that are compared with the truth
@@ -40,7 +40,7 @@ class Survey:
         self._strays: list[tuple[int, float, float]] = []  # step, along, side
         self.true_leads = array('H')  # the identity at each step; 0 for none
 
-    def append(self, cars: Sequence[Body], lead: int) -> None:
+    def append(self, cars: Sequence[Outline], lead: int) -> None:
         """Add one step."""
         for car in cars:
             self._values.extend(car[1:])
@@ -54,17 +54,17 @@ class Survey:
             self._strays.append(
                 (len(self.true_leads) - 1, position + abs(point) + offset.real, offset.imag))
 
-    def cars(self, step: int) -> list[Body]:
+    def cars(self, step: int) -> list[Outline]:
         """Return the cars at a step."""
-        size, count = len(Body._fields) - 1, len(self.names)
+        size, count = len(Outline._fields) - 1, len(self.names)
         starts = range(step * count * size, (step + 1) * count * size, size)
-        return [Body(identity, *self._values[start:start + size])
+        return [Outline(identity, *self._values[start:start + size])
                 for identity, start in enumerate(starts, 1)]
 
-    def posts(self, start: float, end: float) -> list[Body]:
+    def posts(self, start: float, end: float) -> list[Outline]:
         """Return the posts between two distances along the road."""
         first, rows = len(self.names) + 1, self.rows
-        return [Body(first + n * len(rows) + row, n * spacing, side, 0.0, 0.0, width, width)
+        return [Outline(first + n * len(rows) + row, n * spacing, side, 0.0, 0.0, width, width)
                 for row, (side, spacing, width) in enumerate(rows)
                 for n in range(max(ceil(start / spacing), 0), floor(end / spacing) + 1)]
 
@@ -88,7 +88,8 @@ class Survey:
                 continue
             first = int(steps[0])
             since = int(np.searchsorted(time, time[first] - _STRAY_AGE))
-            strays = [Body(0, along, side, 0.0, 0.0, 0.0, 0.0) for _, along, side in self._strays[
+            strays = [Outline(0, along, side, 0.0, 0.0, 0.0, 0.0) for _, along,
+                              side in self._strays[
                 bisect_left(self._strays, (since,)):bisect_left(self._strays, (first + 1,))]]
             votes = [self._match(int(i), position[i], gap[i], speed[i], strays)
                      for i in steps[::ceil(len(steps) / _SAMPLES)]]
@@ -103,7 +104,7 @@ class Survey:
         return choices
 
     def _match(self, step: int, position: float, gap: float, speed: float,
-               strays: Sequence[Body]) -> int:
+               strays: Sequence[Outline]) -> int:
         along, slack = position + gap, _MISS + _MISS_SHARE * abs(gap)
         best = (inf, 0)
         for body in (*self.cars(step), *self.posts(along - slack, along + slack), *strays):

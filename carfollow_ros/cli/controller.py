@@ -17,7 +17,7 @@ def _run() -> int:
         prog='carfollow_controller', description='The car-following controller node.',
         usage='%(prog)s [--ros-args --params-file FILE -p NAME:=VALUE -r FROM:=TO]').parse_args(own)
     from carfollow_ros.nodes.context import ros
-    from carfollow_ros.nodes.controller import ControllerNode
+    from carfollow_ros.nodes.controller.node import ControllerNode
     from carfollow_ros.nodes.dispatch import Dispatcher
 
     with ros(ros_arguments) as executor:

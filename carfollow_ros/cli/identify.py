@@ -14,11 +14,11 @@ from carfollow_ros.errors import within
 from carfollow_ros.jobs import results_folder
 from carfollow_ros.jobs.deployment import node_parameters
 from carfollow_ros.recording.reading import read_recording
-from carfollow_ros.recording.signals import Request
+from carfollow_ros.recording.signals import Query
 from carfollow_ros.report.identification import findings, identification_report, parameter_file
 from carfollow_ros.report.terminal import say, text_table
 from carfollow_ros.trace import FORMAT
-from carfollow_ros.wiring.mapping import Input
+from carfollow_ros.wiring.inputs.mapping import Input
 from carfollow_ros.wiring.settings import split
 
 
@@ -27,7 +27,7 @@ def identify(options: Namespace) -> int:
     values = split(node_parameters(None, assignments(options), None, say))[0]
     path = Path(os.path.expanduser(options.file))
     sources = {'command': Input(options.command), 'ego_speed': Input(options.ego_speed)}
-    recording = read_recording(path, Request(
+    recording = read_recording(path, Query(
         sources, tuple(sources), options.speed_unit, time_column=options.time,
         time_unit=options.time_unit, decimal_mark=DECIMAL_MARKS.get(options.decimal_mark),
         joined=tuple(Path(name).expanduser() for name in options.joined)))

@@ -30,7 +30,7 @@ def _run() -> int:
     own, ros_arguments = split_ros_arguments(sys.argv[1:])
     options = _parse(own)
     from carfollow_ros.jobs import batch, results_folder, session
-    from carfollow_ros.nodes.plant import Pace, ros_engine
+    from carfollow_ros.nodes.plant.node import Pace, ros_engine
 
     scenarios = session.Session(options.scenarios, shared.assignments(options),
                                 options.compare).load()

@@ -31,7 +31,7 @@ def _run() -> int:
     options = _parse(own)
     from carfollow_ros.cli.replay import input_files, request
     from carfollow_ros.jobs import batch, results_folder
-    from carfollow_ros.nodes.plant import Pace, ros_engine
+    from carfollow_ros.nodes.plant.node import Pace, ros_engine
     from carfollow_ros.report.terminal import say
     from carfollow_ros.schema import check_number
     from carfollow_ros.simulation.engine import drive

@@ -60,7 +60,7 @@ def _use_ros(options: Namespace, nodes: int) -> bool:
         say(f'{nodes} cars are many for one node each, so this runs in-process.')
         return False
     try:
-        importlib.import_module('carfollow_ros.nodes.plant')
+        importlib.import_module('carfollow_ros.nodes.plant.node')
         return True
     except ImportError as error:
         problem = str(error).splitlines()[0]

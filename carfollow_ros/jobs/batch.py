@@ -28,7 +28,7 @@ _SIDE_BY_SIDE = 3
 def check_storage(storage: str | None) -> None:
     """Fail before a run, not after it, if its bag cannot be written."""
     if storage:
-        importlib.import_module('carfollow_ros.recording.bag_writer')
+        importlib.import_module('carfollow_ros.recording.bags.writer')
 
 
 def preload_report() -> None:
@@ -70,7 +70,7 @@ def run_course(course: Course, engine: Engine, folder: Path, stop: StopRequest,
         result = drive(course, engine, watch_for(stop, flush))
         flush()
     if storage:
-        from carfollow_ros.recording.bag_writer import write_bag
+        from carfollow_ros.recording.bags.writer import write_bag
 
         # The parameters mark a bag whose one car obeyed this controller.
         write_bag(folder / 'bag', storage, list(zip(course.prefixes, result.traces)),

@@ -18,7 +18,7 @@ from carfollow_ros.files.yaml_file import load_yaml, parse_assignments
 from carfollow_ros.jobs.deployment import node_parameters
 from carfollow_ros.recording.reading import read_recording, read_sightings, read_speed
 from carfollow_ros.recording.sightings import Sightings
-from carfollow_ros.recording.signals import Recording, Request, Signal, flag
+from carfollow_ros.recording.signals import Query, Recording, Signal, flag
 from carfollow_ros.report.terminal import progress
 from carfollow_ros.scenario.lead import Lead
 from carfollow_ros.scenario.model import Initial, Scenario
@@ -28,7 +28,7 @@ from carfollow_ros.simulation.object_playback import ObjectEngine
 from carfollow_ros.simulation.playback import Playback
 from carfollow_ros.simulation.world import World
 from carfollow_ros.vehicle.plant import Vehicle
-from carfollow_ros.wiring.mapping import NAMES, PLACES, Input
+from carfollow_ros.wiring.inputs.mapping import NAMES, PLACES, Input
 from carfollow_ros.wiring.settings import IDLE_BEND_LIMIT, Settings, split, stranger_warning
 
 
@@ -80,14 +80,14 @@ class Replay:
         law, settings, strangers = split(values)
         self.notes += map(stranger_warning, strangers)
         expect, self._earlier = self._expectations(), self._baseline()
-        path, request = Path(os.path.expanduser(self.file)), self._request(values, settings)
+        path, query = Path(os.path.expanduser(self.file)), self._query(values, settings)
         if self.as_lead:
-            return self._follow(path, request, law, settings.rate, expect)
+            return self._follow(path, query, law, settings.rate, expect)
         with progress(1, f'Reading {path.name}', 'message') as bar:
             def show(done: int, total: int) -> None:
                 bar.total = total
                 bar.update(done - bar.n)
-            found = self._read(path, request, settings, resolve(law), show)
+            found = self._read(path, query, settings, resolve(law), show)
         with within(path):
             name, schedule = path.absolute().name, None
             recording = (found.recording(bool(self.speed_unit)) if isinstance(found, Sightings)
@@ -104,18 +104,18 @@ class Replay:
             return Playback(name, recording, controller, settings.rate, self.start,
                             _vehicle(controller) if self.closed_loop else None, expect, schedule)
 
-    def _read(self, path: Path, request: Request, settings: Settings, p: Parameters,
+    def _read(self, path: Path, query: Query, settings: Settings, p: Parameters,
               show: Callable[[int, int], None]) -> Recording | Sightings:
         """Read the objects that are named, else the range or, if there is none, any objects."""
-        request.stamp_timeout = None if settings.stamps == 'ignore' else p.input_timeout
+        query.stamp_timeout = None if settings.stamps == 'ignore' else p.input_timeout
         named = settings.names_objects and 'lead_range' not in self.names
-        if named and (found := read_sightings(path, request, settings, p, show)):
+        if named and (found := read_sightings(path, query, settings, p, show)):
             return found
         try:
-            return read_recording(path, request, show)
+            return read_recording(path, query, show)
         except InputError as error:
-            missing = flag('lead_range') in str(error) and not request.sources['lead_range'].topic
-            if missing and (found := read_sightings(path, request, settings, p, show)):
+            missing = flag('lead_range') in str(error) and not query.sources['lead_range'].topic
+            if missing and (found := read_sightings(path, query, settings, p, show)):
                 return found
             raise
 
@@ -132,7 +132,7 @@ class Replay:
             self.notes.append('The gap is that of the nearest object that was in the path.')
         return engine.with_leads(recording)
 
-    def _request(self, values: dict[str, Any], settings: Settings) -> Request:
+    def _query(self, values: dict[str, Any], settings: Settings) -> Query:
         sources = {name: replace(getattr(settings, name), topic=values.get(f'{name}.topic'))
                    for name in NAMES}
         sources.update(lead_speed=Input(), command=Input())
@@ -144,7 +144,7 @@ class Replay:
             raise InputError('--lead-range and --ego-speed cannot be empty; name a column or topic')
         # An empty name turns a signal off. The output topic of a parameter file may be absent.
         optional = ('command',) * ('command' not in self.names)
-        return Request({name: source for name, source in sources.items() if source.topic != ''},
+        return Query({name: source for name, source in sources.items() if source.topic != ''},
                        ('lead_range', 'ego_speed'), self.speed_unit, settings.no_lead_above,
                        self.names.get('time'), optional, self.range_unit, self.time_unit,
                        self.decimal_mark, tuple(Path(os.path.expanduser(f)) for f in self.joined))
@@ -175,9 +175,9 @@ class Replay:
                 default(name, 0.0, 'since the recorded car did not obey these commands')
         return values
 
-    def _follow(self, path: Path, request: Request, law: dict[str, Any], rate: float,
+    def _follow(self, path: Path, query: Query, law: dict[str, Any], rate: float,
                 expect: tuple[Expectation, ...]) -> World:
-        speed, notes = read_speed(path, request.sources['ego_speed'], self.speed_unit, request)
+        speed, notes = read_speed(path, query.sources['ego_speed'], self.speed_unit, query)
         self.notes += notes
         with within(path):
             lead = Lead.from_signal(speed, self.start)
@@ -205,7 +205,7 @@ class Replay:
             return None
         path = Path(self.baseline)
         with within('--baseline'):
-            recording = read_recording(path, Request({'command': Input()}, ('command',)))
+            recording = read_recording(path, Query({'command': Input()}, ('command',)))
         return recording.signals['command']
 
     def judge(self, result: Result) -> None:

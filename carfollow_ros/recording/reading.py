@@ -11,12 +11,12 @@ import numpy as np
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.errors import InputError, within
 from carfollow_ros.files.text import read_bytes
-from carfollow_ros.recording.csv_file import read_csv
-from carfollow_ros.recording.object_csv import read_object_csv
+from carfollow_ros.recording.csv.objects import read_object_csv
+from carfollow_ros.recording.csv.reader import read_csv
 from carfollow_ros.recording.plausibility import hole_warnings, reject_impossible, warnings
 from carfollow_ros.recording.sightings import Sightings
-from carfollow_ros.recording.signals import LABELS, Recording, Request, Signal, flag
-from carfollow_ros.wiring.mapping import Input
+from carfollow_ros.recording.signals import LABELS, Query, Recording, Signal, flag
+from carfollow_ros.wiring.inputs.mapping import Input
 from carfollow_ros.wiring.settings import Settings
 
 _BAG_SUFFIXES = ('.bag', '.mcap', '.db3', '.zstd')
@@ -51,9 +51,9 @@ def _identify(path: Path) -> tuple[Path, list[Path]]:
     return path, []
 
 
-def _read(path: Path, request: Request, progress: Callable[[int, int], None]) -> Recording:
+def _read(path: Path, query: Query, progress: Callable[[int, int], None]) -> Recording:
     path, files = _identify(path)
-    for other in request.joined:
+    for other in query.joined:
         with within(other):
             more = _identify(other)[1]
         if not (files and more):
@@ -61,66 +61,66 @@ def _read(path: Path, request: Request, progress: Callable[[int, int], None]) ->
                              'or the folder of a split one')
         files += more
     if files:
-        return read_csv(list(dict.fromkeys(files)), request)
-    from carfollow_ros.recording.bag_file import read_bag  # rosbags is needed for bags alone
+        return read_csv(list(dict.fromkeys(files)), query)
+    from carfollow_ros.recording.bags.reader import read_bag  # rosbags is needed for bags alone
 
-    return read_bag(path, request, progress, request.stamp_timeout)
+    return read_bag(path, query, progress, query.stamp_timeout)
 
 
-def read_recording(path: Path, request: Request,
+def read_recording(path: Path, query: Query,
                    progress: Callable[[int, int], None] = lambda *_: None) -> Recording:
     """Return the signals that have samples, with notes on how they were read."""
     with within(path):
-        recording = _read(path, request, progress)
+        recording = _read(path, query, progress)
         signals = recording.signals
         for name, signal in list(signals.items()):
             recording.notes += reject_impossible(name, signal)
             usable = ~np.isnan(signal.value) if name == 'lead_range' else np.isfinite(signal.value)
             if not usable.any():
-                if name in request.needed:
+                if name in query.needed:
                     raise InputError(f'the {LABELS[name]} has no values; name another with '
                                      f'{flag(name)}')
                 recording.notes.append(f'The {LABELS[name]} has no values, and is not used.')
                 del signals[name]
-        if 'lead_range' in request.needed and len(signals['ego_speed'].time) < 2:
+        if 'lead_range' in query.needed and len(signals['ego_speed'].time) < 2:
             raise InputError('has a single sample, which is no drive; record or export it again')
     lead = signals.pop('lead_speed', None)
-    if lead and ('lead_range_rate' not in signals or request.sources['lead_speed'].topic):
+    if lead and ('lead_range_rate' not in signals or query.sources['lead_speed'].topic):
         rate = lead.value - signals['ego_speed'].at(lead.time)
         signals['lead_range_rate'] = Signal(lead.time, rate)
-    if request.range_unit not in (None, 'm') and 'lead_range_rate' in signals and not lead:
+    if query.range_unit not in (None, 'm') and 'lead_range_rate' in signals and not lead:
         recording.notes.append('--range-unit leaves the range rate alone: it is in m/s unless its '
                                'heading or lead_range_rate.scale says otherwise.')
     start = min(signal.time[0] for signal in signals.values())
     recording.signals = {name: Signal(s.time - start, s.value) for name, s in signals.items()}
     if recording.parameters is None:
-        recording.notes += warnings(recording.signals, bool(request.speed_unit))
+        recording.notes += warnings(recording.signals, bool(query.speed_unit))
     return recording
 
 
-def read_sightings(path: Path, request: Request, settings: Settings, p: Parameters,
+def read_sightings(path: Path, query: Query, settings: Settings, p: Parameters,
                    progress: Callable[[int, int], None]) -> Sightings | None:
     """Return the lists or scans that `settings` name or, with none named, any that are found."""
     with within(path):
         path, files = _identify(path)
-        if len(files) > 1 or request.joined:
+        if len(files) > 1 or query.joined:
             if settings.names_objects:
                 raise InputError('objects must be in one CSV file with the speed; give that alone')
             return None
         if files:
-            return read_object_csv(files[0], request, settings, p, settings.names_objects)
-        from carfollow_ros.recording.object_bag import read_object_bag
+            return read_object_csv(files[0], query, settings, p, settings.names_objects)
+        from carfollow_ros.recording.bags.objects import read_object_bag
 
-        found = read_object_bag(path, request, settings, p, progress)
-        if found and request.range_unit not in (None, 'm'):
+        found = read_object_bag(path, query, settings, p, progress)
+        if found and query.range_unit not in (None, 'm'):
             raise InputError('--range-unit does not apply to objects or scans in a bag; drop it')
         return found
 
 
 def read_speed(path: Path, source: Input, unit: str | None,
-               like: Request | None = None) -> tuple[Signal, list[str]]:
+               like: Query | None = None) -> tuple[Signal, list[str]]:
     """Return a recorded speed for a lead to drive, and notes. `like` has the other options."""
-    recording = read_recording(path, replace(like or Request({}, ()), speed_unit=unit,
+    recording = read_recording(path, replace(like or Query({}, ()), speed_unit=unit,
                                              sources={'ego_speed': source}, needed=('ego_speed',)))
     speed = recording.signals['ego_speed'].finite()
     time, first = np.unique(speed.time, return_index=True)

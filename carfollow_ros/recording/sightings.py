@@ -12,7 +12,7 @@ import numpy as np
 from carfollow_ros.errors import InputError
 from carfollow_ros.recording.plausibility import reject_impossible, warnings
 from carfollow_ros.recording.signals import Recording, Signal
-from carfollow_ros.wiring.mapping import PLACES
+from carfollow_ros.wiring.inputs.mapping import PLACES
 
 
 @dataclass

@@ -12,8 +12,8 @@ import numpy as np
 
 from carfollow_ros.errors import InputError, nearest, shown
 from carfollow_ros.recording.units import LENGTH, TIME, UNITS
-from carfollow_ros.wiring.mapping import Input
-from carfollow_ros.wiring.object_settings import FIELDS
+from carfollow_ros.wiring.inputs.mapping import Input
+from carfollow_ros.wiring.perception.object_settings import FIELDS
 
 SPEED_UNITS = {'m/s': 1.0, 'km/h': 1 / 3.6, 'mph': 0.44704, 'ft/s': 0.3048}
 SPEEDS = ('ego_speed', 'lead_speed')  # what --speed-unit applies to
@@ -47,7 +47,7 @@ class Signal(NamedTuple):
 
 
 @dataclass
-class Request:
+class Query:
     """The signals to read. A source with no topic is looked for under its usual names."""
 
     sources: dict[str, Input]

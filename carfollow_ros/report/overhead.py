@@ -11,7 +11,7 @@ from matplotlib.patheffects import withStroke
 from carfollow_ros.analysis.result import Result
 from carfollow_ros.analysis.survey import Choice, Survey
 from carfollow_ros.report.canvas import BLACK, BLUE, GREY, ORANGE, RED, new_figure, png
-from carfollow_ros.vehicle.road import Body
+from carfollow_ros.vehicle.road import Outline
 
 _MOMENTS, _MOST_ROWS = 4, 12
 _SETTLE = 1.0  # s into a choice, by when a lane change shows
@@ -75,7 +75,7 @@ class _View:
         for spine in axes.spines.values():
             spine.set_color('#d5d9df')
 
-    def body(self, body: Body, color: str, label: str = '', up: int = 1) -> None:
+    def body(self, body: Outline, color: str, label: str = '', up: int = 1) -> None:
         """Draw a car or a post, if it is in view, with a label above (1) or below (-1)."""
         corners = self._turn * np.array(self._survey.road.outline(body, self._position))
         middle, axes = corners.mean(), self._axes
@@ -125,7 +125,7 @@ def _moment(axes: Any, result: Result, survey: Survey, step: int, lanes: range,
                     if abs(other.along - car.along) < 0.08 * length)
         view.body(car, RED if car.identity == chosen else _CAR, _plain(survey.name(car.identity)),
                   1 if (-crowd or car.side) >= 0 else -1)
-    view.body(Body(0, position - survey.ego_length, 0.0, speed, 0.0, survey.ego_width,
+    view.body(Outline(0, position - survey.ego_length, 0.0, speed, 0.0, survey.ego_width,
                    survey.ego_length), BLUE)
     lists = (trace.sights[i].detections() for i in range(step, max(step - 50, -1), -1))
     view.detections([complex(d.x, d.y) for d in next((x for x in lists if x is not None), [])])

@@ -23,7 +23,7 @@ class Sine:
 
 
 @dataclass(frozen=True)
-class Recorded:
+class RecordedSpeed:
     """A speed in a bag or CSV file."""
 
     file: str = text(REQUIRED, "The bag or CSV file, relative to the scenario's folder.")
@@ -52,7 +52,8 @@ class Mover:
 class Lead(Mover):
     """The car that is ahead at the start."""
 
-    recording: Recorded | None = section(Recorded, None, 'Take the speed from a recorded drive.')
+    recording: RecordedSpeed | None = section(RecordedSpeed, None,
+                                              'Take the speed from a recorded drive.')
 
     @staticmethod
     def from_signal(speed: Signal, start: float) -> Lead:

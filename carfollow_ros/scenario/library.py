@@ -14,10 +14,10 @@ from carfollow_ros.errors import InputError, nearest, shown, suggest, within
 from carfollow_ros.files.shipped import config_folder
 from carfollow_ros.files.yaml_file import load_yaml
 from carfollow_ros.recording.reading import read_speed
-from carfollow_ros.scenario.lead import Lead, Recorded
+from carfollow_ros.scenario.lead import Lead, RecordedSpeed
 from carfollow_ros.scenario.model import FORMAT, Scenario
 from carfollow_ros.schema import build, check_mapping, specs, validate
-from carfollow_ros.wiring.mapping import Input
+from carfollow_ros.wiring.inputs.mapping import Input
 
 
 def suites() -> dict[str, list[Path]]:
@@ -66,7 +66,7 @@ def _assign(document: Any, name: str, value: Any) -> None:
         document = document[index]
 
 
-def _recorded(lead: Lead, source: Recorded, folder: Path) -> tuple[Lead, list[str]]:
+def _recorded(lead: Lead, source: RecordedSpeed, folder: Path) -> tuple[Lead, list[str]]:
     if lead.speed != Lead.speed:
         raise InputError('lead has both speed and recording; remove one')
     file = folder / os.path.expanduser(source.file)

@@ -10,7 +10,7 @@ from carfollow_ros.control.command import Command
 from carfollow_ros.control.controller import Controller
 from carfollow_ros.scenario.model import Scenario
 from carfollow_ros.simulation.world import World
-from carfollow_ros.trace import Reading, Sight, State, Trace
+from carfollow_ros.trace import Listing, Reading, State, Trace
 
 
 class Stopped(Exception):
@@ -41,7 +41,7 @@ class Course(Protocol):
         """Sum up the steps so far."""
 
 
-def sight_of(course: Course) -> Sight | None:
+def sight_of(course: Course) -> Listing | None:
     """Return the present `sight` of a course whose one car is given lists of objects."""
     return getattr(course, 'sight', None)
 

@@ -12,9 +12,9 @@ from carfollow_ros.recording.sightings import Sightings
 from carfollow_ros.recording.signals import Recording, Signal
 from carfollow_ros.simulation.engine import Course
 from carfollow_ros.simulation.playback import TOLERANCE, Playback
-from carfollow_ros.wiring.mapping import PLACES
+from carfollow_ros.wiring.inputs.mapping import PLACES
 from carfollow_ros.wiring.object_pilot import ObjectPilot
-from carfollow_ros.wiring.perception import Sight
+from carfollow_ros.wiring.perception.readers import Sight
 
 
 def _nearest(pilot: ObjectPilot, sight: Sight, command: Command) -> tuple[float, float]:

@@ -11,7 +11,7 @@ import numpy as np
 from carfollow_ros.analysis.events import events, fault_windows
 from carfollow_ros.analysis.expectations import Expectation, check
 from carfollow_ros.analysis.metrics import measure, motion_metrics, rollback
-from carfollow_ros.analysis.result import Recorded, Result
+from carfollow_ros.analysis.result import RecordedCar, Result
 from carfollow_ros.control.command import Command
 from carfollow_ros.control.parameters import resolve
 from carfollow_ros.errors import InputError
@@ -20,7 +20,7 @@ from carfollow_ros.scenario.model import MAX_STEPS
 from carfollow_ros.simulation.rebuild import rebuild, slope
 from carfollow_ros.trace import Reading, State, Trace, Window
 from carfollow_ros.vehicle.plant import Plant, Vehicle
-from carfollow_ros.wiring.mapping import NAMES
+from carfollow_ros.wiring.inputs.mapping import NAMES
 
 TOLERANCE = 2e-6  # s; epoch times held in floats are off by less
 _BLOCK = 5000  # steps turned into Python numbers at a time
@@ -80,7 +80,7 @@ class Playback:
         travelled = np.append(0.0, np.cumsum(np.diff(time) * (speed[1:] + speed[:-1]) / 2))
         leads = rebuild(signals, time, travelled)
         command = signals.get('command')
-        self._recorded: Recorded = Recorded(
+        self._recorded: RecordedCar = RecordedCar(
             time, leads.position - travelled, speed, slope(ego, time), leads.speed,
             command.at(time) if command else None)
         self._restart = restart = np.append(True, np.diff(time) > max(0.5, 2 * self.period))

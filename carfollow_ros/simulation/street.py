@@ -9,11 +9,11 @@ from carfollow_ros.analysis.survey import Survey
 from carfollow_ros.piecewise import interpolator
 from carfollow_ros.scenario.model import Scenario
 from carfollow_ros.scenario.traffic import OtherCar, Traffic
-from carfollow_ros.trace import Sight
+from carfollow_ros.trace import Listing
 from carfollow_ros.vehicle.object_sensor import BAD_LIST, ObjectSensor
 from carfollow_ros.vehicle.plant import Plant
 from carfollow_ros.vehicle.radar import RadarModel
-from carfollow_ros.vehicle.road import Body, Road
+from carfollow_ros.vehicle.road import Outline, Road
 
 _POST_REACH = 250.0  # m; a perfect radar's 10 km would fill the list with posts
 _INSTANT = 1e-3  # s over which a side speed is taken
@@ -28,7 +28,7 @@ class Script:
         self._sign = -1.0 if car.oncoming else 1.0
         self._along, self._time = car.gap, 0.0
 
-    def advance(self, time: float) -> Body:
+    def advance(self, time: float) -> Outline:
         """Move on to a time."""
         before, speed, side = self._time, self._speed(time), self._side(time)
         # Simpson's rule: exact for straight pieces of speed.
@@ -37,7 +37,7 @@ class Script:
         # The inside of a bend is shorter than the middle of the lane, by which places are told.
         self._along += self._sign * driven / (1 - self._road.curvature(self._along) * side)
         self._time = time
-        return Body(self._identity, self._along, side, self._sign * speed,
+        return Outline(self._identity, self._along, side, self._sign * speed,
                     (self._side(time + _INSTANT) - side) / _INSTANT, self._car.width,
                     self._car.length)
 
@@ -59,7 +59,7 @@ class Street:
         # The lead-in has its own noise, so that it shifts none of the run's.
         self._sensor = ObjectSensor(traffic.sensor, radar, road, scenario.seed + (1 << 50))
         self._early = ObjectSensor(traffic.sensor, radar.faultless(), road, scenario.seed)
-        self._echoes: deque[tuple[float, float, list[Body]]] = deque(
+        self._echoes: deque[tuple[float, float, list[Outline]]] = deque(
             maxlen=round(radar.latency * scenario.rate) + 1)
         self._ahead: set[int] = set()
         self.position, self.speed = inf, nan
@@ -77,16 +77,16 @@ class Street:
         self.survey.append(cars, lead.identity if lead else 0)
         self._echoes.append((front, follower.speed, cars))
 
-    def sight(self, time: float, echo: float | None) -> Sight:
+    def sight(self, time: float, echo: float | None) -> Listing:
         """Return what arrives now. `echo` is the radar's range: `None` if silent, NaN if bad."""
         yaw_rate = self._sensor.yaw_rate(*self._echoes[-1][:2])
         if echo is None:
-            return Sight(None, yaw_rate, None)
+            return Listing(None, yaw_rate, None)
         sight = self._look(self._sensor, time, yaw_rate, *self._echoes[0])
         self.survey.add_strays(self._echoes[0][0], self._sensor.strays)
         return sight._replace(objects=BAD_LIST) if isnan(echo) else sight
 
-    def earlier(self, seconds: float) -> Sight:
+    def earlier(self, seconds: float) -> Listing:
         """Return the sight of some seconds before the start, had all kept their speeds."""
         position, speed, cars = self._echoes[0]
         return self._look(
@@ -94,7 +94,7 @@ class Street:
             speed, [car._replace(along=car.along - car.speed * seconds) for car in cars])
 
     def _look(self, sensor: ObjectSensor, time: float, yaw_rate: float | None, position: float,
-              speed: float, cars: list[Body]) -> Sight:
+              speed: float, cars: list[Outline]) -> Listing:
         posts = self.survey.posts(position, position + min(self._radar.reach, _POST_REACH))
-        return Sight(sensor.objects(time, position, speed, cars, posts), yaw_rate,
+        return Listing(sensor.objects(time, position, speed, cars, posts), yaw_rate,
                      sensor.path(position))

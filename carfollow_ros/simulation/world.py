@@ -16,7 +16,7 @@ from carfollow_ros.piecewise import interpolator
 from carfollow_ros.scenario.lead import CutIn, CutOut
 from carfollow_ros.scenario.model import Scenario
 from carfollow_ros.simulation.street import Street
-from carfollow_ros.trace import Reading, Sight, State, Trace
+from carfollow_ros.trace import Listing, Reading, State, Trace
 from carfollow_ros.vehicle.plant import Plant
 from carfollow_ros.vehicle.radar import Radar
 
@@ -59,7 +59,7 @@ class World:
         self.period, self._lane = 1 / scenario.rate, Lane(scenario)
         self.street = Street(scenario, scenario.traffic,
                              scenario.cars()[0].radar) if scenario.traffic else None
-        self.sight: Sight | None = None
+        self.sight: Listing | None = None
         self.controllers, self.prefixes = [], scenario.prefixes
         self._plants, self._radars, self.traces = [], [], []
         grade, position = interpolator(scenario.grade), 0.0

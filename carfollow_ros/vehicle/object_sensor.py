@@ -14,7 +14,7 @@ from carfollow_ros.schema import flag, number
 from carfollow_ros.trace import ROW
 from carfollow_ros.vehicle.faults import TOLERANCE, Schedule
 from carfollow_ros.vehicle.radar import RadarModel
-from carfollow_ros.vehicle.road import Body, Road
+from carfollow_ros.vehicle.road import Outline, Road
 
 BAD_LIST: Sequence[float] = (nan,) * len(ROW)
 _PATH_POINTS = 31
@@ -65,8 +65,8 @@ class ObjectSensor:
                   for index in range(_PATH_POINTS))
         return array('d', [value for point in points for value in (point.real, point.imag)])
 
-    def objects(self, time: float, position: float, speed: float, cars: Sequence[Body],
-                posts: Sequence[Body]) -> Sequence[float]:
+    def objects(self, time: float, position: float, speed: float, cars: Sequence[Outline],
+                posts: Sequence[Outline]) -> Sequence[float]:
         """Return the list, in random order so that nothing can rely on one."""
         model, radar, rows = self._model, self._radar, []
         found = [*self._visible(position, speed, cars, posts), *self._false(speed)]
@@ -83,8 +83,8 @@ class ObjectSensor:
             self._last = array('d', [value for row in rows for value in row])
         return self._last
 
-    def _visible(self, position: float, speed: float, cars: Sequence[Body],
-                 posts: Sequence[Body]) -> list[tuple[complex, float, float, int]]:
+    def _visible(self, position: float, speed: float, cars: Sequence[Outline],
+                 posts: Sequence[Outline]) -> list[tuple[complex, float, float, int]]:
         model, found = self._model, []
         shadows = [self._shadow(car, position) for car in cars if model.hiding]
         for body in (*cars, *posts):
@@ -102,7 +102,7 @@ class ObjectSensor:
                 found.append((face, velocity.real - speed, body.width, body.identity))
         return found
 
-    def _shadow(self, car: Body, position: float) -> tuple[int, complex, float, float]:
+    def _shadow(self, car: Outline, position: float) -> tuple[int, complex, float, float]:
         """Return a car's middle, and the bearings of its edges from there, which never wrap."""
         corners = self._road.outline(car, position)
         middle = sum(corners) / 4 or 1e-9 + 0j

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from carfollow_ros.piecewise import Points, interpolator
 
 
-class Body(NamedTuple):
+class Outline(NamedTuple):
     """A car or a post, placed by the middle of the face that an approaching car meets."""
 
     identity: int
@@ -48,7 +48,7 @@ class Road:
         direction = rect(1.0, heading - facing)
         return (point - origin) * rect(1.0, -facing) + 1j * side * direction, direction
 
-    def outline(self, body: Body, viewer: float) -> list[complex]:
+    def outline(self, body: Outline, viewer: float) -> list[complex]:
         """Return a body's corners in the same axes: near left, near right, far right, far left."""
         face, direction = self.place(body.along, body.side, viewer)
         left, ahead = 0.5j * body.width * direction, body.length * direction

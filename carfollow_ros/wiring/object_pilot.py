@@ -7,10 +7,10 @@ from typing import Any
 
 from carfollow_ros.control.command import Command
 from carfollow_ros.control.road.modes import VANISHED
-from carfollow_ros.wiring.driver import Driver
-from carfollow_ros.wiring.perception import Sight
+from carfollow_ros.wiring.inputs.driver import Driver
+from carfollow_ros.wiring.perception.plan import Points
+from carfollow_ros.wiring.perception.readers import Sight
 from carfollow_ros.wiring.pilot import Pilot
-from carfollow_ros.wiring.plan import Points
 
 
 class ObjectPilot(Pilot):

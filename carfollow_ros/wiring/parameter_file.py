@@ -15,7 +15,7 @@ from carfollow_ros.files.ros_yaml import MARKER, Entry, load_sections
 from carfollow_ros.files.shipped import config_folder
 from carfollow_ros.files.text import read_text
 from carfollow_ros.files.yaml_file import MAX_BYTES
-from carfollow_ros.wiring.pedal_map import with_maps_found
+from carfollow_ros.wiring.commands.pedal_map import with_maps_found
 from carfollow_ros.wiring.settings import KNOWN, NODE, split
 
 Warn = Callable[[str], None]

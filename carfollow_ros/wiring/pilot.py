@@ -13,8 +13,8 @@ from carfollow_ros.control.health.monitor import Monitor
 from carfollow_ros.control.health.samples import from_range
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.control.road.modes import FAULT, HOLD
-from carfollow_ros.wiring.driver import DISABLE, DISABLED, ENABLE, ENGAGED, RESUME, Driver
-from carfollow_ros.wiring.speed_command import OVERRIDE, SpeedCommand
+from carfollow_ros.wiring.commands.speed_command import OVERRIDE, SpeedCommand
+from carfollow_ros.wiring.inputs.driver import DISABLE, DISABLED, ENABLE, ENGAGED, RESUME, Driver
 
 
 def fault_command(p: Parameters, last: float) -> Command:

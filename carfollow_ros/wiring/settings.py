@@ -11,13 +11,13 @@ from carfollow_ros.control.parameters import Parameters, resolve
 from carfollow_ros.errors import InputError, nearest, shown, suggest
 from carfollow_ros.schema import AUTO, build, choice, flag, flat_specs, number, section, specs
 from carfollow_ros.vehicle.physics import Body
-from carfollow_ros.wiring.driver import DISABLED, ENGAGED, STANDBY, SWITCHES, Driver, Switch
-from carfollow_ros.wiring.frames import ODOMETRY
-from carfollow_ros.wiring.mapping import NAMES, TOPICS, Input
-from carfollow_ros.wiring.object_lists import ROWS
-from carfollow_ros.wiring.object_settings import Mount, Objects, Plan
-from carfollow_ros.wiring.output_settings import Output
-from carfollow_ros.wiring.scan import Scan
+from carfollow_ros.wiring.commands.output_settings import Output
+from carfollow_ros.wiring.inputs.driver import DISABLED, ENGAGED, STANDBY, SWITCHES, Driver, Switch
+from carfollow_ros.wiring.inputs.mapping import NAMES, TOPICS, Input
+from carfollow_ros.wiring.perception.frames import ODOMETRY
+from carfollow_ros.wiring.perception.lists import ROWS
+from carfollow_ros.wiring.perception.object_settings import Mount, Objects, Plan
+from carfollow_ros.wiring.perception.scan import Scan
 
 NODE = 'carfollow_controller'
 PATH = 'nav_msgs/msg/Path'

@@ -8,13 +8,13 @@ from std_msgs.msg import Bool, Float64, Float64MultiArray, String
 
 from carfollow_ros.control.command import Command, Terms
 from carfollow_ros.nodes import diagnostics as reporting
-from carfollow_ros.nodes.answers import Answers
-from carfollow_ros.nodes.markers import Markers
-from carfollow_ros.nodes.outputs import Outputs
+from carfollow_ros.nodes.controller.markers import Markers
+from carfollow_ros.nodes.controller.outputs import Outputs
+from carfollow_ros.nodes.plant.answers import Answers
 from carfollow_ros.nodes.topics import LOCKSTEP_QOS
+from carfollow_ros.wiring.inputs.timing import Arrivals
 from carfollow_ros.wiring.pilot import Pilot
 from carfollow_ros.wiring.settings import split
-from carfollow_ros.wiring.timing import Arrivals
 
 from client import controller, diagnostics, lone_client
 from helpers import carfollow, rows, strict_json

@@ -5,8 +5,8 @@ import pytest
 
 from carfollow_ros.errors import InputError
 from carfollow_ros.recording.reading import read_recording
-from carfollow_ros.recording.signals import Request
-from carfollow_ros.wiring.mapping import Input
+from carfollow_ros.recording.signals import Query
+from carfollow_ros.wiring.inputs.mapping import Input
 
 from drives import EPOCH, replay, write_bag
 from helpers import carfollow, strict_json
@@ -21,7 +21,7 @@ def text(header, row=lambda t, v, g: f'{t},{v},{g}'):
 
 def read(path, speed=None, gap=None, **options):
     sources = {'ego_speed': Input(speed), 'lead_range': Input(gap)}
-    return read_recording(path, Request(sources, tuple(sources), **options))
+    return read_recording(path, Query(sources, tuple(sources), **options))
 
 
 def saved(folder, content, name='drive.csv'):
@@ -131,7 +131,7 @@ def test_command_line_takes_several_files_in_feet(tmp_path):
                                      '/command/acceleration/data'])
 def test_command_is_found_by_its_usual_names(tmp_path, heading):
     path = saved(tmp_path, text(f'time,speed,{heading}'))
-    found = read_recording(path, Request({'command': Input()}, ('command',)))
+    found = read_recording(path, Query({'command': Input()}, ('command',)))
     assert found.signals['command'].value[0] == 42
 
 

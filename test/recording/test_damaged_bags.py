@@ -14,8 +14,8 @@ import pytest
 
 from carfollow_ros.errors import InputError
 from carfollow_ros.recording.reading import read_recording
-from carfollow_ros.recording.signals import Request
-from carfollow_ros.wiring.mapping import Input
+from carfollow_ros.recording.signals import Query
+from carfollow_ros.wiring.inputs.mapping import Input
 
 from drives import EPOCH, replay, write_bag
 
@@ -25,7 +25,7 @@ SAMPLES = 121
 def read(path):
     """Return the count of speeds, and the warnings."""
     names = ('ego_speed', 'lead_range')
-    found = read_recording(path, Request({name: Input() for name in names}, names))
+    found = read_recording(path, Query({name: Input() for name in names}, names))
     return (len(found.signals['ego_speed'].time),
             ' '.join(note for note in found.notes if note.startswith('Warning')))
 
@@ -181,7 +181,7 @@ def test_bad_chunk_costs_only_itself(tmp_path):
 
 def test_chunks_that_overlap_come_in_time_order(tmp_path):
     pytest.importorskip('rosbags')
-    from carfollow_ros.recording.bag_storage import open_bag
+    from carfollow_ros.recording.bags.storage import open_bag
 
     chunks, times = [[(1, 8), (1, 4)], [(2, 1), (2, 9)], [(2, 5), (1, 2)]], []
     with open_bag(mcap(tmp_path / 'a.mcap', chunks, ''), []) as bag:

@@ -8,7 +8,7 @@ import pytest
 
 from carfollow_ros.errors import InputError
 from carfollow_ros.jobs.session import Session
-from carfollow_ros.recording.bag_writer import write_bag
+from carfollow_ros.recording.bags.writer import write_bag
 from carfollow_ros.report.runs import report
 from carfollow_ros.scenario import library
 from carfollow_ros.simulation.engine import simulate

@@ -7,7 +7,7 @@ from object_messages import STORE, make
 
 from carfollow_ros.control.command import Command
 from carfollow_ros.errors import InputError
-from carfollow_ros.wiring.drive import drives
+from carfollow_ros.wiring.commands.relay import relays
 from carfollow_ros.wiring.parameter_file import load_parameters
 from carfollow_ros.wiring.pilot import Pilot
 from carfollow_ros.wiring.settings import split
@@ -25,7 +25,7 @@ class Stack:
         law, settings, _ = split({**(load_parameters(preset) if preset else {}),
                                   **{f'output.{key}': value for key, value in output.items()}})
         self.pilot = Pilot(law)
-        self.drive, = drives(settings.output,
+        self.drive, = relays(settings.output,
                              lambda kind: lambda: make(kind.replace('/', '/msg/')))
         self.pilot.speed = 10.0
 

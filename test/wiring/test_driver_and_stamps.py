@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 
 from carfollow_ros.vehicle.plant import Plant, Vehicle
-from carfollow_ros.wiring.driver import ACCELERATOR, BRAKE
-from carfollow_ros.wiring.mapping import SCAN, Input, reader
+from carfollow_ros.wiring.inputs.driver import ACCELERATOR, BRAKE
+from carfollow_ros.wiring.inputs.mapping import SCAN, Input, reader
+from carfollow_ros.wiring.inputs.stamps import Stamps
 from carfollow_ros.wiring.pilot import Pilot
-from carfollow_ros.wiring.stamps import Stamps
 
 from helpers import run
 

@@ -6,8 +6,8 @@ from bench import Bench
 from object_messages import link, transforms
 from scipy.spatial.transform import Rotation
 
-from carfollow_ros.wiring.stamps import stamp_of
-from carfollow_ros.wiring.transforms import Transforms
+from carfollow_ros.wiring.inputs.stamps import stamp_of
+from carfollow_ros.wiring.perception.transforms import Transforms
 
 from lasers import legs, scan
 

@@ -6,7 +6,7 @@ import pytest
 from bench import DT, Bench
 
 from carfollow_ros.errors import InputError
-from carfollow_ros.wiring.driver import CANCEL, DISABLE, ENABLE, RESUME, next_state
+from carfollow_ros.wiring.inputs.driver import CANCEL, DISABLE, ENABLE, RESUME, next_state
 from carfollow_ros.wiring.settings import split
 
 TWIST, FLOAT, BOOL = 'geometry_msgs/Twist', 'std_msgs/Float64', 'std_msgs/Bool'

@@ -6,12 +6,12 @@ import pytest
 from object_messages import FRONT, ODOMETRY, make, message, objects, odometry, pose
 
 from carfollow_ros.errors import InputError
-from carfollow_ros.wiring.frames import Pose
-from carfollow_ros.wiring.mapping import PLACES
-from carfollow_ros.wiring.object_lists import LAYOUTS, RADAR, ROWS, Box
+from carfollow_ros.wiring.inputs.mapping import PLACES
 from carfollow_ros.wiring.object_pilot import ObjectPilot
-from carfollow_ros.wiring.perception import Perception
-from carfollow_ros.wiring.placement import place
+from carfollow_ros.wiring.perception.frames import Pose
+from carfollow_ros.wiring.perception.lists import LAYOUTS, RADAR, ROWS, Box
+from carfollow_ros.wiring.perception.placement import place
+from carfollow_ros.wiring.perception.readers import Perception
 from carfollow_ros.wiring.settings import split
 
 POSES, PATH = 'geometry_msgs/msg/PoseArray', 'nav_msgs/msg/Path'

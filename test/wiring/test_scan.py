@@ -10,7 +10,7 @@ from carfollow_ros import Controller
 from carfollow_ros.errors import InputError
 from carfollow_ros.schema import build
 from carfollow_ros.wiring.parameter_file import load_parameters
-from carfollow_ros.wiring.scan import Scan, ScanReader
+from carfollow_ros.wiring.perception.scan import Scan, ScanReader
 from carfollow_ros.wiring.settings import split
 
 from helpers import ROOT

@@ -9,10 +9,10 @@ import pytest
 from carfollow_ros import Command, Controller
 from carfollow_ros.errors import InputError
 from carfollow_ros.jobs.deployment import controller_process
-from carfollow_ros.wiring.mapping import FLOAT64, RANGE, Input, reader
+from carfollow_ros.wiring.commands.speed_command import SpeedCommand
+from carfollow_ros.wiring.inputs.mapping import FLOAT64, RANGE, Input, reader
+from carfollow_ros.wiring.inputs.timing import Arrivals, SimClock
 from carfollow_ros.wiring.pilot import Pilot
-from carfollow_ros.wiring.speed_command import SpeedCommand
-from carfollow_ros.wiring.timing import Arrivals, SimClock
 
 INF = math.inf
 

@@ -1,0 +1,1 @@
+"""The node that simulates a car, or plays a recording."""

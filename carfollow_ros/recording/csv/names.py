@@ -1,0 +1,104 @@
+"""Choose the series of each signal: the one that was named, or one with a usual name."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+
+from carfollow_ros.errors import InputError
+from carfollow_ros.recording.csv.headings import OBJECT_NAMES, USUAL_NAMES, parse
+from carfollow_ros.recording.csv.sheet import Series, Sheet
+from carfollow_ros.recording.csv.times import fraction_of
+from carfollow_ros.recording.signals import Query, flag, not_found
+from carfollow_ros.recording.units import key
+
+_TOPICS = {'lead_range': 'leadrange', 'lead_range_rate': 'leadrangerate', 'ego_speed': 'egospeed',
+           'lead_speed': 'leadspeed', 'command': 'commandacceleration'}
+_MEANING = {usual: name for name, names in USUAL_NAMES.items() for usual in names}
+# With one of these before it, a usual name is not a measurement of this car.
+_QUALIFIERS = {'set', 'target', 'desired', 'ref', 'reference', 'cmd', 'command', 'max', 'min',
+               'limit', 'wind', 'engine', 'motor', 'angular', 'time', 'lead', 'leader', 'rel'}
+
+
+def title(series: Series, several: bool) -> str:
+    """Return the name that tells a series from all others."""
+    return f'{series.sheet.path.name}:{series.heading}' if several else series.heading
+
+
+def _ending(words: tuple[str, ...]) -> str | None:
+    """Return the signal whose usual name is the longest ending of some words."""
+    for start in range(len(words)):
+        if name := _MEANING.get(''.join(words[start:])):
+            return None if _QUALIFIERS.intersection(words[:start]) else name
+    return None
+
+
+def _in_file(series: Series) -> tuple[str, ...]:
+    return parse(series.sheet.path.stem).words + series.words
+
+
+def _named(given: str, pool: list[Series]) -> Iterator[list[Series]]:
+    """Give the series that a name may mean, the closest matches first."""
+    yield [s for s in pool if given.strip() in (s.heading, title(s, True))]
+    wanted = key(re.sub(r'^.*/(?=[^/]*\.csv\b)|\.csv\b', '', given, flags=re.I))
+    yield [s for s in pool if wanted in (''.join(s.words), key(s.heading))]
+    yield [s for s in pool if wanted in (''.join(_in_file(s)), key(s.sheet.path.stem + s.heading),
+                                         key(s.sheet.path.stem) + ''.join(s.words))]
+
+
+def _usual(name: str, pool: list[Series], several: bool) -> Iterator[list[Series]]:
+    """Give the series that a signal usually is, the likeliest first."""
+    for usual in USUAL_NAMES.get(name) or OBJECT_NAMES[name]:
+        yield [s for s in pool if usual in (''.join(s.words), key(s.heading))
+               or (several and s.words and usual == ''.join(_in_file(s)))]
+    if name == 'time':  # such as sim_time, or header.stamp.sec
+        yield [s for s in pool if s.words[-1:] in (('time',), ('timestamp',), ('uptime',))]
+        yield [s for s in pool if s.words[-1:] == ('stamp',)]
+    elif name in _TOPICS:
+        yield [s for s in pool if '/' in s.heading and ''.join(s.words).endswith(_TOPICS[name])]
+        # A heading such as `data` says nothing, so the file's name must.
+        yield [s for s in pool if not s.words and _ending(_in_file(s)) == name]
+
+
+def _find(name: str, given: str | None, pool: list[Series], several: bool) -> Series | None:
+    found = next(filter(None, _named(given, pool) if given else _usual(name, pool, several)), [])
+    if len(found) > 1:
+        titles = ' and '.join(f'{title(s, several)!r} (column {s.position + 1})' for s in found[:6])
+        raise InputError(f'{titles} go by the same name; name one in full with {flag(name)}, or '
+                         'rename the others')
+    return found[0] if found else None
+
+
+def find_time(sheet: Sheet, given: str | None) -> Series:
+    """Return the column of a file's times."""
+    fractions = list(map(fraction_of, sheet.columns))
+    if found := _find('time', given, [c for c in sheet.columns if c not in fractions], False):
+        return found
+    raise not_found({'time': given}, 'column', [c.heading for c in sheet.columns])
+
+
+def select(sheets: list[Sheet], query: Query) -> dict[str, Series]:
+    """Return the series of each requested signal that there is."""
+    several = len(sheets) > 1
+    # Where rows name the series, the column of values is a mixture of them all.
+    every = [series for sheet in sheets for series in sheet.series]
+    mixed = Counter((s.sheet, s.position) for s in every if s.label)
+    pool = [s for s in every if s.label or mixed[s.sheet, s.position] < 2]
+    found: dict[str, Series] = {}
+    missing = {}
+    for name, source in query.sources.items():
+        series = _find(name, source.topic, pool, several)
+        if series and name == 'lead_speed' and series.sheet.is_trace and not source.topic:
+            continue  # the truth of a simulation, which its controller never saw
+        if series:
+            twin = next((other for other in found if found[other] is series), None)
+            if twin and several:
+                raise InputError(f'{title(series, several)!r} could be either of two signals; name '
+                                 f'them with {flag(twin)} and {flag(name)}')
+            found[name] = series
+        elif query.lacks(name):
+            missing[name] = source.topic
+    if missing:
+        raise not_found(missing, 'column', [title(s, several) for s in pool])
+    return found

@@ -1,0 +1,1 @@
+"""The stack's own command message: a request relayed, and pedals."""

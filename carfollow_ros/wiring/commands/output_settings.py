@@ -1,0 +1,129 @@
+"""The node parameters that say what is published."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+from carfollow_ros.errors import InputError, shown, within
+from carfollow_ros.schema import Spec, check_list, choice, flag, number, setting, text
+from carfollow_ros.wiring.commands.assignments import AMOUNTS, PATH, Assignment, parse
+
+# Where the Twist is, in the types whose turn rate is understood.
+TWISTS = {'geometry_msgs/Twist': '', 'geometry_msgs/TwistStamped': 'twist.'}
+# Settings that would do nothing without another one.
+_NEEDS = {'command_topic': 'command_type', 'command_type': 'command_topic',
+          'fields': 'command_type', 'brake_topic': 'command_type'}
+
+
+def _texts(meaning: str) -> Any:
+    """Declare a list of texts. Empty ones are left out, as ROS cannot read an empty list."""
+    def check(value: Any, key: str) -> tuple[str, ...]:
+        items = check_list([value] if isinstance(value, str) else value or [], key)
+        if not all(isinstance(item, str) for item in items):
+            raise InputError(f'{key} must be a list of quoted texts, not {shown(value)}')
+        return tuple(filter(None, items))
+    return setting(Spec(check, (), 'list of text', meaning))
+
+
+@dataclass(frozen=True)
+class Output:
+    """What is published besides mode, takeover and terms."""
+
+    topic: str = text('command/acceleration', 'Topic of the acceleration.')
+    accel_stamped: bool = flag(False, 'Also publish `command/accel_stamped`.')
+    twist: str = choice('none', ('none', 'Twist', 'TwistStamped'),
+                        'Also publish a speed command on `cmd_vel`.')
+    torque: bool = flag(False, 'Also publish `command/torque`, for the `vehicle` below.')
+    frame_id: str = text('base_link', 'Frame of the stamped messages.')
+
+    command_topic: str = text('', "Also publish your stack's own command message here.")
+    command_type: str = text('', 'Its type: any that is installed.')
+    fields: tuple[str, ...] = _texts('What its fields get, each as `"drive.speed = speed"`.')
+    brake_topic: str = text('', 'Topic of the brake, if each pedal has its own.')
+    throttle_map: str = text('', 'CSV file of the acceleration by throttle and speed.')
+    brake_map: str = text('', 'The same for the brake.')
+
+    request: str = text('', "Topic of a planner's or joystick's command, to cap and pass on. It "
+                        'has the type of `twist` or `command_type`.')
+    request_timeout: float = number(0.5, 's', 0.01, 60, 'An older request stops the vehicle.')
+    keep_curvature: bool = flag(False, "Slow a Twist's turn rate with its speed, to keep the path.")
+    steering_only: bool = flag(
+        False, 'The request only steers: its forward speed, acceleration and pedals set no limit.')
+    keep_when_silent: tuple[str, ...] = _texts(
+        'Fields that keep their last requested value in a stop, such as a steering angle.')
+    when_disengaged: str = choice(
+        'silent', ('silent', 'relay'),
+        'What goes out [while the node is not engaged](commands.md#hand-overs).')
+
+    def __post_init__(self) -> None:
+        for name, needed in _NEEDS.items():
+            if getattr(self, name) and not getattr(self, needed):
+                raise InputError(f'{name} needs {needed}; set both or neither')
+        if self.command_type:
+            self._check_message()
+        self._check_pedals({a.quantity for a in self.assignments})
+        if self.request:
+            self._check_request()
+        elif self.when_disengaged == 'relay':
+            raise InputError('when_disengaged is relay, but there is no request to pass on; name '
+                             'its topic in request')
+
+    @property
+    def assignments(self) -> list[Assignment]:
+        """The lines of `fields`."""
+        found = []
+        for line in self.fields:
+            with within(f'fields: {shown(line)}'):
+                found.append(parse(line))
+        return found
+
+    @property
+    def short_type(self) -> str:
+        """`command_type` as package/Name."""
+        return self.command_type.replace('/msg/', '/')
+
+    def _check_message(self) -> None:
+        if not re.fullmatch(r'[A-Za-z]\w*/[A-Za-z]\w*', self.short_type, re.ASCII):
+            raise InputError(f'command_type {shown(self.command_type)} must be like '
+                             'ackermann_msgs/msg/AckermannDriveStamped')
+        if self.brake_topic == self.command_topic:
+            raise InputError('brake_topic is also command_topic; clear it if one message has both')
+        assignments = self.assignments
+        if not any(a.quantity in AMOUNTS for a in assignments):
+            raise InputError(f'fields gives no field any of {", ".join(AMOUNTS)}; add a line such '
+                             'as "drive.speed = speed"')
+        for a in assignments:
+            sharing = sorted(b.quantity for b in assignments if b.path == a.path)
+            if len(sharing) > 1 and not (self.brake_topic and sharing == ['brake', 'throttle']):
+                raise InputError(f'fields sets {a.path} twice; keep one line, or set brake_topic '
+                                 'if each pedal has its own topic')
+            if (self.short_type.startswith('ackermann_msgs/') and a.quantity == 'acceleration'
+                    and a.path.endswith('acceleration')):
+                raise InputError(f'fields: {a.path} is an unsigned limit, and cannot brake; '
+                                 'command the speed instead')
+
+    def _check_pedals(self, used: set[str]) -> None:
+        pedals = used & {'throttle', 'brake'}
+        if len(pedals) == 1 or (self.brake_topic and not pedals):
+            raise InputError('fields must give both throttle and brake a field; add the lines')
+        for name in ('throttle_map', 'brake_map'):
+            if pedals and not getattr(self, name):
+                raise InputError(f'fields has pedals, but {name} is not set; name a CSV file')
+            if getattr(self, name) and not pedals:
+                raise InputError(f'{name} is not used; give throttle and brake a line in fields')
+
+    def _check_request(self) -> None:
+        if (self.twist != 'none') == bool(self.command_type):
+            raise InputError('request needs one message to be passed on in; set either twist or '
+                             'command_type')
+        if self.brake_topic:
+            raise InputError('request cannot be relayed to two topics; clear it or brake_topic')
+        if self.keep_curvature and self.command_type and self.short_type not in TWISTS:
+            raise InputError('keep_curvature is for a Twist; remove it, as a steering angle keeps '
+                             'the curvature by itself')
+        for path in self.keep_when_silent:
+            if not re.fullmatch(PATH, path, re.ASCII):
+                raise InputError(f'keep_when_silent: {shown(path)} must name a field, as in '
+                                 'drive.steering_angle')

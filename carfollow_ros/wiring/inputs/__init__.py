@@ -1,0 +1,1 @@
+"""Numbers, stamps and the driver, from messages."""

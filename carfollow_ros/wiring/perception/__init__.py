@@ -1,0 +1,1 @@
+"""Lists of objects, scans and paths, and their frames."""
