@@ -9,7 +9,7 @@ from typing import Any
 from carfollow_ros.errors import InputError, shown, within
 from carfollow_ros.wiring.commands.assignments import AMOUNTS, FLAGS, Assignment
 from carfollow_ros.wiring.commands.slot import Slot
-from carfollow_ros.wiring.inputs.mapping import field_names
+from carfollow_ros.wiring.inputs.mapping import field_names, follow
 
 # Values that a field of whole numbers must have room for.
 _SPANS = {'acceleration': (-1, 1), 'speed': (0, 1), 'throttle': (0, 1), 'brake': (0, 1)}
@@ -21,12 +21,6 @@ def _parts(message: Any, path: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str
         value = getattr(message, name)
         yield (*path, name), value
         yield from _parts(value, (*path, name))
-
-
-def _reach(message: Any, path: Sequence[str]) -> Any:
-    for name in path:
-        message = getattr(message, name)
-    return message
 
 
 def _check(slot: Slot, a: Assignment) -> None:
@@ -68,7 +62,7 @@ class Form:
                      for slot, a in self._slots if a.quantity}
         except IndexError:
             return None
-        numbers = [*asked.values(), *(_reach(message, path) for path in self._floats)]
+        numbers = [*asked.values(), *(follow(message, path) for path in self._floats)]
         return asked if all(map(isfinite, numbers)) else None
 
     def write(self, message: Any, values: Mapping[str, float], stamp: Any) -> Any:
@@ -76,7 +70,7 @@ class Form:
         for slot, a in self._slots:
             slot.set(message, a.scale * values[a.quantity] + a.offset if a.quantity else a.constant)
         for path in self._stamped:
-            _reach(message, path).stamp = stamp
+            follow(message, path).stamp = stamp
         if self._framed and not message.header.frame_id:
             message.header.frame_id = self._frame_id
         return message

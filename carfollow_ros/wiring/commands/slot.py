@@ -8,8 +8,8 @@ from array import array
 from math import inf
 from typing import Any
 
-from carfollow_ros.errors import InputError, shown, suggest
-from carfollow_ros.wiring.inputs.mapping import field_names
+from carfollow_ros.errors import InputError, shown
+from carfollow_ros.wiring.inputs.mapping import explore, follow, steps_of
 
 _FLOAT32 = 3.4e38
 _WORDS = {bool: 'true or false', int: 'a whole number', float: 'a number', str: 'quoted text'}
@@ -23,40 +23,30 @@ def _limits(declared: str) -> tuple[float, float]:
     return (0, count - 1) if match[1] else (-count // 2, count // 2 - 1)
 
 
-def _child(value: Any, step: str | int, grow: bool) -> Any:
-    if isinstance(step, str):
-        return getattr(value, step)
-    if grow and isinstance(value, array):  # a list of numbers starts empty
-        value.extend([0] * (step + 1 - len(value)))
-    return value[step]
+def _grown(items: Any, index: int) -> Any:
+    """Make room in a list of numbers, which starts empty."""
+    if isinstance(items, array):
+        items.extend([0] * (index + 1 - len(items)))
+    return items
 
 
 class Slot:
     """A path such as `drive.speed` or `data[1]`, checked against an example of the message."""
 
     def __init__(self, example: Any, path: str) -> None:
-        self.path = path
-        self._steps = [int(s) if s.isdecimal() else s for s in re.findall(r'\w+', path)]
-        value, declared = example, ''
-        for step in self._steps:
-            if isinstance(step, str):
-                if step not in (names := field_names(value)):
-                    remedy = suggest(step, names) if names else 'shorten the path'
-                    raise InputError(f'field {shown(path)} has no part {shown(step)}; {remedy}')
-                if hasattr(value, 'get_fields_and_field_types'):
-                    declared = value.get_fields_and_field_types()[step]
-            try:
-                value = _child(value, step, grow=True)
-            except (IndexError, TypeError):
-                raise InputError(f'field {shown(path)} has no item {step}; only a list of numbers '
-                                 'can be indexed, within its length') from None
+        self.path, self._steps = path, steps_of(path)
+        try:
+            parent, name, value = explore(
+                example, path, lambda owner, name, at: _grown(getattr(owner, name), at)[at])
+        except IndexError:
+            raise InputError(f'field {shown(path)} has no such item; only a list of numbers can be '
+                             'indexed, within its length') from None
         kinds = ((bool, bool), (numbers.Integral, int), (numbers.Real, float), (str, str))
         if not (found := [kind for family, kind in kinds if isinstance(value, family)]):
-            parts = ', '.join(field_names(value))
-            remedy = f'go on to one of {parts}' if parts else 'name a list item as [0]'
-            raise InputError(f'field {shown(path)} is not a number, flag or text; {remedy}')
+            raise InputError(f'field {shown(path)} is a list; name an item, as in {name}[0]')
         self.kind: Any = found[0]
-        self.low, self.high = _limits(declared)
+        declared = getattr(parent, 'get_fields_and_field_types', None)  # by rclpy, not rosbags
+        self.low, self.high = _limits(declared()[name] if declared else '')
 
     def check(self, value: bool | float | str) -> None:
         """Raise unless the field can hold a value exactly."""
@@ -72,9 +62,7 @@ class Slot:
 
     def get(self, message: Any) -> Any:
         """Read the field; a list that is too short raises `IndexError`."""
-        for step in self._steps:
-            message = _child(message, step, grow=False)
-        return message
+        return follow(message, self._steps)
 
     def set(self, message: Any, value: Any) -> None:
         """Write the field."""
@@ -82,10 +70,7 @@ class Slot:
             value = min(max(value, self.low), self.high)
         value = round(value) if self.kind is int else self.kind(value)
         *parents, last = self._steps
-        for step in parents:
-            message = _child(message, step, grow=True)
         if isinstance(last, str):
-            setattr(message, last, value)
+            setattr(follow(message, parents), last, value)
         else:
-            _child(message, last, grow=True)
-            message[last] = value
+            _grown(follow(message, parents), last)[last] = value

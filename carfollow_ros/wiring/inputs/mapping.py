@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import numbers
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from math import inf, nan
-from operator import attrgetter
 from typing import Any
 
 from carfollow_ros.errors import InputError, shown, suggest
@@ -65,23 +64,53 @@ def field_names(message: Any) -> list[str]:
             if name[0] != '_' and not name.isupper()]
 
 
-def _steps(path: str) -> list[str]:
-    return [step for step in re.split(r'[.\[\]]', path) if step]
+def steps_of(path: str) -> list[str | int]:
+    """Take a path such as `tracks[0].range` apart."""
+    return [int(step) if step.isdecimal() else step for step in re.split(r'[.\[\]]', path) if step]
+
+
+def follow(value: Any, steps: Sequence[str | int]) -> Any:
+    """Return the field at the end of a path; a list that is too short raises `IndexError`."""
+    for step in steps:
+        value = getattr(value, step) if isinstance(step, str) else value[step]
+    return value
 
 
 def getter(path: str, absent: Any = nan) -> Callable[[Any], Any]:
     """Return the function that follows a path. It gives `absent` for none, or a short list."""
-    steps = _steps(path)
+    steps = steps_of(path)
 
-    def get(value: Any) -> Any:
+    def get(message: Any) -> Any:
         try:
-            for step in steps:
-                value = value[int(step)] if step.isdecimal() else getattr(value, step)
+            return follow(message, steps) if steps else absent
         except IndexError:
             return absent
-        return value if steps else absent
 
     return get
+
+
+def explore(example: Any, path: str, item: Callable[[Any, str, int], Any]) -> tuple[Any, str, Any]:
+    """Check each step of a path; return the last message on it, the field's name and its value.
+
+    `item` is given a message, the name of its list and an index. Its `None` ends the walk.
+    """
+    parent, name, value = None, '', example
+    for step in steps_of(path):
+        is_list = hasattr(value, '__len__') and not isinstance(value, str)
+        names = field_names(value)
+        if isinstance(step, int) and is_list:
+            if (value := item(parent, name, step)) is None:
+                break
+        elif isinstance(step, str) and step in names:
+            parent, name, value = value, step, getattr(value, step)
+        else:
+            remedy = (f'{name} is a list, so name an item first, as in {name}[0]' if is_list else
+                      suggest(str(step), names) if names else 'shorten the path')
+            raise InputError(f'field {shown(path)} has no part {shown(str(step))}; {remedy}')
+    if field_names(value):
+        raise InputError(f'field {shown(path)} is not a number; go on to one of '
+                         f'{", ".join(field_names(value))}')
+    return parent, name, value
 
 
 def check_path(example: Any, path: str, item_of: Callable[[Any, str], Any] | None = None,
@@ -97,23 +126,15 @@ def check_path(example: Any, path: str, item_of: Callable[[Any, str], Any] | Non
     if re.search(r'\[(?!\d+\])', path):
         raise InputError(f'field {shown(path)} must name one item, counted from the start as in '
                          '[0]; slices, wildcards and negative indices are not read')
-    parent, name, value = None, '', example
-    for step in _steps(path):
-        if step.isdecimal() and hasattr(value, '__len__') and not isinstance(value, str):
-            if not (len(value) or item_of):
-                return
-            value = value[0] if len(value) else item_of and item_of(parent, name)
-        elif step in field_names(value):
-            parent, name, value = value, step, getattr(value, step)
-        else:
-            remedy = suggest(step, names) if (names := field_names(value)) else 'shorten the path'
-            if hasattr(value, '__len__') and not isinstance(value, str):
-                remedy = f'{name} is a list, so name an item first, as in {name}[0]'
-            raise InputError(f'field {shown(path)} has no part {shown(step)}; {remedy}')
-    if (isinstance(value, bool) and not boolean) or not isinstance(value, numbers.Real):
-        parts = ', '.join(field_names(value))
-        remedy = f'go on to one of {parts}' if parts else 'name a number, or a list item as [0]'
-        raise InputError(f'field {shown(path)} is not a number; {remedy}')
+
+    def first(parent: Any, name: str, _: int) -> Any:
+        items = getattr(parent, name)
+        return items[0] if len(items) else item_of and item_of(parent, name)
+
+    value = explore(example, path, first)[2]
+    if value is not None and (not isinstance(value, numbers.Real)
+                              or (isinstance(value, bool) and not boolean)):
+        raise InputError(f'field {shown(path)} is not a number; name one, or a list item as [0]')
 
 
 def path_for(source: Input, kind: str) -> str:
@@ -132,10 +153,8 @@ def reader(name: str, source: Input, kind: str, no_lead_above: float = inf,
            warn: Callable[[str], None] | None = None) -> Reader:
     """Return the function that turns a message into a sample for `Controller.step`."""
     path, scale, is_range = path_for(source, kind), source.scale, name == 'lead_range'
-    steps, limited = _steps(path), kind == RANGE and path == 'range'
-    beam = kind == SCAN and steps[:1] == ['ranges']
-
-    get = getter(path, None) if any(map(str.isdecimal, steps)) else attrgetter('.'.join(steps))
+    get, limited = getter(path, None), kind == RANGE and path == 'range'
+    beam = kind == SCAN and steps_of(path)[:1] == ['ranges']
 
     def read(message: Any) -> float | None:
         if (found := get(message)) is None:

@@ -60,6 +60,10 @@ class Locator:
         """Tell whether a frame is named as one that stays with the ground."""
         return looks_fixed(frame) or (bool(frame) and frame == self.odometry.fixed)
 
+    def find(self, frame: str, stamp: float) -> Located:
+        """Return a frame that is no sensor's."""
+        return (self.by_tf if self._mount.from_tf else self.by_odometry)(frame, stamp)
+
     def by_tf(self, frame: str, stamp: float) -> Located:
         """Return a frame as TF has it. It is fixed if it hangs from one that the car moves in."""
         base = self.odometry.base or self._base

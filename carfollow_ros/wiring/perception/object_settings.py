@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
 from math import pi
 
 from carfollow_ros.errors import InputError, shown
 from carfollow_ros.schema import choice, flag, number, text
 from carfollow_ros.wiring.inputs.mapping import Input
-from carfollow_ros.wiring.perception.lists import LAYOUTS, ROWS
+from carfollow_ros.wiring.perception.lists import DERIVED, LAYOUTS, ROWS, Layout, by_paths, derived
 
 FIELDS = ('x', 'y', 'vx', 'width', 'length', 'identity')
 
@@ -48,6 +49,14 @@ class Objects:
             raise InputError(f'objects.type is missing; give one of {", ".join([*LAYOUTS, ROWS])}, '
                              'or your own with objects.items, objects.x and objects.y')
         return Input(self.topic, self.type)
+
+    def layout(self, kind: str) -> Layout | None:
+        """Return how to read a list of that type; `None` for rows of numbers."""
+        if self.items:
+            return by_paths(self.items, *[getattr(self, name) for name in FIELDS])
+        if kind == DERIVED and self.velocity != 'auto':
+            return LAYOUTS[DERIVED]._replace(box=partial(derived, tracked=True))
+        return LAYOUTS.get(kind)
 
 
 @dataclass(frozen=True)

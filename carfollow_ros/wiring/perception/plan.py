@@ -2,13 +2,69 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+from itertools import groupby
+from math import isfinite
+from typing import Any
+
 import numpy as np
 
-from carfollow_ros.wiring.perception.frames import Pose
+from carfollow_ros.control.parameters import Parameters
+from carfollow_ros.wiring.inputs.stamps import stamp_of
+from carfollow_ros.wiring.perception.frames import Pose, Unrelated, frame_of
+from carfollow_ros.wiring.perception.locator import Locator
 
 Points = list[tuple[float, float]]
 _AHEAD = 300.0  # m; beyond any sensor
 _MOST = 300  # points that are handed on
+_OFF_PLAN = 1.5  # vehicle widths to the side of a plan, beyond which it is not ours
+
+
+class PlanReader:
+    """Reads a Path. Unless it `keeps` them, one in the car's frame is only handed on."""
+
+    def __init__(self, locator: Locator, keeps: bool) -> None:
+        self._locator, self._keeps = locator, keeps
+        self._plan: GroundPlan | None = None
+        self._frame = self.trouble = ''
+
+    def read(self, message: Any) -> Points | None:
+        """Return a path that is good for this moment only; `None` for one that is kept."""
+        frame, stamp, locator = frame_of(message), stamp_of(message) or 0.0, self._locator
+        points = [(pose.pose.position.x, pose.pose.position.y) for pose in message.poses]
+        self._plan, self.trouble, on_car = None, '', None
+        with suppress(Unrelated):  # a fixed frame may be placed later, and will be warned of then
+            on_car = locator.find(frame, stamp)
+        if on_car and not on_car.fixed:
+            points, frame = [on_car.pose.outward(x, y) for x, y in points], locator.odometry.fixed
+            if not self._keeps:
+                return points
+            try:
+                ground = locator.find(frame, stamp).pose.inverse()
+            except Unrelated:
+                return points
+            points = [ground.outward(x, y) for x, y in points]
+        points = [point for point, _ in groupby(xy for xy in points if isfinite(sum(xy)))]
+        if len(points) < 2:
+            return []
+        self._plan, self._frame = GroundPlan(points), frame
+        return None
+
+    def ahead(self, p: Parameters, stamp: float) -> Points | None:
+        """Return the part of a kept plan that is ahead at a list's stamp."""
+        if self._plan is None:
+            return None
+        self.trouble = ''
+        try:
+            frame = self._locator.find(self._frame, stamp)
+            if not frame.fixed:
+                raise Unrelated('it came before its frame was known; publish it again')
+            if points := self._plan.ahead(frame.pose.inverse(), _OFF_PLAN * p.vehicle_width):
+                return points
+            raise Unrelated('the car is beside it or past its end; publish a new one')
+        except Unrelated as reason:
+            self.trouble = f'path is not used: {reason}'
+            return []
 
 
 class GroundPlan:

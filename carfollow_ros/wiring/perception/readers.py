@@ -4,49 +4,29 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from itertools import groupby
 from math import inf, isfinite, nan
 from typing import Any, NamedTuple
 
 from carfollow_ros.control.command import Detection
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.errors import InputError, shown, suggest, within
-from carfollow_ros.wiring.inputs.mapping import (
-    YAW_FIELDS,
-    Input,
-    check_path,
-    field_names,
-    getter,
-    path_for,
-    reader,
-)
+from carfollow_ros.wiring.inputs import mapping
+from carfollow_ros.wiring.inputs.mapping import Input, check_path, field_names, getter
 from carfollow_ros.wiring.inputs.stamps import stamp_of
 from carfollow_ros.wiring.perception.frames import ODOMETRY, Pose, Unrelated, frame_of
-from carfollow_ros.wiring.perception.lists import (
-    DERIVED,
-    LAYOUTS,
-    MARKERS,
-    RADAR,
-    ROWS,
-    Layout,
-    by_paths,
-    derived,
-    rows,
-)
+from carfollow_ros.wiring.perception.lists import MARKERS, RADAR, ROWS, Layout, rows
 from carfollow_ros.wiring.perception.locator import Located, Locator
 from carfollow_ros.wiring.perception.object_settings import FIELDS
 from carfollow_ros.wiring.perception.placement import levelled, place
-from carfollow_ros.wiring.perception.plan import GroundPlan, Points
+from carfollow_ros.wiring.perception.plan import PlanReader, Points
 from carfollow_ros.wiring.perception.scan import ScanReader
 from carfollow_ros.wiring.settings import Settings
 
 _DELETE, _DELETE_ALL = 2, 3  # a Marker's actions
 _WHEELBASE = 0.75  # of the way from the rear axle to the bumper, in most cars
 _TURNING, _OPPOSED = 0.1, 0.5  # rad/s, and s for which a turn may go against the request
-_OFF_PLAN = 1.5  # vehicle widths to the side of a plan, beyond which it is not ours
 
 
 class Sight(NamedTuple):
@@ -75,19 +55,13 @@ class Perception:
         self._objects, self._mount = settings.objects, settings.mount
         self._wheelbase = _WHEELBASE * (self._mount.front or 0.0)
         self._kind = self._objects.source.full_type if self._objects.topic else ''
-        self._layout = LAYOUTS.get(self._kind)
-        if self._kind == DERIVED and self._objects.velocity != 'auto':
-            self._layout = LAYOUTS[DERIVED]._replace(box=partial(derived, tracked=True))
-        if self._objects.items:
-            self._layout = by_paths(self._objects.items,
-                                    *[getattr(self._objects, name) for name in FIELDS])
+        self._layout = self._objects.layout(self._kind)
         # The pose comes from the speed's topic or, failing that, from the yaw rate's.
         self._pose_input = next((name for name, source in settings.inputs.items() if name in (
             'ego_speed', 'yaw_rate') and source.full_type == ODOMETRY), None)
         self.locator = Locator(self._mount, settings.output.frame_id)
-        self._plan: GroundPlan | None = None
-        self._plan_frame = ''
-        self._trouble: dict[str, str] = {}
+        self._plans = PlanReader(self.locator, keeps=settings.trigger != 'lockstep')
+        self._trouble = ''  # why the last list or scan could not be used
         self.reset()
 
     def reset(self) -> None:
@@ -101,8 +75,8 @@ class Perception:
 
     def problems(self, name: str) -> list[str]:
         """Say why an input's last message could not be used, or may be misread."""
-        if name in self._trouble:
-            return [self._trouble[name]]
+        if trouble := {'path': self._plans.trouble, self._settings.sensor: self._trouble}.get(name):
+            return [trouble]
         if name == 'yaw_rate' and self._opposed > _OPPOSED:
             return ['yaw_rate opposes the requested turn; flip the sign of yaw_rate.scale']
         found = self._scans.problems() if self._scans and name == 'scan' else []
@@ -115,7 +89,8 @@ class Perception:
         if name == 'objects' and self._objects.items:
             self._check_fields(example, item_of)
         elif name not in ('objects', 'scan', 'path'):
-            check_path(example, path_for(self._with_field(name, source), source.full_type), item_of)
+            path = mapping.path_for(self._with_field(name, source), source.full_type)
+            check_path(example, path, item_of)
 
     def _check_fields(self, example: Any, item_of: Callable[[Any, str], Any] | None) -> None:
         objects = self._objects
@@ -136,7 +111,7 @@ class Perception:
 
     @staticmethod
     def _with_field(name: str, source: Input) -> Input:
-        usual = YAW_FIELDS.get(source.full_type, '') if name == 'yaw_rate' else ''
+        usual = mapping.YAW_FIELDS.get(source.full_type, '') if name == 'yaw_rate' else ''
         return replace(source, field=source.field or usual)
 
     def reader(self, name: str, source: Input) -> Callable[[Any], Any]:
@@ -144,9 +119,9 @@ class Perception:
         if name in ('objects', 'scan'):
             return partial(self._look, name)
         if name == 'path':
-            return self._read_path
-        read = reader(name, self._with_field(name, source), source.full_type,
-                      self._settings.no_lead_above)
+            return self._plans.read
+        read = mapping.reader(name, self._with_field(name, source), source.full_type,
+                              self._settings.no_lead_above)
 
         def note(message: Any) -> float | None:
             if name == self._pose_input:
@@ -167,12 +142,12 @@ class Perception:
             self._opposed = self._opposed + dt if yaw_rate * asked[1] < 0 else 0.0
 
     def _look(self, name: str, message: Any) -> Sight | None:
-        self._trouble.pop(name, None)
+        self._trouble = ''
         try:
             return self._read_scan(message) if name == 'scan' else self._read_objects(message)
         except Unrelated as reason:
-            self._trouble[name] = f'{name} cannot be used: {reason}'
-            return Sight([Detection(nan, nan)], problem=self._trouble[name])
+            self._trouble = f'{name} cannot be used: {reason}'
+            return Sight([Detection(nan, nan)], problem=self._trouble)
 
     def _curvature(self, p: Parameters) -> float:
         """Return that of the present turn or, failing that, the requested one; 1/m to the left."""
@@ -207,7 +182,7 @@ class Perception:
         if layout is None:
             if (detections := rows(message.data)) is None:
                 raise Unrelated(f'a {ROWS} must hold rows of x, y, vx, width and identity')
-            return Sight(detections, self._plan_ahead(stamp))
+            return Sight(detections, self._plans.ahead(self._parameters(), stamp))
         if self._pose_input and not (self.locator.odometry or self.locator.odometry.fixed):
             return None  # until the odometry has named its frames
         items: list[Any] | None = list(layout.items(message))
@@ -227,7 +202,7 @@ class Perception:
             if then < stamp and not found.fixed:  # the car has moved on since
                 found = found.behind((stamp - then) * self._motion['ego_speed'])
             detections += self._placed(layout, group, found)
-        return Sight(detections, self._plan_ahead(stamp))
+        return Sight(detections, self._plans.ahead(self._parameters(), stamp))
 
     def _shown(self, markers: list[Any]) -> list[Any] | None:
         """Return the markers that add. Deleting some of the last ones is no new list: `None`."""
@@ -263,45 +238,3 @@ class Perception:
         found, line = self._scans.read(message, p, self._curvature(p), self._clock(),
                                        located.matrix, motion)
         return Sight(found, None, self._scans.trouble, self._scans.background.made_way, line)
-
-    def _plan_frame_at(self, frame: str, stamp: float) -> Located:
-        locate = self.locator.by_tf if self._mount.from_tf else self.locator.by_odometry
-        return locate(frame, stamp)
-
-    def _read_path(self, message: Any) -> Points | None:
-        frame, stamp, odometry = frame_of(message), stamp_of(message) or 0.0, self.locator.odometry
-        points = [(pose.pose.position.x, pose.pose.position.y) for pose in message.poses]
-        self._plan, on_car = None, None
-        self._trouble.pop('path', None)
-        with suppress(Unrelated):  # a fixed frame may be placed later, and will be warned of then
-            on_car = self._plan_frame_at(frame, stamp)
-        if on_car and not on_car.fixed:
-            points = [on_car.pose.outward(x, y) for x, y in points]
-            if self._settings.trigger == 'lockstep':
-                return points
-            try:
-                ground = self._plan_frame_at(odometry.fixed, stamp).pose.inverse()
-            except Unrelated:  # a path in the car's frame is still good for the moment
-                return points
-            points, frame = [ground.outward(x, y) for x, y in points], odometry.fixed
-        points = [point for point, _ in groupby(xy for xy in points if isfinite(sum(xy)))]
-        if len(points) < 2:
-            return []
-        self._plan, self._plan_frame = GroundPlan(points), frame
-        return None  # each list brings the part that is ahead at its stamp
-
-    def _plan_ahead(self, stamp: float) -> Points | None:
-        if self._plan is None:
-            return None
-        self._trouble.pop('path', None)
-        try:
-            frame = self._plan_frame_at(self._plan_frame, stamp)
-            if not frame.fixed:
-                raise Unrelated('it came before its frame was known; publish it again')
-            width = self._parameters().vehicle_width
-            if points := self._plan.ahead(frame.pose.inverse(), _OFF_PLAN * width):
-                return points
-            raise Unrelated('the car is beside it or past its end; publish a new one')
-        except Unrelated as reason:
-            self._trouble['path'] = f'path is not used: {reason}'
-            return []
