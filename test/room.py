@@ -71,7 +71,7 @@ class Robot:
             self.clearance = min(self.clearance,
                                  np.min(np.hypot(beyond, np.maximum(abs(y) - half, 0))) - radius)
 
-    def _command(self, wish):
+    def command(self, wish):
         """Pass a wished speed and turn rate through, and return what comes out."""
         bench, wheelbase = self.bench, 0.33
         if wish and self._car:
@@ -93,7 +93,7 @@ class Robot:
                 'linear': {'x': self.sign * speed}, 'angular': {'z': self.sign * self.turn}}})
             if self.bench.every(self._every):
                 self._look(posts(self.bench.now), spoil)
-            speed, turn = self._command(wish(self))
+            speed, turn = self.command(wish(self))
             self.speed += (speed - self.speed) * DT / 0.15
             self.turn += (turn - self.turn) * DT / 0.1
             self.heading += self.turn * DT

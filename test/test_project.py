@@ -57,7 +57,7 @@ def test_examples_in_the_docs_work(tmp_path):
         return tmp_path / page
 
     assert simulate(library.load(example('scenarios.md'))).problems == []
-    assert load_parameters(str(example('integration.md')))['no_lead_above'] == 250
+    assert load_parameters(str(example('inputs.md')))['no_lead_above'] == 250
     assert len(Campaign(str(example('analysis.md')), {}).rows) == 12
     assert runpy.run_path(str(example('interface.md', 'python')))['command'].mode == 'follow'
     chosen = runpy.run_path(str(example('selection.md', 'python')))['command']
