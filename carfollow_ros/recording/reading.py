@@ -64,7 +64,7 @@ def _read(path: Path, query: Query, progress: Callable[[int, int], None]) -> Rec
         return read_csv(list(dict.fromkeys(files)), query)
     from carfollow_ros.recording.bags.reader import read_bag  # rosbags is needed for bags alone
 
-    return read_bag(path, query, progress, query.stamp_timeout)
+    return read_bag(path, query, progress)
 
 
 def read_recording(path: Path, query: Query,

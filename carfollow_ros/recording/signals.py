@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 from math import inf
 from pathlib import Path
@@ -10,7 +9,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from carfollow_ros.errors import InputError, nearest, shown
 from carfollow_ros.recording.units import LENGTH, TIME, UNITS
 from carfollow_ros.wiring.inputs.mapping import Input
 from carfollow_ros.wiring.perception.object_settings import FIELDS
@@ -60,7 +58,7 @@ class Query:
     time_unit: str | None = None
     decimal_mark: str | None = None
     joined: tuple[Path, ...] = ()  # further CSV files of the same drive
-    stamp_timeout: float | None = 0.5  # s, the node's `input_timeout`; None ignores stamps
+    stamp_timeout: float | None = None  # s, the node's `input_timeout`; None ignores stamps
 
     def lacks(self, name: str) -> bool:
         """Tell whether it is an error not to find a signal."""
@@ -94,21 +92,8 @@ class Recording:
 
 def flag(name: str) -> str:
     """Return the option that names a signal."""
-    if name.startswith('objects.') or name == 'yaw_rate':
-        return f'--set {name}{".topic" * (name == "yaw_rate")}=NAME'
+    if name.startswith('objects.'):
+        return f'--set {name}=NAME'
+    if name in ('objects', 'scan', 'yaw_rate', 'path'):
+        return f'--set {name}.topic=NAME'
     return '--' + name.replace('_', '-')
-
-
-def not_found(wanted: dict[str, str | None], kind: str, candidates: Iterable[str],
-              hint: str = '') -> InputError:
-    """Say which signals are missing, what there is instead, and which option to use."""
-    options, problems = list(candidates), []
-    for name, given in wanted.items():
-        close = nearest(given, [option.split(' (')[0] for option in options]) if given else None
-        problems.append(f'no {kind} {shown(given)} for the {LABELS[name]}' if given
-                        else f'no {kind} for the {LABELS[name]}')
-        problems[-1] += f' (did you mean {close!r}?)' * bool(close)
-    listed = ', '.join(options[:80]) + f' and {len(options) - 80} more' * (len(options) > 80)
-    lead = ' With a speed alone it can serve as a lead: add --as-lead.' * ('lead_range' in wanted)
-    return InputError(f'{"; ".join(problems)}. Use {" and ".join(map(flag, wanted))} to name one'
-                      f'{hint}. It has: {listed or "nothing"}.{lead}')

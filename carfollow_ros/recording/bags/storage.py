@@ -82,6 +82,8 @@ class Bag:
         self._files, self._claimed, self._notes = files, claimed, notes
         self._connections = [c for file in files.values() for c in file.connections.values()]
         self.kinds = dict(sorted((c.topic, c.kind) for c in self._connections if c.count))
+        if not self.kinds:
+            raise InputError('holds no messages; record it again')
         self._done, self._problem = 0, ''
         defined = {c.kind: c for c in self._connections if c.definition}
         for c in self._connections:  # one file of a split bag may define a type for all

@@ -10,7 +10,8 @@ from carfollow_ros.errors import InputError
 from carfollow_ros.recording.csv.headings import OBJECT_NAMES, USUAL_NAMES, parse
 from carfollow_ros.recording.csv.sheet import Series, Sheet
 from carfollow_ros.recording.csv.times import fraction_of
-from carfollow_ros.recording.signals import Query, flag, not_found
+from carfollow_ros.recording.search import find_all, likeliest, not_found
+from carfollow_ros.recording.signals import Query, flag
 from carfollow_ros.recording.units import key
 
 _TOPICS = {'lead_range': 'leadrange', 'lead_range_rate': 'leadrangerate', 'ego_speed': 'egospeed',
@@ -62,12 +63,9 @@ def _usual(name: str, pool: list[Series], several: bool) -> Iterator[list[Series
 
 
 def _find(name: str, given: str | None, pool: list[Series], several: bool) -> Series | None:
-    found = next(filter(None, _named(given, pool) if given else _usual(name, pool, several)), [])
-    if len(found) > 1:
-        titles = ' and '.join(f'{title(s, several)!r} (column {s.position + 1})' for s in found[:6])
-        raise InputError(f'{titles} go by the same name; name one in full with {flag(name)}, or '
-                         'rename the others')
-    return found[0] if found else None
+    return likeliest(name, _named(given, pool) if given else _usual(name, pool, several),
+                     lambda s: f'{title(s, several)!r} (column {s.position + 1})',
+                     ', which go by the same name unless one is renamed')
 
 
 def find_time(sheet: Sheet, given: str | None) -> Series:
@@ -85,20 +83,16 @@ def select(sheets: list[Sheet], query: Query) -> dict[str, Series]:
     every = [series for sheet in sheets for series in sheet.series]
     mixed = Counter((s.sheet, s.position) for s in every if s.label)
     pool = [s for s in every if s.label or mixed[s.sheet, s.position] < 2]
-    found: dict[str, Series] = {}
-    missing = {}
-    for name, source in query.sources.items():
-        series = _find(name, source.topic, pool, several)
-        if series and name == 'lead_speed' and series.sheet.is_trace and not source.topic:
-            continue  # the truth of a simulation, which its controller never saw
-        if series:
-            twin = next((other for other in found if found[other] is series), None)
-            if twin and several:
-                raise InputError(f'{title(series, several)!r} could be either of two signals; name '
-                                 f'them with {flag(twin)} and {flag(name)}')
-            found[name] = series
-        elif query.lacks(name):
-            missing[name] = source.topic
-    if missing:
-        raise not_found(missing, 'column', [title(s, several) for s in pool])
-    return found
+    taken: dict[int, str] = {}  # the signal that each series was found for
+
+    def find(name: str, given: str | None) -> Series | None:
+        series = _find(name, given, pool, several)
+        if not series or (name == 'lead_speed' and series.sheet.is_trace and not given):
+            return None  # a trace has the truth of a simulation, which its controller never saw
+        if (twin := taken.setdefault(id(series), name)) != name and several:
+            raise InputError(f'{title(series, several)!r} could be either of two signals; name '
+                             f'them with {flag(twin)} and {flag(name)}')
+        return series
+
+    titles = [title(series, several) for series in pool]
+    return find_all(query, find, lambda missing: not_found(missing, 'column', titles))
