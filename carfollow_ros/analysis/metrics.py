@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from math import inf, nan
 from typing import NamedTuple
 
@@ -47,6 +48,9 @@ METRICS = {
     'duration': Metric('Duration', 's', 'Time from the first step to the last.'),
     'rollback': Metric('Rollback', 'm', 'The most that the car came back from its furthest point.'),
 }
+LOWER_IS_WORSE = ('min_gap', 'min_time_to_collision', 'min_command', 'takeover_time', 'mean_gap',
+                  'final_gap')
+_LAST = ('amplification', 'final_gap', 'final_speed')  # a platoon's are its last car's
 
 
 def least(values: np.ndarray) -> float:
@@ -129,3 +133,26 @@ def measure(trace: Trace) -> dict[str, float]:
         'duration': float(time[-1] - time[0]),
         'rollback': rollback(time, trace['speed']),
     }
+
+
+def car_metrics(traces: Sequence[Trace], since: float) -> list[dict[str, float]]:
+    """Measure each car. Amplification is against the platoon's leader, from a time on."""
+    time, leader = traces[0]['time'], traces[0]['lead_speed']
+    late, cars = time >= since, []
+    for trace in traces:
+        gap = trace['gap'][late]
+        gap = gap[np.isfinite(gap)]
+        cars.append({**measure(trace), 'mean_gap': float(gap.mean()) if len(gap) else nan,
+                     'amplification': amplification(time, trace['speed'], leader, since)})
+    return cars
+
+
+def overall(cars: Sequence[dict[str, float]]) -> dict[str, float]:
+    """Return the worst value of each metric, the mean gap, and the last car's final values."""
+    def combine(name: str) -> float:
+        values = [car[name] for car in cars]
+        if name == 'mean_gap':
+            return float(np.mean(values))
+        worst = min if name in LOWER_IS_WORSE else max
+        return values[-1] if name in _LAST else worst(values)
+    return {name: combine(name) for name in cars[0]}

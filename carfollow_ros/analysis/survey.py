@@ -88,9 +88,9 @@ class Survey:
                 continue
             first = int(steps[0])
             since = int(np.searchsorted(time, time[first] - _STRAY_AGE))
-            strays = [Outline(0, along, side, 0.0, 0.0, 0.0, 0.0) for _, along,
-                              side in self._strays[
-                bisect_left(self._strays, (since,)):bisect_left(self._strays, (first + 1,))]]
+            recent = slice(*(bisect_left(self._strays, (step,)) for step in (since, first + 1)))
+            strays = [Outline(0, along, side, 0.0, 0.0, 0.0, 0.0)
+                      for _, along, side in self._strays[recent]]
             votes = [self._match(int(i), position[i], gap[i], speed[i], strays)
                      for i in steps[::ceil(len(steps) / _SAMPLES)]]
             identity = max(votes, key=votes.count)

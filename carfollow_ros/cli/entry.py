@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import argparse
 import os
 import sys
 import sysconfig
 from collections.abc import Callable
 
 from carfollow_ros.errors import InputError
-from carfollow_ros.interrupts import INTERRUPTED, ignore_signals
+from carfollow_ros.interrupts import INTERRUPTED, StopRequest, ignore_signals
 
 BAD_INPUT = 2
 NO_ROS = 'source a ROS 2 installation or, in the checkout, run `pip install -e ".[jazzy]"`'
@@ -62,3 +63,11 @@ def split_ros_arguments(arguments: list[str]) -> tuple[list[str], list[str]]:
     """Separate a program's own arguments from everything from --ros-args on."""
     at = arguments.index('--ros-args') if '--ros-args' in arguments else len(arguments)
     return arguments[:at], arguments[at:]
+
+
+def run_node(parser: argparse.ArgumentParser,
+             work: Callable[[argparse.Namespace, list[str], StopRequest], int]) -> int:
+    """Run a node's work on its options, the arguments for ROS and the request to stop."""
+    stop = StopRequest()  # before the work loads anything slow
+    own, ros_arguments = split_ros_arguments(sys.argv[1:])
+    return guarded(parser.prog, lambda: work(parser.parse_args(own), ros_arguments, stop))

@@ -3,32 +3,14 @@
 from __future__ import annotations
 
 import argparse
-import sys
 from math import inf
 
 from carfollow_ros.cli import options as shared
-from carfollow_ros.cli.entry import guarded, split_ros_arguments
+from carfollow_ros.cli.entry import run_node
 from carfollow_ros.interrupts import StopRequest
 
 
-def _parse(arguments: list[str]) -> argparse.Namespace:
-    parser = argparse.ArgumentParser(
-        prog='carfollow_plant',
-        description='Simulate the car for a controller node, by default in /carfollow_sim.')
-    shared.add_simulation(parser)
-    shared.add_common(parser, json=False)
-    parser.add_argument('--lockstep', action='store_true',
-                        help='step with a controller that has trigger:=lockstep, not in real time')
-    parser.add_argument('--keep-parameters', action='store_true',
-                        help="leave the controller its own parameters, not the scenario's")
-    parser.add_argument('--no-summary', action='store_true', help='print no table at the end')
-    return parser.parse_args(arguments)
-
-
-def _run() -> int:
-    stop = StopRequest()  # before anything slow loads
-    own, ros_arguments = split_ros_arguments(sys.argv[1:])
-    options = _parse(own)
+def _run(options: argparse.Namespace, ros_arguments: list[str], stop: StopRequest) -> int:
     from carfollow_ros.jobs import batch, results_folder, session
     from carfollow_ros.nodes.plant.node import Pace, ros_engine
 
@@ -48,4 +30,14 @@ def _run() -> int:
 
 def main() -> int:
     """Run scenarios against a controller node."""
-    return guarded('carfollow_plant', _run)
+    parser = argparse.ArgumentParser(
+        prog='carfollow_plant',
+        description='Simulate the car for a controller node, by default in /carfollow_sim.')
+    shared.add_simulation(parser)
+    shared.add_common(parser, json=False)
+    parser.add_argument('--lockstep', action='store_true',
+                        help='step with a controller that has trigger:=lockstep, not in real time')
+    parser.add_argument('--keep-parameters', action='store_true',
+                        help="leave the controller its own parameters, not the scenario's")
+    parser.add_argument('--no-summary', action='store_true', help='print no table at the end')
+    return run_node(parser, _run)

@@ -4,31 +4,13 @@ from __future__ import annotations
 
 import argparse
 import itertools
-import sys
 
 from carfollow_ros.cli import options as shared
-from carfollow_ros.cli.entry import guarded, split_ros_arguments
+from carfollow_ros.cli.entry import run_node
 from carfollow_ros.interrupts import StopRequest
 
 
-def _parse(arguments: list[str]) -> argparse.Namespace:
-    parser = argparse.ArgumentParser(
-        prog='carfollow_player',
-        description='Play a recording, with /clock, into a controller that has trigger:=lockstep.')
-    shared.add_replay(parser)
-    shared.add_common(parser, json=False)
-    shared.add_network(parser)
-    parser.add_argument('--rate', type=float, default=1.0, help='times real time; default 1')
-    parser.add_argument('--loop', action='store_true', help='play again until interrupted')
-    parser.add_argument('--storage', choices=shared.STORAGES, default='mcap',
-                        help='of the bag of commands; default mcap')
-    return parser.parse_args(arguments)
-
-
-def _run() -> int:
-    stop = StopRequest()  # before anything slow loads
-    own, ros_arguments = split_ros_arguments(sys.argv[1:])
-    options = _parse(own)
+def _run(options: argparse.Namespace, ros_arguments: list[str], stop: StopRequest) -> int:
     from carfollow_ros.cli.replay import input_files, request
     from carfollow_ros.jobs import batch, results_folder
     from carfollow_ros.nodes.plant.node import Pace, ros_engine
@@ -62,4 +44,14 @@ def _run() -> int:
 
 def main() -> int:
     """Play a recording into a controller node."""
-    return guarded('carfollow_player', _run)
+    parser = argparse.ArgumentParser(
+        prog='carfollow_player',
+        description='Play a recording, with /clock, into a controller that has trigger:=lockstep.')
+    shared.add_replay(parser)
+    shared.add_common(parser, json=False)
+    shared.add_network(parser)
+    parser.add_argument('--rate', type=float, default=1.0, help='times real time; default 1')
+    parser.add_argument('--loop', action='store_true', help='play again until interrupted')
+    parser.add_argument('--storage', choices=shared.STORAGES, default='mcap',
+                        help='of the bag of commands; default mcap')
+    return run_node(parser, _run)

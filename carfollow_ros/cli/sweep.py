@@ -8,7 +8,7 @@ from carfollow_ros.cli.options import assignments
 from carfollow_ros.errors import InputError
 from carfollow_ros.files.yaml_file import parse_assignments
 from carfollow_ros.interrupts import INTERRUPTED, StopRequest
-from carfollow_ros.jobs import emergencies, pools, results_folder
+from carfollow_ros.jobs import pools, results_folder
 from carfollow_ros.jobs.sweep import Campaign
 from carfollow_ros.report.terminal import say
 from carfollow_ros.schema import check_number
@@ -30,23 +30,15 @@ def sweep(options: Namespace) -> int:
             say(f'{error if isinstance(error, InputError) else lost}. The runs so far are kept')
     campaign.check_recordings()
     # Imported late, so that matplotlib stays out of the workers.
-    from carfollow_ros.report.emergencies import emergencies_report
-    from carfollow_ros.report.sweep import sweep_report
+    from carfollow_ros.report.sweep import headline, sweep_report
 
     summary = campaign.summary()
     campaign.write_table(out)
     (out / 'metrics.json').write_text(results_folder.to_json(summary))
-    if campaign.sweep.emergencies:
-        counts = emergencies.headline(summary)
-        report = emergencies_report(campaign.sweep, summary, campaign.rows, campaign.outcomes,
-                                    campaign.rerun)
-    else:
-        counts = ('{done} of {runs} runs: {passes} passed, {collisions} collided, '
-                  '{errors} could not run'.format(**summary))
-        report = sweep_report(campaign.sweep, summary, campaign.rows, campaign.outcomes)
-    (out / 'report.html').write_bytes(report)
+    (out / 'report.html').write_bytes(
+        sweep_report(campaign.sweep, summary, campaign.rows, campaign.outcomes, campaign.rerun))
     if not summary['complete']:
         say('Not finished: the same command resumes it')
     print(results_folder.to_json(summary).rstrip() if options.json else
-          f'{counts}\nTable: {out / "results.csv"}\nReport: {out / "report.html"}')
+          f'{headline(summary)}\nTable: {out / "results.csv"}\nReport: {out / "report.html"}')
     return INTERRUPTED if stop and not summary['complete'] else int(not summary['passed'])

@@ -17,7 +17,8 @@ from carfollow_ros.interrupts import INTERRUPTED, StopRequest
 from carfollow_ros.jobs.results_folder import to_json, unused
 from carfollow_ros.report.terminal import progress, say, summary_text
 from carfollow_ros.scenario.model import Scenario
-from carfollow_ros.simulation.engine import Course, Engine, Stopped, drive
+from carfollow_ros.simulation.course import Course
+from carfollow_ros.simulation.engine import Engine, Stopped, drive
 from carfollow_ros.simulation.world import World
 from carfollow_ros.trace import TraceFile
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import json
 import os
 import tempfile
@@ -16,7 +17,8 @@ from carfollow_ros.report.terminal import say
 
 OUTPUTS = ('report.html', 'metrics.json', 'trace.csv', 'trace-car*.csv', 'bag', 'bag.partial',
            'runs', 'results.csv', 'journal.jsonl', 'identified.yaml')
-BAG_FILES = ('metadata.yaml', '*.mcap', '*.db3', '*.db3-wal', '*.zstd', '*.bag')
+_BAG_FILES = ('metadata.yaml', '*.mcap', '*.db3', '*.db3-wal', '*.zstd', '*.bag')
+_HASHED_BYTES = 2 ** 26  # a larger file would take long to read, and goes by its size and date
 
 
 def unused(path: Path) -> Path:
@@ -32,16 +34,28 @@ def unused(path: Path) -> Path:
             candidate = path.with_name(f'{path.name}-{count}')
 
 
-def holds_bag(folder: Path) -> bool:
-    """Tell whether a folder is itself a bag, whatever results lie in it too."""
-    return any(any(folder.glob(pattern)) for pattern in BAG_FILES)
+def _drive_in(folder: Path) -> list[Path]:
+    """Return what a folder stands for: its own files if it is a bag, else its bag and trace."""
+    return ([file for pattern in _BAG_FILES for file in sorted(folder.glob(pattern))]
+            or [*folder.glob('bag'), *folder.glob('trace.csv')])
+
+
+def fingerprint(path: Path) -> str:
+    """Return a text that changes with a file, a bag, or the drive in a folder of results."""
+    try:
+        if path.is_dir():
+            return ' '.join(map(fingerprint, _drive_in(path)))
+        status = path.stat()
+        if status.st_size > _HASHED_BYTES or not path.is_file():
+            return f'{status.st_size}@{status.st_mtime_ns}'
+        return hashlib.sha256(path.read_bytes()).hexdigest()
+    except OSError:
+        return 'unreadable'
 
 
 def _would_move(given: str | Path, earlier: list[Path]) -> bool:
     path = Path(os.path.expanduser(given)).absolute()
-    # A folder of results stands for its bag or trace.
-    if path.is_dir() and not holds_bag(path) and any(
-            _would_move(path / name, earlier) for name in ('bag', 'trace.csv')):
+    if path.is_dir() and any(_would_move(part, earlier) for part in _drive_in(path)):
         return True
     # A link is lost if either it or its target moves.
     places = (path.resolve(), *(part.parent.resolve() / part.name

@@ -18,15 +18,14 @@ from carfollow_ros.errors import InputError, shown, suggest, within
 from carfollow_ros.files.shipped import config_folder
 from carfollow_ros.files.yaml_file import dump_value, load_yaml
 from carfollow_ros.interrupts import StopRequest
-from carfollow_ros.jobs import emergencies, results_folder
-from carfollow_ros.jobs.fingerprint import fingerprint
 from carfollow_ros.jobs.pools import Pool
+from carfollow_ros.jobs.results_folder import fingerprint, prepare
 from carfollow_ros.report.terminal import progress, say
 from carfollow_ros.scenario import library
 from carfollow_ros.scenario.emergencies import Emergencies, Staging, check_names
 from carfollow_ros.scenario.sweep import Sweep
 from carfollow_ros.schema import build
-from carfollow_ros.simulation.emergency import judge
+from carfollow_ros.simulation import emergencies
 from carfollow_ros.simulation.engine import simulate
 from carfollow_ros.trace import FORMAT
 
@@ -50,7 +49,7 @@ def run_batch(document: Any, path: Path, runs: Sequence[dict[str, Any]],
         try:
             scenario = library.from_document(document, path, overrides)
             if settings:
-                outcomes.append(judge(scenario, settings))
+                outcomes.append(emergencies.judge(scenario, settings))
                 continue
             result = simulate(scenario)
             outcomes.append({'passed': not result.problems, **result.metrics,
@@ -83,7 +82,9 @@ class Campaign:
             self._path, *more = library.find(self.sweep.scenario, path.absolute().parent)
             if more:
                 raise InputError(f'scenario {shown(self.sweep.scenario)} is a suite; name one')
-            if both := overrides.keys() & self.sweep.vary.keys():
+            given, varied = ({name.removeprefix('controller.') for name in names}
+                             for names in (overrides, self.sweep.vary))
+            if both := given & varied:
                 raise InputError(f'varies {min(both)}, so it cannot be set too; drop one')
             with within(self._path):
                 self._document = load_yaml(self._path)
@@ -152,7 +153,7 @@ class Campaign:
         else:
             if entries:
                 say('Starting again: the sweep, its scenario or its recording has changed')
-            results_folder.prepare(str(folder), self._inputs)
+            prepare(str(folder), self._inputs)
             journal.write_text(json.dumps(head))
         self._journal = journal
         return folder.absolute()

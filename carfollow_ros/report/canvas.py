@@ -18,6 +18,12 @@ def new_figure(width: float, height: float, arrange: bool = True) -> Figure:
     return Figure(figsize=(width, height), dpi=110, constrained_layout=arrange)
 
 
+def plain(text: str, most: int = 200) -> str:
+    """Keep a user's text short, on one line, and out of matplotlib's formula parser."""
+    text = ' '.join(text.split())
+    return (text if len(text) <= most else text[:most - 1] + '…').replace('$', r'\$')
+
+
 def thin(x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Keep the lowest and highest point of each bucket, so that no peak is lost."""
     y = np.where(np.isfinite(y), y, np.nan)

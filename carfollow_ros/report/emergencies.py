@@ -6,9 +6,8 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from carfollow_ros.report.canvas import BLUE, GREY, RED, finish, new_figure, png
-from carfollow_ros.report.markup import badge, details, image, page, table, tag
-from carfollow_ros.scenario.emergencies import KINDS
-from carfollow_ros.scenario.sweep import Sweep
+from carfollow_ros.report.markup import Html, badge, details, image, table, tag
+from carfollow_ros.scenario.emergencies import KINDS, Emergencies
 
 _MOST_LISTED = 20
 _CLOSE = 10.0  # margins; a run in which the yardstick keeps more is drawn only if it collides
@@ -37,14 +36,11 @@ def gaps(rows: Sequence[Mapping[str, Any]], outcomes: Mapping[int, Mapping[str, 
     return png(figure)
 
 
-def emergencies_report(sweep: Sweep, summary: Mapping[str, Any], rows: Sequence[Mapping[str, Any]],
-                       outcomes: Mapping[int, Mapping[str, Any]],
-                       rerun: Callable[[int], str]) -> bytes:
-    """Make the page."""
-    settings = sweep.emergencies
-    assert settings
+def emergency_parts(settings: Emergencies, summary: Mapping[str, Any],
+                    rows: Sequence[Mapping[str, Any]], outcomes: Mapping[int, Mapping[str, Any]],
+                    rerun: Callable[[int], str]) -> list[Html]:
+    """Make the body of the page."""
     parts = [
-        tag('h1', summary['name']), tag('p', sweep.title),
         tag('p', badge(summary['passed']), ' ',
             tag('b', f'Avoidable collisions: {summary["avoidable_collisions"]:,}'),
             ' in {avoidable:,} avoidable runs; {done:,} of {runs:,} runs are done, and {errors:,} '
@@ -70,6 +66,4 @@ def emergencies_report(sweep: Sweep, summary: Mapping[str, Any], rows: Sequence[
                    for i in hits]),
             details('Commands that repeat them',
                     *(tag('p', f'Run {i}: ', tag('code', rerun(i))) for i in hits))]
-    if errors := [[i, outcomes[i]['error']] for i in sorted(outcomes) if 'error' in outcomes[i]]:
-        parts.append(table(['Run', 'Error'], errors[:_MOST_LISTED]))
-    return page(f'carfollow: {summary["name"]}', *parts)
+    return parts

@@ -10,20 +10,14 @@ from matplotlib.patheffects import withStroke
 
 from carfollow_ros.analysis.result import Result
 from carfollow_ros.analysis.survey import Choice, Survey
-from carfollow_ros.report.canvas import BLACK, BLUE, GREY, ORANGE, RED, new_figure, png
+from carfollow_ros.report.canvas import BLACK, BLUE, GREY, ORANGE, RED, new_figure, plain, png
 from carfollow_ros.vehicle.road import Outline
 
-_MOMENTS, _MOST_ROWS = 4, 12
+_MOMENTS, _MOST_ROWS, _LONGEST_NAME = 4, 12, 18
 _SETTLE = 1.0  # s into a choice, by when a lane change shows
 _ASPHALT, _IN_WAY, _CAR = '#e4e7eb', '#c3d9f0', '#a9b0ba'
 _VIEW = 1.5  # inches, the height of one moment
 _WIDTH, _LEFT, _RIGHT = 11.0, 0.125, 0.985  # inches, and shares of them
-
-
-def _plain(text: str) -> str:
-    """Keep a user's name short, and out of matplotlib's formula parser."""
-    text = ' '.join(text.split())
-    return (text if len(text) <= 18 else text[:17] + '…').replace('$', r'\$')
 
 
 def _moments(time: np.ndarray, choices: Sequence[Choice]) -> list[int]:
@@ -45,19 +39,19 @@ class _View:
 
     def __init__(self, axes: Any, survey: Survey, position: float, length: float) -> None:
         self._axes, self._survey, self._position = axes, survey, position
-        self._start = position - max(0.07 * length, 1.5 * survey.ego_length)
-        self._along = np.linspace(self._start - 0.1 * length, self._start + 1.3 * length, 90)
+        start = position - max(0.07 * length, 1.5 * survey.ego_length)
+        self._along = np.linspace(start - 0.1 * length, start + 1.3 * length, 90)
         chord = survey.road.place(position + 0.8 * length, 0.0, position)[0]
         self._turn = abs(chord) / chord if chord else 1 + 0j
-        self._left, self._length = self._start - position, length
+        self._left, self._length = start - position, length
         self._height = length * _VIEW / (_WIDTH * (_RIGHT - _LEFT))
 
-    def _edge(self, side: float) -> np.ndarray:
-        return self._turn * np.array([self._survey.road.place(along, side, self._position)[0]
-                                      for along in self._along])
+    def _line(self, along: np.ndarray, side: float) -> np.ndarray:
+        return self._turn * np.array([self._survey.road.place(distance, side, self._position)[0]
+                                      for distance in along])
 
     def _band(self, right: float, left: float, color: str) -> None:
-        outline = np.append(self._edge(right), self._edge(left)[::-1])
+        outline = np.append(self._line(self._along, right), self._line(self._along, left)[::-1])
         self._axes.fill(outline.real, outline.imag, color=color, linewidth=0)
 
     def road(self, lanes: range) -> None:
@@ -66,9 +60,9 @@ class _View:
         self._band((lanes[0] - 0.5) * width, (lanes[-1] + 0.5) * width, _ASPHALT)
         self._band(-half, half, _IN_WAY)
         for lane in lanes[1:]:
-            edge = self._edge((lane - 0.5) * width)
+            edge = self._line(self._along, (lane - 0.5) * width)
             axes.plot(edge.real, edge.imag, color='white', linewidth=1.3, dashes=(6, 6))
-        middle = self._edge((lanes[0] + lanes[-1]) / 2 * width)[6:70].imag
+        middle = self._line(self._along, (lanes[0] + lanes[-1]) / 2 * width)[6:70].imag
         self._centre = (middle.min() + middle.max()) / 2
         axes.set(xlim=(self._left, self._left + self._length), xticks=[], yticks=[],
                  ylim=(self._centre - self._height / 2, self._centre + self._height / 2))
@@ -97,8 +91,7 @@ class _View:
 
     def lead(self, gap: float) -> None:
         """Draw the range that the controller believes, along the lane."""
-        line = self._turn * np.array([self._survey.road.place(along, 0.0, self._position)[0]
-                                      for along in self._position + np.linspace(0, gap, 30)])
+        line = self._line(self._position + np.linspace(0, gap, 30), 0.0)
         self._axes.plot(line.real, line.imag, color=RED, linewidth=1.4, zorder=2.5)
 
     def detections(self, points: Sequence[complex]) -> None:
@@ -123,16 +116,17 @@ def _moment(axes: Any, result: Result, survey: Survey, step: int, lanes: range,
         # A label goes on the side that faces away from the cars around.
         crowd = sum(other.side - car.side for other in cars
                     if abs(other.along - car.along) < 0.08 * length)
-        view.body(car, RED if car.identity == chosen else _CAR, _plain(survey.name(car.identity)),
+        view.body(car, RED if car.identity == chosen else _CAR,
+                  plain(survey.name(car.identity), _LONGEST_NAME),
                   1 if (-crowd or car.side) >= 0 else -1)
     view.body(Outline(0, position - survey.ego_length, 0.0, speed, 0.0, survey.ego_width,
-                   survey.ego_length), BLUE)
+                      survey.ego_length), BLUE)
     lists = (trace.sights[i].detections() for i in range(step, max(step - 50, -1), -1))
     view.detections([complex(d.x, d.y) for d in next((x for x in lists if x is not None), [])])
     lead = 'no lead'
     if chosen is not None:
         view.lead(gap)
-        lead = f'{_plain(survey.name(chosen))}\nat {gap:.0f} m'
+        lead = f'{plain(survey.name(chosen), _LONGEST_NAME)}\nat {gap:.0f} m'
     for height, text, style in ((0.8, f'{time:.1f} s', {'fontweight': 'bold', 'fontsize': 12}),
                                 (0.62, f'{speed:.1f} m/s', {'color': BLUE}),
                                 (0.44, lead, {'color': GREY if chosen is None else RED})):
@@ -162,8 +156,8 @@ def _time_line(axes: Any, result: Result, survey: Survey, rows: Sequence[int],
                          (row - 0.18, 0.36), color=RED, linewidth=0.5)
     for step in steps:
         axes.axvline(time[step], color=BLACK, linewidth=0.8, linestyle=':')
-    axes.set_yticks(range(len(rows)))
-    axes.set_yticklabels(['posts' if i == post else _plain(survey.name(i)) for i in rows])
+    axes.set_yticks(range(len(rows)),
+                    ['posts' if i == post else plain(survey.name(i), _LONGEST_NAME) for i in rows])
     axes.set(xlabel='Time, s', ylim=(max(len(rows), 1) - 0.4, -0.6),
              xlim=(time[0], time[-1] + max(0.005 * time[-1], 1e-3)))
     axes.tick_params(labelsize=9)

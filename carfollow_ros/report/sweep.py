@@ -2,23 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from math import isfinite, nan
 from typing import Any
 
 import numpy as np
 
-from carfollow_ros.analysis.metrics import METRICS
-from carfollow_ros.report.canvas import BLACK, RED, finish, new_figure, png
-from carfollow_ros.report.markup import image, page, table, tag
+from carfollow_ros.analysis.metrics import LOWER_IS_WORSE, METRICS
+from carfollow_ros.report.canvas import BLACK, RED, finish, new_figure, plain, png
+from carfollow_ros.report.emergencies import emergency_parts
+from carfollow_ros.report.markup import Html, image, page, table, tag
 from carfollow_ros.scenario.sweep import Sweep
 
 _MOST_ERRORS = 20
-
-
-def _plain(text: str) -> str:
-    """Keep matplotlib from reading a user's text as a formula."""
-    return text.replace('$', r'\$')
 
 
 def _positions(axis: Any, name: str | None, rows: Sequence[Mapping[str, Any]]) -> np.ndarray:
@@ -31,7 +27,7 @@ def _positions(axis: Any, name: str | None, rows: Sequence[Mapping[str, Any]]) -
         return np.array(values, dtype=float)
     labels = list(dict.fromkeys(map(str, values)))
     axis.set_ticks(range(len(labels)))
-    axis.set_ticklabels([_plain(label[:30]) for label in labels])
+    axis.set_ticklabels([plain(label, 30) for label in labels])
     return np.array([labels.index(str(value)) for value in values], dtype=float)
 
 
@@ -53,7 +49,7 @@ def heat_map(sweep: Sweep, rows: Sequence[Mapping[str, Any]],
     x, y = _positions(axes.xaxis, x_name, rows), _positions(axes.yaxis, y_name, rows)
     values = np.array([outcome.get(plot.metric, nan) for outcome in outcomes])
     values[~np.isfinite(values)] = nan
-    less_is_worse = plot.metric.startswith('min_') or plot.metric.endswith('_gap')
+    less_is_worse = plot.metric in LOWER_IS_WORSE
     colors = 'viridis' if less_is_worse else 'viridis_r'
     if sweep.draws:
         drawn = axes.scatter(x, y, c=values, cmap=colors, s=45, marker='s')
@@ -72,24 +68,43 @@ def heat_map(sweep: Sweep, rows: Sequence[Mapping[str, Any]],
         axes.set(xlim=closing, ylim=axes.get_ylim())
         axes.plot(closing, closing / 12 + 0.35, color='#ff9f1c', linewidth=2.5,
                   label='UN R157: no collision is allowed above closing speed / 12 + 0.35 s')
-    axes.set_xlabel(_plain(x_name or ''))
-    finish(axes, _plain(y_name or ''))
+    axes.set_xlabel(plain(x_name or ''))
+    finish(axes, plain(y_name or ''))
     axes.grid(False)
     return png(figure)
 
 
-def sweep_report(sweep: Sweep, summary: Mapping[str, Any], rows: Sequence[Mapping[str, Any]],
-                 outcomes: Mapping[int, Mapping[str, Any]]) -> bytes:
-    """Make the page."""
+def _map_parts(sweep: Sweep, summary: Mapping[str, Any], rows: Sequence[Mapping[str, Any]],
+               outcomes: Mapping[int, Mapping[str, Any]]) -> list[Html]:
     counts = ('runs', 'done', 'passes', 'collisions', 'errors')
-    parts = [tag('h1', summary['name']), tag('p', sweep.title),
-             table([key.capitalize() for key in counts], [[summary[key] for key in counts]]),
+    parts = [table([key.capitalize() for key in counts], [[summary[key] for key in counts]]),
              tag('p', 'results.csv has every run, with the command that repeats it.'
                  + ' The boundary is for orientation; this is no certification.' * sweep.plot.r157,
                  class_='note')]
     if done := sorted(outcomes):
         parts.append(image(heat_map(sweep, [rows[i] for i in done], [outcomes[i] for i in done]),
                            f'{METRICS[sweep.plot.metric].label} over the varied values'))
-    if errors := [[i, outcomes[i]['error']] for i in done if 'error' in outcomes[i]]:
+    return parts
+
+
+def sweep_report(sweep: Sweep, summary: Mapping[str, Any], rows: Sequence[Mapping[str, Any]],
+                 outcomes: Mapping[int, Mapping[str, Any]], rerun: Callable[[int], str]) -> bytes:
+    """Make the page."""
+    parts = (emergency_parts(sweep.emergencies, summary, rows, outcomes, rerun)
+             if sweep.emergencies else _map_parts(sweep, summary, rows, outcomes))
+    if errors := [[i, outcomes[i]['error']] for i in sorted(outcomes) if 'error' in outcomes[i]]:
         parts.append(table(['Run', 'Error'], errors[:_MOST_ERRORS]))
-    return page(f'carfollow: {summary["name"]}', *parts)
+    return page(f'carfollow: {summary["name"]}', tag('h1', summary['name']), tag('p', sweep.title),
+                *parts)
+
+
+def headline(summary: Mapping[str, Any]) -> str:
+    """Return the counts for the terminal."""
+    if 'avoidable' not in summary:
+        return ('{done} of {runs} runs: {passes} passed, {collisions} collided, '
+                '{errors} could not run'.format(**summary))
+    causes = ', '.join(f'{cause} {count}' for cause, count in summary['causes'].items() if count)
+    return ('{done} of {runs} runs: {avoidable} avoidable, {errors} could not run\n'
+            'Avoidable collisions: {avoidable_collisions}'.format(**summary)
+            + f' (by cause: {causes})' * bool(causes)
+            + ' (the controller never drove, so this shows nothing)' * (not summary['avoidable']))

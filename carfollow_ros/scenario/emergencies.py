@@ -7,10 +7,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from carfollow_ros.control.parameters import resolve
+from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.errors import InputError
 from carfollow_ros.scenario.model import Scenario
-from carfollow_ros.schema import Spec, check_number, flag, number, setting
+from carfollow_ros.schema import Spec, check_number, flag, flat_specs, number, setting, specs
 
 EVENT = 2.0  # s of steady driving, in which the controller's filters settle
 KINDS = ('cut-in', 'braking lead', 'braking cut-in')
@@ -23,6 +23,7 @@ _TOLD = (('actuator_lag', 'vehicle.lag', 'lag_told'),
          ('actuator_delay', 'vehicle.delay', 'delay_told'),
          ('sensor_latency', 'radar.latency', 'latency_told'))
 _OWN = ('initial', 'lead', 'cut_ins', 'duration', 'set_speed')  # every draw sets these
+_SPECS = {**specs(Parameters), **flat_specs(Scenario)}
 
 
 def _between(default: tuple[float, float], unit: str, low: float, high: float, meaning: str) -> Any:
@@ -89,16 +90,23 @@ class Staging:
         self._base = {'vehicle.lag': base.vehicle.lag, 'vehicle.delay': base.vehicle.delay,
                       'vehicle.min_acceleration': base.vehicle.min_acceleration,
                       'radar.latency': base.radar.latency, **base.controller}
-        self._defaults = resolve({})
 
     def overrides(self, row: Mapping[str, Any]) -> dict[str, Any]:
         """Return the row's varied values, its event, and what the controller is told."""
         varied = {name: value for name, value in row.items() if name not in DRAWN}
-        known = {**self._base, **{name.removeprefix('controller.'): value
-                                  for name, value in varied.items()}}
+        known = dict(self._base)
+        for name, value in varied.items():
+            if name in ('vehicle', 'radar', 'controller') and isinstance(value, Mapping):
+                # A section that is varied whole takes the place of the scenario's.
+                prefix = '' if name == 'controller' else f'{name}.'
+                known = {key: old for key, old in known.items()
+                         if key[:key.find('.') + 1] != prefix}
+                known.update({f'{prefix}{key}': new for key, new in value.items()})
+            else:
+                known[name.removeprefix('controller.')] = value
 
         def value_of(name: str) -> float:
-            value = known[name] if name in known else getattr(self._defaults, name)
+            value = known.get(name, _SPECS[name].default)
             return value if type(value) in (int, float) else 0.0  # the run itself refuses that
 
         told = {name: round(value_of(true) * row[ratio], 4) for name, true, ratio in _TOLD}

@@ -58,7 +58,7 @@ class Followers:
     controller: dict[str, Any] = _changes(Parameters, 'Changes to `controller`.')
 
 
-class Car(NamedTuple):
+class ControlledCar(NamedTuple):
     """One controlled car in full."""
 
     gap: float
@@ -159,9 +159,9 @@ class Scenario:
         count = sum(group.count for group in self.followers)
         return [f'car{number}/' for number in range(1, count + 1)] if count > 1 else ['']
 
-    def cars(self) -> list[Car]:
+    def cars(self) -> list[ControlledCar]:
         """Return the controlled cars. Each controller knows its own car, unless told otherwise."""
-        cars: list[Car] = []
+        cars: list[ControlledCar] = []
         for group in self.followers or (Followers(),):
             vehicle = replace(self.vehicle, **group.vehicle)
             first = replace(self.radar, **group.radar)
@@ -174,7 +174,7 @@ class Scenario:
             p = resolve(values)
             gap = group.gap or p.standstill_gap + p.time_headway * self.initial.speed
             for _ in range(group.count):
-                cars.append(Car(gap, vehicle, later if cars else first, values))
+                cars.append(ControlledCar(gap, vehicle, later if cars else first, values))
         return cars
 
     def controller_values(self) -> dict[str, Any]:

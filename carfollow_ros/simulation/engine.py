@@ -2,48 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any, Protocol
 
 from carfollow_ros.analysis.result import Result
 from carfollow_ros.control.command import Command
 from carfollow_ros.control.controller import Controller
 from carfollow_ros.scenario.model import Scenario
+from carfollow_ros.simulation.course import Course
 from carfollow_ros.simulation.world import World
-from carfollow_ros.trace import Listing, Reading, State, Trace
 
 
 class Stopped(Exception):
     """The run cannot go on; the message says why."""
-
-
-class Course(Protocol):
-    """A scenario or a recording in progress. The lists hold one entry for each controlled car."""
-
-    name: str
-    controllers: list[dict[str, Any]]
-    prefixes: list[str]  # of each car's topics
-    states: list[State]
-    readings: list[Reading]
-    traces: list[Trace]
-    period: float
-    steps: int
-    step: int
-    time: float
-    nanoseconds: int
-    fresh: bool  # the controllers must start anew for this step
-    finished: bool
-
-    def advance(self, commands: Sequence[Command]) -> None:
-        """Record the answers to the present readings, and move on."""
-
-    def result(self, engine: str, controller: dict[str, Any], stopped: str | None) -> Result:
-        """Sum up the steps so far."""
-
-
-def sight_of(course: Course) -> Listing | None:
-    """Return the present `sight` of a course whose one car is given lists of objects."""
-    return getattr(course, 'sight', None)
 
 
 class Engine(Protocol):
@@ -70,7 +41,7 @@ class DirectEngine:
 
     def answer(self, course: Course) -> list[Command]:
         """Step each controller on its readings."""
-        if sight := sight_of(course):
+        if sight := course.sight:
             return [self._controllers[0].step_objects(
                 course.time, sight.detections(), course.readings[0].ego_speed, sight.yaw_rate,
                 sight.points())]

@@ -10,7 +10,7 @@ import numpy as np
 from carfollow_ros.control.command import Command
 from carfollow_ros.recording.sightings import Sightings
 from carfollow_ros.recording.signals import Recording, Signal
-from carfollow_ros.simulation.engine import Course
+from carfollow_ros.simulation.course import Course
 from carfollow_ros.simulation.playback import TOLERANCE, Playback
 from carfollow_ros.wiring.inputs.mapping import PLACES
 from carfollow_ros.wiring.object_pilot import ObjectPilot

@@ -17,8 +17,9 @@ from carfollow_ros.control.parameters import resolve
 from carfollow_ros.errors import InputError
 from carfollow_ros.recording.signals import Recording, Signal
 from carfollow_ros.scenario.model import MAX_STEPS
+from carfollow_ros.simulation.course import Course
 from carfollow_ros.simulation.rebuild import rebuild, slope
-from carfollow_ros.trace import Reading, State, Trace, Window
+from carfollow_ros.trace import Reading, State, Window
 from carfollow_ros.vehicle.plant import Plant, Vehicle
 from carfollow_ros.wiring.inputs.mapping import NAMES
 
@@ -60,8 +61,8 @@ def _latched(signal: Signal | None, time: np.ndarray) -> list[np.ndarray]:
     return [signal.value[np.maximum(count - 1, 0)], np.diff(count, prepend=before) > 0]
 
 
-class Playback:
-    """Has the attributes and methods of a `Course`. `vehicle` closes the loop."""
+class Playback(Course):
+    """A recording in progress. `vehicle` closes the loop."""
 
     def __init__(self, name: str, recording: Recording, controller: dict[str, Any], rate: float,
                  start: float = 0.0, vehicle: Vehicle | None = None,
@@ -95,10 +96,8 @@ class Playback:
 
     def rewind(self) -> None:
         """Go back to the start."""
-        self.traces, self.step, self.finished = [Trace()], 0, False
-        self._impact: float | None = None
         self._rows = self._each_row()
-        self._sense()
+        self._start()
 
     def _each_row(self) -> Iterator[list[float]]:
         for first in range(0, self.steps + 1, _BLOCK):
@@ -124,17 +123,13 @@ class Playback:
             speed, acceleration, travelled = plant.speed, plant.acceleration, plant.position
             measured = speed if isfinite(measured) else measured
             if gap <= 0:
-                gap, self._impact = 0.0, max(speed - lead_speed, 0.0)
+                gap, self.impact_speed = 0.0, max(speed - lead_speed, 0.0)
         self.states = [State(gap, speed, acceleration, lead_speed, position=travelled)]
         self.readings = [Reading(seen if has_range else None, rate if has_rate else None,
                                  measured if has_speed else None)]
 
-    def advance(self, commands: Sequence[Command]) -> None:
-        """Record the answer to the present readings, and move on unless the drive is over."""
-        self.traces[0].append(self.time, self.states[0], self.readings[0], commands[0])
-        if self._impact is not None or self.step == self.steps:
-            self.finished = True
-            return
+    def move(self, commands: Sequence[Command]) -> None:
+        """Go to the next step, which in open loop no command changes."""
         if self._vehicle:
             self._plant.advance(commands[0].acceleration)
         self.step += 1
@@ -155,6 +150,6 @@ class Playback:
         return Result(
             self.name, title, engine, controller, self.traces, metrics,
             check(self._expect, resolve(controller).law, metrics), windows,
-            list(self._recording.notes), self._impact, stopped,
+            list(self._recording.notes), self.impact_speed, stopped,
             loop='closed' if self._vehicle else 'open', recorded=self._recorded,
             recorded_metrics=motion_metrics(*self._recorded[:5]), events=events(trace, windows))

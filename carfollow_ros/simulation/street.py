@@ -38,8 +38,8 @@ class Script:
         self._along += self._sign * driven / (1 - self._road.curvature(self._along) * side)
         self._time = time
         return Outline(self._identity, self._along, side, self._sign * speed,
-                    (self._side(time + _INSTANT) - side) / _INSTANT, self._car.width,
-                    self._car.length)
+                       (self._side(time + _INSTANT) - side) / _INSTANT, self._car.width,
+                       self._car.length)
 
 
 class Street:
@@ -97,4 +97,4 @@ class Street:
               speed: float, cars: list[Outline]) -> Listing:
         posts = self.survey.posts(position, position + min(self._radar.reach, _POST_REACH))
         return Listing(sensor.objects(time, position, speed, cars, posts), yaw_rate,
-                     sensor.path(position))
+                       sensor.path(position))

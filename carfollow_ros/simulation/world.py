@@ -8,15 +8,16 @@ from math import inf, nan
 from typing import Any
 
 from carfollow_ros.analysis.expectations import check
-from carfollow_ros.analysis.platoon import car_metrics, overall
+from carfollow_ros.analysis.metrics import car_metrics, overall
 from carfollow_ros.analysis.result import Result
 from carfollow_ros.control.command import Command
 from carfollow_ros.control.parameters import resolve
 from carfollow_ros.piecewise import interpolator
 from carfollow_ros.scenario.lead import CutIn, CutOut
 from carfollow_ros.scenario.model import Scenario
+from carfollow_ros.simulation.course import Course
 from carfollow_ros.simulation.street import Street
-from carfollow_ros.trace import Listing, Reading, State, Trace
+from carfollow_ros.trace import Reading, State
 from carfollow_ros.vehicle.plant import Plant
 from carfollow_ros.vehicle.radar import Radar
 
@@ -50,68 +51,50 @@ class Lane:
                 self.speed = self._profile(time)
 
 
-class World:
-    """A scenario in progress. Has the attributes and methods of a `Course`."""
+class World(Course):
+    """A scenario in progress."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self.scenario, self.name = scenario, scenario.name
-        self.step, self.steps, self.fresh = 0, scenario.steps, True
-        self.period, self._lane = 1 / scenario.rate, Lane(scenario)
-        self.street = Street(scenario, scenario.traffic,
-                             scenario.cars()[0].radar) if scenario.traffic else None
-        self.sight: Listing | None = None
-        self.controllers, self.prefixes = [], scenario.prefixes
-        self._plants, self._radars, self.traces = [], [], []
+        self.scenario, self.name, self.prefixes = scenario, scenario.name, scenario.prefixes
+        self.period, self.steps, self._cars = 1 / scenario.rate, scenario.steps, scenario.cars()
+        self.controllers = [car.controller for car in self._cars]
+        self.street = scenario.traffic and Street(scenario, scenario.traffic, self._cars[0].radar)
+        self._first = self.street or Lane(scenario)
+        self._plants, self._radars = [], []
         grade, position = interpolator(scenario.grade), 0.0
-        for index, car in enumerate(scenario.cars()):
+        for index, car in enumerate(self._cars):
             position -= car.gap if index else 0.0
-            self.controllers.append(car.controller)
             self._plants.append(Plant(car.vehicle, scenario.initial.speed, self.period, grade,
                                       position))
             self._radars.append(Radar(car.radar, self.period, scenario.seed + (index << 33),
                                       signed=car.vehicle.rolls_back))
-            self.traces.append(Trace())
-        self.impact_speed: float | None = None
-        self.finished = False
-        self.states: list[State] = []
-        self.readings: list[Reading] = []
-        self._sense()
+        self._start()
 
     def _sense(self) -> None:
         # Whole nanoseconds, as on /clock, so that every engine and a bag see the same times.
         self.nanoseconds = round(self.step * 1e9 / self.scenario.rate)
-        self.time = self.nanoseconds / 1e9
-        first = self.street or self._lane
-        first.advance(self.time, self._plants[0])
-        ahead: Street | Lane | Plant = first
-        self.states = []
-        for plant in self._plants:
+        self.time, self.fresh = self.nanoseconds / 1e9, not self.step
+        self._first.advance(self.time, self._plants[0])
+        ahead: Street | Lane | Plant = self._first
+        self.states, self.readings = [], []
+        for plant, radar in zip(self._plants, self._radars):
             gap = ahead.position - plant.position
             if gap <= 0:
                 gap, self.impact_speed = 0.0, max(plant.speed - ahead.speed, 0.0)
             self.states.append(State(gap, plant.speed, plant.acceleration, ahead.speed,
                                      plant.torque, plant.position))
+            self.readings.append(radar.read(self.time, self.states[-1]))
             ahead = plant
-        self.readings = [radar.read(self.time, state)
-                         for radar, state in zip(self._radars, self.states)]
         if self.street:  # the radar still sets the beat and gives the speed, but not the range
             echo, _, speed = self.readings[0]
             self.sight = self.street.sight(self.time, echo)
             self.readings = [Reading(None, None, speed)]
 
-    def advance(self, commands: Sequence[Command]) -> None:
-        """Record the answers to the present readings, and drive on unless the run is over."""
-        for trace, state, reading, command in zip(self.traces, self.states, self.readings,
-                                                  commands):
-            trace.append(self.time, state, reading, command)
-        if self.sight:
-            self.traces[0].sights.append(self.sight)
-        if self.impact_speed is not None or self.step == self.steps:
-            self.finished = True
-            return
+    def move(self, commands: Sequence[Command]) -> None:
+        """Drive every car for a step."""
         for plant, command in zip(self._plants, commands):
             plant.advance(command.acceleration)
-        self.step, self.fresh = self.step + 1, False
+        self.step += 1
         self._sense()
 
     def result(self, engine: str, controller: dict[str, Any], stopped: str | None) -> Result:
@@ -120,7 +103,7 @@ class World:
         metrics = overall(cars)
         laws = [resolve(values).law for values in (controller, *self.controllers[1:])]
         return Result(scenario.name, scenario.title, engine, controller, self.traces, metrics,
-                      check(scenario.expect, laws[0], metrics), scenario.radar.windows(),
+                      check(scenario.expect, laws[0], metrics), self._cars[0].radar.windows(),
                       [*filter(None, [scenario.note]), *scenario.warnings], self.impact_speed,
                       stopped, [{'law': law, **car} for law, car in zip(laws, cars)],
                       survey=self.street.survey if self.street else None)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass
 from math import inf
@@ -35,6 +34,7 @@ class Ghost(Fault):
 
 
 F = TypeVar('F', bound=Fault)
+V = TypeVar('V')
 
 
 class Schedule(Generic[F]):
@@ -44,30 +44,26 @@ class Schedule(Generic[F]):
         self._faults = faults
         edges = [(time, index) for index, f in enumerate(faults) for time in (f.start, f.end)]
         self._edges = [(inf, -1), *sorted(edges, reverse=True)]  # the next one is last
-        self._indices: list[int] = []
+        self._indices: set[int] = set()
         self._active: list[F] = []
 
     def active(self, time: float) -> Sequence[F]:
         """Return the faults under way, in the order given. Time must not go back."""
-        while self._edges[-1][0] <= time + TOLERANCE:
-            edge, index = self._edges.pop()
-            fault, place = self._faults[index], bisect_left(self._indices, index)
-            if edge == fault.start:
-                self._indices.insert(place, index)
-                self._active.insert(place, fault)
-            else:
-                del self._indices[place], self._active[place]
+        if self._edges[-1][0] <= time + TOLERANCE:
+            while self._edges[-1][0] <= time + TOLERANCE:
+                self._indices ^= {self._edges.pop()[1]}  # in at its start, out at its end
+            self._active = [self._faults[index] for index in sorted(self._indices)]
         return self._active
 
 
-class Freezer:
+class Freezer(Generic[V]):
     """Passes one signal on, but repeats its last value during a fault."""
 
     def __init__(self, faults: Sequence[Fault]) -> None:
         self._schedule = Schedule(faults)
-        self._last: float | None = None
+        self._last: V | None = None
 
-    def apply(self, time: float, value: float) -> float:
+    def apply(self, time: float, value: V) -> V:
         """Take a new value, and return the one to send."""
         if self._last is None or not self._schedule.active(time):
             self._last = value

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import random
 from array import array
 from cmath import phase, rect
 from collections.abc import Sequence
@@ -12,8 +11,8 @@ from math import nan
 from carfollow_ros.piecewise import interpolator
 from carfollow_ros.schema import flag, number
 from carfollow_ros.trace import ROW
-from carfollow_ros.vehicle.faults import TOLERANCE, Schedule
-from carfollow_ros.vehicle.radar import RadarModel
+from carfollow_ros.vehicle.faults import Freezer, Schedule
+from carfollow_ros.vehicle.radar import Noise, RadarModel
 from carfollow_ros.vehicle.road import Outline, Road
 
 BAD_LIST: Sequence[float] = (nan,) * len(ROW)
@@ -42,11 +41,11 @@ class ObjectSensor:
 
     def __init__(self, model: SensorModel, radar: RadarModel, road: Road, seed: int) -> None:
         self._model, self._radar, self._road = model, radar, road
-        self._random = random.Random(seed)
-        self._dropouts, self._frozen = Schedule(radar.dropouts), Schedule(radar.frozen)
+        self._random = Noise(seed)
+        self._dropouts = Schedule(radar.dropouts)
         self._range_error = interpolator(radar.range_error)
         self._rate_error = interpolator(radar.range_rate_error)
-        self._last: Sequence[float] | None = None
+        self._frozen = Freezer[Sequence[float]](radar.frozen)
         self._count = 0  # of strays so far
         self.strays: list[complex] = []  # where those of the last list were
 
@@ -54,7 +53,7 @@ class ObjectSensor:
         """Return the measured yaw rate, in rad/s to the left."""
         if not self._model.has_yaw_rate:
             return None
-        return self._blur(speed * self._road.curvature(position), self._model.yaw_rate_noise)
+        return self._random.blur(speed * self._road.curvature(position), self._model.yaw_rate_noise)
 
     def path(self, position: float) -> Sequence[float] | None:
         """Return the middle of the lane ahead as x, y, x, y and so on."""
@@ -68,20 +67,17 @@ class ObjectSensor:
     def objects(self, time: float, position: float, speed: float, cars: Sequence[Outline],
                 posts: Sequence[Outline]) -> Sequence[float]:
         """Return the list, in random order so that nothing can rely on one."""
-        model, radar, rows = self._model, self._radar, []
+        model, radar, blur, rows = self._model, self._radar, self._random.blur, []
         found = [*self._visible(position, speed, cars, posts), *self._false(speed)]
         for face, vx, width, identity in [] if self._dropouts.active(time) else found:
             rows.append((
-                self._blur(face.real + self._range_error(time), radar.range_noise,
-                           radar.range_step),
-                self._blur(face.imag, model.side_noise),
-                self._blur(vx + self._rate_error(time), radar.range_rate_noise,
-                           radar.range_rate_step) if radar.has_range_rate else nan,
+                blur(face.real + self._range_error(time), radar.range_noise, radar.range_step),
+                blur(face.imag, model.side_noise),
+                blur(vx + self._rate_error(time), radar.range_rate_noise, radar.range_rate_step)
+                if radar.has_range_rate else nan,
                 width if model.has_widths else nan, identity if model.has_identities else nan))
         self._random.shuffle(rows)
-        if self._last is None or not self._frozen.active(time):
-            self._last = array('d', [value for row in rows for value in row])
-        return self._last
+        return self._frozen.apply(time, array('d', [value for row in rows for value in row]))
 
     def _visible(self, position: float, speed: float, cars: Sequence[Outline],
                  posts: Sequence[Outline]) -> list[tuple[complex, float, float, int]]:
@@ -121,8 +117,3 @@ class ObjectSensor:
             found.append((point, -speed, draw.uniform(0.2, 2.0), -self._count))
         self.strays = [point for point, *_ in found]
         return found
-
-    def _blur(self, value: float, noise: float, step: float = 0.0) -> float:
-        if noise:
-            value += self._random.gauss(0, noise)
-        return round(value / step) * step if step > TOLERANCE else value

@@ -59,6 +59,16 @@ class RadarModel:
                   for key, kind in _ERRORS.items() for span in nonzero_spans(getattr(self, key)))]
 
 
+class Noise(random.Random):
+    """A sensor's seeded draws."""
+
+    def blur(self, value: float, noise: float, step: float = 0.0) -> float:
+        """Add noise of a standard deviation, and round to a step."""
+        if noise:
+            value += self.gauss(0, noise)
+        return round(value / step) * step if step > TOLERANCE else value
+
+
 class Radar:
     """Turns the true state, given at every step, into readings.
 
@@ -68,7 +78,7 @@ class Radar:
     def __init__(self, model: RadarModel, step: float, seed: int, signed: bool = False) -> None:
         """With `signed`, the speed reads negative backwards."""
         self._least_speed = -inf if signed else 0.0
-        self._model, self._random = model, random.Random(seed)
+        self._model, self._blur = model, Noise(seed).blur
         self._rate = 1 / step if isinstance(model.rate, str) else model.rate
         self._echoes: deque[State] = deque(maxlen=round(model.latency / step) + 1)
         self._sweep = -1
@@ -76,9 +86,9 @@ class Radar:
         self._ghosts, self._dropouts = Schedule(model.ghosts), Schedule(model.dropouts)
         self._bad_readings, self._silences = Schedule(model.bad_readings), Schedule(model.silences)
         self._zero_speed = Schedule(model.zero_speed)
-        self._frozen_speed = Freezer(model.frozen_speed)
-        self._frozen_range = Freezer(model.frozen + model.frozen_range)
-        self._frozen_rate = Freezer(model.frozen + model.frozen_range_rate)
+        self._frozen_speed = Freezer[float](model.frozen_speed)
+        self._frozen_range = Freezer[float](model.frozen + model.frozen_range)
+        self._frozen_rate = Freezer[float](model.frozen + model.frozen_range_rate)
         self._range_error = interpolator(model.range_error)
         self._rate_error = interpolator(model.range_rate_error)
 
@@ -119,8 +129,3 @@ class Radar:
         gap, rate = gap + self._range_error(time), rate + self._rate_error(time)
         return (max(self._blur(gap, model.range_noise, model.range_step), 0.0),
                 self._blur(rate, model.range_rate_noise, model.range_rate_step))
-
-    def _blur(self, value: float, noise: float, step: float = 0.0) -> float:
-        if noise:
-            value += self._random.gauss(0, noise)
-        return round(value / step) * step if step > TOLERANCE else value

@@ -6,7 +6,7 @@ import pytest
 from carfollow_ros.errors import InputError
 from carfollow_ros.jobs.sweep import Campaign, shipped_sweeps
 from carfollow_ros.scenario import library
-from carfollow_ros.simulation.emergency import judge, yardstick_gap
+from carfollow_ros.simulation.emergencies import judge, yardstick_gap
 
 from helpers import carfollow, rows, strict_json
 
@@ -52,6 +52,15 @@ def test_run_ends_early_only_once_the_car_brakes_enough(tmp_path):
     scenario = emergency(25, {'gap': 60, 'speed': [[2, 15], [7, 0]]})
     early, whole = (judge(scenario, replace(settings, end_early=flag)) for flag in (True, False))
     assert early['passed'] and whole['passed'] and 2.5 < early['ended'] < whole['ended'] / 2
+
+
+def test_section_that_is_varied_whole_is_what_the_controller_is_told(tmp_path):
+    (tmp_path / 'mine.yaml').write_text(
+        'scenario: cut_in_emergency\ndraws: 1\nemergencies: {misjudged: 0}\nvary: '
+        '{vehicle: [{lag: 0.9}], radar: [{latency: 0.3}], controller: [{actuator_delay: 0.4}]}')
+    words = shlex.split(Campaign(str(tmp_path / 'mine.yaml'), {}).rerun(0))
+    assert {'--set=actuator_lag=0.9', '--set=sensor_latency=0.3'} <= set(words)
+    assert not any(word.startswith('--set=actuator_delay') for word in words)
 
 
 @pytest.mark.parametrize('text, message', [

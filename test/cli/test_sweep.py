@@ -3,6 +3,10 @@ import signal
 
 import pytest
 
+from carfollow_ros.errors import InputError
+from carfollow_ros.jobs.sweep import Campaign
+from carfollow_ros.report import sweep as sweep_page
+
 from helpers import carfollow, command, rows, started, strict_json, wait_for
 
 GRID = """
@@ -68,3 +72,19 @@ def test_bad_sweep_is_refused_before_it_runs(tmp_path, text, words):
     done = sweep(tmp_path, text, 'out')
     assert done.returncode == 2 and 'mine.yaml' in done.stderr and words in done.stderr
     assert not (tmp_path / 'out').exists()
+
+
+def test_varied_parameter_cannot_be_set_under_its_other_name(tmp_path):
+    (tmp_path / 'mine.yaml').write_text('scenario: hill\nvary: {k1: [1, 2]}')
+    with pytest.raises(InputError, match='varies k1'):
+        Campaign(str(tmp_path / 'mine.yaml'), {'controller.k1': 3})
+
+
+def test_shared_cell_of_the_heat_map_shows_the_earliest_takeover(tmp_path, monkeypatch):
+    (tmp_path / 'mine.yaml').write_text(
+        'scenario: hill\nvary: {k1: [1], k2: [1], seed: [1, 2]}\nplot: {metric: takeover_time}')
+    campaign = Campaign(str(tmp_path / 'mine.yaml'), {})
+    monkeypatch.setattr(sweep_page, 'png', lambda figure: figure)
+    figure = sweep_page.heat_map(campaign.sweep, campaign.rows,
+                                 [{'takeover_time': 9.0}, {'takeover_time': 2.0}])
+    assert figure.axes[0].collections[0].get_array().item() == 2

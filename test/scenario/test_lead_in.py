@@ -2,7 +2,7 @@ from math import inf, nan
 
 import pytest
 
-from carfollow_ros.simulation.lead_in import earlier
+from carfollow_ros.simulation.course import earlier
 from carfollow_ros.trace import Reading, State
 
 

@@ -2,6 +2,7 @@ import pytest
 
 from carfollow_ros.errors import InputError
 from carfollow_ros.scenario import library
+from carfollow_ros.simulation.engine import simulate
 
 GOOD = 'title: Ünïcode\nduration: 25\ninitial: {gap: 1e1, speed: 025}\nlead: {speed: 20.}\n'
 BOMB = 'a0: &a0 [1, 1]\n' + ''.join(f'a{i}: &a{i} [*a{i - 1}, *a{i - 1}]\n' for i in range(1, 40))
@@ -61,3 +62,8 @@ def test_overrides_reach_parameters_and_dotted_paths(tmp_path):
     assert [cut_in.gap for cut_in in got.cut_ins] == [5, 9]
     with pytest.raises(InputError, match='has no entry'):
         load(tmp_path, GOOD, **{'duration.x': 1})
+
+
+def test_fault_given_to_the_first_follower_is_shaded(tmp_path):
+    got = load(tmp_path, GOOD + 'followers: [{radar: {dropouts: [{start: 1, end: 2}]}}]')
+    assert simulate(got).windows == [('dropout', 1, 2)]

@@ -26,8 +26,8 @@ from carfollow_ros.nodes.context import ros
 from carfollow_ros.nodes.dispatch import Dispatcher
 from carfollow_ros.nodes.plant.connection import Link
 from carfollow_ros.schema import specs
-from carfollow_ros.simulation.engine import Course, Stopped, sight_of
-from carfollow_ros.simulation.lead_in import earlier
+from carfollow_ros.simulation.course import Course, earlier
+from carfollow_ros.simulation.engine import Stopped
 from carfollow_ros.simulation.world import World
 
 _PARTS = 5  # of a command; an executor takes only one in a turn
@@ -106,7 +106,7 @@ class RosEngine:
                 self._known[prefix] = Link(self._node, prefix, self._pace.lockstep)
         self._links, used = [self._known[prefix] for prefix in course.prefixes], []
         for link, values in zip(self._links, course.controllers):
-            link.expect(traffic=bool(sight_of(course)))
+            link.expect(traffic=bool(course.sight))
             if what := link.missing_peer():
                 self._node.get_logger().info(f'Waiting for {what}')
             self._wait(link.missing_peer, spin=lambda dispatcher: dispatcher.spin_once(_POLL))
@@ -130,7 +130,7 @@ class RosEngine:
         return values
 
     def _publish(self, course: Course, early: float = 0.0) -> None:
-        sight = sight_of(course)
+        sight = course.sight
         if early and isinstance(course, World) and course.street:
             sight = course.street.earlier(early)
         for link, reading, state in zip(self._links, course.readings, course.states):

@@ -1,7 +1,9 @@
-"""Judge one emergency: can the yardstick avoid a collision, and if so, does the controller?"""
+"""Judge emergencies: can the yardstick avoid a collision, and if so, does the controller?"""
 
 from __future__ import annotations
 
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from math import inf
 from typing import Any
@@ -9,14 +11,14 @@ from typing import Any
 from carfollow_ros.control.controller import Controller
 from carfollow_ros.control.parameters import resolve
 from carfollow_ros.control.road.guard import needed_braking
-from carfollow_ros.piecewise import ZERO, interpolator
-from carfollow_ros.scenario.emergencies import EVENT, HARDEST_BRAKING, Emergencies
-from carfollow_ros.scenario.model import Car, Scenario
-from carfollow_ros.simulation.world import Lane
-from carfollow_ros.trace import State
+from carfollow_ros.piecewise import interpolator
+from carfollow_ros.scenario.emergencies import EVENT, HARDEST_BRAKING, KINDS, Emergencies
+from carfollow_ros.scenario.model import ControlledCar, Scenario
+from carfollow_ros.simulation.world import World
 from carfollow_ros.vehicle.plant import Plant
-from carfollow_ros.vehicle.radar import Radar
 
+COLUMNS = ('passed', 'avoidable', 'yardstick_gap', 'collision', 'impact_speed', 'cause', 'min_gap',
+           'ended', 'error')
 CAUSES = ('sensor delay', 'controller')
 _YARDSTICK_STEP = 0.05  # s; the plant is exact, and the least gap between steps is 3 mm off at most
 _SETTLED = 0.5  # s for which a run must be in hand before it ends
@@ -39,24 +41,19 @@ class _Lead:
         return self.gap + 0.5 * (self.speed + speed) * time, speed
 
 
-def _full_braking(car: Car) -> float:
+def _full_braking(car: ControlledCar) -> float:
     """Return the vehicle's limit, or the controller's where the vehicle has none (m/s², < 0)."""
     limit = car.vehicle.min_acceleration
     return limit if limit >= HARDEST_BRAKING else resolve(car.controller).min_acceleration
 
 
-def _plant(scenario: Scenario, car: Car, step: float, position: float = 0.0) -> Plant:
-    grade = (lambda _: 0.0) if scenario.grade == ZERO else interpolator(scenario.grade)
-    return Plant(car.vehicle, scenario.initial.speed, step, grade, position)
-
-
-def yardstick_gap(scenario: Scenario, car: Car, reaction: float) -> float:
+def yardstick_gap(scenario: Scenario, car: ControlledCar, reaction: float) -> float:
     """Return the least gap of the same vehicle if it brakes fully from `reaction` s on."""
     lead, full, start = _Lead(scenario), _full_braking(car), scenario.initial.speed * EVENT
     # Until its brakes act it holds its speed, whatever the grade.
     since = reaction + car.vehicle.delay
-    plant = _plant(scenario, car._replace(vehicle=replace(car.vehicle, delay=0.0)),
-                   _YARDSTICK_STEP, start + scenario.initial.speed * since)
+    plant = Plant(replace(car.vehicle, delay=0.0), scenario.initial.speed, _YARDSTICK_STEP,
+                  interpolator(scenario.grade), start + scenario.initial.speed * since)
     least = lead.gap
     while True:
         place, speed = lead.at(since)
@@ -68,35 +65,24 @@ def yardstick_gap(scenario: Scenario, car: Car, reaction: float) -> float:
         since += _YARDSTICK_STEP
 
 
-def drive(scenario: Scenario, car: Car, settings: Emergencies) -> tuple[float, float | None, float]:
-    """Return the controller's least gap, its speed of impact if any, and when the run ended.
-
-    This is the loop of `World` for one car, step for step, without the trace.
-    """
-    rate, braking, spare = scenario.rate, _Lead(scenario).braking, -_SPARE * _full_braking(car)
-    plant = _plant(scenario, car, 1 / rate)
-    radar = Radar(car.radar, 1 / rate, scenario.seed, signed=car.vehicle.rolls_back)
-    lane, answer = Lane(scenario), Controller(**car.controller).step
-    least, time, in_doubt = inf, 0.0, EVENT
-    for step in range(scenario.steps + 1):
-        time = round(step * 1e9 / rate) / 1e9
-        lane.advance(time, plant)
-        gap, speed = lane.position - plant.position, plant.speed
-        if gap < least:
-            least = gap
-            if gap <= 0:
-                return 0.0, max(speed - lane.speed, 0.0), time
+def _drive(world: World, car: ControlledCar, settings: Emergencies) -> float:
+    """Let the controller drive until the run is decided, and return its least gap."""
+    braking, spare = _Lead(world.scenario).braking, -_SPARE * _full_braking(car)
+    answer, least, in_doubt = Controller(**car.controller).step, inf, EVENT
+    while True:
+        time, state = world.time, world.states[0]
+        least = min(least, state.gap)
+        if world.impact_speed is not None or world.step == world.steps:
+            return least
         if time > EVENT and settings.end_early:
             # In hand: the car already brakes hard enough to keep the margin, and could do more.
-            room, slowing = gap - settings.margin, -plant.acceleration
-            need = needed_braking(room, speed, lane.speed, braking) if room > 0 else inf
-            if speed > 0 and need and not need <= min(slowing, spare):
+            room = state.gap - settings.margin
+            need = needed_braking(room, state.speed, state.lead_speed, braking) if room > 0 else inf
+            if state.speed > 0 and need and not need <= min(-state.acceleration, spare):
                 in_doubt = time
             elif time - in_doubt >= _SETTLED:
-                break
-        state = State(gap, speed, plant.acceleration, lane.speed, 0.0, plant.position)
-        plant.advance(answer(time, *radar.read(time, state)).acceleration)
-    return least, None, time
+                return least
+        world.move([answer(time, *world.readings[0])])
 
 
 def judge(scenario: Scenario, settings: Emergencies) -> dict[str, Any]:
@@ -106,11 +92,29 @@ def judge(scenario: Scenario, settings: Emergencies) -> dict[str, Any]:
     outcome: dict[str, Any] = {'passed': True, 'avoidable': kept >= settings.margin,
                                'yardstick_gap': kept}
     if outcome['avoidable']:
-        gap, impact, end = drive(scenario, car, settings)
-        outcome.update(passed=impact is None, collision=impact is not None, min_gap=gap, ended=end)
+        world = World(scenario)
+        gap = _drive(world, car, settings)
+        impact = world.impact_speed
+        outcome.update(passed=impact is None, collision=impact is not None, min_gap=gap,
+                       ended=world.time)
         if impact is not None:
             period = 1 / (scenario.rate if isinstance(car.radar.rate, str) else car.radar.rate)
             # The sensor is to blame if the yardstick, made to wait for it, is hit as well.
             late = yardstick_gap(scenario, car, settings.reaction + car.radar.latency + period / 2)
             outcome.update(impact_speed=impact, cause=CAUSES[late > 0])
     return outcome
+
+
+def tally(rows: Sequence[Mapping[str, Any]],
+          outcomes: Mapping[int, Mapping[str, Any]]) -> dict[str, Any]:
+    """Return the keys that emergencies add to a sweep's summary."""
+    kinds = {kind: {'runs': 0, 'avoidable': 0, 'avoidable_collisions': 0} for kind in KINDS}
+    for index, outcome in outcomes.items():
+        counts = kinds[rows[index]['kind']]
+        counts['runs'] += 1
+        counts['avoidable'] += outcome.get('avoidable', False)
+        counts['avoidable_collisions'] += outcome.get('collision', False)
+    causes = Counter(outcome.get('cause') for outcome in outcomes.values())
+    return {**{key: sum(counts[key] for counts in kinds.values())
+               for key in ('avoidable', 'avoidable_collisions')},
+            'causes': {cause: causes[cause] for cause in CAUSES}, 'kinds': kinds}
