@@ -33,7 +33,7 @@ def _run(options: argparse.Namespace, ros_arguments: list[str], stop: StopReques
         result = batch.run_course(course, engine, out, stop, options.storage)
         for lap in itertools.count(2) if options.loop and not result.stopped else ():
             course.rewind()
-            again = drive(course, engine, batch.watch_for(stop))
+            again = drive(course, engine)
             if again.stopped:
                 break
             same = again.trace['command'].tolist() == result.trace['command'].tolist()

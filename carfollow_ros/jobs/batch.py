@@ -7,7 +7,7 @@ import importlib
 import itertools
 import threading
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -41,9 +41,11 @@ def preload_report() -> None:
     threading.Thread(target=load).start()
 
 
-def watch_for(stop: StopRequest, now_and_then: Callable[[], None] = lambda: None
-              ) -> Callable[[], None]:
-    """Return a `watch` for `drive` that heeds a signal."""
+def run_course(course: Course, engine: Engine, folder: Path, stop: StopRequest,
+               storage: str | None = None) -> Result:
+    """Drive a course, writing its trace as it goes, and then its bag if a storage is named."""
+    names = ['trace.csv', *(f'trace-{p.strip("/")}.csv' for p in course.prefixes[1:])]
+    files = [TraceFile(folder / name, trace) for name, trace in zip(names, course.traces)]
     due = time.monotonic() + _FLUSH_PERIOD
 
     def watch() -> None:
@@ -51,25 +53,15 @@ def watch_for(stop: StopRequest, now_and_then: Callable[[], None] = lambda: None
         if stop:
             raise Stopped('interrupted')
         if time.monotonic() > due:
-            now_and_then()
+            for file in files:
+                file.flush()
+            bar.update(course.step - bar.n)
             due = time.monotonic() + _FLUSH_PERIOD
-    return watch
-
-
-def run_course(course: Course, engine: Engine, folder: Path, stop: StopRequest,
-               storage: str | None = None) -> Result:
-    """Drive a course, writing its trace as it goes, and then its bag if a storage is named."""
-    names = ['trace.csv', *(f'trace-{p.strip("/")}.csv' for p in course.prefixes[1:])]
-    files = [TraceFile(folder / name, trace) for name, trace in zip(names, course.traces)]
-
-    def flush() -> None:
-        for file in files:
-            file.flush()
-        bar.update(course.step - bar.n)
 
     with progress(course.steps, course.name, 'step') as bar:
-        result = drive(course, engine, watch_for(stop, flush))
-        flush()
+        result = drive(course, engine, watch)
+    for file in files:
+        file.flush()
     if storage:
         from carfollow_ros.recording.bags.writer import write_bag
 

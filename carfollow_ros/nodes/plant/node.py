@@ -85,19 +85,15 @@ class RosEngine:
             spin(self._dispatcher)
 
     def _call(self, client: Any, request: Any) -> Any:
-        future, retry = None, 0.0
+        calls, start = [client.call_async(request)], time.monotonic()
 
         def missing() -> str | None:
-            nonlocal future, retry
-            if future is not None and future.done():
-                return None
-            if time.monotonic() > retry:
-                future, retry = client.call_async(request), time.monotonic() + _RETRY
-            return f'a reply from {client.srv_name}'
+            if not calls[-1].done() and time.monotonic() > start + len(calls) * _RETRY:
+                calls.append(client.call_async(request))
+            return None if calls[-1].done() else f'a reply from {client.srv_name}'
 
         self._wait(missing, _PATIENCE)
-        assert future is not None
-        return future.result()
+        return calls[-1].result()
 
     def begin(self, course: Course) -> dict[str, Any]:
         """Wait for the controllers, settle their parameters and reset them."""
@@ -160,6 +156,8 @@ class RosEngine:
 
     def answer(self, course: Course) -> list[Command]:
         """Publish the readings; return their answers or, in real time, the latest commands."""
+        if self._stop:
+            raise Stopped('interrupted')
         lockstep, speed = self._pace
         if course.fresh:
             for left in range(0 if lockstep else round(_LEAD_IN / course.period), 0, -1):
