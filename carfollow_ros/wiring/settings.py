@@ -42,7 +42,8 @@ class Settings:
     lead_range_rate: Input = section(Input, Input(), 'The range rate, m/s; topic `""` for none.')
     ego_speed: Input = section(Input, Input(), "The vehicle's own speed, m/s.")
     no_lead_above: float = number(inf, 'm', 0.001, inf, 'A range of this or more means no lead.')
-    objects: Objects = section(Objects, Objects(), 'A [list](inputs.md#lists-of-objects) to choose the lead from.')
+    objects: Objects = section(
+        Objects, Objects(), 'A [list](inputs.md#lists-of-objects) to choose the lead from.')
     scan: Scan = section(Scan, Scan(), 'A laser scan or point cloud, in place of a list.')
     yaw_rate: Input = section(
         Input, Input(), 'rad/s to the left. By default from `ego_speed`, if that is an Odometry; '

@@ -10,7 +10,7 @@ from carfollow_ros import Controller
 from carfollow_ros.scenario import library
 from carfollow_ros.simulation.engine import simulate
 
-from street import DT, Drive, Thing, lane_change, ramp
+from street import BUS, DT, Drive, Thing, each, lane_change, ramp
 
 TAP = ramp((5, 25), (6, 23), (10, 25))
 
@@ -31,6 +31,17 @@ def test_smooth_takes_a_tap_gently_and_an_emergency_as_the_standard_style_does()
                         for style in ('standard', 'smooth'))
     assert smooth.takeovers[0] == pytest.approx(standard.takeovers[0], abs=0.1)
     assert smooth.gap.min() == pytest.approx(standard.gap.min(), abs=0.3)
+
+
+@pytest.mark.parametrize('told, spoil', [
+    ({'style': 'smooth', 'min_acceleration': -7}, None), ({'style': 'smooth', **BUS}, None),
+    ({'min_acceleration': -8}, each(lambda time, index, seen: seen._replace(vx=None)))])
+def test_gap_that_a_slowing_lead_has_used_up_still_suffices_for_its_emergency_stop(told, spoil):
+    brakes = -told['min_acceleration']
+    lead = ramp((5, 25), (25, 17), (25 + 17 / (brakes + 1), 0))
+    drive = follow(lead, 32, spoil=spoil or (lambda _, given: given), **told,
+                   vehicle={'min_acceleration': -brakes})
+    assert drive.gap.min() > 1.5
 
 
 @pytest.mark.parametrize('gap', [20, 60])
@@ -81,6 +92,24 @@ def test_with_a_yaw_rate_it_slows_in_the_bend_and_by_default_not_at_all():
     road = [(50, 0), (200, 0.005)]
     assert bend(road, max_lateral_acceleration=2)[0, -1] == pytest.approx(20, abs=0.2)
     assert bend(road, path=200, seconds=15)[0].min() > 24.9
+
+
+def test_second_half_of_an_s_bend_is_not_taken_for_a_change_of_lane():
+    road = [(20, 0), (100, 0.01), (300, 0.01), (330, -0.01)]
+    assert bend(road, 15, max_lateral_acceleration=1.5)[1, 800:].max() < 2.1
+
+
+def test_path_that_was_given_once_at_rest_serves_a_limit_that_is_set_later():
+    controller, rng = Controller(set_speed=25), random.Random(1)
+    path = [(x, rng.gauss(0, 0.03) + max(x - 400, 0) ** 2 / 100) for x in range(440)]
+    controller.step_objects(0.0, [], 0.0, 0.0, path)
+    controller.update(max_lateral_acceleration=2)
+    speed, place, speeds = 0.0, 0.0, []
+    while place < 400:
+        speed += controller.step_objects(len(speeds) * DT + DT, [], speed).acceleration * DT
+        speeds.append(speed := max(speed, 0.0))
+        place += speed * DT
+    assert max(speeds) > 17 and speed == pytest.approx(10, abs=1)
 
 
 @pytest.mark.parametrize('path', [0, 120])

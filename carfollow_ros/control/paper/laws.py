@@ -16,15 +16,11 @@ from carfollow_ros.control.selection.selector import LIKELY, Lead
 PaperTerms = tuple[float, float, float, float, float, float]
 
 
-def free_speed(p: Parameters) -> float:
-    """Return the desired speed with no lead."""
-    return p.set_speed if p.when_no_lead == 'cruise' else 0.0
-
-
 def nonlinear_terms(p: Parameters, gap: float, rate: float, speed: float) -> PaperTerms:
     """Evaluate a_des = a_cf + a_fb. With no lead, S is the error from the set speed."""
     if gap == inf:
-        desired_gap, desired_speed, underlying, feedforward = nan, free_speed(p), 0.0, 0.0
+        desired_gap, underlying, feedforward = nan, 0.0, 0.0
+        desired_speed = p.set_speed if p.when_no_lead == 'cruise' else 0.0
     else:
         lead_speed = speed + rate
         policy_speed = lead_speed if p.range_policy == 'lead' else speed
@@ -47,7 +43,7 @@ def nonlinear_terms(p: Parameters, gap: float, rate: float, speed: float) -> Pap
 def linear_terms(p: Parameters, gap: float, rate: float, speed: float) -> PaperTerms:
     """Evaluate a_des = k2·v̂ + k1·(v̂ + k2·ĥ), with the follower-speed range policy."""
     if gap == inf:
-        desired_gap, desired_speed, underlying = nan, free_speed(p), 0.0
+        desired_gap, desired_speed, _, _, underlying, _ = nonlinear_terms(p, gap, rate, speed)
     else:
         desired_gap = p.standstill_gap + p.time_headway * speed
         desired_speed, underlying = speed + rate + p.k2 * (gap - desired_gap), p.k2 * rate

@@ -9,16 +9,15 @@ from typing import Final
 
 from carfollow_ros.control.paper.shaping import wrapper
 from carfollow_ros.control.parameters import Parameters
-from carfollow_ros.control.road.guard import needed_braking
+from carfollow_ros.control.road.guard import needed_braking, spare_gap
 from carfollow_ros.control.road.outlook import Outlook
 from carfollow_ros.control.selection.selector import Lead
 from carfollow_ros.control.tracking.kalman import clamp
 
 _SURE_SPEED: Final = 0.02  # (m/s)²; a variance of the lead's speed that a range rate easily beats
-_PLAY: Final = 0.7  # of the time gap is the most that may be used up or added in following loosely
-_LIGHT: Final = 0.42  # of ordinary braking; none is left out of more, or half as much again if soft
+_PLAY: Final = 0.7  # of the time gap may be added in following loosely, or half that used up
+_LIGHT: Final = 0.42  # of ordinary braking; so much may be left out if soft, but none of firm braking
 _CALM: Final = 4.0  # times what the range rate's noise would command may be left out
-_GIVE: Final = 1.3  # times `gentle_braking` may be left out besides, where the gap is elastic
 SOFT: Final = 0.5  # times k2: the gain on the speed difference then; it halves gentle braking too
 _FIRM: Final = 0.9  # times k2: that gain otherwise
 LOOSE_GAP: Final = 0.04  # times that gain squared: the gain on the gap; more lets slow waves grow
@@ -58,21 +57,22 @@ def follow(p: Parameters, lead: Lead, ahead: Outlook, printed: float, softness: 
 def _loosened(p: Parameters, lead: Lead, ahead: Outlook, wish: float, softness: float) -> float:
     """Let the gap absorb noise and, if soft, small waves: just match the lead's speed.
 
-    That may depart from the wish only so far, and not at all for a large error or firm braking.
+    Not for a large error or firm braking, and the gap gives no more than the guard can spare.
     A vague speed, as from range alone, is followed softly in any style, or the car would surge.
     """
     softness = clamp(lead.speed_variance / _SURE_SPEED - 1.0, softness, 1.0)
-    time_gap = p.time_headway * ahead.speed
+    time_gap, light = p.time_headway * ahead.speed, _LIGHT * p.ordinary_braking
     error, play = ahead.gap - p.standstill_gap - time_gap, _PLAY * time_gap
-    braking = max(-wish, 0.0) / (_LIGHT * (1.0 + 0.5 * softness) * p.ordinary_braking)
-    if abs(error) >= play or braking >= 1.0:
+    short = max(min(0.5 * play, spare_gap(p, lead, ahead.speed)), 5.0 * p.range_noise)
+    braking = max(-wish, 0.0) / (light * (1.0 + 0.5 * softness))
+    if not -short < error < play or braking >= 1.0:
         return wish
     gain = p.k2 * (_FIRM + softness * (SOFT - _FIRM))
     loose = gain * (lead.speed - ahead.speed + LOOSE_GAP * gain * error)
     loose = max(loose, min(wish, -p.coast_braking))  # it is no reason for more braking
-    give = _CALM * p.k2 * lead.rate_noise + softness * _GIVE * p.gentle_braking
-    share = (1.0 - (error / play) ** 2) * (1.0 - braking ** 4)
-    return wish + share * clamp(loose - wish, -give, give)
+    give = _CALM * p.k2 * lead.rate_noise + softness * light
+    used = (error / play) ** 2 if error > 0.0 else (error / short) ** 6
+    return wish + (1.0 - used) * (1.0 - braking ** 4) * clamp(loose - wish, -give, give)
 
 
 def _planning_room(p: Parameters, lead: Lead, ahead: Outlook) -> float:

@@ -6,7 +6,7 @@ docs/road.md states the property that it gives, and what that assumes.
 
 from __future__ import annotations
 
-from math import exp, inf
+from math import exp, inf, sqrt
 from typing import Final
 
 from carfollow_ros.control.parameters import Parameters
@@ -15,6 +15,7 @@ from carfollow_ros.control.road.outlook import Outlook, coast
 from carfollow_ros.control.selection.selector import Lead
 
 _MISJUDGED: Final = 0.25  # of latency, dead time and lag: so much later may a real car answer
+_TYRES: Final = 9.0  # m/s² of braking on a dry road
 
 
 def needed_braking(room: float, speed: float, lead_speed: float, lead_braking: float) -> float:
@@ -44,6 +45,14 @@ def need_after(p: Parameters, ahead: Outlook, wait: float, spare: float) -> floa
     lead_travel, lead_speed = coast(ahead.lead_speed, -ahead.lead_braking, wait)
     room = ahead.gap + lead_travel - travel - p.standstill_gap
     return needed_braking(room, speed, lead_speed, ahead.lead_braking) if room > spare else inf
+
+
+def spare_gap(p: Parameters, lead: Lead, speed: float) -> float:
+    """Return what the desired gap has left over (m) if a lead at our speed brakes as tyres can."""
+    noticed = p.confirm_time + sqrt(lead.speed_variance) / (0.5 * p.gentle_braking)
+    time = p.time_headway - noticed - p.sensor_latency - p.actuator_delay - p.actuator_lag
+    weaker = -1.0 / p.min_acceleration - 1.0 / _TYRES
+    return p.standstill_gap - p.gap_epsilon + speed * (time - 0.5 * speed * weaker)
 
 
 def has_time(p: Parameters, car: Car, lead: Lead, lead_braking: float, moment: float) -> bool:

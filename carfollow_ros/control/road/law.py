@@ -73,7 +73,7 @@ class RoadLaw:
         travel = 0.5 * (before.sensed_speed + car.sensed_speed) * dt
         view = self._lookout.look(p, clock.now, car.sensed_speed, travel, samples)
         health = self._health.judge(p, clock.now, samples, clock.problem or view.problem)
-        bend = self._bends.step(p, dt, car.speed, samples)
+        bend = self._bends.step(p, dt, car.speed, samples, self._lookout.path)
         return self._drive(p, min(elapsed, _LONGEST_STEP), car, view, health, bend)
 
     def _wait_for_speed(self, p: Parameters, dt: float, health: Verdict) -> Command:

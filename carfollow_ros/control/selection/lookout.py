@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from math import cos, inf, isnan, nan
+from math import cos, inf, isnan
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -36,14 +36,14 @@ class Lookout:
     def __init__(self) -> None:
         self.dropped = 0  # detections, so far
         self.has_seen = False  # a usable list has come
-        self._tracker, self._path = Tracker(), Path()
+        self._tracker, self.path = Tracker(), Path()
         self._pending: Samples | None = None  # the last list, until it is used
         self._view, self._now = View(), 0.0
 
     def receive(self, p: Parameters, samples: Samples) -> None:
         """Keep a new list and a new path."""
         if samples.path is not None:
-            self._path.follow(p, samples.path)
+            self.path.follow(p, samples.path)
         if samples.sightings is not None:
             self._pending, self.has_seen = samples, True
         if samples.unplaced and not samples.unplaced[0].ranged:
@@ -52,9 +52,10 @@ class Lookout:
     def look(self, p: Parameters, now: float, speed: float, travel: float,
              samples: Samples) -> View:
         """Return the road ahead. The car's speed and this step's travel are as of the reading."""
-        tracker, path, pending = self._tracker, self._path, self._pending
+        tracker, path, pending = self._tracker, self.path, self._pending
         dt, self._now, self._pending = now - self._now, now, None
-        path.move(p, dt, speed, nan if samples.straightened else samples.yaw_rate)
+        path.move(p, dt, speed, samples.yaw_rate)
+        path = Path() if samples.straightened else path
         tracker.predict(p, now, speed, travel, path.yaw_rate)
         if pending is not None and pending.sightings is not None:
             tracker.take(p, self._sorted(pending.sightings), pending.unplaced)
@@ -71,13 +72,13 @@ class Lookout:
         return sorted(sightings, key=attrgetter('x')) if len(sightings) > 1 else sightings
 
     def _remoteness(self, seen: Sighting) -> float:
-        along, side, _ = self._path.place(seen.x, seen.y)
+        along, side, _ = self.path.place(seen.x, seen.y)
         return abs(side) + 0.02 * along if along >= 0.0 else inf
 
     def measured(self, lead: Lead, ego_speed: float) -> tuple[float, float]:
         """Return a lead's range and speed as last measured, or as tracked where they were not."""
         track = next(track for track in self._tracker.tracks if track.number == lead.number)
-        along, _, angle = self._path.place(track.seen.x, track.seen.y)
+        along, _, angle = self.path.place(track.seen.x, track.seen.y)
         # Across the car's heading, `vx` says little of an object's speed.
         known = not (track.missed or track.problem or isnan(track.seen.vx)) and cos(angle) > 0.5
         return (lead.gap if track.missed else max(along, 0.0),
@@ -90,4 +91,4 @@ class Lookout:
                   for t in self._tracker.tracks
                   if not t.seen.ranged and (t.number in heeded or not t.missed)}
         length = max([4.0 * p.standstill_gap, *[thing.x for thing in things.values()]])
-        return Scene(self._path.points(length), list(things.values()), things.get(target))
+        return Scene(self.path.points(length), list(things.values()), things.get(target))

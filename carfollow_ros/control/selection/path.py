@@ -37,8 +37,7 @@ def place_on_circle(curvature: float, x: float, y: float) -> Place:
 
 def arc(curvature: float, length: float) -> list[tuple[float, float]]:
     """Return points of that circle for `length` metres, and at most a quarter turn."""
-    if not curvature:
-        return [(length * index / _CHORDS, 0.0) for index in range(_CHORDS + 1)]
+    curvature = curvature or 1e-12  # as good as straight
     step = min(length, 0.5 * pi / abs(curvature)) * curvature / _CHORDS
     return [(sin(index * step) / curvature, (1.0 - cos(index * step)) / curvature)
             for index in range(_CHORDS + 1)]
@@ -60,9 +59,9 @@ class Path:
     def __init__(self) -> None:
         self.yaw_rate = 0.0  # rad/s, as it was `sensor_latency` ago
         self._yaw_age, self._yaw_time = inf, 0.0  # s since the last yaw rate, and since the first
-        self._turn = self._road = 0.0  # 1/m, the curvature of this moment and of the last seconds
+        self._turn = self.road = 0.0  # 1/m, the curvature of this moment and of the last seconds
         self._change = 0.0  # 1/m, the most that they have differed of late
-        self._sideways = 0.0  # m/s that turning has given the car off its usual line
+        self.sideways = 0.0  # m/s that turning has given the car off its usual line
         self._speed = 1.0  # m/s, and never zero
         self._plan: list[complex] = []  # a given path, as x + iy in the car's axes of that time
         self._lengths: list[float] = []  # m along it to each point
@@ -80,7 +79,7 @@ class Path:
         if not isnan(yaw_rate):
             self._take_yaw_rate(p, speed, yaw_rate)
         elif self._yaw_age > p.input_timeout:
-            self._turn = self._road = self._change = self._sideways = self.yaw_rate = 0.0
+            self._turn = self.road = self._change = self.sideways = self.yaw_rate = 0.0
             if self._plan:  # the car follows it, so its bend in the next second is the yaw rate
                 self.yaw_rate = self.place(speed, 0.0)[2] - self.place(0.0, 0.0)[2]
         if self._plan:
@@ -93,16 +92,16 @@ class Path:
     def _take_yaw_rate(self, p: Parameters, speed: float, yaw_rate: float) -> None:
         dt, self._yaw_age, turn = self._yaw_age, 0.0, yaw_rate / self._speed
         if dt > p.input_timeout:
-            self._turn, self._road, self.yaw_rate, self._yaw_time = turn, turn, yaw_rate, 0.0
+            self._turn, self.road, self.yaw_rate, self._yaw_time = turn, turn, yaw_rate, 0.0
         elif dt:
             self.yaw_rate += (yaw_rate - self.yaw_rate) * dt / (p.sensor_latency + dt)
             self._yaw_time += dt  # each is a plain mean at first
             dt *= (speed / self._speed) ** 2  # at rest the wheel keeps its last turn
             self._turn += (turn - self._turn) * dt / (min(_YAW_TIME, self._yaw_time) + dt)
-            self._road += (turn - self._road) * dt / (min(_ROAD_TIME, self._yaw_time) + dt)
-            self._sideways += (speed * yaw_rate - self._sideways / SETTLING) * dt
+            self.road += (turn - self.road) * dt / (min(_ROAD_TIME, self._yaw_time) + dt)
+            self.sideways += (speed * yaw_rate - self.sideways / SETTLING) * dt
             self._change = max(self._change / (1.0 + 0.5 * dt / _ROAD_TIME),
-                               abs(self._turn - self._road) - 0.5 * _YAW_NOISE / self._speed)
+                               abs(self._turn - self.road) - 0.5 * _YAW_NOISE / self._speed)
 
     def place(self, ahead: float, left: float) -> Place:
         """Place a point that is given in the car's axes."""
@@ -126,7 +125,7 @@ class Path:
         if len(self._plan) > 1:
             along = max(along - self._lengths[-1] + abs(self._here), 0.0)
         road = _BEND_DOUBT / max(self._speed, p.low_speed) ** 2
-        lasts = self._in_bend() and abs(self._turn) > abs(self._road) - _YAW_NOISE / self._speed
+        lasts = self._in_bend() and abs(self._turn) > abs(self.road) - _YAW_NOISE / self._speed
         change = self._change if lasts else _CHANGE_DOUBT * self._change
         return 0.5 * (road + min(change, _SHARP)) * along * along
 
@@ -135,11 +134,11 @@ class Path:
 
         A change of lane aims for a moment at what is over a lane `aside`, and never gets there.
         """
-        aside = abs(side + (self._sideways / self._speed + 0.5 * self._turn * along) * along)
+        aside = abs(side + (self.sideways / self._speed + 0.5 * self._turn * along) * along)
         return 1.0 if self._in_bend() else clamp(1.5 - aside / _LANE, 0.3, 1.0)
 
     def _in_bend(self) -> bool:
-        soon = self._sideways + self._turn * self._speed * self._speed * _ROAD_TIME
+        soon = self.sideways + self._turn * self._speed * self._speed * _ROAD_TIME
         return abs(soon) > LANE_CHANGE and abs(self._turn) < _SHARP
 
     def points(self, length: float) -> list[tuple[float, float]]:

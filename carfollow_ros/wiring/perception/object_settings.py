@@ -19,7 +19,8 @@ class Objects:
     """A list of objects. A type that is not known needs the paths of its fields."""
 
     topic: str = text('', 'Topic of the list. With it, the range inputs are not used.')
-    type: str = text('', 'A [known type](inputs.md#lists-of-objects), or any other with the paths below.')
+    type: str = text(
+        '', 'A [known type](inputs.md#lists-of-objects), or any other with the paths below.')
     frame: str = text('', 'The `frame_id` of the sensor that `mount` describes.')
     velocity: str = choice('auto', ('auto', 'relative', 'ground', 'none'),
                            'What velocities are measured against; `auto` goes by type and frame.')

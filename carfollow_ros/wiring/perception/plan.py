@@ -59,7 +59,11 @@ class PlanReader:
             frame = self._locator.find(self._frame, stamp)
             if not frame.fixed:
                 raise Unrelated('it came before its frame was known; publish it again')
-            if points := self._plan.ahead(frame.pose.inverse(), _OFF_PLAN * p.vehicle_width):
+            # Slowing for a bend begins further off than any sensor sees.
+            slowing = p.set_speed * (5.0 + 0.5 * p.set_speed / p.gentle_braking)
+            length = max(_AHEAD, slowing * isfinite(p.max_lateral_acceleration))
+            tolerance = _OFF_PLAN * p.vehicle_width
+            if points := self._plan.ahead(frame.pose.inverse(), tolerance, length):
                 return points
             raise Unrelated('the car is beside it or past its end; publish a new one')
         except Unrelated as reason:
@@ -76,7 +80,7 @@ class GroundPlan:
         self._lengths = np.hypot(*self._steps.T)
         self._along = np.append(0.0, np.cumsum(self._lengths))
 
-    def ahead(self, bumper: Pose, tolerance: float) -> Points:
+    def ahead(self, bumper: Pose, tolerance: float, length: float = _AHEAD) -> Points:
         """Return it in the car's axes, or nothing if the car is not on it, within `tolerance` m.
 
         A corridor that the car does not drive in would hide what it really approaches.
@@ -93,7 +97,7 @@ class GroundPlan:
         first = int(np.argmin(misses))
         if misses[first] > tolerance:
             return []
-        last = int(np.searchsorted(self._along, self._along[first + 1] + _AHEAD)) + 1
+        last = int(np.searchsorted(self._along, self._along[first + 1] + length)) + 1
         rest = self._points[first + 1:last]
         part = np.vstack([self._points[first] + shares[first] * steps[first],
                           rest[::len(rest) // _MOST + 1]])
