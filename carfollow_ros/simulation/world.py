@@ -58,7 +58,8 @@ class World(Course):
         self.scenario, self.name, self.prefixes = scenario, scenario.name, scenario.prefixes
         self.period, self.steps, self._cars = 1 / scenario.rate, scenario.steps, scenario.cars()
         self.controllers = [car.controller for car in self._cars]
-        self.street = scenario.traffic and Street(scenario, scenario.traffic, self._cars[0].radar)
+        self.street = (Street(scenario, scenario.traffic, self._cars[0].radar)
+                       if scenario.traffic else None)
         self._first = self.street or Lane(scenario)
         self._plants, self._radars = [], []
         grade, position = interpolator(scenario.grade), 0.0
