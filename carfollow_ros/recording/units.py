@@ -31,7 +31,7 @@ _SHORT = _spelled(('m meter meters metre metres', 1.0), ('ft foot feet', 0.3048)
 _LONG = _spelled(('km kilometer kilometers kilometre kilometres', 1000.0),
                  ('mi mile miles', 1609.344))
 TIME = {**_SECOND, **_HOUR, **_spelled(
-    ('ms msec msecs milli millis millisec millisecond milliseconds', 1e-3),
+    ('ms msec msecs milli millis millisec millisecs millisecond milliseconds', 1e-3),
     ('us μs usec usecs μsec micro micros microsec microsecond microseconds', 1e-6),
     ('ns nsec nsecs nano nanos nanosec nanosecs nanosecond nanoseconds', 1e-9),
     ('min mins minute minutes', 60.0))}
@@ -44,7 +44,7 @@ _COMMAND = {**SPEED, **_per(_SHORT, _SQUARED), 'fps2': 0.3048, 'g': 9.80665}
 _TURN = {**_per(_spelled(('rad radians', 1.0), ('deg degrees', pi / 180)), _SECOND),
          'dps': pi / 180}
 UNITS = {
-    'time': TIME, 'command': _COMMAND, 'yaw_rate': _TURN, 'objects.identity': {}, 'new_track': {},
+    'time': TIME, 'command': _COMMAND, 'yaw_rate': _TURN,
     **dict.fromkeys(('lead_range_rate', 'ego_speed', 'lead_speed', 'objects.vx'), SPEED),
     **dict.fromkeys(('lead_range', 'objects.x', 'objects.y', 'objects.width', 'objects.length'),
                     LENGTH)}

@@ -1,5 +1,7 @@
 """The same drive as plotting tools, loggers and spreadsheets export it."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 
@@ -70,6 +72,9 @@ SHAPES = {
                    lambda t, v, g: f'{t},{v},\n{t},,{g}'),
     'long': text('time,signal,value,unit',
                  lambda t, v, g: f'{t},speed,{v * 3.6},km/h\n{t},gap,{g},m\n{t},gear,D,'),
+    'long, with cells like units': text(
+        'time,signal,value,unit\n12:00:00.0,gear,M,',
+        lambda t, v, g: f'12:00:{t:05.2f},speed,{v},m/s\n12:00:{t:05.2f},gap,{g},m'),
     'one series after another':
         text('timestamp,topic,value', lambda t, v, g: f'{t},/lead/range.data,{g}')
         + text('', lambda t, v, g: f'{t},/ego/speed.data,{v}'),
@@ -96,6 +101,87 @@ def test_ambiguity_names_the_option_that_settles_it(tmp_path, content, option, s
     with pytest.raises(InputError, match=option):
         read(saved(tmp_path, content))
     check(read(tmp_path / 'drive.csv', **settled))
+
+
+def in_kmh(header, delimiter=','):
+    return text(header, lambda t, v, g: f'{t},{v * 3.6},{g},1800').replace(',', delimiter)
+
+
+NAMES = 'Time,Speed,Range,Engine'
+
+
+@pytest.mark.parametrize('form', [
+    '{units}\n{names}', '{names}\n{units}', '{units}\n,,,\n{names}', '{names}\n\n{units}\n',
+    '{units}\nclock,wheels,radar,crank\n{names}', '{names}\nclock,wheels,radar,crank\n{units}',
+    '{units}\n{names}\n{units}'])
+@pytest.mark.parametrize('units', [
+    's,km/h,m,1/min', '[s],[km/h],[m],[1]', 'sec,kph,meters', ',km/h,,', 'Unit,km/h,m,0.1 bar',
+    '# s,km/h,m,%', 'in s,in km/h,in m,0/1', 'Units: s,km/h,m,rpm', '-,km/h,n/a,1/s',
+    's,km/h,m,0..1', 'Units:,s,km/h,m,100ms'], ids=range(11))
+def test_row_of_units_may_stand_above_or_below(tmp_path, units, form):
+    for title, delimiter in product(['', 'Drive 7\nSetting,S\nLimit,50,mph\n\n'], ',;\t'):
+        header = title + form.format(units=units, names=NAMES)
+        check(read(saved(tmp_path, in_kmh(header, delimiter))))
+
+
+@pytest.mark.parametrize('header', [
+    f's,km/t,m,-\n{NAMES}', f'{NAMES}\ns,0.1 km/h,m,-', f'{NAMES}\n-,furlong,-,-',
+    f',km/Std,Mtr,\n{NAMES}', f's,mph,m,-\n{NAMES}\ns,km/h,m,-'])
+def test_unknown_or_contradictory_unit_in_such_a_row_is_refused(tmp_path, header):
+    with pytest.raises(InputError, match="column '(Speed|Range)' is in"):
+        read(saved(tmp_path, in_kmh(header)))
+
+
+@pytest.mark.parametrize('header', [
+    *(f'{title}\ntime,gap,speed' for title in (
+        'Units: m/s', 'Units: m/s,,', 'Units: m/s, m', 'Driver,M,', 'Period,0.25,s', 'M',
+        'Times as hh:mm:ss', 'Car,G,M', 'Speed,m/s')), 'time,gap,speed\n# by the coast road'])
+def test_title_or_comment_is_no_row_of_units(tmp_path, header):
+    check(read(saved(tmp_path, text(header, lambda t, v, g: f'{t},{g},{v}'))))
+
+
+@pytest.mark.parametrize('content', [
+    in_kmh(f'Speeds are in km/h.\n{NAMES}'), in_kmh(f'Speed unit,km/h\n{NAMES}'),
+    text('t,speed,unit,gap', lambda t, v, g: f'{t},{v * 3.6},km/h,{g}')], ids=range(3))
+def test_unit_of_no_clear_column_gets_a_warning(tmp_path, content):
+    assert 'suggests km/h. If so, give --speed-unit' in read(saved(tmp_path, content)).notes[1]
+    check(read(tmp_path / 'drive.csv', speed_unit='km/h'))
+
+
+@pytest.mark.parametrize('cell', ['', ' ', 'NaN', 'NaT', '#N/A', '#VALUE!'])
+@pytest.mark.parametrize('row', [0, 5, 12])
+def test_row_with_no_time_is_left_out_with_a_warning(tmp_path, cell, row):
+    found = read(saved(tmp_path, text(
+        'time,speed,gap', lambda t, v, g: f'{cell if t == DRIVE[row][0] else t},{v},{g}')))
+    assert found.signals['lead_range'].value.tolist() == [g for *_, g in np.delete(DRIVE, row, 0)]
+    assert f'no time are unused: 1 of 13, the first on line {row + 2}.' in found.notes[-1]
+
+
+@pytest.mark.parametrize('header, lead, empty, clear', [
+    ('time,speed,gap', '40', '', 'inf'), ('time,speed,id,x,y', '7,40,0', ',,', ',inf,')])
+def test_empty_cells_are_no_clear_road_and_a_warning_says_so(tmp_path, header, lead, empty, clear):
+    def run(rest):
+        content = text(header, lambda t, v, g: f'{t},{v},{lead if t < 1 else rest}')
+        done = carfollow('replay', saved(tmp_path, content), '--out', tmp_path / 'out')
+        return done.stdout + done.stderr
+
+    said = run(empty)
+    assert 'empty cell means no sample' in said and 'clear road, write inf' in said
+    assert '1 takeover, from' in said and 'silent (1)' in said
+    assert 'Warning' not in (said := run(clear)) and 'takeover 0' in said
+
+
+def test_objects_may_have_a_row_of_units_but_need_some_x(tmp_path):
+    header = 's,m/s,-,bool,m,m\ntime,speed,id,new_track,x,y'
+    assert len(replay(saved(tmp_path, text(header, lambda t, v, g: f'{t},{v},a,0,{g},0'))).trace)
+    with pytest.raises(InputError, match='clear road, write inf'):
+        replay(saved(tmp_path, text(header, lambda t, v, g: f'{t},{v},,,,')))
+
+
+def test_missing_range_is_named_though_one_series_follows_another(tmp_path):
+    content = SHAPES['one series after another'].replace('/lead/range', '/fuel')
+    with pytest.raises(InputError, match='no column for the range'):
+        replay(saved(tmp_path, content))
 
 
 def test_files_are_joined_on_their_clock(tmp_path):

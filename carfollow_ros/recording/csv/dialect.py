@@ -4,27 +4,17 @@ from __future__ import annotations
 
 import csv
 import re
-from dataclasses import dataclass
 
 from carfollow_ros.errors import InputError
 from carfollow_ros.recording.csv.cells import decimal_mark
-from carfollow_ros.recording.csv.headings import USUAL_NAMES, parse
+from carfollow_ros.recording.csv.headings import COMMON_WORDS, USUAL_NAMES, parse
 from carfollow_ros.recording.units import ALL_UNITS, key
 
-_DATA = re.compile(r'[-+−]?[.,]?\d')
+_DATA = re.compile(r'[-+−]?[.,]?\d(?!\d* ?/ ?[^\W\d_]+\d?$)')  # but not 1/min
+_NUMBER = re.compile(r'(?!1$)[-+−]?\d*[.,]?\d+([eE].\d+)?|.*\d:\d\d.*')  # or a time; 1 is a unit
+_LABEL = re.compile(r'^\W*(?:units?\b\W*|in (?=\w))', re.I)  # before a unit, or a row of them
+_WORD = re.compile(r'[^\W\d_][\w/]*\b(?![-:.]\w)')  # but not the mm of hh:mm:ss
 _LONGEST_HEADING = 300  # characters; a longer cell is a whole line, split at the wrong delimiter
-
-
-@dataclass
-class Dialect:
-    """How to read the rows of a file."""
-
-    delimiter: str
-    first_row: int  # the number of rows before the data
-    headings: list[str]
-    units: list[str]  # from a row below the headings
-    decimal_mark: str  # empty if the file does not show it
-    width: int  # the most cells in any of the first rows of data
 
 
 def _rows(lines: list[str], delimiter: str) -> list[list[str]]:
@@ -53,35 +43,67 @@ def _rejoined(header: list[str], delimiter: str, width: int) -> list[str]:
     return [heading.strip() for heading in headings]
 
 
+def _units(row: list[str]) -> list[str]:
+    """Return the cells that are units. An unknown one such as km/t counts, so as to be refused."""
+    return [cell for cell in row if key(_LABEL.sub('', cell)) in ALL_UNITS or 'km/' in cell[:4]]
+
+
 def _is_data(row: list[str]) -> bool:
-    return any(_DATA.match(cell.strip()) for cell in row)
+    """Tell data from names and units. A unit may be `0..1`, and data may have a column of units."""
+    match = _NUMBER.fullmatch if len(_units(row)) >= max(row.count('1'), 1) else _DATA.match
+    return any(match(cell.strip()) for cell in row)
 
 
-def detect(lines: list[str], wanted: list[str]) -> Dialect:
-    """Work out the dialect from the first lines. The header is the row with most known names."""
+def _is_title(row: list[str], width: int) -> bool:
+    """Tell a sentence, `Speed unit,km/h` or `Car,G,Size,M` from a unit for each column."""
+    pair = key(row[0]) not in ('', 'unit', 'units', *ALL_UNITS) and not any(row[2:])
+    return pair or any(row[width + 1:]) or _is_data(row) or not any(
+        key(unit) not in COMMON_WORDS or (unit.islower() and unit != 'in') for unit in _units(row))
+
+
+def _unit_rows(above: list[list[str]], below: list[list[str]], width: int) -> list[list[str]]:
+    """Return the rows around the header that give each column's unit."""
+    found = [row for row in above if row[1:] and not _is_title(row, width)]
+    found += filter(_units, below)
+    # No title stands below the names, so unknown units there are refused rather than skipped.
+    found = found or [row for row in below if any(row) and not row[0].startswith('#')][:1]
+    found = [row[1:] if any(row[width:]) and _LABEL.fullmatch(row[0]) else row for row in found]
+    return [[_LABEL.sub('', cell).strip('#()[] ') for cell in row] for row in found]
+
+
+def _header(lines: list[str], wanted: list[str]) -> tuple[str, list[list[str]], int]:
+    """Return the delimiter, the rows, and the place of the row with most known names."""
     known = {key(name) for name in wanted}.union(*USUAL_NAMES.values())
     best, best_score = None, (0, 1)
     for delimiter in ',;\t| ':
         rows = _rows(lines, delimiter)
         for index, row in enumerate(rows):
-            cells = [cell.strip() for cell in row if cell.strip()]
+            cells = [cell.strip()[:_LONGEST_HEADING] for cell in row if cell.strip()]
             if len(cells) < 2 or 2 * sum(bool(_DATA.match(cell)) for cell in cells) >= len(cells):
                 continue
             if delimiter == ' ' and len(next(filter(_is_data, rows[index + 1:]), row)) != len(row):
                 continue  # a title, not a header
-            hits = sum(key(cell) in known or parse(cell[:_LONGEST_HEADING]).name in known
-                       for cell in cells)
-            if (score := (hits, len(cells))) > best_score:
+            hits = sum(key(cell) in known or ''.join(parse(cell).words) in known for cell in cells)
+            if (score := (hits, len(cells) - len(_units(cells)))) > best_score:
                 best, best_score = (delimiter, rows, index), score
     if best is None:
         raise InputError('has no header row in its first lines; add one, such as '
                          'time,lead_range,ego_speed')
-    delimiter, rows, index = best
-    units, first = [], index + 1
-    below = rows[first] if first < len(rows) else []
-    if any(map(str.strip, below)) and not _is_data(below):
-        units, first = [unit.strip().strip('()[]') for unit in below], first + 1
-    width = max(map(len, filter(_is_data, rows[first:])), default=len(rows[index]))
-    headings = _rejoined(rows[index], delimiter, width)
-    mark = decimal_mark([cell.strip() for row in rows[first:] for cell in row], delimiter)
-    return Dialect(delimiter, first, headings, units + [''] * len(headings), mark, width)
+    return best
+
+
+class Dialect:
+    """How to read a file, going by its first lines and the names that a user gave."""
+
+    def __init__(self, lines: list[str], wanted: list[str]) -> None:
+        self.delimiter, rows, index = _header(lines, wanted)
+        later = range(index + 1, len(rows))
+        self.first_row = next((at for at in later if _is_data(rows[at])), later.start)
+        above, below, data = rows[:index], rows[index + 1:self.first_row], rows[self.first_row:]
+        self.width = max(map(len, filter(_is_data, data)), default=len(rows[index]))
+        self.headings = _rejoined(rows[index], self.delimiter, self.width)
+        self.unit_rows = _unit_rows(above, below, self.width)
+        self.decimal_mark = decimal_mark([c.strip() for row in data for c in row], self.delimiter)
+        # A title, or a cell of another column, may be all that tells a unit.
+        words = _WORD.findall(' '.join(map(' '.join, above + below + data[:1])))
+        self.mentions = [word for word in words if key(word) not in COMMON_WORDS]

@@ -37,8 +37,8 @@ _WRAPPING = re.compile(r'^field\.|(?:^|(?<=[./:]))(?:data|value|(?:twist[./]){1,
                        r'|accel[./]linear[./]x|(?<=range[./:])range)$', re.I)
 _WORD = re.compile(r'[A-Z]+(?![a-z])\d*|[A-Z]?[^\W_A-Z]+')
 # As a word amid others, these are more likely something else than a unit.
-_COMMON_WORDS = {'m', 's', 'g', 'h', 'in', 'min', 'mi', 'hr', 'second', 'micro', 'nano', 'dm',
-                 'ns', 'us', 'foot', 'yard', 'mile', 'kt', 'kn'}
+COMMON_WORDS = {'m', 's', 'g', 'h', 'in', 'min', 'mi', 'hr', 'second', 'micro', 'nano', 'dm',
+                'ns', 'us', 'foot', 'yard', 'mile', 'kt', 'kn'}
 _GLUED = re.compile(r'(.+?)(kmh|kmph|kph|mph|mps2?|fps|feet|millis|micros|nanos)$')
 _LONGEST = 4  # words in a unit, as in "metres per second squared"
 
@@ -49,18 +49,13 @@ class Heading(NamedTuple):
     words: tuple[str, ...]
     units: tuple[str, ...]  # one that ends in ? may be just a word, as the `in` of `speed_in`
 
-    @property
-    def name(self) -> str:
-        """The name in the form of `USUAL_NAMES`."""
-        return ''.join(self.words)
-
 
 def _unit_among(words: list[str]) -> tuple[int, int] | None:
     """Return where a unit starts and ends: the last and longest that leaves a name."""
     for end in range(len(words), 0, -1):
         for start in range(max(end - _LONGEST, int(end == len(words))), end):
             unit = ''.join(words[start:end])
-            if unit in ALL_UNITS and (end == len(words) or unit not in _COMMON_WORDS):
+            if unit in ALL_UNITS and (end == len(words) or unit not in COMMON_WORDS):
                 return start, end
     return None
 

@@ -12,15 +12,15 @@ import numpy as np
 
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.errors import InputError
+from carfollow_ros.recording.csv.names import select
 from carfollow_ros.recording.csv.reader import read_table
+from carfollow_ros.recording.csv.sheet import Sheet
 from carfollow_ros.recording.sightings import Sightings
 from carfollow_ros.recording.signals import Query
 from carfollow_ros.wiring.inputs.mapping import PLACES, Input
 from carfollow_ros.wiring.perception.object_settings import FIELDS, Objects
 from carfollow_ros.wiring.perception.readers import Perception
 from carfollow_ros.wiring.settings import Settings
-
-_AS_MESSAGE = Objects('rows', 'csv/msg/Rows', '', 'auto', 'rows', *FIELDS)
 
 
 def read_object_csv(path: Path, query: Query, settings: Settings, p: Parameters,
@@ -31,39 +31,38 @@ def read_object_csv(path: Path, query: Query, settings: Settings, p: Parameters,
     if settings.yaw_rate.topic != '':
         sources['yaw_rate'] = settings.yaw_rate
     needed = ('objects.x', 'objects.y', 'ego_speed') if asked else ()
-    table = read_table(path, replace(query, sources=sources, needed=needed))
+    query = replace(query, sources=sources, needed=needed)
+    chosen = select([sheet := Sheet(path, query)], query)
+    if not asked and ('lead_range' in chosen or not {'objects.x', 'objects.y'} <= chosen.keys()):
+        return None
+    table = read_table(sheet, chosen, query, repeats=True)
     cells = {name: dict(zip(rows.tolist(), values.tolist()))
              for name, (rows, values) in table.cells.items()}
     # A log of the car's own position has x and y too, but one row for each time.
-    listed = 'objects.identity' in cells or len(np.unique(table.time)) < 0.9 * len(table.time)
-    if not asked and ('lead_range' in cells or not listed
-                      or not {'objects.x', 'objects.y'} <= cells.keys()):
+    if not (asked or 'objects.identity' in cells or len(set(table.time)) < 0.9 * len(table.time)):
         return None
     if 'ego_speed' not in cells:
         raise InputError('has objects, but no column for the speed; name one with --ego-speed')
-    objects = replace(_AS_MESSAGE, velocity=settings.objects.velocity)
+    if not cells['objects.x']:
+        raise InputError('every x is empty, which means no sample; for a clear road, write inf')
+    objects = Objects('rows', 'csv/msg/Rows', '', settings.objects.velocity, 'rows', *FIELDS)
     perception = Perception(Settings(objects=objects, mount=settings.mount), lambda: p,
                             clock=lambda: 0.0)
     readers = {name: perception.reader(name, Input())
                for name in ('ego_speed', 'yaw_rate', 'objects')}
     found, reuses = Sightings(notes=table.notes), Counter[float]()
     for rows in np.split(np.arange(len(table.time)), np.flatnonzero(np.diff(table.time)) + 1):
-        time, items, sampled = float(table.time[rows[0]]), [], False
-        for name in ('ego_speed', 'yaw_rate'):
-            column = cells.get(name, {})
-            if values := [column[row] for row in rows if row in column]:
-                found.samples.append(
-                    (time, PLACES[name], readers[name](SimpleNamespace(data=values[-1]))))
-        for row in rows:
-            if row not in cells['objects.x']:
-                continue
+        time, items = float(table.time[rows[0]]), []
+        messages = {name: SimpleNamespace(data=cells[name][row]) for row in rows
+                    for name in ('ego_speed', 'yaw_rate') if row in cells.get(name, ())}
+        for row in (row for row in rows if row in cells['objects.x']):
             item = {name: cells.get(f'objects.{name}', {}).get(row, nan) for name in FIELDS}
-            sampled, slot = True, item['identity']
+            slot = item['identity']  # a radar gives a free slot to the next object
             reuses[slot] += cells.get('new_track', {}).get(row, 0) > 0
-            if item['x'] != inf:  # a radar gives a free slot to the next object
-                name = f'{slot}/{reuses[slot]}' if not isnan(slot) else ''
-                items.append(SimpleNamespace(**{**item, 'identity': name}))
-        if sampled:
-            found.samples.append(
-                (time, PLACES['objects'], readers['objects'](SimpleNamespace(rows=items))))
+            items.append({**item, 'identity': '' if isnan(slot) else f'{slot}/{reuses[slot]}'})
+        if items:
+            messages['objects'] = SimpleNamespace(
+                rows=[SimpleNamespace(**item) for item in items if item['x'] != inf])
+        found.samples += [(time, PLACES[name], read(messages[name]))
+                          for name, read in readers.items() if name in messages]
     return found

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from contextlib import nullcontext
+from itertools import permutations
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,53 +15,57 @@ from carfollow_ros.recording.csv.headings import parse
 from carfollow_ros.recording.csv.names import find_time, select, title
 from carfollow_ros.recording.csv.sheet import Cells, Series, Sheet
 from carfollow_ros.recording.csv.times import fraction_of, read_times
-from carfollow_ros.recording.csv.values import Parser, scale
+from carfollow_ros.recording.csv.values import Parser, Samples, scale
 from carfollow_ros.recording.signals import LABELS, Query, Recording, Signal
-from carfollow_ros.recording.units import key
+from carfollow_ros.recording.units import UNITS, key
 
-_IN_FEET = ('v_Vel', 'Space_Headway')  # NGSIM's headings, which do not say so
+_NGSIM = {'v_Vel': ['ft/s, as in NGSIM'], 'Space_Headway': ['ft, as in NGSIM']}
+_SILENCE = 0.3  # s; empty cells for less than this are bridged by the tracker
 
 
 class Table(NamedTuple):
     """Each row's time and, for each signal, the rows that have a value and those values in SI."""
 
     time: np.ndarray
-    cells: dict[str, tuple[np.ndarray, np.ndarray]]
+    cells: dict[str, Samples]
     notes: list[str]
     origin: float  # s on the file's clock at which `time` is zero
 
 
-def _open(path: Path, query: Query) -> Sheet:
-    names = [query.time_column, *(source.topic for source in query.sources.values())]
-    return Sheet(path, list(filter(None, names)))
-
-
-def _values(name: str, series: Series, cells: Cells, rows: np.ndarray,
-            query: Query) -> tuple[np.ndarray, np.ndarray]:
-    text, rows = cells.columns[series.position], cells.rows_of(series, rows)
+def _values(name: str, series: Series, cells: Cells, rows: np.ndarray, query: Query) -> Samples:
     if name == 'objects.identity':  # which may be text, and gets a number
-        numbers: dict[str, int] = {}
-        return rows, np.array([numbers.setdefault(text[row].strip(), len(numbers))
-                               for row in rows], dtype=float)
+        text, rows = cells.columns[series.position], cells.rows_of(series, rows)
+        return rows, np.unique([text[row].strip() for row in rows], return_inverse=True)[1]
     parser = Parser(series, query)
-    rows, values = parser.numbers(rows, text, cells.lines)
-    units = list(parser.units)
+    rows, values = parser.numbers(cells, rows)
+    if name == 'new_track':  # a flag, whatever a row of units calls it
+        return rows, values
+    units, (option, asked) = list(parser.units), query.unit_option(name)
     if not (units or series.words):  # the file's name stands in for the heading, but may say more
         units = [unit.rstrip('?') + '?' for unit in parse(series.sheet.path.stem).units]
-    if series.heading in _IN_FEET and not (units or query.unit_option(name)[1]):
-        series.sheet.notes.append(f'Warning: NGSIM gives {series.heading} in feet, but it is taken '
-                                  'as SI. If so, give --speed-unit ft/s --range-unit ft.')
+    hints = _NGSIM.get(series.heading) or [
+        word for word in series.sheet.dialect.mentions if UNITS[name].get(key(word), 1) != 1]
+    if hints and not (units or asked) and query.sources[name].scale == 1:
+        series.sheet.notes.append(
+            f'Warning: {series.heading} is taken as SI, but the file suggests {hints[0]}. If so, '
+            f'{f"give {option}, or " * bool(option)}put that in its heading.')
     return rows, values * scale(name, series.heading, units, query)
 
 
-def _check_order(time: np.ndarray, rows: np.ndarray, cells: Cells, clock: Series) -> None:
-    if len(back := rows[1:][np.diff(time[rows]) < 0]):
-        raise InputError(f'line {cells.lines[back[0]]}: time goes back, to '
-                         f'{cells.columns[clock.position][back[0]].strip()}; sort the rows by '
-                         'time, or split the file there')
+def _note_silence(series: Series, time: np.ndarray, own: np.ndarray) -> None:
+    """Warn of rows that go on without a range or objects: loggers write a clear road so."""
+    edges = np.unique([np.nanmin(time), *time[own].tolist(), np.nanmax(time)])
+    steps, rows_within = np.diff(edges), np.diff(np.searchsorted(np.unique(time), edges)) > 1
+    longest = max(_SILENCE, 3 * Signal(time[own], own).period)
+    if len(silent := np.flatnonzero(rows_within & (steps > longest))) and not series.sheet.is_trace:
+        series.sheet.notes.append(
+            f'Warning: {series.heading} is empty for {steps[silent].sum():.1f} s in all, first '
+            f'after {edges[silent[0]]:.2f} s. An empty cell means no sample, as from a silent '
+            f'sensor. For a clear road, write inf in {series.heading}.')
 
 
-def _table(sheet: Sheet, chosen: dict[str, Series], query: Query, repeats: bool) -> Table:
+def read_table(sheet: Sheet, chosen: dict[str, Series], query: Query, repeats: bool) -> Table:
+    """Read some series of one file. With `repeats`, its rows are meant to share times."""
     clock = find_time(sheet, query.time_column)
     used = [clock, *chosen.values()]
     cars = [c for c in sheet.columns if key(c.heading) == 'vehicleid' and not repeats]
@@ -77,7 +82,12 @@ def _table(sheet: Sheet, chosen: dict[str, Series], query: Query, repeats: bool)
     found = {name: _values(name, series, cells, rows, query) for name, series in chosen.items()}
     # Each series has its own order, since a file may hold one after another.
     for own in [rows] if repeats else [own for own, _ in found.values()]:
-        _check_order(time, own, cells, clock)
+        if len(back := own[1:][np.diff(time[own]) < 0]):
+            raise InputError(f'line {cells.lines[back[0]]}: time goes back, to '
+                             f'{cells.columns[clock.position][back[0]].strip()}; sort the rows by '
+                             'time, or split the file there')
+    for name in found.keys() & {'lead_range', 'objects.x'}:
+        _note_silence(chosen[name], time, found[name][0])
     repeated = max((count for own, _ in found.values()
                     if (count := int(np.sum(np.diff(time[own]) == 0))) > 0.1 * len(own)), default=0)
     if repeated and not repeats:
@@ -87,12 +97,6 @@ def _table(sheet: Sheet, chosen: dict[str, Series], query: Query, repeats: bool)
     return Table(time[rows], {name: (np.searchsorted(rows, own), values)
                               for name, (own, values) in found.items()},
                  [f'Columns used: {names}.', *dict.fromkeys(sheet.notes)], origin)
-
-
-def read_table(path: Path, query: Query) -> Table:
-    """Read the requested columns of a file whose rows are meant to share times."""
-    sheet = _open(path, query)
-    return _table(sheet, select([sheet], query), query, repeats=True)
 
 
 def _own_parameters(sheet: Sheet) -> dict[str, Any] | None:
@@ -108,13 +112,11 @@ def _own_parameters(sheet: Sheet) -> dict[str, Any] | None:
 
 def _check_overlap(signals: dict[str, Signal], chosen: dict[str, Series]) -> None:
     spans = {name: signal.time[[0, -1]] for name, signal in signals.items() if len(signal.time)}
-    for early in spans:
-        for late in spans:
-            if spans[early][1] < spans[late][0] and chosen[early].sheet is not chosen[late].sheet:
-                raise InputError(
-                    f'the {LABELS[early]} in {title(chosen[early], True)} ends before the '
-                    f'{LABELS[late]} in {title(chosen[late], True)} begins; give files of one '
-                    'drive, with their times on one clock')
+    for early, late in permutations(spans, 2):
+        if spans[early][1] < spans[late][0] and chosen[early].sheet is not chosen[late].sheet:
+            raise InputError(f'the {LABELS[early]} in {title(chosen[early], True)} ends before the '
+                             f'{LABELS[late]} in {title(chosen[late], True)} begins; give files of '
+                             'one drive, with their times on one clock')
 
 
 def read_csv(paths: list[Path], query: Query) -> Recording:
@@ -122,7 +124,7 @@ def read_csv(paths: list[Path], query: Query) -> Recording:
     several, sheets, notes = len(paths) > 1, [], []
     for path in paths:
         try:
-            sheets.append(_open(path, query))
+            sheets.append(Sheet(path, query))
         except InputError as error:
             # An export of every topic has files of images, or of no message at all.
             if not several or path in query.joined:
@@ -132,7 +134,7 @@ def read_csv(paths: list[Path], query: Query) -> Recording:
     for sheet in sheets:
         if own := {name: series for name, series in chosen.items() if series.sheet is sheet}:
             with within(sheet.path.name) if several else nullcontext():
-                tables.append(_table(sheet, own, query, repeats=False))
+                tables.append(read_table(sheet, own, query, repeats=False))
             notes += [f'{sheet.path.name}: ' * several + note for note in tables[-1].notes]
         elif query.joined:
             notes.append(f'Warning: {sheet.path.name} is unused; name the signal that it holds.')

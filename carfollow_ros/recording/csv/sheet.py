@@ -5,7 +5,6 @@ from __future__ import annotations
 import csv
 import itertools
 from collections.abc import Iterator
-from operator import itemgetter
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,8 +12,10 @@ import numpy as np
 
 from carfollow_ros.errors import InputError
 from carfollow_ros.files.text import encoding_of, read_bytes
-from carfollow_ros.recording.csv.dialect import detect
+from carfollow_ros.recording.csv.cells import ABSENT
+from carfollow_ros.recording.csv.dialect import Dialect
 from carfollow_ros.recording.csv.headings import parse
+from carfollow_ros.recording.signals import Query
 from carfollow_ros.recording.units import key
 
 _HEAD = 300  # lines in which to look for the header and the decimal mark
@@ -43,40 +44,40 @@ class Cells(NamedTuple):
     overlong: list[int]  # rows with more cells than the header
 
     def rows_of(self, series: Series, rows: np.ndarray) -> np.ndarray:
-        """Return those of some rows that belong to a series and have a cell for it."""
+        """Return those of some rows that belong to a series and are not blank in it."""
         found, text = rows.tolist(), self.columns[series.position]
         for position, label in zip(series.sheet.labels, series.label):
             found = [row for row in found if self.columns[position][row] == label]
-        return np.array([row for row in found if text[row]], dtype=int)
+        return np.array([row for row in found if text[row].strip().lower() not in ABSENT], int)
 
 
 class Sheet:
     """A file whose header has been read."""
 
-    def __init__(self, path: Path, wanted: list[str]) -> None:
+    def __init__(self, path: Path, query: Query) -> None:
         self.path = path
         self.notes: list[str] = []
         head = list(itertools.islice(self._lines(), _HEAD))
         if any('\0' in line for line in head):
             raise InputError('is neither a bag nor CSV text; export it as CSV')
-        self.layout = layout = detect(head, wanted)
-        self.columns = [self._series(position, heading, layout.units[position])
-                        for position, heading in enumerate(layout.headings) if heading]
-        self.is_trace = layout.headings[-2:] == ['mode', 'format']
+        wanted = [query.time_column, *(source.topic for source in query.sources.values())]
+        self.dialect = dialect = Dialect(head, list(filter(None, wanted)))
+        stacked = itertools.zip_longest(dialect.headings, *dialect.unit_rows, fillvalue='')
+        self.columns = [self._series(at, *cells) for at, cells in enumerate(stacked) if cells[0]]
+        self.is_trace = dialect.headings[-2:] == ['mode', 'format']
         # Both `topic` and `field` may be there, and then they name a series together.
         self.labels = [c.position for c in self.columns if key(c.heading) in _LABELS]
         self.series = self.columns + self._labelled()
-        if self.columns and layout.width <= self.columns[-1].position:
+        if self.columns and dialect.width <= self.columns[-1].position:
             self.notes.append(
                 f'Warning: the header has {self.columns[-1].position + 1} cells and the rows '
-                f'{layout.width}. If a heading holds {layout.delimiter!r}, put it in quotes, or '
+                f'{dialect.width}. If a heading holds {dialect.delimiter!r}, put it in quotes, or '
                 'the columns after it are mistaken for their neighbours.')
 
-    def _series(self, position: int, heading: str, *units: str,
-                label: tuple[str, ...] = ()) -> Series:
+    def _series(self, at: int, heading: str, *units: str, label: tuple[str, ...] = ()) -> Series:
         words, stated = parse(heading)
-        below = [unit for unit in units if unit.strip('- ')]
-        return Series(self, position, heading, words, (*stated, *below), label)
+        stated += tuple(unit for unit in units if unit.strip('- ').lower() not in {*ABSENT, 'nan'})
+        return Series(self, at, heading, words, stated, label)
 
     def _labelled(self) -> list[Series]:
         value = next((c for c in self.columns
@@ -100,7 +101,7 @@ class Sheet:
 
     def _whole_lines(self) -> Iterator[str]:
         """Leave out a last line that was cut off, since its last number may be a wrong one."""
-        before, delimiter = '', self.layout.delimiter
+        before, delimiter = '', self.dialect.delimiter
         for line in self._lines():
             if line[-1] not in '\r\n' and line.count(delimiter) < before.count(delimiter):
                 self.notes.append('Warning: the last line is cut off and is unused.')
@@ -109,18 +110,16 @@ class Sheet:
 
     def read(self, positions: list[int]) -> Cells:
         """Return some columns, and the first, of every row after the header."""
-        positions, width = sorted({0, *positions}), len(self.layout.headings)
-        pick = itemgetter(*positions, 0)  # with one position alone it would give no tuple
+        positions, width = sorted({0, *positions}), len(self.dialect.headings)
         rows, overlong, lines = [], [], list[int]()
-        reader = csv.reader(self._whole_lines(), delimiter=self.layout.delimiter,
+        reader = csv.reader(self._whole_lines(), delimiter=self.dialect.delimiter,
                             skipinitialspace=True)
         try:
-            for row in itertools.islice(reader, self.layout.first_row, None):
-                if len(row) != width:
-                    if any(map(str.strip, row[width:])):
-                        overlong.append(len(lines))
-                    row += [''] * (width - len(row))
-                rows.append(pick(row))
+            for row in itertools.islice(reader, self.dialect.first_row, None):
+                if len(row) > width and any(map(str.strip, row[width:])):
+                    overlong.append(len(lines))
+                row += [''] * (width - len(row))
+                rows.append([row[at] for at in positions])
                 lines.append(reader.line_num)
         except csv.Error as error:
             raise InputError(f'line {reader.line_num}: {error}; check its quotes') from None

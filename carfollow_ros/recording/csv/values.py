@@ -2,26 +2,36 @@
 
 from __future__ import annotations
 
+import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from math import isclose
 
 import numpy as np
 
 from carfollow_ros.errors import InputError, shown
-from carfollow_ros.recording.csv.cells import SeparatorError, quantity
-from carfollow_ros.recording.csv.sheet import Series
+from carfollow_ros.recording.csv.cells import EITHER_MARK
+from carfollow_ros.recording.csv.sheet import Cells, Series
 from carfollow_ros.recording.signals import Query
-from carfollow_ros.recording.units import UNITS, key
+from carfollow_ros.recording.units import ALL_UNITS, UNITS, key
+
+Samples = tuple[np.ndarray, np.ndarray]  # the rows that have a value, and those values
+_GROUPED = {mark: re.compile(rf'[-+]?[1-9]\d{{0,2}}(?:[{group}]\d{{3}})+(?:[{mark}]\d*)?$')
+            for mark, group in (('.', ", '’"), (',', ". '’"))}
+_WITH_UNIT = re.compile(r'(.*\d) ?([^\W\d][^.,]*)$')
 
 
 class Parser:
     """Reads the cells of one series, and gathers the units that they and its heading state."""
 
     def __init__(self, series: Series, query: Query) -> None:
-        self._heading, self._stated = series.heading, bool(query.decimal_mark)
-        self._mark = query.decimal_mark or series.sheet.layout.decimal_mark
+        self._series, self._stated = series, bool(query.decimal_mark)
+        self._mark = query.decimal_mark or series.sheet.dialect.decimal_mark
         self.units = dict.fromkeys(series.units)
-        self.is_clock = False
+
+    def error(self, cell: str, line: int, text: str) -> InputError:
+        """Say what is wrong with a cell."""
+        return InputError(f'line {line}: {shown(cell)} in column {self._series.heading!r} {text}')
 
     def plain(self, cells: Sequence[str]) -> np.ndarray | None:
         """Return cells that are all plain numbers. This is the usual case, and far faster."""
@@ -29,42 +39,37 @@ class Parser:
             values = np.fromiter(map(float, cells), float, len(cells))
         except ValueError:
             return None
-        if self._mark != ',':
-            return values
         # Among decimal commas, a point before three digits may separate thousands.
-        points = [len(cell.strip().partition('.')[2]) for cell in cells if '.' in cell]
-        return None if points and set(points) == {3} else values
+        doubtful = self._mark == ',' and {
+            len(cell.strip().partition('.')[2]) for cell in cells if '.' in cell} == {3}
+        return None if doubtful else values
 
     def number(self, cell: str, line: int) -> float | None:
-        """Return one cell's number, or raise `ValueError`."""
+        """Return one cell's number, if it is one."""
+        text = unicodedata.normalize('NFKC', cell).strip().lstrip("'").replace('−', '-')
+        if (match := _WITH_UNIT.match(text)) and key(match[2]) in ALL_UNITS:
+            text, self.units[match[2]] = match[1], None
+        if not self._stated and EITHER_MARK.fullmatch(text) and self._mark not in text:
+            raise self.error(cell, line, 'may have a thousands separator or a decimal mark; give '
+                             '--decimal-mark point or comma')
+        if _GROUPED[self._mark].match(text):
+            text = re.sub(rf'[^-+\d{self._mark}]', '', text)
         try:
-            value, unit = quantity(cell, self._mark, self._stated)
-        except SeparatorError:
-            raise InputError(
-                f'line {line}: {shown(cell)} in column {self._heading!r} may have a thousands '
-                'separator or a decimal mark; give --decimal-mark point or comma') from None
-        if unit:
-            self.units[unit] = None
-        return value
+            return float(text.replace(',', '.'))
+        except ValueError:
+            return None
 
-    def numbers(self, rows: np.ndarray, text: Sequence[str],
-                lines: list[int]) -> tuple[np.ndarray, np.ndarray]:
+    def numbers(self, cells: Cells, rows: np.ndarray) -> Samples:
         """Return those of some rows that have a value, and the values."""
-        filled = rows.tolist()
-        if (values := self.plain([text[row] for row in filled])) is not None:
+        text, rows = cells.columns[self._series.position], cells.rows_of(self._series, rows)
+        if (values := self.plain([text[row] for row in rows.tolist()])) is not None:
             return rows, values
-        found = {}
-        for row in filled:
-            try:
-                if (value := self.number(text[row], lines[row])) is not None:
-                    found[row] = value
-            except InputError:
-                raise
-            except ValueError:
-                raise InputError(
-                    f'line {lines[row]}: {shown(text[row])} in column {self._heading!r} is not a '
-                    'number; correct or empty it, and use one decimal mark throughout') from None
-        return np.array(list(found), dtype=int), np.array(list(found.values()))
+        found = [self.number(text[row], cells.lines[row]) for row in rows.tolist()]
+        if None in found:
+            row = rows[found.index(None)]
+            raise self.error(text[row], cells.lines[row], 'is not a number; correct or empty it, '
+                             'and use one decimal mark throughout')
+        return rows, np.array(found)
 
 
 def stated_factor(name: str, heading: str, units: Iterable[str], query: Query) -> float | None:
