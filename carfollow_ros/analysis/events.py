@@ -2,23 +2,33 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from itertools import groupby
 
 import numpy as np
 
+from carfollow_ros.control.road.modes import EMERGENCY
 from carfollow_ros.trace import Trace, Window
 
 _JOIN = 0.3  # s; stretches closer than this are one event
 
 
-def _windows(kind: str, time: np.ndarray, active: np.ndarray) -> list[Window]:
-    edges = np.flatnonzero(np.diff(np.concatenate([[0], active.astype(int), [0]])))
+def stretches(time: np.ndarray, kinds: Iterable[str]) -> list[Window]:
+    """Return the stretches over which the steps have one kind, other than an empty one."""
     found: list[Window] = []
-    for start, end in time[np.minimum(edges, len(time) - 1)].reshape(-1, 2).tolist():
-        if found and start - found[-1].end < _JOIN:
-            start = found.pop().start
-        found.append(Window(kind, start, end))
+    step = 0
+    for kind, steps in groupby(kinds):
+        start = float(time[step])
+        step += len(list(steps))
+        if kind:
+            if found and found[-1].kind == kind and start - found[-1].end < _JOIN:
+                start = found.pop().start
+            found.append(Window(kind, start, float(time[min(step, len(time) - 1)])))
     return found
+
+
+def _windows(kind: str, time: np.ndarray, active: np.ndarray) -> list[Window]:
+    return stretches(time, (kind if now else '' for now in active.tolist()))
 
 
 def fault_windows(trace: Trace) -> list[Window]:
@@ -28,17 +38,15 @@ def fault_windows(trace: Trace) -> list[Window]:
     return _windows('dropout', time, gap == np.inf) + _windows('bad reading', time, np.isnan(gap))
 
 
-def reason_windows(trace: Trace) -> list[Window]:
-    """Return when the car was held or slowed other than by a lead; each kind is a reason."""
-    time, step = trace['time'], 0
-    found: list[Window] = []
-    for reason, steps in groupby(trace.reasons):
-        start = float(time[step])
-        step += len(list(steps))
-        if reason:
-            if found and found[-1].kind == reason and start - found[-1].end < _JOIN:
-                start = found.pop().start
-            found.append(Window(reason, start, float(time[min(step, len(time) - 1)])))
+def takeovers(trace: Trace) -> list[Window]:
+    """Return each takeover, with the cause at its first step for its kind."""
+    time, found = trace['time'], []
+    for window in _windows('takeover', time, trace['takeover'] > 0):
+        step = int(np.searchsorted(time, window.start))
+        mode, cause = trace.modes[step], trace.reasons[step]
+        if mode == EMERGENCY:  # the controller gives no reason where a lead is the cause
+            cause = f'emergency braking: {cause or "closing on the lead"}'
+        found.append(window._replace(kind=cause or mode))
     return found
 
 

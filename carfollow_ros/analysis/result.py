@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from carfollow_ros.analysis.events import reason_windows
+from carfollow_ros.analysis.events import stretches, takeovers
 from carfollow_ros.analysis.expectations import Check
 from carfollow_ros.analysis.survey import Choice, Survey
 from carfollow_ros.control.parameters import Parameters, resolve
@@ -24,6 +24,10 @@ class RecordedCar(NamedTuple):
     acceleration: np.ndarray
     lead_speed: np.ndarray
     command: np.ndarray | None
+
+
+def _listed(kind: str, windows: list[Window]) -> list[dict[str, Any]]:
+    return [dict(zip((kind, 'start', 'end'), window)) for window in windows]
 
 
 @dataclass
@@ -75,7 +79,12 @@ class Result:
     @cached_property
     def reasons(self) -> list[Window]:
         """Why and when the first car was held or slowed, other than by a lead."""
-        return reason_windows(self.trace)
+        return stretches(self.trace['time'], self.trace.reasons)
+
+    @cached_property
+    def takeovers(self) -> list[Window]:
+        """Why and when any car asked for a takeover."""
+        return sorted((w for trace in self.traces for w in takeovers(trace)), key=lambda w: w.start)
 
     @property
     def problems(self) -> list[str]:
@@ -92,17 +101,16 @@ class Result:
     def summary(self) -> dict[str, Any]:
         """Return the contents of metrics.json."""
         replay = {'loop': self.loop, 'recorded': self.recorded_metrics,
-                  'events': [event._asdict() for event in self.events]} if self.loop else {}
+                  'events': _listed('kind', self.events)} if self.loop else {}
         return {
             'format': FORMAT, 'name': self.name, 'law': self.parameters.law,
             'engine': self.engine, 'passed': not self.problems, 'problems': self.problems,
+            **({'takeovers': _listed('reason', self.takeovers)} if self.takeovers else {}),
             'complete': not self.stopped, 'collision': self.impact_speed is not None,
             'impact_speed': self.impact_speed, **self.metrics, **replay,
             **({'cars': self.cars} if len(self.cars) > 1 else {}),
-            **({'leads': [dict(zip(('name', 'start', 'end'), lead)) for lead in self.leads]}
-               if self.survey else {}),
-            **({'reasons': [dict(zip(('reason', 'start', 'end'), held)) for held in self.reasons]}
-               if self.reasons else {}),
+            **({'leads': _listed('name', self.leads)} if self.survey else {}),
+            **({'reasons': _listed('reason', self.reasons)} if self.reasons else {}),
             'checks': [check._asdict() for check in self.checks], 'notes': self.notes,
             'controller': self.controller, 'parameters': asdict(self.parameters),
         }

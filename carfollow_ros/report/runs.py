@@ -11,12 +11,9 @@ from carfollow_ros.report.markup import Html, badge, details, image, page, table
 from carfollow_ros.report.overhead import overhead
 from carfollow_ros.report.panels import panels
 from carfollow_ros.report.platoon import platoon_plot
-from carfollow_ros.report.terminal import event_counts
+from carfollow_ros.report.terminal import HEADLINES, event_counts, remarks
+from carfollow_ros.trace import Window
 
-HEADLINE = ('min_gap', 'min_time_to_collision', 'peak_braking', 'peak_jerk', 'settling_time')
-REPLAY_HEADLINES = {
-    'open': ('duration', 'max_ego_speed', 'no_lead_fraction', 'min_command', 'max_command'),
-    'closed': ('min_gap', 'mean_gap', 'min_time_to_collision', 'peak_braking', 'peak_jerk')}
 _MOST_EVENTS, _MOST_REASONS = 300, 12
 
 
@@ -26,43 +23,31 @@ def _heading(metric: str) -> str:
 
 def _headline(result: Result) -> list[object]:
     return [result.parameters.law, badge(not result.problems),
-            *(result.metrics[metric] for metric in HEADLINE)]
+            *(result.metrics[metric] for metric in HEADLINES[result.loop])]
 
 
 def _verdict_table(results: Sequence[Result]) -> Html:
-    first = results[0]
-    if not first.loop:
-        return table(['Law', 'Verdict', *map(_heading, HEADLINE)], map(_headline, results))
-    names = REPLAY_HEADLINES[first.loop]
-    rows = [[first.parameters.law, *(first.metrics[name] for name in names)]]
+    first, rows = results[0], list(map(_headline, results))
+    names = HEADLINES[first.loop]
     if first.loop == 'closed':
-        rows.append(['recorded car', *(first.recorded_metrics[name] for name in names)])
-    return table(['Driver' if first.loop == 'closed' else 'Law', *map(_heading, names)], rows)
+        rows.append(['recorded car', '', *(first.recorded_metrics[name] for name in names)])
+    return table(['Law', 'Verdict', *map(_heading, names)], rows)
 
 
-def _events(result: Result) -> list[Html]:
-    """List takeovers first, so that a long drive's target changes cannot crowd them out."""
-    listed = sorted(sorted(result.events, key=lambda e: e.kind != 'takeover')[:_MOST_EVENTS],
-                    key=lambda event: event.start)
-    rest = len(result.events) - len(listed)
-    return [tag('h3', f'Events: {event_counts(event.kind for event in result.events)}'),
-            *[table(['Event', 'From, s', 'Until, s'], listed)] * bool(listed),
-            *[tag('p', f'{rest} more are in metrics.json.')] * bool(rest)]
+def _stretches(kind: str, ranked: list[Window], most: int) -> list[Html]:
+    """List those that rank first, in time order."""
+    listed, rest = sorted(ranked[:most], key=lambda window: window.start), len(ranked) - most
+    return [*[table([kind, 'From, s', 'Until, s'], listed)] * bool(listed),
+            *[tag('p', f'{rest} more in metrics.json.', class_='note')] * (rest > 0)]
 
 
 def _reasons(result: Result, named: bool) -> list[Html]:
     """List the longest stretches, one of each reason first: a frequent one must hide no other."""
-    if not result.reasons:
-        return []
     ranked = sorted(result.reasons, key=lambda held: held.start - held.end)
     longest = {held.kind: held for held in reversed(ranked)}
     ranked.sort(key=lambda held: held is not longest[held.kind])
-    listed = sorted(ranked[:_MOST_REASONS], key=lambda held: held.start)
-    rest = len(ranked) - len(listed)
-    return [tag('h3', 'Held or slowed, other than by a lead',
-                f' (law: {result.parameters.law})' * named),
-            table(['Reason', 'From, s', 'Until, s'], listed),
-            *[tag('p', f'{rest} more in metrics.json.', class_='note')] * bool(rest)]
+    title = 'Held or slowed, other than by a lead' + f' (law: {result.parameters.law})' * named
+    return [tag('h3', title), *_stretches('Reason', ranked, _MOST_REASONS)] if ranked else []
 
 
 def _platoon(result: Result) -> list[Html]:
@@ -81,8 +66,7 @@ def _traffic(result: Result, named: bool) -> list[Html]:
         return []
     return [*[tag('h3', f'law: {result.parameters.law}')] * named,
             image(overhead(result, result.survey), 'The road from above, and the chosen lead'),
-            details('Chosen leads', table(['Lead', 'From, s', 'Until, s'],
-                                          result.leads[:_MOST_EVENTS]))]
+            details('Chosen leads', *_stretches('Lead', result.leads, _MOST_EVENTS))]
 
 
 def section(results: Sequence[Result], anchor: str = '') -> Html:
@@ -90,8 +74,8 @@ def section(results: Sequence[Result], anchor: str = '') -> Html:
     first, laws = results[0], [result.parameters.law for result in results]
     parts = [tag('h2', first.name, ' ', badge(not any(result.problems for result in results))),
              tag('p', first.title),
-             *(tag('p', tag('strong', f'{law}: {problem}'))
-               for law, result in zip(laws, results) for problem in result.problems),
+             *(tag('p', tag('strong', f'{law}: {remark}'))
+               for law, result in zip(laws, results) for remark in remarks(result.summary())),
              _verdict_table(results),
              *(tag('p', note, class_='note') for note in first.notes)]
     for result in results:
@@ -102,8 +86,10 @@ def section(results: Sequence[Result], anchor: str = '') -> Html:
         parts.append(image(panels(drawn), 'Gap, speeds and acceleration terms over time'))
     for result in results:
         parts += _reasons(result, named=len(results) > 1)
-    if first.loop:
-        parts += _events(first)
+    if first.loop:  # takeovers rank first, or a long drive's target changes would crowd them out
+        ranked = sorted(first.events, key=lambda event: event.kind != 'takeover')
+        parts += [tag('h3', f'Events: {event_counts(event.kind for event in ranked)}'),
+                  *_stretches('Event', ranked, _MOST_EVENTS)]
     if checks := [[_heading(c.metric), law, c.expected, c.value, badge(c.passed)]
                   for law, result in zip(laws, results) for c in result.checks]:
         parts.append(details('Expectations', table(['Metric', 'Law', 'Expected', 'Got', ''],
@@ -123,7 +109,7 @@ def report(groups: Sequence[Sequence[Result]]) -> bytes:
     if len(groups) == 1:
         return page(f'carfollow: {groups[0][0].name}', section(groups[0]))
     verdicts = [not result.problems for group in groups for result in group]
-    overview = table(['Scenario', 'Law', 'Verdict', *map(_heading, HEADLINE)], (
+    overview = table(['Scenario', 'Law', 'Verdict', *map(_heading, HEADLINES[None])], (
         [tag('a', result.name, href=f'#s{index}'), *_headline(result)]
         for index, group in enumerate(groups) for result in group))
     return page('carfollow report',

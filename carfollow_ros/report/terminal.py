@@ -5,21 +5,23 @@ from __future__ import annotations
 import sys
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from math import inf
 from typing import Any
 
 from tqdm import tqdm
 
 from carfollow_ros.report.markup import figure_text
 
-_COLUMNS = {'scenario': 'name', 'law': 'law', 'engine': 'engine', 'least gap m': 'min_gap',
-            'least TTC s': 'min_time_to_collision', 'braking m/s2': 'peak_braking',
-            'jerk m/s3': 'peak_jerk', 'settled s': 'settling_time'}
-_OPEN_LOOP = {'open loop': 'name', 'law': 'law', 'duration s': 'duration',
-              'top speed m/s': 'max_ego_speed', 'no lead': 'no_lead_fraction',
-              'lowest command m/s2': 'min_command', 'highest': 'max_command'}
-_CLOSED_LOOP = {'closed loop': 'name', 'law': 'law', 'least gap m': 'min_gap',
-                'mean gap m': 'mean_gap', 'braking m/s2': 'peak_braking', 'jerk m/s3': 'peak_jerk'}
+# The metrics beside a verdict, by a replay's loop, with their headings in the terminal.
+HEADLINES = {
+    None: {'min_gap': 'least gap m', 'min_time_to_collision': 'least TTC s',
+           'peak_braking': 'braking m/s2', 'peak_jerk': 'jerk m/s3', 'settling_time': 'settled s'},
+    'open': {'duration': 'duration s', 'max_ego_speed': 'top speed m/s',
+             'no_lead_fraction': 'no lead', 'min_command': 'lowest command m/s2',
+             'max_command': 'highest'},
+    'closed': {'min_gap': 'least gap m', 'mean_gap': 'mean gap m',
+               'min_time_to_collision': 'least TTC s', 'peak_braking': 'braking m/s2',
+               'peak_jerk': 'jerk m/s3'}}
+_MOST_CAUSES = 5  # of takeovers; a frozen signal makes a new one with each value
 
 
 def printable(text: str) -> str:
@@ -50,19 +52,27 @@ def event_counts(kinds: Iterable[str]) -> str:
     return ', '.join(f'{kind} {count}' for kind, count in {'takeover': 0, **Counter(kinds)}.items())
 
 
+def remarks(run: Mapping[str, Any]) -> list[str]:
+    """Return what belongs beside a verdict: why the run failed, and its takeovers by cause."""
+    raised = run.get('takeovers', [])
+    causes = [f'{cause} ({count})'
+              for cause, count in Counter(one['reason'] for one in raised).most_common()]
+    told = '; '.join(causes[:_MOST_CAUSES]) + '; more in metrics.json' * bool(causes[_MOST_CAUSES:])
+    return run['problems'] + [f'{len(raised)} takeover{"s" * (len(raised) > 1)}, from '
+                              f'{first["start"]:.2f} s: {told}' for first in raised[:1]]
+
+
 def summary_text(summaries: Sequence[Mapping[str, Any]]) -> str:
-    """Make the table of runs, followed by the reason for each failure."""
-    first = summaries[0]
-    columns = {'open': _OPEN_LOOP, 'closed': _CLOSED_LOOP}.get(first.get('loop', ''), _COLUMNS)
-    rows = [[*(run[key] for key in columns.values()), 'pass' if run['passed'] else 'FAIL']
+    """Make the table of runs, followed by the remarks on each."""
+    first, loop = summaries[0], summaries[0].get('loop')
+    columns = {'name': f'{loop} loop' if loop else 'scenario', 'law': 'law',
+               **({} if loop else {'engine': 'engine'}), **HEADLINES[loop]}
+    rows = [[*(run[key] for key in columns), 'pass' if run['passed'] else 'FAIL']
             for run in summaries]
-    if first.get('loop') == 'closed':
-        rows.append(['recorded car', *(first['recorded'].get(key, '')
-                                       for key in list(columns.values())[1:]), ''])
-    lines = [printable(f'{run["name"]} ({run["law"]}): {problem}')
-             for run in summaries for problem in run['problems']]
-    lines += [printable(f'{run["name"]} ({run["law"]}): takeover at {time:.2f} s')
-              for run in summaries if (time := run['takeover_time']) is not None and time < inf]
-    if 'events' in first:
-        lines.insert(0, f'Events: {event_counts(event["kind"] for event in first["events"])}')
-    return '\n'.join([text_table([[*columns, 'verdict'], *rows]), *lines])
+    if loop == 'closed':
+        rows.append(['recorded car', '', *(first['recorded'][key] for key in HEADLINES[loop]), ''])
+    lines = [printable(f'{run["name"]} ({run["law"]}): {remark}')
+             for run in summaries for remark in remarks(run)]
+    if loop:
+        lines.append(f'Events: {event_counts(event["kind"] for event in first["events"])}')
+    return '\n'.join([text_table([[*columns.values(), 'verdict'], *rows]), *lines])

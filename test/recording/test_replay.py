@@ -52,8 +52,20 @@ def test_open_loop_says_so_lists_events_and_winds_nothing_up(tmp_path, drive_csv
     assert (done.returncode, summary['duration'], summary['max_ego_speed']) == (0, 12, 20.5)
     assert [(e['kind'], round(e['start'])) for e in summary['events']] == [
         ('dropout', 5), ('target change', 6)]
-    assert 'Open loop' in (tmp_path / 'report.html').read_text()
+    assert 'takeovers' not in summary and 'Open loop' in (tmp_path / 'report.html').read_text()
     assert not any(float(row['integral']) for row in rows(tmp_path / 'trace.csv'))
+
+
+def test_takeovers_are_counted_and_explained_beside_the_verdict(tmp_path, drive_csv):
+    drive_csv.write_text(csv_text('time,range,speed', lambda t, g, r, v: (
+        t, '' if 1 < t < 2 else 40 - 15 * (t - 10) if t > 10 else 40, v)))
+    done = carfollow('replay', drive_csv, '--out', tmp_path / 'out')
+    raised = strict_json((tmp_path / 'out' / 'metrics.json').read_text())['takeovers']
+    causes = ['lead_range: silent', 'emergency braking: closing on the lead']
+    assert [takeover['reason'] for takeover in raised] == causes
+    remark = f'2 takeovers, from {raised[0]["start"]:.2f} s: {causes[0]} (1); {causes[1]} (1)'
+    assert done.returncode == 0 and remark in done.stdout.splitlines()[2]
+    assert remark in (tmp_path / 'out' / 'report.html').read_text().partition('<table')[0]
 
 
 def test_replay_as_a_test_names_the_first_divergence(tmp_path, drive_csv):
