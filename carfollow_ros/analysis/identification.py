@@ -7,14 +7,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from carfollow_ros.analysis.response import Fit, Response, Stretches
+from carfollow_ros.analysis.response import Fit, Problem, Response, driven_stretches
+from carfollow_ros.analysis.stretches import Stretches
 from carfollow_ros.errors import InputError
 
-MANOEUVRE = ('On a level road, above walking pace, change the command briskly between about +1, 0 '
-             'and -2 m/s² every 2 to 3 s for a minute; `carfollow show identify` has such a drive')
-_LAG_ERROR, _DELAY_ERROR = 0.045, 0.03  # s; the largest standard deviations that are of use
+_CAR = ('On a level road, above walking pace, change the command briskly between about +1, 0 '
+        'and -2 m/s² every 2 to 3 s for a minute; `carfollow show identify` has such a drive')
+_CAR_BY_SPEED = 'On a level road, step the commanded speed by about 2 m/s every 8 s for a minute'
+_ROBOT = 'On a clear floor, step the command between rest and the usual speed every 3 s, ten times'
+_ROBOT_SPEED = 3.0  # m/s; a vehicle that is asked for more is taken for a car
+_LAG_ERROR, _DELAY_ERROR = 0.045, 0.03  # s; the largest standard deviations of a sure split
+_SUM_ERROR, _SUM_SHARE = 0.05, 0.15  # the largest of a useful sum: in s, or as a share of it
+_INSTANT = 0.03  # s; a smaller sum is more often a wrong signal or clock than a vehicle
 _GAINS = 0.3, 2.5  # beyond these a unit or a signal is wrong
-_EXPLAINED = 0.6
+_MISFIT = 0.4, 0.2  # the most left unexplained under an acceleration, and under a speed
+_LATEST = 2.0  # s of dead time; a later answer is to some other command
+_DRIVEN = 1 / 3  # of the stretches in which the command changes; fewer may agree by chance
 
 
 class Identified(NamedTuple):
@@ -24,46 +32,81 @@ class Identified(NamedTuple):
     drive: Response | None
     brake: Response | None
     fit: Fit
+    notes: list[str]
 
 
 def _sure(response: Response) -> bool:
-    return response.lag_error <= _LAG_ERROR and response.delay_error <= _DELAY_ERROR
+    return response.lag_plus_delay_error <= max(_SUM_ERROR, _SUM_SHARE * response.lag_plus_delay)
 
 
 def _differ(one: Response, other: Response) -> bool:
     """Tell whether they are apart by more than their errors, and by enough to matter."""
-    return any(abs(one[i] - other[i]) > max(3 * hypot(one[i + 3], other[i + 3]), least)
-               for i, least in enumerate((0.08, 0.05, 0.15)))
+    return any(abs(one[i] - other[i]) > max(3 * hypot(one[i + 4], other[i + 4]), least)
+               for i, least in enumerate((0.08, 0.05, 0.15, 0.1)))
+
+
+def _objection(fit: Fit, share: float, stepped: bool) -> str:
+    """Return why a fit cannot be believed, if so, given the share of stretches that follow it."""
+    whole = fit.responses[0]
+    faint = abs(whole.gain) <= 4 * whole.gain_error
+    # The more is left out, the likelier that the rest agrees by chance, so the better it must fit.
+    loose = 1 - fit.explained > _MISFIT[not fit.trend.any()] * share ** 2
+    if share < _DRIVEN or loose or whole.delay > _LATEST or (faint and fit.stretch[-1] > 1):
+        return ('the speed does not follow the command: it is too steady, or did not drive this '
+                'vehicle for much of the time. Check --command, and that nothing overrides it')
+    if whole.lag_plus_delay < _INSTANT and not (
+            stepped and fit.explained > 0.98 and 2 * whole.lag_plus_delay_error < _INSTANT):
+        return ('the speed seems to answer at once or early, and no sharp step bears that out. '
+                'Check that the command is not a measurement, and that both are on one clock')
+    if faint or not _sure(whole):
+        return ('has too little in it: lag plus dead time is unsure by '
+                f'{min(2 * whole.lag_plus_delay_error, 9):.2f} s, and the gain by '
+                f'{min(2 * whole.gain_error, 9):.2f}')
+    return ''
 
 
 def identify(command_time: np.ndarray, command: np.ndarray, time: np.ndarray, speed: np.ndarray,
              speed_command: bool = False) -> Identified:
     """Return the vehicle's response, or raise `InputError` if the recording cannot tell it."""
-    if len(command) < 2 or len(speed) < 2 or np.ptp(command) < 1e-6:
-        raise InputError(f'the command never changes, so it shows no response. {MANOEUVRE}')
-    drive = Stretches(command_time, command, time, speed, speed_command)
-    if not drive.stretches:
-        raise InputError(f'the vehicle never rolls under command for long enough. {MANOEUVRE}')
-    fit = drive.fit(apart=False)
-    whole = fit.responses[0]
-    if not speed_command and np.mean(np.abs(np.interp(time, command_time, command) - speed)) < (
-            0.25 * np.mean(speed)):
+    advice = (_CAR if not speed_command else
+              _ROBOT if np.abs(command).max() <= _ROBOT_SPEED else _CAR_BY_SPEED)
+    if np.ptp(speed) == 0 < np.ptp(command) or np.ptp(time) == 0:
+        raise InputError('the speed never changes, so the command did not drive this vehicle; '
+                         f'check --ego-speed. {advice}')
+    given = np.interp(time, command_time, command)
+    if not speed_command and np.sum(np.abs(given - speed) < 0.25 * np.abs(speed)) > (
+            np.sum(np.abs(speed) > 0.1 * np.abs(speed).max()) / 2):
         raise InputError('the command looks like a speed, not an acceleration; if it is one, add '
                          '--speed-command')
-    if fit.explained < _EXPLAINED:
-        raise InputError(
-            f'the command explains only {max(fit.explained, 0):.0%} of the changes of speed: it is '
-            f'too steady, or did not drive this vehicle. {MANOEUVRE}')
-    if not _GAINS[0] < whole.gain < _GAINS[1]:
-        raise InputError(f'the vehicle seems to deliver {whole.gain:.2g} times its command; check '
-                         "the command's sign and unit, and --speed-unit")
+    drive = Stretches(command_time, command, time, speed, speed_command)
+    if not drive.lively.any():
+        raise InputError('the command never changes while the vehicle can follow it, or too few '
+                         f'speeds were recorded then. {advice}')
+    driven, times = driven_stretches(drive)
+    fit = Problem(drive, driven).result(times)
+    jump = np.abs(np.diff(command, prepend=0 if drive.from_rest else command[0])).max()
+    if objection := _objection(fit, driven[drive.lively].mean(), jump > np.ptp(command) / 4):
+        raise InputError(f'{objection}. {advice}')
+    chosen, forward, brake = fit.responses[0], None, None
+    if not _GAINS[0] < chosen.gain < _GAINS[1]:
+        raise InputError(f'the vehicle seems to deliver {chosen.gain:.2g} times its command; check '
+                         "the command's sign and unit, --speed-unit and --speed-command")
     if not speed_command and command.min() < 0 < command.max():
-        both = drive.fit(apart=True, start=whole)
-        forward, brake = both.responses
-        if _sure(brake) and _differ(forward, brake) and forward.lag_error < 3 * _LAG_ERROR:
-            return Identified(brake, forward, brake, both)
-    if not _sure(whole):
-        raise InputError(
-            f'has too little in it: the lag is unsure by {min(2 * whole.lag_error, 9):.2f} s and '
-            f'the dead time by {min(2 * whole.delay_error, 9):.2f} s. {MANOEUVRE}')
-    return Identified(whole, None, None, fit)
+        apart = Problem(drive, driven, apart=True)
+        both = apart.result(apart.refine(np.tile(times, 2)))
+        if _differ(*both.responses) and all(
+                _sure(one) and _GAINS[0] < one.gain < _GAINS[1] for one in both.responses):
+            fit, (forward, brake), chosen = both, both.responses, both.responses[1]
+    notes = []
+    if left := [np.ptp(time[part]) for part, used in zip(drive.parts, driven) if not used]:
+        notes.append(f'Left out {sum(left):.0f} s in which the command did not drive the vehicle.')
+    if drive.opening_step:
+        notes.append('The first command counts as a step from rest. If the recorder missed '
+                     'earlier ones, the dead time is longer.')
+    if chosen.lag_error > _LAG_ERROR or chosen.delay_error > _DELAY_ERROR:
+        # The controller cancels a lag by overdriving, which is unsafe if it was really dead time.
+        lag = max(chosen.lag - 2 * min(chosen.lag_error, chosen.delay_error), 0.0)
+        chosen = chosen._replace(lag=lag, delay=chosen.lag_plus_delay - lag)
+        notes.append('Only the sum of lag and dead time is sure. The split is the cautious one, '
+                     'with as much dead time as the recording allows.')
+    return Identified(chosen, forward, brake, fit, notes)

@@ -63,11 +63,12 @@ def _parser() -> argparse.ArgumentParser:
     shared.add_common(identify)
 
     analyze = command('analyze', 'analyze.analyze', 'judge the stability of a set of parameters')
-    analyze.add_argument('--params', metavar='FILE', help="the node's parameter file, or a preset")
     analyze.add_argument('--radar-rate', type=float, default=20.0, metavar='HZ', help='default 20')
     shared.add_common(analyze)
 
-    for sub in (replay, analyze):
+    for sub in (identify, analyze):
+        sub.add_argument('--params', metavar='FILES', help='files or presets, as "car a.yaml"')
+    for sub in (replay, identify, analyze):
         sub.add_argument('--namespace', help='read --params as a controller in this namespace')
 
     sweep = command('sweep', 'sweep.sweep', 'run a scenario over a grid or a random draw')

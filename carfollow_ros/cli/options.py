@@ -6,8 +6,8 @@ import argparse
 
 STORAGES = ('mcap', 'sqlite3')
 DECIMAL_MARKS = {'point': '.', 'comma': ','}
-SIGNALS = {'ego_speed': "the car's own speed", 'lead_range': 'the range',
-           'lead_range_rate': 'the range rate; "" for none',
+SIGNALS = {'ego_speed': "the car's own speed; or a number, for a steady one",
+           'lead_range': 'the range', 'lead_range_rate': 'the range rate; "" for none',
            'lead_speed': "the lead's speed, in place of a range rate",
            'command': 'a recorded command to compare with', 'time': 'the time (CSV only)'}
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import os
+import shlex
 from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
@@ -30,12 +32,26 @@ def with_overrides(values: Mapping[str, Any], assignments: list[str]) -> dict[st
     return {**values, **overrides}
 
 
-def node_parameters(file: str | None, assignments: list[str], namespace: str | None, warn: Warn,
-                    guess: bool = False) -> dict[str, Any]:
-    """Return the parameters that a controller in a namespace would run with."""
+def parameter_files(text: str | None) -> list[str]:
+    """Return the files and presets in a value of `params`: one path as it is, or else its words."""
+    if text and os.path.exists(os.path.expanduser(text)):
+        return [text]
+    try:
+        return shlex.split(text or '')
+    except ValueError:  # a lone quote, so a path that will be reported as missing
+        return [str(text)]
+
+
+def node_parameters(files: str | None, assignments: list[str], namespace: str | None, warn: Warn,
+                    guess: bool = False, name: str = NODE) -> dict[str, Any]:
+    """Return the parameters that a controller in a namespace would run with; later files win."""
     namespace = check_namespace(namespace) if namespace else None
-    return with_overrides(load_parameters(file, namespace, warn, guess=guess) if file else {},
-                          assignments)
+    values: dict[str, Any] = {}
+    for file in parameter_files(files):
+        values |= load_parameters(file, namespace, warn, name, guess)
+    with within(files or 'parameters'):
+        split(values)  # files that are each sound may still contradict one another
+    return with_overrides(values, assignments)
 
 
 def parameter_arguments(values: Mapping[str, Any]) -> list[str]:
@@ -63,9 +79,8 @@ def controller_process(values: Mapping[str, str], handed: Collection[str] = (),
         namespace = check_namespace(values.get('ros_namespace') or '/')
     rules = values['remap'].split() + [f'__ns:={namespace}'] * (namespace != '/')
     namespace, name = _identity(rules)
-    file = parameter_file(values, handed, warn, namespace, name)
-    parameters = with_overrides(load_parameters(file, namespace, warn, name) if file else {},
-                                launch_assignments(values))
+    parameters = node_parameters(parameter_file(values, handed, warn, namespace, name),
+                                 launch_assignments(values), namespace, warn, name=name)
     if (simulated := launch_flag(values, 'use_sim_time')) or 'use_sim_time' in handed:
         parameters['use_sim_time'] = simulated
     # Another node's key may have a name or a value that a command line cannot carry.

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import os
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from math import inf
+from os.path import expanduser
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +17,7 @@ from carfollow_ros.files.yaml_file import load_yaml, parse_assignments
 from carfollow_ros.jobs.deployment import node_parameters
 from carfollow_ros.recording.reading import read_recording, read_sightings, read_speed
 from carfollow_ros.recording.sightings import Sightings
-from carfollow_ros.recording.signals import Query, Recording, Signal, flag
+from carfollow_ros.recording.signals import SPEED_UNITS, Progress, Query, Recording, Signal, flag
 from carfollow_ros.report.terminal import progress
 from carfollow_ros.scenario.lead import Lead
 from carfollow_ros.scenario.model import Initial, Scenario
@@ -31,12 +30,23 @@ from carfollow_ros.vehicle.plant import Vehicle
 from carfollow_ros.wiring.inputs.mapping import NAMES, PLACES, Input
 from carfollow_ros.wiring.settings import IDLE_BEND_LIMIT, Settings, split, stranger_warning
 
+_TOP_SPEED = 100.0  # m/s, the most that `set_speed` can be
+_COMMANDS = Query({'command': Input()}, ('command',))
+
 
 def _vehicle(controller: dict[str, Any]) -> Vehicle:
     """Return the car that the parameters describe; the same one whichever law drives it."""
     p = resolve({**controller, 'law': 'road', 'minimum_gap': 0})
     return Vehicle(lag=p.actuator_lag, delay=p.actuator_delay, min_acceleration=p.min_acceleration,
                    max_acceleration=p.max_acceleration)
+
+
+def _expectations(file: str) -> tuple[Expectation, ...]:
+    with within(file):
+        document = check_mapping(load_yaml(Path(expanduser(file))), '')
+        if found := parse_expectations(document.get('expect', document), 'expect'):
+            return found
+        raise InputError('has no expectations; add some, as `min_command: {min: -3}`')
 
 
 @dataclass
@@ -79,8 +89,12 @@ class Replay:
             values['no_lead_above'] = self.no_lead_above
         law, settings, strangers = split(values)
         self.notes += map(stranger_warning, strangers)
-        expect, self._earlier = self._expectations(), self._baseline()
-        path, query = Path(os.path.expanduser(self.file)), self._query(values, settings)
+        expect = _expectations(self.expect) if self.expect else ()
+        if self.baseline:
+            with within('--baseline'):
+                earlier = read_recording(Path(expanduser(self.baseline)), _COMMANDS)
+            self._earlier = earlier.signals['command']
+        path, query = Path(expanduser(self.file)), self._query(values, settings)
         if self.as_lead:
             return self._follow(path, query, law, settings.rate, expect)
         with progress(1, f'Reading {path.name}', 'message') as bar:
@@ -89,15 +103,14 @@ class Replay:
                 bar.update(done - bar.n)
             found = self._read(path, query, settings, resolve(law), show)
         with within(path):
-            name, schedule = path.absolute().name, None
-            recording = (found.recording(bool(self.speed_unit)) if isinstance(found, Sightings)
-                         else found)
+            name, schedule, turns = path.absolute().name, None, False
+            recording = found.recording(query) if isinstance(found, Sightings) else found
             controller = self._controller(recording, law)
             if isinstance(found, Sightings):
                 schedule = Playback(name, recording, controller, settings.rate, self.start)
                 recording = self._choose_leads(found, schedule, recording)
-            turns = isinstance(found, Sightings) and isinstance(self.engine, ObjectEngine) and any(
-                place > PLACES['objects'] for _, place, _ in found.samples)
+                turns = isinstance(self.engine, ObjectEngine) and any(
+                    place > PLACES['objects'] for _, place, _ in found.samples)
             if resolve(controller).max_lateral_acceleration < inf and not turns:
                 self.notes.append(f'Warning: {IDLE_BEND_LIMIT}, in open loop.')
             self.notes = recording.notes = recording.notes + self.notes
@@ -105,7 +118,7 @@ class Replay:
                             _vehicle(controller) if self.closed_loop else None, expect, schedule)
 
     def _read(self, path: Path, query: Query, settings: Settings, p: Parameters,
-              show: Callable[[int, int], None]) -> Recording | Sightings:
+              show: Progress) -> Recording | Sightings:
         """Read the objects that are named, else the range or, if there is none, any objects."""
         query.stamp_timeout = None if settings.stamps == 'ignore' else p.input_timeout
         named = settings.names_objects and 'lead_range' not in self.names
@@ -145,9 +158,20 @@ class Replay:
         # An empty name turns a signal off. The output topic of a parameter file may be absent.
         optional = ('command',) * ('command' not in self.names)
         return Query({name: source for name, source in sources.items() if source.topic != ''},
-                       ('lead_range', 'ego_speed'), self.speed_unit, settings.no_lead_above,
-                       self.names.get('time'), optional, self.range_unit, self.time_unit,
-                       self.decimal_mark, tuple(Path(os.path.expanduser(f)) for f in self.joined))
+                     ('lead_range', 'ego_speed'), self.speed_unit, settings.no_lead_above,
+                     self.names.get('time'), optional, self.range_unit, self.time_unit,
+                     self.decimal_mark, tuple(Path(expanduser(file)) for file in self.joined),
+                     steady_speed=self._steady_speed())
+
+    def _steady_speed(self) -> float | None:
+        """Return --ego-speed in m/s, if it is a number."""
+        try:
+            speed = float(self.names['ego_speed']) * SPEED_UNITS[self.speed_unit or 'm/s']
+        except (KeyError, ValueError):
+            return None
+        if self.as_lead:
+            raise InputError('--as-lead needs a recorded speed; give --ego-speed a topic or column')
+        return check_number(speed, '--ego-speed', 0, _TOP_SPEED, 'm/s')
 
     def _controller(self, recording: Recording, law: dict[str, Any]) -> dict[str, Any]:
         """Fit the parameters to the recording, saying so wherever one is changed."""
@@ -163,7 +187,7 @@ class Replay:
         if own is None and 'input_timeout' not in values and 2.5 * slowest > p.input_timeout:
             default('input_timeout', min(round(2.5 * slowest, 3), 60), 'as samples come so slowly')
         if own is None and 'set_speed' not in values:
-            top = min(float(signals['ego_speed'].finite().value.max()), 100.0)
+            top = min(float(signals['ego_speed'].finite().value.max()), _TOP_SPEED)
             if self.closed_loop or top > p.set_speed:
                 default('set_speed', round(max(top, 0.0), 2), 'the top speed recorded, in m/s')
         if self.closed_loop:
@@ -182,31 +206,13 @@ class Replay:
         with within(path):
             lead = Lead.from_signal(speed, self.start)
             first, top = lead.speed[0][1], max(value for _, value in lead.speed)
-            law = {'set_speed': min(max(resolve(law).set_speed, top + 1), 100.0), **law}
+            law = {'set_speed': min(max(resolve(law).set_speed, top + 1), _TOP_SPEED), **law}
             p = resolve(law)
             return World(Scenario(
                 name=path.absolute().name, title='A simulated car follows the recorded speed.',
                 note=' '.join(self.notes), duration=lead.speed[-1][0], rate=rate, lead=lead,
                 initial=Initial(first, p.standstill_gap + p.time_headway * first),
                 vehicle=_vehicle(law), controller=law, expect=expect))
-
-    def _expectations(self) -> tuple[Expectation, ...]:
-        if not self.expect:
-            return ()
-        with within(self.expect):
-            document = check_mapping(load_yaml(Path(self.expect)), '')
-            found = parse_expectations(document.get('expect', document), 'expect')
-            if not found:
-                raise InputError('has no expectations; add some, as `min_command: {min: -3}`')
-        return found
-
-    def _baseline(self) -> Signal | None:
-        if not self.baseline:
-            return None
-        path = Path(self.baseline)
-        with within('--baseline'):
-            recording = read_recording(path, Query({'command': Input()}, ('command',)))
-        return recording.signals['command']
 
     def judge(self, result: Result) -> None:
         """Note where the result first leaves the baseline."""

@@ -35,7 +35,8 @@ from carfollow_ros.wiring.parameter_file import presets
 Arguments = Mapping[str, tuple[str | None, str]]  # name: default (None if needed), description
 
 PARAMS: Arguments = {
-    'params': ('', f'A ROS parameter file, or a preset: {", ".join(presets())}.'),
+    'params': ('', 'ROS parameter files or presets, space-separated; later ones win. The presets: '
+                   f'{", ".join(presets())}.'),
     'params_file': ('', 'Another name for params.'),
 }
 COMMON: Arguments = {

@@ -5,13 +5,14 @@ from __future__ import annotations
 import numpy as np
 
 from carfollow_ros.control.health.samples import MOST_RANGE, MOST_SPEED
-from carfollow_ros.recording.signals import LABELS, Signal
+from carfollow_ros.recording.signals import LABELS, Query, Signal
 
 _FAST = 42.0  # m/s; 150 km/h, but an everyday figure if it is km/h
 _BRISK = 3.8  # m/s² sustained for a second: rare, but gentle if the speeds are km/h
 _FAR = 300.0  # m; few radars reach it
 _NEAR = 0.1  # m; not even a small robot stays closer throughout
 _WINDOW = 1.0  # s over which a change in range is compared with the range rate
+_FEW = 10  # such comparisons, below which their ratio says nothing
 
 
 def reject_impossible(name: str, signal: Signal) -> list[str]:
@@ -39,13 +40,16 @@ def hole_warnings(speed: Signal) -> list[str]:
             '. Across a hole the lead changes speed evenly; split the file there to avoid that.']
 
 
-def _speed_warning(speed: Signal, unit_given: bool) -> str | None:
+def _speed_warning(speed: Signal, query: Query) -> str | None:
+    if query.steady_speed is not None:
+        return f'The speed is a steady {query.steady_speed:.4g} m/s, as given to --ego-speed.'
     known = speed.finite()
-    if len(known.time) < 2:
-        return None
+    if not known.value.any():  # as in an odometry that fills in its pose alone
+        return 'Warning: the speed is 0 throughout; if it was not, name another with --ego-speed.'
     top = float(np.percentile(known.value, 99))
-    gained = known.value - np.interp(known.time - _WINDOW, *known)
-    if not unit_given and (top > _FAST or np.percentile(gained, 99.5) > _BRISK * _WINDOW):
+    halves = np.diff([known.at(known.time - share * _WINDOW) for share in (1, 0.5, 0)], axis=0)
+    gained = np.minimum(halves.sum(axis=0), 4 * halves.min(axis=0))  # a command's step is no gain
+    if not query.speed_unit and (top > _FAST or np.percentile(gained, 99.5) > _BRISK * _WINDOW):
         return (f'Warning: the speeds, up to {top:.0f}, look like km/h or mph, but are taken as '
                 'm/s. If so, give --speed-unit.')
     if np.median(known.value) < -0.1:
@@ -74,14 +78,14 @@ def _sentinel_warning(gap: Signal) -> str | None:
 
 def _rate_warning(gap: Signal, rate: Signal) -> str | None:
     gap, rate = gap.finite(), rate.finite()
-    if len(gap.time) < 3 or len(rate.time) < 3:
+    time = gap.time[gap.time + _WINDOW <= gap.time.max(initial=0.0)]
+    if len(time) < _FEW or len(rate.time) < 3:
         return None
-    time = gap.time[gap.time + _WINDOW <= gap.time[-1]]
     change = (gap.at(time + _WINDOW) - gap.at(time)) / _WINDOW
     stated = rate.at(time + _WINDOW / 2)
     # The median ignores changes of target; slow stretches are mostly noise.
-    clear = np.abs(stated) > max(0.3, float(np.median(np.abs(stated))) if len(time) else 0.0) * 0.99
-    if clear.sum() < 10:
+    clear = np.abs(stated) > max(0.3, float(np.median(np.abs(stated)))) * 0.99
+    if clear.sum() < _FEW:
         return None
     ratio = float(np.median(change[clear] / stated[clear]))
     if ratio < -0.1:
@@ -93,11 +97,9 @@ def _rate_warning(gap: Signal, rate: Signal) -> str | None:
     return None
 
 
-def warnings(signals: dict[str, Signal], unit_given: bool) -> list[str]:
-    """Return what looks wrong."""
-    found = [_speed_warning(signals['ego_speed'], unit_given)] if 'ego_speed' in signals else []
-    if 'lead_range' in signals:
-        found.append(_sentinel_warning(signals['lead_range']))
-        if 'lead_range_rate' in signals:
-            found.append(_rate_warning(signals['lead_range'], signals['lead_range_rate']))
+def warnings(signals: dict[str, Signal], query: Query) -> list[str]:
+    """Return what looks wrong, or was not measured."""
+    speed, gap, rate = map(signals.get, ('ego_speed', 'lead_range', 'lead_range_rate'))
+    found = (speed and _speed_warning(speed, query), gap and _sentinel_warning(gap),
+             gap and rate and _rate_warning(gap, rate))
     return [warning for warning in found if warning]

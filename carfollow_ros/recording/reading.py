@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,47 +10,36 @@ import numpy as np
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.errors import InputError, within
 from carfollow_ros.files.text import read_bytes
+from carfollow_ros.recording.bags.parts import SUFFIXES
 from carfollow_ros.recording.csv.objects import read_object_csv
 from carfollow_ros.recording.csv.reader import read_csv
 from carfollow_ros.recording.plausibility import hole_warnings, reject_impossible, warnings
 from carfollow_ros.recording.sightings import Sightings
-from carfollow_ros.recording.signals import LABELS, Query, Recording, Signal, flag
+from carfollow_ros.recording.signals import LABELS, Progress, Query, Recording, Signal, flag
 from carfollow_ros.wiring.inputs.mapping import Input
 from carfollow_ros.wiring.settings import Settings
 
-_BAG_SUFFIXES = ('.bag', '.mcap', '.db3', '.zstd')
 _BAG_MAGIC = (b'#ROSBAG', b'\x89MCAP', b'SQLite')
-
-
-def _holds_bag(folder: Path) -> bool:
-    return any(file.name == 'metadata.yaml' or file.suffix in _BAG_SUFFIXES
-               for file in _files(folder))
-
-
-def _files(folder: Path) -> list[Path]:
-    try:
-        return sorted(file for file in folder.iterdir() if file.is_file() and file.name[0] != '.')
-    except OSError as error:
-        raise InputError(f'cannot be read ({error.strerror}); check the path') from None
 
 
 def _identify(path: Path) -> tuple[Path, list[Path]]:
     """Return what to open, and its CSV files, of which a bag has none."""
     if path.name == 'metadata.yaml':
         path = path.parent
-    if path.is_dir() and not _holds_bag(path):
+    files = sorted(file for file in path.glob('[!.]*') if file.is_file())
+    if files and not any(file.name == 'metadata.yaml' or file.suffix in SUFFIXES for file in files):
         if not (path / 'metrics.json').exists() and not (path / 'trace.csv').exists():
-            return path, [file for file in _files(path) if file.suffix.lower() in ('.csv', '.tsv')]
+            return path, [file for file in files if file.suffix.lower() in ('.csv', '.tsv')]
         path = path / 'bag' if (path / 'bag').exists() else path / 'trace.csv'  # of results
     if not path.is_dir():
         if not (head := read_bytes(path, 8)):
             raise InputError('is empty; record or export it again')
-        if path.suffix not in _BAG_SUFFIXES and not head.startswith(_BAG_MAGIC):
+        if path.suffix not in SUFFIXES and not head.startswith(_BAG_MAGIC):
             return path, [path]
     return path, []
 
 
-def _read(path: Path, query: Query, progress: Callable[[int, int], None]) -> Recording:
+def _read(path: Path, query: Query, progress: Progress) -> Recording:
     path, files = _identify(path)
     for other in query.joined:
         with within(other):
@@ -67,8 +55,7 @@ def _read(path: Path, query: Query, progress: Callable[[int, int], None]) -> Rec
     return read_bag(path, query, progress)
 
 
-def read_recording(path: Path, query: Query,
-                   progress: Callable[[int, int], None] = lambda *_: None) -> Recording:
+def read_recording(path: Path, query: Query, progress: Progress = lambda *_: None) -> Recording:
     """Return the signals that have samples, with notes on how they were read."""
     with within(path):
         recording = _read(path, query, progress)
@@ -82,6 +69,11 @@ def read_recording(path: Path, query: Query,
                                      f'{flag(name)}')
                 recording.notes.append(f'The {LABELS[name]} has no values, and is not used.')
                 del signals[name]
+        if 'ego_speed' in signals:  # a column may have a number for its name
+            query = replace(query, steady_speed=None)
+        elif query.steady_speed is not None:
+            time, recording.parameters = signals['lead_range'].time, None
+            signals['ego_speed'] = Signal(time, np.full(len(time), query.steady_speed))
         if 'lead_range' in query.needed and len(signals['ego_speed'].time) < 2:
             raise InputError('has a single sample, which is no drive; record or export it again')
     lead = signals.pop('lead_speed', None)
@@ -94,12 +86,12 @@ def read_recording(path: Path, query: Query,
     start = min(signal.time[0] for signal in signals.values())
     recording.signals = {name: Signal(s.time - start, s.value) for name, s in signals.items()}
     if recording.parameters is None:
-        recording.notes += warnings(recording.signals, bool(query.speed_unit))
+        recording.notes += warnings(recording.signals, query)
     return recording
 
 
 def read_sightings(path: Path, query: Query, settings: Settings, p: Parameters,
-                   progress: Callable[[int, int], None]) -> Sightings | None:
+                   progress: Progress) -> Sightings | None:
     """Return the lists or scans that `settings` name or, with none named, any that are found."""
     with within(path):
         path, files = _identify(path)
@@ -111,10 +103,7 @@ def read_sightings(path: Path, query: Query, settings: Settings, p: Parameters,
             return read_object_csv(files[0], query, settings, p, settings.names_objects)
         from carfollow_ros.recording.bags.objects import read_object_bag
 
-        found = read_object_bag(path, query, settings, p, progress)
-        if found and query.range_unit not in (None, 'm'):
-            raise InputError('--range-unit does not apply to objects or scans in a bag; drop it')
-        return found
+        return read_object_bag(path, query, settings, p, progress)
 
 
 def read_speed(path: Path, source: Input, unit: str | None,

@@ -11,7 +11,7 @@ import numpy as np
 
 from carfollow_ros.errors import InputError
 from carfollow_ros.recording.plausibility import reject_impossible, warnings
-from carfollow_ros.recording.signals import Recording, Signal
+from carfollow_ros.recording.signals import Query, Recording, Signal
 from carfollow_ros.wiring.inputs.mapping import PLACES
 
 
@@ -23,22 +23,21 @@ class Sightings:
     notes: list[str] = field(default_factory=list)
     problems: Counter[str] = field(default_factory=Counter)  # messages that had each
 
-    def recording(self, unit_given: bool) -> Recording:
+    def recording(self, query: Query) -> Recording:
         """Start the clock at zero, and return the speed and a range that is no lead or bad."""
         self.samples.sort(key=lambda sample: sample[0])
-        self.samples = [(time - self.samples[0][0], *rest)  # type: ignore[misc]
-                        for time, *rest in self.samples]
+        self.samples = [(t - self.samples[0][0], place, value) for t, place, value in self.samples]
         speeds = [(t, value) for t, place, value in self.samples if place == PLACES['ego_speed']]
         lists = [(t, inf if sight.usable else nan)
                  for t, place, sight in self.samples if place == PLACES['objects']]
-        if np.isfinite([value for _, value in speeds]).sum() < 2:
-            raise InputError('the speed has fewer than two values; name another with --ego-speed')
+        speed = Signal(*np.array(speeds).reshape(-1, 2).T)
+        impossible = reject_impossible('ego_speed', speed)
+        if len(speed.finite().time) < 2:
+            raise InputError('the speed has fewer than two possible values; check its unit, or '
+                             'name another with --ego-speed')
         if not any(gap == inf for _, gap in lists):
             raise InputError(next(iter(self.problems), 'has no usable list of objects or scan; '
                                   'check its topic or columns'))
-        signals = {'lead_range': Signal(*np.array(lists).T),
-                   'ego_speed': Signal(*np.array(speeds).T)}
-        return Recording(signals, [
-            *dict.fromkeys(self.notes), *reject_impossible('ego_speed', signals['ego_speed']),
-            *warnings({'ego_speed': signals['ego_speed']}, unit_given),
+        return Recording({'lead_range': Signal(*np.array(lists).T), 'ego_speed': speed}, [
+            *dict.fromkeys(self.notes), *impossible, *warnings({'ego_speed': speed}, query),
             *(f'Warning: in {count} messages, {text}.' for text, count in self.problems.items())])

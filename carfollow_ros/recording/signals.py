@@ -1,24 +1,29 @@
-"""What a recording holds, whichever kind of file it came from, and what a user asks of it."""
+"""What a recording of any kind holds, what a user asks of it, and the search for each signal."""
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from math import inf
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
+from carfollow_ros.errors import InputError, nearest, shown
 from carfollow_ros.recording.units import LENGTH, TIME, UNITS
-from carfollow_ros.wiring.inputs.mapping import Input
+from carfollow_ros.wiring.inputs.mapping import NAMES, TOPICS, Input
 from carfollow_ros.wiring.perception.object_settings import FIELDS
 
 SPEED_UNITS = {'m/s': 1.0, 'km/h': 1 / 3.6, 'mph': 0.44704, 'ft/s': 0.3048}
-SPEEDS = ('ego_speed', 'lead_speed')  # what --speed-unit applies to
 LABELS = {'lead_range': 'range', 'lead_range_rate': 'range rate', 'ego_speed': 'speed',
           'lead_speed': "lead's speed", 'command': 'recorded command', 'time': 'time',
           'yaw_rate': 'yaw rate', **{f'objects.{name}': f"objects' {name}" for name in FIELDS}}
+USUAL_TOPICS = dict(zip(NAMES, TOPICS), command='command/acceleration', lead_speed='lead/speed')
 PARAMETERS_TOPIC = '/sim/parameters'  # in a recorded run: the controller's parameters, as JSON
+Progress = Callable[[int, int], None]  # messages read, of how many
+T = TypeVar('T')
+_LISTED = 80  # names in one message
 
 
 class Signal(NamedTuple):
@@ -59,15 +64,22 @@ class Query:
     decimal_mark: str | None = None
     joined: tuple[Path, ...] = ()  # further CSV files of the same drive
     stamp_timeout: float | None = None  # s, the node's `input_timeout`; None ignores stamps
+    steady_speed: float | None = None  # m/s, where the speed's name is a number
 
-    def lacks(self, name: str) -> bool:
-        """Tell whether it is an error not to find a signal."""
-        named = name in self.sources and bool(self.sources[name].topic)
-        return name in self.needed or (named and name not in self.optional)
+    def find_all(self, find: Callable[[str, str | None], T | None],
+                 refusal: Callable[[dict[str, str | None]], InputError]) -> dict[str, T]:
+        """Return what `find` makes of each signal and its given name. Refuse all that lack."""
+        given = {name: source.topic for name, source in self.sources.items()}
+        found = {name: one for name in given if (one := find(name, given[name]))}
+        spared = {*found, *['ego_speed'] * (self.steady_speed is not None)}
+        if missing := {name: topic for name, topic in given.items() if name not in spared
+                       and (name in self.needed or (topic and name not in self.optional))}:
+            raise refusal(missing)
+        return found
 
     def unit_option(self, name: str) -> tuple[str, float | None]:
         """Return the option for a signal's unit, if there is one, and its factor, if given."""
-        if name in SPEEDS:
+        if name in ('ego_speed', 'lead_speed'):
             return '--speed-unit', SPEED_UNITS.get(self.speed_unit or '')
         if name == 'time':
             return '--time-unit', TIME.get(self.time_unit or '')
@@ -92,8 +104,31 @@ class Recording:
 
 def flag(name: str) -> str:
     """Return the option that names a signal."""
-    if name.startswith('objects.'):
-        return f'--set {name}=NAME'
-    if name in ('objects', 'scan', 'yaw_rate', 'path'):
-        return f'--set {name}.topic=NAME'
+    if name.partition('.')[0] in ('objects', 'scan', 'yaw_rate', 'path'):
+        return f'--set {name if "." in name else f"{name}.topic"}=NAME'
     return '--' + name.replace('_', '-')
+
+
+def likeliest(name: str, guesses: Iterable[list[T]], title: Callable[[T], str] = str,
+              hint: str = '') -> T | None:
+    """Return what the first guess that finds anything finds, which must be one thing."""
+    found = next(filter(None, guesses), [])
+    if len(found) > 1:
+        raise InputError(f'has {" and ".join(map(title, found[:6]))}{hint}; choose one by its full '
+                         f'name with {flag(name)}')
+    return found[0] if found else None
+
+
+def not_found(wanted: dict[str, str | None], kind: str, options: list[str],
+              hint: str = '') -> InputError:
+    """Say which signals are missing, what there is instead, and which option to use."""
+    problems = []
+    for name, given in wanted.items():
+        close = given and nearest(given, [option.split(' (')[0] for option in options])
+        problems.append(f'no {kind}{f" {shown(given)}" if given else ""} for '
+                        + (f'the {LABELS[name]}' if name in LABELS else name)
+                        + f' (did you mean {close!r}?)' * bool(close))
+    more = f' and {len(options) - _LISTED} more' * (len(options) > _LISTED)
+    lead = ' With a speed alone it can serve as a lead: add --as-lead.' * ('lead_range' in wanted)
+    return InputError(f'{"; ".join(problems)}. Use {" and ".join(map(flag, wanted))} to name one'
+                      f'{hint}. It has: {", ".join(options[:_LISTED]) or "nothing"}{more}.{lead}')

@@ -18,15 +18,15 @@ _CLOSE_UP = 3  # stretches
 
 def _column(response: Response) -> list[str]:
     return [f'{value:.2f} ± {max(2 * error, 0.01):.2f}'
-            for value, error in zip(response[:3], response[3:])]
+            for value, error in zip(response[:4], response[4:])]
 
 
 def findings(found: Identified, headway: float | None) -> list[list[str]]:
     """Return a table with its head. Each ± is two standard deviations."""
     columns = {'Vehicle': found.chosen}
     if found.drive and found.brake:
-        columns = {'Brake (used)': found.brake, 'Drive': found.drive}
-    names = ('actuator_lag, s', 'actuator_delay, s', 'Gain')
+        columns = {'Brake (used)': found.chosen, 'Drive': found.drive}
+    names = ('actuator_lag, s', 'actuator_delay, s', 'Gain', 'Lag plus dead time, s')
     rest = {'Steady bias, m/s²': figure_text(found.fit.bias),
             'Error of the fit, m/s': f'{found.fit.error:.3f}',
             'Shortest string-stable headway, s': f'{headway:.2f}' if headway else 'none'}
@@ -61,12 +61,13 @@ def _plot(found: Identified, command: Signal, speed: Signal, unit: str) -> bytes
     draw(middle, fit.speed, 'fitted', canvas.BLUE)
     canvas.finish(middle, 'Speed, m/s')
     middle.sharex(top)
-    first = max(fit.stretch[np.argmax(np.abs(measured - fit.trend))] - _CLOSE_UP // 2, 0)
+    change = np.abs(np.diff(fit.speed - fit.trend)) * (np.diff(fit.stretch) == 0)
+    first = max(fit.stretch[np.argmax(change)] - _CLOSE_UP // 2, 0)
     part = (fit.stretch >= first) & (fit.stretch < first + _CLOSE_UP)
     draw(bottom, measured - fit.trend, 'measured', canvas.GREY, '.', part=part)
     draw(bottom, fit.speed - fit.trend, 'fitted', canvas.BLUE, part=part)
     draw(bottom, measured - fit.speed, 'difference', canvas.RED, '-', 0.8, part=part)
-    canvas.finish(bottom, 'Close-up, less the trend, m/s')
+    canvas.finish(bottom, 'Close-up, less the trend, m/s' if fit.trend.any() else 'Close-up, m/s')
     bottom.set_xlabel('Time, s')
     return canvas.png(figure)
 

@@ -1,14 +1,17 @@
 """`carfollow identify`, on plants that share no code with the package."""
 
+import shlex
+
 import numpy as np
 import pytest
 from scipy import signal
 
 from carfollow_ros.analysis.identification import identify
 from carfollow_ros.errors import InputError
+from carfollow_ros.jobs.deployment import node_parameters
 from carfollow_ros.wiring.parameter_file import load_parameters
 
-from helpers import carfollow, strict_json
+from helpers import SHARED, carfollow, needs_shared, strict_json
 
 FINE = 0.002
 
@@ -99,3 +102,111 @@ def test_steady_drive_is_refused_with_what_to_drive(tmp_path):
     path.write_text('time,speed,command\n' + ''.join(f'{i / 10},20,0\n' for i in range(300)))
     done = carfollow('identify', path, '--out', tmp_path / 'out')
     assert done.returncode == 2 and 'steady.csv' in done.stderr and 'show identify' in done.stderr
+
+
+def robot(rng, seconds=60, first=2.0, blocked=(0, 0), lag=0.2, delay=0.25, rate=5, noise=0.03):
+    """Step a base between rest and 0.3 m/s. Its odometry is slow, jittery, noisy and coarse."""
+    time = np.arange(0, seconds, FINE)
+    edges = first + np.append(0, np.round(np.cumsum(rng.uniform(3, 5, 30)), 1)) - 1e-6
+    command = 0.3 * (np.searchsorted(edges, time) % 2)
+    obeyed = command * ((time < blocked[0]) | (time >= blocked[1])) * (time > 0)
+    when = np.cumsum(rng.uniform(0.7, 1.3, seconds * rate)) / rate
+    when = when[when < seconds]
+    speed = np.interp(when, time, lagged(time, obeyed, lag, delay))
+    speed += rng.normal(0, noise, len(when)) * (0.1 + speed / 0.3)
+    return time[::50], command[::50], when, np.round(speed / 0.005) * 0.005
+
+
+def assert_sum(found, expected, within):
+    chosen = found.chosen
+    assert chosen.lag + chosen.delay == pytest.approx(chosen.lag_plus_delay)
+    assert abs(chosen.lag_plus_delay - expected) < min(within, 3.5 * chosen.lag_plus_delay_error)
+
+
+@pytest.mark.parametrize('seed', range(6))
+def test_robot_that_steps_from_rest_with_poor_odometry(seed):
+    assert_sum(identify(*robot(np.random.default_rng(seed)), True), 0.45, 0.07)
+
+
+def test_noise_that_is_larger_than_the_steps_is_not_held_against_the_fit():
+    assert_sum(identify(*robot(np.random.default_rng(0), rate=50, noise=0.2), True), 0.45, 0.1)
+
+
+@pytest.mark.parametrize('first', [0.0, 0.5])
+def test_short_run_whose_only_step_is_at_its_start(first):
+    found = identify(*robot(np.random.default_rng(0), 3, first, rate=30, noise=0.01), True)
+    assert_sum(found, 0.45, 0.04)
+    assert ('first command' in ' '.join(found.notes)) == (first == 0)
+
+
+def test_first_commands_that_the_recorder_missed_do_no_harm():
+    when, command, *speed = robot(np.random.default_rng(0), 30, rate=30, noise=0.01)
+    assert_sum(identify(when[22:], command[22:], *speed, True), 0.45, 0.02)
+
+
+def test_stretch_in_which_the_robot_is_blocked_is_left_out():
+    found = identify(*robot(np.random.default_rng(0), blocked=(20, 45)), True)
+    assert_sum(found, 0.45, 0.08)
+    assert found.chosen.gain == pytest.approx(1, abs=0.05) and 'did not drive' in found.notes[0]
+
+
+def test_stretch_in_which_the_driver_drives_is_left_out():
+    rng = np.random.default_rng(0)
+    time, command = steps(rng, 120)
+    obeyed = np.where(time < 65, 0.5 * np.sin(time / 2), command)
+    found = identify(*record(time, command, lagged(time, obeyed, 0.5, 0.2), rng))
+    assert_sum(found, 0.7, 0.04)
+    assert 'did not drive' in found.notes[0]
+
+
+@pytest.mark.parametrize('seed', range(6))
+def test_command_of_another_run_is_named_as_the_cause_with_advice_for_a_robot(seed):
+    rng = np.random.default_rng(seed)
+    with pytest.raises(InputError, match='did not drive.*clear floor'):
+        identify(*robot(rng, first=4.0)[:2], *robot(rng, first=0.5)[2:], True)
+
+
+def test_gentle_cruise_control_gives_the_sum_and_a_cautious_split():
+    rng = np.random.default_rng(0)
+    time = np.arange(0, 120, FINE)
+    command = 0.4 * np.sin(time / 1.5) + 0.2 * np.sin(time * 1.1)
+    found = identify(*record(time, command, lagged(time, command, 0.5, 0.3), rng, 50, 0.05))
+    assert_sum(found, 0.8, 0.1)
+    assert found.chosen.delay >= 0.3 and 'cautious' in found.notes[-1]
+
+
+def test_no_lag_and_no_dead_time_need_sharp_steps_as_evidence():
+    rng = np.random.default_rng(0)
+    ideal = robot(rng, lag=FINE / 2, delay=0, rate=50, noise=0.002)
+    assert identify(*ideal, True).chosen.lag_plus_delay < 0.02
+    with pytest.raises(InputError, match='one clock'):
+        identify(ideal[0] + 0.3, *ideal[1:], True)
+    time = np.arange(0, 60, FINE)
+    measured = np.sin(time) + np.sin(time * 2.3)
+    with pytest.raises(InputError, match='not a measurement'):
+        identify(*record(time, measured, measured, rng))
+
+
+def test_printed_launch_command_keeps_the_preset_and_the_users_file(tmp_path):
+    when, command, time, speed = robot(np.random.default_rng(0), rate=20)
+    path, own = tmp_path / 'robot.csv', tmp_path / 'my robot.yaml'
+    np.savetxt(path, np.c_[when, command, np.interp(when, time, speed)], delimiter=',',
+               header='time,command,speed', comments='')
+    own.write_text('/**: {ros__parameters: {set_speed: 0.7, actuator_delay: 0.01}}')
+    done = carfollow('identify', path, '--speed-command', '--params', f"scan_robot '{own}'",
+                     '--out', tmp_path / 'the fit')
+    files = shlex.split(done.stdout.splitlines()[-1])[-1].removeprefix('params:=')
+    values = node_parameters(files, [], None, print)
+    assert (values['vehicle_width'], values['set_speed']) == (0.4, 0.7)
+    assert values['actuator_delay'] > 0.15
+    assert node_parameters(str(own), [], None, print)['set_speed'] == 0.7
+
+
+@needs_shared
+@pytest.mark.parametrize('bag, expected', [('neato_drive_square', 0.43),
+                                           ('neato_scan_person', 0.55)])
+def test_real_robot_agrees_with_an_independent_fit(tmp_path, bag, expected):
+    pytest.importorskip('rosbags')
+    done = carfollow('identify', SHARED / 'data' / 'bags' / bag, '--command', '/cmd_vel',
+                     '--speed-command', '--json', '--out', tmp_path)
+    assert strict_json(done.stdout)['lag_plus_delay'] == pytest.approx(expected, abs=0.05)

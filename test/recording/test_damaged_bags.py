@@ -185,7 +185,7 @@ def test_chunks_that_overlap_come_in_time_order(tmp_path):
 
     chunks, times = [[(1, 8), (1, 4)], [(2, 1), (2, 9)], [(2, 5), (1, 2)]], []
     with open_bag(mcap(tmp_path / 'a.mcap', chunks, ''), []) as bag:
-        bag.read(bag.kinds, lambda *_: lambda time, _: times.append(time / 1e9), print)
+        bag.read(bag.kinds, lambda connection, time, message: times.append(time / 1e9))
     assert times == [1, 2, 4, 5, 8, 9]
 
 
@@ -226,3 +226,14 @@ def test_stamps_that_the_node_would_refuse_get_a_note(tmp_path, names, stamp, wo
     notes = [note for note in replay(scan_bag(tmp_path / 'robot', stamp), names=names).notes
              if 'stamps' in note]
     assert re.match(words, notes[0]) if words else not notes
+
+
+def test_ros1_bag_that_was_converted_to_mcap_is_read(tmp_path):
+    pytest.importorskip('rosbags')
+    data = b'\x89MCAP0\r\n' + record(1, text('ros1', 'test'))
+    data += record(3, b'\1\0' + text('std_msgs/Float32', 'ros1msg', 'float32 data'))
+    for key, topic in ((1, '/ego/speed'), (2, '/lead/range')):
+        data += record(4, struct.pack('<HH', key, 1) + text(topic, 'ros1', ''))
+        data += b''.join(record(5, struct.pack('<HIQQf', key, 0, t, t, 10.0)) for t in range(3))
+    (tmp_path / 'a.mcap').write_bytes(data + record(2, bytes(20)) + data[:8])
+    assert read(tmp_path / 'a.mcap') == (3, '')

@@ -1,7 +1,18 @@
 """Replay of object lists, from bags and from CSV files."""
 
+import numpy as np
 import pytest
-from object_messages import FRONT, ODOMETRY, STORE, link, message, objects, odometry, transforms
+from object_messages import (
+    FRONT,
+    ODOMETRY,
+    STORE,
+    link,
+    make,
+    message,
+    objects,
+    odometry,
+    transforms,
+)
 
 from carfollow_ros.errors import InputError
 from carfollow_ros.jobs.replay import Replay
@@ -99,3 +110,40 @@ def test_real_scans_are_found_by_type_or_by_the_preset():
     assert any('/scan was chosen by its type' in note for note in replay(path).notes)
     result = replay(path, 'mount.yaw=3.1416', params='scan_robot')
     assert 0 < result.metrics['no_lead_fraction'] < 1
+
+
+def scans(path, **others):
+    """Write a wall that nears at 0.5 m/s from 3 m, and other topics that stay the same."""
+    from rosbags import rosbag2
+
+    with rosbag2.Writer(path, version=8) as writer:
+        channels = {}
+        for time in TIMES:
+            scan = message('sensor_msgs/msg/LaserScan', 'laser', time, angle_min=-0.1,
+                           angle_max=0.1, angle_increment=0.01, range_max=10.0)
+            scan.ranges = np.full(21, 3 - 0.5 * time, np.float32)
+            for name, sent in {**others, 'scan': scan}.items():
+                if name not in channels:
+                    channels[name] = writer.add_connection(f'/{name}', sent.__msgtype__,
+                                                           typestore=STORE)
+                writer.write(channels[name], round(time * 1e9),
+                             STORE.serialize_cdr(sent, sent.__msgtype__))
+    return path
+
+
+@pytest.mark.parametrize('params', [None, 'scan_robot'])
+def test_scans_with_no_odometry_are_told_what_could_serve_and_take_a_number(tmp_path, params):
+    path = scans(tmp_path / 'a', cmd_vel=make('geometry_msgs/msg/Twist', {'linear': {'x': 0.5}}),
+                 battery_level=make('std_msgs/msg/Float64'))
+    with pytest.raises(InputError, match=r'\. /cmd_vel could serve .* --ego-speed 0 '):
+        replay(path, params=params)
+    asked = replay(path, params=params, names={'ego_speed': '/cmd_vel'})
+    steady = replay(path, params=params, names={'ego_speed': '1.8'}, speed_unit='km/h')
+    assert steady.trace['command'] == pytest.approx(asked.trace['command'], abs=1e-6)
+    assert 'steady 0.5 m/s' in ' '.join(steady.notes)
+
+
+def test_scans_whose_speeds_are_all_impossible_are_refused(tmp_path):
+    path = scans(tmp_path / 'a', speed=make('std_msgs/msg/Float64', {'data': 65535.0}))
+    with pytest.raises(InputError, match='check its unit'):
+        replay(path, names={'ego_speed': '/speed'})

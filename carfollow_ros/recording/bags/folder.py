@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from pathlib import Path
 from typing import NamedTuple
 
 import yaml
 
-from carfollow_ros.recording.bags.parts import cause
-
-SUFFIXES = ('.bag', '.mcap', '.db3', '.zstd')
+from carfollow_ros.recording.bags.parts import SUFFIXES, cause
 
 
 class Listing(NamedTuple):
@@ -26,10 +25,9 @@ def listing(folder: Path) -> Listing:
     try:
         text = (folder / 'metadata.yaml').read_bytes()
         claims = yaml.safe_load(text)['rosbag2_bagfile_information']
-        counts: dict[str, int] = {}
+        counts: Counter[str] = Counter()
         for entry in claims['topics_with_message_count']:
-            topic = entry['topic_metadata']['name']
-            counts[topic] = counts.get(topic, 0) + int(entry['message_count'])
+            counts[entry['topic_metadata']['name']] += int(entry['message_count'])
         # Early versions put the folder's name before each file's.
         return Listing([Path(name).name for name in claims['relative_file_paths']], counts)
     except FileNotFoundError:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import struct
 import zlib
 from bisect import bisect_left
@@ -12,6 +13,8 @@ from dataclasses import dataclass, field
 from math import inf
 from operator import itemgetter
 from pathlib import Path
+
+import lz4.frame  # comes with rosbags
 
 from carfollow_ros.recording.bags.parts import Connection, Message, cause, unzstd
 
@@ -55,9 +58,7 @@ def _unpacked(body: bytes, whole: bool) -> bytes:
     if compression == 'zstd':
         records = unzstd(records)
     elif compression == 'lz4':
-        from lz4.frame import decompress  # comes with rosbags
-
-        records = decompress(records)
+        records = lz4.frame.decompress(records)
     elif compression:
         raise ValueError(f'unknown compression {compression}')
     if whole and (len(records) != size or checksum not in (0, zlib.crc32(records))):
@@ -66,7 +67,7 @@ def _unpacked(body: bytes, whole: bool) -> bytes:
 
 
 class McapFile:
-    """A `Storage`."""
+    """One open file."""
 
     def __init__(self, path: Path, stack: ExitStack) -> None:
         self._file, self._size = stack.enter_context(path.open('rb')), path.stat().st_size
@@ -125,9 +126,9 @@ class McapFile:
             self._counts = dict(struct.iter_unpack('<HQ', body[_STATISTICS_HEAD:][:size]))
         elif key not in self.connections or not self.connections[key].kind:
             topic, encoding = _strings(body, 4, 2)
-            name, language, text = self._schemas.get(schema, ('', '', ''))
-            self.connections[key] = Connection(topic, name, encoding, language, text,
-                                               self._counts.get(key, 0))
+            name, _, text = self._schemas.get(schema, ('', '', ''))
+            name = re.sub(r'^(\w+)/(\w+)$', r'\1/msg/\2', name)  # as ROS 1 names a type
+            self.connections[key] = Connection(topic, name, encoding, text, self._counts.get(key, 0))
 
     def _read(self, block: _Block, keys: Container[int]) -> list[Message]:
         self._file.seek(block.start)
@@ -148,8 +149,6 @@ class McapFile:
                 elif kind in (_SCHEMA, _CHANNEL):
                     self._learn(kind, data[at + _RECORD.size:end])
                 at = end
-        except ImportError:
-            raise
         except Exception as error:  # each decompressor has its own
             self.note = self.note or f'is damaged ({cause(error)}), and that part is left out'
         return found

@@ -3,31 +3,24 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.errors import InputError, within
 from carfollow_ros.recording.bags.parts import Connection
 from carfollow_ros.recording.bags.stamp_watch import StampWatch
-from carfollow_ros.recording.bags.storage import Handler, Progress, open_bag
-from carfollow_ros.recording.bags.topics import locate, select, used
+from carfollow_ros.recording.bags.storage import Bag, open_bag
+from carfollow_ros.recording.bags.topics import beside, locate, select, used
 from carfollow_ros.recording.sightings import Sightings
-from carfollow_ros.recording.signals import Query
+from carfollow_ros.recording.signals import Progress, Query
 from carfollow_ros.wiring.inputs.mapping import PLACES, Input
 from carfollow_ros.wiring.perception.object_settings import Mount
 from carfollow_ros.wiring.perception.readers import Perception
 from carfollow_ros.wiring.settings import PATH, Settings
 
-
-def _sensor(settings: Settings, kinds: dict[str, str]) -> str | None:
-    """Return the input that is named or, in a bag with no range, one that its type tells."""
-    if settings.sensor != 'lead_range':
-        return settings.sensor
-    found = next((name for name in ('lead_range', 'objects', 'scan') if locate(name, None, kinds)),
-                 None)
-    return None if found == 'lead_range' else found
+_STEADY = 'a number'  # in place of the speed's topic
 
 
 def _fit(sensor: str, settings: Settings, query: Query, kinds: dict[str, str],
@@ -39,6 +32,8 @@ def _fit(sensor: str, settings: Settings, query: Query, kinds: dict[str, str],
     changes: dict[str, Any] = {
         name: replace(source, type=kinds[str(source.topic)])
         for name, source in select(replace(query, sources=wanted), kinds).items()}
+    if query.steady_speed is not None:
+        changes['ego_speed'] = Input(_STEADY)
     near = changes[sensor].topic
     with within(sensor):
         changes[sensor] = replace(getattr(settings, sensor), topic=near, type=kinds[near])
@@ -54,43 +49,41 @@ def _fit(sensor: str, settings: Settings, query: Query, kinds: dict[str, str],
     return replace(settings, trigger='timer', **changes)
 
 
-def _tf_topic(name: str, kinds: dict[str, str], near: str) -> str | None:
-    """Return the topic of TF with that name in the sensor's namespace, or the nearest above it."""
-    found = [topic for topic, kind in kinds.items() if kind.lower().endswith('/tfmessage')
-             and topic.rpartition('/')[2] == name and near.startswith(topic.removesuffix(name))]
-    return max(found, key=len, default=None)
+def _collect(bag: Bag, settings: Settings, p: Parameters, query: Query, found: Sightings,
+             progress: Progress) -> None:
+    """Turn the messages into samples, on a clock that starts with the first."""
+    inputs, start, now = settings.inputs, -1, 0.0  # ns of bag time, once known; s since then
+    perception = Perception(settings, lambda: p, clock=lambda: now)
+    readers = {name: perception.reader(name, source) for name, source in inputs.items()}
+    watches = {s.topic: StampWatch(str(s.topic), query.stamp_timeout, settings.objects.items)
+               for name, s in inputs.items() if name != 'path' and query.stamp_timeout}
+    near, steady = str(inputs[settings.sensor].topic), SimpleNamespace(data=query.steady_speed)
+    tf = [topic for topic, kind in bag.kinds.items() if kind.lower().endswith('/tfmessage')]
+    moving, static = beside('tf', tf, near), beside('tf_static', tf, near)
 
-
-class _Collector:
-    """Turns messages into samples."""
-
-    def __init__(self, settings: Settings, p: Parameters, found: Sightings) -> None:
-        self._inputs, self._found, self._now = settings.inputs, found, 0.0
-        self._perception = Perception(settings, lambda: p, clock=lambda: self._now)
-        self._readers = {name: self._perception.reader(name, source)
-                         for name, source in self._inputs.items()}
-        self.start: int | None = None
-        self.tf: dict[str | None, bool] = {}  # its topics, and whether each is the static one
-
-    def handler(self, connection: Connection, _: Any) -> Handler:
-        """Return what takes the messages of one connection."""
-        if connection.topic in self.tf:
-            transforms, static = self._perception.locator.transforms, self.tf[connection.topic]
-            return lambda _, message: transforms.take(message, static)
-        return partial(self._take, connection.topic)
-
-    def _take(self, topic: str, time: int, message: Any) -> None:
-        self.start = time if self.start is None else self.start
-        self._now, perception = (time - self.start) / 1e9, self._perception
-        for name, source in self._inputs.items():
-            if source.topic == topic:
+    def take(connection: Connection, time: int, message: Any) -> None:
+        nonlocal start, now
+        if connection.topic in tf:
+            perception.locator.transforms.take(message, connection.topic in static)
+            return
+        start = time if start < 0 else start
+        now = (time - start) / 1e9
+        if connection.topic in watches:
+            watches[connection.topic].add(time / 1e9, message)
+        for name, source in inputs.items():
+            if source.topic == _STEADY:
+                found.samples.append((now, PLACES[name], readers[name](steady)))
+            elif source.topic == connection.topic:
                 with within(name):  # each time, as only a list with items shows their fields
                     perception.check(name, source, message)
-                if (value := self._readers[name](message)) is not None:
-                    self._found.samples.append((self._now, PLACES[name], value))
-                if PLACES[name] == PLACES['objects']:
-                    self._found.problems.update(perception.problems(name)
-                                                + perception.problems('path'))
+                if (value := readers[name](message)) is not None:
+                    found.samples.append((now, PLACES[name], value))
+                if name == settings.sensor:
+                    found.problems.update(perception.problems(name) + perception.problems('path'))
+
+    bag.read(static, take)  # first: a recorder finds it late, but the node had it from the start
+    bag.read({*moving, *(source.topic for source in inputs.values())}, take, progress)
+    found.notes += [note for watch in watches.values() for note in watch.notes(start / 1e9)]
 
 
 def read_object_bag(path: Path, query: Query, settings: Settings, p: Parameters,
@@ -98,21 +91,14 @@ def read_object_bag(path: Path, query: Query, settings: Settings, p: Parameters,
     """Return the samples at their bag times, or `None` if no list or scan is named or found."""
     found = Sightings()
     with open_bag(path, found.notes) as bag:
-        if not (sensor := _sensor(settings, bag.kinds)):
+        sensor = settings.sensor
+        if sensor == 'lead_range' and not locate(sensor, bag.kinds):
+            sensor = next((name for name in ('objects', 'scan') if locate(name, bag.kinds)), sensor)
+        if sensor == 'lead_range':
             return None
+        if query.range_unit not in (None, 'm'):
+            raise InputError('--range-unit does not apply to objects or scans in a bag; drop it')
         fitted = _fit(sensor, settings, query, bag.kinds, found.notes)
         found.notes.insert(0, used(fitted.inputs))
-        collector = _Collector(fitted, p, found)
-        watch = StampWatch(
-            collector.handler, query.stamp_timeout,
-            {source.topic for name, source in fitted.inputs.items() if name != 'path'},
-            settings.objects.items)
-        near = str(fitted.inputs[sensor].topic)
-        moving, static = (_tf_topic(name, bag.kinds, near) for name in ('tf', 'tf_static'))
-        collector.tf = {moving: False, static: True}
-        if static:  # first, as a recorder finds this late, while the node had it from the start
-            bag.read({static}, collector.handler, lambda *_: None)
-        bag.read({moving, *(source.topic for source in fitted.inputs.values())}, watch.handler,
-                 progress)
-    found.notes += watch.notes(collector.start or 0)
+        _collect(bag, fitted, p, query, found, progress)
     return found

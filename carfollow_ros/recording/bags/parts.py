@@ -3,42 +3,31 @@
 from __future__ import annotations
 
 import importlib
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
-from typing import Any, Protocol
+from typing import Any
 
+SUFFIXES = ('.bag', '.mcap', '.db3', '.zstd')
 ZSTD_MAGIC = b'\x28\xb5\x2f\xfd'
 
 Message = tuple[int, int, bytes]  # its connection's key, its bag time in ns, and its coded form
 
 
-@dataclass
+@dataclass(eq=False)
 class Connection:
     """One topic in one file."""
 
     topic: str
     kind: str
     encoding: str  # of the messages: cdr, ros1, or one that is not ROS's
-    language: str  # of the definition: ros2msg, ros2idl and so on
-    definition: str
+    definition: str  # of its type, as .msg or IDL files joined together; may be empty
     count: int = 0
-
-
-class Storage(Protocol):
-    """One open file of a bag."""
-
-    connections: dict[int, Connection]
-    note: str  # what a user should know of its state, as the rest of a sentence
-
-    def messages(self, keys: set[int]) -> Iterator[Message]:
-        """Give the messages of some connections in time order."""
 
 
 def cause(error: Exception) -> str:
     """Put a library's error on one short line."""
-    return ' '.join(str(error).split())[:120].rstrip('.') or type(error).__name__
+    return ' '.join(str(error).split())[:160].rstrip('.') or type(error).__name__
 
 
 @cache

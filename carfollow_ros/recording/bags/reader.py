@@ -9,55 +9,48 @@ from typing import Any
 
 import numpy as np
 
+from carfollow_ros.errors import within
 from carfollow_ros.recording.bags.parts import Connection
 from carfollow_ros.recording.bags.stamp_watch import StampWatch
-from carfollow_ros.recording.bags.storage import Handler, Progress, open_bag
+from carfollow_ros.recording.bags.storage import open_bag
 from carfollow_ros.recording.bags.topics import select, used
-from carfollow_ros.recording.signals import PARAMETERS_TOPIC, Query, Recording, Signal
-from carfollow_ros.wiring.inputs.mapping import NAMES, Input, check_path, path_for, reader
-
-
-class _Collector:
-    """Turns messages into samples."""
-
-    def __init__(self, sources: dict[str, Input], no_lead_above: float) -> None:
-        self._sources, self._no_lead_above = sources, no_lead_above
-        self.samples = {name: (array('q'), array('d')) for name in sources}
-        self.parameters: dict[str, Any] | None = None
-
-    def handler(self, connection: Connection, example: Any) -> Handler:
-        """Return what takes the messages of one connection."""
-        if connection.topic == PARAMETERS_TOPIC:
-            self.parameters = dict(json.loads(example.data)['controller'])
-        readers = []
-        for name, source in self._sources.items():
-            if source.topic == connection.topic:
-                check_path(example, path_for(source, connection.kind))
-                readers.append((reader(name, source, connection.kind, self._no_lead_above),
-                                *self.samples[name]))
-
-        def take(time: int, message: Any) -> None:
-            for read, times, values in readers:
-                if (value := read(message)) is not None:
-                    times.append(time)
-                    values.append(value)
-        return take
+from carfollow_ros.recording.signals import PARAMETERS_TOPIC, Progress, Query, Recording, Signal
+from carfollow_ros.wiring.inputs.mapping import NAMES, Reader, check_path, path_for, reader
 
 
 def read_bag(path: Path, query: Query, progress: Progress) -> Recording:
     """Read the requested signals, at the times when they were recorded, not their stamps."""
-    notes: list[str] = []
-    with open_bag(path, notes) as bag:
+    found, readers = Recording({}), dict[Connection, dict[str, Reader]]()
+
+    def reader_of(name: str, connection: Connection, example: Any) -> Reader:
+        with within(connection.topic):
+            check_path(example, path_for(sources[name], connection.kind))
+        return reader(name, sources[name], connection.kind, query.no_lead_above)
+
+    def take(connection: Connection, time: int, message: Any) -> None:
+        if connection not in readers:
+            if connection.topic == PARAMETERS_TOPIC:
+                found.parameters = dict(json.loads(message.data)['controller'])
+            readers[connection] = {name: reader_of(name, connection, message)
+                                   for name in sources if sources[name].topic == connection.topic}
+        if connection.topic in watches:
+            watches[connection.topic].add(time / 1e9, message)
+        for name, read in readers[connection].items():
+            if (value := read(message)) is not None:
+                samples[name][0].append(time)
+                samples[name][1].append(value)
+
+    with open_bag(path, found.notes) as bag:
         sources = select(query, bag.kinds)
-        collector = _Collector(sources, query.no_lead_above)
-        watch = StampWatch(collector.handler, query.stamp_timeout,
-                           {sources[name].topic for name in NAMES if name in sources})
-        bag.read({PARAMETERS_TOPIC, *(source.topic for source in sources.values())},
-                 watch.handler, progress)
-    start = min((min(stamps) for stamps, _ in collector.samples.values() if stamps), default=0)
-    signals = {}
-    for name, (stamps, values) in collector.samples.items():
-        since = np.array(stamps, dtype=np.int64) - start
+        samples = {name: (array('q'), array('d')) for name in sources}
+        watches = {s.topic: StampWatch(str(s.topic), query.stamp_timeout)
+                   for name, s in sources.items() if name in NAMES and query.stamp_timeout}
+        bag.read({PARAMETERS_TOPIC, *(source.topic for source in sources.values())}, take, progress)
+    start = min((min(times) for times, _ in samples.values() if times), default=0)
+    for name, (times, values) in samples.items():
+        since = np.array(times, dtype=np.int64) - start
         order = np.argsort(since, kind='stable')
-        signals[name] = Signal(since[order] / 1e9, np.array(values)[order])
-    return Recording(signals, [used(sources), *notes, *watch.notes(start)], collector.parameters)
+        found.signals[name] = Signal(since[order] / 1e9, np.array(values)[order])
+    found.notes = [used(sources), *found.notes,
+                   *(note for watch in watches.values() for note in watch.notes(start / 1e9))]
+    return found

@@ -15,7 +15,7 @@ from carfollow_ros.recording.bags.parts import Connection, Message
 
 
 class SqliteFile:
-    """A `Storage`. Nothing is written to the file or its folder."""
+    """One open file. Nothing is written to the file or its folder."""
 
     def __init__(self, path: Path, stack: ExitStack) -> None:
         path, self.note = path.resolve(), ''
@@ -33,10 +33,10 @@ class SqliteFile:
         query = self._database.execute
         definitions = {}
         if query("SELECT 1 FROM sqlite_master WHERE name = 'message_definitions'").fetchall():
-            definitions = {kind: (language, text) for kind, language, text in query(
-                'SELECT topic_type, encoding, encoded_message_definition FROM message_definitions')}
+            definitions = dict(query(
+                'SELECT topic_type, encoded_message_definition FROM message_definitions'))
         self.connections = {
-            key: Connection(topic, kind, encoding, *definitions.get(kind, ('', '')))
+            key: Connection(topic, kind, encoding, definitions.get(kind, ''))
             for key, topic, kind, encoding in query(
                 'SELECT id, name, type, serialization_format FROM topics')}
         # No index covers the topic, so GROUP BY would sort every message, which is much slower.

@@ -17,36 +17,35 @@ from typing import Any
 
 from rosbags import rosbag1
 
-from carfollow_ros.errors import InputError, within
+from carfollow_ros.errors import InputError
 from carfollow_ros.files.text import read_bytes
 from carfollow_ros.recording.bags.decoding import decoder
 from carfollow_ros.recording.bags.folder import listing, storage_files
 from carfollow_ros.recording.bags.mcap import McapFile
-from carfollow_ros.recording.bags.parts import ZSTD_MAGIC, Connection, Message, Storage, cause, zstd
+from carfollow_ros.recording.bags.parts import ZSTD_MAGIC, Connection, Message, cause, zstd
 from carfollow_ros.recording.bags.sqlite import SqliteFile
-
-Progress = Callable[[int, int], None]  # steps done, of how many
-Handler = Callable[[int, Any], None]  # takes a bag time in ns and a decoded message
-HandlerFor = Callable[[Connection, Any], Handler]  # is shown a connection's first message
+from carfollow_ros.recording.signals import PARAMETERS_TOPIC, Progress
 
 _REPAIRS = {b'#ROSBAG': '`rosbag reindex`', b'\x89MCAP': '`mcap recover`',
             b'SQLite': '`sqlite3 .recover`', ZSTD_MAGIC: '`zstd -d`'}
 
 
 class _Ros1File:
-    """A `Storage`."""
+    """One open file, with the same face as the other two kinds."""
 
-    note = ''
+    note = ''  # what a user should know of its state, as the rest of a sentence
 
     def __init__(self, path: Path, stack: ExitStack) -> None:
         self._reader = stack.enter_context(rosbag1.Reader(path))
-        self.connections = {
-            c.id: Connection(c.topic, c.msgtype, 'ros1', 'ros1msg', c.msgdef.data, c.msgcount)
-            for c in self._reader.connections}
+        self.connections = {c.id: Connection(c.topic, c.msgtype, 'ros1', c.msgdef.data, c.msgcount)
+                            for c in self._reader.connections}
 
     def messages(self, keys: set[int]) -> Iterator[Message]:
         wanted = [c for c in self._reader.connections if c.id in keys]
         return ((c.id, time, data) for c, time, data in self._reader.messages(wanted))
+
+
+Storage = _Ros1File | SqliteFile | McapFile
 
 
 def _open_file(path: Path, stack: ExitStack) -> Storage:
@@ -63,8 +62,6 @@ def _open_file(path: Path, stack: ExitStack) -> Storage:
         scratch = Path(stack.enter_context(tempfile.TemporaryDirectory()), 'bag')
         with closing(zstd().open(path, 'rb')) as packed, scratch.open('wb') as unpacked:
             shutil.copyfileobj(packed, unpacked)
-    except ImportError:
-        raise
     except Exception as error:  # damage surfaces as whatever the parser or decompressor raises
         if isinstance(error, OSError) and error.errno:
             raise InputError(f'cannot be opened ({error.strerror}); check its permissions, and '
@@ -84,63 +81,55 @@ class Bag:
         self.kinds = dict(sorted((c.topic, c.kind) for c in self._connections if c.count))
         if not self.kinds:
             raise InputError('holds no messages; record it again')
-        self._done, self._problem = 0, ''
-        defined = {c.kind: c for c in self._connections if c.definition}
-        for c in self._connections:  # one file of a split bag may define a type for all
-            if not c.definition and c.kind in defined:
-                c.language, c.definition = defined[c.kind].language, defined[c.kind].definition
+        fullest = {c.kind: c for c in sorted(self._connections, key=lambda c: len(c.definition))}
+        for c in self._connections:  # another file, or publisher, may have the rest of a definition
+            if fullest[c.kind].definition.startswith(c.definition):
+                c.definition = fullest[c.kind].definition
 
-    def read(self, topics: Container[str | None], handler_for: HandlerFor,
-             progress: Progress) -> None:
-        """Hand over the messages of some topics, and note any shortfall."""
+    def read(self, topics: Container[str | None], take: Callable[[Connection, int, Any], None],
+             progress: Progress = lambda *_: None) -> None:
+        """Hand over the messages of some topics with their times in ns, and note any shortfall."""
         held: Counter[str] = Counter()
-        self._done, self._problem = 0, ''
         for connection in self._connections:
             held[connection.topic] += connection.count
         total = sum(count for topic, count in held.items() if topic in topics)
+        done, unread, problems = 0, set(held), dict[str, str]()  # the first of each topic or file
         for name, file in self._files.items():
-            if keys := {key for key, c in file.connections.items() if c.topic in topics}:
-                try:
-                    self._read_file(file, keys, handler_for, lambda done: progress(done, total))
-                except (InputError, ImportError):
-                    raise
-                except Exception as error:  # damage surfaces as whatever the parser raises
-                    self._problem = cause(error)
+            decoders = {key: decoder(c) for key, c in file.connections.items() if c.topic in topics}
+            try:
+                for key, time, data in file.messages(set(decoders)) if decoders else ():
+                    connection = file.connections[key]
+                    try:
+                        take(connection, time, decoders[key](data))
+                    except InputError:
+                        raise
+                    except Exception as error:  # one bad message spoils no other
+                        problems.setdefault(connection.topic, cause(error))
+                        continue
+                    unread.discard(connection.topic)
+                    done += 1
+                    if not done % 1000:
+                        progress(done, total)
+            except InputError:
+                raise
+            except Exception as error:  # damage surfaces as whatever the parser raises
+                problems[name] = cause(error)
             if file.note:
                 self._notes.append(f'Warning: {name} {file.note}.')
-        if self._done < total or self._problem:
-            problem = self._problem or 'messages are missing'
-            if not self._done:
+        if lost := min(unread.intersection(problems) - {PARAMETERS_TOPIC}, default=''):
+            raise InputError(f'{lost}: {problems[lost]}; name another topic, or record it again')
+        if done < total or problems:
+            problem = next(iter(problems.values()), 'messages are missing')
+            if not done:
                 raise InputError(f'is damaged ({problem}); copy it again')
             self._notes.append(f'Warning: the bag is damaged ({problem}). '
-                               f'Only {self._done} of {total} messages are used.')
+                               f'Only {done} of {total} messages are used.')
         # A topic that is lost whole cannot have been asked for, and may have been wanted.
         if short := [f'{held[topic]} of {count} on {topic}' for topic, count in
                      self._claimed.items() if held[topic] < count
                      and (topic in topics or not held[topic])]:
             self._notes.append('Warning: the bag has fewer messages than metadata.yaml lists: '
                                f'{", ".join(short)}.')
-
-    def _read_file(self, file: Storage, keys: set[int], handler_for: HandlerFor,
-                   progress: Callable[[int], None]) -> None:
-        handlers: dict[int, tuple[Callable[[bytes], Any], Handler]] = {}
-        for key, time, data in file.messages(keys):
-            try:
-                if key not in handlers:
-                    connection = file.connections[key]
-                    with within(connection.topic):
-                        decode = decoder(connection, data)
-                        handlers[key] = decode, handler_for(connection, decode(data))
-                decode, take = handlers[key]
-                take(time, decode(data))
-            except (InputError, ImportError):
-                raise
-            except Exception as error:  # one bad message spoils no other
-                self._problem = cause(error)
-                continue
-            self._done += 1
-            if not self._done % 1000:
-                progress(self._done)
 
 
 def _open_folder(folder: Path, stack: ExitStack, notes: list[str]) -> Bag:
@@ -151,10 +140,8 @@ def _open_folder(folder: Path, stack: ExitStack, notes: list[str]) -> Bag:
         except InputError as error:
             failures.append(f'{file.name} {error}')
     if not files:
-        remedy = ('name its trace.csv' if (folder / 'trace.csv').exists() else
-                  'copy it again, with the files that metadata.yaml lists' if claimed.files else
-                  'name the folder that holds metadata.yaml, or a bag or CSV file')
-        raise InputError(failures[0] if failures else f'holds no bag files; {remedy}')
+        raise InputError(failures[0] if failures else 'holds no bag files; name a bag, a CSV file '
+                         'or a folder with metadata.yaml and the files that it lists')
     if failures:
         notes.append(f'Warning: {"; ".join(failures)}. Only the files that open are used.')
     return Bag(files, claimed.counts, notes)

@@ -7,13 +7,11 @@ from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 from carfollow_ros.errors import InputError
-from carfollow_ros.recording.search import find_all, likeliest, not_found
-from carfollow_ros.recording.signals import Query
-from carfollow_ros.wiring.inputs.mapping import NAMES, SCAN, TOPICS, Input
+from carfollow_ros.recording.signals import USUAL_TOPICS, Query, likeliest, not_found
+from carfollow_ros.wiring.inputs.mapping import SCAN, Input
 from carfollow_ros.wiring.perception.frames import ODOMETRY
 from carfollow_ros.wiring.perception.lists import LAYOUTS
 
-_USUAL = {**dict(zip(NAMES, TOPICS)), 'command': 'command/acceleration', 'lead_speed': 'lead/speed'}
 # The types that tell a signal, the best first, and the name that decides among several topics.
 _BY_TYPE: dict[str, tuple[list[Collection[str]], str]] = {
     'ego_speed': ([[ODOMETRY]], 'odom'), 'objects': ([LAYOUTS], 'objects'),
@@ -22,41 +20,34 @@ _OF_LEAD = '/lead/'  # in a topic's name: it tells of the lead's motion, not of 
 _SPEED_LIKE = re.compile(r'speed|(?<!le)vel(?!odyne)|odom|twist|ackermann', re.I)  # topic or type
 
 
-def _beside(name: str, topics: Collection[str], near: str) -> Iterator[list[str]]:
-    """Give the topics that end in a name: in the namespace of `near`, above it, then anywhere."""
-    ending = [topic for topic in topics if f'/{topic}'.endswith(f'/{name}')]
-    for topic in sorted(ending, key=len, reverse=True):
-        if near.startswith(topic.removesuffix(name)):
-            yield [topic]
-    yield ending
+def beside(name: str, topics: Collection[str], near: str) -> list[str]:
+    """Return the topic of that name in the namespace of `near`, or the nearest above it, if any."""
+    return sorted((topic for topic in topics if f'/{topic}'.endswith(f'/{name}')
+                   and (near or '/').startswith(topic.removesuffix(name))), key=len)[-1:]
 
 
-def _named(given: str, topics: Collection[str], near: str) -> Iterator[list[str]]:
-    """Give the topics that a name may mean. ROS 1 may store one without its first slash."""
-    yield [topic for topic in topics if topic.lstrip('/') == given.lstrip('/')]
-    if not given.startswith('/'):
-        yield from _beside(given, topics, near)
-
-
-def _usual(name: str, kinds: dict[str, str], near: str) -> Iterator[list[str]]:
-    """Give the topics that a signal usually is, the likeliest first."""
-    if name in _USUAL:
-        yield from _beside(_USUAL[name], kinds, near)
+def _guesses(name: str, given: str, kinds: dict[str, str], near: str) -> Iterator[list[str]]:
+    """Give the topics that a signal may be, the likeliest first."""
+    # ROS 1 may store a name without its first slash.
+    yield [topic for topic in kinds if topic.lstrip('/') == given.lstrip('/')]
+    if (relative := given or USUAL_TOPICS.get(name)) and not relative.startswith('/'):
+        yield beside(relative, kinds, near)
+        yield [topic for topic in kinds if topic.endswith(f'/{relative}')]
     choices, usual = _BY_TYPE.get(name, ([], ''))
-    for types in choices:
+    for types in () if given else choices:
         typed = [topic for topic, kind in kinds.items() if kind in types
                  and not (kind == ODOMETRY and _OF_LEAD in topic)]
         yield [topic for topic in typed if topic.rpartition('/')[2] == usual]
         yield typed
 
 
-def locate(name: str, given: str | None, kinds: dict[str, str], near: str = '') -> str | None:
+def locate(name: str, kinds: dict[str, str], given: str = '', near: str = '') -> str | None:
     """Return a signal's topic among those of a bag, whose types are `kinds`."""
-    return likeliest(name, _named(given, kinds, near) if given else _usual(name, kinds, near))
+    return likeliest(name, _guesses(name, given, kinds, near))
 
 
 def _refusal(missing: dict[str, str | None], query: Query, kinds: dict[str, str]) -> InputError:
-    hint = ', as /topic or /topic:field.path' * bool(missing.keys() & _USUAL)
+    hint = ', as /topic or /topic:field.path' * bool(missing.keys() & USUAL_TOPICS)
     if 'ego_speed' in missing:
         if could := [topic for topic, kind in kinds.items()
                      if _SPEED_LIKE.search(topic + kind) and _OF_LEAD not in topic]:
@@ -73,14 +64,14 @@ def select(query: Query, kinds: dict[str, str]) -> dict[str, Input]:
 
     def find(name: str, given: str | None) -> Input | None:
         nonlocal near
-        wanted, field, *_ = *re.split('[:.]', given or '', maxsplit=1), ''
-        if not (topic := locate(name, wanted, kinds, near)):
+        wanted, field, *_ = *re.split('(?<=.)[:.]', given or '', maxsplit=1), ''
+        if not (topic := locate(name, kinds, wanted, near)):
             return None
         near, source = near or topic, query.sources[name]
         return replace(source, topic=topic, field=field or source.field,
                        scale=source.scale * query.speed_scale(name))
 
-    return find_all(query, find, lambda missing: _refusal(missing, query, kinds))
+    return query.find_all(find, lambda missing: _refusal(missing, query, kinds))
 
 
 def used(sources: dict[str, Input]) -> str:

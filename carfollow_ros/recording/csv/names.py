@@ -10,12 +10,9 @@ from carfollow_ros.errors import InputError
 from carfollow_ros.recording.csv.headings import OBJECT_NAMES, USUAL_NAMES, parse
 from carfollow_ros.recording.csv.sheet import Series, Sheet
 from carfollow_ros.recording.csv.times import fraction_of
-from carfollow_ros.recording.search import find_all, likeliest, not_found
-from carfollow_ros.recording.signals import Query, flag
+from carfollow_ros.recording.signals import USUAL_TOPICS, Query, flag, likeliest, not_found
 from carfollow_ros.recording.units import key
 
-_TOPICS = {'lead_range': 'leadrange', 'lead_range_rate': 'leadrangerate', 'ego_speed': 'egospeed',
-           'lead_speed': 'leadspeed', 'command': 'commandacceleration'}
 _MEANING = {usual: name for name, names in USUAL_NAMES.items() for usual in names}
 # With one of these before it, a usual name is not a measurement of this car.
 _QUALIFIERS = {'set', 'target', 'desired', 'ref', 'reference', 'cmd', 'command', 'max', 'min',
@@ -56,8 +53,8 @@ def _usual(name: str, pool: list[Series], several: bool) -> Iterator[list[Series
     if name == 'time':  # such as sim_time, or header.stamp.sec
         yield [s for s in pool if s.words[-1:] in (('time',), ('timestamp',), ('uptime',))]
         yield [s for s in pool if s.words[-1:] == ('stamp',)]
-    elif name in _TOPICS:
-        yield [s for s in pool if '/' in s.heading and ''.join(s.words).endswith(_TOPICS[name])]
+    elif ending := key(USUAL_TOPICS.get(name, '')):
+        yield [s for s in pool if '/' in s.heading and ''.join(s.words).endswith(ending)]
         # A heading such as `data` says nothing, so the file's name must.
         yield [s for s in pool if not s.words and _ending(_in_file(s)) == name]
 
@@ -86,7 +83,8 @@ def select(sheets: list[Sheet], query: Query) -> dict[str, Series]:
     taken: dict[int, str] = {}  # the signal that each series was found for
 
     def find(name: str, given: str | None) -> Series | None:
-        series = _find(name, given, pool, several)
+        steady = name == 'ego_speed' and query.steady_speed is not None  # 0 does not mean data[0]
+        series = _find(name, given, [s for s in pool if s.heading == given or not steady], several)
         if not series or (name == 'lead_speed' and series.sheet.is_trace and not given):
             return None  # a trace has the truth of a simulation, which its controller never saw
         if (twin := taken.setdefault(id(series), name)) != name and several:
@@ -95,4 +93,4 @@ def select(sheets: list[Sheet], query: Query) -> dict[str, Series]:
         return series
 
     titles = [title(series, several) for series in pool]
-    return find_all(query, find, lambda missing: not_found(missing, 'column', titles))
+    return query.find_all(find, lambda missing: not_found(missing, 'column', titles))
