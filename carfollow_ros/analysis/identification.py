@@ -49,15 +49,15 @@ def _objection(fit: Fit, share: float, stepped: bool) -> str:
     """Return why a fit cannot be believed, if so, given the share of stretches that follow it."""
     whole = fit.responses[0]
     faint = abs(whole.gain) <= 4 * whole.gain_error
+    borne_out = stepped and fit.explained > 0.98 and 2 * whole.lag_plus_delay_error < _INSTANT
+    if whole.lag_plus_delay < _INSTANT and not (borne_out or faint or share < _DRIVEN):
+        return ('the speed seems to answer at once or early, and no sharp step bears that out. '
+                'Check that the command is not a measurement, and that both are on one clock')
     # The more is left out, the likelier that the rest agrees by chance, so the better it must fit.
     loose = 1 - fit.explained > _MISFIT[not fit.trend.any()] * share ** 2
     if share < _DRIVEN or loose or whole.delay > _LATEST or (faint and fit.stretch[-1] > 1):
         return ('the speed does not follow the command: it is too steady, or did not drive this '
                 'vehicle for much of the time. Check --command, and that nothing overrides it')
-    if whole.lag_plus_delay < _INSTANT and not (
-            stepped and fit.explained > 0.98 and 2 * whole.lag_plus_delay_error < _INSTANT):
-        return ('the speed seems to answer at once or early, and no sharp step bears that out. '
-                'Check that the command is not a measurement, and that both are on one clock')
     if faint or not _sure(whole):
         return ('has too little in it: lag plus dead time is unsure by '
                 f'{min(2 * whole.lag_plus_delay_error, 9):.2f} s, and the gain by '

@@ -47,8 +47,7 @@ def _speed_warning(speed: Signal, query: Query) -> str | None:
     if not known.value.any():  # as in an odometry that fills in its pose alone
         return 'Warning: the speed is 0 throughout; if it was not, name another with --ego-speed.'
     top = float(np.percentile(known.value, 99))
-    halves = np.diff([known.at(known.time - share * _WINDOW) for share in (1, 0.5, 0)], axis=0)
-    gained = np.minimum(halves.sum(axis=0), 4 * halves.min(axis=0))  # a command's step is no gain
+    gained = known.value - known.at(known.time - _WINDOW)
     if not query.speed_unit and (top > _FAST or np.percentile(gained, 99.5) > _BRISK * _WINDOW):
         return (f'Warning: the speeds, up to {top:.0f}, look like km/h or mph, but are taken as '
                 'm/s. If so, give --speed-unit.')

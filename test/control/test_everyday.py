@@ -156,3 +156,23 @@ def test_lost_perhaps_makes_no_emergency():
 
     drive = Drive([Thing(58, 0, lambda time: 2.5 * (time - 4.8))], 12, 7, spoil=lost)
     assert drive.is_uneventful(4) and drive.commands[round(3.7 * 50)].mode == 'cruise'
+
+
+def test_hidden_post_that_strays_walk_into_the_lane_is_no_lead():
+    def strays(time, given):
+        if given.found is None or time < 3:
+            return given
+        step, late = divmod(time - 2.99, 0.6)
+        return given._replace(found=[seen._replace(y=min(-4 + 0.7 * step, 0), identity=None)
+                                     for seen in given.found if late < 0.05])
+
+    drive = Drive([Thing(100, 0, -4.5)], 12, 9, spoil=strays)
+    assert drive.is_uneventful(0.3)
+
+
+def test_coarse_range_that_falls_behind_a_slowing_lead_is_braking_and_no_hop():
+    ranges = [35] * 50 + [34, 35, 35, 35, 34, 34, 34, 34, 34, 34, 33, 33, 33, 31, 31, 31, 29]
+    controller = Controller(time_headway=1.5, actuator_lag=0.8)
+    for step, gap in enumerate([36, 36, 35, 35, 36, 36] + ranges):
+        terms = controller.step(step / 10, gap, None, 20.0).terms
+    assert terms.tracked_acceleration < -4

@@ -7,12 +7,13 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from std_msgs.msg import Bool, Float64, Float64MultiArray, String
 
 from carfollow_ros.control.command import Command, Terms
-from carfollow_ros.nodes import diagnostics as reporting
+from carfollow_ros.nodes.controller import diagnostics as reporting
 from carfollow_ros.nodes.controller.markers import Markers
 from carfollow_ros.nodes.controller.outputs import Outputs
 from carfollow_ros.nodes.plant.answers import Answers
 from carfollow_ros.nodes.topics import LOCKSTEP_QOS
 from carfollow_ros.wiring.inputs.timing import Arrivals
+from carfollow_ros.wiring.object_pilot import ObjectPilot
 from carfollow_ros.wiring.pilot import Pilot
 from carfollow_ros.wiring.settings import split
 
@@ -77,23 +78,23 @@ def test_flickering_reason_is_logged_once_and_a_lasting_one_is_not_lost(client, 
 
 def test_label_shows_the_reason(client):
     messages = pytest.importorskip('visualization_msgs.msg')
-    markers, law = Markers(client.node, 'base_link', 0.0), Pilot({}).controller
+    markers, pilot = Markers(client.node, 'base_link', 0.0), ObjectPilot({})
     client.listen('markers', messages.MarkerArray)
     client.until(lambda: client.got['markers'],
-                 lambda: markers.publish(law, PLAIN.explained(ROLLED)))
+                 lambda: markers.publish(pilot, PLAIN.explained(ROLLED)))
     assert client.got['markers'][-1].markers[-1].text == f'hold\n{ROLLED}'
 
 
 def test_lockstep_sends_a_reason_only_when_it_changes(client):
-    outputs = Outputs(client.node, split({'trigger': 'lockstep'})[1])
-    answers, pilot, sent = Answers(client.node, '', lockstep=True), Pilot({}), []
+    outputs = Outputs(client.node, split({'trigger': 'lockstep'})[1], Pilot({}))
+    answers, sent = Answers(client.node, '', lockstep=True), []
     client.until(lambda: client.node.count_publishers(
         client.node.resolve_topic_name('sim/receipt')))
     answers.prefer_receipts()
     client.until(outputs._receipt[0].get_subscription_count)
     for reason in ['', '', EASING, EASING, ROLLED, '', '']:
         answers.clear()
-        outputs.publish(PLAIN.explained(reason), pilot)
+        outputs.publish(PLAIN.explained(reason))
         client.until(lambda: not answers.missing())
         assert answers.command().reason == reason
         sent.append(REASON in answers._new)

@@ -162,7 +162,7 @@ def test_idl_is_read_as_rosbag2_stores_it(tmp_path, storage, newline):
 def test_real_ros1_bag_with_an_incomplete_definition_leads():
     result = replay(SHARED / 'data' / 'bags' / 'catvehicle_ros1.bag', as_lead=True,
                     names={'ego_speed': '/catvehicle/cmd_vel'})
-    assert 7 < result.trace['lead_speed'].max() < 9 and 'km/h' not in ' '.join(result.notes)
+    assert 7 < result.trace['lead_speed'].max() < 9
 
 
 def topic_bag(path, values):

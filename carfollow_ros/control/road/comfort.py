@@ -16,7 +16,7 @@ from carfollow_ros.control.tracking.kalman import clamp
 
 _SURE_SPEED: Final = 0.02  # (m/s)²; a variance of the lead's speed that a range rate easily beats
 _PLAY: Final = 0.7  # of the time gap may be added in following loosely, or half that used up
-_LIGHT: Final = 0.42  # of ordinary braking; so much may be left out if soft, but none of firm braking
+_LIGHT: Final = 0.42  # of ordinary braking; so much may be left out if soft, none of firm braking
 _CALM: Final = 4.0  # times what the range rate's noise would command may be left out
 SOFT: Final = 0.5  # times k2: the gain on the speed difference then; it halves gentle braking too
 _FIRM: Final = 0.9  # times k2: that gain otherwise

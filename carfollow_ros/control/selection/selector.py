@@ -114,7 +114,7 @@ def _weigh(p: Parameters, dt: float, ego_speed: float, track: Track, path: Path,
         lead.chance = max(lead.chance, was)  # only a good reading shows that it has left
     elif along < (-p.target_jump if was >= LIKELY else 0.0):  # alongside, braking does not help
         lead.chance, lead.squarely = 0.0, False
-    elif track.missed:  # nor does a guess show that it has come in, and a lost perhaps fades
+    elif track.missed or track.lone:  # nor does a guess show it coming in; a lost perhaps fades
         fades = was < 1.0 and track.unseen > p.input_timeout
         lead.chance, lead.squarely = 0.0 if fades else min(lead.chance, was), False
 

@@ -57,8 +57,8 @@ class RangeFilter(Kalman):
                 return
             if has_rate or gap > before:
                 self.gap = gap  # a hop says nothing of speed
-            elif self._bias > -0.5 * _CALM_RANGE:  # but a further fall would be braking
-                self.gap, self._bias = gap, -0.75 * _CALM_RANGE
+            elif self._bias > -0.5 * _CALM_RANGE and self.sustained > -p.coast_braking:
+                self.gap, self._bias = gap, -0.75 * _CALM_RANGE  # a further fall is braking
         error = gap - self.gap
         if confirmed:
             noise.observe((error - self._range_error) / p.range_noise)

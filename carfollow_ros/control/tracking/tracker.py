@@ -52,6 +52,7 @@ class Track:
         self.age = inf if first else 0.0  # s from its first sighting to its last
         self.unseen = 0.0  # s since the last
         self.missed = self.returned = False  # it was not in the last list; it has come back before
+        self.lone = False  # its last sighting is the first for long, and may be a stray's
         self.has_speed = self.confirmed = False  # it has lasted long enough to be acted on
         self._samples, self._needed = 1, 1 if first and seen.ranged else _LEAST_SAMPLES
         self.readings.take_range(p, sensor.now, seen.x, 0.0, False)
@@ -71,6 +72,7 @@ class Track:
     def take(self, p: Parameters, seen: Sighting) -> None:
         """Take a sighting of it. With a bad position it is still there, but where is a guess."""
         sensor, placed = self._sensor, not isnan(seen.x + seen.y)
+        self.lone = self.missed and self.unseen > p.input_timeout
         self.age, self.unseen = self.age + self.unseen, 0.0
         if self.readings.take_range(p, sensor.now, seen.x if placed else nan,
                                     sensor.yaw_rate * self.side.y, sensor.speed > p.stop_speed):

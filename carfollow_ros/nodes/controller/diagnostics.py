@@ -140,7 +140,7 @@ class Diagnostics:
             text += self._type_mismatch(name)
             if stamps and stamps.problem:
                 text, optional = f'{topic} is stale: {stamps.problem}', False
-            self.warn(name, text + ' (optional: set its topic to "" if there is none)' * optional)
+            self.warn(name, text + f' (if there is no {name}, set its topic to "")' * optional)
         elif self._perception and (problems := self._perception.problems(name)):
             level, text = WARN, '; '.join(problems)  # any fault shows under `controller`
             self.warn(name, text)

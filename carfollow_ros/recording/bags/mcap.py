@@ -128,7 +128,8 @@ class McapFile:
             topic, encoding = _strings(body, 4, 2)
             name, _, text = self._schemas.get(schema, ('', '', ''))
             name = re.sub(r'^(\w+)/(\w+)$', r'\1/msg/\2', name)  # as ROS 1 names a type
-            self.connections[key] = Connection(topic, name, encoding, text, self._counts.get(key, 0))
+            count = self._counts.get(key, 0)
+            self.connections[key] = Connection(topic, name, encoding, text, count)
 
     def _read(self, block: _Block, keys: Container[int]) -> list[Message]:
         self._file.seek(block.start)

@@ -120,7 +120,7 @@ class Relay:
 
     def _values(self, acceleration: float, speed: float, pilot: Pilot, holding: bool) -> Values:
         values = {**_RELEASED, 'acceleration': acceleration, 'speed': speed,
-                  'active': not pilot.starved}
+                  'active': not (pilot.starved and 'active' in self._used)}  # else it is obeyed
         if self._pedals:
             values['throttle'], values['brake'] = self._pedals.press(
                 self._time, acceleration, pilot.speed, holding)
