@@ -71,7 +71,7 @@ def main() -> None:
         complete = [row for row in inputs if None not in row]
         runs = []
         for _ in range(REPEATS):  # in short alternating turns, as a machine's speed drifts
-            step = Controller(**scenario.controller_values()).step
+            step = Controller(**scenario.cars()[0].controller).step
             turns = [(cost(bare, complete), cost(step, inputs[start:start + TURN]))
                      for start in range(0, len(inputs) - TURN, TURN)]
             runs.append([mean(column) for column in zip(*turns)])

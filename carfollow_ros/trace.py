@@ -27,6 +27,12 @@ ROW = Detection._fields  # of one object in a flat list; NaN is unknown
 SIGHT_TOPICS = ('objects', 'ego/yaw_rate', 'path')  # of a simulation, in the order of `Listing`
 
 
+def detections_in(rows: Sequence[float]) -> list[Detection]:
+    """Return the detections of a flat list."""
+    return [Detection(x, y, *(None if isnan(value) else value for value in rest))
+            for x, y, *rest in zip(*[map(float, rows)] * len(ROW))]
+
+
 class Listing(NamedTuple):
     """What `step_objects` gets beside the speed, flat as on the wire; `None` is no sample."""
 
@@ -36,10 +42,7 @@ class Listing(NamedTuple):
 
     def detections(self) -> list[Detection] | None:
         """Return the objects as the controller takes them."""
-        if self.objects is None:
-            return None
-        return [Detection(x, y, *(None if isnan(value) else value for value in rest))
-                for x, y, *rest in zip(*[iter(self.objects)] * len(ROW))]
+        return None if self.objects is None else detections_in(self.objects)
 
     def points(self) -> list[tuple[float, float]] | None:
         """Return the path as (x, y) points."""

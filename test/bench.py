@@ -4,7 +4,6 @@ from object_messages import make
 
 from carfollow_ros.wiring.commands.relay import relays
 from carfollow_ros.wiring.inputs.mapping import PLACES, reader
-from carfollow_ros.wiring.object_pilot import ObjectPilot
 from carfollow_ros.wiring.parameter_file import load_parameters
 from carfollow_ros.wiring.perception.readers import Perception
 from carfollow_ros.wiring.pilot import Pilot
@@ -19,8 +18,9 @@ class Bench:
     def __init__(self, preset=None, values=None):
         self.values = {**(load_parameters(preset) if preset else {}), **(values or {})}
         law, self.settings, _ = split(self.values)
-        kind = Pilot if self.settings.sensor == 'lead_range' else ObjectPilot
-        self.pilot, self.now = kind(law, self.settings.driver()), 0.0
+        self.pilot = Pilot(law, self.settings.driver(),
+                           on_objects=self.settings.sensor != 'lead_range')
+        self.now = 0.0
         self.drive, = relays(self.settings.output,
                              lambda name: lambda: make(name.replace('/', '/msg/')))
         request = self.drive.request

@@ -28,7 +28,7 @@ def imports(path):
         if isinstance(node, ast.Import):
             yield from (alias.name.split('.') for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
-            yield node.module.split('.')
+            yield from ([*node.module.split('.'), alias.name] for alias in node.names)
 
 
 def test_imports_point_one_way():

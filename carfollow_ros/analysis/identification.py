@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from carfollow_ros.analysis.response import Fit, Problem, Response, driven_stretches
+from carfollow_ros.analysis.response import Fit, Response, best_fit
 from carfollow_ros.analysis.stretches import Stretches
+from carfollow_ros.control.road.actuator import LOWEST
 from carfollow_ros.errors import InputError
 
 _CAR = ('On a level road, above walking pace, change the command briskly between about +1, 0 '
@@ -47,7 +48,7 @@ def _differ(one: Response, other: Response) -> bool:
 
 def _objection(fit: Fit, share: float, stepped: bool) -> str:
     """Return why a fit cannot be believed, if so, given the share of stretches that follow it."""
-    whole = fit.responses[0]
+    whole = fit.responses[-1]
     faint = abs(whole.gain) <= 4 * whole.gain_error
     borne_out = stepped and fit.explained > 0.98 and 2 * whole.lag_plus_delay_error < _INSTANT
     if whole.lag_plus_delay < _INSTANT and not (borne_out or faint or share < _DRIVEN):
@@ -82,24 +83,25 @@ def identify(command_time: np.ndarray, command: np.ndarray, time: np.ndarray, sp
     if not drive.lively.any():
         raise InputError('the command never changes while the vehicle can follow it, or too few '
                          f'speeds were recorded then. {advice}')
-    driven, times = driven_stretches(drive)
-    fit = Problem(drive, driven).result(times)
+    fit, driven = best_fit(drive, apart=False)
+    # Apart from the start, or slow brakes would be left out as stretches that were not driven.
+    both, obeyed = best_fit(drive, apart=True)
+    if _differ(*both.responses) and (obeyed.sum() > driven.sum() or (
+            obeyed.sum() == driven.sum() and all(map(_sure, both.responses)))):
+        fit, driven = both, obeyed
     jump = np.abs(np.diff(command, prepend=0 if drive.from_rest else command[0])).max()
     if objection := _objection(fit, driven[drive.lively].mean(), jump > np.ptp(command) / 4):
         raise InputError(f'{objection}. {advice}')
-    chosen, forward, brake = fit.responses[0], None, None
+    chosen = fit.responses[-1]
     if not _GAINS[0] < chosen.gain < _GAINS[1]:
         raise InputError(f'the vehicle seems to deliver {chosen.gain:.2g} times its command; check '
                          "the command's sign and unit, --speed-unit and --speed-command")
-    if not speed_command and command.min() < 0 < command.max():
-        apart = Problem(drive, driven, apart=True)
-        both = apart.result(apart.refine(np.tile(times, 2)))
-        if _differ(*both.responses) and all(
-                _sure(one) and _GAINS[0] < one.gain < _GAINS[1] for one in both.responses):
-            fit, (forward, brake), chosen = both, both.responses, both.responses[1]
     notes = []
     if left := [np.ptp(time[part]) for part, used in zip(drive.parts, driven) if not used]:
         notes.append(f'Left out {sum(left):.0f} s in which the command did not drive the vehicle.')
+    if not LOWEST < chosen.gain < 1 / LOWEST:
+        notes.append(f'Warning: the controller cannot make up for a gain of {chosen.gain:.2f}. '
+                     'Check the units, and that nothing limits or scales the command.')
     if drive.opening_step:
         notes.append('The first command counts as a step from rest. If the recorder missed '
                      'earlier ones, the dead time is longer.')
@@ -109,4 +111,5 @@ def identify(command_time: np.ndarray, command: np.ndarray, time: np.ndarray, sp
         chosen = chosen._replace(lag=lag, delay=chosen.lag_plus_delay - lag)
         notes.append('Only the sum of lag and dead time is sure. The split is the cautious one, '
                      'with as much dead time as the recording allows.')
+    forward, brake = fit.responses if fit is both else (None, None)
     return Identified(chosen, forward, brake, fit, notes)

@@ -49,23 +49,27 @@ class Fit(NamedTuple):
     trend: np.ndarray  # each stretch's straight line, or zero under a speed command
 
 
-def driven_stretches(drive: Stretches) -> tuple[np.ndarray, np.ndarray]:
-    """Return which stretches share one response, and its lag and delay."""
-    everything = Problem(drive, np.ones(len(drive.parts), bool))
-    times = max(map(np.array, product(_LAGS, _DELAYS)), key=lambda pair: everything.vote(pair)[0])
+def best_fit(drive: Stretches, apart: bool) -> tuple[Fit, np.ndarray]:
+    """Return the response that most stretches share, or the two if `apart`, and those stretches."""
+    everything = Problem(drive, np.ones(len(drive.parts), bool), apart)
+    times = np.tile([_LAGS[3], _DELAYS[2]], 1 + apart)
+    for first in (0, 2, 0) if apart else (0,):
+        tries = ([*times[:first], *pair, *times[first + 2:]] for pair in product(_LAGS, _DELAYS))
+        times = max(map(np.array, tries), key=lambda tried: everything.vote(tried)[0])
     for _ in range(2):  # the first vote is on a coarse grid, whose error hides slight outliers
         driven = everything.vote(times)[1]
-        times = Problem(drive, driven).refine(times)
-    return driven, times
+        problem = Problem(drive, driven, apart)
+        times = problem.refine(times)
+    return problem.result(times), driven
 
 
 class Problem:
     """Least squares over some stretches.
 
-    `times` holds a lag and a delay; if `apart`, for positive and then for negative commands.
+    `times` holds a lag and a delay; if `apart`, for speeding up and then for slowing down.
     """
 
-    def __init__(self, drive: Stretches, used: np.ndarray, apart: bool = False) -> None:
+    def __init__(self, drive: Stretches, used: np.ndarray, apart: bool) -> None:
         parts = [part for part, keep in zip(drive.parts, used) if keep]
         self._drive, self._samples = drive, np.concatenate(parts)
         self._stretch = np.repeat(np.arange(len(parts)), [len(part) for part in parts])
@@ -96,7 +100,8 @@ class Problem:
         lagged, kept = np.append(0, push - push[0]) * -np.expm1(-GRID / lag), np.exp(-GRID / lag)
         for reach in 2 ** np.arange(12):  # the recursion of a lag, over twice the past each time
             lagged[reach:] += kept ** reach * lagged[:-reach]
-        return np.cumsum(np.append(self._drive.asked[0], push * GRID)) - lag * (push[0] + lagged)
+        first = 0.0 if index else self._drive.asked[0]
+        return np.cumsum(np.append(first, push * GRID)) - lag * (push[0] + lagged)
 
     def _gained(self, times: np.ndarray) -> list[np.ndarray]:
         return [np.interp(self._time - delay, self._drive.grid, self._lagged(index, lag))
@@ -128,7 +133,7 @@ class Problem:
         A stretch's vote is the log of how far the command cuts its error, and never negative, so
         that no number of stretches in which something else drives can outvote the rest.
         """
-        x, y = self._detrend(self._gained(times)[0]), self._target
+        x, y = self._detrend(np.sum(self._gained(times), axis=0)), self._target
         xx, xy, yy = self._means(x * x), self._means(x * y), self._means(y * y)
         errors = yy - 2 * _GAINS * xy + _GAINS ** 2 * xx + _FINEST ** 2
         support = np.maximum(np.log((yy + _FINEST ** 2) / errors), 0).sum(axis=1)

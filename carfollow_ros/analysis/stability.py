@@ -30,7 +30,7 @@ class Rates(NamedTuple):
 DEFAULT_RATES = Rates()
 
 
-class Verdict(NamedTuple):
+class Stability(NamedTuple):
     """The peak gain is NaN where the plant is unstable; its frequency is 0 where it is one."""
 
     plant_stable: bool
@@ -105,7 +105,7 @@ def _order(p: Parameters) -> int:
     return 2 + bool(p.actuator_lag) + bool(p.smoothing_time if p.law == 'road' else p.ki)
 
 
-def verdict(p: Parameters, rates: Rates = DEFAULT_RATES) -> Verdict:
+def verdict(p: Parameters, rates: Rates = DEFAULT_RATES) -> Stability:
     """Judge a set of parameters.
 
     By Mikhailov's criterion, which holds with dead time too, the loop is stable if the phase of
@@ -124,7 +124,7 @@ def verdict(p: Parameters, rates: Rates = DEFAULT_RATES) -> Verdict:
         turned, last, before = turned + step, todo.pop(), characteristic
         gains.append((abs(numerator / characteristic), frequency))
     if abs(turned - _order(p) * pi / 2) > pi / 2:
-        return Verdict(False, False, nan, nan)
+        return Stability(False, False, nan, nan)
     best = max(range(len(gains)), key=gains.__getitem__)
     low, high = gains[max(best - 1, 0)][1], gains[min(best + 1, len(gains) - 1)][1]
     for _ in range(20):  # ternary search
@@ -134,7 +134,8 @@ def verdict(p: Parameters, rates: Rates = DEFAULT_RATES) -> Verdict:
         else:
             high = right
     peak = max(gains[best], (abs(transfer(p, low, rates)), low))
-    return Verdict(True, True, 1.0, 0.0) if peak[0] <= 1 + _SLACK else Verdict(True, False, *peak)
+    damps = peak[0] <= 1 + _SLACK
+    return Stability(True, damps, *((1.0, 0.0) if damps else peak))
 
 
 def firm(p: Parameters) -> Parameters:

@@ -10,7 +10,7 @@ from carfollow_ros.analysis.stability import Rates, shortest_headway, verdict
 from carfollow_ros.cli.options import assignments
 from carfollow_ros.control.parameters import resolve
 from carfollow_ros.jobs import results_folder
-from carfollow_ros.jobs.deployment import node_parameters
+from carfollow_ros.jobs.deployment import node_parameters, parameter_files
 from carfollow_ros.report.stability import findings, setting_text, stability_report
 from carfollow_ros.report.terminal import say, text_table
 from carfollow_ros.schema import check_number
@@ -28,7 +28,7 @@ def analyze(options: Namespace) -> int:
         node_parameters(options.params, assignments(options), options.namespace, say))
     radar_rate = check_number(options.radar_rate, '--radar-rate', 1, 1000, 'Hz')
     rates = Rates(settings.rate, min(radar_rate, settings.rate))
-    p, out = resolve(values), results_folder.prepare(options.out, [options.params])
+    p, out = resolve(values), results_folder.prepare(options.out, parameter_files(options.params))
     found = verdict(p, rates)
     gains = {frequency: gain for frequency in _FREQUENCIES if found.plant_stable
              and isfinite(gain := measured_gain(values, frequency, _SWING, rates))}

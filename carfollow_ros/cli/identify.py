@@ -32,16 +32,20 @@ def identify(options: Namespace) -> int:
         sources, tuple(sources), options.speed_unit, time_column=options.time,
         time_unit=options.time_unit, decimal_mark=DECIMAL_MARKS.get(options.decimal_mark),
         joined=tuple(Path(name).expanduser() for name in options.joined)))
+    command, speed = (recording.signals[name].finite() for name in sources)
     for note in recording.notes:
         say(note)
-    command, speed = (recording.signals[name].finite() for name in sources)
     with within(path):
         found = fit_response(*command, *speed, options.speed_command)
-    chosen, notes = found.chosen, recording.notes + found.notes
-    for note in found.notes:
-        say(note)
+    chosen, given = found.chosen, resolve(values).time_headway
     headway = shortest_headway(
         {**values, 'actuator_lag': chosen.lag, 'actuator_delay': chosen.delay})
+    if not files:
+        found.notes.append("The headway is judged with a car's defaults, and may replace a longer "
+                           'one of yours. Give --params the preset and files that you launch with.')
+    notes = recording.notes + found.notes
+    for note in found.notes:
+        say(note)
     summary = {
         'format': FORMAT, 'actuator_lag': chosen.lag, 'actuator_delay': chosen.delay,
         'gain': chosen.gain, 'bias': found.fit.bias, 'actuator_lag_error': chosen.lag_error,
@@ -53,12 +57,11 @@ def identify(options: Namespace) -> int:
         'shortest_stable_headway': headway, 'notes': notes}
     out = results_folder.prepare(options.out, [options.file, *options.joined, *files])
     (out / 'metrics.json').write_text(results_folder.to_json(summary))
-    (out / 'identified.yaml').write_text(
-        parameter_file(found, headway, resolve(values).time_headway))
+    (out / 'identified.yaml').write_text(parameter_file(found, headway, given))
     (out / 'report.html').write_bytes(identification_report(
         path.name, found, headway, command, speed, 'm/s' if options.speed_command else 'm/s²',
         notes))
-    stack = shlex.join([*(files or ['PRESET', 'YOUR_FILE.yaml']), str(out / 'identified.yaml')])
+    stack = shlex.join([*files, str(out / 'identified.yaml')])
     launch = shlex.quote(stack) + f' namespace:={options.namespace}' * bool(options.namespace)
     print(results_folder.to_json(summary).rstrip() if options.json else
           f'{text_table(findings(found, headway))}\nParameters: {out / "identified.yaml"}\n'

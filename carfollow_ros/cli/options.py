@@ -56,7 +56,7 @@ def add_replay(parser: argparse.ArgumentParser) -> None:
                         help='further files of the same drive, such as one for each topic')
     parser.add_argument('--closed-loop', action='store_true',
                         help='follow the recorded leads with a simulated car')
-    parser.add_argument('--params', metavar='FILE', help="the node's parameter file, or a preset")
+    parser.add_argument('--params', metavar='FILES', help='files or presets, as "car a.yaml"')
     for name, meaning in SIGNALS.items():
         parser.add_argument(f'--{name.replace("_", "-")}', metavar='NAME',
                             help=f'column, /topic or /topic:field of {meaning}')

@@ -7,6 +7,7 @@ from argparse import Namespace
 from carfollow_ros.cli.options import DECIMAL_MARKS, SIGNALS, assignments
 from carfollow_ros.interrupts import StopRequest
 from carfollow_ros.jobs import batch, results_folder
+from carfollow_ros.jobs.deployment import parameter_files
 from carfollow_ros.jobs.replay import Replay
 from carfollow_ros.report.terminal import say
 
@@ -24,7 +25,8 @@ def request(options: Namespace) -> Replay:
 
 def input_files(options: Namespace) -> list[str | None]:
     """Return every file that the options name."""
-    return [options.file, *options.joined, options.baseline, options.params, options.expect]
+    return [options.file, *options.joined, options.baseline, options.expect,
+            *parameter_files(options.params)]
 
 
 def replay(options: Namespace) -> int:

@@ -37,5 +37,4 @@ def description() -> str:
     """Say which build runs."""
     if compiled_folder():
         return 'compiled'
-    stale = (_CONTROL / FOLDER).is_dir()
-    return 'pure Python' + '; a stale build is ignored' * stale
+    return 'pure Python' + '; a stale build is ignored' * (_CONTROL / FOLDER).is_dir()

@@ -76,7 +76,7 @@ def run_all(scenarios: Sequence[Scenario], engine: Engine, out: Path, stop: Stop
     """Run one after another, until one is cut short. Several get a folder each under runs/."""
     results, several = [], len(scenarios) > 1
     for index, scenario in enumerate(scenarios, 1):
-        law = resolve(scenario.controller_values()).law
+        law = resolve(scenario.cars()[0].controller).law
         say(f'[{index}/{len(scenarios)}] {scenario.name}, law {law}, engine {engine.name}')
         for warning in scenario.warnings:
             say(warning)

@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 import secrets
-import shlex
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from carfollow_ros.errors import InputError, shown, within
-from carfollow_ros.files.yaml_file import parse_assignments, parse_yaml
+from carfollow_ros.errors import InputError, shown
+from carfollow_ros.files.yaml_file import parse_assignments
 from carfollow_ros.scenario.library import find, load_all
 from carfollow_ros.scenario.model import Scenario
 from carfollow_ros.trace import SIGHT_TOPICS
@@ -21,16 +19,6 @@ MAX_NODES = 30  # discovery on localhost finds 32 processes
 TRAFFIC_PARAMETERS = {
     **dict(zip(('objects.topic', 'yaw_rate.topic', 'path.topic'), SIGHT_TOPICS)),
     'objects.type': 'std_msgs/msg/Float64MultiArray', 'yaw_rate.type': 'std_msgs/msg/Float64'}
-PLAYER_OPTIONS = {
-    'lead_range': 'Topic or column of the range, if not the default.',
-    'lead_range_rate': 'Topic or column of the range rate.',
-    'ego_speed': 'Topic or column of the speed.',
-    'speed_unit': 'm/s, km/h, mph or ft/s.',
-    'range_unit': 'm, cm, mm, km, ft, in or yd.',
-    'time_unit': 's, ms, us, ns, min or h, of a CSV file.',
-    'decimal_mark': 'point or comma, of a CSV file.',
-    'no_lead_above': 'A range of this many metres or more means no lead.',
-}
 
 
 class Process(NamedTuple):
@@ -125,44 +113,8 @@ def input_files(words: list[str], scenarios: list[Scenario]) -> list[Path]:
             *(Path(s.lead.recording.file) for s in scenarios if s.lead and s.lead.recording)]
 
 
-def launch_flag(values: Mapping[str, str], name: str) -> bool:
-    """Read a true or false launch argument."""
-    with within(name):
-        value = parse_yaml(values[name])
-    if value not in (True, False):
-        raise InputError(f'{name}:={values[name]} must be true or false')
-    return bool(value)
-
-
-def launch_words(values: Mapping[str, str]) -> list[str]:
-    """Read the `set` launch argument as NAME=VALUE words."""
-    try:
-        return shlex.split(values['set'])
-    except ValueError as error:
-        raise InputError(f'set:={values["set"]} cannot be split ({error}); '
-                         'write it as set:="k1=0.8 time_headway=1.5"') from None
-
-
-def launch_assignments(values: Mapping[str, str]) -> list[str]:
-    """Read the `set` and `law` launch arguments as NAME=VALUE words."""
-    return launch_words(values) + [f'law={values["law"]}'] * bool(values['law'])
-
-
-def from_launch(values: Mapping[str, str]) -> Session:
-    """Read the arguments of a simulation's launch file."""
-    return Session([values['scenario']], launch_assignments(values), launch_flag(values, 'compare'),
-                   values['out'] or None, launch_flag(values, 'realtime'),
-                   values['namespace'] or None, launch_flag(values, 'network'),
-                   values['storage'] if launch_flag(values, 'record') else None)
-
-
-def player_processes(values: Mapping[str, str]) -> list[Process]:
-    """Read the arguments of replay.launch.py."""
-    options = [f'--{name.replace("_", "-")}={values[name]}' for name in (
-        'params', 'rate', 'start', 'out', 'storage', *PLAYER_OPTIONS) if values[name]]
-    flags = [f'--{name}' for name in ('loop', 'network') if launch_flag(values, name)]
-    namespace = _own_namespace(values['namespace'])
-    return [Process(PLAYER, [f'--namespace={namespace}', *options, *flags,
-                             *(f'--set={word}' for word in launch_assignments(values)),
-                             _positional(values['bag'])]),
+def player_pair(namespace: str, options: list[str], recording: str) -> list[Process]:
+    """Return the player and its controller."""
+    namespace = _own_namespace(namespace)
+    return [Process(PLAYER, [f'--namespace={namespace}', *options, _positional(recording)]),
             _controller(namespace, 'lockstep')]

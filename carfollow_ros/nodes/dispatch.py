@@ -1,4 +1,4 @@
-"""Run a node's subscriptions and timers from one wait set that is kept.
+"""Start rclpy, and run a node's subscriptions and timers from one wait set that is kept.
 
 rclpy's executor builds a wait set over every entity, and a task, for each callback. That costs
 several times what a control step does. The executor keeps the rare work: services, clients and
@@ -8,11 +8,16 @@ QoS events. Where rclpy's bindings are not the ones known here, it does everythi
 from __future__ import annotations
 
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
-from rclpy.executors import Executor
+import rclpy
+from rclpy.executors import Executor, SingleThreadedExecutor
 from rclpy.node import Node
+from rclpy.signals import SignalHandlerOptions
+
+from carfollow_ros.errors import InputError
 
 _EVENTS_PERIOD = 0.25  # s between the executor's turns, as QoS events wake nothing here
 _NARROW_WAIT = 20_000_000  # ns for one subscription, before everything else is heard again
@@ -113,3 +118,27 @@ class Dispatcher:
                 _take(last)
             else:
                 self.spin_once(_NEGLECT)
+
+
+@contextmanager
+def ros(arguments: Sequence[str]) -> Iterator[SingleThreadedExecutor]:
+    """Initialise ROS and give an executor.
+
+    Signals stay with `StopRequest`: rclpy's own handler would end the context in the middle of
+    a callback, before a last message can be sent.
+    """
+    try:
+        rclpy.init(args=['carfollow', *arguments], signal_handler_options=SignalHandlerOptions.NO)
+    except RuntimeError as error:
+        cause = ' '.join(str(error).split(', at ')[0].split())
+        raise InputError(f'{cause}; check what follows --ros-args, and that a parameter file is '
+                         'UTF-8 YAML with its keys under `/**:` and `ros__parameters:`') from None
+    executor = SingleThreadedExecutor()
+    try:
+        yield executor
+    finally:
+        for node in executor.get_nodes():
+            executor.remove_node(node)
+            node.destroy_node()
+        executor.shutdown()
+        rclpy.try_shutdown()

@@ -10,17 +10,12 @@ import copy
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from rclpy.exceptions import (
-    InvalidTopicNameException,
-    NameValidationException,
-    ParameterException,
-)
+from rclpy import exceptions
 from rclpy.node import Node
 from rclpy.qos import QoSPolicyKind
 from rclpy.qos_overriding_options import InvalidQosOverridesError, QoSOverridingOptions
 
 from carfollow_ros.errors import InputError, shown
-from carfollow_ros.nodes.parameters import overrides
 
 try:
     from rclpy.event_handler import PublisherEventCallbacks, SubscriptionEventCallbacks
@@ -31,6 +26,11 @@ _OVERRIDABLE = QoSOverridingOptions([QoSPolicyKind.RELIABILITY, QoSPolicyKind.DU
                                      QoSPolicyKind.HISTORY, QoSPolicyKind.DEPTH])
 
 
+def overrides(node: Node) -> dict[str, Any]:
+    """Return every parameter given at start-up. No public call lists the undeclared ones."""
+    return {name: parameter.value for name, parameter in node._parameter_overrides.items()}
+
+
 def _create(node: Node, create: Callable[..., Any], events: Any, topic: str, qos: Any,
             overridable: bool) -> Any:
     overridden = overridable and any(name.startswith('qos_overrides.') for name in overrides(node))
@@ -39,9 +39,10 @@ def _create(node: Node, create: Callable[..., Any], events: Any, topic: str, qos
         return create(qos_profile=copy.copy(qos),
                       event_callbacks=events(use_default_callbacks=overridden),
                       qos_overriding_options=_OVERRIDABLE if overridden else None)
-    except (InvalidTopicNameException, NameValidationException):
+    except (exceptions.InvalidTopicNameException, exceptions.NameValidationException):
         problem = 'is not a ROS name; use letters, digits, underscores and slashes'
-    except (InvalidQosOverridesError, ParameterException, RuntimeError, ValueError) as error:
+    except (InvalidQosOverridesError, exceptions.ParameterException, RuntimeError,
+            ValueError) as error:
         cause = ' '.join(str(error).split())
         problem = f'cannot be used ({cause}); check its name and its qos_overrides'
     raise InputError(f'topic {shown(topic)} {problem}')

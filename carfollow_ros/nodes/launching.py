@@ -7,29 +7,16 @@ import os
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
+import launch.actions
 from launch import LaunchDescription
-from launch.actions import (
-    DeclareLaunchArgument,
-    GroupAction,
-    IncludeLaunchDescription,
-    OpaqueFunction,
-    Shutdown,
-)
+from launch.actions import DeclareLaunchArgument, GroupAction, OpaqueFunction, Shutdown
 from launch.logging import get_logger
 from launch.utilities import normalize_to_list_of_substitutions, perform_substitutions
 from launch_ros.actions import Node
 
 from carfollow_ros.interrupts import spare_event_loop
-from carfollow_ros.jobs.deployment import controller_process, yielding
-from carfollow_ros.jobs.launch_arguments import parameter_file, with_parameters
-from carfollow_ros.jobs.session import (
-    PLAYER_OPTIONS,
-    Process,
-    confinement,
-    from_launch,
-    launch_flag,
-    player_processes,
-)
+from carfollow_ros.jobs import deployment
+from carfollow_ros.jobs.session import Process, confinement
 from carfollow_ros.wiring.parameter_file import presets
 
 Arguments = Mapping[str, tuple[str | None, str]]  # name: default (None if needed), description
@@ -62,7 +49,7 @@ def _handed(context: Any) -> list[str]:
     frame = inspect.currentframe()
     while frame := frame and frame.f_back:
         for value in list(frame.f_locals.values()):
-            if isinstance(value, IncludeLaunchDescription):
+            if isinstance(value, launch.actions.IncludeLaunchDescription):
                 return [perform_substitutions(context, normalize_to_list_of_substitutions(name))
                         for name, _ in value.launch_arguments]
     return []
@@ -74,8 +61,8 @@ def description(arguments: Arguments,
     def checked(context: Any) -> list[Any]:
         spare_event_loop(context.asyncio_loop.is_running)
         handed = _handed(context)
-        return actions(with_parameters(context.launch_configurations, handed, arguments, _warn),
-                       handed)
+        values = deployment.with_parameters(context.launch_configurations, handed, arguments, _warn)
+        return actions(values, handed)
 
     # The group keeps our defaults from a parent: an empty `params_file` would displace Nav2's.
     return LaunchDescription([GroupAction([
@@ -102,7 +89,7 @@ def together(processes: Sequence[Process], network: bool) -> list[Node]:
 def simulation(scenario: str, compare: bool) -> LaunchDescription:
     """Describe a simulation of a scenario or a suite."""
     def actions(values: Mapping[str, str], _: list[str]) -> list[Node]:
-        session = from_launch(values)
+        session = deployment.from_launch(values)
         return together(session.processes(session.load()), session.network)
 
     return description({
@@ -116,8 +103,8 @@ def simulation(scenario: str, compare: bool) -> LaunchDescription:
 def controller() -> LaunchDescription:
     """Describe the controller alone. It keeps the user's own discovery settings."""
     def actions(values: Mapping[str, Any], handed: list[str]) -> list[Any]:
-        process = controller_process(values, handed, _warn)
-        shared = yielding(values.get('global_params', []), process, _warn)
+        process = deployment.controller_process(values, handed, _warn)
+        shared = deployment.yielding(values.get('global_params', []), process, _warn)
         return [OpaqueFunction(
             function=lambda context: context.launch_configurations.update(global_params=shared)),
             _node(process)]
@@ -134,8 +121,9 @@ def controller() -> LaunchDescription:
 def replay() -> LaunchDescription:
     """Describe a recording played into the controller."""
     def actions(values: Mapping[str, str], handed: list[str]) -> list[Node]:
-        settled = {**values, 'params': parameter_file(values, handed, _warn)}
-        return together(player_processes(settled), launch_flag(values, 'network'))
+        settled = {**values, 'params': deployment.parameter_file(values, handed, _warn)}
+        return together(deployment.player_processes(settled),
+                        deployment.launch_flag(values, 'network'))
 
     return description({
         'bag': (None, 'A ROS 1 or ROS 2 bag, or a CSV file.'),
@@ -143,6 +131,6 @@ def replay() -> LaunchDescription:
         'rate': ('1.0', 'Times real time.'),
         'loop': ('false', 'true plays it again and again, until Ctrl-C.'),
         'start': ('0.0', 'Seconds to skip at the beginning.'),
-        **{name: ('', meaning) for name, meaning in PLAYER_OPTIONS.items()},
+        **{name: ('', meaning) for name, meaning in deployment.PLAYER_OPTIONS.items()},
         **COMMON,
     }, actions)

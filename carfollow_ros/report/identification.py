@@ -22,7 +22,7 @@ def _column(response: Response) -> list[str]:
 
 
 def findings(found: Identified, headway: float | None) -> list[list[str]]:
-    """Return a table with its head. Each ± is two standard deviations."""
+    """Return a table with its head."""
     columns = {'Vehicle': found.chosen}
     if found.drive and found.brake:
         columns = {'Brake (used)': found.chosen, 'Drive': found.drive}
@@ -30,7 +30,7 @@ def findings(found: Identified, headway: float | None) -> list[list[str]]:
     rest = {'Steady bias, m/s²': figure_text(found.fit.bias),
             'Error of the fit, m/s': f'{found.fit.error:.3f}',
             'Shortest string-stable headway, s': f'{headway:.2f}' if headway else 'none'}
-    return [['', *columns], *map(list, zip(names, *map(_column, columns.values()))),
+    return [['± is two standard deviations', *columns], *map(list, zip(names, *map(_column, columns.values()))),
             *([name, value, *[''] * (len(columns) - 1)] for name, value in rest.items())]
 
 
@@ -77,6 +77,5 @@ def identification_report(name: str, found: Identified, headway: float | None, c
     """Return the page."""
     head, *rows = findings(found, headway)
     return page(f'Response of {name}', tag('h1', f'The response of the vehicle in {name}'),
-                table(head, rows), tag('p', 'Each ± is two standard deviations.', class_='note'),
-                *(tag('p', note, class_='note') for note in notes),
+                table(head, rows), *(tag('p', note, class_='note') for note in notes),
                 image(_plot(found, command, speed, unit), 'The command, and the fitted speed'))

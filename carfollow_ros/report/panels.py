@@ -1,4 +1,4 @@
-"""The paper's three panels, in its colours: gap; speeds and S; acceleration terms."""
+"""The plots of a run: the paper's three panels, in its colours, and a platoon's waves."""
 
 from __future__ import annotations
 
@@ -6,26 +6,20 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from matplotlib.collections import LineCollection
+from matplotlib.ticker import MaxNLocator
 
 from carfollow_ros.analysis.result import Result
-from carfollow_ros.report.canvas import (
-    BLACK,
-    BLUE,
-    GREEN,
-    GREY,
-    ORANGE,
-    RED,
-    finish,
-    line,
-    new_figure,
-    png,
-)
+from carfollow_ros.report import canvas
+from carfollow_ros.report.canvas import BLACK, BLUE, GREEN, GREY, ORANGE, RED, finish, line
 
 _SHADES = {'ghost': '#9b59b6', 'dropout': '#e6b800', 'bad reading': '#e8590c', 'silence': '#607d8b',
            'not recorded': '#607d8b', 'frozen radar': '#1c9fd6', 'frozen range': '#12a594',
            'frozen rate': '#4c5fd5', 'frozen speed': '#6aa51f', 'zero speed': '#8d5a3b',
            'range error': '#d6409f', 'rate error': '#f08c00'}
 _PURPLE = '#7b3fb5'
+_POINTS = 400  # along each car's path
+_LAW_COLORS = {'road': GREEN, 'paper': BLUE, 'linear': ORANGE}
 
 
 def _at_least(axes: Any, span: float) -> None:
@@ -107,7 +101,7 @@ def _draw(result: Result, gaps: Any, speeds: Any, commands: Any, wide: bool) -> 
 
 def panels(results: Sequence[Result]) -> bytes:
     """Draw one column for each run of a scenario."""
-    figure = new_figure(11, 8, arrange=False)
+    figure = canvas.new_figure(11, 8, arrange=False)
     figure.subplots_adjust(left=0.075, right=0.925, top=0.925, bottom=0.06, wspace=0.38,
                            hspace=0.27)
     grid = figure.subplots(3, len(results), sharex='col', squeeze=False)
@@ -123,4 +117,38 @@ def panels(results: Sequence[Result]) -> bytes:
             _at_least(axes, span)
     for result, axes in zip(results, grid[0]):
         axes.set_title(f'law: {result.parameters.law}', pad=22, fontweight='bold')
-    return png(figure)
+    return canvas.png(figure)
+
+
+def platoon_plot(result: Result) -> bytes:
+    """Draw both in one figure."""
+    figure = canvas.new_figure(11, 7.5)
+    paths, growth = figure.subplots(2, gridspec_kw={'height_ratios': (2, 1)})
+    first = result.trace
+    shown = np.unique(np.linspace(0, len(first) - 1, _POINTS).astype(int))
+    time, mean = first['time'][shown], float(first['speed'].mean())
+    lines = [(first['position'] + first['gap'], first['lead_speed']),
+             *((trace['position'], trace['speed']) for trace in result.traces)]
+    segments, speeds = [], []
+    for position, speed in lines:
+        points = np.column_stack([time, position[shown] - mean * time])
+        keep = np.isfinite(points[:-1, 1]) & np.isfinite(points[1:, 1])
+        segments.append(np.stack([points[:-1], points[1:]], axis=1)[keep])
+        speeds.append(speed[shown][1:][keep])
+    drawn = LineCollection(list(np.concatenate(segments)), array=np.concatenate(speeds),
+                           cmap='viridis', linewidths=2 if len(lines) < 30 else 1)
+    paths.add_collection(drawn)
+    paths.autoscale()
+    paths.set_xlabel('Time, s')
+    finish(paths, f'Position against a steady {mean:.1f} m/s, m (leader on top)')
+    figure.colorbar(drawn, ax=paths, label='Speed, m/s', pad=0.01)
+
+    for law, color in _LAW_COLORS.items():
+        if cars := [(number, car['amplification']) for number, car in enumerate(result.cars, 1)
+                    if car['law'] == law]:
+            growth.bar(*zip(*cars), color=color, label=law, width=0.6)
+    growth.axhline(1, color=BLACK, linewidth=0.8)
+    growth.xaxis.set_major_locator(MaxNLocator(integer=True))
+    growth.set_xlabel('Follower')
+    finish(growth, 'Amplification')
+    return canvas.png(figure)

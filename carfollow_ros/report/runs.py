@@ -9,8 +9,7 @@ from carfollow_ros.analysis.metrics import METRICS
 from carfollow_ros.analysis.result import Result
 from carfollow_ros.report.markup import Html, badge, details, image, page, table, tag
 from carfollow_ros.report.overhead import overhead
-from carfollow_ros.report.panels import panels
-from carfollow_ros.report.platoon import platoon_plot
+from carfollow_ros.report.panels import panels, platoon_plot
 from carfollow_ros.report.terminal import HEADLINES, event_counts, remarks
 from carfollow_ros.trace import Window
 

@@ -3,28 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, NamedTuple
 
+from carfollow_ros import schema
 from carfollow_ros.analysis.expectations import Expectation, parse_expectations
 from carfollow_ros.control.parameters import LAWS, Parameters, resolve
 from carfollow_ros.errors import InputError
 from carfollow_ros.piecewise import ZERO, Points
 from carfollow_ros.scenario.lead import CutIn, CutOut, Lead
 from carfollow_ros.scenario.traffic import Traffic
-from carfollow_ros.schema import (
-    REQUIRED,
-    Spec,
-    check_choice,
-    check_list,
-    integer,
-    number,
-    points,
-    section,
-    sections,
-    setting,
-    text,
-    validate,
-)
+from carfollow_ros.schema import REQUIRED, Spec, integer, number, section, sections, setting, text
 from carfollow_ros.vehicle.plant import Vehicle
 from carfollow_ros.vehicle.radar import RadarModel
 
@@ -43,7 +32,7 @@ class Initial:
 
 def _changes(cls: type, meaning: str) -> Any:
     """Declare a section in which only the keys that are given count."""
-    return setting(Spec(lambda value, key: validate(cls, value, key), {}, 'section', meaning))
+    return setting(Spec(partial(schema.validate, cls), {}, 'section', meaning))
 
 
 @dataclass(frozen=True)
@@ -68,7 +57,7 @@ class ControlledCar(NamedTuple):
 
 
 def _laws(value: Any, key: str) -> tuple[str, ...]:
-    return tuple(check_choice(law, key, LAWS) for law in check_list(value, key))
+    return tuple(schema.check_choice(law, key, LAWS) for law in schema.check_list(value, key))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -90,7 +79,7 @@ class Scenario:
     cut_outs: tuple[CutOut, ...] = sections(CutOut, 'Times when the lead leaves the lane.')
     traffic: Traffic | None = section(
         Traffic, None, '[Bends, lanes and clutter](traffic.md), seen as a list of objects.')
-    grade: Points = points(ZERO, '', -1, 1, 'distance',
+    grade: Points = schema.points(ZERO, '', -1, 1, 'distance',
                            'Rise over run, positive uphill, by metres driven.')
     vehicle: Vehicle = section(Vehicle, Vehicle(), 'The controlled car.')
     radar: RadarModel = section(RadarModel, RadarModel(), 'Its sensors.')
@@ -176,7 +165,3 @@ class Scenario:
             for _ in range(group.count):
                 cars.append(ControlledCar(gap, vehicle, later if cars else first, values))
         return cars
-
-    def controller_values(self) -> dict[str, Any]:
-        """Return the arguments for the first car's `Controller`."""
-        return self.cars()[0].controller

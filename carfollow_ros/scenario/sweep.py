@@ -9,22 +9,11 @@ from dataclasses import dataclass
 from math import prod
 from typing import Any
 
+from carfollow_ros import schema
 from carfollow_ros.analysis.metrics import METRICS
 from carfollow_ros.errors import InputError, shown, suggest
 from carfollow_ros.scenario.emergencies import Emergencies
-from carfollow_ros.schema import (
-    REQUIRED,
-    Spec,
-    build,
-    check_mapping,
-    choice,
-    flag,
-    integer,
-    number,
-    section,
-    setting,
-    text,
-)
+from carfollow_ros.schema import REQUIRED, Spec, build, choice, integer, number, setting, text
 
 FORMAT = 1
 MAX_RUNS = 1_000_000
@@ -37,7 +26,7 @@ class Span:
     min: float = number(REQUIRED, '', -1e9, 1e9, 'The first value.')
     max: float = number(REQUIRED, '', -1e9, 1e9, 'The last value.')
     count: int = integer(5, 2, MAX_RUNS, 'The number of values in a grid.')
-    whole: bool = flag(False, 'Round to whole numbers, as for a seed.')
+    whole: bool = schema.flag(False, 'Round to whole numbers, as for a seed.')
 
     def at(self, share: float) -> float:
         """Return the value a share of the way along, short enough to type."""
@@ -50,7 +39,7 @@ class Span:
 
 
 def _names(value: Any, key: str) -> dict[str, Any]:
-    return {str(name): item for name, item in check_mapping(value, key).items()}
+    return {str(name): item for name, item in schema.check_mapping(value, key).items()}
 
 
 def _axes(value: Any, key: str) -> dict[str, Span | list[Any]]:
@@ -72,7 +61,7 @@ class Plot:
     x: str | None = text(None, 'A varied name; by default the first.')
     y: str | None = text(None, 'Another; by default the second.')
     metric: str = choice('min_gap', tuple(METRICS), 'What the colour shows.')
-    r157: bool = flag(False, 'Draw the UN R157 cut-in boundary; x is closing speed, y is time.')
+    r157: bool = schema.flag(False, 'Draw the UN R157 cut-in boundary: x is closing speed, y time.')
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -89,7 +78,7 @@ class Sweep:
         'For each name a list, or `{min, max, count}`, with `whole: true` to round.'))
     draws: int | None = integer(None, 1, MAX_RUNS, 'Draw this many runs at random, not a grid.')
     seed: int = integer(1, 0, 2 ** 32, 'Seed of the draw.')
-    plot: Plot = section(Plot, Plot(), 'The heat map.')
+    plot: Plot = schema.section(Plot, Plot(), 'The heat map.')
     emergencies: Emergencies | None = setting(Spec(
         lambda value, key: build(Emergencies, value, key), None, 'section',
         'Give each run a [random emergency](emergencies.md), and count the avoidable collisions.'))

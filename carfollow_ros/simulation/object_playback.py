@@ -13,11 +13,11 @@ from carfollow_ros.recording.signals import Recording, Signal
 from carfollow_ros.simulation.course import Course
 from carfollow_ros.simulation.playback import TOLERANCE, Playback
 from carfollow_ros.wiring.inputs.mapping import PLACES
-from carfollow_ros.wiring.object_pilot import ObjectPilot
 from carfollow_ros.wiring.perception.readers import Sight
+from carfollow_ros.wiring.pilot import Pilot
 
 
-def _nearest(pilot: ObjectPilot, sight: Sight, command: Command) -> tuple[float, float]:
+def _nearest(pilot: Pilot, sight: Sight, command: Command) -> tuple[float, float]:
     """Return the range and rate of the nearest object in the path; a far one may press more."""
     if not sight.usable:
         return nan, nan
@@ -38,7 +38,7 @@ class ObjectEngine:
 
     def __init__(self, sightings: Sightings, schedule: Playback) -> None:
         """`schedule` gives the parameters and the times of the steps."""
-        pilot = ObjectPilot(schedule.controllers[0], guarded=False)
+        pilot = Pilot(schedule.controllers[0], guarded=False, on_objects=True)
         self._commands: list[Command] = []
         self._chosen: list[tuple[float, float, float]] = []  # time, range and rate at each list
         self.dropped, samples, taken = 0, sightings.samples, 0

@@ -11,8 +11,7 @@ from math import nan
 from carfollow_ros.piecewise import interpolator
 from carfollow_ros.schema import flag, number
 from carfollow_ros.trace import ROW
-from carfollow_ros.vehicle.faults import Freezer, Schedule
-from carfollow_ros.vehicle.radar import Noise, RadarModel
+from carfollow_ros.vehicle.radar import Freezer, Noise, RadarModel, Schedule
 from carfollow_ros.vehicle.road import Outline, Road
 
 BAD_LIST: Sequence[float] = (nan,) * len(ROW)

@@ -15,7 +15,7 @@ from carfollow_ros.files.ros_yaml import MARKER, Entry, load_sections
 from carfollow_ros.files.shipped import config_folder
 from carfollow_ros.files.text import read_text
 from carfollow_ros.files.yaml_file import MAX_BYTES
-from carfollow_ros.wiring.commands.pedal_map import with_maps_found
+from carfollow_ros.wiring.commands.pedals import with_maps_found
 from carfollow_ros.wiring.settings import KNOWN, NODE, split
 
 Warn = Callable[[str], None]
@@ -138,8 +138,9 @@ def _merge(sections: Sections, node: str, warn: Warn) -> dict[str, Any]:
 
 
 def load_parameters(word: str, namespace: str | None = None, warn: Warn = lambda _: None,
-                    name: str = NODE, guess: bool = False) -> dict[str, Any]:
-    """Return the checked, flat parameters for the controller in a namespace.
+                    name: str = NODE, guess: bool = False,
+                    earlier: Mapping[str, Any] | None = None) -> dict[str, Any]:
+    """Return the checked, flat parameters for a controller in a namespace, over any `earlier`.
 
     With no namespace, or with `guess` and one that the file does not name, it is the file's own.
     """
@@ -152,9 +153,9 @@ def load_parameters(word: str, namespace: str | None = None, warn: Warn = lambda
         sections = load_sections(path)
         node = (_guess_node(sections, namespace, note) if guess or namespace is None
                 else _absolute(f'{namespace}/{name}'))
-        merged = _merge(sections, node, note)
+        merged = {**(earlier or {}), **with_maps_found(_merge(sections, node, note), path)}
         split(merged)
-        return with_maps_found(merged, path)
+        return merged
 
 
 def concerns_controller(word: str, namespace: str | None, name: str = NODE) -> bool:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from math import inf, isfinite, isnan, nan
 from typing import Any
 
@@ -12,9 +11,11 @@ from carfollow_ros.control.health.inputs import Clock, Health
 from carfollow_ros.control.health.monitor import Monitor
 from carfollow_ros.control.health.samples import from_range
 from carfollow_ros.control.parameters import Parameters
-from carfollow_ros.control.road.modes import FAULT, HOLD
+from carfollow_ros.control.road.modes import FAULT, HOLD, VANISHED
 from carfollow_ros.wiring.commands.speed_command import OVERRIDE, SpeedCommand
 from carfollow_ros.wiring.inputs.driver import DISABLE, DISABLED, ENABLE, ENGAGED, RESUME, Driver
+from carfollow_ros.wiring.perception.plan import Points
+from carfollow_ros.wiring.perception.readers import Sight
 
 
 def fault_command(p: Parameters, last: float) -> Command:
@@ -58,13 +59,13 @@ class StaleGuard:
 
 
 class Pilot:
-    """Collects samples, and steps a controller on them while engaged."""
+    """Collects samples in `pending`, by their `PLACES`, and steps a controller while engaged."""
 
     def __init__(self, values: dict[str, Any], driver: Driver | None = None,
-                 guarded: bool = True) -> None:
+                 guarded: bool = True, on_objects: bool = False) -> None:
         self.controller, self._guarded = Controller(**values), guarded
         self.driver = driver or Driver()
-        self._ask: Callable[..., Command] = self.controller.step
+        self.on_objects = on_objects  # or on a range; in lockstep, each tick says which
         self.reset()
 
     @property
@@ -94,7 +95,10 @@ class Pilot:
 
     def reset(self) -> None:
         """Forget everything, as after a jump in time."""
-        self.pending: list[Any] = [None] * 3
+        self.pending: list[Any] = [None] * 6
+        self.sight = Sight([])
+        self._yaw_rate: float | None = None
+        self._path: Points | None = None  # until the controller has been given it
         self._latest: list[tuple[float, float | None]] = [(-inf, None)] * 3
         self.speed = 0.0  # the last good one
         self._restart()
@@ -117,13 +121,13 @@ class Pilot:
 
     def step(self, time: float) -> Command | None:
         """Use up the pending samples; return the command, or `None` unless engaged."""
-        p, samples, self.pending = self.controller.parameters, self.pending, [None] * 3
+        p, samples = self.controller.parameters, self._take_pending()
         for index, sample in enumerate(samples):
             if sample is not None:
                 self._latest[index] = time, sample
         self.driver.step(time, p.input_timeout)
         if not self.engaged:
-            self.command = None
+            self.command = self._path = None  # the car moves on, so a path is soon wrong
             return None
         if self.command is None:
             samples = self._recent(p, time)
@@ -142,6 +146,30 @@ class Pilot:
         dt, self._time = time - self._time, time
         self.speed_command.step(p, min(dt, p.input_timeout) if dt > 0 else 0.0, command, samples[2])
         self.command = command
+        return command
+
+    def _take_pending(self) -> list[float | None]:
+        """Return the range, its rate and the speed. A list stands in for a range, to be watched."""
+        (gap, rate, speed, *listed), self.pending = self.pending, [None] * 6
+        if not self.on_objects:
+            return [gap, rate, speed]
+        sight, self._yaw_rate, path = listed
+        self.sight, self._path = sight or self.sight, self._path if path is None else path
+        return [sight and (inf if sight.usable else nan), None, speed]
+
+    def _ask(self, time: float, gap: float | None, rate: float | None,
+             speed: float | None) -> Command:
+        if not self.on_objects:
+            return self.controller.step(time, gap, rate, speed)
+        sight = self.sight
+        detections, path = (None, None) if gap is None else sight[:2]
+        path, self._path = self._path if path is None else path, None
+        command = self.controller.step_objects(time, detections, speed, self._yaw_rate, path,
+                                               straightened=bool(sight.corridor))
+        if sight.made_way and command.reason == VANISHED:
+            self.controller.resume()
+        if sight.problem and command.fault.startswith('detections'):
+            return command.with_fault(f'{command.fault}; {sight.problem}')
         return command
 
     def _law_command(self, p: Parameters, time: float, samples: list[float | None]) -> Command:

@@ -58,6 +58,41 @@ def test_drive_and_brake_are_told_apart_and_the_brakes_are_used():
     assert found.chosen[:3] == found.brake[:3] == pytest.approx((0.25, 0.1, 0.8), abs=0.05)
 
 
+@pytest.mark.parametrize('drive, brake', [((0.2, 0.08), (0.8, 0.4)), ((0.9, 0.35), (0.2, 0.08))])
+def test_very_different_brakes_are_not_left_out_as_undriven(drive, brake):
+    rng = np.random.default_rng(1)
+    time = np.arange(0, 60, FINE)
+    command = np.array([1.0, 0, 1, 0, -2, 0])[(time // 2.5).astype(int) % 6]
+    found = identify(*record(time, command, lagged(time, np.maximum(command, 0), *drive)
+                             + lagged(time, np.minimum(command, 0), *brake), rng))
+    assert found.chosen.lag_plus_delay == pytest.approx(sum(brake), abs=0.06) and not found.notes
+
+
+def test_base_that_coasts_to_a_stop_is_given_its_stopping_response():
+    time = np.arange(0, 60, FINE)
+    command = 0.6 * (time // 4 % 2)
+    change = np.diff(command, prepend=0)
+    speed = sum(lagged(time, np.cumsum(part), lag, 0.08) for part, lag in (
+        (np.maximum(change, 0), 0.15), (np.minimum(change, 0), 0.6)))
+    speed += np.random.default_rng(0).normal(0, 0.01, len(time))
+    found = identify(time[::25], command[::25], time[3::25], speed[3::25], True)
+    assert found.chosen.lag_plus_delay == pytest.approx(0.68, abs=0.04)
+
+
+def test_gain_that_the_law_cannot_learn_gets_a_warning():
+    rng = np.random.default_rng(1)
+    time, command = steps(rng, 60)
+    found = identify(*record(time, command, 2.24 * lagged(time, command, 0.5, 0.1), rng))
+    assert 'gain of 2.2' in found.notes[0]
+
+
+def test_later_file_may_change_one_of_two_keys_that_need_each_other(tmp_path):
+    own = tmp_path / 'car.yaml'
+    own.write_text('/**: {ros__parameters: {output: {command_type: my_msgs/msg/Pedals}}}')
+    values = node_parameters(f'complete_car {own}', [], None, print)
+    assert values['output.command_type'] == 'my_msgs/msg/Pedals' and values['output.command_topic']
+
+
 def test_base_that_takes_a_speed():
     rng = np.random.default_rng(1)
     time, command = steps(rng, 40)

@@ -53,6 +53,7 @@ def parameters(c):
 def test_dumped_parameters_give_the_same_node(tmp_path, preset):
     def topics():
         space = c.node.get_namespace()
+        c.until(lambda: ('carfollow_controller', space) in c.node.get_node_names_and_namespaces())
         return sorted(topic.removeprefix(space) for topic, _ in (
             c.node.get_subscriber_names_and_types_by_node('carfollow_controller', space)))
 

@@ -3,8 +3,7 @@
 import pytest
 
 from carfollow_ros.errors import InputError
-from carfollow_ros.jobs.deployment import controller_process, yielding
-from carfollow_ros.jobs.launch_arguments import with_parameters
+from carfollow_ros.jobs.deployment import controller_process, with_parameters, yielding
 
 DEFAULTS = {**dict.fromkeys(['params', 'params_file', 'remap', 'law', 'set', 'namespace'], ''),
             'use_sim_time': 'false'}

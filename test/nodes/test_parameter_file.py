@@ -43,7 +43,7 @@ def rclpy_reads():
     import rclpy
     from rclpy.node import Node
 
-    from carfollow_ros.nodes.parameters import overrides
+    from carfollow_ros.nodes.endpoints import overrides
 
     def given(namespace, *arguments):
         node = Node(NODE, namespace=namespace, context=context, enable_rosout=False,

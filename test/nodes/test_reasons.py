@@ -10,10 +10,9 @@ from carfollow_ros.control.command import Command, Terms
 from carfollow_ros.nodes.controller import diagnostics as reporting
 from carfollow_ros.nodes.controller.markers import Markers
 from carfollow_ros.nodes.controller.outputs import Outputs
-from carfollow_ros.nodes.plant.answers import Answers
+from carfollow_ros.nodes.plant.connection import Answers
 from carfollow_ros.nodes.topics import LOCKSTEP_QOS
 from carfollow_ros.wiring.inputs.timing import Arrivals
-from carfollow_ros.wiring.object_pilot import ObjectPilot
 from carfollow_ros.wiring.pilot import Pilot
 from carfollow_ros.wiring.settings import split
 
@@ -78,7 +77,7 @@ def test_flickering_reason_is_logged_once_and_a_lasting_one_is_not_lost(client, 
 
 def test_label_shows_the_reason(client):
     messages = pytest.importorskip('visualization_msgs.msg')
-    markers, pilot = Markers(client.node, 'base_link', 0.0), ObjectPilot({})
+    markers, pilot = Markers(client.node, 'base_link', 0.0), Pilot({})
     client.listen('markers', messages.MarkerArray)
     client.until(lambda: client.got['markers'],
                  lambda: markers.publish(pilot, PLAIN.explained(ROLLED)))

@@ -3,7 +3,7 @@ import time
 from hypothesis import given
 from hypothesis import strategies as st
 
-from carfollow_ros.vehicle.faults import Fault, Schedule
+from carfollow_ros.vehicle.radar import Fault, Schedule
 
 
 @given(st.lists(st.tuples(st.integers(0, 20), st.integers(1, 10))), st.integers(1, 7))

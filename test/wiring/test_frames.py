@@ -7,7 +7,7 @@ from object_messages import link, transforms
 from scipy.spatial.transform import Rotation
 
 from carfollow_ros.wiring.inputs.stamps import stamp_of
-from carfollow_ros.wiring.perception.transforms import Transforms
+from carfollow_ros.wiring.perception.frames import Transforms
 
 from lasers import legs, scan
 

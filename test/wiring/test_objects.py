@@ -7,11 +7,10 @@ from object_messages import FRONT, ODOMETRY, make, message, objects, odometry, p
 
 from carfollow_ros.errors import InputError
 from carfollow_ros.wiring.inputs.mapping import PLACES
-from carfollow_ros.wiring.object_pilot import ObjectPilot
 from carfollow_ros.wiring.perception.frames import Pose
-from carfollow_ros.wiring.perception.lists import LAYOUTS, RADAR, ROWS, Box
-from carfollow_ros.wiring.perception.placement import place
+from carfollow_ros.wiring.perception.lists import LAYOUTS, RADAR, ROWS, Box, place
 from carfollow_ros.wiring.perception.readers import Perception
+from carfollow_ros.wiring.pilot import Pilot
 from carfollow_ros.wiring.settings import split
 
 POSES, PATH = 'geometry_msgs/msg/PoseArray', 'nav_msgs/msg/Path'
@@ -24,7 +23,7 @@ class Rig:
                  'mount.front': FRONT, 'path.topic': 'plan',
                  **{name.replace('__', '.'): value for name, value in values.items()}}
         law, self.settings, _ = split({k: v for k, v in given.items() if v is not None})
-        self.pilot = ObjectPilot(law)
+        self.pilot = Pilot(law, on_objects=True)
         self.perception = Perception(self.settings, lambda: self.pilot.controller.parameters)
 
     def take(self, name, sent):

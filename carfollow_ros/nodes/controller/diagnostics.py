@@ -62,6 +62,8 @@ class Diagnostics:
                 return
         if fault and fault != self._fault:
             self._node.get_logger().error(f'Fault in {fault}')
+        elif self._fault and command and not fault:
+            self._node.get_logger().info('The fault is over')
         self._fault = fault
 
     def log_reason(self, command: Command | None) -> None:

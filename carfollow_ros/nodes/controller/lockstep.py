@@ -13,7 +13,6 @@ from carfollow_ros.nodes.controller.subscriptions import Feed
 from carfollow_ros.nodes.dispatch import Dispatcher
 from carfollow_ros.nodes.endpoints import subscription
 from carfollow_ros.wiring.inputs.mapping import PLACES
-from carfollow_ros.wiring.object_pilot import ObjectPilot
 from carfollow_ros.wiring.pilot import Pilot
 
 
@@ -37,8 +36,7 @@ class Lockstep:
         tick = self._tick
         if tick and all(s is not None or not due for s, due in zip(self._pilot.pending, tick[1:])):
             self._tick = None
-            if isinstance(self._pilot, ObjectPilot):
-                self._pilot.on_objects = len(tick) > 1 + PLACES['objects']
+            self._pilot.on_objects = len(tick) > 1 + PLACES['objects']
             self._step(tick[0] / 1e9)
 
     def reset(self) -> None:

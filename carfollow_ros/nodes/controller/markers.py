@@ -12,7 +12,7 @@ from rclpy.node import Node
 from carfollow_ros.control.command import Command
 from carfollow_ros.control.selection.lookout import Scene, Thing
 from carfollow_ros.nodes.endpoints import publisher
-from carfollow_ros.wiring.object_pilot import ObjectPilot
+from carfollow_ros.wiring.pilot import Pilot
 
 try:
     from visualization_msgs.msg import Marker, MarkerArray
@@ -36,7 +36,7 @@ class Markers:
         if not _AVAILABLE:
             node.get_logger().info(f'Nothing is drawn on {TOPIC}; install visualization_msgs')
 
-    def publish(self, pilot: ObjectPilot, command: Command) -> None:
+    def publish(self, pilot: Pilot, command: Command) -> None:
         """Draw the last step, if someone is watching and the last picture is old enough."""
         if self._publisher is None or (now := time.monotonic()) < self._due:
             return
@@ -44,7 +44,7 @@ class Markers:
         if self._publisher.get_subscription_count():
             self._publisher.publish(MarkerArray(markers=self._draw(pilot, command)))
 
-    def _draw(self, pilot: ObjectPilot, command: Command) -> list[Any]:
+    def _draw(self, pilot: Pilot, command: Command) -> list[Any]:
         scene, terms = pilot.controller.scene(), command.terms
         if line := pilot.sight.corridor:
             bent = {thing: Thing(*_along(line, thing.x), *thing[2:]) for thing in scene.objects}

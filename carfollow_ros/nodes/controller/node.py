@@ -13,25 +13,18 @@ from std_srvs.srv import Trigger
 
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.errors import InputError
-from carfollow_ros.nodes.controller.clock import follow_clock
+from carfollow_ros.nodes.controller import subscriptions
 from carfollow_ros.nodes.controller.diagnostics import Diagnostics
 from carfollow_ros.nodes.controller.lockstep import Lockstep
-from carfollow_ros.nodes.controller.operation import Operation
+from carfollow_ros.nodes.controller.operation import Operation, declare
 from carfollow_ros.nodes.controller.outputs import Outputs
-from carfollow_ros.nodes.controller.subscriptions import (
-    Feed,
-    follow_tf,
-    match_publishers,
-    subscribe,
-)
 from carfollow_ros.nodes.dispatch import Dispatcher
-from carfollow_ros.nodes.parameters import declare, overrides
+from carfollow_ros.nodes.endpoints import overrides
 from carfollow_ros.schema import specs
 from carfollow_ros.wiring.inputs.driver import RESUME
 from carfollow_ros.wiring.inputs.mapping import PLACES
 from carfollow_ros.wiring.inputs.stamps import stamp_of
 from carfollow_ros.wiring.inputs.timing import Arrivals, SimClock
-from carfollow_ros.wiring.object_pilot import ObjectPilot
 from carfollow_ros.wiring.perception.readers import Perception
 from carfollow_ros.wiring.pilot import Pilot
 from carfollow_ros.wiring.settings import KNOWN, NODE, split, stranger_warning
@@ -53,7 +46,7 @@ class ControllerNode(Node):
         lockstep = settings.trigger == 'lockstep'
         # In lockstep the laws run bare, exactly as they do in-process.
         scalar = settings.sensor == 'lead_range'
-        self._pilot = (Pilot if scalar else ObjectPilot)(law, settings.driver(), not lockstep)
+        self._pilot = Pilot(law, settings.driver(), not lockstep, on_objects=not scalar)
         self._arrivals = Arrivals(PLACES[settings.sensor])
         self._stepped = time.monotonic()
         simulated = self.get_parameter('use_sim_time').value and not lockstep
@@ -62,12 +55,11 @@ class ControllerNode(Node):
         self._perception = None if scalar else Perception(
             settings, lambda: self._pilot.controller.parameters, self._outputs.requested_turn,
             self._now)
-        self._feeds = subscribe(self, settings, self._on_message, self._warn, self._perception)
+        self._feeds = subscriptions.subscribe(self, settings, self._on_message, self._warn,
+                                              self._perception)
         self._markers = None
-        if not scalar:
-            from carfollow_ros.nodes.controller.markers import (
-                Markers,  # its message types take time to load
-            )
+        if not scalar:  # its message types take time to load
+            from carfollow_ros.nodes.controller.markers import Markers
 
             self._markers = Markers(self, settings.output.frame_id, settings.mount.front or 0.0)
         self._tf = self._follow_tf(self._perception) if self._perception and not lockstep else []
@@ -91,7 +83,7 @@ class ControllerNode(Node):
         if lockstep:
             self._lockstep = Lockstep(self, self._pilot, self._feeds.values(), self._step)
         elif simulated:
-            follow_clock(self, self._on_clock)
+            subscriptions.follow_clock(self, self._on_clock)
         else:
             self._timer = self.create_timer(self._period, self._on_timer, clock=steady)
 
@@ -147,12 +139,12 @@ class ControllerNode(Node):
 
     def _match_publishers(self) -> None:
         for name in self._once:
-            match_publishers(self, self._feeds[name])
+            subscriptions.match_publishers(self, self._feeds[name])
         self._pilot.driver.latched = {name for name in self._once if self._feeds[name].latched}
 
     def _follow_tf(self, perception: Perception) -> list[Any]:
         try:
-            return follow_tf(self, perception.locator.transforms)
+            return subscriptions.follow_tf(self, perception.locator.transforms)
         except InputError as error:
             if self._settings.mount.from_tf:
                 raise InputError(f'mount.from_tf: {error}') from None
@@ -173,7 +165,7 @@ class ControllerNode(Node):
             self._commanding = False
             self._outputs.disengage()
 
-    def _is_fresh(self, feed: Feed, message: Any, steady: float) -> bool:
+    def _is_fresh(self, feed: subscriptions.Feed, message: Any, steady: float) -> bool:
         assert feed.stamps
         now = time.time()
         if self._sim_clock:
@@ -183,7 +175,7 @@ class ControllerNode(Node):
         return feed.stamps.accept(stamp_of(message, feed.items) or 0.0, now, steady,
                                   self._pilot.controller.parameters.input_timeout)
 
-    def _on_message(self, feed: Feed, message: Any) -> None:
+    def _on_message(self, feed: subscriptions.Feed, message: Any) -> None:
         now, pilot = time.monotonic(), self._pilot
         for name, read in feed.controls:
             self._operation.on_control(name, read(message))
@@ -229,7 +221,7 @@ class ControllerNode(Node):
         if command := self._pilot.step(now):
             self._outputs.publish(command)
             self._commanding = True
-            if self._markers and isinstance(self._pilot, ObjectPilot):
+            if self._markers:
                 self._markers.publish(self._pilot, command)
         elif not self._lockstep:
             self._outputs.publish_state()

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
-from rcl_interfaces.msg import SetParametersResult
+from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 from std_srvs.srv import SetBool, Trigger
@@ -13,7 +13,7 @@ from std_srvs.srv import SetBool, Trigger
 from carfollow_ros.analysis import stability
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.errors import InputError
-from carfollow_ros.schema import specs
+from carfollow_ros.schema import Spec, specs
 from carfollow_ros.wiring.inputs.driver import RESUME
 from carfollow_ros.wiring.pilot import Pilot
 from carfollow_ros.wiring.settings import BY_TOPIC, KNOWN, Settings
@@ -82,3 +82,13 @@ class Operation:
             result, = self._node.set_parameters([Parameter(BY_TOPIC[name], value=value)])
             if not result.successful:
                 self._warn(name, f'Ignoring {name}: {result.reason}')
+
+
+def declare(node: Node, known: Mapping[str, Spec], values: Mapping[str, Any],
+            fixed: Collection[str]) -> None:
+    """Declare each setting. Typing is dynamic, so that 25, 25.0 and `auto` all fit."""
+    for name, spec in known.items():
+        allowed = f'{spec.allowed} {spec.unit}'.strip() + f'; auto is {spec.auto}' * bool(spec.auto)
+        node.declare_parameter(name, values.get(name, spec.default), ParameterDescriptor(
+            description=spec.meaning, additional_constraints=allowed, dynamic_typing=True,
+            read_only=name in fixed), ignore_override=True)

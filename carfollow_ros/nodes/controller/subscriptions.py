@@ -1,4 +1,4 @@
-"""Subscribe to the inputs, whatever their message types."""
+"""Subscribe to the inputs, whatever their message types, and to TF and /clock."""
 
 from __future__ import annotations
 
@@ -17,8 +17,8 @@ from carfollow_ros.nodes.endpoints import subscription
 from carfollow_ros.wiring.inputs.driver import SWITCHES
 from carfollow_ros.wiring.inputs.mapping import PLACES, Reader, check_path, path_for, reader
 from carfollow_ros.wiring.inputs.stamps import Stamps, stamp_of
+from carfollow_ros.wiring.perception.frames import TF, Transforms
 from carfollow_ros.wiring.perception.readers import Perception
-from carfollow_ros.wiring.perception.transforms import TF, Transforms
 from carfollow_ros.wiring.settings import Settings
 
 # Best effort connects to both kinds of publisher, and only the newest sample matters.
@@ -127,3 +127,22 @@ def follow_tf(node: Node, transforms: Transforms) -> list[Any]:
     kind = message_class(TF)
     return [subscription(node, kind, topic, functools.partial(transforms.take, static=static), qos)
             for topic, static, qos in (('/tf', False, _TF_QOS), ('/tf_static', True, _STATIC_QOS))]
+
+
+def follow_clock(node: Node, on_time: Callable[[int], None]) -> None:
+    """Pass on each time (ns) once the node's clock shows it too, with one subscription for both."""
+    kind = message_class('rosgraph_msgs/Clock')
+    topic = node.resolve_topic_name('/clock')
+    # rclpy's is the first: it is made with the node.
+    built_in = [own for own in list(node.subscriptions)[:1]
+                if own.msg_type is kind and own.topic_name == topic]
+    setters = [own.callback for own in built_in]
+    for own in built_in:
+        node.destroy_subscription(own)
+
+    def on_clock(message: Any) -> None:
+        for set_clock in setters:
+            set_clock(message)
+        on_time(message.clock.sec * 10 ** 9 + message.clock.nanosec)
+
+    subscription(node, kind, '/clock', on_clock, SENSOR_QOS)

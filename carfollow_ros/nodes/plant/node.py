@@ -22,8 +22,7 @@ from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.interrupts import StopRequest
 from carfollow_ros.jobs.session import check_namespace, confinement
 from carfollow_ros.nodes import endpoints
-from carfollow_ros.nodes.context import ros
-from carfollow_ros.nodes.dispatch import Dispatcher
+from carfollow_ros.nodes.dispatch import Dispatcher, ros
 from carfollow_ros.nodes.plant.connection import Link
 from carfollow_ros.schema import specs
 from carfollow_ros.simulation.course import Course, earlier

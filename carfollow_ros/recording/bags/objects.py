@@ -10,7 +10,7 @@ from typing import Any
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.errors import InputError, within
 from carfollow_ros.recording.bags.parts import Connection
-from carfollow_ros.recording.bags.stamp_watch import StampWatch
+from carfollow_ros.recording.bags.reader import StampWatch
 from carfollow_ros.recording.bags.storage import Bag, open_bag
 from carfollow_ros.recording.bags.topics import beside, locate, select, used
 from carfollow_ros.recording.sightings import Sightings

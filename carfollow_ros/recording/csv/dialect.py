@@ -6,15 +6,28 @@ import csv
 import re
 
 from carfollow_ros.errors import InputError
-from carfollow_ros.recording.csv.cells import decimal_mark
 from carfollow_ros.recording.csv.headings import COMMON_WORDS, USUAL_NAMES, parse
 from carfollow_ros.recording.units import ALL_UNITS, key
 
+ABSENT = {'', 'na', 'n/a', '#n/a', 'nat', 'null', 'none', '-', '--'}  # in lower case
+# A number that is a thousand times larger if its mark separates thousands.
+EITHER_MARK = re.compile(r'[-+−]?[1-9]\d{0,2}[.,]\d{3}( ?[A-Za-z/]+)?$')
+_DECIMAL = {mark: re.compile(rf'[-+−]?\d*[{mark}]\d+(e[-+]?\d+)?( ?[a-z/]+)?$', re.I)
+            for mark in '.,'}
 _DATA = re.compile(r'[-+−]?[.,]?\d(?!\d* ?/ ?[^\W\d_]+\d?$)')  # but not 1/min
 _NUMBER = re.compile(r'(?!1$)[-+−]?\d*[.,]?\d+([eE].\d+)?|.*\d:\d\d.*')  # or a time; 1 is a unit
 _LABEL = re.compile(r'^\W*(?:units?\b\W*|in (?=\w))', re.I)  # before a unit, or a row of them
 _WORD = re.compile(r'[^\W\d_][\w/]*\b(?![-:.]\w)')  # but not the mm of hh:mm:ss
 _LONGEST_HEADING = 300  # characters; a longer cell is a whole line, split at the wrong delimiter
+
+
+def decimal_mark(cells: list[str], delimiter: str) -> str:
+    """Return the mark that some cells use, which is a point if they leave it open."""
+    used = {mark: list(filter(pattern.match, cells)) for mark, pattern in _DECIMAL.items()}
+    clear = [mark for mark, found in used.items() if not all(map(EITHER_MARK.match, found))]
+    if not clear and delimiter == ';' and used[','] and not used['.']:
+        return ','  # which is why spreadsheets write semicolons
+    return clear[0] if len(clear) == 1 else '.'
 
 
 def _rows(lines: list[str], delimiter: str) -> list[list[str]]:

@@ -12,8 +12,7 @@ import numpy as np
 
 from carfollow_ros.errors import InputError
 from carfollow_ros.files.text import encoding_of, read_bytes
-from carfollow_ros.recording.csv.cells import ABSENT
-from carfollow_ros.recording.csv.dialect import Dialect
+from carfollow_ros.recording.csv.dialect import ABSENT, Dialect
 from carfollow_ros.recording.csv.headings import parse
 from carfollow_ros.recording.signals import Query
 from carfollow_ros.recording.units import key

@@ -3,27 +3,64 @@
 from __future__ import annotations
 
 import re
+import unicodedata
+from datetime import date
 from math import isfinite, nan
 
 import numpy as np
 
 from carfollow_ros.errors import InputError
-from carfollow_ros.recording.csv.cells import ABSENT, DAY, clock_time
+from carfollow_ros.recording.csv.dialect import ABSENT
 from carfollow_ros.recording.csv.sheet import Cells, Series
 from carfollow_ros.recording.csv.values import Parser, stated_factor
 from carfollow_ros.recording.signals import Query, flag
 from carfollow_ros.recording.units import TIME, key
 
-_DATES = (6e8, 4.2e9)  # s since 1970 in which a drive may have been recorded: 1989 to 2103
+_EPOCH = (6e8, 4.2e9)  # s since 1970 in which a drive may have been recorded: 1989 to 2103
 _SLOWEST, _FASTEST = 5.0, 1e-4  # s between rows, beyond which a guessed unit is not believed
+DAY = 86400.0  # s
+_MONTHS = ('jan', 'feb', 'mar', 'apr', 'may', 'jun', 'jul', 'aug', 'sep', 'oct', 'nov', 'dec')
+# Not 01/02/2024, which is one day in London and another in New York.
+_DATES = [re.compile(pattern + r'[T _/,]+', re.I) for pattern in (
+    r'(?P<y>\d{4})[-/.](?P<m>\d\d?)[-/.](?P<d>\d\d?)', r'(?P<d>\d\d?)\.(?P<m>\d\d?)\.(?P<y>\d{4})',
+    r'(?P<d>\d\d?)[- ](?P<m>[a-z]{3})[a-z]*[- ](?P<y>\d{4})', r'(?P<d>\d+) days?')]
+_CLOCK = re.compile(r'(?:(\d\d?):)?(\d\d?):(\d\d(?:[.,]\d+)?) ?([AP]M)?'
+                    r' ?(?:Z|UTC|GMT|[A-Z]{1,2}[SE]T)?([-+]\d\d(?::?\d\d)?)?$', re.I)
 _SHEET_ERROR = re.compile(r'#[A-Z/0]+[!?]$')
+
+
+def _days(match: re.Match[str]) -> int:
+    """Return a date as days since 1970, or the days of a duration as pandas writes it."""
+    if 'y' not in match.groupdict():
+        return int(match['d'])
+    month = int(match['m']) if match['m'].isdigit() else _MONTHS.index(match['m'].lower()) + 1
+    return (date(int(match['y']), month, int(match['d'])) - date(1970, 1, 1)).days
+
+
+def clock_time(cell: str) -> float | None:
+    """Return a date and time, or a time of day, in seconds, if the cell is one."""
+    cell = unicodedata.normalize('NFKC', cell).lstrip("'")
+    dated = next(filter(None, (pattern.match(cell) for pattern in _DATES)), None)
+    if not (match := _CLOCK.match(cell, dated.end() if dated else 0)):
+        return None
+    hour, minute, second, half, zone = match.groups()
+    if hour is None and (dated or half or second.isdecimal()):
+        return None  # it may be hours and minutes; but 59:59.9 is clear
+    hours = int(hour) % 12 + 12 * (half.upper() == 'PM') if half else int(hour or 0)
+    minutes = 60 * hours + int(minute)
+    if zone:
+        minutes -= 60 * int(zone[:3]) + int(zone[0] + (zone[3:].lstrip(':') or '0'))
+    try:
+        return DAY * (_days(dated) if dated else 0) + 60 * minutes + float(second.replace(',', '.'))
+    except ValueError:  # there is no such day
+        return None
 
 
 def _guessed_factor(column: Series, time: np.ndarray, step: float) -> float:
     if re.match(r'%time$|field\..*stamp$', column.heading) and step * TIME['ns'] >= _FASTEST:
         return TIME['ns']  # as `rostopic echo -p` writes it
     factor = next((TIME[unit] for unit in ('ms', 'us', 'ns')
-                   if _DATES[0] < time[0] * TIME[unit] < _DATES[1]), 1.0)
+                   if _EPOCH[0] < time[0] * TIME[unit] < _EPOCH[1]), 1.0)
     tiny = factor == 1 and 0 < step < _FASTEST
     if tiny or step * factor >= _SLOWEST or time[0] * factor > 1e11:
         remedy = 'save day numbers as ISO times' if tiny else f'write "{column.heading} (ms)"'

@@ -10,7 +10,7 @@ from math import isclose
 import numpy as np
 
 from carfollow_ros.errors import InputError, shown
-from carfollow_ros.recording.csv.cells import EITHER_MARK
+from carfollow_ros.recording.csv.dialect import EITHER_MARK
 from carfollow_ros.recording.csv.sheet import Cells, Series
 from carfollow_ros.recording.signals import Query
 from carfollow_ros.recording.units import ALL_UNITS, UNITS, key

@@ -6,9 +6,8 @@ from math import tan
 from typing import Any
 
 from carfollow_ros.errors import within
-from carfollow_ros.wiring.commands.form import Form
+from carfollow_ros.wiring.commands.form import Form, Slot
 from carfollow_ros.wiring.commands.output_settings import TWISTS, Output
-from carfollow_ros.wiring.commands.slot import Slot
 
 _REST_OF_TWIST = ('angular.z', 'angular.x', 'angular.y', 'linear.y', 'linear.z')
 _STEERING = {'ackermann_msgs/AckermannDrive': 'steering_angle',

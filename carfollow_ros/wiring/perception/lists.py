@@ -1,19 +1,21 @@
-"""The layouts of object lists. Each reader works on rclpy and rosbags messages alike."""
+"""From the items of an object list, of rclpy or of rosbags, to detections in the car's axes."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Sequence
-from math import isnan, nan
+from math import atan2, cos, inf, isfinite, isnan, nan, pi, remainder, sin
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from carfollow_ros.control.command import Detection
 from carfollow_ros.wiring.inputs.mapping import field_names, getter
-from carfollow_ros.wiring.perception.frames import Pose, heading_of
+from carfollow_ros.wiring.perception import frames
+from carfollow_ros.wiring.perception.frames import Matrix, Pose, Unrelated, heading_of
 
 ROWS = 'std_msgs/msg/Float64MultiArray'  # x, y, vx, width and identity, in the car's axes
 RADAR = 'radar_msgs/msg/RadarTracks'
 DERIVED, MARKERS = 'derived_object_msgs/msg/ObjectArray', 'visualization_msgs/msg/MarkerArray'
-_ROW = 5
 
 
 class Box(NamedTuple):
@@ -118,9 +120,46 @@ def by_paths(items: str, x: str, y: str, vx: str, width: str, length: str, ident
     return Layout(getter(items, ()), box)
 
 
-def rows(data: Sequence[float]) -> list[Detection] | None:
-    """Return the detections in a flat array, or `None` unless it holds whole rows."""
-    if len(data) % _ROW:
+def levelled(box: Box, frame: Matrix) -> Box:
+    """Return a box in the car's axes, from a frame that may be turned any way."""
+    z = box.z
+    if isnan(z):  # then it is level with the car
+        if abs(frame[2, 2]) < 0.5:
+            raise Unrelated('its frame is not level, and x and y are all that is read of it; '
+                            'publish it in a level frame')
+        z = -(frame[2] @ (box.x, box.y, 0.0, 1.0)) / frame[2, 2]
+    x, y = (frame[:2] @ (box.x, box.y, z, 1.0)).tolist()
+    vx, vy = (frame[:2, :3] @ (box.vx, box.vy, box.vz)).tolist()
+    box = box._replace(x=x, y=y, vx=vx, vy=vy)
+    if not isfinite(box.heading):
+        return box
+    q = box.orientation
+    axes = frame @ (frames.rigid(0, 0, 0, q.x, q.y, q.z, q.w) if q else
+                    frames.mounted(0, 0, 0, box.heading))
+    first, second = sorted(np.argsort(np.abs(axes[2, :3]))[:2])  # its two most level axes
+    sizes = box.length, box.width, box.height
+    return box._replace(heading=atan2(axes[1, first], axes[0, first]), length=sizes[first],
+                        width=sizes[second])
+
+
+def place(box: Box, frame: Pose, own_speed: float, curvature: float,
+          base: float | None) -> Detection | None:
+    """Return a box's detection, or `None` if it is the car itself.
+
+    `frame` is the message's frame in the car's axes. `own_speed` is taken off the velocity.
+    `base` is the x of the base frame, if the list may hold the car.
+    """
+    x, y = frame.outward(box.x, box.y)
+    length, width = [size if 0 < size < inf else 0.0 for size in (box.length, box.width)]
+    heading = remainder(box.heading + frame.heading, pi) if isfinite(box.heading) else 0.0
+    # Its centre is behind the bumper, and it covers the base frame: nothing else can be there.
+    if (base is not None and x < 0.1 * length and abs(x - base) < length / 2
+            and abs(y) < width / 2):
         return None
-    return [Detection(x, y, *[None if isnan(value) else value for value in rest])
-            for x, y, *rest in zip(*[map(float, data)] * _ROW)]
+    # A car that follows the bend shows its rear alone; one that stands askew shows its side too.
+    bend = min(max(curvature * x, min(heading, 0.0)), max(heading, 0.0)) if isfinite(x) else 0.0
+    c, s = abs(cos(heading - bend)), abs(sin(heading - bend))
+    half = (c * length + s * width) / 2
+    vx = cos(frame.heading) * box.vx - sin(frame.heading) * box.vy - own_speed
+    return Detection(x - half * cos(bend), y - half * sin(bend), vx if isfinite(vx) else None,
+                     s * length + c * width if width else None, box.identity)

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from math import atan2, cos, remainder, sin, tau
+from math import atan2, cos, remainder, tau
 from typing import NamedTuple
 
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.errors import shown
-from carfollow_ros.wiring.perception.frames import ODOMETRY, Odometry, Pose, Unrelated, looks_fixed
+from carfollow_ros.wiring.perception import frames
+from carfollow_ros.wiring.perception.frames import ODOMETRY, Matrix, Pose, Unrelated, mounted
 from carfollow_ros.wiring.perception.object_settings import Mount
-from carfollow_ros.wiring.perception.transforms import Matrix, Transforms, rigid
 
 _BASE_FRAMES = ('base_link', 'base_footprint')
 _ASKEW = 0.05  # rad by which TF and `mount` may differ
@@ -29,11 +29,6 @@ class Located(NamedTuple):
         return Located(self.pose._replace(x=self.pose.x - distance), self.fixed, matrix)
 
 
-def mounted(x: float, y: float, z: float, yaw: float) -> Matrix:
-    """Return the pose of a level sensor."""
-    return rigid(x, y, z, 0.0, 0.0, sin(yaw / 2), cos(yaw / 2))
-
-
 def _flat(matrix: Matrix) -> Pose:
     return Pose(float(matrix[0, 3]), float(matrix[1, 3]), atan2(matrix[1, 0], matrix[0, 0]))
 
@@ -43,12 +38,12 @@ class Locator:
 
     def __init__(self, mount: Mount, base: str) -> None:
         self._mount, self._base = mount, base
-        self.odometry, self.transforms = Odometry(), Transforms()
+        self.odometry, self.transforms = frames.Odometry(), frames.Transforms()
         self.disagreement: str | None = None  # of TF with `mount`; `None` until they are compared
 
     def reset(self) -> None:
         """Forget the motion, as after a jump in time."""
-        self.odometry = Odometry()
+        self.odometry = frames.Odometry()
         self.transforms.forget_motion()
 
     def is_base(self, frame: str) -> bool:
@@ -58,7 +53,7 @@ class Locator:
 
     def is_fixed(self, frame: str) -> bool:
         """Tell whether a frame is named as one that stays with the ground."""
-        return looks_fixed(frame) or (bool(frame) and frame == self.odometry.fixed)
+        return frames.looks_fixed(frame) or (bool(frame) and frame == self.odometry.fixed)
 
     def find(self, frame: str, stamp: float) -> Located:
         """Return a frame that is no sensor's."""

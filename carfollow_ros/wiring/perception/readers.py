@@ -12,14 +12,14 @@ from typing import Any, NamedTuple
 from carfollow_ros.control.command import Detection
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.errors import InputError, shown, suggest, within
+from carfollow_ros.trace import ROW, detections_in
 from carfollow_ros.wiring.inputs import mapping
 from carfollow_ros.wiring.inputs.mapping import Input, check_path, field_names, getter
 from carfollow_ros.wiring.inputs.stamps import stamp_of
 from carfollow_ros.wiring.perception.frames import ODOMETRY, Pose, Unrelated, frame_of
-from carfollow_ros.wiring.perception.lists import MARKERS, RADAR, ROWS, Layout, rows
+from carfollow_ros.wiring.perception.lists import MARKERS, RADAR, ROWS, Layout, levelled, place
 from carfollow_ros.wiring.perception.locator import Located, Locator
 from carfollow_ros.wiring.perception.object_settings import FIELDS
-from carfollow_ros.wiring.perception.placement import levelled, place
 from carfollow_ros.wiring.perception.plan import PlanReader, Points
 from carfollow_ros.wiring.perception.scan import ScanReader
 from carfollow_ros.wiring.settings import Settings
@@ -180,9 +180,9 @@ class Perception:
     def _read_objects(self, message: Any) -> Sight | None:
         stamp, layout = stamp_of(message, self._objects.items) or 0.0, self._layout
         if layout is None:
-            if (detections := rows(message.data)) is None:
+            if len(message.data) % len(ROW):
                 raise Unrelated(f'a {ROWS} must hold rows of x, y, vx, width and identity')
-            return Sight(detections, self._plans.ahead(self._parameters(), stamp))
+            return Sight(detections_in(message.data), self._plans.ahead(self._parameters(), stamp))
         if self._pose_input and not (self.locator.odometry or self.locator.odometry.fixed):
             return None  # until the odometry has named its frames
         items: list[Any] | None = list(layout.items(message))
@@ -196,7 +196,7 @@ class Perception:
         for item in () if own else items:
             groups.setdefault((frame_of(item), stamp_of(item) or stamp), []).append(item)
         any_frame = self._kind == RADAR or not own
-        detections = []
+        detections: list[Detection] = []
         for (frame, then), group in groups.items():
             found = self._locate(frame, stamp, any_frame and bool(frame))
             if then < stamp and not found.fixed:  # the car has moved on since

@@ -16,9 +16,7 @@ from carfollow_ros.schema import choice, number, text
 from carfollow_ros.wiring.inputs.mapping import ERROR_CODES, Input
 from carfollow_ros.wiring.perception.background import Background
 from carfollow_ros.wiring.perception.corridor import STRIDE, Corridor, Obstacles
-from carfollow_ros.wiring.perception.frames import Unrelated
-from carfollow_ros.wiring.perception.locator import mounted
-from carfollow_ros.wiring.perception.transforms import Matrix
+from carfollow_ros.wiring.perception.frames import Matrix, Unrelated, mounted
 
 LASER, CLOUD = 'sensor_msgs/msg/LaserScan', 'sensor_msgs/msg/PointCloud2'
 _AHEAD = 0.5  # the cosine of 60°, within which a beam looks ahead
