@@ -23,6 +23,7 @@ _INSTANT = 0.03  # s; a smaller sum is more often a wrong signal or clock than a
 _GAINS = 0.3, 2.5  # beyond these a unit or a signal is wrong
 _MISFIT = 0.4, 0.2  # the most left unexplained under an acceleration, and under a speed
 _LATEST = 2.0  # s of dead time; a later answer is to some other command
+_MOST = 0.75  # of the stretches that one response explains must also suit two sure ones
 _DRIVEN = 1 / 3  # of the stretches in which the command changes; fewer may agree by chance
 
 
@@ -86,8 +87,8 @@ def identify(command_time: np.ndarray, command: np.ndarray, time: np.ndarray, sp
     fit, driven = best_fit(drive, apart=False)
     # Apart from the start, or slow brakes would be left out as stretches that were not driven.
     both, obeyed = best_fit(drive, apart=True)
-    if _differ(*both.responses) and (obeyed.sum() > driven.sum() or (
-            obeyed.sum() == driven.sum() and all(map(_sure, both.responses)))):
+    sure = all(map(_sure, both.responses))
+    if _differ(*both.responses) and obeyed.sum() > (_MOST if sure else 1) * driven.sum():
         fit, driven = both, obeyed
     jump = np.abs(np.diff(command, prepend=0 if drive.from_rest else command[0])).max()
     if objection := _objection(fit, driven[drive.lively].mean(), jump > np.ptp(command) / 4):

@@ -67,9 +67,9 @@ class Controller:
         """How many detections were bad, or beyond the limit on a list's size, since the reset."""
         return self._lookout.dropped
 
-    def scene(self) -> Scene:
+    def scene(self, least_chance: float = 0.0) -> Scene:
         """Return the path, the objects and the chosen lead of the last `step_objects`."""
-        return self._lookout.scene(self._parameters, self._target)
+        return self._lookout.scene(self._parameters, self._target, float(least_chance))
 
     def reset(self) -> None:
         """Forget everything seen so far; keep the parameters."""

@@ -30,7 +30,8 @@ def findings(found: Identified, headway: float | None) -> list[list[str]]:
     rest = {'Steady bias, m/s²': figure_text(found.fit.bias),
             'Error of the fit, m/s': f'{found.fit.error:.3f}',
             'Shortest string-stable headway, s': f'{headway:.2f}' if headway else 'none'}
-    return [['± is two standard deviations', *columns], *map(list, zip(names, *map(_column, columns.values()))),
+    return [['± is two standard deviations', *columns],
+            *map(list, zip(names, *map(_column, columns.values()))),
             *([name, value, *[''] * (len(columns) - 1)] for name, value in rest.items())]
 
 

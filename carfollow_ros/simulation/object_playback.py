@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from math import inf, isnan, nan
+from math import inf, nan
 from typing import Any
 
 import numpy as np
 
 from carfollow_ros.control.command import Command
+from carfollow_ros.control.selection.selector import LIKELY
 from carfollow_ros.recording.sightings import Sightings
 from carfollow_ros.recording.signals import Recording, Signal
 from carfollow_ros.simulation.course import Course
@@ -18,17 +19,15 @@ from carfollow_ros.wiring.pilot import Pilot
 
 
 def _nearest(pilot: Pilot, sight: Sight, command: Command) -> tuple[float, float]:
-    """Return the range and rate of the nearest object in the path; a far one may press more."""
+    """Return the range and rate of the nearest object that is likely in the path."""
     if not sight.usable:
         return nan, nan
-    scene, terms = pilot.controller.scene(), command.terms
+    scene, terms = pilot.controller.scene(LIKELY), command.terms
     first = min((thing.x for thing in scene.objects if thing.in_path), default=inf)
-    if scene.lead and first < scene.lead.x:
-        for seen in sight.detections:
-            if seen.x == first:
-                return max(first, 0.0), nan if seen.vx is None else seen.vx
-    return (inf if isnan(terms.tracked_range) else terms.tracked_range,
-            terms.tracked_speed - pilot.speed)
+    if scene.lead and scene.lead.x == first:  # else the lead is a perhaps, or far but pressing
+        return terms.tracked_range, terms.tracked_speed - pilot.speed
+    rate = next((seen.vx for seen in sight.detections if seen.x == first), None)
+    return max(first, 0.0), nan if rate is None else rate
 
 
 class ObjectEngine:

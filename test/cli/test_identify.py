@@ -65,7 +65,8 @@ def test_very_different_brakes_are_not_left_out_as_undriven(drive, brake):
     command = np.array([1.0, 0, 1, 0, -2, 0])[(time // 2.5).astype(int) % 6]
     found = identify(*record(time, command, lagged(time, np.maximum(command, 0), *drive)
                              + lagged(time, np.minimum(command, 0), *brake), rng))
-    assert found.chosen.lag_plus_delay == pytest.approx(sum(brake), abs=0.06) and not found.notes
+    assert found.chosen.lag_plus_delay == pytest.approx(sum(brake), abs=0.06)
+    assert 'Left out' not in str(found.notes)
 
 
 def test_base_that_coasts_to_a_stop_is_given_its_stopping_response():

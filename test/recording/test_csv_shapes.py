@@ -126,7 +126,8 @@ def test_row_of_units_may_stand_above_or_below(tmp_path, units, form):
 
 @pytest.mark.parametrize('header', [
     f's,km/t,m,-\n{NAMES}', f'{NAMES}\ns,0.1 km/h,m,-', f'{NAMES}\n-,furlong,-,-',
-    f',km/Std,Mtr,\n{NAMES}', f's,mph,m,-\n{NAMES}\ns,km/h,m,-'])
+    f',km/Std,Mtr,\n{NAMES}', f's,км/ч,м,-\n{NAMES}', f's,0.1 m/s,m,-\n{NAMES}',
+    f's,mph,m,-\n{NAMES}\ns,km/h,m,-'])
 def test_unknown_or_contradictory_unit_in_such_a_row_is_refused(tmp_path, header):
     with pytest.raises(InputError, match="column '(Speed|Range)' is in"):
         read(saved(tmp_path, in_kmh(header)))
@@ -135,7 +136,9 @@ def test_unknown_or_contradictory_unit_in_such_a_row_is_refused(tmp_path, header
 @pytest.mark.parametrize('header', [
     *(f'{title}\ntime,gap,speed' for title in (
         'Units: m/s', 'Units: m/s,,', 'Units: m/s, m', 'Driver,M,', 'Period,0.25,s', 'M',
-        'Times as hh:mm:ss', 'Car,G,M', 'Speed,m/s')), 'time,gap,speed\n# by the coast road'])
+        'Times as hh:mm:ss', 'Car,G,M', 'Speed,m/s', '# SI units (m, s, m/s)',
+        'Speed unit,m/s,Range unit,m', 'Sample period,,ms')),
+    'time,gap,speed\n# by the coast road'])
 def test_title_or_comment_is_no_row_of_units(tmp_path, header):
     check(read(saved(tmp_path, text(header, lambda t, v, g: f'{t},{g},{v}'))))
 
@@ -146,6 +149,14 @@ def test_title_or_comment_is_no_row_of_units(tmp_path, header):
 def test_unit_of_no_clear_column_gets_a_warning(tmp_path, content):
     assert 'suggests km/h. If so, give --speed-unit' in read(saved(tmp_path, content)).notes[1]
     check(read(tmp_path / 'drive.csv', speed_unit='km/h'))
+
+
+@pytest.mark.parametrize('title', ['Altitude,,ft', ',,ft\n\nNotes'])
+def test_title_whose_unit_stands_over_the_range_is_not_applied(tmp_path, title):
+    found = read(saved(tmp_path, text(f'{title}\nlap,time,gap,speed',
+                                      lambda t, v, g: f'1,{t},{g},{v}')))
+    assert found.signals['lead_range'].value.tolist() == [g for *_, g in DRIVE]
+    assert 'suggests ft' in found.notes[1]
 
 
 @pytest.mark.parametrize('cell', ['', ' ', 'NaN', 'NaT', '#N/A', '#VALUE!'])

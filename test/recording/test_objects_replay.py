@@ -109,7 +109,7 @@ def test_real_scans_are_found_by_type_or_by_the_preset():
     path = SHARED / 'data' / 'bags' / 'neato_scan_person'
     assert any('/scan was chosen by its type' in note for note in replay(path).notes)
     result = replay(path, 'mount.yaw=3.1416', params='scan_robot')
-    assert 0 < result.metrics['no_lead_fraction'] < 1
+    assert 0.2 < result.metrics['no_lead_fraction'] < 0.5  # it follows a person
 
 
 def scans(path, **others):

@@ -106,3 +106,10 @@ def test_f1tenth_takes_a_corner_and_stops_for_a_box():
     robot.drive(20, route(1.5, (0, 0), (5, 0), (5, 30), look=1.1), lambda _: [(5, 7, 0.15)])
     assert robot.y == pytest.approx(7 - 0.15 - 0.5 - 0.45, abs=0.15) and robot.speed < 0.02
     assert max(robot.speeds) > 1.3 and robot.clearance > 0.2 and not robot.bench.takeovers
+
+
+def test_person_far_ahead_stays_the_lead_while_the_steering_wavers():
+    robot = Robot(hallway(6))
+    robot.drive(4, lambda robot: (0.1, 0.01 * (-1) ** int(robot.bench.now / 0.4)),
+                lambda _: person(2.5, 0))
+    assert robot.bench.command.terms.tracked_range == pytest.approx(robot.clearance, abs=0.15)

@@ -84,9 +84,9 @@ class Lookout:
         return (lead.gap if track.missed else max(along, 0.0),
                 (track.seen.vx + ego_speed) / cos(angle) if known else lead.speed)
 
-    def scene(self, p: Parameters, target: float) -> Scene:
+    def scene(self, p: Parameters, target: float, least_chance: float) -> Scene:
         """Return the path and the listed objects, with the one numbered `target` as the lead."""
-        heeded = {lead.number for lead in self._view.leads}
+        heeded = {lead.number for lead in self._view.leads if lead.chance >= least_chance}
         things = {t.number: Thing(t.seen.x, t.seen.y, t.seen.width, t.number in heeded)
                   for t in self._tracker.tracks
                   if not t.seen.ranged and (t.number in heeded or not t.missed)}

@@ -6,8 +6,8 @@ import csv
 import re
 
 from carfollow_ros.errors import InputError
-from carfollow_ros.recording.csv.headings import COMMON_WORDS, USUAL_NAMES, parse
-from carfollow_ros.recording.units import ALL_UNITS, key
+from carfollow_ros.recording.csv.headings import COMMON_WORDS, MEANING, parse
+from carfollow_ros.recording.units import ALL_UNITS, UNITS, key
 
 ABSENT = {'', 'na', 'n/a', '#n/a', 'nat', 'null', 'none', '-', '--'}  # in lower case
 # A number that is a thousand times larger if its mark separates thousands.
@@ -17,7 +17,9 @@ _DECIMAL = {mark: re.compile(rf'[-+−]?\d*[{mark}]\d+(e[-+]?\d+)?( ?[a-z/]+)?$'
 _DATA = re.compile(r'[-+−]?[.,]?\d(?!\d* ?/ ?[^\W\d_]+\d?$)')  # but not 1/min
 _NUMBER = re.compile(r'(?!1$)[-+−]?\d*[.,]?\d+([eE].\d+)?|.*\d:\d\d.*')  # or a time; 1 is a unit
 _LABEL = re.compile(r'^\W*(?:units?\b\W*|in (?=\w))', re.I)  # before a unit, or a row of them
+_PER = re.compile(r'\W*(?:0\.\d+ ?)?(?:k?m|[^\W\da-z]+)/[^\W\d]{1,3}\W*$', re.I)  # as km/t
 _WORD = re.compile(r'[^\W\d_][\w/]*\b(?![-:.]\w)')  # but not the mm of hh:mm:ss
+_LONG_WORD = 6  # letters; an unknown first cell of this length is a title's label, not a unit
 _LONGEST_HEADING = 300  # characters; a longer cell is a whole line, split at the wrong delimiter
 
 
@@ -58,7 +60,7 @@ def _rejoined(header: list[str], delimiter: str, width: int) -> list[str]:
 
 def _units(row: list[str]) -> list[str]:
     """Return the cells that are units. An unknown one such as km/t counts, so as to be refused."""
-    return [cell for cell in row if key(_LABEL.sub('', cell)) in ALL_UNITS or 'km/' in cell[:4]]
+    return [cell for cell in row if key(_LABEL.sub('', cell)) in ALL_UNITS or _PER.match(cell)]
 
 
 def _is_data(row: list[str]) -> bool:
@@ -67,26 +69,38 @@ def _is_data(row: list[str]) -> bool:
     return any(match(cell.strip()) for cell in row)
 
 
-def _is_title(row: list[str], width: int) -> bool:
-    """Tell a sentence, `Speed unit,km/h` or `Car,G,Size,M` from a unit for each column."""
-    pair = key(row[0]) not in ('', 'unit', 'units', *ALL_UNITS) and not any(row[2:])
-    return pair or any(row[width + 1:]) or _is_data(row) or not any(
-        key(unit) not in COMMON_WORDS or (unit.islower() and unit != 'in') for unit in _units(row))
+def _fit(row: list[str], names: list[str]) -> int:
+    """Count the cells that suit their columns as units, less those that belong in a title."""
+    count = 0
+    for cell, name in zip(row, names):
+        unit, signal = key(_LABEL.sub('', cell)), MEANING.get(''.join(parse(name).words))
+        if signal == 'ego_speed' and unit not in ALL_UNITS and _PER.match(cell):
+            count += len(row)  # so that it is refused
+        elif signal and unit in UNITS[signal] and not (signal == 'time' and '/' in cell):
+            count += 1
+        elif not signal and _units([cell]):
+            count += unit not in COMMON_WORDS or cell.islower()
+        elif unit not in ABSENT and 'mm:ss' not in cell.lower():
+            count -= bool(signal) or (cell is row[0] and len(unit) >= _LONG_WORD)
+    return count
 
 
-def _unit_rows(above: list[list[str]], below: list[list[str]], width: int) -> list[list[str]]:
-    """Return the rows around the header that give each column's unit."""
-    found = [row for row in above if row[1:] and not _is_title(row, width)]
+def _unit_rows(above: list[list[str]], names: list[str], below: list[list[str]],
+               width: int) -> list[list[str]]:
+    """Return the rows around the names that give the units. One above a title needs two."""
+    above, below = ([row[1:] if any(row[width:]) and _LABEL.fullmatch(row[0]) else row
+                     for row in rows if any(row)] for rows in (above, below))
+    found = [row for at, row in enumerate(above, 1) if row[1:] and not any(row[width:])
+             and not _is_data(row) and _fit(row, names) > any(not any(r[1:]) for r in above[at:])]
     found += filter(_units, below)
     # No title stands below the names, so unknown units there are refused rather than skipped.
-    found = found or [row for row in below if any(row) and not row[0].startswith('#')][:1]
-    found = [row[1:] if any(row[width:]) and _LABEL.fullmatch(row[0]) else row for row in found]
+    found = found or [row for row in below if any(row[1:]) and not row[0].startswith('#')][:1]
     return [[_LABEL.sub('', cell).strip('#()[] ') for cell in row] for row in found]
 
 
 def _header(lines: list[str], wanted: list[str]) -> tuple[str, list[list[str]], int]:
     """Return the delimiter, the rows, and the place of the row with most known names."""
-    known = {key(name) for name in wanted}.union(*USUAL_NAMES.values())
+    known = {key(name) for name in wanted}.union(MEANING)
     best, best_score = None, (0, 1)
     for delimiter in ',;\t| ':
         rows = _rows(lines, delimiter)
@@ -115,7 +129,7 @@ class Dialect:
         above, below, data = rows[:index], rows[index + 1:self.first_row], rows[self.first_row:]
         self.width = max(map(len, filter(_is_data, data)), default=len(rows[index]))
         self.headings = _rejoined(rows[index], self.delimiter, self.width)
-        self.unit_rows = _unit_rows(above, below, self.width)
+        self.unit_rows = _unit_rows(above, self.headings, below, self.width)
         self.decimal_mark = decimal_mark([c.strip() for row in data for c in row], self.delimiter)
         # A title, or a cell of another column, may be all that tells a unit.
         words = _WORD.findall(' '.join(map(' '.join, above + below + data[:1])))

@@ -29,7 +29,7 @@ OBJECT_NAMES = {
     'objects.identity': ('identity', 'objectid', 'trackid', 'id', 'track', 'slot'),
     'yaw_rate': ('yawrate',),
 }
-_USUAL = {name for names in USUAL_NAMES.values() for name in names}
+MEANING = {usual: name for name, names in USUAL_NAMES.items() for usual in names}
 _BRACKETS = re.compile(r'[(\[{](?:in )?([^()\[\]{}]*)[)\]}]')
 _INDEX = re.compile(r'\d+(?:[,;] ?\d+)*$')
 # What tools put around a topic's name: rostopic's prefix, and the field that holds the number.
@@ -62,10 +62,10 @@ def _unit_among(words: list[str]) -> tuple[int, int] | None:
 
 def _unglued(word: str) -> list[str]:
     """Split a unit from a name where neither case nor punctuation does, as in `rangemm`."""
-    if word in _USUAL or word in ALL_UNITS:
+    if word in MEANING or word in ALL_UNITS:
         return [word]
     for cut in range(3, len(word) - 1):
-        if word[:cut] in _USUAL and word[cut:] in ALL_UNITS:
+        if word[:cut] in MEANING and word[cut:] in ALL_UNITS:
             return [word[:cut], word[cut:]]
     return list(match.groups()) if (match := _GLUED.match(word)) else [word]
 
@@ -83,7 +83,7 @@ def parse(heading: str) -> Heading:
     words = [part for word in _WORD.findall(_WRAPPING.sub('', text))
              for part in _unglued(word.lower())]
     units = [unit for unit in units if unit.strip('-')]
-    if ''.join(words) in _USUAL:  # such as cycSecs, or millis
+    if ''.join(words) in MEANING:  # such as cycSecs, or millis
         units += [word for word in words[-1:] if word in ALL_UNITS and not units]
     elif not units and (span := _unit_among(words)):
         start, end = span

@@ -7,13 +7,12 @@ from collections import Counter
 from collections.abc import Iterator
 
 from carfollow_ros.errors import InputError
-from carfollow_ros.recording.csv.headings import OBJECT_NAMES, USUAL_NAMES, parse
+from carfollow_ros.recording.csv.headings import MEANING, OBJECT_NAMES, USUAL_NAMES, parse
 from carfollow_ros.recording.csv.sheet import Series, Sheet
 from carfollow_ros.recording.csv.times import fraction_of
 from carfollow_ros.recording.signals import USUAL_TOPICS, Query, flag, likeliest, not_found
 from carfollow_ros.recording.units import key
 
-_MEANING = {usual: name for name, names in USUAL_NAMES.items() for usual in names}
 # With one of these before it, a usual name is not a measurement of this car.
 _QUALIFIERS = {'set', 'target', 'desired', 'ref', 'reference', 'cmd', 'command', 'max', 'min',
                'limit', 'wind', 'engine', 'motor', 'angular', 'time', 'lead', 'leader', 'rel'}
@@ -27,7 +26,7 @@ def title(series: Series, several: bool) -> str:
 def _ending(words: tuple[str, ...]) -> str | None:
     """Return the signal whose usual name is the longest ending of some words."""
     for start in range(len(words)):
-        if name := _MEANING.get(''.join(words[start:])):
+        if name := MEANING.get(''.join(words[start:])):
             return None if _QUALIFIERS.intersection(words[:start]) else name
     return None
 

@@ -58,11 +58,12 @@ class Background:
         self._close = close
 
     def is_swept(self, point: complex, apart: float) -> bool:
-        """Tell whether the corridor has just swung at a point, around which nothing has moved."""
-        curvatures = [scan.curvature for scan in self._scans]
-        if 0.5 * (max(curvatures) - min(curvatures)) * abs(point) ** 2 < _SWING:
+        """Tell whether the corridor has just swung along a surface, wider than legs, at rest."""
+        curvatures, points = [scan.curvature for scan in self._scans], self._scans[-1].points
+        swing = 0.5 * (max(curvatures) - min(curvatures)) * abs(point) ** 2
+        if swing < _SWING or not (np.abs(np.abs(points - point) - 1.5 * STRIDE) < STRIDE / 2).any():
             return False
-        moved = self._moved(self._scans[-1].points, point, neighbourhood(apart))
+        moved = self._moved(points, point, neighbourhood(apart))
         return bool(len(moved) and moved.mean() < _MOVING)
 
     def _moved(self, points: Any, middle: complex, reach: float) -> Any:
