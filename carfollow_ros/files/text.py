@@ -1,4 +1,4 @@
-"""Open a text file in whichever Unicode encoding an editor or a spreadsheet saved it."""
+"""Open a text file in whichever Unicode encoding it was saved, and find those that ship."""
 
 from __future__ import annotations
 
@@ -43,3 +43,14 @@ def read_text(path: Path, limit: int) -> str:
     except UnicodeDecodeError as error:
         line = data.count(b'\n', 0, error.start) + 1
         raise InputError(f'line {line} is not UTF-8 or UTF-16 text; save it as UTF-8') from None
+
+
+def config_folder() -> Path:
+    """Return config/ in a checkout, or in the share/ folder of a pip or colcon installation."""
+    root = Path(__file__).resolve().parents[2]
+    if (root / 'package.xml').is_file():
+        return root / 'config'
+    for prefix in (root, *root.parents):
+        if (folder := prefix / 'share' / 'carfollow_ros' / 'config').is_dir():
+            return folder
+    raise InputError(f'share/carfollow_ros/config is missing above {root}; reinstall the package')

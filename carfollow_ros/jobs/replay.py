@@ -19,7 +19,7 @@ from carfollow_ros.recording.reading import read_recording, read_sightings, read
 from carfollow_ros.recording.sightings import Sightings
 from carfollow_ros.recording.signals import SPEED_UNITS, Progress, Query, Recording, Signal, flag
 from carfollow_ros.report.terminal import progress
-from carfollow_ros.scenario.lead import Lead
+from carfollow_ros.scenario.cars import Lead
 from carfollow_ros.scenario.model import Initial, Scenario
 from carfollow_ros.schema import check_mapping, check_number
 from carfollow_ros.simulation.engine import Course, DirectEngine, Engine

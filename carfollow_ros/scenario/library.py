@@ -11,10 +11,10 @@ from typing import Any
 
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.errors import InputError, nearest, shown, suggest, within
-from carfollow_ros.files.shipped import config_folder
+from carfollow_ros.files.text import config_folder
 from carfollow_ros.files.yaml_file import load_yaml
 from carfollow_ros.recording.reading import read_speed
-from carfollow_ros.scenario.lead import Lead, RecordedSpeed
+from carfollow_ros.scenario.cars import Lead, RecordedSpeed
 from carfollow_ros.scenario.model import FORMAT, Scenario
 from carfollow_ros.schema import build, check_mapping, specs, validate
 from carfollow_ros.wiring.inputs.mapping import Input

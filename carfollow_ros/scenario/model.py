@@ -11,8 +11,7 @@ from carfollow_ros.analysis.expectations import Expectation, parse_expectations
 from carfollow_ros.control.parameters import LAWS, Parameters, resolve
 from carfollow_ros.errors import InputError
 from carfollow_ros.piecewise import ZERO, Points
-from carfollow_ros.scenario.lead import CutIn, CutOut, Lead
-from carfollow_ros.scenario.traffic import Traffic
+from carfollow_ros.scenario.cars import CutIn, CutOut, Lead, Traffic
 from carfollow_ros.schema import REQUIRED, Spec, integer, number, section, sections, setting, text
 from carfollow_ros.vehicle.plant import Vehicle
 from carfollow_ros.vehicle.radar import RadarModel

@@ -10,7 +10,7 @@ import numpy as np
 
 from carfollow_ros.analysis.stability import DEFAULT_RATES, Rates
 from carfollow_ros.control.parameters import resolve
-from carfollow_ros.scenario.lead import Lead, Sine
+from carfollow_ros.scenario.cars import Lead, Sine
 from carfollow_ros.scenario.model import Initial, Scenario
 from carfollow_ros.simulation.engine import simulate
 from carfollow_ros.vehicle.plant import Vehicle

@@ -7,8 +7,8 @@ from math import inf, isnan, nan
 
 from carfollow_ros.analysis.survey import Survey
 from carfollow_ros.piecewise import interpolator
+from carfollow_ros.scenario.cars import OtherCar, Traffic
 from carfollow_ros.scenario.model import Scenario
-from carfollow_ros.scenario.traffic import OtherCar, Traffic
 from carfollow_ros.trace import Listing
 from carfollow_ros.vehicle.object_sensor import BAD_LIST, ObjectSensor
 from carfollow_ros.vehicle.plant import Plant

@@ -13,7 +13,7 @@ from carfollow_ros.analysis.result import Result
 from carfollow_ros.control.command import Command
 from carfollow_ros.control.parameters import resolve
 from carfollow_ros.piecewise import interpolator
-from carfollow_ros.scenario.lead import CutIn, CutOut
+from carfollow_ros.scenario.cars import CutIn, CutOut
 from carfollow_ros.scenario.model import Scenario
 from carfollow_ros.simulation.course import Course
 from carfollow_ros.simulation.street import Street

@@ -12,7 +12,7 @@ from carfollow_ros.nodes.controller.markers import Markers
 from carfollow_ros.nodes.controller.outputs import Outputs
 from carfollow_ros.nodes.plant.connection import Answers
 from carfollow_ros.nodes.topics import LOCKSTEP_QOS
-from carfollow_ros.wiring.inputs.timing import Arrivals
+from carfollow_ros.wiring.inputs.stamps import Arrivals
 from carfollow_ros.wiring.pilot import Pilot
 from carfollow_ros.wiring.settings import split
 

@@ -11,7 +11,7 @@ from carfollow_ros.errors import InputError
 from carfollow_ros.jobs.deployment import controller_process
 from carfollow_ros.wiring.commands.speed_command import SpeedCommand
 from carfollow_ros.wiring.inputs.mapping import FLOAT64, RANGE, Input, reader
-from carfollow_ros.wiring.inputs.timing import Arrivals, SimClock
+from carfollow_ros.wiring.inputs.stamps import Arrivals, SimClock
 from carfollow_ros.wiring.pilot import Pilot
 
 INF = math.inf

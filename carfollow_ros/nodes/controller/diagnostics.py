@@ -12,7 +12,7 @@ from carfollow_ros.control.command import Command
 from carfollow_ros.nodes.controller.subscriptions import Feed
 from carfollow_ros.nodes.endpoints import other_types, publisher
 from carfollow_ros.wiring.inputs.mapping import PLACES
-from carfollow_ros.wiring.inputs.timing import Arrivals, SimClock
+from carfollow_ros.wiring.inputs.stamps import Arrivals, SimClock
 from carfollow_ros.wiring.perception.readers import Perception
 from carfollow_ros.wiring.pilot import Pilot
 

@@ -23,8 +23,7 @@ from carfollow_ros.nodes.endpoints import overrides
 from carfollow_ros.schema import specs
 from carfollow_ros.wiring.inputs.driver import RESUME
 from carfollow_ros.wiring.inputs.mapping import PLACES
-from carfollow_ros.wiring.inputs.stamps import stamp_of
-from carfollow_ros.wiring.inputs.timing import Arrivals, SimClock
+from carfollow_ros.wiring.inputs.stamps import Arrivals, SimClock, stamp_of
 from carfollow_ros.wiring.perception.readers import Perception
 from carfollow_ros.wiring.pilot import Pilot
 from carfollow_ros.wiring.settings import KNOWN, NODE, split, stranger_warning

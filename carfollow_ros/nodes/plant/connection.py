@@ -12,14 +12,8 @@ from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Path
 from rcl_interfaces.srv import GetParameters, SetParametersAtomically
 from rclpy.node import Node
-from std_msgs.msg import (
-    Bool,
-    Float64,
-    Float64MultiArray,
-    Int64MultiArray,
-    MultiArrayDimension,
-    String,
-)
+from std_msgs import msg
+from std_msgs.msg import Float64, Float64MultiArray, Int64MultiArray, MultiArrayDimension
 from std_srvs.srv import Trigger
 
 from carfollow_ros.control.command import Command, Terms
@@ -29,8 +23,8 @@ from carfollow_ros.trace import ROW, SIGHT_TOPICS, Listing, Reading, State
 from carfollow_ros.wiring.inputs.mapping import TOPICS
 from carfollow_ros.wiring.settings import NODE
 
-_PARTS = {topics.ACCELERATION: Float64, topics.MODE: String, topics.TAKEOVER: Bool,
-          topics.REASON: String}
+_PARTS = {topics.ACCELERATION: Float64, topics.MODE: msg.String, topics.TAKEOVER: msg.Bool,
+          topics.REASON: msg.String}
 _TRUTHS = ('gap', 'speed', 'acceleration', 'torque')
 
 

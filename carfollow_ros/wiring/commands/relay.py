@@ -10,10 +10,9 @@ from typing import Any
 from carfollow_ros.control.command import Command
 from carfollow_ros.control.road.modes import FAULT, HOLD
 from carfollow_ros.errors import within
-from carfollow_ros.wiring.commands.form import Form
+from carfollow_ros.wiring.commands.form import Form, Request
 from carfollow_ros.wiring.commands.output_settings import AMOUNTS, FLAGS, TWISTS, Assignment, Output
 from carfollow_ros.wiring.commands.pedals import Pedals, load_pedals
-from carfollow_ros.wiring.commands.request import Request
 from carfollow_ros.wiring.commands.speed_command import OVERRIDE
 from carfollow_ros.wiring.pilot import Pilot
 
