@@ -66,7 +66,7 @@ def test_very_different_brakes_are_not_left_out_as_undriven(drive, brake):
     found = identify(*record(time, command, lagged(time, np.maximum(command, 0), *drive)
                              + lagged(time, np.minimum(command, 0), *brake), rng))
     assert found.chosen.lag_plus_delay == pytest.approx(sum(brake), abs=0.06)
-    assert 'Left out' not in str(found.notes)
+    assert len(found.fit.samples) > 0.8 * len(time) / 10
 
 
 def test_base_that_coasts_to_a_stop_is_given_its_stopping_response():

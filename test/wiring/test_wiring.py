@@ -106,3 +106,11 @@ def test_launch_arguments_become_the_nodes_command_line():
             'use_sim_time:=true'} <= set(controller_process(values).arguments)
     with pytest.raises(InputError, match="did you mean 'small_robot'"):
         controller_process({**values, 'params': 'small_robt'})
+
+
+def test_speed_command_starts_from_the_measured_speed_though_the_range_comes_later():
+    pilot = Pilot({'law': 'paper'})
+    for step, gap in enumerate([None, None, 40.0]):
+        pilot.pending = [gap, 0.0, 10.0]
+        pilot.step(0.02 * step)
+    assert pilot.speed_command.value == pytest.approx(10, abs=0.2)

@@ -12,7 +12,7 @@ import yaml
 from carfollow_ros.recording.bags.parts import SUFFIXES, cause
 
 
-class Listing(NamedTuple):
+class Claims(NamedTuple):
     """What metadata.yaml claims."""
 
     files: list[str]
@@ -20,7 +20,7 @@ class Listing(NamedTuple):
     problem: str = ''
 
 
-def listing(folder: Path) -> Listing:
+def listing(folder: Path) -> Claims:
     """Read a folder's metadata.yaml."""
     try:
         text = (folder / 'metadata.yaml').read_bytes()
@@ -29,11 +29,11 @@ def listing(folder: Path) -> Listing:
         for entry in claims['topics_with_message_count']:
             counts[entry['topic_metadata']['name']] += int(entry['message_count'])
         # Early versions put the folder's name before each file's.
-        return Listing([Path(name).name for name in claims['relative_file_paths']], counts)
+        return Claims([Path(name).name for name in claims['relative_file_paths']], counts)
     except FileNotFoundError:
-        return Listing([], {}, 'metadata.yaml is missing')
+        return Claims([], {}, 'metadata.yaml is missing')
     except (OSError, yaml.YAMLError, LookupError, TypeError, ValueError) as error:
-        return Listing([], {}, f'metadata.yaml cannot be read ({cause(error)})')
+        return Claims([], {}, f'metadata.yaml cannot be read ({cause(error)})')
 
 
 def _plain(name: str) -> str:
@@ -46,7 +46,7 @@ def _place(name: str) -> tuple[str, int]:
     return (found[1] + found[3], int(found[2])) if found else (_plain(name), -1)
 
 
-def storage_files(folder: Path, claimed: Listing, notes: list[str]) -> list[Path]:
+def storage_files(folder: Path, claimed: Claims, notes: list[str]) -> list[Path]:
     """Return the files to read, in the order of recording, and note any that are not."""
     present: dict[str, Path] = {}
     for file in sorted(folder.iterdir()):

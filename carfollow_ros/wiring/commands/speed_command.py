@@ -24,7 +24,7 @@ class SpeedCommand:
         known = speed if speed is not None and isfinite(speed) else inf
         # Engage from the present speed, and take over from the driver's.
         if (not self._started or command.mode == OVERRIDE) and known < inf:
-            self.value, self._started = max(known, 0.0), True
+            self.value, self._started = max(known, 0.0), command.mode != HOLD
         value = min(self.value + command.acceleration * dt, max(self.value, p.set_speed))
         # A blocked base must not be asked for ever more, and then leap when it comes free.
         ahead = p.stop_speed + p.ordinary_acceleration * (p.actuator_lag + p.actuator_delay + dt)
