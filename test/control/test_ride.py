@@ -127,3 +127,11 @@ def test_change_of_lane_costs_nothing():
 def test_oncoming_bus_that_keeps_its_lane_in_a_sharp_bend_gets_no_braking():
     scenario = library.load(library.find('slow_for_bends')[0], {'set_speed': 14.0})
     assert simulate(scenario).trace['acceleration'][800:].min() > -0.5
+
+
+def test_gap_never_gives_way_into_the_standstill_gap():
+    controller, speed = Controller(range_noise=0.6), 2.0
+    for step in range(400):  # the lead keeps our pace, so only our braking can end this
+        command = controller.step(step / 50, 4.0 + 0.01 * (step % 7), None, speed)
+        speed = max(speed + command.acceleration / 50, 0.0)
+    assert speed < 0.3

@@ -63,7 +63,7 @@ def _loosened(p: Parameters, lead: Lead, ahead: Outlook, wish: float, softness: 
     softness = clamp(lead.speed_variance / _SURE_SPEED - 1.0, softness, 1.0)
     time_gap, light = p.time_headway * ahead.speed, _LIGHT * p.ordinary_braking
     error, play = ahead.gap - p.standstill_gap - time_gap, _PLAY * time_gap
-    short = max(min(0.5 * play, spare_gap(p, lead, ahead.speed)), 5.0 * p.range_noise)
+    short = clamp(5.0 * p.range_noise, min(0.5 * play, spare_gap(p, lead, ahead.speed)), time_gap)
     braking = max(-wish, 0.0) / (light * (1.0 + 0.5 * softness))
     if not -short < error < play or braking >= 1.0:
         return wish
