@@ -6,6 +6,7 @@ import pytest
 from carfollow_ros.errors import InputError
 from carfollow_ros.jobs.sweep import Campaign, shipped_sweeps
 from carfollow_ros.scenario import library
+from carfollow_ros.scenario.emergencies import Emergencies
 from carfollow_ros.simulation.emergencies import judge, yardstick_gap
 
 from helpers import carfollow, rows, strict_json
@@ -74,3 +75,13 @@ def test_bad_sweep_gets_one_message(tmp_path, text, message):
     (tmp_path / 'bad.yaml').write_text(SMALL + text)
     with pytest.raises(InputError, match=message):
         Campaign(str(tmp_path / 'bad.yaml'), {})
+
+
+def test_cut_in_whose_braking_a_noisy_rate_hides_is_not_waited_on():
+    scenario = emergency(29.688, {'gap': 66.778, 'speed': [[2, 10.348], [8.4035, 0]]}, **{
+        'vehicle': {'lag': 0.873, 'delay': 0.222, 'min_acceleration': -8.088},
+        'radar': {'rate': 26.984222, 'latency': 0.083, 'range_noise': 0.296, 'speed_noise': 0.02,
+                  'range_rate_noise': 0.176, 'reach': 200},
+        'actuator_lag': 0.74, 'actuator_delay': 0.19, 'min_acceleration': -8.088,
+        'time_headway': 1.436, 'seed': 435165721, 'duration': 18})
+    assert judge(scenario, Emergencies())['min_gap'] > 0.5

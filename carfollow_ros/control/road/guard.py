@@ -59,10 +59,10 @@ def has_time(p: Parameters, car: Car, lead: Lead, lead_braking: float, moment: f
     """Tell whether the present braking may go on for a moment, and `minimum_gap` still be kept.
 
     Time spent waiting cannot be won back. So the car may be slower to answer than it was said to
-    be, and a new target's braking counts in full: nothing says that it has only just begun.
+    be, and a new target's braking counts in full, with its doubt: it may have begun long ago.
     """
     if lead.age < p.trust_time:
-        lead_braking = max(lead_braking, -lead.acceleration)
+        lead_braking = max(lead_braking, sqrt(lead.acceleration_variance) - lead.acceleration)
     moment += _MISJUDGED * (p.sensor_latency + p.actuator_delay + p.actuator_lag)
     lost = _gap_lost(p, car, lead, lead_braking, moment, car.effort)
     return lost <= max(lead.gap - p.minimum_gap, 0.0)
