@@ -17,12 +17,13 @@ run:
 	$(BIN)/carfollow run busy_bend cut_in_emergency radar_frozen ghost paper --compare --out "$(OUT)"
 
 # Plug-ins are named one by one: those of a sourced ROS break with a current pytest.
-# Four workers keep two cores busy, since the node tests mostly wait.
+# Four workers keep two cores busy, since the node tests mostly wait; numpy's threads would only spin.
 test:
 	@sh scripts/setup_env.sh "$(PYTHON)" "$(VENV)" test,dev
 	$(BIN)/ruff check .
 	$(BIN)/mypy
-	PYTEST_DISABLE_PLUGIN_AUTOLOAD=1 $(BIN)/python -m pytest -q -p xdist.plugin -n 4 --dist worksteal
+	OPENBLAS_NUM_THREADS=1 PYTEST_DISABLE_PLUGIN_AUTOLOAD=1 \
+		$(BIN)/python -m pytest -q -p xdist.plugin -n 4 --dist worksteal
 
 peers:
 	@sh scripts/setup_env.sh "$(PYTHON)" "$(VENV)" peers
