@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import shlex
 from argparse import Namespace
+from os.path import expanduser
 from pathlib import Path
 
 from carfollow_ros.analysis.identification import identify as fit_response
@@ -26,12 +27,11 @@ def identify(options: Namespace) -> int:
     """Fit the vehicle's response to a recording, and write a parameter file for it."""
     values = split(node_parameters(options.params, assignments(options), options.namespace, say))[0]
     files = parameter_files(options.params)
-    path = Path(options.file).expanduser()
+    path, *joined = (Path(expanduser(name)) for name in (options.file, *options.joined))
     sources = {'command': Input(options.command), 'ego_speed': Input(options.ego_speed)}
     recording = read_recording(path, Query(
-        sources, tuple(sources), options.speed_unit, time_column=options.time,
-        time_unit=options.time_unit, decimal_mark=DECIMAL_MARKS.get(options.decimal_mark),
-        joined=tuple(Path(name).expanduser() for name in options.joined)))
+        sources, tuple(sources), options.speed_unit, time_column=options.time, joined=tuple(joined),
+        time_unit=options.time_unit, decimal_mark=DECIMAL_MARKS.get(options.decimal_mark)))
     command, speed = (recording.signals[name].finite() for name in sources)
     for note in recording.notes:
         say(note)

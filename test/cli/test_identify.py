@@ -246,3 +246,8 @@ def test_real_robot_agrees_with_an_independent_fit(tmp_path, bag, expected):
     done = carfollow('identify', SHARED / 'data' / 'bags' / bag, '--command', '/cmd_vel',
                      '--speed-command', '--json', '--out', tmp_path)
     assert strict_json(done.stdout)['lag_plus_delay'] == pytest.approx(expected, abs=0.05)
+
+
+def test_path_in_an_unknown_users_home_gets_one_message(tmp_path):
+    done = carfollow('identify', '~nobody_here/drive.csv', '--out', tmp_path)
+    assert done.returncode == 2 and 'cannot be read' in done.stderr
