@@ -51,19 +51,19 @@ class Fit(NamedTuple):
 
 def best_fit(drive: Stretches, apart: bool) -> tuple[Fit, np.ndarray]:
     """Return the response that most stretches share, or the two if `apart`, and those stretches."""
-    everything = Problem(drive, np.ones(len(drive.parts), bool), apart)
+    everything = _Problem(drive, np.ones(len(drive.parts), bool), apart)
     times = np.tile([_LAGS[3], _DELAYS[2]], 1 + apart)
     for first in (0, 2, 0) if apart else (0,):
         tries = ([*times[:first], *pair, *times[first + 2:]] for pair in product(_LAGS, _DELAYS))
         times = max(map(np.array, tries), key=lambda tried: everything.vote(tried)[0])
     for _ in range(2):  # the first vote is on a coarse grid, whose error hides slight outliers
         driven = everything.vote(times)[1]
-        problem = Problem(drive, driven, apart)
+        problem = _Problem(drive, driven, apart)
         times = problem.refine(times)
     return problem.result(times), driven
 
 
-class Problem:
+class _Problem:
     """Least squares over some stretches.
 
     `times` holds a lag and a delay; if `apart`, for speeding up and then for slowing down.

@@ -67,7 +67,7 @@ def _parser() -> argparse.ArgumentParser:
     shared.add_common(analyze)
 
     for sub in (identify, analyze):
-        sub.add_argument('--params', metavar='FILES', help='files or presets, as "car a.yaml"')
+        shared.add_params(sub)
     for sub in (replay, identify, analyze):
         sub.add_argument('--namespace', help='read --params as a controller in this namespace')
 

@@ -49,6 +49,11 @@ def add_units(parser: argparse.ArgumentParser) -> None:
                         help='of a CSV file; the other mark separates thousands')
 
 
+def add_params(parser: argparse.ArgumentParser) -> None:
+    """Add the node's parameter files."""
+    parser.add_argument('--params', metavar='FILES', help='files or presets, as "car a.yaml"')
+
+
 def add_replay(parser: argparse.ArgumentParser) -> None:
     """Add what both `carfollow replay` and the player take."""
     parser.add_argument('file', metavar='BAG_OR_CSV', help='or a folder of CSV files')
@@ -56,7 +61,7 @@ def add_replay(parser: argparse.ArgumentParser) -> None:
                         help='further files of the same drive, such as one for each topic')
     parser.add_argument('--closed-loop', action='store_true',
                         help='follow the recorded leads with a simulated car')
-    parser.add_argument('--params', metavar='FILES', help='files or presets, as "car a.yaml"')
+    add_params(parser)
     for name, meaning in SIGNALS.items():
         parser.add_argument(f'--{name.replace("_", "-")}', metavar='NAME',
                             help=f'column, /topic or /topic:field of {meaning}')

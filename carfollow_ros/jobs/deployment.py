@@ -104,15 +104,6 @@ def parameter_file(values: Mapping[str, str], handed: Collection[str], warn: War
     return file if ours else ''
 
 
-def with_overrides(values: Mapping[str, Any], assignments: list[str]) -> dict[str, Any]:
-    """Return a parameter file's values with NAME=VALUE overrides on top, all checked."""
-    overrides = parse_assignments(assignments)
-    with within('override'):
-        split({**{name: values[name] for name in values.keys() - split(values)[2]}, **overrides},
-              strict=True)
-    return {**values, **overrides}
-
-
 def parameter_files(text: str | None) -> list[str]:
     """Return the files and presets in a value of `params`: one path as it is, or else its words."""
     if text and os.path.exists(os.path.expanduser(text)):
@@ -130,7 +121,11 @@ def node_parameters(files: str | None, assignments: list[str], namespace: str | 
     values: dict[str, Any] = {}
     for file in parameter_files(files):
         values = load_parameters(file, namespace, warn, name, guess, values)
-    return with_overrides(values, assignments)
+    overrides = parse_assignments(assignments)
+    with within('override'):
+        split({**{key: values[key] for key in values.keys() - split(values)[2]}, **overrides},
+              strict=True)
+    return {**values, **overrides}
 
 
 def parameter_arguments(values: Mapping[str, Any]) -> list[str]:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any, NamedTuple
 
 from carfollow_ros import schema
@@ -31,7 +30,7 @@ class Initial:
 
 def _changes(cls: type, meaning: str) -> Any:
     """Declare a section in which only the keys that are given count."""
-    return setting(Spec(partial(schema.validate, cls), {}, 'section', meaning))
+    return setting(Spec(lambda raw, key: schema.validate(cls, raw, key), {}, 'section', meaning))
 
 
 @dataclass(frozen=True)
@@ -79,7 +78,7 @@ class Scenario:
     traffic: Traffic | None = section(
         Traffic, None, '[Bends, lanes and clutter](traffic.md), seen as a list of objects.')
     grade: Points = schema.points(ZERO, '', -1, 1, 'distance',
-                           'Rise over run, positive uphill, by metres driven.')
+                                  'Rise over run, positive uphill, by metres driven.')
     vehicle: Vehicle = section(Vehicle, Vehicle(), 'The controlled car.')
     radar: RadarModel = section(RadarModel, RadarModel(), 'Its sensors.')
     controller: dict[str, Any] = _changes(Parameters, '[Controller parameters](parameters.md).')

@@ -60,8 +60,10 @@ class Background:
     def is_swept(self, point: complex, apart: float) -> bool:
         """Tell whether the corridor has just swung along a surface, wider than legs, at rest."""
         curvatures, points = [scan.curvature for scan in self._scans], self._scans[-1].points
-        swing = 0.5 * (max(curvatures) - min(curvatures)) * abs(point) ** 2
-        if swing < _SWING or not (np.abs(np.abs(points - point) - 1.5 * STRIDE) < STRIDE / 2).any():
+        if 0.5 * (max(curvatures) - min(curvatures)) * abs(point) ** 2 < _SWING:
+            return False
+        away = np.abs(points - point)
+        if not ((away > STRIDE) & (away < 2.0 * STRIDE)).any():
             return False
         moved = self._moved(points, point, neighbourhood(apart))
         return bool(len(moved) and moved.mean() < _MOVING)
