@@ -29,9 +29,9 @@ class Compile(build_ext):
             sys.exit('CARFOLLOW_COMPILE=1 needs mypy 1.11 or later; install it, or unset that')
         control, package = Path(NAME, 'control'), f'{NAME}.control'
         builds = runpy.run_path(str(control / 'builds.py'))
-        # The stages, and the parameters that they read at every turn.
+        # The stages, and what they use at every turn.
         sources = [*map(str, sorted(control.glob('[a-z]*/[a-z]*.py'))),
-                   str(control / 'parameters.py')]
+                   str(control / 'kinematics.py'), str(control / 'parameters.py')]
         self.extensions = mypycify(
             [f'--cache-dir={self.build_temp}/cache', *sources], opt_level='3',
             group_name=f'{package}.{builds["LIBRARY"]}', target_dir=f'{self.build_temp}/mypyc')

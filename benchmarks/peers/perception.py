@@ -6,11 +6,11 @@ from math import inf, nan
 from typing import Any, NamedTuple
 
 from carfollow_ros import Command
-from carfollow_ros.control.health.inputs import Clock
+from carfollow_ros.control.ego.estimator import EgoEstimator
+from carfollow_ros.control.health.clock import Clock
 from carfollow_ros.control.health.samples import from_range
 from carfollow_ros.control.parameters import resolve
-from carfollow_ros.control.road.actuator import Ego
-from carfollow_ros.control.selection.lookout import Lookout
+from carfollow_ros.control.selection.finder import TargetFinder
 
 
 class Lead(NamedTuple):
@@ -24,7 +24,7 @@ class Peer:
 
     def __init__(self, **values: Any) -> None:
         self.p = resolve({**values, 'law': 'road'})
-        self.ego, self._clock, self._lookout = Ego(self.p), Clock(), Lookout()
+        self.estimator, self._clock, self._finder = EgoEstimator(self.p), Clock(), TargetFinder()
         self._command = 0.0
 
     def wish(self, dt: float, speed: float, leads: list[Lead]) -> float:
@@ -34,12 +34,13 @@ class Peer:
              speed: float | None) -> Command:
         p, clock, samples = self.p, self._clock, from_range(gap, rate, speed)
         dt = clock.elapsed(p, time, samples)
-        self.ego.advance(p, clock.now, dt, self._command)
-        car = self.ego.update(p, dt, nan if speed is None else speed, not self.ego.car.at_rest)
-        self._lookout.receive(p, samples)
-        view = self._lookout.look(p, clock.now, car.sensed_speed, car.sensed_speed * dt, samples)
+        self.estimator.advance(p, clock.now, dt, self._command)
+        car = self.estimator.update(p, dt, nan if speed is None else speed,
+                                    not self.estimator.ego.at_rest)
+        self._finder.receive(p, samples)
+        view = self._finder.look(p, clock.now, car.sensed_speed, car.sensed_speed * dt, samples)
         leads = [Lead(t.gap + (t.speed - car.speed) * p.sensor_latency, max(t.speed, 0.0),
-                      t.acceleration) for t in view.leads]
+                      t.motion.acceleration) for t in view.targets]
         wish = self.wish(dt, car.speed, leads) - car.disturbance
         self._command = min(max(wish, p.min_acceleration), p.max_acceleration)
         return Command(self._command, 'follow', False)

@@ -9,7 +9,7 @@ import numpy as np
 
 from carfollow_ros.analysis.response import Fit, Response, best_fit
 from carfollow_ros.analysis.stretches import Stretches
-from carfollow_ros.control.road.actuator import LOWEST
+from carfollow_ros.control.ego.gain import LOWEST
 from carfollow_ros.errors import InputError
 
 _CAR = ('On a level road, above walking pace, change the command briskly between about +1, 0 '

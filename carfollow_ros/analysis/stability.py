@@ -12,8 +12,8 @@ from math import nan, pi, sqrt
 from typing import Any, NamedTuple
 
 from carfollow_ros.control.parameters import Parameters, resolve
-from carfollow_ros.control.road.comfort import LOOSE_GAP, SOFT
-from carfollow_ros.control.road.outlook import FAINT
+from carfollow_ros.control.road.elastic_gap import LOOSE_GAP, SOFT
+from carfollow_ros.control.road.prediction import FAINT
 from carfollow_ros.control.tracking.kalman import RANGE_DRIFT, SUSTAIN
 
 _FREQUENCIES = [10 ** (i / 16) for i in range(-56, 65)]  # rad/s, 3e-4 to 1e4

@@ -2,4 +2,5 @@
 
 from carfollow_ros.control.builds import compiled_folder
 
-__path__[:0] = [str(compiled_folder())] if compiled_folder() else []
+if compiled_folder():
+    __path__.insert(0, str(compiled_folder()))

@@ -37,4 +37,6 @@ def description() -> str:
     """Say which build runs."""
     if compiled_folder():
         return 'compiled'
-    return 'pure Python' + '; a stale build is ignored' * (_CONTROL / FOLDER).is_dir()
+    if (_CONTROL / FOLDER).is_dir():
+        return 'pure Python; a stale build is ignored'
+    return 'pure Python'

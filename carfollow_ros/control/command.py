@@ -4,7 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 from math import nan
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+from carfollow_ros.control import faults, reasons
+from carfollow_ros.control.faults import InputFault
+from carfollow_ros.control.reasons import Reason
 
 
 class Detection(NamedTuple):
@@ -48,18 +52,46 @@ class _Fields(NamedTuple):
 class Command(_Fields):
     """The desired acceleration (m/s², negative brakes) and how it came about.
 
-    It unpacks into `acceleration`, `mode`, `takeover` and `terms`.
+    It unpacks into `acceleration`, `mode`, `takeover` and `terms`. The rest are attributes.
     """
 
-    fault: str = ''  # which input cannot be believed and why, as "ego_speed: frozen"
-    reason: str = ''  # why the car is held or slowed, other than by a lead
+    fault: str = ''  # which input cannot be believed and why, as "ego_speed: silent"
+    reason: str = ''  # why the vehicle is held or slowed, other than by a lead
+    fault_record: InputFault | None = None  # the same two, for programs
+    reason_record: Reason | None = None
 
-    def with_fault(self, fault: str) -> Command:
+    def with_fault(self, fault: InputFault | str | None) -> Command:
         """Return the same command with a fault, which is also its reason."""
-        return self.explained(fault, fault)
+        record = _fault_record(fault)
+        return self.explained(reasons.of_fault(record) if record else None, record)
 
-    def explained(self, reason: str, fault: str = '') -> Command:
+    def explained(self, reason: Reason | str | None,
+                  fault: InputFault | str | None = None) -> Command:
         """Return the same command with a reason, and the fault if there is one."""
         command = Command(*self)
-        command.reason, command.fault = reason, fault
+        command.__dict__.update(self.__dict__)
+        command.reason_record = _reason_record(reason)
+        command.reason = command.reason_record.text if command.reason_record else ''
+        command.fault_record = _fault_record(fault)
+        command.fault = command.fault_record.text if command.fault_record else ''
         return command
+
+    def _replace(self, **changes: Any) -> Command:  # type: ignore[misc, override]
+        """Return a copy with other values in some fields; it keeps the attributes."""
+        command = Command(*super()._replace(**changes))
+        command.__dict__.update(self.__dict__)
+        return command
+
+    __replace__ = _replace  # type: ignore[assignment]  # for `copy.replace`
+
+
+def _fault_record(fault: InputFault | str | None) -> InputFault | None:
+    if isinstance(fault, str):
+        return InputFault('', faults.OTHER, fault) if fault else None
+    return fault
+
+
+def _reason_record(reason: Reason | str | None) -> Reason | None:
+    if isinstance(reason, str):
+        return reasons.in_words(reason) if reason else None
+    return reason

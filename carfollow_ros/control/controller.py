@@ -8,10 +8,12 @@ from typing import Any
 
 from carfollow_ros.control.command import Command, Detection
 from carfollow_ros.control.health.samples import from_list, from_range
-from carfollow_ros.control.paper.laws import PrintedLaw
+from carfollow_ros.control.kinematics import clamp
+from carfollow_ros.control.paper.printed_law import PrintedLaw
 from carfollow_ros.control.parameters import Parameters, resolve
 from carfollow_ros.control.road.law import RoadLaw
-from carfollow_ros.control.selection.lookout import Lookout, Scene
+from carfollow_ros.control.selection.finder import TargetFinder
+from carfollow_ros.control.selection.scene import Scene, scene_of
 
 
 class Controller:
@@ -65,17 +67,18 @@ class Controller:
     @property
     def dropped_detections(self) -> int:
         """How many detections were bad, or beyond the limit on a list's size, since the reset."""
-        return self._lookout.dropped
+        return self._finder.dropped
 
     def scene(self, least_chance: float = 0.0) -> Scene:
         """Return the path, the objects and the chosen lead of the last `step_objects`."""
-        return self._lookout.scene(self._parameters, self._target, float(least_chance))
+        return scene_of(self._parameters, self._finder, self._target, float(least_chance))
 
     def reset(self) -> None:
         """Forget everything seen so far; keep the parameters."""
-        p, self._lookout, self._target = self._parameters, Lookout(), nan
-        self._law: RoadLaw | PrintedLaw = (
-            RoadLaw(p, self._lookout) if p.law == 'road' else PrintedLaw(p, self._lookout))
+        self._finder = TargetFinder()
+        self._target = nan  # the lead's number in the last step on a list
+        law = RoadLaw if self._parameters.law == 'road' else PrintedLaw
+        self._law: RoadLaw | PrintedLaw = law(self._parameters, self._finder)
 
     def resume(self) -> None:
         """Give the word that `road` waits for when a command's `reason` names `resume`."""
@@ -90,15 +93,16 @@ class Controller:
         """
         if isinstance(self._law, RoadLaw) and isfinite(acceleration):
             p = self._parameters
-            self._law.override(min(max(float(acceleration), p.min_acceleration),
-                                   p.max_acceleration), bool(commanded))
+            limited = clamp(float(acceleration), p.min_acceleration, p.max_acceleration)
+            self._law.override(limited, bool(commanded))
         elif isinstance(self._law, PrintedLaw):
             self._law.pause()
 
     def update(self, **parameters: Any) -> None:
         """Change parameters while running. A bad set raises `ValueError` and changes nothing."""
         given = {**self._given, **parameters}
-        before, self._parameters = self._parameters, resolve(given)
+        before = self._parameters
+        self._parameters = resolve(given)
         self._given = given
         if before.law != self._parameters.law:
             self.reset()

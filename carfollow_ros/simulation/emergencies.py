@@ -9,8 +9,8 @@ from math import inf
 from typing import Any
 
 from carfollow_ros.control.controller import Controller
+from carfollow_ros.control.kinematics import needed_braking
 from carfollow_ros.control.parameters import resolve
-from carfollow_ros.control.road.guard import needed_braking
 from carfollow_ros.piecewise import interpolator
 from carfollow_ros.scenario.emergencies import EVENT, HARDEST_BRAKING, KINDS, Emergencies
 from carfollow_ros.scenario.model import ControlledCar, Scenario

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from carfollow_ros.control.command import Command
-from carfollow_ros.control.selection.selector import LIKELY
+from carfollow_ros.control.selection.target import LIKELY
 from carfollow_ros.recording.sightings import Sightings
 from carfollow_ros.recording.signals import Recording, Signal
 from carfollow_ros.simulation.course import Course

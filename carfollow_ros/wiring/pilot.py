@@ -7,11 +7,14 @@ from typing import Any
 
 from carfollow_ros.control.command import Command
 from carfollow_ros.control.controller import Controller
-from carfollow_ros.control.health.inputs import Clock, Health
+from carfollow_ros.control.faults import LEAD_RANGE_RATE, InputFault
+from carfollow_ros.control.health.clock import Clock
 from carfollow_ros.control.health.monitor import Monitor
 from carfollow_ros.control.health.samples import from_range
+from carfollow_ros.control.health.status import Health
 from carfollow_ros.control.parameters import Parameters
-from carfollow_ros.control.road.modes import FAULT, HOLD, VANISHED
+from carfollow_ros.control.reasons import LEAD_VANISHED, waiting_for
+from carfollow_ros.control.road.modes import FAULT, HOLD
 from carfollow_ros.wiring.commands.speed_command import OVERRIDE, SpeedCommand
 from carfollow_ros.wiring.inputs.driver import DISABLE, DISABLED, ENABLE, ENGAGED, RESUME, Driver
 from carfollow_ros.wiring.perception.plan import Points
@@ -29,31 +32,30 @@ class StaleGuard:
     def __init__(self) -> None:
         self._clock, self.health, self._last = Clock(), Health(), 0.0
         self._rate: Monitor | None = None  # until a rate has come
-        self._led, self._awaited = False, ''
+        self._led = False
 
-    def fault(self, p: Parameters, time: float, values: list[float | None]) -> str:
+    def fault(self, p: Parameters, time: float, values: list[float | None]) -> InputFault | None:
         """Take a step's samples, and say which input has failed, if any."""
         health, clock, (gap, rate, speed) = self.health, self._clock, values
         samples = from_range(gap, rate, speed)
         clock.elapsed(p, time, samples)
-        health.take_speed(p, clock.now, speed, 0.0)
-        verdict = health.judge(p, clock.now, samples, clock.problem)
-        self._awaited = verdict.awaited
-        if gap is not None and not samples.unplaced:
+        health.speed.take(p, clock.now, speed, 0.0)
+        health.judge(p, clock.now, samples, clock.fault)
+        if gap is not None and not samples.bad_objects:
             self._led = gap < inf
         if not isnan(samples.rate) or (self._rate and not self._led):  # no lead needs no rate
             self._rate = self._rate or Monitor()
             self._rate.take(clock.now, 0.0, False)
-        return verdict.fault or (
-            self._rate.problem(p, clock.now, 'lead_range_rate:', 'm/s') if self._rate else '')
+        return health.fault or (
+            self._rate.fault(p, clock.now, LEAD_RANGE_RATE) if self._rate else None)
 
-    def apply(self, p: Parameters, command: Command, fault: str) -> Command:
+    def apply(self, p: Parameters, command: Command, fault: InputFault | None) -> Command:
         """Return the command to publish in place of the law's."""
         if fault:
             command = fault_command(p, self._last).with_fault(fault)
-        elif self._awaited:
+        elif self.health.awaited:
             command = Command(-p.coast_braking, HOLD, False).explained(
-                f'waiting for {self._awaited}')
+                waiting_for(self.health.awaited))
         self._last = command.acceleration
         return command
 
@@ -83,7 +85,7 @@ class Pilot:
         self._hand_over(RESUME)
         if self.engaged:
             self.controller.resume()
-            self._guard.health.resume()
+            self._guard.health.speed.resume()
             self.speed_command.opposed = 0.0
         return self.engaged
 
@@ -140,7 +142,7 @@ class Pilot:
             command = self._halt(p, command, fault)
         if self.driver.accelerating:  # a warning to take over still stands
             command = Command(0.0, OVERRIDE, command.takeover,
-                              command.terms).with_fault(command.fault)
+                              command.terms).with_fault(command.fault_record)
         if samples[2] is not None and isfinite(samples[2]):
             self.speed = samples[2]
         dt, self._time = time - self._time, time
@@ -166,10 +168,11 @@ class Pilot:
         path, self._path = self._path if path is None else path, None
         command = self.controller.step_objects(time, detections, speed, self._yaw_rate, path,
                                                straightened=bool(sight.corridor))
-        if sight.made_way and command.reason == VANISHED:
+        if sight.made_way and command.reason_record == LEAD_VANISHED:
             self.controller.resume()
-        if sight.problem and command.fault.startswith('detections'):
-            return command.with_fault(f'{command.fault}; {sight.problem}')
+        fault = command.fault_record
+        if sight.problem and fault and fault.signal == 'detections':
+            return command.with_fault(fault._replace(text=f'{fault.text}; {sight.problem}'))
         return command
 
     def _law_command(self, p: Parameters, time: float, samples: list[float | None]) -> Command:

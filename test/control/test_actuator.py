@@ -9,9 +9,11 @@ from collections.abc import Callable
 
 import pytest
 
+from carfollow_ros.control.ego.estimator import EgoEstimator
+from carfollow_ros.control.ego.gain import LOWEST
+from carfollow_ros.control.ego.state import Ego
 from carfollow_ros.control.parameters import Parameters, resolve
 from carfollow_ros.control.road import guard
-from carfollow_ros.control.road.actuator import LOWEST, Car, Ego
 from carfollow_ros.control.road.shaper import command_for
 from carfollow_ros.vehicle.plant import Plant, Vehicle
 
@@ -28,9 +30,9 @@ FLAT, TRAFFIC = wave(0.0, 1.0), wave(0.6, 10.0)
 
 
 def drive(gain: float, wish: Signal = TRAFFIC, outside: Signal = FLAT, p: Parameters = P,
-          speed: float = 20.0, learn: bool = True) -> tuple[Car, list[float]]:
+          speed: float = 20.0, learn: bool = True) -> tuple[Ego, list[float]]:
     """Drive a plant of our own for 40 s. Return the car as last known, and each step's gain."""
-    ego, noise, gains = Ego(p), random.Random(1), []
+    ego, noise, gains = EgoEstimator(p), random.Random(1), []
     pending, force = deque([0.0] * 5), 0.0
     for step in range(2000):
         car = ego.update(p, DT, speed + noise.gauss(0.0, 0.02) if speed else 0.0, learn)
@@ -44,7 +46,8 @@ def drive(gain: float, wish: Signal = TRAFFIC, outside: Signal = FLAT, p: Parame
 
 
 def test_model_finds_a_grade_and_shortens_the_lag() -> None:
-    ego, plant, seen = Ego(P), Plant(Vehicle(lag=0.5, delay=0.1), 20, DT, lambda _: 0.05), []
+    ego, seen = EgoEstimator(P), []
+    plant = Plant(Vehicle(lag=0.5, delay=0.1), 20, DT, lambda _: 0.05)
     for step in range(600):
         car = ego.update(P, DT, plant.speed, True)
         command = command_for(P, car, -1.0 * (step >= 500) - car.disturbance, DT)

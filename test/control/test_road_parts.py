@@ -8,16 +8,17 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from carfollow_ros.control.health.inputs import Health
+from carfollow_ros.control.ego.state import Ego
 from carfollow_ros.control.health.samples import from_range
+from carfollow_ros.control.health.status import Health
+from carfollow_ros.control.kinematics import needed_braking
 from carfollow_ros.control.parameters import resolve
-from carfollow_ros.control.road.actuator import Ego
-from carfollow_ros.control.road.demand import Alarm, Demand
-from carfollow_ros.control.road.guard import needed_braking
+from carfollow_ros.control.road.alarm import Alarm
+from carfollow_ros.control.road.demand import Demand
 from carfollow_ros.control.road.modes import EMERGENCY, FOLLOW
 from carfollow_ros.control.road.shaper import Shaper
-from carfollow_ros.control.selection.selector import Lead
-from carfollow_ros.control.tracking.kalman import Noise
+from carfollow_ros.control.selection.target import Target
+from carfollow_ros.control.tracking.noise import NoiseLevel
 from carfollow_ros.control.tracking.tracker import Tracker
 
 P = resolve({})
@@ -40,7 +41,7 @@ def track(readings):
     tracker = Tracker()
     for step, (gap, rate) in enumerate(readings):
         tracker.predict(P, step * 0.05, 20, 20 * 0.05, 0.0)
-        tracker.take(P, from_range(gap, rate, 20).sightings, [])
+        tracker.take(P, from_range(gap, rate, 20).objects, [])
         yield tracker.tracks
 
 
@@ -67,11 +68,11 @@ def test_lead_outlasts_a_short_dropout_but_not_a_long_one():
 
 
 def test_noise_is_measured_and_quantisation_recognised():
-    rng, noise = random.Random(1), Noise(1.0)
+    rng, noise = random.Random(1), NoiseLevel(1.0)
     for _ in range(500):
         noise.observe(rng.gauss(0, 2.5 * math.sqrt(2)))
     assert math.sqrt(noise.factor) == pytest.approx(2.5, rel=0.25)
-    coarse = Noise(1.0)
+    coarse = NoiseLevel(1.0)
     for value in (150, 150, 155, 275):
         coarse.observe_repeat(value, 7.5)
     coarse.observe(0)
@@ -79,10 +80,10 @@ def test_noise_is_measured_and_quantisation_recognised():
 
 
 def test_limits_widen_at_low_speed_and_the_shaper_keeps_them():
-    cars = [Ego(P).update(P, 0.02, speed, False) for speed in (2, 12.5, 30)]
+    cars = [Ego(P, speed) for speed in (2, 12.5, 30)]
     assert [(car.braking, car.jerk) for car in cars] == [(5, 5), (4.25, 3.75), (3.5, 2.5)]
     shaper, ideal = Shaper(), resolve({'actuator_lag': 0})
-    car = Ego(ideal).update(ideal, 0.02, 30.0, False)
+    car = Ego(ideal, 30.0)
     commands = [shaper.step(ideal, 0.02, car, FOLLOW, -9, False, math.inf) for _ in range(200)]
     assert np.diff(commands).min() >= -2.5 * 0.02 and commands[-1] == pytest.approx(-3.5)
     assert shaper.step(ideal, 0.02, car, EMERGENCY, -9, False, math.inf) == -9
@@ -92,10 +93,10 @@ def test_alarm_waits_only_while_there_is_time_and_has_hysteresis():
     *_, tracks = track([(30, 0)] * 60)
 
     def raised(*steps):
-        alarm, demand = Alarm(), Demand()
-        demand.pressing = Lead(tracks[0])
+        alarm, demand = Alarm(), Demand(P, Ego(P, 20.0))
+        demand.pressing, demand.ordinary = Target(tracks[0]), 1.0
         for demand.need, demand.no_time in steps:
-            answer = alarm.step(P, 0.1, demand, 1.0)
+            answer = alarm.step(P, 0.1, demand)
         return answer
 
     assert not raised(*[(2, False)] * 3) and raised(*[(2, False)] * 4)
@@ -106,6 +107,6 @@ def test_alarm_waits_only_while_there_is_time_and_has_hysteresis():
 def test_one_stray_sample_does_not_end_a_fault():
     health = Health()
     for step in range(100):
-        health.take_speed(P, step / 50, 10, 0)
-        verdict = health.judge(P, step / 50, from_range(30 if step == 50 else None, None, 10), '')
-        assert verdict.fault == ('lead_range: silent' if step > 25 else '')
+        health.speed.take(P, step / 50, 10, 0)
+        health.judge(P, step / 50, from_range(30 if step == 50 else None, None, 10), None)
+        assert (health.fault and health.fault.text) == ('lead_range: silent' if step > 25 else None)

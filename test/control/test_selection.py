@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from carfollow_ros import Controller, Detection
-from carfollow_ros.control.selection.path import Path
+from carfollow_ros.control.selection.path import PredictedPath
 from carfollow_ros.vehicle.plant import Plant, Vehicle
 
 INF, NAN = math.inf, math.nan
@@ -47,14 +47,15 @@ def test_objects_are_placed_on_a_circle_as_its_closed_form_says(curvature, given
         radius = 1 / curvature - side
         return radius * math.sin(angle), 1 / curvature - radius * math.cos(angle)
 
-    path, p = Path(), Controller().parameters
+    path, p = PredictedPath(), Controller().parameters
     for _ in range(100):
         path.move(p, 0.02, 10.0, 0.0 if given_path else 10 * curvature)
     if given_path:
         path.follow(p, [at(s, 0) for s in range(-10, 100)])
     for along, side in [(5, 0), (30, 3.5), (60, -2)]:
-        assert path.place(*at(along, side)) == pytest.approx((along, side, curvature * along),
-                                                             abs=0.05)
+        place = path.place(*at(along, side))
+        assert (place.along, place.side, place.angle) == pytest.approx(
+            (along, side, curvature * along), abs=0.05)
 
 
 @pytest.mark.parametrize('drop', [(), ('identity',), ('vx',), ('vx', 'width', 'identity')])

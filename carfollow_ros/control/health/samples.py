@@ -6,72 +6,96 @@ from collections.abc import Iterable
 from math import inf, isnan, nan
 from typing import Any, Final
 
+from carfollow_ros.control.faults import DETECTIONS, LEAD_RANGE, Channel
+
 MOST_RANGE: Final = 1e5  # m; beyond this a reading is bad
 MOST_SPEED: Final = 200.0  # m/s, likewise
 _MOST_YAW_RATE: Final = 10.0  # rad/s, likewise
 
 
-class Sighting:
-    """A screened `Detection`. The sensor of a `ranged` one has itself said that it is the lead."""
+class Measurement:
+    """A screened `Detection`, or a range."""
 
     def __init__(self, x: float, y: float, vx: float, width: float, identity: Any,
-                 ranged: bool) -> None:
-        self.x, self.y, self.vx, self.width = x, y, vx, width
-        self.identity, self.ranged = identity, ranged
+                 is_range: bool) -> None:
+        self.x = x
+        self.y = y
+        self.vx = vx
+        self.width = width
+        self.identity = identity
+        self.is_range = is_range  # so its sensor has itself said that it is the lead
+
+    def has_position(self) -> bool:
+        """Tell whether both x and y are good."""
+        return not (isnan(self.x) or isnan(self.y))
 
 
 class Samples:
     """What has come since the last step. `None` is no new sample."""
 
-    def __init__(self, source: str, speed: float | None) -> None:
-        self.source = source  # the name of the input that sees ahead
+    def __init__(self, source: Channel, speed: float | None) -> None:
+        self.source = source  # the input that sees ahead
         self.speed = speed  # m/s, not yet screened
-        self.sightings: list[Sighting] | None = None  # those with a good position
-        self.unplaced: list[Sighting] = []  # the others
+        self.objects: list[Measurement] | None = None  # those with a good position
+        self.bad_objects: list[Measurement] = []  # the others
         self.too_close = False
-        self.rate = self.yaw_rate = nan  # m/s, of a range; rad/s
+        self.rate = nan  # m/s, of a range
+        self.yaw_rate = nan  # rad/s
         self.straightened = False  # the objects are placed along our turn already
         self.path: list[tuple[float, float]] | None = None
 
 
 def from_range(gap: float | None, rate: float | None, speed: float | None) -> Samples:
     """Make a range a list of one, and no lead an empty list."""
-    samples = Samples('lead_range', speed)
-    samples.rate = rate if rate is not None and abs(rate) < MOST_SPEED else nan
-    if gap is None or gap == -inf:
-        samples.too_close = gap is not None
-    elif 0.0 <= gap < MOST_RANGE:
-        samples.sightings = [Sighting(gap, 0.0, samples.rate, nan, None, True)]
+    samples = Samples(LEAD_RANGE, speed)
+    if rate is not None and abs(rate) < MOST_SPEED:
+        samples.rate = rate
+    if gap is None:
+        return samples
+    if 0.0 <= gap < MOST_RANGE:
+        samples.objects = [Measurement(gap, 0.0, samples.rate, nan, None, True)]
     elif gap == inf:
-        samples.sightings = []
+        samples.objects = []
+    elif gap == -inf:
+        samples.too_close = True
     else:
-        samples.unplaced = [Sighting(nan, 0.0, nan, nan, None, True)]
+        samples.bad_objects = [Measurement(nan, 0.0, nan, nan, None, True)]
     return samples
 
 
 def from_list(detections: Iterable[Any] | None, speed: float | None, yaw_rate: float | None,
               path: Iterable[Any] | None) -> Samples:
     """Screen a list. One that holds nothing but bad positions is no clear road, and no list."""
-    samples = Samples('detections', speed)
+    samples = Samples(DETECTIONS, speed)
     samples.yaw_rate = _number(yaw_rate, _MOST_YAW_RATE)
     if path is not None:
-        samples.path = [(x, y) for x, y in map(_point, path) if not isnan(x + y)]
+        samples.path = [(x, y) for x, y in map(_point, path) if not (isnan(x) or isnan(y))]
     if detections is not None:
-        found = [_sighting(detection) for detection in detections]
-        samples.unplaced = [seen for seen in found if isnan(seen.x + seen.y)]
-        if len(samples.unplaced) < len(found) or not found:
-            samples.sightings = [seen for seen in found if not isnan(seen.x + seen.y)]
+        good = []
+        for detection in detections:
+            seen = _measurement(detection)
+            if seen.has_position():
+                good.append(seen)
+            else:
+                samples.bad_objects.append(seen)
+        if good or not samples.bad_objects:
+            samples.objects = good
     return samples
 
 
-def _sighting(found: Any) -> Sighting:
+def _measurement(found: Any) -> Measurement:
     try:
-        width, identity = _number(found.width, MOST_RANGE), found.identity
+        width = _number(found.width, MOST_RANGE)
+        identity = found.identity
     except AttributeError:
-        return Sighting(nan, nan, nan, nan, None, False)
-    return Sighting(_number(found.x, MOST_RANGE), _number(found.y, MOST_RANGE),
-                    _number(found.vx, MOST_SPEED), width if width > 0.0 else nan,  # 0 is unknown
-                    identity if identity.__hash__ else None, False)
+        return Measurement(nan, nan, nan, nan, None, False)
+    return Measurement(
+        x=_number(found.x, MOST_RANGE),
+        y=_number(found.y, MOST_RANGE),
+        vx=_number(found.vx, MOST_SPEED),
+        width=width if width > 0.0 else nan,  # sensors send 0 for unknown
+        identity=identity if identity.__hash__ else None,
+        is_range=False)
 
 
 def _point(point: Any) -> tuple[float, float]:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from math import atan, pi, sqrt
+from typing import Final
 
-_HALF_PI = pi / 2
+_HALF_PI: Final = pi / 2
 
 
 def wrapper(x: float) -> float:
@@ -21,6 +22,7 @@ def wrapper_slope(x: float) -> float:
 def shaping(x: float, b: float, c: float) -> tuple[float, float]:
     """Return q(x; b) = g(x/c)·sqrt(2·b·x·g(x/c) + c²) and its derivative q'(x; b)."""
     scaled = _HALF_PI * x / c
-    g, slope = atan(scaled) / _HALF_PI, 1.0 / (c + c * scaled * scaled)
+    g = atan(scaled) / _HALF_PI
+    slope = 1.0 / (c + c * scaled * scaled)
     root = sqrt(2.0 * b * x * g + c * c)
     return g * root, slope * root + g * b * (g + x * slope) / root

@@ -9,129 +9,144 @@ from __future__ import annotations
 from math import exp, inf, sqrt
 from typing import Final
 
+from carfollow_ros.control.ego.state import Ego
+from carfollow_ros.control.kinematics import needed_braking, travel
 from carfollow_ros.control.parameters import Parameters
-from carfollow_ros.control.road.actuator import Car
-from carfollow_ros.control.road.outlook import Outlook, coast
-from carfollow_ros.control.selection.selector import Lead
+from carfollow_ros.control.road.prediction import Prediction
+from carfollow_ros.control.selection.target import Target
 
-_MISJUDGED: Final = 0.25  # of latency, dead time and lag: so much later may a real car answer
+_MISJUDGED: Final = 0.25  # of latency, dead time and lag: so much later may a real vehicle answer
 _TYRES: Final = 9.0  # m/s² of braking on a dry road
+_NOTICED: Final = 0.5  # of `gentle_braking`: a lead's braking shows once it outweighs the noise
+_LEAST_BRAKING: Final = 0.1  # of the brakes are counted on, however steep the descent
+# Once `minimum_gap` is lost, braking is planned in a part of what is left:
+LEAST_ROOM: Final = 0.5  # of `gap_epsilon`, where the gap allows it
+_SHARE_OF_GAP: Final = 1.0 / 8.0
+_NO_ROOM: Final = 40.0  # `gap_epsilon` over this stands in for zero
 
 
-def needed_braking(room: float, speed: float, lead_speed: float, lead_braking: float) -> float:
-    """Return the constant deceleration that uses up no more than `room` (m, positive).
-
-    The lead brakes at `lead_braking` until it stands.
-    """
-    closing = speed - lead_speed
-    if lead_braking <= 0.0 or lead_speed <= 0.0:
-        return closing * closing / (2.0 * room) if closing > 0.0 else 0.0
-    if 2.0 * room * lead_braking < closing * lead_speed:  # speeds match before the lead stands
-        return lead_braking + closing * closing / (2.0 * room)
-    return speed * speed / (2.0 * room + lead_speed * lead_speed / lead_braking)
-
-
-def steady_need(p: Parameters, ahead: Outlook) -> float:
+def steady_need(p: Parameters, ahead: Prediction) -> float:
     """Return the constant deceleration that keeps `minimum_gap` (m/s², positive)."""
     room = ahead.gap - p.minimum_gap
-    if room < 0.5 * p.gap_epsilon:  # that gap is lost, so plan in a part of what is left
-        room = max(min(0.5 * p.gap_epsilon, ahead.gap / 8.0), p.gap_epsilon / 40.0)
+    least = LEAST_ROOM * p.gap_epsilon
+    if room < least:
+        room = max(min(least, _SHARE_OF_GAP * ahead.gap), p.gap_epsilon / _NO_ROOM)
     return needed_braking(room, ahead.speed, ahead.lead_speed, ahead.lead_braking)
 
 
-def need_after(p: Parameters, ahead: Outlook, wait: float, spare: float) -> float:
+def need_after(p: Parameters, ahead: Prediction, wait: float, spare: float) -> float:
     """Return the same for `standstill_gap` after coasting; infinite with no `spare` metres left."""
-    travel, speed = coast(ahead.speed, -p.coast_braking, wait)
-    lead_travel, lead_speed = coast(ahead.lead_speed, -ahead.lead_braking, wait)
-    room = ahead.gap + lead_travel - travel - p.standstill_gap
+    distance, speed = travel(ahead.speed, -p.coast_braking, wait)
+    lead_distance, lead_speed = travel(ahead.lead_speed, -ahead.lead_braking, wait)
+    room = ahead.gap + lead_distance - distance - p.standstill_gap
     return needed_braking(room, speed, lead_speed, ahead.lead_braking) if room > spare else inf
 
 
-def spare_gap(p: Parameters, lead: Lead, speed: float) -> float:
+def spare_gap(p: Parameters, target: Target, speed: float) -> float:
     """Return what the desired gap has left over (m) if a lead at our speed brakes as tyres can."""
-    noticed = p.confirm_time + sqrt(lead.speed_variance) / (0.5 * p.gentle_braking)
+    noticed = p.confirm_time + sqrt(target.motion.speed_variance) / (_NOTICED * p.gentle_braking)
     time = p.time_headway - noticed - p.sensor_latency - p.actuator_delay - p.actuator_lag
     weaker = -1.0 / p.min_acceleration - 1.0 / _TYRES
     return p.standstill_gap - p.gap_epsilon + speed * (time - 0.5 * speed * weaker)
 
 
-def has_time(p: Parameters, car: Car, lead: Lead, lead_braking: float, moment: float) -> bool:
+def has_time(p: Parameters, ego: Ego, target: Target, lead_braking: float, moment: float) -> bool:
     """Tell whether the present braking may go on for a moment, and `minimum_gap` still be kept.
 
-    Time spent waiting cannot be won back. So the car may be slower to answer than it was said to
-    be, and a new target's braking counts in full, with its doubt: it may have begun long ago.
+    Time spent waiting cannot be won back. So the vehicle may be slower to answer than it was said
+    to be, and a new target's braking counts in full, with its doubt: it may have begun long ago.
     """
-    if lead.age < p.trust_time:
-        lead_braking = max(lead_braking, sqrt(lead.acceleration_variance) - lead.acceleration)
+    motion = target.motion
+    if target.track.age < p.trust_time:
+        lead_braking = max(lead_braking, sqrt(motion.acceleration_variance) - motion.acceleration)
     moment += _MISJUDGED * (p.sensor_latency + p.actuator_delay + p.actuator_lag)
-    lost = _gap_lost(p, car, lead, lead_braking, moment, car.effort)
-    return lost <= max(lead.gap - p.minimum_gap, 0.0)
+    lost = _gap_lost(p, ego, target, lead_braking, moment, ego.effort)
+    return lost <= max(target.gap - p.minimum_gap, 0.0)
 
 
-def ceiling(p: Parameters, car: Car, lead: Lead, moment: float) -> float:
+def ceiling(p: Parameters, ego: Ego, target: Target, moment: float) -> float:
     """Return the highest command for the next moment after which full braking keeps `gap_epsilon`.
 
     It is infinite where any command will do, and full braking where none will.
     """
-    if _far(p, car, lead, moment):
+    if _is_far(p, ego, target, moment):
         return inf
-    lead_braking = max(-lead.acceleration, 0.0)  # in full, however fresh
-    room, highest = max(lead.gap - p.gap_epsilon, 0.0), p.max_acceleration
-    most = _gap_lost(p, car, lead, lead_braking, moment, highest)
+    lead_braking = max(-target.motion.acceleration, 0.0)  # in full, however fresh
+    room = max(target.gap - p.gap_epsilon, 0.0)
+    most = _gap_lost(p, ego, target, lead_braking, moment, p.max_acceleration)
     if most <= room:
         return inf
-    least = _gap_lost(p, car, lead, lead_braking, moment, p.min_acceleration)
+    least = _gap_lost(p, ego, target, lead_braking, moment, p.min_acceleration)
     if least >= room:
         return p.min_acceleration
     # The loss is convex in the command, so the chord errs on the safe side.
-    return p.min_acceleration + (highest - p.min_acceleration) * (room - least) / (most - least)
+    span = p.max_acceleration - p.min_acceleration
+    return p.min_acceleration + span * (room - least) / (most - least)
 
 
-def _full_braking(p: Parameters, car: Car) -> float:
+def _full_braking(p: Parameters, ego: Ego) -> float:
     """Return what the brakes leave on a descent (m/s², positive). Only a low gain counts."""
-    brakes = -p.min_acceleration * min(car.gain, 1.0)
-    return max(brakes - car.disturbance, 0.1 * brakes)
+    brakes = -p.min_acceleration * min(ego.gain, 1.0)
+    return max(brakes - ego.disturbance, _LEAST_BRAKING * brakes)
 
 
-def _far(p: Parameters, car: Car, lead: Lead, moment: float) -> bool:
-    """Tell whether the car stops short even after full throttle until the brakes act.
+def _is_far(p: Parameters, ego: Ego, target: Target, moment: float) -> bool:
+    """Tell whether the vehicle stops short even after full throttle until the brakes act.
 
-    The lead is taken to brake at least as hard as the car, so the gap is least at the end.
+    The lead is taken to brake at least as hard as we do, so the gap is least at the end.
     """
-    full = _full_braking(p, car)
+    full = _full_braking(p, ego)
     time = p.sensor_latency + p.actuator_delay + moment + p.actuator_lag
-    fastest = abs(car.speed) + (p.max_acceleration * car.gain + abs(car.disturbance)) * time
-    stop = fastest * (time + fastest / (2.0 * full))
-    lead_stop = lead.speed * lead.speed / (2.0 * max(-lead.acceleration, full))
-    approach = lead.speed * (time + fastest / full)  # of one that comes towards us
-    return stop + p.gap_epsilon < lead.gap + (approach if approach < 0.0 else lead_stop)
+    fastest = abs(ego.speed) + (p.max_acceleration * ego.gain + abs(ego.disturbance)) * time
+    distance = fastest * (time + fastest / (2.0 * full))
+    if target.speed < 0.0:
+        lead_distance = target.speed * (time + fastest / full)
+    else:
+        lead_distance = target.speed * target.speed / (2.0 * max(-target.motion.acceleration, full))
+    return distance + p.gap_epsilon < target.gap + lead_distance
 
 
-def _gap_lost(p: Parameters, car: Car, lead: Lead, lead_braking: float, moment: float,
+def _gap_lost(p: Parameters, ego: Ego, target: Target, lead_braking: float, moment: float,
               command: float) -> float:
     """Return the most that the gap shrinks if a command acts for a moment, and then full braking.
 
-    Each phase takes an acceleration that the car cannot beat. A first-order lag never leaves
-    the car faster than a dead time of the same length does. A learnt gain counts only against it.
+    Each phase takes an acceleration that the vehicle cannot beat. A first-order lag never leaves
+    it faster than a dead time of the same length does. A learnt gain counts only against it.
     """
-    full, command = _full_braking(p, car), max(command, command * car.gain)
-    kept = exp(-moment / p.actuator_lag) if p.actuator_lag else 0.0
-    after = command + (car.effort - command) * kept
-    during = max(after, car.effort) if p.actuator_lag else command
-    speed = max(car.speed, 0.0)
-    lead_speed = max(lead.speed, -speed)  # brakes cannot help a car at rest
-    lead_travel, lead_speed = coast(lead_speed, -lead_braking, p.sensor_latency)
-    lost = most = max(speed, car.sensed_speed) * p.sensor_latency - lead_travel
-    for effort, time in ((car.pending, p.actuator_delay), (during, moment),
-                         (after, p.actuator_lag), (-inf, inf)):
-        acceleration = max(effort + car.disturbance, -full)
-        if time == inf:
-            time = speed / full
-        closing, slowing = speed - lead_speed, -acceleration - lead_braking
-        if 0.0 < closing < slowing * time:  # the speeds match within the phase
-            most = max(most, lost + closing * closing / (2.0 * slowing))
-        travel, speed = coast(speed, acceleration, time)
-        lead_travel, lead_speed = coast(lead_speed, -lead_braking, time)
-        lost += travel - lead_travel
-        most = max(most, lost)
-    return most
+    full = _full_braking(p, ego)
+    command = max(command, command * ego.gain)
+    after = command
+    during = command
+    if p.actuator_lag:
+        after += (ego.effort - command) * exp(-moment / p.actuator_lag)
+        during = max(after, ego.effort)
+    run = _Rollout(p, ego, target, lead_braking)
+    run.drive(max(ego.pending + ego.disturbance, -full), p.actuator_delay)
+    run.drive(max(during + ego.disturbance, -full), moment)
+    run.drive(max(after + ego.disturbance, -full), p.actuator_lag)
+    run.drive(-full, run.speed / full)
+    return run.most_lost
+
+
+class _Rollout:
+    """The two vehicles, moved on from the time of the reading in phases of steady acceleration."""
+
+    def __init__(self, p: Parameters, ego: Ego, target: Target, lead_braking: float) -> None:
+        self.speed = max(ego.speed, 0.0)
+        lead_speed = max(target.speed, -self.speed)  # brakes cannot help a vehicle at rest
+        lead_distance, lead_speed = travel(lead_speed, -lead_braking, p.sensor_latency)
+        self._lead_speed = lead_speed
+        self._lead_braking = lead_braking
+        self._lost = max(self.speed, ego.sensed_speed) * p.sensor_latency - lead_distance  # m
+        self.most_lost = self._lost
+
+    def drive(self, acceleration: float, time: float) -> None:
+        """Go through one phase."""
+        closing = self.speed - self._lead_speed
+        slowing = -acceleration - self._lead_braking
+        if 0.0 < closing < slowing * time:  # the speeds match within it
+            self.most_lost = max(self.most_lost, self._lost + closing * closing / (2.0 * slowing))
+        distance, self.speed = travel(self.speed, acceleration, time)
+        lead_distance, self._lead_speed = travel(self._lead_speed, -self._lead_braking, time)
+        self._lost += distance - lead_distance
+        self.most_lost = max(self.most_lost, self._lost)

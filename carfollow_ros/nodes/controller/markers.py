@@ -10,7 +10,7 @@ from geometry_msgs.msg import Point
 from rclpy.node import Node
 
 from carfollow_ros.control.command import Command
-from carfollow_ros.control.selection.lookout import Scene, Thing
+from carfollow_ros.control.selection.scene import Scene, Thing
 from carfollow_ros.nodes.endpoints import publisher
 from carfollow_ros.wiring.pilot import Pilot
 

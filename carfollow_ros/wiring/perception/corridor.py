@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from carfollow_ros.control.parameters import Parameters
-from carfollow_ros.control.selection.selector import MARGIN
-from carfollow_ros.control.tracking.tracker import DEPTH
+from carfollow_ros.control.selection.in_path import MARGIN
+from carfollow_ros.control.tracking.association import DEPTH
 
 STRIDE = 0.45  # m, the most between the two legs of one person
 _LEG = 0.08  # m; an ankle, which has two returns only where beams are half this apart

@@ -10,7 +10,7 @@ import numpy as np
 
 from carfollow_ros.control.command import Detection
 from carfollow_ros.control.parameters import Parameters
-from carfollow_ros.control.selection.path import arc
+from carfollow_ros.control.selection.geometry import arc
 from carfollow_ros.errors import InputError, shown
 from carfollow_ros.schema import choice, number, text
 from carfollow_ros.wiring.inputs.mapping import ERROR_CODES, Input

@@ -1,0 +1,51 @@
+"""Reasons as records: why the vehicle is held or slowed. All their wording is here."""
+
+from __future__ import annotations
+
+from typing import Final, NamedTuple
+
+from carfollow_ros.control.faults import InputFault
+
+
+class Reason(NamedTuple):
+    """Programs test `code` and `needs_resume`; `text` is for people, and may change."""
+
+    code: str
+    text: str
+    needs_resume: bool = False  # the vehicle waits for `resume`, and the text has that word
+
+
+# Full braking:
+TOO_CLOSE: Final = Reason('too_close', 'something is too close to measure')
+ROLLING_BACK: Final = Reason('rolling_back', 'rolling back')
+MOVING_UNMEASURED: Final = Reason(
+    'moving_unmeasured', 'ego_speed reads zero under throttle, while the lead comes nearer')
+
+# Stopping, or standing:
+ROLLED_BACK: Final = Reason('rolled_back', 'rolled back; resume to try again', True)
+LEAD_VANISHED: Final = Reason(
+    'lead_vanished', 'the lead vanished close ahead; resume if the way is clear', True)
+STALLED: Final = Reason('stalled', 'ego_speed does not answer the throttle')
+NO_LEAD: Final = Reason('no_lead', 'no lead, and when_no_lead is stop')
+ZERO_SET_SPEED: Final = Reason('zero_set_speed', 'set_speed is zero')
+UNCERTAIN_TARGET: Final = Reason('uncertain_target', 'waiting to be sure of what is ahead')
+
+# Slowing:
+POSSIBLE_OBSTACLE: Final = Reason(
+    'possible_obstacle', 'slowing for something that may be in the way')
+CURVE: Final = Reason('curve', 'slowing for a bend')
+
+
+def waiting_for(signal: str) -> Reason:
+    """An input has never come; or, for an empty name, one is bad or late but not yet failed."""
+    return Reason('waiting_for_input', f'waiting for {signal or "good input"}')
+
+
+def of_fault(fault: InputFault) -> Reason:
+    """A fault is its own reason."""
+    return Reason('fault', fault.text, fault.needs_resume)
+
+
+def in_words(text: str) -> Reason:
+    """Wrap a reason that a caller, or another node, gave as text alone."""
+    return Reason('other', text)

@@ -1,0 +1,56 @@
+"""Comfort near the desired gap: let the gap absorb noise and, if soft, small waves."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from carfollow_ros.control.kinematics import clamp
+from carfollow_ros.control.parameters import Parameters
+from carfollow_ros.control.road.guard import spare_gap
+from carfollow_ros.control.road.prediction import Prediction
+from carfollow_ros.control.selection.target import Target
+
+_SURE_SPEED: Final = 0.02  # (m/s)²; a variance of the lead's speed that a range rate easily beats
+_STRETCH: Final = 0.7  # of the time gap may be added to it
+_SQUEEZE: Final = 0.5  # of that stretch may be used up of it
+_RANGE_NOISE: Final = 5.0  # times `range_noise` may always be used up, or the noise would be felt
+_LIGHT: Final = 0.42  # of ordinary braking; so much may be left out if soft, none of firm braking
+_LIGHT_IF_SOFT: Final = 0.5  # of that again still counts as light braking, if soft
+_CALM: Final = 4.0  # times what the range rate's noise would command may be left out
+SOFT: Final = 0.5  # times k2: the gain on the speed difference then; it halves gentle braking too
+_FIRM: Final = 0.9  # times k2: that gain otherwise
+LOOSE_GAP: Final = 0.04  # times that gain squared: the gain on the gap; more lets slow waves grow
+# The give fades with a power of how much is used up. A high one keeps it whole until near the end.
+_FADE_STRETCHED: Final = 2
+_FADE_SQUEEZED: Final = 6
+_FADE_BRAKING: Final = 4
+
+
+def loosened(p: Parameters, lead: Target, ahead: Prediction, wish: float, softness: float) -> float:
+    """Return the wish, moved towards just matching the lead's speed.
+
+    Not for a large error or firm braking, and the gap gives no more than the guard can spare.
+    A vague speed, as from range alone, is followed softly in any style, or the vehicle would surge.
+    """
+    motion = lead.motion
+    softness = clamp(motion.speed_variance / _SURE_SPEED - 1.0, softness, 1.0)
+    time_gap = p.time_headway * ahead.speed
+    error = ahead.gap - p.standstill_gap - time_gap
+    stretch = _STRETCH * time_gap
+    spare = min(_SQUEEZE * stretch, spare_gap(p, lead, ahead.speed))
+    squeeze = clamp(_RANGE_NOISE * p.range_noise, spare, time_gap)
+    light = _LIGHT * p.ordinary_braking
+    braking = max(-wish, 0.0) / (light * (1.0 + _LIGHT_IF_SOFT * softness))
+    if not -squeeze < error < stretch or braking >= 1.0:
+        return wish
+
+    gain = p.k2 * (_FIRM + softness * (SOFT - _FIRM))
+    loose = gain * (lead.speed - ahead.speed + LOOSE_GAP * gain * error)
+    loose = max(loose, min(wish, -p.coast_braking))  # it is no reason for more braking
+    give = _CALM * p.k2 * motion.rate_noise + softness * light
+    if error > 0.0:
+        used = (error / stretch) ** _FADE_STRETCHED
+    else:
+        used = (error / squeeze) ** _FADE_SQUEEZED
+    share = (1.0 - used) * (1.0 - braking ** _FADE_BRAKING)
+    return wish + share * clamp(loose - wish, -give, give)

@@ -1,0 +1,82 @@
+"""What, other than a lead, calls for full braking or for standing? Each has its way out."""
+
+from __future__ import annotations
+
+from math import inf
+from typing import Final
+
+from carfollow_ros.control import reasons
+from carfollow_ros.control.ego.state import Ego
+from carfollow_ros.control.health.status import Health
+from carfollow_ros.control.kinematics import UNDER_WAY
+from carfollow_ros.control.parameters import Parameters
+from carfollow_ros.control.reasons import Reason
+from carfollow_ros.control.road.blind_zone import BlindZone
+from carfollow_ros.control.road.modes import FAULT, HOLD, STOP
+from carfollow_ros.control.selection.target import LIKELY, View
+
+_ROLLBACK: Final = 0.15  # of the standstill gap; a slow vehicle's start on 20 % takes two thirds
+
+
+class Holds:
+    """`step` brings `danger` and `stand` up to date."""
+
+    def __init__(self) -> None:
+        self.danger: Reason | None = None  # calls for full braking
+        self.stand: Reason | None = None  # stops or holds the vehicle
+        self.hidden_gap = inf  # m to a lead in the blind zone
+        self.rolled_back = False  # and waits for `resume`
+        self._blind_zone = BlindZone()
+
+    def resume(self) -> None:
+        """Take the driver's word: nothing hides ahead, and the hill can be climbed."""
+        self._blind_zone = BlindZone()
+        self.rolled_back = False
+
+    def step(self, p: Parameters, dt: float, mode: str, ego: Ego, view: View, health: Health,
+             lead_holds: bool) -> None:
+        """Judge one step. `lead_holds`: a lead says to stand anyway."""
+        self.hidden_gap = self._blind_zone.step(p, dt, ego.speed, view, health)
+        rolling_back = ego.rolled_back > _ROLLBACK * p.standstill_gap
+        if rolling_back:
+            # A base that holds its own speed on a slope did not slip: it was driven backwards.
+            self.rolled_back = p.max_disturbance > 0.0
+        elif ego.speed > p.stop_speed:  # a driver has taken it on
+            self.rolled_back = False
+
+        if rolling_back:
+            self.danger = reasons.ROLLING_BACK
+        elif _moves_unmeasured(p, ego, view):
+            self.danger = reasons.MOVING_UNMEASURED
+        elif health.too_close:
+            self.danger = reasons.TOO_CLOSE
+        else:
+            self.danger = None
+        self.stand = self._reason_to_stand(p, mode, ego, view, health, lead_holds)
+
+    def _reason_to_stand(self, p: Parameters, mode: str, ego: Ego, view: View, health: Health,
+                         lead_holds: bool) -> Reason | None:
+        if self.rolled_back:
+            return reasons.ROLLED_BACK
+        if self.hidden_gap < inf:
+            return reasons.LEAD_VANISHED
+        if ego.stalled:
+            return reasons.STALLED
+        if p.when_no_lead == 'stop' and all(t.probability < LIKELY for t in view.targets):
+            return reasons.NO_LEAD
+        if not p.set_speed and ego.speed < p.stop_speed:
+            return reasons.ZERO_SET_SPEED
+        if mode in (STOP, HOLD, FAULT) and ego.speed < UNDER_WAY * p.stop_speed:
+            if health.awaited or health.doubtful:
+                return reasons.waiting_for(health.awaited)
+            if view.uncertain and not lead_holds:
+                return reasons.UNCERTAIN_TARGET
+        return None
+
+
+def _moves_unmeasured(p: Parameters, ego: Ego, view: View) -> bool:
+    """Tell whether the speed reads zero, though both the throttle and the lead say otherwise."""
+    if not (ego.at_rest and view.nearest and p.max_disturbance):
+        return False
+    under_way = UNDER_WAY * p.stop_speed
+    return -view.nearest.speed > under_way and ego.hidden_gain > under_way

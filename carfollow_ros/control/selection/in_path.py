@@ -1,0 +1,115 @@
+"""The in-path probability of one object: will it be in our way when we get there?"""
+
+from __future__ import annotations
+
+from math import copysign, cos, inf, sin, sqrt
+from typing import Final
+
+from carfollow_ros.control.kinematics import clamp
+from carfollow_ros.control.parameters import Parameters
+from carfollow_ros.control.selection.path import PredictedPath
+from carfollow_ros.control.selection.target import CERTAIN, LIKELY, POSSIBLE, Target
+from carfollow_ros.control.selection.turn import SETTLING
+from carfollow_ros.control.tracking.track import Track
+
+MARGIN: Final = 0.05  # of our width is kept clear on each side
+_HYSTERESIS: Final = 0.12  # of it more, before what was certainly in the path counts as out of it
+_BEST_GUESS: Final = 0.5 * (POSSIBLE + LIKELY)  # the least probability if the best guess is in
+_KEEPS_PACE: Final = 0.5  # of our speed; we drive in the tracks of what is at least this fast
+_LENGTH: Final = 2.3  # widths; of a vehicle
+_DRIFT_TIME: Final = 1.0  # s for which a side speed is taken to last, at least
+_WEAVE_SPEED: Final = 0.6  # m/s to the side that may be no more than weaving ...
+_WEAVE: Final = 0.7  # ... until it has led this many metres off its usual line
+_DRIFT_NOISE: Final = 0.5 ** 2  # variances of a side speed that are put down to noise
+_VAGUE_DRIFT: Final = 0.4  # m/s; with this deviation, a side speed is not yet to be relied on
+YIELDING: Final = 0.15  # the probability that whatever crosses or comes towards us gives way
+_MAKING_WAY: Final = 0.1  # rad by which oncoming traffic may steer aside
+
+
+def weigh(p: Parameters, dt: float, ego_speed: float, path: PredictedPath, target: Target,
+          before: Target | None) -> None:
+    """Place a target on the path, and work out its probability. `before` is the last step's."""
+    track = target.track
+    place = path.place(track.ahead.gap, track.side.y)
+    was = before.probability if before else 0.0
+    usual = before.usual_side if before else place.side
+    target.gap = max(place.along, 0.0)
+    target.usual_side = usual + (place.side - usual) * dt / (SETTLING + dt)
+    target.speed = track.ahead.speed * cos(place.angle) + track.side.speed * sin(place.angle)
+    target.mean_speed += target.speed - track.ahead.speed
+
+    # What keeps its lane in a curve turns as it comes nearer, and its side speed's estimate lags.
+    closing = ego_speed - target.speed
+    turning = place.angle * closing / max(place.along, p.standstill_gap)
+    lag = target.speed * turning * _DRIFT_TIME
+    drift = _drift(track, place.angle, abs(place.side - usual), lag)
+    foreseen, yielding = _sides_on_arrival(p, target, place.side, drift, closing)
+
+    hysteresis = _HYSTERESIS if was >= CERTAIN else 0.0
+    half = 0.5 * track.width(p) + (0.5 + MARGIN + hysteresis) * p.vehicle_width
+    doubt = sqrt(track.side.variance) + path.doubt(p, place.along)
+    overlap = _overlap(foreseen, doubt, half)
+    target.probability = overlap + YIELDING * (_overlap(yielding, doubt, half) - overlap)
+    trusted = half * path.turn.trusted_share(place.along, place.side)
+    target.on_course = max(abs(foreseen), abs(yielding)) < trusted
+    if abs(foreseen) < half:
+        # Doubt alone rules nothing out, least of all a lead, or one in whose tracks we drive.
+        followed = (target.speed > _KEEPS_PACE * ego_speed and abs(usual) < half
+                    and track.age > SETTLING)
+        if was >= CERTAIN or followed:
+            target.probability = CERTAIN
+        else:
+            target.probability = max(target.probability, _BEST_GUESS)
+    _bound_by_evidence(p, target, place.along, was)
+
+
+def _bound_by_evidence(p: Parameters, target: Target, along: float, was: float) -> None:
+    """Only a good measurement moves an object into the path, or out of it."""
+    track = target.track
+    if track.check.position.frozen or track.check.position.bad:
+        target.probability = max(target.probability, was)
+    elif along < (-p.target_jump if was >= LIKELY else 0.0):  # alongside, braking does not help
+        target.probability = 0.0
+        target.on_course = False
+    elif track.coasting or track.reacquired:
+        fades = was < CERTAIN and track.unseen > p.input_timeout
+        target.probability = 0.0 if fades else min(target.probability, was)
+        target.on_course = False
+
+
+def _overlap(side: float, doubt: float, half: float) -> float:
+    """Return the share of an offset's range of doubt that lies within `half` of the path."""
+    return clamp((half + doubt - abs(side)) / (2.0 * doubt), 0.0, min(half / doubt, 1.0))
+
+
+def _drift(track: Track, angle: float, strayed: float, lag: float) -> float:
+    """Return its speed across the path (m/s), less what noise, weaving or a lag explain."""
+    drift = track.side.speed * cos(angle) - track.ahead.speed * sin(angle)
+    variance = track.side.speed_variance + track.ahead.speed_variance * sin(angle) ** 2
+    noise = variance * (_DRIFT_NOISE + (variance / _VAGUE_DRIFT ** 2) ** 2)
+    weave = _WEAVE_SPEED * max(1.0 - strayed / _WEAVE, 0.0)
+    return copysign(sqrt(max(drift * drift - noise - weave * weave - lag * lag, 0.0)), drift)
+
+
+def _sides_on_arrival(p: Parameters, target: Target, side: float, drift: float,
+                      closing: float) -> tuple[float, float]:
+    """Return its offset when we get there, as foreseen, and if it gives way to us (m).
+
+    That is from when we can first be close behind it, until we have passed it. A side speed is
+    followed for no longer than it takes to match speeds; before then there is time to watch it.
+    """
+    room = max(target.gap - p.standstill_gap, 0.0)
+    gaining = p.cruise_acceleration
+    first = (sqrt(closing * closing + 2.0 * gaining * room) - closing) / gaining
+    passed = inf
+    if closing > 0.0:
+        passed = (target.gap + _LENGTH * (p.vehicle_width + target.track.width(p))) / closing
+    last = min(passed, _DRIFT_TIME + max(closing, 0.0) / p.ordinary_braking_slow)
+    centred = -side / drift if drift else 0.0  # s until it is on our middle line
+    if target.speed > abs(drift) + p.stop_speed:  # it travels our way, and joins or leaves a lane
+        time = min(centred, last) if centred > 0.0 else min(first, _DRIFT_TIME)
+        return side + drift * time, side + drift * time
+    aside = 0.0
+    if target.speed < 0.0 and closing > 0.0:
+        aside = _MAKING_WAY * -target.speed * target.gap / closing
+    return side + drift * max(min(centred, last), first), side + copysign(aside, side)

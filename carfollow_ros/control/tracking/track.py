@@ -1,0 +1,109 @@
+"""One object over time: its two filters, its health, and when it may be acted on."""
+
+from __future__ import annotations
+
+from math import inf, isnan, nan, sqrt
+from typing import Final
+
+from carfollow_ros.control.faults import InputFault
+from carfollow_ros.control.health.object_check import ObjectCheck
+from carfollow_ros.control.health.samples import Measurement
+from carfollow_ros.control.parameters import Parameters
+from carfollow_ros.control.tracking.noise import Sensor
+from carfollow_ros.control.tracking.range_filter import RangeFilter
+from carfollow_ros.control.tracking.side_filter import SideFilter
+
+_LEAST_SAMPLES: Final = 4  # of range and of rate together; any two ranges fit a straight line
+_MOST_NEEDED: Final = 8  # each list that a new track misses adds one, up to this
+_ENOUGH_SAMPLES: Final = 30  # a very noisy sensor never gives a sure speed
+_KNOWN_SPEED_VARIANCE: Final = 1.0  # (m/s)²; from range alone it takes a few samples to get here
+_ROUNDING: Final = 1e-6  # s; an age is a sum of steps, and falling just short costs a whole sample
+_USUAL_WIDTH: Final = 1.5  # m, of an object whose width is unknown; less for a narrower vehicle
+
+
+class Track:
+    """An estimate in the vehicle's axes, for the time of the last reading: `sensor_latency` ago."""
+
+    def __init__(self, p: Parameters, sensor: Sensor, number: float, seen: Measurement,
+                 at_start: bool) -> None:
+        self.number = number
+        self.seen = seen  # the last measurement with a good position
+        self.ahead = RangeFilter(seen.x, sensor.speed, p.range_noise * p.range_noise)
+        self.ahead.gap_variance *= sensor.range.factor
+        self.side = SideFilter(seen.y, sensor.side_variance(p, seen.x))
+        self.check = ObjectCheck(sensor.now)
+        self.fault: InputFault | None = None
+        self.at_start = at_start  # it was in the very first list, so it has been there all along
+        self.age = inf if at_start else 0.0  # s from its first measurement to its last
+        self.unseen = 0.0  # s since the last
+        self.coasting = False  # it was not in the last list
+        self.has_returned = False  # it has come back from coasting before
+        self.reacquired = False  # its last measurement is the first for long, and may be clutter
+        self.has_speed = False
+        self.confirmed = False  # it has lasted long enough to be acted on
+        self._sensor = sensor
+        self._samples = 1
+        self._needed = 1 if at_start and seen.is_range else _LEAST_SAMPLES
+        self.check.take_range(p, sensor.now, seen.x, 0.0, False)
+        self.take_rate(p, seen.vx)
+
+    def width(self, p: Parameters) -> float:
+        """Return its width, or a usual one."""
+        if isnan(self.seen.width):
+            return min(_USUAL_WIDTH, p.vehicle_width)
+        return self.seen.width
+
+    def predict(self, p: Parameters, dt: float, distance: float, turn: float) -> None:
+        """Move on by dt, in which the vehicle has driven `distance` m and turned `turn` rad."""
+        self.unseen += dt
+        self.ahead.predict(dt, distance - turn * self.side.y, p.lead_jerk)
+        if not self.seen.is_range:  # else the sensor keeps it dead ahead, however we turn
+            self.side.predict(dt, turn * self.ahead.gap)
+
+    def take(self, p: Parameters, seen: Measurement) -> None:
+        """Take a measurement of it. With a bad position it is still there, but where is a guess."""
+        sensor = self._sensor
+        placed = seen.has_position()
+        self.reacquired = self.coasting and self.unseen > p.input_timeout
+        self.age += self.unseen
+        self.unseen = 0.0
+        spin = sensor.yaw_rate * self.side.y
+        moving = sensor.speed > p.stop_speed
+        if self.check.take_range(p, sensor.now, seen.x if placed else nan, spin, moving):
+            self.ahead.take_range(p, seen.x, sensor.range, self.confirmed)
+        if placed:
+            self.seen = seen
+            self.has_returned = self.has_returned or self.coasting
+            self.coasting = False
+            self._samples += 1
+        if placed and not seen.is_range:
+            change = self.side.take(seen.y, sensor.side_variance(p, seen.x))
+            if self.confirmed:
+                sensor.side.observe(change * sqrt(sensor.side.factor))
+        self.take_rate(p, seen.vx)
+
+    def take_rate(self, p: Parameters, rate: float) -> None:
+        """Take its range rate, NaN for none, and sum up what its samples have shown."""
+        sensor = self._sensor
+        moving = sensor.speed > p.stop_speed
+        if not isnan(rate) and self.check.take_rate(sensor.now, rate, moving):
+            self.ahead.take_speed(p, sensor.speed + rate, sensor.rate, self.confirmed)
+            self._samples += 1
+        self.fault = self.check.fault(p, sensor.now, self.seen.is_range)
+        if not self.confirmed:
+            self.has_speed = (self.ahead.speed_variance < _KNOWN_SPEED_VARIANCE
+                              or self._samples >= _ENOUGH_SAMPLES)
+            self.confirmed = (self.has_speed and self._samples >= self._needed
+                              and self.age >= p.confirm_time - _ROUNDING)
+
+    def miss(self, p: Parameters) -> None:
+        """Note a list without it. Clutter lines up by chance if it may skip lists for free."""
+        self.coasting = True
+        self._needed = min(self._needed + 1, _MOST_NEEDED)
+        if self.unseen > p.confirm_time:  # never count on an unseen lead to speed up
+            self.ahead.acceleration = min(self.ahead.acceleration, 0.0)
+
+    def absorb(self, lost: Track) -> None:
+        """Take over the standing of a lost track of the same object."""
+        self.number = min(self.number, lost.number)
+        self.age = max(self.age, lost.age)
