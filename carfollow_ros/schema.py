@@ -150,11 +150,16 @@ def sections(cls: type, meaning: str) -> Any:
 
 
 def validate(cls: type, values: Any, key: str = '') -> dict[str, Any]:
-    """Check the given settings one by one, leaving out those given as `auto`."""
+    """Check the given settings one by one, leaving out those given as `auto`.
+
+    JSON has no infinity, so metrics.json stores an unlimited value as null.
+    """
     known, prefix, clean = specs(cls), f'{key}.' * bool(key), {}
     for name, value in check_mapping(values, key).items():
         if name not in known:
             raise InputError(f'unknown name {shown(f"{prefix}{name}")}; {suggest(name, known)}')
+        if value is None and known[name].default == math.inf:
+            value = math.inf
         if not (known[name].auto and (value is None or (isinstance(value, str) and value == AUTO))):
             clean[name] = known[name].check(value, prefix + name)
     return clean

@@ -73,7 +73,7 @@ class Mpc(Peer):
 
     def wish(self, dt: float, speed: float, leads: list[Lead]) -> float:
         p, count = self.p, len(STEPS)
-        now = self.estimator.ego.effort + self.estimator.ego.disturbance
+        now = self.estimator.ego.acceleration
         if not speed:  # at rest the brakes hold, and nothing rolls back
             now, self._planned = max(now, 0.0), max(self._planned, -0.5)
         start = [0.0, max(speed + now * p.actuator_delay, 0.0), now, self._planned]

@@ -25,7 +25,7 @@ class Peer:
     def __init__(self, **values: Any) -> None:
         self.p = resolve({**values, 'law': 'road'})
         self.estimator, self._clock, self._finder = EgoEstimator(self.p), Clock(), TargetFinder()
-        self._command = 0.0
+        self._command = self._wish = 0.0
 
     def wish(self, dt: float, speed: float, leads: list[Lead]) -> float:
         raise NotImplementedError
@@ -36,13 +36,13 @@ class Peer:
         dt = clock.elapsed(p, time, samples)
         self.estimator.advance(p, clock.now, dt, self._command)
         car = self.estimator.update(p, dt, nan if speed is None else speed,
-                                    not self.estimator.ego.at_rest)
+                                    self._wish, self.estimator.ego.at_rest, True)
         self._finder.receive(p, samples)
         view = self._finder.look(p, clock.now, car.sensed_speed, car.sensed_speed * dt, samples)
         leads = [Lead(t.gap + (t.speed - car.speed) * p.sensor_latency, max(t.speed, 0.0),
                       t.motion.acceleration) for t in view.targets]
-        wish = self.wish(dt, car.speed, leads) - car.disturbance
-        self._command = min(max(wish, p.min_acceleration), p.max_acceleration)
+        self._wish = self.wish(dt, car.speed, leads)
+        self._command = min(max(self._wish - car.slope, p.min_acceleration), p.max_acceleration)
         return Command(self._command, 'follow', False)
 
 

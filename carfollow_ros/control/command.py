@@ -55,6 +55,7 @@ class Command(_Fields):
     It unpacks into `acceleration`, `mode`, `takeover` and `terms`. The rest are attributes.
     """
 
+    warning: bool = False  # a collision threatens: forward collision warning
     fault: str = ''  # which input cannot be believed and why, as "ego_speed: silent"
     reason: str = ''  # why the vehicle is held or slowed, other than by a lead
     fault_record: InputFault | None = None  # the same two, for programs

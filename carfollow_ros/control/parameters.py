@@ -8,7 +8,7 @@ from math import inf
 from typing import Any
 
 from carfollow_ros.errors import InputError
-from carfollow_ros.schema import AUTO, choice, number, specs, validate
+from carfollow_ros.schema import AUTO, choice, flag, number, specs, validate
 
 LAWS = ('road', 'paper', 'linear')
 
@@ -51,6 +51,8 @@ class Parameters:
     style: str = choice('standard', ('standard', 'smooth'), '`smooth` makes the gap elastic.')
     max_lateral_acceleration: float = number(
         inf, 'm/s²', 0.01, inf, 'Slow for bends, to keep within this. Needs objects or a scan.')
+    emergency_braking: bool = flag(
+        True, 'False keeps to the ordinary limits in an emergency, and only asks for a takeover.')
     ordinary_braking: float = number(
         3.5, 'm/s²', 0.01, 20, 'Most braking outside an emergency, at `high_speed` and above.')
     ordinary_braking_slow: float = number(
@@ -77,6 +79,8 @@ class Parameters:
     max_disturbance: float = number(
         2.2, 'm/s²', 0, 10, 'Most grade and model error that is cancelled; 0 for none.')
     # The lead:
+    sensor_range: float = number(
+        inf, 'm', 0.01, inf, 'How far the sensor sees; it caps the speed, to stop within it.')
     sensor_latency: float = number(0.05, 's', 0, 5, 'Age of a radar reading when it arrives.')
     range_noise: float = number(0.2, 'm', 0.001, 20, 'Least standard deviation of the range.')
     range_rate_noise: float = number(0.1, 'm/s', 0.001, 20, 'The same of the range rate.')
@@ -123,4 +127,7 @@ def resolve(values: Mapping[str, Any]) -> Parameters:
     if p.law == 'road' and p.minimum_gap > p.standstill_gap:
         raise InputError(f'minimum_gap must be from 0 to standstill_gap ({p.standstill_gap:g}), '
                          f'not {p.minimum_gap:g}')
+    if p.law == 'road' and p.sensor_range <= p.standstill_gap:
+        raise InputError(f'sensor_range must be above standstill_gap ({p.standstill_gap:g}), '
+                         f'not {p.sensor_range:g}, or the vehicle could never move')
     return p

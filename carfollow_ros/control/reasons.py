@@ -15,7 +15,10 @@ class Reason(NamedTuple):
     needs_resume: bool = False  # the vehicle waits for `resume`, and the text has that word
 
 
-# Full braking:
+# With a takeover:
+CLOSING: Final = Reason('closing', 'closing on the lead faster than ordinary braking allows')
+WEAK_BRAKES: Final = Reason('weak_brakes', 'the tyres or brakes give less than is needed')
+ONCOMING: Final = Reason('oncoming', 'something comes towards us, and brakes cannot avoid it')
 TOO_CLOSE: Final = Reason('too_close', 'something is too close to measure')
 ROLLING_BACK: Final = Reason('rolling_back', 'rolling back')
 MOVING_UNMEASURED: Final = Reason(
@@ -26,6 +29,8 @@ ROLLED_BACK: Final = Reason('rolled_back', 'rolled back; resume to try again', T
 LEAD_VANISHED: Final = Reason(
     'lead_vanished', 'the lead vanished close ahead; resume if the way is clear', True)
 STALLED: Final = Reason('stalled', 'ego_speed does not answer the throttle')
+GIVEN_UP: Final = Reason(
+    'given_up', 'ego_speed does not answer the throttle; resume if the vehicle does stand', True)
 NO_LEAD: Final = Reason('no_lead', 'no lead, and when_no_lead is stop')
 ZERO_SET_SPEED: Final = Reason('zero_set_speed', 'set_speed is zero')
 UNCERTAIN_TARGET: Final = Reason('uncertain_target', 'waiting to be sure of what is ahead')
@@ -33,7 +38,10 @@ UNCERTAIN_TARGET: Final = Reason('uncertain_target', 'waiting to be sure of what
 # Slowing:
 POSSIBLE_OBSTACLE: Final = Reason(
     'possible_obstacle', 'slowing for something that may be in the way')
+FULL_POWER: Final = Reason('full_power', 'the engine gives no more')
 CURVE: Final = Reason('curve', 'slowing for a bend')
+SENSOR_RANGE: Final = Reason('sensor_range', 'keeping to a speed that can stop within sensor_range')
+UNANSWERED: Final = Reason('unanswered', 'easing off, as ego_speed does not change under throttle')
 
 
 def waiting_for(signal: str) -> Reason:

@@ -35,8 +35,9 @@ def drive(gain: float, wish: Signal = TRAFFIC, outside: Signal = FLAT, p: Parame
     ego, noise, gains = EgoEstimator(p), random.Random(1), []
     pending, force = deque([0.0] * 5), 0.0
     for step in range(2000):
-        car = ego.update(p, DT, speed + noise.gauss(0.0, 0.02) if speed else 0.0, learn)
-        command = command_for(p, car, wish(step * DT) - car.disturbance, DT)
+        car = ego.update(p, DT, speed + noise.gauss(0.0, 0.02) if speed else 0.0,
+                         wish(step * DT), False, learn)
+        command = command_for(p, car, wish(step * DT) - car.slope, DT)
         pending.append(command)
         force += (gain * pending.popleft() - force) * DT / (0.5 + DT / 2.0)
         speed = max(speed + (force + outside(step * DT)) * DT, 0.0)
@@ -49,12 +50,12 @@ def test_model_finds_a_grade_and_shortens_the_lag() -> None:
     ego, seen = EgoEstimator(P), []
     plant = Plant(Vehicle(lag=0.5, delay=0.1), 20, DT, lambda _: 0.05)
     for step in range(600):
-        car = ego.update(P, DT, plant.speed, True)
-        command = command_for(P, car, -1.0 * (step >= 500) - car.disturbance, DT)
+        car = ego.update(P, DT, plant.speed, 0.0, False, True)
+        command = command_for(P, car, -1.0 * (step >= 500) - car.slope, DT)
         plant.advance(command)
         ego.advance(P, step * DT, DT, command)
         seen.append(plant.acceleration)
-    assert car.disturbance == pytest.approx(-9.81 * math.sin(math.atan(0.05)), abs=0.01)
+    assert car.slope == pytest.approx(-9.81 * math.sin(math.atan(0.05)), abs=0.01)
     assert seen[499] == pytest.approx(0, abs=0.01)
     assert seen[500 + 5 + 12] == pytest.approx(-(1 - math.exp(-1)), abs=0.03)
 
@@ -64,7 +65,7 @@ def test_model_finds_a_grade_and_shortens_the_lag() -> None:
 def test_the_gain_is_told_from_a_steady_slope(gain: float, slope: float) -> None:
     car, gains = drive(gain, outside=lambda _: slope)
     assert gains[1000:] == pytest.approx([gain] * 1000, rel=0.08)
-    assert car.disturbance == pytest.approx(slope, abs=0.07)
+    assert car.slope == pytest.approx(slope, abs=0.07)
 
 
 @pytest.mark.parametrize('gain', [0.4, 2.0])
@@ -97,4 +98,5 @@ def test_nothing_is_learnt_at_rest_or_when_forbidden() -> None:
 @pytest.mark.parametrize(('gain', 'share'), [(0.7, 0.7), (1.3, 1.0)])
 def test_the_guard_counts_on_weak_brakes_but_not_on_strong_ones(gain: float, share: float) -> None:
     car, _ = drive(gain)
-    assert guard._full_braking(P, car) == pytest.approx(-share * P.min_acceleration, rel=0.04)
+    assert guard.full_braking(P, car, car.least_gain) == pytest.approx(
+        -share * P.min_acceleration, rel=0.04)

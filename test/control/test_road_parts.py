@@ -93,8 +93,8 @@ def test_alarm_waits_only_while_there_is_time_and_has_hysteresis():
     *_, tracks = track([(30, 0)] * 60)
 
     def raised(*steps):
-        alarm, demand = Alarm(), Demand(P, Ego(P, 20.0))
-        demand.pressing, demand.ordinary = Target(tracks[0]), 1.0
+        alarm, demand = Alarm(), Demand(1.0)
+        demand.pressing = Target(tracks[0])
         for demand.need, demand.no_time in steps:
             answer = alarm.step(P, 0.1, demand)
         return answer

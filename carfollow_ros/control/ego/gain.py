@@ -8,6 +8,7 @@ from typing import Final
 from carfollow_ros.control.kinematics import clamp
 
 LOWEST: Final = 0.7  # the gain of a fully laden car; one tuned so, and now empty, has its inverse
+_UNKNOWN: Final = 0.8  # of the brakes are counted on until the gain is known
 _WINDOW: Final = 0.7  # s; averages out the speed's noise, and outlasts an error in the dead time
 _MEMORY: Final = 0.95  # of the evidence is kept from one window to the next: about 14 s
 _LARGE: Final = 0.15  # m/s²; no change weighs more, or one hard stop would set the gain
@@ -44,6 +45,7 @@ class Gain:
 
     def __init__(self) -> None:
         self.value = 1.0
+        self.assured = _UNKNOWN  # the least that the brakes' gain may be; never above one
         self._asked_speed = 0.0  # m/s that the efforts alone would have given
         self._time = 0.0  # s in this window
         self._got = _Changes()
@@ -75,7 +77,8 @@ class Gain:
                      / (self._asked_squared + _FAINT))
         if self._product > 0.0 and explained > _EXPLAINED:
             fitted = clamp(self._product / self._asked_squared, LOWEST, 1.0 / LOWEST)
+            trust = (explained - _EXPLAINED) / (1.0 - _EXPLAINED)
+            self.assured += _PACE * trust * (min(fitted, 1.0) - self.assured)
             if abs(fitted - 1.0) < _TOLERANCE:
                 fitted = 1.0
-            trust = (explained - _EXPLAINED) / (1.0 - _EXPLAINED)
             self.value += _PACE * trust * (fitted - self.value)

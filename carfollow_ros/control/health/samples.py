@@ -25,6 +25,10 @@ class Measurement:
         self.identity = identity
         self.is_range = is_range  # so its sensor has itself said that it is the lead
 
+    def has_side(self) -> bool:
+        """Tell whether y says anything: a range has none, unless it was placed on a curve."""
+        return not self.is_range or self.y != 0.0
+
     def has_position(self) -> bool:
         """Tell whether both x and y are good."""
         return not (isnan(self.x) or isnan(self.y))

@@ -5,10 +5,12 @@ from __future__ import annotations
 from math import inf, isfinite, isnan, nan
 
 from carfollow_ros.control.command import Command, Terms
+from carfollow_ros.control.faults import EGO_SPEED, LEAD_RANGE, Channel
 from carfollow_ros.control.health.clock import Clock
 from carfollow_ros.control.health.samples import Samples
 from carfollow_ros.control.paper.formulas import PaperTerms, linear_terms, nonlinear_terms
 from carfollow_ros.control.parameters import Parameters
+from carfollow_ros.control.reasons import waiting_for
 from carfollow_ros.control.selection.finder import TargetFinder
 from carfollow_ros.control.selection.target import LIKELY, Target
 
@@ -32,7 +34,7 @@ class PrintedLaw:
         self._surface = 0.0
 
     def step(self, time: float, lead_range: float | None, lead_range_rate: float | None,
-             ego_speed: float | None) -> Command:
+             ego_speed: float | None, source: Channel = LEAD_RANGE) -> Command:
         """Return the command; zero until a range and a speed have arrived."""
         if lead_range is not None and not isnan(lead_range):
             self._gap = 0.0 if lead_range == -inf else lead_range
@@ -41,7 +43,8 @@ class PrintedLaw:
         if ego_speed is not None and isfinite(ego_speed):
             self._speed = ego_speed
         if isnan(self._gap) or isnan(self._speed):
-            return Command(0.0, 'fault', True)
+            missing = EGO_SPEED if isnan(self._speed) else source
+            return Command(0.0, 'fault', True).explained(waiting_for(missing.signal))
 
         if 0 < time - self._time < inf:
             self._integral += self._surface * (time - self._time)
@@ -63,7 +66,7 @@ class PrintedLaw:
         if samples.speed is not None and isfinite(samples.speed):
             speed = samples.speed
         if isnan(speed) or not finder.has_seen:
-            return self.step(time, None, None, speed)
+            return self.step(time, None, None, speed, samples.source)
 
         view = finder.look(p, self._clock.now, speed, speed * dt, samples)
         lead = self._choose(view.targets, speed)

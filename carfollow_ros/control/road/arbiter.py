@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from math import inf, nan
+from math import inf
 from typing import Final
 
 from carfollow_ros.control import reasons
-from carfollow_ros.control.command import Command, Terms
+from carfollow_ros.control.command import Command
 from carfollow_ros.control.ego.state import Ego
 from carfollow_ros.control.faults import EGO_SPEED
 from carfollow_ros.control.health.status import Health
@@ -15,19 +15,23 @@ from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.control.reasons import Reason
 from carfollow_ros.control.road import comfort
 from carfollow_ros.control.road.alarm import Alarm
+from carfollow_ros.control.road.clear_road import ClearRoad
 from carfollow_ros.control.road.demand import Demand, demand_of
+from carfollow_ros.control.road.explanation import reason_for_alarm, reason_to_slow, terms_of
 from carfollow_ros.control.road.holds import Holds
 from carfollow_ros.control.road.modes import (
     CRUISE,
     DRIVE_OFF,
     EMERGENCY,
     FAULT,
+    FOLLOW,
     HOLD,
     STOP,
     next_mode,
 )
 from carfollow_ros.control.road.shaper import Shaper
-from carfollow_ros.control.selection.target import CERTAIN, View
+from carfollow_ros.control.road.warning import CollisionWarning
+from carfollow_ros.control.selection.target import View
 
 _RESTYLING: Final = 3.0  # s over which one style gives way to the other
 _MOMENT: Final = 2.0  # steps; the guard's moment outlasts a step, even a late one
@@ -42,6 +46,7 @@ class Arbiter:
         self.shaper = Shaper()
         self.holds = Holds()
         self._alarm = Alarm()
+        self._warning = CollisionWarning()
         self._softness = 1.0 if p.style == 'smooth' else 0.0
 
     def start(self, p: Parameters, ego: Ego) -> None:
@@ -53,58 +58,72 @@ class Arbiter:
     def wait_for_speed(self, p: Parameters, dt: float, ego: Ego, health: Health) -> Command:
         """Return the command until a good speed has come."""
         wish = p.min_acceleration if health.too_close else 0.0
-        acceleration = self.shaper.step_in_fault(p, dt, ego, wish, health.too_close, inf)
+        hard = health.too_close and p.emergency_braking
+        acceleration = self.shaper.step_in_fault(p, dt, ego, wish, hard, inf)
         if health.fault:
-            return Command(acceleration, FAULT, True).with_fault(health.fault)
-        command = Command(acceleration, EMERGENCY if health.too_close else HOLD, health.too_close)
-        return command.explained(reasons.waiting_for(EGO_SPEED.signal))
+            command = Command(acceleration, FAULT, True).with_fault(health.fault)
+        elif health.too_close:
+            command = Command(acceleration, EMERGENCY, True).explained(reasons.TOO_CLOSE)
+        else:
+            awaited = reasons.waiting_for(EGO_SPEED.signal)
+            command = Command(acceleration, HOLD, False).explained(awaited)
+        command.warning = health.too_close
+        return command
 
     def decide(self, p: Parameters, dt: float, ego: Ego, view: View, health: Health,
                curve: float) -> Command:
         """Return the command. `curve` is the most acceleration that the curves allow."""
-        traffic_speed = view.nearest.speed if view.nearest else 0.0
-        cruise = min(curve, comfort.cruise(p, ego.speed + ego.hidden_gain, traffic_speed))
+        clear = ClearRoad(p, ego, view, curve)
         change = dt / _RESTYLING if p.style == 'smooth' else -dt / _RESTYLING
         self._softness = clamp(self._softness + change, 0.0, 1.0)
-        demand = demand_of(p, ego, view, self.mode, _MOMENT * dt, cruise, self._softness)
+        demand = demand_of(p, ego, view, self.mode, _MOMENT * dt, clear.acceleration,
+                           self._softness)
         alarmed = self._alarm.step(p, dt, demand) and not ego.at_rest
         holds = self.holds
         holds.step(p, dt, self.mode, ego, view, health, demand.stand)
+        warning = self._warning
+        warning.step(p, dt, ego, view, demand, alarmed or health.too_close)
 
         if holds.danger or alarmed:
             mode = EMERGENCY
         else:
             stand = demand.stand or holds.stand is not None
-            mode = next_mode(p, self.mode, ego, stand, _lead_advantage(p, demand, cruise))
-        wish = self._wish(p, ego, mode, view, health, min(cruise, demand.wish))
+            mode = next_mode(p, self.mode, ego, stand, _lead_advantage(p, demand, clear))
+        lowest = min(clear.acceleration, demand.wish)
+        allowed = self._allowed_in_doubt(view, health)
+        wish = self._wish(p, ego, mode, view, min(lowest, allowed))
         if alarmed:
             wish = clamp(wish, -demand.need - _EXTRA * p.ordinary_braking, -demand.need)
-        ceiling = p.min_acceleration if holds.danger else demand.ceiling
-        terms = _terms(p, ego, demand, cruise)
+        acceleration = self._shape(p, dt, ego, mode, health, wish, demand.ceiling)
+        self.mode = FAULT if health.fault else mode
 
+        takeover = self.mode in (EMERGENCY, FAULT) or holds.rolled_back or warning.oncoming
+        terms = terms_of(p, ego, demand, clear.acceleration)
+        command = Command(acceleration, self.mode, takeover, terms)
+        if warning.active:
+            command.warning = True
         if health.fault:
-            self.mode = FAULT
-            acceleration = self.shaper.step_in_fault(p, dt, ego, wish, mode == EMERGENCY, ceiling)
-            return Command(acceleration, FAULT, True, terms).with_fault(health.fault)
-        self.mode = mode
-        if holds.danger:
-            wish = min(wish, ceiling)
-        acceleration = self.shaper.step(p, dt, ego, mode, wish, health.doubtful, ceiling)
-        command = Command(acceleration, mode, mode == EMERGENCY or holds.rolled_back, terms)
-        reason = holds.danger or holds.stand or _reason_to_slow(demand, cruise, curve, health)
+            return command.with_fault(health.fault)
+        reason = self._reason_to_stop(ego, alarmed)
+        if reason is None and mode != HOLD:
+            held_back = allowed < lowest - p.comfort_acceleration
+            reason = reason_to_slow(ego, demand, clear, health, held_back)
         return command.explained(reason) if reason else command
 
-    def _wish(self, p: Parameters, ego: Ego, mode: str, view: View, health: Health,
-              lowest: float) -> float:
+    def _allowed_in_doubt(self, view: View, health: Health) -> float:
+        """Return the most acceleration while an input, or what is ahead, is in doubt."""
+        if health.doubtful:
+            return 0.0
+        if view.uncertain or health.awaited:  # no reason to speed up any harder
+            return max(self.shaper.aim, 0.0)
+        return inf
+
+    def _wish(self, p: Parameters, ego: Ego, mode: str, view: View, lowest: float) -> float:
         """Return what comfort asks for in a mode, given the `lowest` of cruising and following."""
         if mode == HOLD:
             return comfort.hold(p, ego.speed, ego.crept)
         if mode == STOP:
             return min(lowest, comfort.stop(p, ego.speed, self._room_to_stop(p, ego, view)))
-        if health.doubtful:
-            lowest = min(lowest, 0.0)
-        elif view.uncertain or health.awaited:  # no reason to speed up any harder
-            lowest = min(lowest, max(self.shaper.aim, 0.0))
         if mode == DRIVE_OFF:
             lowest = min(lowest, p.drive_off_acceleration)
         if ego.at_rest:
@@ -119,29 +138,33 @@ class Arbiter:
             return 0.0
         return ego.speed * ego.speed / (2.0 * p.gentle_braking)
 
+    def _shape(self, p: Parameters, dt: float, ego: Ego, mode: str, health: Health, wish: float,
+               ceiling: float) -> float:
+        """Return the command for a wish, under the guard's `ceiling`."""
+        if self.holds.danger:
+            wish = p.min_acceleration
+            ceiling = p.min_acceleration
+        if not p.emergency_braking:  # another system does that, so the guard only raises the alarm
+            ceiling = inf
+            if mode == EMERGENCY:
+                wish = -ego.braking
+                mode = FOLLOW
+        if health.fault:
+            return self.shaper.step_in_fault(p, dt, ego, wish, mode == EMERGENCY, ceiling)
+        return self.shaper.step(p, dt, ego, mode, wish, health.doubtful, ceiling)
 
-def _lead_advantage(p: Parameters, demand: Demand, cruise: float) -> float:
+    def _reason_to_stop(self, ego: Ego, alarmed: bool) -> Reason | None:
+        """Name what stops or holds the vehicle, the most urgent first."""
+        if self.holds.danger:
+            return self.holds.danger
+        if self._warning.oncoming and not self.holds.rolled_back:
+            return reasons.ONCOMING
+        return reason_for_alarm(ego) if alarmed else self.holds.stand
+
+
+def _lead_advantage(p: Parameters, demand: Demand, clear: ClearRoad) -> float:
     """Return by how much the lead asks for less acceleration than cruising does."""
-    if demand.printed and demand.printed.desired_speed < p.set_speed - p.slackness:
+    deciding = demand.deciding
+    if deciding and deciding.printed.desired_speed < p.set_speed - p.slackness and not clear.reason:
         return inf  # it sets the pace, even while `ordinary_acceleration` is what limits
-    return cruise - demand.wish
-
-
-def _reason_to_slow(demand: Demand, cruise: float, curve: float, health: Health) -> Reason | None:
-    """Name what keeps a moving vehicle slower than it would go, other than a certain lead."""
-    lead = demand.lead
-    if lead is not None and lead.probability < CERTAIN and demand.wish < min(cruise, 0.0):
-        return reasons.POSSIBLE_OBSTACLE
-    if curve == cruise and curve <= demand.wish:
-        return reasons.CURVE
-    return reasons.waiting_for('') if health.doubtful else None
-
-
-def _terms(p: Parameters, ego: Ego, demand: Demand, cruise: float) -> Terms:
-    lead = demand.lead
-    printed = demand.printed
-    if lead is None or printed is None:
-        return Terms(nan, p.set_speed, p.set_speed - ego.speed, cruise, 0.0, 0.0, -ego.disturbance)
-    return Terms(printed.desired_gap, printed.desired_speed, printed.surface, printed.feedback,
-                 printed.underlying, printed.feedforward, -ego.disturbance, lead.gap, lead.speed,
-                 lead.motion.acceleration, demand.lead_need, lead.number)
+    return clear.acceleration - demand.wish

@@ -24,9 +24,9 @@ _MOST_FOR_CREEP: Final = 1.0  # m/s² that a hold adds for the distance that it 
 _CATCH_GAIN: Final = 2.0 * _HOLD_GAIN  # 1/s; acts against rolling back in a drive-off
 
 
-def cruise(p: Parameters, speed: float, traffic_speed: float) -> float:
-    """Approach the set speed. Keeping up with faster traffic may take more than a clear road."""
-    error = p.set_speed - speed
+def cruise(p: Parameters, goal: float, speed: float, traffic_speed: float) -> float:
+    """Approach a speed. Keeping up with faster traffic may take more than a clear road."""
+    error = goal - speed
     if error > 0.0:
         scale = p.cruise_acceleration + p.cruise_gain * max(traffic_speed - speed, 0.0)
     else:

@@ -22,19 +22,25 @@ _WAIT_GAIN: Final = 4.0  # braking now, for each m/s² by which a stop after wai
 _FADING: Final = 3.0  # a lead that vanishes before this many `trust_time`s is doubted again
 
 
+class Answer:
+    """What comfort and the guard make of one target. Accelerations are in m/s²."""
+
+    def __init__(self, target: Target, printed: PaperTerms, need: float, wish: float) -> None:
+        self.target = target
+        self.printed = printed  # the paper's terms
+        self.need = need  # of the guard, positive
+        self.wish = wish  # of comfort
+
+
 class Demand:
     """What the targets ask for in one step. Accelerations are in m/s²."""
 
-    def __init__(self, p: Parameters, ego: Ego) -> None:
-        # The most braking that is no emergency. Weak brakes, or a descent, leave less.
-        brakes = max(-_RESERVE * p.min_acceleration - ego.disturbance,
-                     -_LEAST_ORDINARY * p.min_acceleration)
-        self.ordinary = min(ego.braking, brakes)
+    def __init__(self, ordinary: float) -> None:
+        self.ordinary = ordinary  # the most braking that is no emergency
         # Of comfort:
         self.wish = inf
-        self.lead: Target | None = None  # the target that it is for
-        self.printed: PaperTerms | None = None  # the paper's terms for that
-        self.lead_need = 0.0  # the guard's need for that
+        self.deciding: Answer | None = None  # the one with that wish
+        self.nearest: Answer | None = None  # of the nearest likely target
         self.stand = False  # a target says to stop, or stay stopped
         # Of the guard:
         self.need = 0.0  # the steady braking that keeps the minimum gap, positive
@@ -42,15 +48,33 @@ class Demand:
         self.no_time = False  # that is beyond `ordinary`, and cannot wait
         self.ceiling = inf  # on the command
 
+    def lead(self) -> Answer | None:
+        """Return the lead as a driver would name it: the nearest, unless we brake for another."""
+        deciding = self.deciding
+        if self.nearest is None:
+            return deciding
+        if deciding and deciding.wish < 0.0 and deciding.target.probability >= LIKELY:
+            return deciding
+        return self.nearest
+
+
+def ordinary_braking(p: Parameters, ego: Ego) -> float:
+    """Return the most braking that is no emergency. Weak brakes, a descent or ice leave less."""
+    brakes = max(-_RESERVE * p.min_acceleration - ego.descent,
+                 -_LEAST_ORDINARY * p.min_acceleration)
+    return min(ego.braking, brakes, _RESERVE * ego.grip)
+
 
 def demand_of(p: Parameters, ego: Ego, view: View, mode: str, moment: float, cruise: float,
               softness: float) -> Demand:
     """Return the demand of all targets. `cruise` is what a clear road would get."""
-    demand = Demand(p, ego)
+    demand = Demand(ordinary_braking(p, ego))
     for target in view.targets:
         ahead = Prediction(p, ego, target)
         need = guard.steady_need(p, ahead)
         _ask_guard(p, ego, target, ahead, need, mode, moment, demand)
+        if target.gap > view.lead_gap and _can_be_left_to_the_lead(p, target, ahead):
+            continue
 
         printed = nonlinear_terms(p, ahead.gap, ahead.lead_speed - ahead.speed, ahead.speed)
         wish = comfort.follow(p, target, ahead, printed.acceleration, softness)
@@ -58,15 +82,25 @@ def demand_of(p: Parameters, ego: Ego, view: View, mode: str, moment: float, cru
             wish = max(wish, -_braking_in_doubt(p, target, ahead, view.nearest is None))
         if target.probability < CERTAIN:
             wish = _by_probability(p, target, wish, cruise)
+        answer = Answer(target, printed, need, wish)
         if wish < demand.wish:
             demand.wish = wish
-            demand.lead = target
-            demand.printed = printed
-            demand.lead_need = need
+            demand.deciding = answer
+        if target is view.nearest:
+            demand.nearest = answer
         if target.probability >= LIKELY and ego.speed < UNDER_WAY * p.stop_speed:
             demand.stand = demand.stand or must_stand(p, mode, ego.speed, target,
                                                       printed.desired_speed)
     return demand
+
+
+def _can_be_left_to_the_lead(p: Parameters, target: Target, ahead: Prediction) -> bool:
+    """Beyond a certain lead, a doubtful target counts only once no ordinary stop would be left."""
+    if target.probability >= CERTAIN and not target.track.coasting:
+        return False
+    if target.probability < LIKELY:
+        return True
+    return _excess_after(p, ahead, 0.0, 0.0) <= 0.0
 
 
 def _ask_guard(p: Parameters, ego: Ego, target: Target, ahead: Prediction, need: float, mode: str,
@@ -96,14 +130,19 @@ def _braking_in_doubt(p: Parameters, target: Target, ahead: Prediction, vanished
 
     It is coasting, for as long as the guard says that an ordinary stop can follow.
     """
-    allowed = _RESERVE * min(p.ordinary_braking, -p.min_acceleration)
-    wait = 0.5 * allowed / p.ordinary_jerk  # a ramp to that braking loses half its length
+    wait = 0.0
     spare = 0.0
     if target.probability >= CERTAIN:
         age = target.track.age
         if age >= (_FADING * p.trust_time if vanished else p.trust_time):
             return inf
-        wait += max(p.trust_time - age, p.confirm_time if vanished else 0.0)
+        wait = max(p.trust_time - age, p.confirm_time if vanished else 0.0)
         spare = p.time_headway * max(ahead.speed, ahead.lead_speed)
-    excess = guard.need_after(p, ahead, wait, spare) - allowed
-    return p.coast_braking + _WAIT_GAIN * max(excess, 0.0)
+    return p.coast_braking + _WAIT_GAIN * max(_excess_after(p, ahead, wait, spare), 0.0)
+
+
+def _excess_after(p: Parameters, ahead: Prediction, wait: float, spare: float) -> float:
+    """Return by how much a stop that begins after a wait would be harder than ordinary (m/s²)."""
+    allowed = _RESERVE * min(p.ordinary_braking, -p.min_acceleration)
+    ramp = 0.5 * allowed / p.ordinary_jerk  # building up that braking loses half its time
+    return guard.need_after(p, ahead, ramp + wait, spare) - allowed

@@ -1,7 +1,8 @@
 """Guard: would full braking, begun a moment from now, still stop short? If not, how hard now?
 
-It is the one model of stopping, so it also says for how long a doubt may be waited on.
-docs/road.md states the property that it gives, and what that assumes.
+It is the one model of stopping, so it also says for how long a doubt may be waited on. It takes
+no credit for a climb, a weak engine, a high gain or good grip. docs/road.md states the property
+that it gives, and what that assumes.
 """
 
 from __future__ import annotations
@@ -10,7 +11,7 @@ from math import exp, inf, sqrt
 from typing import Final
 
 from carfollow_ros.control.ego.state import Ego
-from carfollow_ros.control.kinematics import needed_braking, travel
+from carfollow_ros.control.kinematics import clamp, needed_braking, travel
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.control.road.prediction import Prediction
 from carfollow_ros.control.selection.target import Target
@@ -60,8 +61,8 @@ def has_time(p: Parameters, ego: Ego, target: Target, lead_braking: float, momen
     if target.track.age < p.trust_time:
         lead_braking = max(lead_braking, sqrt(motion.acceleration_variance) - motion.acceleration)
     moment += _MISJUDGED * (p.sensor_latency + p.actuator_delay + p.actuator_lag)
-    lost = _gap_lost(p, ego, target, lead_braking, moment, ego.effort)
-    return lost <= max(target.gap - p.minimum_gap, 0.0)
+    stop = _Stop(p, ego, target, lead_braking, min(ego.gain, 1.0), moment)
+    return stop.gap_lost(ego.lagged_command) <= max(target.gap - p.minimum_gap, 0.0)
 
 
 def ceiling(p: Parameters, ego: Ego, target: Target, moment: float) -> float:
@@ -72,11 +73,12 @@ def ceiling(p: Parameters, ego: Ego, target: Target, moment: float) -> float:
     if _is_far(p, ego, target, moment):
         return inf
     lead_braking = max(-target.motion.acceleration, 0.0)  # in full, however fresh
+    stop = _Stop(p, ego, target, lead_braking, _brake_gain(ego, target, lead_braking), moment)
     room = max(target.gap - p.gap_epsilon, 0.0)
-    most = _gap_lost(p, ego, target, lead_braking, moment, p.max_acceleration)
+    most = stop.gap_lost(p.max_acceleration)
     if most <= room:
         return inf
-    least = _gap_lost(p, ego, target, lead_braking, moment, p.min_acceleration)
+    least = stop.gap_lost(p.min_acceleration)
     if least >= room:
         return p.min_acceleration
     # The loss is convex in the command, so the chord errs on the safe side.
@@ -84,10 +86,27 @@ def ceiling(p: Parameters, ego: Ego, target: Target, moment: float) -> float:
     return p.min_acceleration + span * (room - least) / (most - least)
 
 
-def _full_braking(p: Parameters, ego: Ego) -> float:
-    """Return what the brakes leave on a descent (m/s², positive). Only a low gain counts."""
-    brakes = -p.min_acceleration * min(ego.gain, 1.0)
-    return max(brakes - ego.disturbance, _LEAST_BRAKING * brakes)
+def full_braking(p: Parameters, ego: Ego, brake_gain: float) -> float:
+    """Return the deceleration that full braking is counted on for (m/s², positive)."""
+    brakes = -p.min_acceleration * brake_gain
+    return clamp(brakes - ego.descent, min(_LEAST_BRAKING * brakes, ego.grip), ego.grip)
+
+
+def _brake_gain(ego: Ego, target: Target, lead_braking: float) -> float:
+    """Return the share of a braking command that is counted on.
+
+    The reserve for an unknown load is not set against braking that a lead has only just begun.
+    That may be a false range rate, and the two doubts together would make it an emergency.
+    """
+    if not lead_braking:
+        return ego.least_gain
+    fresh = clamp(1.0 + target.motion.sustained / lead_braking, 0.0, 1.0)
+    return ego.least_gain + fresh * max(min(ego.gain, 1.0) - ego.least_gain, 0.0)
+
+
+def _drive_gain(ego: Ego) -> float:
+    """Return the most that the throttle may give for a command: an unknown load may be none."""
+    return max(ego.gain, 1.0 / ego.least_gain)
 
 
 def _is_far(p: Parameters, ego: Ego, target: Target, moment: float) -> bool:
@@ -95,9 +114,9 @@ def _is_far(p: Parameters, ego: Ego, target: Target, moment: float) -> bool:
 
     The lead is taken to brake at least as hard as we do, so the gap is least at the end.
     """
-    full = _full_braking(p, ego)
+    full = full_braking(p, ego, ego.least_gain)
     time = p.sensor_latency + p.actuator_delay + moment + p.actuator_lag
-    fastest = abs(ego.speed) + (p.max_acceleration * ego.gain + abs(ego.disturbance)) * time
+    fastest = abs(ego.speed) + (p.max_acceleration * _drive_gain(ego) + ego.descent) * time
     distance = fastest * (time + fastest / (2.0 * full))
     if target.speed < 0.0:
         lead_distance = target.speed * (time + fastest / full)
@@ -106,30 +125,46 @@ def _is_far(p: Parameters, ego: Ego, target: Target, moment: float) -> bool:
     return distance + p.gap_epsilon < target.gap + lead_distance
 
 
-def _gap_lost(p: Parameters, ego: Ego, target: Target, lead_braking: float, moment: float,
-              command: float) -> float:
-    """Return the most that the gap shrinks if a command acts for a moment, and then full braking.
+class _Stop:
+    """A trial command for a moment, and then full braking, behind a lead that brakes steadily.
 
     Each phase takes an acceleration that the vehicle cannot beat. A first-order lag never leaves
-    it faster than a dead time of the same length does. A learnt gain counts only against it.
+    it faster than a dead time of the same length does.
     """
-    full = _full_braking(p, ego)
-    command = max(command, command * ego.gain)
-    after = command
-    during = command
-    if p.actuator_lag:
-        after += (ego.effort - command) * exp(-moment / p.actuator_lag)
-        during = max(after, ego.effort)
-    run = _Rollout(p, ego, target, lead_braking)
-    run.drive(max(ego.pending + ego.disturbance, -full), p.actuator_delay)
-    run.drive(max(during + ego.disturbance, -full), moment)
-    run.drive(max(after + ego.disturbance, -full), p.actuator_lag)
-    run.drive(-full, run.speed / full)
-    return run.most_lost
+
+    def __init__(self, p: Parameters, ego: Ego, target: Target, lead_braking: float,
+                 brake_gain: float, moment: float) -> None:
+        self._p = p
+        self._ego = ego
+        self._target = target
+        self._lead_braking = lead_braking
+        self._brake_gain = brake_gain
+        self._moment = moment
+        self._full = full_braking(p, ego, brake_gain)
+
+    def gap_lost(self, command: float) -> float:
+        """Return the most that the gap shrinks from the time of the reading (m)."""
+        p = self._p
+        ego = self._ego
+        during = command
+        after = command
+        if p.actuator_lag:
+            after += (ego.lagged_command - command) * exp(-self._moment / p.actuator_lag)
+            during = max(after, ego.lagged_command)
+        run = _Rollout(p, ego, self._target, self._lead_braking)
+        run.drive(self._acceleration(ego.highest_command), p.actuator_delay)
+        run.drive(self._acceleration(during), self._moment)
+        run.drive(self._acceleration(after), p.actuator_lag)
+        run.drive(-self._full, run.speed / self._full)
+        return run.most_lost
+
+    def _acceleration(self, command: float) -> float:
+        gain = self._brake_gain if command < 0.0 else _drive_gain(self._ego)
+        return max(command * gain + self._ego.descent, -self._full)
 
 
 class _Rollout:
-    """The two vehicles, moved on from the time of the reading in phases of steady acceleration."""
+    """The two vehicles, moved on in phases of steady acceleration."""
 
     def __init__(self, p: Parameters, ego: Ego, target: Target, lead_braking: float) -> None:
         self.speed = max(ego.speed, 0.0)

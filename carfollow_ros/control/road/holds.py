@@ -60,6 +60,8 @@ class Holds:
             return reasons.ROLLED_BACK
         if self.hidden_gap < inf:
             return reasons.LEAD_VANISHED
+        if ego.given_up:
+            return reasons.GIVEN_UP
         if ego.stalled:
             return reasons.STALLED
         if p.when_no_lead == 'stop' and all(t.probability < LIKELY for t in view.targets):
@@ -79,4 +81,4 @@ def _moves_unmeasured(p: Parameters, ego: Ego, view: View) -> bool:
     if not (ego.at_rest and view.nearest and p.max_disturbance):
         return False
     under_way = UNDER_WAY * p.stop_speed
-    return -view.nearest.speed > under_way and ego.hidden_gain > under_way
+    return -view.nearest.speed > under_way and ego.hidden_speed > under_way

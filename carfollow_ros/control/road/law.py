@@ -39,7 +39,7 @@ class RoadLaw:
         p = self.parameters
         ego = self._estimator.ego
         if not commanded:
-            acceleration = (acceleration - ego.disturbance) / ego.gain
+            acceleration = (acceleration - ego.slope) / ego.gain
             self._overridden_for = p.actuator_delay + _SETTLED * p.actuator_lag + _LONGEST_STEP
         self._arbiter.shaper.start_from(p, acceleration, ego)
 
@@ -47,6 +47,7 @@ class RoadLaw:
         """Take the driver's word: nothing hides ahead, the speed is true, the hill is climbable."""
         self._arbiter.holds.resume()
         self._health.speed.resume()
+        self._estimator.resume()
 
     def take(self, time: float, samples: Samples) -> Command:
         """Take a step's samples, and return its command."""
@@ -61,23 +62,24 @@ class RoadLaw:
         dt = elapsed if self._started and elapsed <= longest_memory(p) else 0.0
         command_dt = min(elapsed, _LONGEST_STEP)
         gained = self._estimator.advance(p, clock.now, dt, arbiter.shaper.command)
-        speed = health.speed.take(p, clock.now, samples.speed, gained)
+        reading = self._estimator.bridge(clock.now, samples.speed)
+        speed = health.speed.take(p, clock.now, reading, gained)
         self._finder.receive(p, samples)
         if isnan(speed) and not self._started:
             health.judge(p, clock.now, samples, clock.fault)
             return arbiter.wait_for_speed(p, command_dt, before, health)
 
-        # Brakes that hold the vehicle, a fault or another driver hide the road's slope.
         self._overridden_for -= elapsed
         ours = self._overridden_for <= 0.0
-        held = arbiter.mode == HOLD and before.at_rest and not before.rolled_back
-        learn = ours and not held and arbiter.mode != FAULT
-        ego = self._estimator.update(p, dt, speed, learn, ours)
+        holding = arbiter.mode in (HOLD, FAULT) and before.at_rest and not before.rolled_back
+        ego = self._estimator.update(p, dt, speed, arbiter.shaper.aim, holding, ours)
         if not self._started:
             self._started = True
             arbiter.start(p, ego)
 
-        distance = 0.5 * (before.sensed_speed + ego.sensed_speed) * dt
+        if ego.revision:
+            self._finder.tracker.revise_ego_speed(ego.revision)
+        distance = 0.5 * (before.sensed_speed + ego.revision + ego.sensed_speed) * dt
         view = self._finder.look(p, clock.now, ego.sensed_speed, distance, samples)
         health.judge(p, clock.now, samples, clock.fault or view.fault)
         curve = self._curves.step(p, dt, ego.speed, samples, self._finder.path.turn)

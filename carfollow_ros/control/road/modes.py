@@ -27,13 +27,13 @@ def next_mode(p: Parameters, mode: str, ego: Ego, stand: bool, lead_advantage: f
     """
     if stand:
         # On a climb the brakes must be on their way before the vehicle stands.
-        speed = ego.speed + min(ego.disturbance, 0.0) * p.actuator_delay
+        speed = ego.speed + min(ego.slope, 0.0) * p.actuator_delay
         holds_below = UNDER_WAY if mode == HOLD else AT_REST
         return HOLD if speed < holds_below * p.stop_speed else STOP
     if mode == HOLD:
         return DRIVE_OFF
-    if mode == DRIVE_OFF and ego.speed < min(_WALKING_PACE * p.stop_speed,
-                                             _SLOW_SET_SPEED * p.set_speed):
+    walking_pace = min(_WALKING_PACE * p.stop_speed, _SLOW_SET_SPEED * p.set_speed)
+    if mode == DRIVE_OFF and (ego.speed < walking_pace or ego.reads_zero):
         return DRIVE_OFF
     hysteresis = -p.comfort_acceleration if mode == FOLLOW else p.comfort_acceleration
     return FOLLOW if lead_advantage > hysteresis else CRUISE

@@ -23,7 +23,7 @@ class Prediction:
         horizon = p.actuator_delay + min(p.response_time, p.actuator_lag) + p.smoothing_time
         speed = max(ego.speed, 0.0)
         acceleration = _denoised_acceleration(target.motion)
-        distance, later_speed = travel(speed, ego.effort + ego.disturbance, horizon)
+        distance, later_speed = travel(speed, ego.acceleration, horizon)
         lead_distance, lead_speed = travel(target.speed, acceleration, horizon + p.sensor_latency)
         self.gap = target.gap + lead_distance - distance - speed * p.sensor_latency  # m
         self.speed = later_speed  # m/s, ours

@@ -32,7 +32,7 @@ class Shaper:
         """Carry on from a command that was not shaped here: the inverse of `command_for`."""
         share = p.response_time / max(p.actuator_lag, p.response_time)
         self.command = command
-        self.aim = ego.effort + share * (command * ego.gain - ego.effort) + ego.disturbance
+        self.aim = ego.effort + share * (command * ego.gain - ego.effort) + ego.slope
 
     def step(self, p: Parameters, dt: float, ego: Ego, mode: str, wish: float, doubtful: bool,
              ceiling: float) -> float:
@@ -55,8 +55,8 @@ class Shaper:
         A lead that is still tracked may `wish` for more.
         """
         moving = ego.speed > p.stop_speed
-        slope = max(ego.disturbance, 0.0) if moving else abs(ego.disturbance)
-        goal = min(-p.fault_braking - slope, wish - ego.disturbance)
+        slope = max(ego.slope, 0.0) if moving else abs(ego.slope)
+        goal = min(-p.fault_braking - slope, wish - ego.slope)
         last = min(self.command, 0.0 if moving else -p.coast_braking)
         if not emergency:
             goal = max(goal, -max(ego.braking, p.fault_braking) - slope,
@@ -75,9 +75,9 @@ class Shaper:
         """Put the brakes on smoothly. On a climb they must take over from the throttle at once."""
         self.aim = min(self.aim, -p.coast_braking)
         self._smooth(p, dt, wish, ego.jerk)
-        effort = self.aim - abs(ego.disturbance)
-        on_climb = ego.disturbance < -p.coast_braking
-        if on_climb and ego.effort > ego.disturbance:
+        effort = self.aim - abs(ego.slope)
+        on_climb = ego.slope < -p.coast_braking
+        if on_climb and ego.effort > ego.slope:
             return command_for(p, ego, effort, dt)
         last = min(self.command, 0.0)  # the throttle comes off at once
         slew = _SLEW * ego.jerk * dt
@@ -86,23 +86,23 @@ class Shaper:
     def _braking_hard(self, p: Parameters, dt: float, ego: Ego, wish: float) -> float:
         """Go to an emergency's braking at once, up to all of the brakes."""
         full = p.min_acceleration * max(ego.gain, 1.0)
-        self.aim = max(wish, full + min(ego.disturbance, 0.0))
-        return min(command_for(p, ego, self.aim - ego.disturbance, dt),
+        self.aim = max(wish, full + min(ego.slope, 0.0))
+        return min(command_for(p, ego, self.aim - ego.slope, dt),
                    self.command + _SLEW * _URGENT * ego.jerk * dt)
 
     def _driving(self, p: Parameters, dt: float, ego: Ego, emergency: bool, wish: float) -> float:
         """The limits are on the vehicle's motion, so what the slope takes comes on top of them."""
-        climb = max(-ego.disturbance, 0.0)
+        climb = max(-ego.slope, 0.0)
         # Nobody feels the brakes come off at rest, and rolling back must be caught at once.
         unfelt = ego.rolled_back > 0.0 or (ego.at_rest and ego.effort < climb)
         if unfelt and dt:
-            self.aim = wish if ego.rolled_back else max(self.aim, min(wish, 0.0))
+            self.aim = wish if ego.rolled_back else max(self.aim, wish)
         if not emergency and self.aim < -ego.braking:  # one has ended, and its braking with it
-            self.aim = max(-ego.braking, min(ego.effort + ego.disturbance, wish))
+            self.aim = max(-ego.braking, min(ego.effort + ego.slope, wish))
         self._smooth(p, dt, wish if emergency else max(wish, -ego.braking), ego.jerk)
 
-        command = command_for(p, ego, self.aim - ego.disturbance, dt)
-        deepest = (-ego.braking - ego.disturbance - climb) / ego.gain
+        command = command_for(p, ego, self.aim - ego.slope, dt)
+        deepest = (-ego.braking - ego.slope - climb) / ego.gain
         if not unfelt:
             # No throttle just to shed braking sooner.
             throttle = p.ordinary_acceleration if wish >= -p.coast_braking else 0.0

@@ -51,7 +51,10 @@ class TargetFinder:
         pending = self._pending
         self._pending = None
         if pending is not None and pending.objects is not None:
-            tracker.take(p, self._sorted(pending.objects), pending.bad_objects)
+            objects = self._sorted(pending.objects)
+            if objects and objects[0].is_range and not path.is_straight():
+                objects = [_on_path(path, objects[0], speed)]
+            tracker.take(p, objects, pending.bad_objects)
         if samples.objects is None and not (isnan(samples.rate) or samples.bad_objects):
             tracker.take_rate(p, samples.rate)
         self.view = select(p, now, dt, speed, tracker.tracks, path, self.view)
@@ -78,3 +81,10 @@ class TargetFinder:
     def _remoteness(self, seen: Measurement) -> float:
         place = self.path.place(seen.x, seen.y)
         return abs(place.side) + _REMOTENESS * place.along if place.along >= 0.0 else inf
+
+
+def _on_path(path: PredictedPath, seen: Measurement, ego_speed: float) -> Measurement:
+    """Return a range as a list would have it, so that both feed one track in a curve."""
+    point, angle = path.pose_at(seen.x)
+    vx = (seen.vx + ego_speed) * cos(angle) - ego_speed
+    return Measurement(point.real, point.imag, vx, seen.width, seen.identity, True)

@@ -27,12 +27,18 @@ def place_on_circle(curvature: float, x: float, y: float) -> Place:
     return Place(angle / curvature if curvature else x, side, angle)
 
 
+def pose_on_circle(curvature: float, along: float) -> tuple[complex, float]:
+    """Return the point so far along that circle, as x + iy, and the heading there."""
+    curvature = curvature or _STRAIGHT
+    angle = curvature * along
+    return complex(sin(angle), 1.0 - cos(angle)) / curvature, angle
+
+
 def arc(curvature: float, length: float) -> list[tuple[float, float]]:
     """Return points of that circle for `length` metres, and at most a quarter turn."""
-    curvature = curvature or _STRAIGHT
-    step = min(length, 0.5 * pi / abs(curvature)) * curvature / _CHORDS
-    return [(sin(index * step) / curvature, (1.0 - cos(index * step)) / curvature)
-            for index in range(_CHORDS + 1)]
+    step = min(length, 0.5 * pi / abs(curvature or _STRAIGHT)) / _CHORDS
+    points = [pose_on_circle(curvature, index * step)[0] for index in range(_CHORDS + 1)]
+    return [(point.real, point.imag) for point in points]
 
 
 def thinned(path: list[tuple[float, float]], least: float) -> tuple[list[complex], list[float]]:

@@ -7,6 +7,7 @@ from typing import Final
 
 from carfollow_ros.control.kinematics import clamp
 from carfollow_ros.control.parameters import Parameters
+from carfollow_ros.control.selection.geometry import Place
 from carfollow_ros.control.selection.path import PredictedPath
 from carfollow_ros.control.selection.target import CERTAIN, LIKELY, POSSIBLE, Target
 from carfollow_ros.control.selection.turn import SETTLING
@@ -26,17 +27,24 @@ YIELDING: Final = 0.15  # the probability that whatever crosses or comes towards
 _MAKING_WAY: Final = 0.1  # rad by which oncoming traffic may steer aside
 
 
+def measure_along(path: PredictedPath, target: Target) -> Place:
+    """Take a target's gap and speed along the path, and return its place."""
+    track = target.track
+    place = path.place(track.ahead.gap, track.side.y)
+    target.gap = max(place.along, 0.0)
+    target.speed = track.ahead.speed * cos(place.angle) + track.side.speed * sin(place.angle)
+    target.mean_speed += target.speed - track.ahead.speed
+    return place
+
+
 def weigh(p: Parameters, dt: float, ego_speed: float, path: PredictedPath, target: Target,
           before: Target | None) -> None:
     """Place a target on the path, and work out its probability. `before` is the last step's."""
     track = target.track
-    place = path.place(track.ahead.gap, track.side.y)
+    place = measure_along(path, target)
     was = before.probability if before else 0.0
     usual = before.usual_side if before else place.side
-    target.gap = max(place.along, 0.0)
     target.usual_side = usual + (place.side - usual) * dt / (SETTLING + dt)
-    target.speed = track.ahead.speed * cos(place.angle) + track.side.speed * sin(place.angle)
-    target.mean_speed += target.speed - track.ahead.speed
 
     # What keeps its lane in a curve turns as it comes nearer, and its side speed's estimate lags.
     closing = ego_speed - target.speed

@@ -37,6 +37,7 @@ class View:
     def __init__(self) -> None:
         self.targets: list[Target] = []  # those that are possibly in the path, or have just left
         self.nearest: Target | None = None  # of the likely ones in sight
+        self.lead_gap = inf  # m to the nearest certain one in sight
         self.by_number: dict[float, Target] = {}  # every object that was weighed
-        self.uncertain = False  # something in the path is lost, has just left, or is too new
+        self.uncertain = False  # something short of that is lost, has just left, or is too new
         self.fault: InputFault | None = None  # in the readings of an object that matters

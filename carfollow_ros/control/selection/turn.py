@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from math import inf
+from math import inf, isnan, nan
 from typing import Final
 
 from carfollow_ros.control.kinematics import clamp
@@ -11,6 +11,7 @@ from carfollow_ros.control.parameters import Parameters
 LANE_CHANGE: Final = 1.8  # m/s to the side, counting a second ahead; a faster turn is a curve
 SETTLING: Final = 5.0  # s over which a usual line is taken, ours or another's
 _SLOWEST: Final = 2.0  # times `stop_speed`; slower, a yaw rate says little of the path
+_LEAP: Final = 0.4  # m/s² sideways between two samples; steering is seldom so abrupt
 _YAW_TIME: Final = 0.25  # s; smooths a gyro, yet follows the entry of a curve
 _YAW_NOISE: Final = 0.002  # rad/s; three deviations of a common gyro, once it is smoothed
 _ROAD_TIME: Final = 1.0  # s; a turn that lasts this long is the road's
@@ -32,6 +33,8 @@ class Turn:
         self.road_curvature = 0.0  # 1/m, of the last seconds
         self.sideways = 0.0  # m/s that turning has given the vehicle off its usual line
         self.age = inf  # s since the last yaw rate
+        self._sample = nan  # rad/s, the last that was taken
+        self._withheld = nan  # rad/s, one that leapt from it
         self._span = 0.0  # s since the first
         self._change = 0.0  # 1/m, the most that the two curvatures have differed of late
         self._speed = 1.0  # m/s, and never zero
@@ -50,7 +53,20 @@ class Turn:
         self._change = 0.0
 
     def take(self, p: Parameters, speed: float, yaw_rate: float) -> None:
-        """Take a yaw rate."""
+        """Take a yaw rate. One that leaps waits for the next, and the median of three counts."""
+        leaps = abs(yaw_rate - self._sample) * self._speed > _LEAP and self.age <= p.input_timeout
+        if leaps and isnan(self._withheld):
+            self._withheld = yaw_rate
+            return
+        if leaps:
+            yaw_rate = sorted((self._sample, self._withheld, yaw_rate))[1]
+            if not self._span:  # the only one so far may have been the wild one
+                self.age = inf
+        self._withheld = nan
+        self._sample = yaw_rate
+        self._filter(p, speed, yaw_rate)
+
+    def _filter(self, p: Parameters, speed: float, yaw_rate: float) -> None:
         dt = self.age
         self.age = 0.0
         curvature = yaw_rate / self._speed

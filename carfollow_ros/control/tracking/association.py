@@ -73,6 +73,8 @@ def misfit(p: Parameters, sensor: Sensor, track: Track, seen: Measurement, gate:
             ahead = min(ahead, 1.0)
     side_doubt = GATE * sqrt(track.side.variance + sensor.side_variance(p, track.ahead.gap))
     side = abs(seen.y - track.side.y) / (0.5 * track.width(p) + side_doubt)
+    if seen.is_range and track.seen.is_range:  # both are on the path, wherever that lies
+        side = 0.0
     speed_doubt = _UNLIKE + MOST_BRAKING * track.unseen + GATE * sqrt(track.ahead.speed_variance)
     unlike = abs(sensor.speed + seen.vx - track.ahead.speed) > speed_doubt
     # The rate of an object in steady sight may be false, and its filter weighs that.

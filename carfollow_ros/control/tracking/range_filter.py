@@ -28,6 +28,7 @@ _AFTER_HOP: Final = -0.75 * _CALM_RANGE  # the bias after a hop, so that a furth
 
 _MOST_ACCELERATION: Final = 5.0  # m/s², beyond traffic
 _BORNE_OUT: Final = 0.6  # of the travel that an impossible rate claims must show in the range
+_OFFSET_TIME: Final = 2.0  # s; the range's noise then shows as a tenth of itself a second
 _SUDDEN: Final = 3.0  # times the sustained braking; more than this has only just begun
 _MOTION_NOISE: Final = 0.01  # configured variances of the rate that may be the lead's motion
 
@@ -40,6 +41,7 @@ class RangeFilter(Kalman):
         self.since_rate = inf  # s since one was used
         self.rate_noise = 0.0  # m/s, of the range rate as measured
         self.disputed = False  # the last two ranges were both well beyond the estimate
+        self.rate_offset = 0.0  # m/s by which the rate has of late run ahead of the ranges
         self._since_range = 0.0  # s
         self._range = gap  # m, the last that was used
         self._range_error = 0.0  # m, its error
@@ -58,6 +60,12 @@ class RangeFilter(Kalman):
         self._claimed += self._excess * dt
         self._move(dt, ego_travel)
         self._spread(dt, lead_jerk)
+
+    def shift_speed(self, change: float) -> None:
+        """Add to the speed, as if it had been so all along."""
+        self.speed += change
+        self.mean_speed += change
+        self._base += change
 
     def take_range(self, p: Parameters, gap: float, noise: NoiseLevel, confirmed: bool) -> None:
         """Correct with a range."""
@@ -78,9 +86,11 @@ class RangeFilter(Kalman):
         self.disputed = error > beyond and self._range_error > beyond
         self._range = gap
         self._range_error = error
-        self._since_range = 0.0
         if has_rate:  # the rate gives the motion, and a range that disagrees must not disturb it
-            self.gap += error * self.gap_variance / total
+            correction = error * self.gap_variance / total
+            self.gap += correction
+            dt = self._since_range
+            self.rate_offset -= (correction + self.rate_offset * dt) / (_OFFSET_TIME + dt)
             self.gap_variance *= variance / total
             self._gv = 0.0
             self._ga = 0.0
@@ -88,6 +98,7 @@ class RangeFilter(Kalman):
             self._note_onset(error / sqrt(total) if confirmed else 0.0)
             self._correct(error, self.gap_variance + variance,
                           self.gap_variance, self._gv, self._ga)
+        self._since_range = 0.0
         self._shown += self.gap - before
 
     def take_speed(self, p: Parameters, speed: float, noise: NoiseLevel, confirmed: bool) -> None:

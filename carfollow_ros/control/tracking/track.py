@@ -17,6 +17,7 @@ _LEAST_SAMPLES: Final = 4  # of range and of rate together; any two ranges fit a
 _MOST_NEEDED: Final = 8  # each list that a new track misses adds one, up to this
 _ENOUGH_SAMPLES: Final = 30  # a very noisy sensor never gives a sure speed
 _KNOWN_SPEED_VARIANCE: Final = 1.0  # (m/s)²; from range alone it takes a few samples to get here
+_PLAINLY: Final = 5.0  # standard deviations
 _ROUNDING: Final = 1e-6  # s; an age is a sum of steps, and falling just short costs a whole sample
 _USUAL_WIDTH: Final = 1.5  # m, of an object whose width is unknown; less for a narrower vehicle
 
@@ -57,7 +58,7 @@ class Track:
         """Move on by dt, in which the vehicle has driven `distance` m and turned `turn` rad."""
         self.unseen += dt
         self.ahead.predict(dt, distance - turn * self.side.y, p.lead_jerk)
-        if not self.seen.is_range:  # else the sensor keeps it dead ahead, however we turn
+        if turn or self.seen.has_side():
             self.side.predict(dt, turn * self.ahead.gap)
 
     def take(self, p: Parameters, seen: Measurement) -> None:
@@ -71,14 +72,16 @@ class Track:
         moving = sensor.speed > p.stop_speed
         if self.check.take_range(p, sensor.now, seen.x if placed else nan, spin, moving):
             self.ahead.take_range(p, seen.x, sensor.range, self.confirmed)
+        if placed and seen.has_side() != self.seen.has_side():  # it is on the path either way
+            self.side = SideFilter(seen.y, sensor.side_variance(p, seen.x))
         if placed:
             self.seen = seen
             self.has_returned = self.has_returned or self.coasting
             self.coasting = False
             self._samples += 1
-        if placed and not seen.is_range:
+        if placed and seen.has_side():
             change = self.side.take(seen.y, sensor.side_variance(p, seen.x))
-            if self.confirmed:
+            if self.confirmed and not seen.is_range:
                 sensor.side.observe(change * sqrt(sensor.side.factor))
         self.take_rate(p, seen.vx)
 
@@ -91,10 +94,17 @@ class Track:
             self._samples += 1
         self.fault = self.check.fault(p, sensor.now, self.seen.is_range)
         if not self.confirmed:
-            self.has_speed = (self.ahead.speed_variance < _KNOWN_SPEED_VARIANCE
-                              or self._samples >= _ENOUGH_SAMPLES)
+            self.has_speed = self._knows_speed()
             self.confirmed = (self.has_speed and self._samples >= self._needed
                               and self.age >= p.confirm_time - _ROUNDING)
+
+    def _knows_speed(self) -> bool:
+        """A vague speed will do if it plainly closes: waiting may cost the stop."""
+        variance = self.ahead.speed_variance
+        closing = self._sensor.speed - self.ahead.speed
+        plainly_closes = self._samples >= _LEAST_SAMPLES and closing > _PLAINLY * sqrt(variance)
+        return (variance < _KNOWN_SPEED_VARIANCE or plainly_closes
+                or self._samples >= _ENOUGH_SAMPLES)
 
     def miss(self, p: Parameters) -> None:
         """Note a list without it. Clutter lines up by chance if it may skip lists for free."""

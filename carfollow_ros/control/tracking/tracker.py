@@ -49,6 +49,11 @@ class Tracker:
             if track.unseen > longest and track.ahead.since_rate > longest:
                 self.tracks.remove(track)
 
+    def revise_ego_speed(self, change: float) -> None:
+        """The ego speed was wrong by `change` m/s, and so was every speed that rests on it."""
+        for track in self.tracks:
+            track.ahead.shift_speed(change)
+
     def take_rate(self, p: Parameters, rate: float) -> None:
         """Take a range rate that came apart from its range. It is of what was ranged last."""
         if self.tracks and self.tracks[0].seen.is_range and not self.tracks[0].coasting:

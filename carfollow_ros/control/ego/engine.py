@@ -1,0 +1,109 @@
+"""The engine's limit, or a gear shift: a shortfall that comes under power and shrinks with it.
+
+It is never compensated, so nothing winds up. An engine does not take back what it has given, so
+only throttle beyond that can go missing; any further shortfall is a climb. Where both would
+explain it, a little more throttle tells them apart.
+
+| State | Begins when | Then |
+|---|---|---|
+| KEEPS_UP | No clear shortfall is left | What is delivered counts as shown |
+| PROBING | There is a clear one | The throttle is raised and lowered a little |
+| CLIMBING | The acceleration follows that | The shortfall becomes a climb |
+| LIMITED | It has not followed for a while | Probing goes on |
+"""
+
+from __future__ import annotations
+
+from typing import Final
+
+from carfollow_ros.control.ego.meter import Meter
+from carfollow_ros.control.ego.throttle_response import ThrottleResponse
+from carfollow_ros.control.kinematics import clamp
+
+KEEPS_UP: Final = 'keeps_up'
+PROBING: Final = 'probing'
+CLIMBING: Final = 'climbing'
+LIMITED: Final = 'limited'
+
+_SURE_POWER: Final = 3.0  # W/kg that even a laden lorry has
+_MEMORY: Final = 600.0  # s in which shown power is forgotten; loads and gears change
+_SHIFT_SHARE: Final = 0.5  # of the aim may go missing for a moment at any power: a gear shift
+_CLEAR: Final = 0.1  # m/s²; a smaller shortfall may be noise, and slowly counts as slope
+_SLOWLY: Final = 2.0  # s, the time constant of that
+_QUICKLY: Final = 0.8  # s, the same in CLIMBING
+_PROBE: Final = 0.25  # m/s² of further throttle; it is hardly felt, and at the limit not at all
+_PROBE_TIME: Final = 1.2  # s on, then off
+_PATIENCE: Final = 4.0 * _PROBE_TIME  # s of probing before the limit is named
+
+
+class Engine:
+    """All in m/s², and positive."""
+
+    def __init__(self) -> None:
+        self.state = KEEPS_UP
+        self.shortfall = 0.0
+        self.probe = 0.0  # to be added to the command
+        self._effort = 0.0  # that acts now
+        self._shown = 0.0  # the most drive that it is known to give at the present speed
+        self._speed = 0.0  # m/s, in the last step
+        self._time = 0.0  # s since it last kept up, or followed the throttle
+        self._response = ThrottleResponse(Meter())
+
+    def shortfall_at(self, effort: float) -> float:
+        """Return the shortfall under another effort: less throttle first takes away what lacks."""
+        if not self.shortfall or effort >= self._effort:
+            return self.shortfall
+        if effort <= 0.0:
+            return 0.0
+        return max(self.shortfall - (self._effort - effort), 0.0)
+
+    def follow_throttle(self, effort: float) -> None:
+        """Take the effort that acts now."""
+        self.shortfall = self.shortfall_at(effort)
+        self._effort = effort
+
+    def take(self, change: float, aim: float, climb: float) -> float:
+        """Take its part of the observer's correction, and return the slope's."""
+        if self._effort * self._speed <= _SURE_POWER and not self.shortfall:
+            return change
+        unshown = max(self._effort - max(self._shown, _SURE_POWER / max(self._speed, 1.0)), 0.0)
+        if change < 0.0:
+            room = max(unshown, _SHIFT_SHARE * aim) - self.shortfall
+            taken = -clamp(room, 0.0, -change)
+        elif self.shortfall > unshown or climb <= 0.0 or self.state == CLIMBING:
+            taken = min(change, self.shortfall)
+        else:  # a crest is likelier than new power, and safer to believe
+            taken = 0.0
+        self.shortfall -= taken
+        return change - taken
+
+    def step(self, dt: float, speed: float, slope: float, meter: Meter) -> float:
+        """Change the state, and return how much of the shortfall has turned out to be a climb."""
+        if speed > self._speed > 0.0:  # the same power gives less
+            self._shown *= self._speed / speed
+        self._speed = speed
+        if self.shortfall <= _CLEAR:
+            self.state = KEEPS_UP
+            self.probe = 0.0
+            delivered = min(meter.acceleration - slope, meter.effort)
+            self._shown = max(self._shown / (1.0 + dt / _MEMORY), delivered)
+            return self._give_up(dt, _SLOWLY)
+
+        if self.state == KEEPS_UP:
+            self._response = ThrottleResponse(meter)
+            self._time = 0.0
+        self._time += dt
+        if self._response.follows(dt, meter):
+            self.state = CLIMBING
+            self._time = 0.0
+            self.probe = min(self.probe, self.shortfall)
+            return self._give_up(dt, _QUICKLY)
+        self.state = LIMITED if self._time > _PATIENCE else PROBING
+        raised = self._time % (2.0 * _PROBE_TIME) < _PROBE_TIME
+        self.probe = min(_PROBE, self.shortfall) if raised else 0.0  # never beyond the aim
+        return 0.0
+
+    def _give_up(self, dt: float, time_constant: float) -> float:
+        climb = self.shortfall * dt / (time_constant + dt)
+        self.shortfall -= climb
+        return climb

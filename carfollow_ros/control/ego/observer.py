@@ -1,0 +1,45 @@
+"""By how much does the vehicle accelerate otherwise than its model? It does not say why."""
+
+from __future__ import annotations
+
+from math import inf, isnan, nan
+from typing import Final
+
+from carfollow_ros.control.parameters import Parameters
+
+_QUICKEST: Final = 0.12  # s; the time constant starts from this when there is much to learn
+
+
+class Observer:
+    """A critically damped disturbance observer. It sees the command as limited."""
+
+    def __init__(self) -> None:
+        self._speed = nan  # m/s of the model
+        self._since = 0.0  # s since that was last compared
+        self._calm_for = inf  # s by which the time constant has grown from `_QUICKEST`
+
+    def hurry(self) -> None:
+        """Learn quickly for a moment: the present estimate is a guess."""
+        self._calm_for = 0.0
+
+    def advance(self, dt: float, gained: float) -> None:
+        """Move on by dt, in which the model has gained so many m/s."""
+        self._since += dt
+        self._speed += gained
+
+    def restart(self, speed: float) -> None:
+        """Take a speed whose difference from the model teaches nothing."""
+        self._speed = speed
+        self._since = 0.0
+
+    def compare(self, p: Parameters, speed: float) -> float:
+        """Take a measured speed, and return what to add to the model's acceleration (m/s²)."""
+        dt = self._since
+        error = speed - self._speed
+        self.restart(speed)
+        if not dt or isnan(error):
+            return 0.0
+        self._calm_for += dt
+        share = dt / (dt + min(_QUICKEST + self._calm_for, p.observer_time))
+        self._speed -= error * (1.0 - share) * (1.0 - share)
+        return share * share / dt * error

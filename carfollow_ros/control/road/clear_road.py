@@ -1,0 +1,45 @@
+"""What may the vehicle do on a clear road? The set speed, the curves and the sensor's range say."""
+
+from __future__ import annotations
+
+from math import inf, sqrt
+
+from carfollow_ros.control import reasons
+from carfollow_ros.control.ego.state import Ego
+from carfollow_ros.control.kinematics import UNDER_WAY
+from carfollow_ros.control.parameters import Parameters
+from carfollow_ros.control.reasons import Reason
+from carfollow_ros.control.road import comfort
+from carfollow_ros.control.road.demand import ordinary_braking
+from carfollow_ros.control.selection.target import View
+
+
+class ClearRoad:
+    """The lowest of those accelerations (m/s²), and its reason unless that is the set speed."""
+
+    def __init__(self, p: Parameters, ego: Ego, view: View, curve: float) -> None:
+        """`curve` is the most acceleration that the curves allow."""
+        self.reason: Reason | None = None
+        goal = p.set_speed
+        if p.sensor_range < inf:
+            goal = min(goal, _speed_within_sight(p, ego))
+        traffic_speed = view.nearest.speed if view.nearest else 0.0
+        self.acceleration = comfort.cruise(p, goal, ego.speed + ego.hidden_speed, traffic_speed)
+        if curve <= self.acceleration:
+            self.acceleration = curve
+            self.reason = reasons.CURVE
+        elif self.acceleration < p.comfort_acceleration:  # it has all but reached its goal
+            if ego.hidden_speed > UNDER_WAY * p.stop_speed:
+                self.reason = reasons.UNANSWERED
+            elif goal < p.set_speed:
+                self.reason = reasons.SENSOR_RANGE
+
+
+def _speed_within_sight(p: Parameters, ego: Ego) -> float:
+    """Return the speed from which ordinary braking stops short of what stands just out of sight."""
+    braking = ordinary_braking(p, ego)
+    noticed = p.sensor_latency + p.confirm_time
+    answered = p.smoothing_time + p.actuator_delay + min(p.response_time, p.actuator_lag)
+    reaction = noticed + answered + 0.5 * braking / ego.jerk  # s; a ramp loses half its time
+    lost = braking * reaction
+    return sqrt(lost * lost + 2.0 * braking * (p.sensor_range - p.standstill_gap)) - lost
