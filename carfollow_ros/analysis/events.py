@@ -7,6 +7,7 @@ from itertools import groupby
 
 import numpy as np
 
+from carfollow_ros.control.reasons import CLOSING
 from carfollow_ros.control.road.modes import EMERGENCY
 from carfollow_ros.trace import Trace, Window
 
@@ -44,8 +45,8 @@ def takeovers(trace: Trace) -> list[Window]:
     for window in _windows('takeover', time, trace['takeover'] > 0):
         step = int(np.searchsorted(time, window.start))
         mode, cause = trace.modes[step], trace.reasons[step]
-        if mode == EMERGENCY:  # the controller gives no reason where a lead is the cause
-            cause = f'emergency braking: {cause or "closing on the lead"}'
+        if mode == EMERGENCY:  # a controller in another process need not give a reason
+            cause = f'emergency braking: {cause or CLOSING.text}'
         found.append(window._replace(kind=cause or mode))
     return found
 

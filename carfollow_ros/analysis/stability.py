@@ -143,6 +143,17 @@ def firm(p: Parameters) -> Parameters:
     return replace(p, style='standard')
 
 
+def left_out(p: Parameters) -> list[str]:
+    """Say what the verdict does not cover."""
+    found = ['large waves: the verdict is linear, for small ones about steady following',
+             'a vehicle that is not as the parameters say, or short of power or grip']
+    if p.law == 'road':
+        found += ['a sensor with no range rate', 'the limits on acceleration, braking and jerk']
+    if p.law == 'road' and p.style == 'standard':
+        found.append("the slight give of the gap that calms a noisy radar's ripple")
+    return found
+
+
 def shortest_headway(values: Mapping[str, Any], rates: Rates = DEFAULT_RATES) -> float | None:
     """Return the shortest string-stable headway, to 0.01 s. A k2 left on auto follows it."""
     def stable(headway: float) -> bool:

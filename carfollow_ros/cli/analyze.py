@@ -6,7 +6,7 @@ from argparse import Namespace
 from dataclasses import asdict
 from math import isfinite, nan
 
-from carfollow_ros.analysis.stability import Rates, shortest_headway, verdict
+from carfollow_ros.analysis.stability import Rates, left_out, shortest_headway, verdict
 from carfollow_ros.cli.options import assignments
 from carfollow_ros.control.parameters import resolve
 from carfollow_ros.jobs import results_folder
@@ -14,7 +14,7 @@ from carfollow_ros.jobs.deployment import node_parameters, parameter_files
 from carfollow_ros.report.stability import findings, setting_text, stability_report
 from carfollow_ros.report.terminal import say, text_table
 from carfollow_ros.schema import check_number
-from carfollow_ros.simulation.gain import measured_gain
+from carfollow_ros.simulation.gain import braking_gain, measured_gain
 from carfollow_ros.trace import FORMAT
 from carfollow_ros.wiring.settings import split
 
@@ -38,9 +38,12 @@ def analyze(options: Namespace) -> int:
         'k2_guideline': 1 / p.time_headway, 'measured_at': _SWING,
         'measured_peak_gain': max(gains.values(), default=nan),
         'measured': [{'frequency': frequency, 'gain': gain} for frequency, gain in gains.items()],
-        'parameters': asdict(p)}
+        'braking_gain': braking_gain(values, rates) if found.plant_stable else nan,
+        'left_out': left_out(p), 'parameters': asdict(p)}
     (out / 'metrics.json').write_text(results_folder.to_json(summary))
     (out / 'report.html').write_bytes(stability_report(p, rates, summary))
     print(results_folder.to_json(summary).rstrip() if options.json else
-          f'{setting_text(p)}\n{text_table(findings(summary))}\nReport: {out / "report.html"}')
+          '\n'.join([setting_text(p), text_table(findings(summary)), 'The verdict leaves out:',
+                     *(f'- {text}' for text in summary['left_out']),
+                     f'Report: {out / "report.html"}']))
     return 0

@@ -10,7 +10,7 @@ BAD_READINGS: Final = 'bad_readings'
 FROZEN: Final = 'frozen'
 CONTRADICTS: Final = 'contradicts'
 JUMPED: Final = 'jumped'
-OTHER: Final = 'other'  # of a fault that a caller gave in words alone
+OTHER: Final = 'other'  # only the text tells
 
 
 class InputFault(NamedTuple):

@@ -16,13 +16,14 @@ class Reason(NamedTuple):
 
 
 # With a takeover:
-CLOSING: Final = Reason('closing', 'closing on the lead faster than ordinary braking allows')
+CLOSING: Final = Reason('closing', 'closing on the lead')
 WEAK_BRAKES: Final = Reason('weak_brakes', 'the tyres or brakes give less than is needed')
 ONCOMING: Final = Reason('oncoming', 'something comes towards us, and brakes cannot avoid it')
 TOO_CLOSE: Final = Reason('too_close', 'something is too close to measure')
 ROLLING_BACK: Final = Reason('rolling_back', 'rolling back')
 MOVING_UNMEASURED: Final = Reason(
     'moving_unmeasured', 'ego_speed reads zero under throttle, while the lead comes nearer')
+SHUTTING_DOWN: Final = Reason('shutting_down', 'the controller is shutting down')
 
 # Stopping, or standing:
 ROLLED_BACK: Final = Reason('rolled_back', 'rolled back; resume to try again', True)
@@ -56,4 +57,4 @@ def of_fault(fault: InputFault) -> Reason:
 
 def in_words(text: str) -> Reason:
     """Wrap a reason that a caller, or another node, gave as text alone."""
-    return Reason('other', text)
+    return Reason('other', text, 'resume' in text)

@@ -7,6 +7,7 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 ACCELERATION, MODE, TAKEOVER, TERMS = (
     'command/acceleration', 'command/mode', 'command/takeover', 'command/terms')
 REASON = 'command/reason'  # which a controller need not offer
+WARNING = 'command/warning'
 # Int64MultiArray: the time in ns, then 1 or 0 for each input, as it has a sample in this step.
 TICK = 'sim/tick'
 # Float64MultiArray: 1 or 0 for the mode and the takeover, as it was sent in this step, then the

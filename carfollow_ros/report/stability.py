@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
+from math import inf, isnan
 from typing import Any
 
 import numpy as np
@@ -15,12 +16,12 @@ from carfollow_ros.control.paper.shaping import shaping, wrapper, wrapper_slope
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.report.canvas import BLACK, BLUE, GREY, RED, finish, new_figure, png
 from carfollow_ros.report.markup import badge, image, page, table, tag
+from carfollow_ros.simulation.gain import PLATOON
 
 _REGIONS = {'unstable': '#f3b5b3', 'stable, but amplifies': '#fdf0c8', 'string stable': '#b7dfc3'}
 _GRID = 44
-_STYLES = {'standard': "\nLeft out is the slight give that calms a noisy radar's ripple.",
-           'smooth': '\nStyle smooth: the gain is that of small waves, within the elastic gap. The '
-                     'headway and the plane of gains are for large ones, as in the standard style.'}
+_SMOOTH = ('\nStyle smooth: the gain is that of small waves, within the elastic gap. The headway '
+           'and the plane of gains are for those beyond it, as in the standard style.')
 
 
 def _response(p: Parameters, rates: Rates, summary: Mapping[str, Any]) -> bytes:
@@ -104,30 +105,36 @@ def findings(summary: Mapping[str, Any]) -> list[list[str]]:
     where = ('as frequency goes to 0' if summary['string_stable']
              else f'at {summary["peak_frequency"]:.3g} rad/s')
     rows = [['Plant stable', 'yes' if summary['plant_stable'] else 'no'],
-            ['String stable', 'yes' if summary['string_stable'] else 'no'],
+            ['String stable, for small waves', 'yes' if summary['string_stable'] else 'no'],
             ['Peak gain', f'{peak:.3f} {where}' if summary['plant_stable'] else 'unbounded'],
             ['Shortest string-stable headway', f'{shortest:g} s' if shortest else 'none to 10 s'],
             ['k2 for the best tracking, 1 / t_h', f'{summary["k2_guideline"]:.3g} 1/s']]
     if summary['measured']:
         rows.append([f'Greatest simulated gain, lead at ±{summary["measured_at"]:g} m/s²',
                      f'{summary["measured_peak_gain"]:.3f}'])
+    if not isnan(growth := summary['braking_gain']):
+        rows.append([f'Hardest braking of {PLATOON} followers, lead halving its speed',
+                     'they collide' if growth == inf else f"{growth:.2f} times the lead's"])
     return rows
 
 
 def setting_text(p: Parameters) -> str:
     """Name what was analysed."""
+    smooth = p.law == 'road' and p.style == 'smooth'
     return (f'Law {p.law}: k1 {p.k1:g}, k2 {p.k2:.3g}, ' + f'ki {p.ki:g}, ' * (p.law != 'road')
             + f'headway {p.time_headway:g} s, lag {p.actuator_lag:g} s, '
-            f'dead time {p.actuator_delay:g} s.' + _STYLES[p.style] * (p.law == 'road'))
+            f'dead time {p.actuator_delay:g} s.' + (_SMOOTH if smooth else ''))
 
 
 def stability_report(p: Parameters, rates: Rates, summary: Mapping[str, Any]) -> bytes:
     """Make the page."""
     return page(
         'carfollow: stability',
-        tag('h1', 'Stability ', badge(summary['string_stable'], 'STRING STABLE',
+        tag('h1', 'Stability ', badge(summary['string_stable'], 'STRING STABLE FOR SMALL WAVES',
                                       'AMPLIFIES' if summary['plant_stable'] else 'UNSTABLE')),
         tag('p', setting_text(p)), table(['Question', 'Answer'], findings(summary)),
+        tag('p', 'The verdict leaves out:'),
+        tag('ul', *(tag('li', text) for text in summary['left_out'])),
         tag('h3', 'Frequency response'),
         tag('p', 'A wave shrinks along a platoon where |G| is below 1.', class_='note'),
         image(_response(p, rates, summary), 'Gain and tracking error over frequency'),

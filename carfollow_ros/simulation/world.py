@@ -84,7 +84,7 @@ class World(Course):
                 gap, self.impact_speed = 0.0, max(plant.speed - ahead.speed, 0.0)
             self.states.append(State(gap, plant.speed, plant.acceleration, ahead.speed,
                                      plant.torque, plant.position))
-            self.readings.append(radar.read(self.time, self.states[-1]))
+            self.readings.append(radar.read(self.time, self.states[-1], plant.drivetrain.slip))
             ahead = plant
         if self.street:  # the radar still sets the beat and gives the speed, but not the range
             echo, _, speed = self.readings[0]

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from math import atan, ceil, exp, nan, sin
 
 from carfollow_ros.schema import AUTO, choice, flag, number, section
+from carfollow_ros.vehicle.drivetrain import Drivetrain, Shortcomings
 from carfollow_ros.vehicle.physics import GRAVITY, Body
 
 _PHYSICAL_STEP = 0.005  # s; resistances are held constant for this long
@@ -36,7 +37,7 @@ class Physical(Body):
 
 
 @dataclass(frozen=True)
-class Vehicle:
+class Vehicle(Shortcomings):
     """The `vehicle` section of a scenario. The defaults are the paper's ideal car."""
 
     model: str = choice('simple', ('simple', 'physical'),
@@ -67,6 +68,7 @@ class Plant:
         # The actuator's force per effective mass (m/s²). A physical car starts in balance.
         self._effort = self._load() if self._body else 0.0
         self.acceleration = 0.0
+        self.drivetrain = Drivetrain(vehicle, speed)
 
     @property
     def torque(self) -> float:
@@ -77,7 +79,8 @@ class Plant:
     def advance(self, command: float) -> None:
         """Drive for one step under a commanded acceleration."""
         vehicle = self._vehicle
-        self._commands.append(min(max(command, vehicle.min_acceleration), vehicle.max_acceleration))
+        limited = min(max(command, vehicle.min_acceleration), vehicle.max_acceleration)
+        self._commands.append(vehicle.gain * limited)
         if self._rest:
             self._drive(self._commands[0], self._rest)
         self._drive(self._commands[1], self._step - self._rest)
@@ -112,23 +115,33 @@ class Plant:
     def _drive(self, command: float, duration: float) -> None:
         """Integrate in closed form, which is exact for the simple model on a constant grade."""
         body, rolls_back = self._body, self._vehicle.rolls_back
-        parts = ceil(duration / _PHYSICAL_STEP) if body or rolls_back else 1
+        drivetrain = None if self.drivetrain.is_ideal else self.drivetrain
+        parts = ceil(duration / _PHYSICAL_STEP) if body or rolls_back or drivetrain else 1
         dt, lag = duration / parts, self._vehicle.lag
         decay = exp(-dt / lag) if lag else 0.0
         for _ in range(parts):
             if body and body.grade_known and self._holding(command + self._vehicle.disturbance):
                 self._effort = -abs(self._effort)  # the brakes take over what the drive held
             demand, load = self._demand(command), self._load()
+            if drivetrain:
+                demand = drivetrain.drive(demand, self.speed, dt)
             steady, fading = demand - load, self._effort - demand
             gained = steady * dt + fading * lag * (1 - decay)
-            self._effort = demand + fading * decay
+            self._effort = delivered = demand + fading * decay
+            if drivetrain:  # it cuts the lagged effort, so that counts as constant in this part
+                if drivetrain.holds(command, self.speed, dt):
+                    self.acceleration = 0.0
+                    continue
+                delivered = drivetrain.grip(gained / dt + load, self.speed, dt)
+                steady, fading = delivered - load, 0.0
+                gained = steady * dt
             if rolls_back and min(self.speed, self.speed + gained) <= 0:
                 self._roll(gained / dt + load, load, dt)
             elif self.speed + gained > 0:
                 self.position += max(self.speed * dt + steady * dt * dt / 2
                                      + fading * lag * (dt - lag * (1 - decay)), 0.0)
                 self.speed += gained
-                self.acceleration = self._effort - load
+                self.acceleration = delivered - load
             else:  # it stops within this step, and never reverses
                 if self.speed > 0:
                     self.position += self.speed ** 2 * dt / (-2 * gained)

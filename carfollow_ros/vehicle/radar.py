@@ -90,6 +90,7 @@ class RadarModel:
     range_noise: float = number(0.0, 'm', 0, 50, 'Standard deviation of the range.')
     range_rate_noise: float = number(0.0, 'm/s', 0, 50, 'Standard deviation of the range rate.')
     speed_noise: float = number(0.0, 'm/s', 0, 50, 'Standard deviation of the moving ego speed.')
+    speed_floor: float = number(0.0, 'm/s', 0, 5, 'Under this, the ego speed reads zero.')
     range_step: float = number(0.0, 'm', 0, 50, 'Quantisation of the range; 0 for none.')
     range_rate_step: float = number(0.0, 'm/s', 0, 50, 'Quantisation of the range rate.')
     has_range_rate: bool = flag(True, 'False for a sensor that gives the range alone.')
@@ -152,10 +153,10 @@ class Radar:
         self._range_error = interpolator(model.range_error)
         self._rate_error = interpolator(model.range_rate_error)
 
-    def read(self, time: float, state: State) -> Reading:
-        """Return what arrives at this step."""
+    def read(self, time: float, state: State, slip: float = 0.0) -> Reading:
+        """Return what arrives at this step. The wheels turn too slowly by the share `slip`."""
         self._echoes.append(state)
-        speed = self._speed(time, state)
+        speed = self._speed(time, state.speed * (1.0 - slip))
         sweep, last = floor((time + TOLERANCE) * self._rate), self._sweep
         self._sweep = sweep
         if sweep == last or self._silences.active(time):
@@ -166,9 +167,10 @@ class Radar:
             gap = rate = nan
         return Reading(gap, rate if self._model.has_range_rate else None, speed)
 
-    def _speed(self, time: float, state: State) -> float:
+    def _speed(self, time: float, wheels: float) -> float:
         # Wheel encoders read exactly zero at rest.
-        speed = self._blur(state.speed, self._model.speed_noise) if state.speed else 0.0
+        moving = abs(wheels) > self._model.speed_floor
+        speed = self._blur(wheels, self._model.speed_noise) if moving else 0.0
         speed = self._frozen_speed.apply(time, max(speed, self._least_speed))
         return 0.0 if self._zero_speed.active(time) else speed
 

@@ -13,7 +13,7 @@ from carfollow_ros.control.health.monitor import Monitor
 from carfollow_ros.control.health.samples import from_range
 from carfollow_ros.control.health.status import Health
 from carfollow_ros.control.parameters import Parameters
-from carfollow_ros.control.reasons import LEAD_VANISHED, waiting_for
+from carfollow_ros.control.reasons import LEAD_VANISHED, SHUTTING_DOWN, waiting_for
 from carfollow_ros.control.road.modes import FAULT, HOLD
 from carfollow_ros.wiring.commands.speed_command import OVERRIDE, SpeedCommand
 from carfollow_ros.wiring.inputs.driver import DISABLE, DISABLED, ENABLE, ENGAGED, RESUME, Driver
@@ -110,7 +110,7 @@ class Pilot:
         self.command: Command | None = None
         self.speed_command, self._guard, self._time = SpeedCommand(), StaleGuard(), nan
         self.starved = False  # it has been stepped, but has not yet had both a range and a speed
-        self.request_fault = ''  # set from outside, while a car has lost its planner
+        self.request_fault: InputFault | None = None  # set from outside: a car has lost its planner
 
     def update(self, values: dict[str, Any], enabled: bool) -> None:
         """Apply new parameters, all or none."""
@@ -141,8 +141,9 @@ class Pilot:
         if fault := self.driver.fault or self.speed_command.fault(p) or self.request_fault:
             command = self._halt(p, command, fault)
         if self.driver.accelerating:  # a warning to take over still stands
-            command = Command(0.0, OVERRIDE, command.takeover,
-                              command.terms).with_fault(command.fault_record)
+            command = command._replace(acceleration=0.0, mode=OVERRIDE)
+            if not command.takeover:
+                command = command.explained(None)
         if samples[2] is not None and isfinite(samples[2]):
             self.speed = samples[2]
         dt, self._time = time - self._time, time
@@ -184,12 +185,13 @@ class Pilot:
         command = self._ask(time, *(self._recent(p, time) if fault else samples))
         return self._guard.apply(p, command, fault)
 
-    def _halt(self, p: Parameters, command: Command, fault: str) -> Command:
+    def _halt(self, p: Parameters, command: Command, fault: InputFault) -> Command:
         """Brake for a fault that the law cannot see. A descent takes more."""
         descent = max(0.0, -command.terms.integral)
         braking = fault_command(p, min(command.acceleration, -p.fault_braking - descent))
         self.controller.override(braking.acceleration, commanded=True)
-        return braking._replace(terms=command.terms).with_fault(fault)
+        return command._replace(acceleration=braking.acceleration, mode=FAULT,
+                                takeover=True).with_fault(fault)
 
     def _recent(self, p: Parameters, time: float) -> list[float | None]:
         return [sample if time - when <= p.input_timeout else None for when, sample in self._latest]
@@ -199,4 +201,5 @@ class Pilot:
         if self.command is None or not self.engaged:
             return None
         self.speed_command.value = 0.0
-        return fault_command(self.controller.parameters, self.command.acceleration)
+        last = fault_command(self.controller.parameters, self.command.acceleration)
+        return last.explained(SHUTTING_DOWN)

@@ -51,7 +51,8 @@ class Drive:
     """Drives at once. `spoil(time, input)` alters what the controller gets; `ranged` may vary."""
 
     def __init__(self, things, speed, seconds, *, ranged=False, spoil=lambda _, given: given,
-                 lane=0.0, grade=0.0, every=3, seed=1, vehicle=None, resume_at=math.inf, **told):
+                 lane=0.0, grade=0.0, every=3, seed=1, vehicle=None, resume_at=math.inf,
+                 floor=0.0, **told):
         self.controller = Controller(**{'set_speed': speed, 'time_headway': 1.5, **told})
         p, rng = self.controller.parameters, random.Random(seed)
         plant = Plant(Vehicle(**{'lag': p.actuator_lag, 'delay': p.actuator_delay,
@@ -77,8 +78,9 @@ class Drive:
                         place.imag + rng.gauss(0, 0.05 + 0.0015 * place.real),
                         (pace * back).real - plant.speed + rng.gauss(0, 0.1), thing.width, index))
                 places[index] += pace.real * DT
+            wheels = plant.speed * (1 - plant.drivetrain.slip) * (abs(plant.speed) > floor)
             given = spoil(time, Input(time, None if step % every else sorted(found),
-                                      plant.speed and plant.speed + rng.gauss(0, 0.02)))
+                                      wheels and wheels + rng.gauss(0, 0.02)))
             if time <= resume_at < time + DT:
                 self.controller.resume()
             command = self._step(given, _at(ranged, time), (heading - before) / DT)
@@ -89,6 +91,8 @@ class Drive:
         self.braking = -self.acceleration[self.speed > 0].min(initial=0)
         self.rollback = (np.maximum.accumulate(self.position) - self.position).max()
         self.takeovers = self.time[[command.takeover for command in self.commands]]
+        self.warnings = self.time[[command.warning for command in self.commands]]
+        self.reasons = {c.reason_record.code for c in self.commands if c.reason}
         self.last = self.commands[-1]
 
     def _step(self, given, ranged, yaw_rate):

@@ -49,15 +49,15 @@ def drive(gain: float, wish: Signal = TRAFFIC, outside: Signal = FLAT, p: Parame
 def test_model_finds_a_grade_and_shortens_the_lag() -> None:
     ego, seen = EgoEstimator(P), []
     plant = Plant(Vehicle(lag=0.5, delay=0.1), 20, DT, lambda _: 0.05)
-    for step in range(600):
+    for step in range(1600):
         car = ego.update(P, DT, plant.speed, 0.0, False, True)
-        command = command_for(P, car, -1.0 * (step >= 500) - car.slope, DT)
+        command = command_for(P, car, -1.0 * (step >= 1500) - car.slope, DT)
         plant.advance(command)
         ego.advance(P, step * DT, DT, command)
         seen.append(plant.acceleration)
     assert car.slope == pytest.approx(-9.81 * math.sin(math.atan(0.05)), abs=0.01)
-    assert seen[499] == pytest.approx(0, abs=0.01)
-    assert seen[500 + 5 + 12] == pytest.approx(-(1 - math.exp(-1)), abs=0.03)
+    assert seen[1499] == pytest.approx(0, abs=0.01)
+    assert seen[1500 + 5 + 12] == pytest.approx(-(1 - math.exp(-1)), abs=0.03)
 
 
 @pytest.mark.parametrize('slope', [0.0, -0.5])

@@ -15,7 +15,8 @@ from helpers import ROOT, SHARED, needs_ros, needs_shared
     ['crashes.py'], ['traffic.py'], ['traffic.py', '--r157'], ['everyday.py'], ['failures.py'],
     ['ride.py'], ['traffic.py', 'bend_cases.yaml'], ['everyday.py', '--style', 'smooth'],
     ['failures.py', '--style', 'smooth'], ['town.py'], ['traffic.py', 'town_cases.yaml'],
-    ['fleet.py', '../data/quiet_signals', '--allow', '0']], ids=' '.join)
+    ['fleet.py', '../data/quiet_signals', '--allow', '0'], ['corner_cases.py'], ['vehicles.py'],
+    ['vehicles.py', '--first', '5000', '--runs', '350', '--style', 'smooth']], ids=' '.join)
 def test_road_law_passes(arguments):
     path = os.pathsep.join([str(ROOT), *filter(None, [os.environ.get('PYTHONPATH')])])
     done = subprocess.run([sys.executable, '-B', *arguments], cwd=SHARED / 'proving_ground',

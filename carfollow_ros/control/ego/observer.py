@@ -8,6 +8,7 @@ from typing import Final
 from carfollow_ros.control.parameters import Parameters
 
 _QUICKEST: Final = 0.12  # s; the time constant starts from this when there is much to learn
+_SETTLING: Final = 0.4  # s a second by which it then grows back to `observer_time`
 
 
 class Observer:
@@ -39,7 +40,7 @@ class Observer:
         self.restart(speed)
         if not dt or isnan(error):
             return 0.0
-        self._calm_for += dt
+        self._calm_for += _SETTLING * dt
         share = dt / (dt + min(_QUICKEST + self._calm_for, p.observer_time))
         self._speed -= error * (1.0 - share) * (1.0 - share)
         return share * share / dt * error

@@ -10,6 +10,7 @@ from carfollow_ros.control.kinematics import AT_REST
 from carfollow_ros.control.parameters import Parameters
 
 _PROBE: Final = 0.003  # m/s² that is never counted, so that a vehicle which obeys again shows it
+_STEADY: Final = 0.1  # m/s²; a reading that stays under less than this is not suspected yet
 _SPENT: Final = 0.9  # of the set speed; cruising only ever approaches it
 _TRIES: Final = 3  # to drive off, before it waits for `resume`
 _VOUCHED_FOR: Final = 15.0  # s of throttle after `resume` that are not held against the reading
@@ -48,7 +49,8 @@ class Unanswered:
     def step(self, p: Parameters, dt: float, ego: Ego, reading: float, slope: float,
              repeated: bool, crawling: bool) -> None:
         """Take a step's last reading. It may be `repeated` exactly, or zero while `crawling`."""
-        if not abs(reading - self._anchor) < AT_REST * p.stop_speed:
+        woke = self._anchor == 0.0 and reading != 0.0
+        if woke or not abs(reading - self._anchor) < AT_REST * p.stop_speed:
             self._anchor = reading
             self._suspect = False
             self._vouched_for = 0.0
@@ -75,4 +77,5 @@ class Unanswered:
             self.hidden_speed = self._sum
         else:
             self.hidden_speed = 0.0
-            self._sum = 0.0
+            if ego.effort + self._slope < _STEADY:  # or an error in the slope would add up
+                self._sum = 0.0

@@ -17,7 +17,7 @@ from carfollow_ros.control.road import comfort
 from carfollow_ros.control.road.alarm import Alarm
 from carfollow_ros.control.road.clear_road import ClearRoad
 from carfollow_ros.control.road.demand import Demand, demand_of
-from carfollow_ros.control.road.explanation import reason_for_alarm, reason_to_slow, terms_of
+from carfollow_ros.control.road.explanation import FELT, reason_for_alarm, reason_to_slow, terms_of
 from carfollow_ros.control.road.holds import Holds
 from carfollow_ros.control.road.modes import (
     CRUISE,
@@ -29,6 +29,7 @@ from carfollow_ros.control.road.modes import (
     STOP,
     next_mode,
 )
+from carfollow_ros.control.road.oncoming import Oncoming
 from carfollow_ros.control.road.shaper import Shaper
 from carfollow_ros.control.road.warning import CollisionWarning
 from carfollow_ros.control.selection.target import View
@@ -46,6 +47,7 @@ class Arbiter:
         self.shaper = Shaper()
         self.holds = Holds()
         self._alarm = Alarm()
+        self._oncoming = Oncoming()
         self._warning = CollisionWarning()
         self._softness = 1.0 if p.style == 'smooth' else 0.0
 
@@ -81,8 +83,8 @@ class Arbiter:
         alarmed = self._alarm.step(p, dt, demand) and not ego.at_rest
         holds = self.holds
         holds.step(p, dt, self.mode, ego, view, health, demand.stand)
-        warning = self._warning
-        warning.step(p, dt, ego, view, demand, alarmed or health.too_close)
+        oncoming = self._oncoming.step(p, dt, ego, view)
+        warning = self._warning.step(p, dt, ego, demand, alarmed or oncoming or health.too_close)
 
         if holds.danger or alarmed:
             mode = EMERGENCY
@@ -97,16 +99,16 @@ class Arbiter:
         acceleration = self._shape(p, dt, ego, mode, health, wish, demand.ceiling)
         self.mode = FAULT if health.fault else mode
 
-        takeover = self.mode in (EMERGENCY, FAULT) or holds.rolled_back or warning.oncoming
+        takeover = self.mode in (EMERGENCY, FAULT) or holds.rolled_back or oncoming
         terms = terms_of(p, ego, demand, clear.acceleration)
         command = Command(acceleration, self.mode, takeover, terms)
-        if warning.active:
+        if warning:
             command.warning = True
         if health.fault:
             return command.with_fault(health.fault)
-        reason = self._reason_to_stop(ego, alarmed)
+        reason = self._reason_to_stop(ego, alarmed, oncoming)
         if reason is None and mode != HOLD:
-            held_back = allowed < lowest - p.comfort_acceleration
+            held_back = allowed < lowest - FELT
             reason = reason_to_slow(ego, demand, clear, health, held_back)
         return command.explained(reason) if reason else command
 
@@ -153,11 +155,11 @@ class Arbiter:
             return self.shaper.step_in_fault(p, dt, ego, wish, mode == EMERGENCY, ceiling)
         return self.shaper.step(p, dt, ego, mode, wish, health.doubtful, ceiling)
 
-    def _reason_to_stop(self, ego: Ego, alarmed: bool) -> Reason | None:
+    def _reason_to_stop(self, ego: Ego, alarmed: bool, oncoming: bool) -> Reason | None:
         """Name what stops or holds the vehicle, the most urgent first."""
         if self.holds.danger:
             return self.holds.danger
-        if self._warning.oncoming and not self.holds.rolled_back:
+        if oncoming and not self.holds.rolled_back:
             return reasons.ONCOMING
         return reason_for_alarm(ego) if alarmed else self.holds.stand
 

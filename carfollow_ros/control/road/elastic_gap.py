@@ -9,6 +9,7 @@ from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.control.road.guard import spare_gap
 from carfollow_ros.control.road.prediction import Prediction
 from carfollow_ros.control.selection.target import Target
+from carfollow_ros.control.tracking.kalman import Kalman
 
 _SURE_SPEED: Final = 0.02  # (m/s)²; a variance of the lead's speed that a range rate easily beats
 _STRETCH: Final = 0.7  # of the time gap may be added to it
@@ -20,6 +21,11 @@ _CALM: Final = 4.0  # times what the range rate's noise would command may be lef
 SOFT: Final = 0.5  # times k2: the gain on the speed difference then; it halves gentle braking too
 _FIRM: Final = 0.9  # times k2: that gain otherwise
 LOOSE_GAP: Final = 0.04  # times that gain squared: the gain on the gap; more lets slow waves grow
+_RIPPLE: Final = 0.2  # of `gentle_braking`; a lead's braking up to this is left to the gap
+_FIRM_FORWARD: Final = 0.35  # of what goes beyond is fed forward ...
+_SOFT_FORWARD: Final = 1.3  # ... and more if soft, to make up for the lower gain
+_LEAST_MATCH: Final = 0.9  # of the lead's braking is the most that this may lead to ...
+_MATCH_GAIN: Final = 0.65  # ... and this much more once all the give is used up
 # The give fades with a power of how much is used up. A high one keeps it whole until near the end.
 _FADE_STRETCHED: Final = 2
 _FADE_SQUEEZED: Final = 6
@@ -46,6 +52,7 @@ def loosened(p: Parameters, lead: Target, ahead: Prediction, wish: float, softne
 
     gain = p.k2 * (_FIRM + softness * (SOFT - _FIRM))
     loose = gain * (lead.speed - ahead.speed + LOOSE_GAP * gain * error)
+    loose = _fed_forward(p, motion, loose, softness, max(-error, 0.0) / squeeze)
     loose = max(loose, min(wish, -p.coast_braking))  # it is no reason for more braking
     give = _CALM * p.k2 * motion.rate_noise + softness * light
     if error > 0.0:
@@ -54,3 +61,18 @@ def loosened(p: Parameters, lead: Target, ahead: Prediction, wish: float, softne
         used = (error / squeeze) ** _FADE_SQUEEZED
     share = (1.0 - used) * (1.0 - braking ** _FADE_BRAKING)
     return wish + share * clamp(loose - wish, -give, give)
+
+
+def _fed_forward(p: Parameters, motion: Kalman, loose: float, softness: float,
+                 squeezed: float) -> float:
+    """Add a lead's lasting braking, of which `squeezed` (0 to 1) has used up the gap's give.
+
+    Gap that is used up must be won back by braking harder than the lead, and that would grow from
+    vehicle to vehicle.
+    """
+    lasting = max(motion.lasting, motion.sustained) + _RIPPLE * p.gentle_braking
+    if lasting >= 0.0:
+        return loose
+    forward = (_FIRM_FORWARD + softness * (_SOFT_FORWARD - _FIRM_FORWARD)) * lasting
+    hardest = (_LEAST_MATCH + _MATCH_GAIN * squeezed) * motion.sustained
+    return max(loose + forward, min(loose, hardest))

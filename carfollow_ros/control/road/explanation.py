@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from math import nan
+from typing import Final
 
 from carfollow_ros.control import reasons
 from carfollow_ros.control.command import Terms
@@ -13,6 +14,8 @@ from carfollow_ros.control.reasons import Reason
 from carfollow_ros.control.road.clear_road import ClearRoad
 from carfollow_ros.control.road.demand import Demand
 from carfollow_ros.control.selection.target import CERTAIN
+
+FELT: Final = 0.1  # m/s²; a limit that takes away less is not worth a reason
 
 
 def reason_for_alarm(ego: Ego) -> Reason:
@@ -34,7 +37,8 @@ def reason_to_slow(ego: Ego, demand: Demand, clear: ClearRoad, health: Health,
         return reasons.FULL_POWER
     if demand.deciding is None or clear.acceleration <= demand.wish:
         return clear.reason
-    if demand.deciding.target.probability < CERTAIN and demand.wish < 0.0:
+    felt = demand.wish < 0.0 or demand.wish < clear.acceleration - FELT
+    if demand.deciding.target.probability < CERTAIN and felt:
         return reasons.POSSIBLE_OBSTACLE
     return None
 

@@ -14,6 +14,8 @@ FAINT: Final = 0.6  # of a change in the lead's acceleration counts even where i
 _NOISE_SHARE: Final = 0.5  # of that acceleration's variance is noise, and the rest manoeuvres
 _TAP_SHARE: Final = 0.6  # of a lead's braking is discounted when it begins, fading within a second
 _HARDEST_TAP: Final = 0.5  # of `ordinary_braking`; no more than this is discounted
+_TAP: Final = 0.65  # of `gentle_braking`: the lasting braking that a tap may leave ...
+_NO_TAP: Final = 1.1  # ... and that it does not
 
 
 class Prediction:
@@ -37,8 +39,11 @@ class Prediction:
         """Return how much of a lead's braking may be a mere tap (m/s²).
 
         A stop planned for a tap starts a wave. Beyond the desired gap there is more time to see.
+        A lead that has been braking for a while, and now brakes harder, is believed at once.
         """
         fresh = clamp(motion.sustained + braking, 0.0, braking)
+        established = (-motion.lasting / p.gentle_braking - _TAP) / (_NO_TAP - _TAP)
+        fresh *= 1.0 - clamp(established, 0.0, 1.0)
         slack = max(self.gap / (p.standstill_gap + p.time_headway * self.speed), 1.0)
         return min(fresh, _TAP_SHARE * slack * fresh,
                    _HARDEST_TAP * p.ordinary_braking * slack * slack)

@@ -30,11 +30,11 @@ class GivenPath:
         before = points[middle] - points[first]
         after = points[-1] - points[middle]
         whole = points[-1] - points[first]
-        self._end_curvature = 0.0  # 1/m
+        self.end_curvature = 0.0  # 1/m
         self._end_heading = phase(after)  # rad
         if before and after and whole:
-            self._end_curvature = 2.0 * sin(phase(after / before)) / abs(whole)
-            self._end_heading += 0.5 * self._end_curvature * abs(after)
+            self.end_curvature = 2.0 * sin(phase(after / before)) / abs(whole)
+            self._end_heading += 0.5 * self.end_curvature * abs(after)
 
     def move(self, distance: float, turn: float) -> None:
         """The vehicle has driven `distance` metres, and turned `turn` radians to the left."""
@@ -58,14 +58,14 @@ class GivenPath:
         if along <= self._lengths[-1]:
             return Place(along - abs(self._here), offset.imag, angle - self._heading)
         offset = (point - points[-1]) * rect(1.0, -self._end_heading)
-        beyond = place_on_circle(self._end_curvature, offset.real, offset.imag)
+        beyond = place_on_circle(self.end_curvature, offset.real, offset.imag)
         return Place(self.length() + beyond.along, beyond.side,
                      self._end_heading + beyond.angle - self._heading)
 
     def pose_at(self, along: float) -> tuple[complex, float]:
         """Return the point that far from the bumper, and the heading there, in the present axes."""
         if along > self.length():
-            offset, turned = pose_on_circle(self._end_curvature, along - self.length())
+            offset, turned = pose_on_circle(self.end_curvature, along - self.length())
             point = self._points[-1] + offset * rect(1.0, self._end_heading)
             angle = self._end_heading + turned
         else:

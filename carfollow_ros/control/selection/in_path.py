@@ -24,6 +24,8 @@ _WEAVE: Final = 0.7  # ... until it has led this many metres off its usual line
 _DRIFT_NOISE: Final = 0.5 ** 2  # variances of a side speed that are put down to noise
 _VAGUE_DRIFT: Final = 0.4  # m/s; with this deviation, a side speed is not yet to be relied on
 YIELDING: Final = 0.15  # the probability that whatever crosses or comes towards us gives way
+_NARROW: Final = 1.0  # m
+_HEEDLESS: Final = 1.0  # s
 _MAKING_WAY: Final = 0.1  # rad by which oncoming traffic may steer aside
 
 
@@ -120,4 +122,7 @@ def _sides_on_arrival(p: Parameters, target: Target, side: float, drift: float,
     aside = 0.0
     if target.speed < 0.0 and closing > 0.0:
         aside = _MAKING_WAY * -target.speed * target.gap / closing
-    return side + drift * max(min(centred, last), first), side + copysign(aside, side)
+    gives_way_at = side + copysign(aside, side)
+    if centred > 0.0 and target.track.seen.width < _NARROW:
+        gives_way_at += drift * min(_HEEDLESS, centred)
+    return side + drift * max(min(centred, last), first), gives_way_at

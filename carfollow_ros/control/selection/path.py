@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from math import isnan
 from typing import Final
 
+from carfollow_ros.control.kinematics import MOST_BRAKING
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.control.selection.geometry import (
     Place,
@@ -36,11 +36,11 @@ class PredictedPath:
         self._given = GivenPath(kept, lengths, _SPAN * p.vehicle_width) if len(kept) > 1 else None
 
     def move(self, p: Parameters, dt: float, speed: float, yaw_rate: float) -> None:
-        """Move on by dt, and take a new yaw rate unless it is NaN."""
+        """Move on by dt, and take a new yaw rate unless it is bad."""
         turn = self.turn
         given = self._given
         turn.move(p, dt, speed)
-        if not isnan(yaw_rate):
+        if abs(yaw_rate * speed) < MOST_BRAKING:  # else it is NaN, or beyond any tyre
             turn.take(p, speed, yaw_rate)
         elif turn.age > p.input_timeout:
             turn.forget()
@@ -81,7 +81,12 @@ class PredictedPath:
             return self.turn.doubt(p, along)
         if along <= given.length():
             return 0.0
-        return self.turn.doubt(p, along if self._agrees else along - given.length())
+        if self._agrees:
+            return self.turn.doubt(p, along)
+        # A path that bends otherwise at its end than here may well change again.
+        beyond = along - given.length()
+        change = abs(given.end_curvature - self.turn.yaw_rate / self.turn.speed)
+        return self.turn.doubt(p, beyond) + 0.5 * change * beyond * beyond
 
     def points(self, length: float) -> list[tuple[float, float]]:
         """Return the path in the vehicle's axes, for drawing; a guessed one is `length` m long."""

@@ -37,12 +37,12 @@ class Turn:
         self._withheld = nan  # rad/s, one that leapt from it
         self._span = 0.0  # s since the first
         self._change = 0.0  # 1/m, the most that the two curvatures have differed of late
-        self._speed = 1.0  # m/s, and never zero
+        self.speed = 1.0  # m/s, and never zero
 
     def move(self, p: Parameters, dt: float, speed: float) -> None:
         """Move on by dt."""
         self.age += dt
-        self._speed = max(speed, _SLOWEST * p.stop_speed)
+        self.speed = max(speed, _SLOWEST * p.stop_speed)
 
     def forget(self) -> None:
         """With no yaw rate, the road counts as straight."""
@@ -54,7 +54,7 @@ class Turn:
 
     def take(self, p: Parameters, speed: float, yaw_rate: float) -> None:
         """Take a yaw rate. One that leaps waits for the next, and the median of three counts."""
-        leaps = abs(yaw_rate - self._sample) * self._speed > _LEAP and self.age <= p.input_timeout
+        leaps = abs(yaw_rate - self._sample) * self.speed > _LEAP and self.age <= p.input_timeout
         if leaps and isnan(self._withheld):
             self._withheld = yaw_rate
             return
@@ -69,7 +69,7 @@ class Turn:
     def _filter(self, p: Parameters, speed: float, yaw_rate: float) -> None:
         dt = self.age
         self.age = 0.0
-        curvature = yaw_rate / self._speed
+        curvature = yaw_rate / self.speed
         if dt > p.input_timeout:
             self.yaw_rate = yaw_rate
             self.curvature = curvature
@@ -78,12 +78,12 @@ class Turn:
         elif dt:
             self.yaw_rate += (yaw_rate - self.yaw_rate) * dt / (p.sensor_latency + dt)
             self._span += dt  # each filter is a plain mean at first
-            dt *= (speed / self._speed) ** 2  # at rest the wheel keeps its last turn
+            dt *= (speed / self.speed) ** 2  # at rest the wheel keeps its last turn
             self.curvature += (curvature - self.curvature) * dt / (min(_YAW_TIME, self._span) + dt)
             self.road_curvature += ((curvature - self.road_curvature) * dt
                                     / (min(_ROAD_TIME, self._span) + dt))
             self.sideways += (speed * yaw_rate - self.sideways / SETTLING) * dt
-            change = abs(self.curvature - self.road_curvature) - 0.5 * _YAW_NOISE / self._speed
+            change = abs(self.curvature - self.road_curvature) - 0.5 * _YAW_NOISE / self.speed
             self._change = max(self._change / (1.0 + dt / _DOUBT_TIME), change)
 
     def doubt(self, p: Parameters, along: float) -> float:
@@ -91,8 +91,8 @@ class Turn:
 
         A turn that has just changed may be a change of lane, or the start of a curve.
         """
-        road = _ROAD_DOUBT / max(self._speed, p.low_speed) ** 2
-        easing = abs(self.curvature) <= abs(self.road_curvature) - _YAW_NOISE / self._speed
+        road = _ROAD_DOUBT / max(self.speed, p.low_speed) ** 2
+        easing = abs(self.curvature) <= abs(self.road_curvature) - _YAW_NOISE / self.speed
         change = self._change
         if easing or not self._in_curve():
             change *= _CHANGE_DOUBT
@@ -105,9 +105,9 @@ class Turn:
         """
         if self._in_curve():
             return 1.0
-        aside = abs(side + (self.sideways / self._speed + 0.5 * self.curvature * along) * along)
+        aside = abs(side + (self.sideways / self.speed + 0.5 * self.curvature * along) * along)
         return clamp(_REACH - aside / _LANE, _LEAST_TRUST, 1.0)
 
     def _in_curve(self) -> bool:
-        soon = self.sideways + self.curvature * self._speed * self._speed * _ROAD_TIME
+        soon = self.sideways + self.curvature * self.speed * self.speed * _ROAD_TIME
         return abs(soon) > LANE_CHANGE and abs(self.curvature) < _SHARP

@@ -10,6 +10,7 @@ _FIRST_SPEED_VARIANCE: Final = 15.0 ** 2  # (m/s)²; a new target may be stopped
 _FIRST_ACCELERATION_VARIANCE: Final = 2.0 ** 2  # (m/s²)²; a car that cuts in may well be braking
 RANGE_DRIFT: Final = 0.5  # range variances a second; the gap can follow a range against its rate
 SUSTAIN: Final = 1.0  # s over which `sustained` averages
+_LASTING: Final = 1.0  # s over which `lasting` does
 _MEAN_SPEED_TIME: Final = 0.5  # s over which `mean_speed` does
 
 
@@ -27,6 +28,7 @@ class Kalman:
         self.mean_speed = speed
         self.acceleration = 0.0  # m/s²
         self.sustained = 0.0  # m/s², the mean acceleration
+        self.lasting = 0.0  # m/s², the mean of that again, in which a tap hardly shows
         self.speed_variance = _FIRST_SPEED_VARIANCE
         self.acceleration_variance = _FIRST_ACCELERATION_VARIANCE
         self._gv = 0.0
@@ -43,6 +45,7 @@ class Kalman:
             self.acceleration = 0.0
         self.gap += 0.5 * (before + self.speed) * dt - ego_travel
         self.sustained += (acceleration - self.sustained) * dt / (SUSTAIN + dt)
+        self.lasting += (self.sustained - self.lasting) * dt / (_LASTING + dt)
         self.mean_speed += (self.speed - self.mean_speed) * dt / (_MEAN_SPEED_TIME + dt)
 
     def _spread(self, dt: float, lead_jerk: float) -> None:

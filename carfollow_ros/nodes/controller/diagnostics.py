@@ -120,7 +120,7 @@ class Diagnostics:
         elif command and command.takeover:
             level, text = WARN, f'{mode}: take over{also}'
             if self._started and not _awaits_resume(reason):
-                self.warn(mode, 'Ordinary braking is not enough: take over')
+                self.warn(mode, f'Take over: {reason}')
         elif self.overruns > self._reported_overruns:
             level, text = WARN, f'{text}; steps are running late'
         return self._status('controller', level, text, mode=mode, enabled=pilot.enabled,

@@ -112,6 +112,7 @@ class Outputs:
         self._basic = (make(Float64, wanted.topic), make(String, topics.MODE),
                        make(Bool, topics.TAKEOVER))
         self._reason = make(String, topics.REASON)
+        self._warning = make(Bool, topics.WARNING)
         self._terms = make(Float64MultiArray, topics.TERMS)
         count = len(Terms._fields)
         self._terms[1].layout.dim = [
@@ -132,7 +133,7 @@ class Outputs:
                 raise InputError(f'output: two commands go to {topic}; give each its own topic')
 
     def publish(self, command: Command) -> None:
-        """Publish what drives the vehicle first, and the reason and terms only if they are read."""
+        """Publish what drives the vehicle first, and the rest only if it is read."""
         for relay in self._relays:
             relay.publish(command)
         brief = self._receipt and self._receipt[0].get_subscription_count()
@@ -154,6 +155,10 @@ class Outputs:
         sender, message = self._reason
         if due[0] == topics.WITH_REASON and (self._lockstep or sender.get_subscription_count()):
             message.data = command.reason
+            sender.publish(message)
+        sender, message = self._warning
+        if sender.get_subscription_count():
+            message.data = command.warning
             sender.publish(message)
         sender, message = self._terms
         if (self._lockstep and not brief) or sender.get_subscription_count():

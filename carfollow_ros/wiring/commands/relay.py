@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from carfollow_ros.control.command import Command
+from carfollow_ros.control.faults import OTHER, InputFault
 from carfollow_ros.control.road.modes import FAULT, HOLD
 from carfollow_ros.errors import within
 from carfollow_ros.wiring.commands.form import Form, Request
@@ -69,12 +70,13 @@ class Relay:
     def _mind_request(self, request: Request, command: Command, pilot: Pilot) -> None:
         """With no request a robot just stops, but a moving car has lost its steering."""
         if request.asked:
-            pilot.request_fault = ''
+            pilot.request_fault = None
             return
         if not command.fault:  # the next one starts from the measured speed
             pilot.speed_command.value = max(pilot.speed, 0.0)
         if not self._by_speed and abs(pilot.speed) > pilot.controller.parameters.stop_speed:
-            pilot.request_fault = f'output.request: {request.trouble}'
+            pilot.request_fault = InputFault('output.request', OTHER,
+                                             f'output.request: {request.trouble}')
 
     def answer(self, stamp: Any, engaged: bool = True) -> Messages:
         """Return the messages for a new request, if it is relayed or stops or slows the vehicle."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 from math import inf, isfinite
 
 from carfollow_ros.control.command import Command
+from carfollow_ros.control.faults import CONTRADICTS, EGO_SPEED, InputFault
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.control.road.modes import HOLD
 
@@ -35,12 +36,13 @@ class SpeedCommand:
         if min(abs(sent), abs(speed)) > 0.5 * p.stop_speed:
             self.opposed = self.opposed + self._dt if sent * speed < 0 else 0.0
 
-    def fault(self, p: Parameters) -> str:
+    def fault(self, p: Parameters) -> InputFault | None:
         """Say so if the speed has opposed the command for longer than turning round takes."""
         if self.opposed <= p.actuator_delay + 3.0 * p.actuator_lag + p.input_timeout:
-            return ''
-        return ('ego_speed: its sign opposes the commands; flip ego_speed.scale, and '
+            return None
+        text = ('ego_speed: its sign opposes the commands; flip ego_speed.scale, and '
                 'yaw_rate.scale if turns are reversed too, or resume if it is right')
+        return InputFault(EGO_SPEED.signal, CONTRADICTS, text, needs_resume=True)
 
     def keep_up(self, p: Parameters, acceleration: float, speed: float) -> None:
         """Stay near a vehicle that obeys the acceleration: downhill, its integral falls to zero."""

@@ -6,6 +6,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from math import inf, isnan
 
+from carfollow_ros.control.faults import Channel, InputFault, silent
 from carfollow_ros.schema import flag, number
 from carfollow_ros.wiring.inputs.mapping import Input
 
@@ -39,7 +40,8 @@ class Driver:
     """Remembers what is pressed, and the state. Times are those of the controller's steps."""
 
     def __init__(self, state: str = ENGAGED, required: Collection[str] = ()) -> None:
-        self.state, self.fault = state, ''
+        self.state = state
+        self.fault: InputFault | None = None
         self.latched: set[str] = set()  # switches whose publisher speaks only on a change
         self._pressed: set[str] = set()
         self._required, self._unheard = required, set(required)
@@ -95,7 +97,7 @@ class Driver:
         A switch that falls silent counts as released, or a dead accelerator could switch braking
         off. A latched brake or cancel button stays down.
         """
-        dt, self._now, self.fault = now - self._now, now, ''
+        dt, self._now, self.fault = now - self._now, now, None
         self._start = min(self._start, now)
         self._starting = now - self._start < timeout
         for name, age in self._ages.items():
@@ -105,4 +107,4 @@ class Driver:
                 self._pressed.discard(name)
             if age > timeout and name in self._required:
                 self._unheard.add(name)
-                self.fault = f'{name}: silent'
+                self.fault = silent(Channel(name, f'{name}:'))

@@ -1,0 +1,158 @@
+"""Weak engines, gear shifts, slow brakes, loads, a speedometer's floor, and ice."""
+
+import math
+import random
+
+import numpy as np
+import pytest
+
+from carfollow_ros import Controller
+
+from street import DT, Drive, Thing, ramp
+
+LORRY = {'actuator_lag': 0.7, 'actuator_delay': 0.25, 'min_acceleration': -5}
+HILL_HOLDER = {'rolls_back': False}
+
+
+def appears(at):
+    """Make a `spoil` that shows a clear road until then."""
+    return lambda time, given: given._replace(found=given.found and []) if time < at else given
+
+
+def falls_silent(at):
+    return lambda time, given: given._replace(found=None) if time > at else given
+
+
+def test_weak_engine_is_not_counted_as_braking():
+    lead = Thing(28, ramp((0, 15), (6, 20), (8.8, 0)))
+    drive = Drive([lead], 15, 16, set_speed=30, vehicle={'power': 8, 'min_acceleration': -5},
+                  **LORRY)
+    assert drive.gap.min() > 2 and drive.speed[-1] == 0
+
+
+@pytest.mark.parametrize('power', [5, 9, 25])
+def test_weak_engine_winds_nothing_up_and_says_so(power):
+    drive = Drive([], 8, 70, set_speed=22, vehicle={'power': power}, **LORRY)
+    assert drive.speed.max() < 22.2 and drive.speed[-1] > 21.8
+    assert max(command.terms.integral for command in drive.commands) < 0.6
+    assert (drive.reasons == {'full_power'} and not len(drive.takeovers)) or power == 25
+
+
+@pytest.mark.parametrize('seconds', [8, 21, 40])
+def test_lorry_at_full_power_on_a_climb_brakes_as_soon_as_a_strong_one(seconds):
+    def braking(power):
+        road = {'grade': ramp((20, 0), (60, 0.04)), 'vehicle': {'power': power}, **LORRY}
+        before = Drive([], 20, seconds, set_speed=22, **road)
+        speed = before.speed[-1]
+        queue = Thing(before.position[-1] + 1.5 * speed + speed * speed / 3 + 5)
+        drive = Drive([queue], 20, seconds + 25, set_speed=22, spoil=appears(seconds), **road)
+        assert drive.is_uneventful(2.2) and drive.gap.min() > 4.5
+        return drive.time[(drive.time > seconds) & (drive.acceleration < -1)][0]
+
+    assert braking(7) < braking(100) + 0.2
+
+
+def test_lorry_does_not_overshoot_beyond_a_crest():
+    hill = ramp((20, 0), (60, 0.04), (400, 0.04), (440, 0))
+    drive = Drive([], 20, 70, grade=hill, vehicle={'power': 7}, **LORRY)
+    assert drive.speed.min() < 19 and drive.speed.max() < 20.3
+
+
+@pytest.mark.parametrize('grade', [0.05, 0.15])
+def test_strong_engine_on_a_climb_is_not_taken_for_a_weak_one(grade):
+    drive = Drive([], 20, 30, grade=ramp((50, 0), (150, grade)))
+    assert drive.speed.min() > 20 - 20 * grade and drive.speed[-1] > 19.9 and not drive.reasons
+
+
+@pytest.mark.parametrize('shift', [0.4, 1.2])
+def test_gear_shift_brings_no_lurch(shift):
+    drive = Drive([], 0, 35, set_speed=16, vehicle={'shift_time': shift, 'power': 25})
+    assert drive.acceleration.max() < 1.7 and 15.8 < drive.speed.max() < 16.2
+
+
+@pytest.mark.parametrize('grade', [-0.05, 0, 0.08])
+@pytest.mark.parametrize('release', [1, 3])
+def test_slow_release_brings_no_lurch(release, grade):
+    drive = Drive([Thing(5, ramp((2, 0), (12, 8)))], 0, 25, set_speed=12, grade=grade,
+                  vehicle={'release_time': release, **HILL_HOLDER})
+    assert drive.is_uneventful(1.5) and drive.acceleration.max() < 2.2 and drive.speed[-1] > 7
+
+
+def test_steep_hill_is_climbed_after_a_very_slow_release():
+    drive = Drive([], 0, 25, set_speed=15, grade=0.17, vehicle={'release_time': 5, **HILL_HOLDER})
+    assert drive.speed[-1] > 10 and not len(drive.takeovers)
+
+
+def test_start_that_keeps_failing_waits_for_resume_and_then_succeeds():
+    drive = Drive([], 0, 85, set_speed=3, vehicle={'release_time': 14}, resume_at=60)
+    waiting = drive.commands[round(59.9 / DT)]
+    assert waiting.reason_record.needs_resume and 'resume' in waiting.reason
+    assert not drive.speed[:round(60 / DT)].any() and drive.speed[-1] == pytest.approx(3, abs=0.1)
+
+
+@pytest.mark.parametrize('start', [0, 3], ids=['from rest', 'slowing'])
+@pytest.mark.parametrize('pace, floor', [(0.4, 0.6), (0.7, 0.9), (0.6, 1.3)])
+def test_crawl_under_the_speedometers_floor_is_steady(start, pace, floor):
+    lead = Thing(5 + 1.5 * start, ramp((3, start), (8, pace)))
+    drive = Drive([lead], start, 45, set_speed=10, floor=floor, vehicle=HILL_HOLDER)
+    assert np.abs(drive.acceleration).max() < 0.9 and 4 < drive.gap.min() < drive.gap[-1] < 8.5
+    assert drive.speed[round(15 / DT):].min() > 0.5 * pace
+
+
+@pytest.mark.parametrize('gain', [0.75, 1])
+@pytest.mark.parametrize('descent', [0.08, 0.18])
+def test_fault_stops_the_vehicle_on_a_descent_that_comes_later(descent, gain):
+    drive = Drive([], 22, 28, grade=ramp((110, 0), (150, -descent)), spoil=falls_silent(3),
+                  vehicle={'gain': gain})
+    assert not drive.speed[round(22 / DT):].any() and drive.braking < 3.5
+
+
+@pytest.mark.parametrize('friction', [0.15, 0.3])
+@pytest.mark.parametrize('speed', [9, 18, 30])
+def test_brakes_stay_on_while_the_abs_works(speed, friction):
+    grip = 9.81 * friction
+    obstacle = Thing(min(speed * speed / (2 * 4.5), 170) + 2 * speed)  # an emergency at once
+    drive = Drive([obstacle], speed, 2 + 0.8 * speed / grip, spoil=appears(2),
+                  vehicle={'friction': friction})
+    before_contact = (drive.time > 3.2) & (np.minimum.accumulate(drive.gap) > 1)
+    assert drive.acceleration[before_contact] == pytest.approx(-grip, abs=0.01)
+    assert not any(c.fault for c, counts in zip(drive.commands, before_contact) if counts)
+
+
+def test_skid_raises_a_takeover_long_before_the_need_would():
+    drive = Drive([Thing(125)], 19, 8, vehicle={'friction': 0.14})
+    skids = drive.time[drive.acceleration < -1.37][0]
+    assert skids < drive.takeovers[0] < skids + 0.8 and 'weak_brakes' in drive.reasons
+
+
+def test_faded_brakes_raise_a_takeover_with_no_skid():
+    drive = Drive([Thing(150)], 25, 7, vehicle={'min_acceleration': -1.5})
+    assert drive.takeovers[0] < 4 and 'weak_brakes' in drive.reasons
+
+
+@pytest.mark.parametrize('noise, step', [(0.15, 0), (0, 0.28), (0.05, 0.28)])
+def test_poor_speedometer_is_no_skid(noise, step):
+    rng = random.Random(1)
+
+    def poor(_, given):
+        speed = given.speed and given.speed + rng.gauss(0, noise)
+        return given._replace(speed=round(speed / step) * step if step else speed)
+
+    drive = Drive([Thing(38, ramp((6, 22), (15, 3)))], 22, 22, spoil=poor)
+    assert drive.is_uneventful(3.5)
+
+
+def test_one_dip_of_the_speed_under_braking_is_no_skid():
+    def pothole(time, given):
+        return given._replace(speed=given.speed * (0.85 if 9 < time < 9.05 else 1))
+
+    drive = Drive([Thing(38, ramp((6, 22), (18, 3)))], 22, 20, spoil=pothole)
+    assert drive.is_uneventful(2.5)
+
+
+def test_noisy_speed_that_is_stuck_causes_no_runaway():
+    rng, controller, speed = random.Random(1), Controller(set_speed=25), 15.0
+    for step in range(round(90 / DT)):
+        command = controller.step(step * DT, math.inf, None, 15 + rng.gauss(0, 0.02))
+        speed += command.acceleration * DT
+    assert speed < 27 and command.reason_record.code == 'unanswered'

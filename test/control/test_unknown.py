@@ -1,0 +1,132 @@
+"""Unknown is not clear; and doubt that cannot matter changes nothing."""
+
+import math
+import random
+
+import pytest
+
+from carfollow_ros import Controller, Detection
+from carfollow_ros.vehicle.plant import Plant, Vehicle
+
+from street import DT, Drive, Thing, each, ramp
+
+
+def on_circle(radius, along):
+    return radius * math.sin(along / radius), radius - radius * math.cos(along / radius)
+
+
+def round_a_curve(radius, gap, speed, seconds, lead=lambda time: 0.0, path=0, noise=0.0,
+                  yaw=lambda time, true: true, listed=lambda step: True):
+    """Return the least gap, the hardest braking and the last speed."""
+    rng, controller = random.Random(1), Controller(set_speed=30)
+    plant, least, hardest = Plant(Vehicle(lag=0.5, delay=0.1), speed, DT), gap, 0.0
+    for step in range(round(seconds / DT)):
+        time, before = step * DT, plant.position
+        if listed(step):
+            seen = Detection(*on_circle(radius, gap),
+                             lead(time) * math.cos(gap / radius) - plant.speed, 1.8)
+            lane = [(x, y + rng.gauss(0, noise))
+                    for x, y in (on_circle(radius, along) for along in range(0, path + 1, 4))]
+            command = controller.step_objects(time, [seen] * (gap < 190), plant.speed,
+                                              yaw(time, plant.speed / radius), lane)
+        else:
+            command = controller.step(time, gap, lead(time) - plant.speed, plant.speed)
+        plant.advance(command.acceleration)
+        gap += lead(time) * DT - (plant.position - before)
+        least, hardest = min(least, gap), max(hardest, -plant.acceleration)
+    return least, hardest, plant.speed
+
+
+@pytest.mark.parametrize('path, noise, yaw', [
+    (20, 0, True), (40, 0, True), (80, 0, True), (20, 0.05, True), (80, 0.03, True),
+    (20, 0, False), (60, 0, False)])
+def test_short_path_goes_on_along_its_curvature(path, noise, yaw):
+    least, hardest, _ = round_a_curve(-350, 300, 28, 22, path=path, noise=noise,
+                                      yaw=lambda _, true: true if yaw else None)
+    assert 4 < least < 6 and hardest < (3.8 if yaw else 5)
+
+
+@pytest.mark.parametrize('at', [0, 0.02, 3])
+@pytest.mark.parametrize('wild', [0.2, -5])
+def test_one_wild_yaw_rate_changes_nothing(wild, at):
+    calm = round_a_curve(900, 95, 15, 16)
+    spoilt = round_a_curve(900, 95, 15, 16,
+                           yaw=lambda time, true: true + wild * (abs(time - at) < 0.01))
+    assert spoilt == pytest.approx(calm, abs=0.1)
+
+
+@pytest.mark.parametrize('period', [1, 100])
+def test_ranges_and_lists_may_take_turns_in_a_curve(period):
+    lead = ramp((2, 10), (10, 20))
+    turns = round_a_curve(140, 15, 10, 14, lead, listed=lambda step: step // period % 2 == 0)
+    assert turns == pytest.approx(round_a_curve(140, 15, 10, 14, lead), abs=0.3)
+
+
+@pytest.mark.parametrize('told', [{}, {'min_acceleration': -4, 'actuator_lag': 0.7}])
+@pytest.mark.parametrize('reach', [25, 70])
+def test_sensor_range_caps_the_speed_so_that_a_stop_is_ordinary(reach, told):
+    def near(_, given):
+        return given._replace(found=given.found and [d for d in given.found if d.x < reach])
+
+    drive = Drive([Thing(450)], 5, 70, set_speed=35, sensor_range=reach, spoil=near, **told)
+    assert drive.is_uneventful(5) and 'sensor_range' in drive.reasons and drive.speed[-1] == 0
+    assert drive.speed.max() > 0.6 * math.sqrt(2 * 3.5 * (reach - 5))
+
+
+def test_sensor_range_within_the_standstill_gap_is_refused():
+    with pytest.raises(ValueError, match='sensor_range must be above standstill_gap'):
+        Controller(sensor_range=4)
+
+
+@pytest.mark.parametrize('speed, gap', [(10, 15), (14, 24), (22, 48)])
+def test_clean_range_with_no_rate_brakes_in_time(speed, gap):
+    controller, plant = Controller(set_speed=speed), Plant(Vehicle(lag=0.3, delay=0.1), speed, DT)
+    for step in range(500):
+        left = gap + 4 * speed - plant.position
+        seen = None if step % 5 else left if step >= 200 else math.inf
+        plant.advance(controller.step(step * DT, seen, None, plant.speed).acceleration)
+    assert plant.speed == 0 and left > 0.4
+
+
+@pytest.mark.parametrize('pace', [1.4, -2.2, 3])
+@pytest.mark.parametrize('speed', [8, 17])
+def test_person_who_crosses_in_plain_view_is_not_expected_to_give_way(speed, pace):
+    person = Thing(5 * speed, 0, lambda time: pace * (time - 5), 0.6)
+    drive = Drive([person], speed, 14)
+    assert drive.gap.min() > 1 and drive.speed[-1] > 3
+
+
+@pytest.mark.parametrize('speed, gap, pace', [(15, 140, -9), (8, 70, -2), (0, 14, -1)])
+def test_what_comes_towards_us_raises_a_takeover(speed, gap, pace):
+    drive = Drive([Thing(gap, pace)], speed, 30, set_speed=max(speed, 5))
+    contact = drive.time[drive.gap <= 0][0]
+    assert 0.2 < drive.takeovers[0] < contact - 2 and 'oncoming' in drive.reasons
+
+
+def test_flicker_beyond_a_certain_lead_changes_nothing():
+    rng, speeds = random.Random(1), ramp((2, 10), (10, 20))
+
+    def flicker(_, given):
+        return given._replace(found=given.found and [
+            d for d in given.found if not d.identity or rng.random() < 0.3])
+
+    alone = Drive([Thing(20, speeds)], 10, 14, set_speed=25)
+    queue = Drive([Thing(20 + 22 * k, speeds) for k in range(5)], 10, 14, set_speed=25,
+                  spoil=flicker)
+    assert queue.speed == pytest.approx(alone.speed, abs=0.3)
+
+
+def test_lead_is_the_car_dead_ahead_and_not_a_far_one_that_may_be_in_the_lane():
+    controller = Controller(max_disturbance=0)
+    for step in range(60):
+        found = [Detection(35 + 2.6 * step / 20, 0.3, 2.6), Detection(80, 1.9, 0.0)]
+        command = controller.step_objects(step / 20, found, 12, 0.0)
+    assert command.terms.tracked_range == pytest.approx(found[0].x, abs=0.3)
+    assert controller.scene().lead.x == found[0].x
+
+
+@pytest.mark.parametrize('offset', [0.2, 0.35, 0.6])
+def test_offset_in_the_range_rate_leaves_the_vehicle_standing(offset):
+    drive = Drive([Thing(5)], 0, 40, set_speed=10, ranged=True,
+                  spoil=each(lambda _, __, d: d._replace(vx=d.vx + offset)))
+    assert drive.gap.min() > 4 and not drive.speed[round(10 / DT):].any()
