@@ -38,7 +38,8 @@ class Peer:
         car = self.estimator.update(p, dt, nan if speed is None else speed,
                                     self._wish, self.estimator.ego.at_rest, True)
         self._finder.receive(p, samples)
-        view = self._finder.look(p, clock.now, car.sensed_speed, car.sensed_speed * dt, samples)
+        self._finder.track(p, clock.now, car.sensed_speed, car.sensed_distance, samples)
+        view = self._finder.select(p, car.sensed_speed)
         leads = [Lead(t.gap + (t.speed - car.speed) * p.sensor_latency, max(t.speed, 0.0),
                       t.motion.acceleration) for t in view.targets]
         self._wish = self.wish(dt, car.speed, leads)

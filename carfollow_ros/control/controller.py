@@ -106,4 +106,4 @@ class Controller:
         self._given = given
         if before.law != self._parameters.law:
             self.reset()
-        self._law.parameters = self._parameters
+        self._law.retune(self._parameters)

@@ -27,6 +27,8 @@ SHUTTING_DOWN: Final = Reason('shutting_down', 'the controller is shutting down'
 
 # Stopping, or standing:
 ROLLED_BACK: Final = Reason('rolled_back', 'rolled back; resume to try again', True)
+MOVED_UNMEASURED: Final = Reason(
+    'moved_unmeasured', 'ego_speed read zero on the move; resume once it is mended', True)
 LEAD_VANISHED: Final = Reason(
     'lead_vanished', 'the lead vanished close ahead; resume if the way is clear', True)
 STALLED: Final = Reason('stalled', 'ego_speed does not answer the throttle')

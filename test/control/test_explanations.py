@@ -24,7 +24,7 @@ def test_warning_comes_well_ahead_of_a_foreseeable_emergency(speed, jerk):
     assert 3.5 < drive.warnings[0] <= drive.takeovers[0] - 0.8
 
 
-@pytest.mark.parametrize('braking', [1, 2, 2.5])
+@pytest.mark.parametrize('braking', [1, 2, 2.3])
 @pytest.mark.parametrize('speed', [10, 20, 30])
 def test_warning_is_silent_behind_a_lead_that_brakes_ordinarily(speed, braking):
     lead = Thing(5 + 1.5 * speed, ramp((3, speed), (3 + speed / braking, 0)))

@@ -144,7 +144,7 @@ def test_flipped_rate_stays_unused_after_its_fault_has_ended_at_rest(ranged):
 def test_speed_that_died_at_rest_is_found_out_by_the_lead():
     drive = Drive([Thing(5, ramp((2, 0), (10, 10), (16, 10), (22, 0)))], 0, 32, set_speed=14,
                   spoil=lambda _, given: given._replace(speed=0.0))
-    assert len(drive.takeovers) and drive.gap.min() > 1
+    assert drive.gap.min() > 1 and drive.last.takeover and 'resume' in drive.last.reason
 
 
 def test_speed_with_a_small_bias_at_rest_is_no_roll_back():

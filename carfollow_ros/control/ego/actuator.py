@@ -16,7 +16,6 @@ class Actuator:
     def __init__(self) -> None:
         self.effort = 0.0  # the lagged command, as it will act once the dead time has passed
         self.acting = 0.0  # now
-        self.highest = 0.0  # from now until then
         self._due: list[float] = []  # s, when each effort that is on its way will act
         self._efforts: list[float] = []
 
@@ -35,4 +34,7 @@ class Actuator:
         while self._due and self._due[0] <= now + 0.5 * dt:
             self._due.pop(0)
             self.acting = self._efforts.pop(0)
-        self.highest = max(self.acting, self.effort, *self._efforts)
+
+    def highest(self) -> float:
+        """Return the highest effort from now until the dead time has passed."""
+        return max(self.acting, self.effort, *self._efforts)

@@ -14,6 +14,7 @@ explain it, a little more throttle tells them apart.
 
 from __future__ import annotations
 
+from math import inf
 from typing import Final
 
 from carfollow_ros.control.ego.meter import Meter
@@ -51,44 +52,55 @@ class Engine:
 
     def shortfall_at(self, effort: float) -> float:
         """Return the shortfall under another effort: less throttle first takes away what lacks."""
-        if not self.shortfall or effort >= self._effort:
-            return self.shortfall
         if effort <= 0.0:
             return 0.0
-        return max(self.shortfall - (self._effort - effort), 0.0)
+        return clamp(self.shortfall - (self._effort - effort), 0.0, self.shortfall)
 
     def follow_throttle(self, effort: float) -> None:
         """Take the effort that acts now."""
-        self.shortfall = self.shortfall_at(effort)
+        if self.shortfall:
+            self.shortfall = self.shortfall_at(effort)
         self._effort = effort
 
-    def take(self, change: float, aim: float, climb: float) -> float:
-        """Take its part of the observer's correction, and return the slope's."""
-        if self._effort * self._speed <= _SURE_POWER and not self.shortfall:
-            return change
-        unshown = max(self._effort - max(self._shown, _SURE_POWER / max(self._speed, 1.0)), 0.0)
-        if change < 0.0:
-            room = max(unshown, _SHIFT_SHARE * aim) - self.shortfall
-            taken = -clamp(room, 0.0, -change)
-        elif self.shortfall > unshown or climb <= 0.0 or self.state == CLIMBING:
-            taken = min(change, self.shortfall)
-        else:  # a crest is likelier than new power, and safer to believe
-            taken = 0.0
-        self.shortfall -= taken
-        return change - taken
+    def pause(self) -> None:
+        """Take a step in which the speed says nothing of the engine."""
+        self.state = KEEPS_UP
+        self.shortfall = 0.0
+        self.probe = 0.0
 
-    def step(self, dt: float, speed: float, slope: float, meter: Meter) -> float:
-        """Change the state, and return how much of the shortfall has turned out to be a climb."""
+    def take(self, dt: float, change: float, speed: float, aim: float, slope: float,
+             meter: Meter) -> float:
+        """Take its part of the observer's correction, and return the slope's."""
         if speed > self._speed > 0.0:  # the same power gives less
             self._shown *= self._speed / speed
         self._speed = speed
-        if self.shortfall <= _CLEAR:
-            self.state = KEEPS_UP
-            self.probe = 0.0
-            delivered = min(meter.acceleration - slope, meter.effort)
-            self._shown = max(self._shown / (1.0 + dt / _MEMORY), delivered)
-            return self._give_up(dt, _SLOWLY)
+        if self._effort * speed <= _SURE_POWER and not self.shortfall:
+            self.pause()
+            return change
+        taken = self._share_of(change, aim, slope)
+        self.shortfall -= taken
+        if self.shortfall > _CLEAR:
+            return change - taken - self._probe(dt, meter)
+        self.state = KEEPS_UP
+        self.probe = 0.0
+        delivered = min(meter.acceleration - slope, meter.effort)
+        self._shown = max(self._shown / (1.0 + dt / _MEMORY), delivered)
+        return change - taken - self._give_up(dt, _SLOWLY)
 
+    def _share_of(self, change: float, aim: float, slope: float) -> float:
+        """Return the engine's part of a correction, with the same sign."""
+        sure = _SURE_POWER / self._speed if self._speed > 0.0 else inf
+        unshown = max(self._effort - max(self._shown, sure), 0.0)
+        if change < 0.0:
+            room = max(unshown, _SHIFT_SHARE * aim) - self.shortfall
+            return -clamp(room, 0.0, -change)
+        # On a climb, a crest is likelier than new power, and safer to believe.
+        if slope < 0.0 and self.shortfall <= unshown and self.state != CLIMBING:
+            return 0.0
+        return min(change, self.shortfall)
+
+    def _probe(self, dt: float, meter: Meter) -> float:
+        """Return how much of a clear shortfall has turned out to be a climb."""
         if self.state == KEEPS_UP:
             self._response = ThrottleResponse(meter)
             self._time = 0.0

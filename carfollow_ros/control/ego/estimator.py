@@ -4,15 +4,14 @@ from __future__ import annotations
 
 from math import isnan, nan
 
-from carfollow_ros.control.ego.actuator import Actuator
 from carfollow_ros.control.ego.engine import KEEPS_UP, LIMITED, Engine
 from carfollow_ros.control.ego.gain import Gain
-from carfollow_ros.control.ego.grip import ENOUGH, REMEMBERED, SLIPPING, Grip
+from carfollow_ros.control.ego.grip import FADING, SLIPPING, Grip
 from carfollow_ros.control.ego.meter import Meter
 from carfollow_ros.control.ego.observer import Observer
 from carfollow_ros.control.ego.skid import ROLLING, Skid
 from carfollow_ros.control.ego.slope import Slope
-from carfollow_ros.control.ego.standstill import MEASURED, RECKONED, Standstill
+from carfollow_ros.control.ego.standstill import RECKONED, Standstill
 from carfollow_ros.control.ego.state import Ego
 from carfollow_ros.control.ego.unanswered import Unanswered
 from carfollow_ros.control.kinematics import AT_REST
@@ -24,7 +23,6 @@ class EgoEstimator:
 
     def __init__(self, p: Parameters) -> None:
         self.ego = Ego(p, 0.0)  # with no speed yet, it may be at rest
-        self._actuator = Actuator()
         self._observer = Observer()
         self._meter = Meter()
         self._slope = Slope()
@@ -38,7 +36,7 @@ class EgoEstimator:
         self._acting = 0.0  # m/s², the effort of this moment
         self._reading = nan  # m/s, the last good one
         self._repeated = False  # it was the same as the one before
-        self._bridged = False  # it was no reading, but bridged a skid
+        self._measured = True  # it was neither zero, nor did it bridge a skid
 
     def resume(self) -> None:
         """Take the driver's word that the speed is true."""
@@ -46,15 +44,17 @@ class EgoEstimator:
 
     def advance(self, p: Parameters, now: float, dt: float, command: float) -> float:
         """Apply the command that was held for the last dt; return the speed that it has added."""
-        self._actuator.advance(p, now, dt, command)
-        self._acting = self.ego.gain * self._actuator.acting
+        ego = self.ego
+        ego.actuator.advance(p, now, dt, command)
+        self._acting = ego.gain * ego.actuator.acting
         self._engine.follow_throttle(self._acting)
         speed = self._speed
-        backwards = speed < -AT_REST * p.stop_speed
-        effort = abs(self._acting) if backwards else self._acting  # brakes oppose the motion
-        gained = self._acceleration(effort) * dt
-        if gained < -speed and not backwards:  # braking ends at rest
-            gained = max(gained, min(-speed, 0.0))
+        if speed < -AT_REST * p.stop_speed:  # brakes oppose the motion
+            gained = self._acceleration(abs(self._acting)) * dt
+        else:
+            gained = self._acceleration(self._acting) * dt
+            if gained < -speed:  # braking ends at rest
+                gained = max(gained, min(-speed, 0.0))
         self._speed += gained
         self._observer.advance(dt, gained)
         return gained
@@ -73,28 +73,37 @@ class EgoEstimator:
         vehicle, nor a drive that is not `ours`, tell of the slope.
         """
         reckoned = self._speed
-        was_reckoned = self._standstill.state != MEASURED or self._bridged
-        if not isnan(reading):
+        was_measured = self._measured
+        fresh = not isnan(reading)
+        if fresh:
             self._take_reading(p, reading)
         if self._reading == 0.0:
             self._speed = 0.0
             if ours and not isnan(reckoned):
                 self._speed = self._standstill.take_zero(p, dt, reckoned, self._acting, aim,
                                                          self._slope)
-        self._meter.take(dt, self._speed, self._acting, ours and self._speed > 0.0)
-        learn = ours and not holding and p.max_disturbance > 0.0
-        self._learn(p, dt, not isnan(reading), was_reckoned, aim, learn)
-        self._grip.step(p, dt, self._speed, self._acting, self._meter, self._skid, self._slope)
+        speed = self._speed
 
-        ego = self._describe(p, dt, self._speed - reckoned if was_reckoned else 0.0, ours)
-        self._count_unanswered(p, dt, ego, ours)
-        self.ego = ego
-        return ego
+        self._meter.take(dt, speed, self._acting, ours and speed > 0.0)
+        self._grip.step(p, dt, speed, self._acting, self._meter, self._skid, self._slope)
+        telling = was_measured and self._measured and self._grip.state != SLIPPING
+        if telling and ours and not holding and p.max_disturbance:
+            self._learn(p, dt, fresh, aim)
+        else:
+            self._observer.restart(speed)
+            self._gain.skip(dt)
+            self._engine.pause()
+
+        self._describe_motion(p, dt, 0.0 if was_measured else speed - reckoned, ours)
+        self._describe_response(p)
+        self._count_unanswered(p, dt, ours)
+        return self.ego
 
     def _acceleration(self, effort: float) -> float:
         """Return what an effort gives."""
-        slope = self._slope
-        acceleration = effort - self._engine.shortfall_at(effort) + slope.learnt - slope.guess
+        acceleration = effort + self._slope.learnt - self._slope.guess
+        if self._engine.shortfall:
+            acceleration -= self._engine.shortfall_at(effort)
         if self._skid.state != ROLLING:
             return self._skid.acceleration(acceleration)
         if self._grip.state == SLIPPING:
@@ -103,77 +112,70 @@ class EgoEstimator:
 
     def _take_reading(self, p: Parameters, reading: float) -> None:
         starts_at_rest = isnan(self._reading) and reading <= p.stop_speed
-        guessed = reading != 0.0 and self._slope.guess > 0.0
-        if guessed:
-            self._slope.adopt_guess()
-        if starts_at_rest or guessed or reading < -AT_REST * p.stop_speed:
+        if starts_at_rest or reading < -AT_REST * p.stop_speed:
             self._observer.hurry()
-        self._repeated = reading == self._reading
-        self._bridged = self._skid.state != ROLLING
-        self._reading = reading
-        self._speed = reading
         if reading:
             self._standstill.take_motion(reading)
+        if reading and self._slope.guess:
+            self._slope.adopt_guess()
+            self._observer.hurry()
+        self._repeated = reading == self._reading
+        self._measured = reading != 0.0 and self._skid.state == ROLLING
+        self._reading = reading
+        self._speed = reading
 
-    def _learn(self, p: Parameters, dt: float, fresh: bool, was_reckoned: bool, aim: float,
-               learn: bool) -> None:
+    def _learn(self, p: Parameters, dt: float, fresh: bool, aim: float) -> None:
         """Find what the model lacks, and put it down to its cause."""
         speed = self._speed
         engine = self._engine
-        measured = not (was_reckoned or self._bridged or self._reading == 0.0)
-        learn = learn and measured and self._grip.state != SLIPPING
         change = 0.0
-        if not learn:
-            self._observer.restart(speed)
-        elif fresh and not self._repeated:  # a repeat may be an old sample
+        if fresh and not self._repeated:  # a repeat may be an old sample
             change = self._observer.compare(p, speed)
 
-        answers = learn and speed > p.stop_speed and engine.state != LIMITED
-        gain = self._gain.value
-        usable = answers and self._grip.state in (ENOUGH, REMEMBERED)
-        self._gain.take(dt, speed if usable else nan, self._actuator.acting)
-        change -= (self._gain.value - gain) * self._actuator.acting  # the gain now accounts for it
+        if speed > p.stop_speed and engine.state != LIMITED and self._grip.state != FADING:
+            commanded = self.ego.actuator.acting
+            change -= self._gain.take(dt, speed, commanded) * commanded  # it now accounts for that
+        else:
+            self._gain.skip(dt)
 
         slope = self._slope.learnt
-        change = engine.take(change, aim, -slope)
-        change -= engine.step(dt, speed, slope, self._meter)
-        self._slope.correct(p, change)
+        self._slope.correct(p, engine.take(dt, change, speed, aim, slope, self._meter))
 
-    def _describe(self, p: Parameters, dt: float, revision: float, ours: bool) -> Ego:
-        before = self.ego
+    def _describe_motion(self, p: Parameters, dt: float, revision: float, ours: bool) -> None:
+        ego = self.ego
         speed = self._speed
-        ego = Ego(p, speed)
+        sensed_before = ego.sensed_speed + revision
+        ego.take_speed(p, speed)
+        ego.sensed_speed = speed
+        if dt and p.sensor_latency:
+            ego.sensed_speed += (sensed_before - speed) / (1.0 + dt / p.sensor_latency)
+        ego.sensed_distance = 0.5 * (sensed_before + ego.sensed_speed) * dt
         ego.revision = revision
         ego.reads_zero = self._reading == 0.0
-        if dt and p.sensor_latency:
-            lag = before.sensed_speed + revision - speed
-            ego.sensed_speed += lag / (1.0 + dt / p.sensor_latency)
-        if p.max_disturbance:
-            ego.gain = self._gain.value
-            ego.least_gain = self._gain.assured
-        ego.effort = ego.gain * self._actuator.effort
+        ego.is_steady = speed >= 0.0 and not revision and self._skid.state == ROLLING
+        ego.crept = ego.crept + self._reading * dt if ego.at_rest else 0.0
+        rolls_back = ours and speed < -AT_REST * p.stop_speed
+        ego.rolled_back = ego.rolled_back - speed * dt if rolls_back else 0.0
+
+    def _describe_response(self, p: Parameters) -> None:
+        """With `max_disturbance` at zero, the vehicle is taken to be as the parameters say."""
+        ego = self.ego
+        ego.gain = self._gain.value if p.max_disturbance else 1.0
+        ego.least_gain = self._gain.assured if p.max_disturbance else 1.0
+        ego.effort = ego.gain * ego.actuator.effort
         ego.acceleration = self._acceleration(ego.effort)
         ego.slope = self._slope.compensated(p) - self._engine.probe
-        ego.falls_short = (self._engine.state != KEEPS_UP
-                           or self._slope.learnt < -p.max_disturbance)
         ego.at_full_power = self._engine.state == LIMITED
-        ego.lagged_command = self._actuator.effort
-        ego.highest_command = self._actuator.highest
         ego.descent = max(self._slope.learnt, 0.0)
         ego.grip = self._grip.limit
-        if ego.at_rest:
-            ego.crept = before.crept + self._reading * dt
-        if ours and speed < -AT_REST * p.stop_speed:
-            ego.rolled_back = before.rolled_back - speed * dt
-        return ego
 
-    def _count_unanswered(self, p: Parameters, dt: float, ego: Ego, ours: bool) -> None:
+    def _count_unanswered(self, p: Parameters, dt: float, ours: bool) -> None:
+        ego = self.ego
         unanswered = self._unanswered
         if not ours:
             unanswered.forget()
+        unanswered.take_reading(p, self._reading, self._repeated,
+                                self._engine.state != KEEPS_UP
+                                or self._slope.learnt < -p.max_disturbance)
         crawling = ego.speed > 0.0 and self._standstill.state == RECKONED
-        unanswered.step(p, dt, ego, self._reading, self._slope.learnt, self._repeated,
-                        crawling)
-        ego.hidden_speed = unanswered.hidden_speed
-        ego.stalled = unanswered.stalled
-        ego.given_up = unanswered.has_given_up(p)
+        unanswered.step(p, dt, ego, self._slope.learnt, crawling)

@@ -55,15 +55,22 @@ class Gain:
         self._asked_squared = 0.0
         self._product = 0.0
 
-    def take(self, dt: float, speed: float, effort: float) -> None:
-        """Take a step. A speed of NaN, where it says nothing of the efforts, spoils its window."""
+    def skip(self, dt: float) -> None:
+        """Take a step in which the speed says nothing of the efforts. That spoils its window."""
+        self.take(dt, nan, 0.0)
+
+    def take(self, dt: float, speed: float, effort: float) -> float:
+        """Take a step, and return by how much `value` has changed."""
         self._asked_speed += effort * dt
         self._time += dt
         self._got.distance += speed * dt
         self._asked.distance += self._asked_speed * dt
-        if self._time >= _WINDOW:
-            self._fit(self._got.close(self._time), self._asked.close(self._time))
-            self._time = 0.0
+        if self._time < _WINDOW:
+            return 0.0
+        before = self.value
+        self._fit(self._got.close(self._time), self._asked.close(self._time))
+        self._time = 0.0
+        return self.value - before
 
     def _fit(self, got: float, asked: float) -> None:
         """Take a change of each acceleration. Move towards the fit, the faster the better it is."""

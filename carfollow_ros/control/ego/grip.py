@@ -46,6 +46,9 @@ class Grip:
     def step(self, p: Parameters, dt: float, speed: float, effort: float, meter: Meter, skid: Skid,
              slope: Slope) -> None:
         """Take a step. Near rest the deceleration says nothing of the brakes."""
+        if meter.effort >= 0.0 and self.state == ENOUGH and skid.state != SKIDDING:
+            self._slope_before = slope.learnt
+            return
         measured = -meter.acceleration
         under_way = speed > UNDER_WAY * p.stop_speed
         if self.state in (SLIPPING, FADING):

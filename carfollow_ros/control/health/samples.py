@@ -48,6 +48,11 @@ class Samples:
         self.straightened = False  # the objects are placed along our turn already
         self.path: list[tuple[float, float]] | None = None
 
+    def has_news(self) -> bool:
+        """Tell whether anything has come of the road ahead."""
+        return (self.objects is not None or self.too_close or bool(self.bad_objects)
+                or self.path is not None or not isnan(self.rate))
+
 
 def from_range(gap: float | None, rate: float | None, speed: float | None) -> Samples:
     """Make a range a list of one, and no lead an empty list."""

@@ -29,6 +29,10 @@ class PrintedLaw:
         self._surface = 0.0
         self._integral = 0.0
 
+    def retune(self, parameters: Parameters) -> None:
+        """Take new parameters."""
+        self.parameters = parameters
+
     def pause(self) -> None:
         """Keep the time since the last step out of the integral."""
         self._surface = 0.0
@@ -68,8 +72,8 @@ class PrintedLaw:
         if isnan(speed) or not finder.has_seen:
             return self.step(time, None, None, speed, samples.source)
 
-        view = finder.look(p, self._clock.now, speed, speed * dt, samples)
-        lead = self._choose(view.targets, speed)
+        finder.track(p, self._clock.now, speed, speed * dt, samples)
+        lead = self._choose(finder.select(p, speed).targets, speed)
         if lead is None:
             return self.step(time, inf, 0.0, speed)
         gap, lead_speed = finder.measured(lead, speed)

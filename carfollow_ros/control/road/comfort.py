@@ -18,7 +18,7 @@ from carfollow_ros.control.selection.target import Target
 _TAPER: Final = 0.3  # of the standstill gap is held in reserve, and given up as the vehicle slows
 _LAST_SHARE: Final = 0.4  # of the room is always there to plan in
 _KEPT_TIME_GAP: Final = 0.5  # of `time_headway`; braking that keeps this much is enough
-_KEPT_IN_A_STOP: Final = 0.25  # of that, if the lead stops; all of it would out-brake the lead
+_KEPT_IN_A_STOP: Final = 0.25  # of that, behind a lead that brakes gently
 _DEEP_INSIDE: Final = 0.5  # of the standstill gap; this far inside it, all gentle braking is added
 _HOLD_GAIN: Final = 2.0  # 1/s; acts against a vehicle that rolls when it should not
 _MOST_FOR_CREEP: Final = 1.0  # m/s² that a hold adds for the distance that it has crept
@@ -97,8 +97,10 @@ def _enough_braking(p: Parameters, ahead: Prediction, room: float, softness: flo
     kept = min(_KEPT_TIME_GAP * p.time_headway * ahead.lead_speed, (1.0 - _LAST_SHARE) * room)
     keeping = needed_braking(room - kept, ahead.speed, ahead.lead_speed, 0.0)
     if ahead.lead_braking:
-        stopping = needed_braking(room - _KEPT_IN_A_STOP * kept, ahead.speed, ahead.lead_speed,
-                                  ahead.lead_braking)
-        keeping = max(keeping, stopping)
+        # Keeping it all the way to a lead's stop means braking harder than the lead, which grows
+        # along a platoon. That is worth its price only as the braking nears an emergency.
+        kept *= clamp((ahead.lead_braking / p.ordinary_braking) ** 2, _KEPT_IN_A_STOP, 1.0)
+        keeping = max(keeping, needed_braking(room - kept, ahead.speed, ahead.lead_speed,
+                                              ahead.lead_braking))
     opening = p.gentle_braking / (1.0 + max(ahead.lead_speed - ahead.speed, 0.0) / p.slackness)
     return max(keeping, opening * (1.0 - softness * SOFT), p.coast_braking)

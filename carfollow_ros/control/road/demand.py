@@ -10,6 +10,7 @@ from carfollow_ros.control.kinematics import UNDER_WAY, clamp
 from carfollow_ros.control.paper.formulas import PaperTerms, nonlinear_terms
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.control.road import comfort, guard
+from carfollow_ros.control.road.decision import VALID_FOR
 from carfollow_ros.control.road.modes import EMERGENCY
 from carfollow_ros.control.road.prediction import Prediction
 from carfollow_ros.control.road.stop_and_go import must_stand
@@ -47,6 +48,7 @@ class Demand:
         self.pressing: Target | None = None  # the target that needs it
         self.no_time = False  # that is beyond `ordinary`, and cannot wait
         self.ceiling = inf  # on the command
+        self.all_far = True  # no target is anywhere near needing the guard
 
     def lead(self) -> Answer | None:
         """Return the lead as a driver would name it: the nearest, unless we brake for another."""
@@ -86,9 +88,11 @@ def demand_of(p: Parameters, ego: Ego, view: View, mode: str, moment: float, cru
         if wish < demand.wish:
             demand.wish = wish
             demand.deciding = answer
-        if target is view.nearest:
+        if target.probability < LIKELY:
+            continue
+        if demand.nearest is None or target.gap < demand.nearest.target.gap:
             demand.nearest = answer
-        if target.probability >= LIKELY and ego.speed < UNDER_WAY * p.stop_speed:
+        if ego.speed < UNDER_WAY * p.stop_speed:
             demand.stand = demand.stand or must_stand(p, mode, ego.speed, target,
                                                       printed.desired_speed)
     return demand
@@ -108,6 +112,8 @@ def _ask_guard(p: Parameters, ego: Ego, target: Target, ahead: Prediction, need:
     """Add the guard's answer for a target, if it protects that one."""
     if not target.track.confirmed or (target.seen_through and mode != EMERGENCY):
         return
+    far = guard.is_far(p, ego, target, moment + VALID_FOR)
+    demand.all_far = demand.all_far and far and need <= demand.ordinary
     no_time = need > demand.ordinary and not guard.has_time(p, ego, target, ahead.lead_braking,
                                                             moment)
     # An uncertain target on a collision course is waited on only while the guard has time.
@@ -116,7 +122,8 @@ def _ask_guard(p: Parameters, ego: Ego, target: Target, ahead: Prediction, need:
             demand.need = need
             demand.pressing = target
         demand.no_time = demand.no_time or no_time
-        demand.ceiling = min(demand.ceiling, guard.ceiling(p, ego, target, moment))
+        if not far:
+            demand.ceiling = min(demand.ceiling, guard.ceiling(p, ego, target, moment))
 
 
 def _by_probability(p: Parameters, target: Target, wish: float, cruise: float) -> float:

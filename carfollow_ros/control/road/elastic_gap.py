@@ -23,7 +23,7 @@ _FIRM: Final = 0.9  # times k2: that gain otherwise
 LOOSE_GAP: Final = 0.04  # times that gain squared: the gain on the gap; more lets slow waves grow
 _RIPPLE: Final = 0.2  # of `gentle_braking`; a lead's braking up to this is left to the gap
 _FIRM_FORWARD: Final = 0.35  # of what goes beyond is fed forward ...
-_SOFT_FORWARD: Final = 1.3  # ... and more if soft, to make up for the lower gain
+_SOFT_FORWARD: Final = 1.2  # ... and more if soft, to make up for the lower gain
 _LEAST_MATCH: Final = 0.9  # of the lead's braking is the most that this may lead to ...
 _MATCH_GAIN: Final = 0.65  # ... and this much more once all the give is used up
 # The give fades with a power of how much is used up. A high one keeps it whole until near the end.
@@ -43,22 +43,26 @@ def loosened(p: Parameters, lead: Target, ahead: Prediction, wish: float, softne
     time_gap = p.time_headway * ahead.speed
     error = ahead.gap - p.standstill_gap - time_gap
     stretch = _STRETCH * time_gap
-    spare = min(_SQUEEZE * stretch, spare_gap(p, lead, ahead.speed))
-    squeeze = clamp(_RANGE_NOISE * p.range_noise, spare, time_gap)
     light = _LIGHT * p.ordinary_braking
     braking = max(-wish, 0.0) / (light * (1.0 + _LIGHT_IF_SOFT * softness))
-    if not -squeeze < error < stretch or braking >= 1.0:
+    if error >= stretch or braking >= 1.0:
         return wish
+    if error >= 0.0:
+        squeezed = 0.0
+        used = (error / stretch) ** _FADE_STRETCHED
+    else:
+        spare = min(_SQUEEZE * stretch, spare_gap(p, lead, ahead.speed))
+        squeeze = clamp(_RANGE_NOISE * p.range_noise, spare, time_gap)
+        if -error >= squeeze:
+            return wish
+        squeezed = -error / squeeze
+        used = squeezed ** _FADE_SQUEEZED
 
     gain = p.k2 * (_FIRM + softness * (SOFT - _FIRM))
     loose = gain * (lead.speed - ahead.speed + LOOSE_GAP * gain * error)
-    loose = _fed_forward(p, motion, loose, softness, max(-error, 0.0) / squeeze)
+    loose = _fed_forward(p, motion, loose, softness, squeezed)
     loose = max(loose, min(wish, -p.coast_braking))  # it is no reason for more braking
     give = _CALM * p.k2 * motion.rate_noise + softness * light
-    if error > 0.0:
-        used = (error / stretch) ** _FADE_STRETCHED
-    else:
-        used = (error / squeeze) ** _FADE_SQUEEZED
     share = (1.0 - used) * (1.0 - braking ** _FADE_BRAKING)
     return wish + share * clamp(loose - wish, -give, give)
 

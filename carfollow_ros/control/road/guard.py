@@ -62,7 +62,7 @@ def has_time(p: Parameters, ego: Ego, target: Target, lead_braking: float, momen
         lead_braking = max(lead_braking, sqrt(motion.acceleration_variance) - motion.acceleration)
     moment += _MISJUDGED * (p.sensor_latency + p.actuator_delay + p.actuator_lag)
     stop = _Stop(p, ego, target, lead_braking, min(ego.gain, 1.0), moment)
-    return stop.gap_lost(ego.lagged_command) <= max(target.gap - p.minimum_gap, 0.0)
+    return stop.gap_lost(ego.actuator.effort) <= max(target.gap - p.minimum_gap, 0.0)
 
 
 def ceiling(p: Parameters, ego: Ego, target: Target, moment: float) -> float:
@@ -70,8 +70,6 @@ def ceiling(p: Parameters, ego: Ego, target: Target, moment: float) -> float:
 
     It is infinite where any command will do, and full braking where none will.
     """
-    if _is_far(p, ego, target, moment):
-        return inf
     lead_braking = max(-target.motion.acceleration, 0.0)  # in full, however fresh
     stop = _Stop(p, ego, target, lead_braking, _brake_gain(ego, target, lead_braking), moment)
     room = max(target.gap - p.gap_epsilon, 0.0)
@@ -109,8 +107,8 @@ def _drive_gain(ego: Ego) -> float:
     return max(ego.gain, 1.0 / ego.least_gain)
 
 
-def _is_far(p: Parameters, ego: Ego, target: Target, moment: float) -> bool:
-    """Tell whether the vehicle stops short even after full throttle until the brakes act.
+def is_far(p: Parameters, ego: Ego, target: Target, moment: float) -> bool:
+    """Tell whether the vehicle stops short even after full throttle for a moment.
 
     The lead is taken to brake at least as hard as we do, so the gap is least at the end.
     """
@@ -149,10 +147,10 @@ class _Stop:
         during = command
         after = command
         if p.actuator_lag:
-            after += (ego.lagged_command - command) * exp(-self._moment / p.actuator_lag)
-            during = max(after, ego.lagged_command)
+            after += (ego.actuator.effort - command) * exp(-self._moment / p.actuator_lag)
+            during = max(after, ego.actuator.effort)
         run = _Rollout(p, ego, self._target, self._lead_braking)
-        run.drive(self._acceleration(ego.highest_command), p.actuator_delay)
+        run.drive(self._acceleration(ego.actuator.highest()), p.actuator_delay)
         run.drive(self._acceleration(during), self._moment)
         run.drive(self._acceleration(after), p.actuator_lag)
         run.drive(-self._full, run.speed / self._full)

@@ -13,51 +13,47 @@ from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.control.reasons import Reason
 from carfollow_ros.control.road.blind_zone import BlindZone
 from carfollow_ros.control.road.modes import FAULT, HOLD, STOP
+from carfollow_ros.control.road.oncoming import is_coming
 from carfollow_ros.control.selection.target import LIKELY, View
 
 _ROLLBACK: Final = 0.15  # of the standstill gap; a slow vehicle's start on 20 % takes two thirds
 
 
 class Holds:
-    """`step` brings `danger` and `stand` up to date."""
+    """`step` brings its attributes up to date."""
 
     def __init__(self) -> None:
         self.danger: Reason | None = None  # calls for full braking
         self.stand: Reason | None = None  # stops or holds the vehicle
+        self.handed_over: Reason | None = None  # a danger is over, and the driver must act
         self.hidden_gap = inf  # m to a lead in the blind zone
-        self.rolled_back = False  # and waits for `resume`
         self._blind_zone = BlindZone()
 
     def resume(self) -> None:
-        """Take the driver's word: nothing hides ahead, and the hill can be climbed."""
+        """Take the driver's word: nothing hides ahead, the speed is true, the hill is climbable."""
         self._blind_zone = BlindZone()
-        self.rolled_back = False
+        self.handed_over = None
 
     def step(self, p: Parameters, dt: float, mode: str, ego: Ego, view: View, health: Health,
              lead_holds: bool) -> None:
         """Judge one step. `lead_holds`: a lead says to stand anyway."""
         self.hidden_gap = self._blind_zone.step(p, dt, ego.speed, view, health)
-        rolling_back = ego.rolled_back > _ROLLBACK * p.standstill_gap
-        if rolling_back:
-            # A base that holds its own speed on a slope did not slip: it was driven backwards.
-            self.rolled_back = p.max_disturbance > 0.0
-        elif ego.speed > p.stop_speed:  # a driver has taken it on
-            self.rolled_back = False
-
-        if rolling_back:
+        if ego.speed > p.stop_speed and not ego.reads_zero:  # a driver has taken it on
+            self.handed_over = None
+        if ego.rolled_back > _ROLLBACK * p.standstill_gap:
             self.danger = reasons.ROLLING_BACK
+            if p.max_disturbance:  # else it holds its own speed, and was driven backwards
+                self.handed_over = reasons.ROLLED_BACK
         elif _moves_unmeasured(p, ego, view):
             self.danger = reasons.MOVING_UNMEASURED
-        elif health.too_close:
-            self.danger = reasons.TOO_CLOSE
+            self.handed_over = reasons.MOVED_UNMEASURED
         else:
-            self.danger = None
-        self.stand = self._reason_to_stand(p, mode, ego, view, health, lead_holds)
+            self.danger = reasons.TOO_CLOSE if health.too_close else None
+        self.stand = self.handed_over or self._reason_to_stand(p, mode, ego, view, health,
+                                                               lead_holds)
 
     def _reason_to_stand(self, p: Parameters, mode: str, ego: Ego, view: View, health: Health,
                          lead_holds: bool) -> Reason | None:
-        if self.rolled_back:
-            return reasons.ROLLED_BACK
         if self.hidden_gap < inf:
             return reasons.LEAD_VANISHED
         if ego.given_up:
@@ -78,7 +74,7 @@ class Holds:
 
 def _moves_unmeasured(p: Parameters, ego: Ego, view: View) -> bool:
     """Tell whether the speed reads zero, though both the throttle and the lead say otherwise."""
-    if not (ego.at_rest and view.nearest and p.max_disturbance):
+    lead = view.nearest
+    if ego.hidden_speed < UNDER_WAY * p.stop_speed or lead is None or not p.max_disturbance:
         return False
-    under_way = UNDER_WAY * p.stop_speed
-    return -view.nearest.speed > under_way and ego.hidden_speed > under_way
+    return (ego.at_rest or ego.reads_zero) and is_coming(p, lead)

@@ -2,18 +2,23 @@
 
 from __future__ import annotations
 
-from math import isnan
+from math import inf, isnan
 from typing import Final
 
+from carfollow_ros.control import reasons
 from carfollow_ros.control.command import Command
 from carfollow_ros.control.ego.estimator import EgoEstimator
+from carfollow_ros.control.ego.state import Ego
+from carfollow_ros.control.faults import EGO_SPEED
 from carfollow_ros.control.health.clock import Clock, longest_memory
 from carfollow_ros.control.health.samples import Samples
 from carfollow_ros.control.health.status import Health
 from carfollow_ros.control.parameters import Parameters
-from carfollow_ros.control.road.arbiter import Arbiter
 from carfollow_ros.control.road.curves import CurveLimit
-from carfollow_ros.control.road.modes import FAULT, HOLD
+from carfollow_ros.control.road.decision import VALID_FOR, Decision
+from carfollow_ros.control.road.modes import EMERGENCY, FAULT, HOLD
+from carfollow_ros.control.road.planner import Planner
+from carfollow_ros.control.road.shaper import Shaper
 from carfollow_ros.control.selection.finder import TargetFinder
 
 _LONGEST_STEP: Final = 0.25  # s that one step may move the command for, however far time jumped
@@ -30,9 +35,17 @@ class RoadLaw:
         self._estimator = EgoEstimator(parameters)
         self._finder = finder
         self._curves = CurveLimit()
-        self._arbiter = Arbiter(parameters)
+        self._planner = Planner(parameters)
+        self._shaper = Shaper()
         self._started = False  # a good speed has come
         self._overridden_for = 0.0  # s for which the vehicle may still be answering someone else
+        self._decision = Decision(HOLD, 0.0, inf)
+        self._decided_ago = 0.0  # s
+
+    def retune(self, parameters: Parameters) -> None:
+        """Take new parameters."""
+        self.parameters = parameters
+        self._decision.calm = False
 
     def override(self, acceleration: float, commanded: bool) -> None:
         """Take it that another command, or someone else, has driven since the last step."""
@@ -41,46 +54,87 @@ class RoadLaw:
         if not commanded:
             acceleration = (acceleration - ego.slope) / ego.gain
             self._overridden_for = p.actuator_delay + _SETTLED * p.actuator_lag + _LONGEST_STEP
-        self._arbiter.shaper.start_from(p, acceleration, ego)
+        self._shaper.start_from(p, acceleration, ego)
 
     def resume(self) -> None:
         """Take the driver's word: nothing hides ahead, the speed is true, the hill is climbable."""
-        self._arbiter.holds.resume()
+        self._planner.holds.resume()
         self._health.speed.resume()
         self._estimator.resume()
+        self._decision.calm = False
 
     def take(self, time: float, samples: Samples) -> Command:
         """Take a step's samples, and return its command."""
         p = self.parameters
         clock = self._clock
         health = self._health
-        arbiter = self._arbiter
-        before = self._estimator.ego
+        finder = self._finder
 
         elapsed = clock.elapsed(p, time, samples)
-        # Models move on by `dt`, unless all is forgotten anyway; the command by `command_dt`.
+        # Models move on by `dt`, unless all is forgotten anyway; the command by `step`.
         dt = elapsed if self._started and elapsed <= longest_memory(p) else 0.0
-        command_dt = min(elapsed, _LONGEST_STEP)
-        gained = self._estimator.advance(p, clock.now, dt, arbiter.shaper.command)
+        step = min(elapsed, _LONGEST_STEP)
+        gained = self._estimator.advance(p, clock.now, dt, self._shaper.command)
         reading = self._estimator.bridge(clock.now, samples.speed)
         speed = health.speed.take(p, clock.now, reading, gained)
-        self._finder.receive(p, samples)
+        finder.receive(p, samples)
         if isnan(speed) and not self._started:
             health.judge(p, clock.now, samples, clock.fault)
-            return arbiter.wait_for_speed(p, command_dt, before, health)
+            return self._wait_for_speed(p, step)
 
+        ego = self._estimate(p, dt, elapsed, speed)
+        finder.track(p, clock.now, ego.sensed_speed, ego.sensed_distance, samples)
+        curve = self._curves.step(p, dt, ego.speed, samples, finder.path.turn)
+        self._decided_ago += step
+        stands = (self._decision.calm and self._decided_ago < VALID_FOR and not samples.has_news()
+                  and ego.is_steady and not health.doubtful)
+        view = finder.view if stands else finder.select(p, ego.sensed_speed)
+        health.judge(p, clock.now, samples, clock.fault or view.fault)
+        if not stands or health.fault:
+            self._decision = self._planner.decide(p, self._decided_ago, step, ego, view, health,
+                                                  curve, self._shaper.aim)
+            self._decided_ago = 0.0
+        return self._command(p, step, ego)
+
+    def _estimate(self, p: Parameters, dt: float, elapsed: float, speed: float) -> Ego:
+        """Describe the ego vehicle, given a good speed or NaN."""
+        ego = self._estimator.ego
         self._overridden_for -= elapsed
-        ours = self._overridden_for <= 0.0
-        holding = arbiter.mode in (HOLD, FAULT) and before.at_rest and not before.rolled_back
-        ego = self._estimator.update(p, dt, speed, arbiter.shaper.aim, holding, ours)
-        if not self._started:
-            self._started = True
-            arbiter.start(p, ego)
-
+        holding = self._planner.mode in (HOLD, FAULT) and ego.at_rest and not ego.rolled_back
+        self._estimator.update(p, dt, speed, self._shaper.aim, holding, self._overridden_for <= 0.0)
         if ego.revision:
             self._finder.tracker.revise_ego_speed(ego.revision)
-        distance = 0.5 * (before.sensed_speed + ego.revision + ego.sensed_speed) * dt
-        view = self._finder.look(p, clock.now, ego.sensed_speed, distance, samples)
-        health.judge(p, clock.now, samples, clock.fault or view.fault)
-        curve = self._curves.step(p, dt, ego.speed, samples, self._finder.path.turn)
-        return arbiter.decide(p, command_dt, ego, view, health, curve)
+        if ego.at_rest and not self._started:  # so it has its brakes on
+            self._planner.mode = HOLD
+            self._shaper.start_from(p, min(self._shaper.command, -p.hold_braking), ego)
+        self._started = True
+        return ego
+
+    def _command(self, p: Parameters, dt: float, ego: Ego) -> Command:
+        """Shape the standing decision."""
+        decision = self._decision
+        health = self._health
+        acceleration = self._shaper.shape(p, dt, ego, decision, health)
+        command = Command(acceleration, self._planner.mode, decision.takeover, decision.terms)
+        if decision.warning:
+            command.warning = True
+        if health.fault:
+            return command.with_fault(health.fault)
+        return command.explained(decision.reason) if decision.reason else command
+
+    def _wait_for_speed(self, p: Parameters, dt: float) -> Command:
+        """Return the command until a good speed has come."""
+        health = self._health
+        close = health.too_close
+        wish = p.min_acceleration if close else 0.0
+        acceleration = self._shaper.stop_blind(p, dt, self._estimator.ego, wish,
+                                               close and p.emergency_braking, inf)
+        if health.fault:
+            command = Command(acceleration, FAULT, True).with_fault(health.fault)
+        elif close:
+            command = Command(acceleration, EMERGENCY, True).explained(reasons.TOO_CLOSE)
+        else:
+            awaited = reasons.waiting_for(EGO_SPEED.signal)
+            command = Command(acceleration, HOLD, False).explained(awaited)
+        command.warning = close
+        return command

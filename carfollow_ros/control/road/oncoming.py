@@ -26,14 +26,15 @@ class Oncoming:
         coming = False
         arriving = False
         for target in view.targets:
-            if target.speed < -p.stop_speed and _is_coming(p, target):
+            if target.speed < -p.stop_speed and is_coming(p, target):
                 coming = True
                 arriving = arriving or _is_arriving(ego, target)
         self._coming_for = self._coming_for + dt if coming else 0.0
         return arriving and self._coming_for > _EVIDENCE * p.confirm_time
 
 
-def _is_coming(p: Parameters, target: Target) -> bool:
+def is_coming(p: Parameters, target: Target) -> bool:
+    """Tell whether a target in the path plainly moves towards us, over the ground."""
     in_path = target.probability >= CERTAIN or (target.on_course and target.probability >= LIKELY)
     if not in_path or target.track.coasting or target.motion.disputed:
         return False

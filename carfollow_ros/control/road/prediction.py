@@ -14,8 +14,8 @@ FAINT: Final = 0.6  # of a change in the lead's acceleration counts even where i
 _NOISE_SHARE: Final = 0.5  # of that acceleration's variance is noise, and the rest manoeuvres
 _TAP_SHARE: Final = 0.6  # of a lead's braking is discounted when it begins, fading within a second
 _HARDEST_TAP: Final = 0.5  # of `ordinary_braking`; no more than this is discounted
-_TAP: Final = 0.65  # of `gentle_braking`: the lasting braking that a tap may leave ...
-_NO_TAP: Final = 1.1  # ... and that it does not
+_TAP: Final = 0.45  # of `gentle_braking`: the lasting braking that a tap may leave ...
+_NO_TAP: Final = 1.2  # ... and that it does not
 
 
 class Prediction:

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from math import inf
 from typing import Final
 
 from carfollow_ros.control.ego.state import Ego
+from carfollow_ros.control.health.status import Health
 from carfollow_ros.control.kinematics import clamp
 from carfollow_ros.control.parameters import Parameters
-from carfollow_ros.control.road.modes import EMERGENCY, HOLD
+from carfollow_ros.control.road.decision import Decision
+from carfollow_ros.control.road.modes import EMERGENCY, FOLLOW, HOLD
 
 _JERK_RESERVE: Final = 0.9  # leaves room for a vehicle that responds faster than it was said to
 _RELEASE: Final = 2.0  # brakes come off this many times faster than they may go on
@@ -34,6 +37,21 @@ class Shaper:
         self.command = command
         self.aim = ego.effort + share * (command * ego.gain - ego.effort) + ego.slope
 
+    def shape(self, p: Parameters, dt: float, ego: Ego, decision: Decision,
+              health: Health) -> float:
+        """Return the command for a decision."""
+        mode = decision.mode
+        wish = decision.wish
+        ceiling = decision.ceiling
+        if not p.emergency_braking:  # another system does that, so the guard only raises the alarm
+            ceiling = inf
+            if mode == EMERGENCY:
+                mode = FOLLOW
+                wish = -ego.braking
+        if health.fault:
+            return self.stop_blind(p, dt, ego, wish, mode == EMERGENCY, ceiling)
+        return self.step(p, dt, ego, mode, wish, health.doubtful, ceiling)
+
     def step(self, p: Parameters, dt: float, ego: Ego, mode: str, wish: float, doubtful: bool,
              ceiling: float) -> float:
         """Return the command while the inputs work. No limit softens the guard's `ceiling`."""
@@ -48,8 +66,8 @@ class Shaper:
         self.command = clamp(min(command, ceiling), p.min_acceleration, p.max_acceleration)
         return self.command
 
-    def step_in_fault(self, p: Parameters, dt: float, ego: Ego, wish: float, emergency: bool,
-                      ceiling: float) -> float:
+    def stop_blind(self, p: Parameters, dt: float, ego: Ego, wish: float, emergency: bool,
+                   ceiling: float) -> float:
         """Return the command in a fault: it slows the vehicle to a stop, and never eases.
 
         A lead that is still tracked may `wish` for more.

@@ -15,10 +15,11 @@ from carfollow_ros.control.tracking.tracker import MOST_OBJECTS, Tracker
 
 _REMOTENESS: Final = 0.02  # m to the side that a metre ahead counts as, in an overlong list
 _ALIGNED: Final = 0.5  # the cosine of 60°; further across our heading, `vx` says little of a speed
+_STRAIGHT: Final = PredictedPath()
 
 
 class TargetFinder:
-    """Give it every step's samples with `receive`, and `look` once the ego speed is known."""
+    """Give it every step's samples with `receive`, then `track` once the ego speed is known."""
 
     def __init__(self) -> None:
         self.dropped = 0  # detections, so far
@@ -27,7 +28,9 @@ class TargetFinder:
         self.path = PredictedPath()
         self.view = View()
         self._pending: Samples | None = None  # the last list, until it is used
+        self._used_path = self.path  # against which the objects are given
         self._now = 0.0
+        self._selected_at = 0.0
 
     def receive(self, p: Parameters, samples: Samples) -> None:
         """Keep a new list and a new path."""
@@ -39,13 +42,14 @@ class TargetFinder:
         if samples.bad_objects and not samples.bad_objects[0].is_range:
             self.dropped += len(samples.bad_objects)
 
-    def look(self, p: Parameters, now: float, speed: float, distance: float,
-             samples: Samples) -> View:
-        """Return the road ahead. The speed and this step's distance are as of the reading."""
+    def track(self, p: Parameters, now: float, speed: float, distance: float,
+              samples: Samples) -> None:
+        """Bring the tracks up to date. The speed and this step's distance are as of the reading."""
         dt = now - self._now
         self._now = now
         self.path.move(p, dt, speed, samples.yaw_rate)
-        path = PredictedPath() if samples.straightened else self.path
+        path = _STRAIGHT if samples.straightened else self.path
+        self._used_path = path
         tracker = self.tracker
         tracker.predict(p, now, speed, distance, path.turn.yaw_rate)
         pending = self._pending
@@ -57,7 +61,12 @@ class TargetFinder:
             tracker.take(p, objects, pending.bad_objects)
         if samples.objects is None and not (isnan(samples.rate) or samples.bad_objects):
             tracker.take_rate(p, samples.rate)
-        self.view = select(p, now, dt, speed, tracker.tracks, path, self.view)
+
+    def select(self, p: Parameters, speed: float) -> View:
+        """Judge the tracks as they are now, and return the road ahead."""
+        dt = self._now - self._selected_at
+        self._selected_at = self._now
+        self.view = select(p, self._now, dt, speed, self.tracker.tracks, self._used_path, self.view)
         return self.view
 
     def measured(self, target: Target, ego_speed: float) -> tuple[float, float]:

@@ -41,10 +41,10 @@ class RangeFilter(Kalman):
         self.since_rate = inf  # s since one was used
         self.rate_noise = 0.0  # m/s, of the range rate as measured
         self.disputed = False  # the last two ranges were both well beyond the estimate
+        self.range_error = 0.0  # m by which the last range was beyond the estimate
         self.rate_offset = 0.0  # m/s by which the rate has of late run ahead of the ranges
         self._since_range = 0.0  # s
         self._range = gap  # m, the last that was used
-        self._range_error = 0.0  # m, its error
         self._rate_error = 0.0  # m/s
         self._bias = 0.0
         self._base = nan  # m/s, from which the next speed is judged
@@ -79,13 +79,13 @@ class RangeFilter(Kalman):
             return
         error = gap - self.gap
         if confirmed:
-            noise.observe((error - self._range_error) / p.range_noise)
+            noise.observe((error - self.range_error) / p.range_noise)
             if gap == self._range:
                 noise.observe_repeat(gap / p.range_noise, p.target_jump / p.range_noise)
         beyond = _BEYOND * p.range_noise
-        self.disputed = error > beyond and self._range_error > beyond
+        self.disputed = error > beyond and self.range_error > beyond
         self._range = gap
-        self._range_error = error
+        self.range_error = error
         if has_rate:  # the rate gives the motion, and a range that disagrees must not disturb it
             correction = error * self.gap_variance / total
             self.gap += correction

@@ -10,7 +10,7 @@ from carfollow_ros.control.health.object_check import ObjectCheck
 from carfollow_ros.control.health.samples import Measurement
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.control.tracking.noise import Sensor
-from carfollow_ros.control.tracking.range_filter import RangeFilter
+from carfollow_ros.control.tracking.range_filter import GATE, RangeFilter
 from carfollow_ros.control.tracking.side_filter import SideFilter
 
 _LEAST_SAMPLES: Final = 4  # of range and of rate together; any two ranges fit a straight line
@@ -94,15 +94,17 @@ class Track:
             self._samples += 1
         self.fault = self.check.fault(p, sensor.now, self.seen.is_range)
         if not self.confirmed:
-            self.has_speed = self._knows_speed()
+            self.has_speed = self._knows_speed(p)
             self.confirmed = (self.has_speed and self._samples >= self._needed
                               and self.age >= p.confirm_time - _ROUNDING)
 
-    def _knows_speed(self) -> bool:
+    def _knows_speed(self, p: Parameters) -> bool:
         """A vague speed will do if it plainly closes: waiting may cost the stop."""
         variance = self.ahead.speed_variance
         closing = self._sensor.speed - self.ahead.speed
-        plainly_closes = self._samples >= _LEAST_SAMPLES and closing > _PLAINLY * sqrt(variance)
+        in_line = (self._samples >= _LEAST_SAMPLES
+                   and abs(self.ahead.range_error) < GATE * p.range_noise)
+        plainly_closes = in_line and closing > _PLAINLY * sqrt(variance)
         return (variance < _KNOWN_SPEED_VARIANCE or plainly_closes
                 or self._samples >= _ENOUGH_SAMPLES)
 

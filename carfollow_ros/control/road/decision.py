@@ -1,0 +1,25 @@
+"""What the planner hands to shaping."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from carfollow_ros.control.command import Terms
+from carfollow_ros.control.reasons import Reason
+
+VALID_FOR: Final = 0.05  # s that a calm decision may stand while the sensor has no news
+_NO_TERMS: Final = Terms()
+
+
+class Decision:
+    """Accelerations are in m/s²."""
+
+    def __init__(self, mode: str, wish: float, ceiling: float) -> None:
+        self.mode = mode  # as it would be without a fault
+        self.wish = wish  # of the vehicle's motion
+        self.ceiling = ceiling  # of the guard, on the command
+        self.calm = False  # not even full throttle for `VALID_FOR` would bring the guard in
+        self.takeover = False
+        self.warning = False
+        self.reason: Reason | None = None
+        self.terms = _NO_TERMS
