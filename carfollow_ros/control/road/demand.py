@@ -99,10 +99,13 @@ def demand_of(p: Parameters, ego: Ego, view: View, mode: str, moment: float, cru
 
 
 def _can_be_left_to_the_lead(p: Parameters, target: Target, ahead: Prediction) -> bool:
-    """Beyond a certain lead, a doubtful target counts only once no ordinary stop would be left."""
+    """Tell whether a target beyond a certain lead is too doubtful to count.
+
+    If it is on a collision course, it counts once no ordinary stop would be left after waiting.
+    """
     if target.probability >= CERTAIN and not target.track.coasting:
         return False
-    if target.probability < LIKELY:
+    if target.probability < LIKELY or not (target.on_course or target.probability >= CERTAIN):
         return True
     return _excess_after(p, ahead, 0.0, 0.0) <= 0.0
 

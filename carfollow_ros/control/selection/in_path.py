@@ -24,8 +24,8 @@ _WEAVE: Final = 0.7  # ... until it has led this many metres off its usual line
 _DRIFT_NOISE: Final = 0.5 ** 2  # variances of a side speed that are put down to noise
 _VAGUE_DRIFT: Final = 0.4  # m/s; with this deviation, a side speed is not yet to be relied on
 YIELDING: Final = 0.15  # the probability that whatever crosses or comes towards us gives way
-_NARROW: Final = 1.0  # m
-_HEEDLESS: Final = 1.0  # s
+_NARROW: Final = 1.0  # m; what is narrower has no lane to keep, nor a line to stop at
+_HEEDLESS: Final = 1.0  # s; it is not expected to give way within this
 _MAKING_WAY: Final = 0.1  # rad by which oncoming traffic may steer aside
 
 
