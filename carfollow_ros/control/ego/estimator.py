@@ -132,13 +132,15 @@ class EgoEstimator:
         if fresh and not self._repeated:  # a repeat may be an old sample
             change = self._observer.compare(p, speed)
 
+        slope = self._slope.learnt
         if speed > p.stop_speed and engine.state != LIMITED and self._grip.state != FADING:
             commanded = self.ego.actuator.acting
-            change -= self._gain.take(dt, speed, commanded) * commanded  # it now accounts for that
+            rescaled = self._gain.take(dt, speed, commanded)
+            if slope > p.max_disturbance and commanded < -p.max_disturbance:
+                rescaled += self._gain.explain(slope - p.max_disturbance, -commanded)
+            change -= rescaled * commanded  # the gain now accounts for that
         else:
             self._gain.skip(dt)
-
-        slope = self._slope.learnt
         self._slope.correct(p, engine.take(dt, change, speed, aim, slope, self._meter))
 
     def _describe_motion(self, p: Parameters, dt: float, revision: float, ours: bool) -> None:
@@ -165,6 +167,7 @@ class EgoEstimator:
         ego.effort = ego.gain * ego.actuator.effort
         ego.acceleration = self._acceleration(ego.effort)
         ego.slope = self._slope.compensated(p) - self._engine.probe
+        ego.slope_trend = self._observer.trend
         ego.at_full_power = self._engine.state == LIMITED
         ego.descent = max(self._slope.learnt, 0.0)
         ego.grip = self._grip.limit

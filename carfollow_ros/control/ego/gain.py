@@ -72,6 +72,13 @@ class Gain:
         self._time = 0.0
         return self.value - before
 
+    def explain(self, lacking: float, braking: float) -> float:
+        """Put what the brakes lack beyond any slope down to a load; return the change of `value`."""
+        before = self.value
+        self.value = max(self.value - lacking / braking, min(self.value, LOWEST))
+        self.assured = min(self.assured, self.value)
+        return self.value - before
+
     def _fit(self, got: float, asked: float) -> None:
         """Take a change of each acceleration. Move towards the fit, the faster the better it is."""
         if isnan(got):

@@ -27,6 +27,7 @@ class Ego:
         self.effort = 0.0  # asked of engine or brakes, once the dead time has passed
         self.acceleration = 0.0  # what that will give
         self.slope = 0.0  # what the command makes up for; negative on a climb
+        self.slope_trend = 0.0  # m/s³ at which that is being corrected
         self.at_full_power = False  # more throttle gives no more
 
         # For the guard, which takes no credit for a climb, a high gain or good grip:

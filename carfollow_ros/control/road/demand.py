@@ -20,6 +20,7 @@ from carfollow_ros.control.selection.target import CERTAIN, LIKELY, POSSIBLE, Ta
 _RESERVE: Final = 0.85  # of a limit on braking may be counted on
 _LEAST_ORDINARY: Final = 0.5  # of full braking is no emergency, however steep the descent
 _WAIT_GAIN: Final = 4.0  # braking now, for each m/s² by which a stop after waiting would be harder
+_CLEARLY_HARDER: Final = 0.5  # of `gentle_braking`; more for a further target makes it the lead
 _FADING: Final = 3.0  # a lead that vanishes before this many `trust_time`s is doubted again
 
 
@@ -50,12 +51,14 @@ class Demand:
         self.ceiling = inf  # on the command
         self.all_far = True  # no target is anywhere near needing the guard
 
-    def lead(self) -> Answer | None:
-        """Return the lead as a driver would name it: the nearest, unless we brake for another."""
+    def lead(self, p: Parameters) -> Answer | None:
+        """Return the lead as a driver would name it: the nearest, unless another takes braking."""
         deciding = self.deciding
         if self.nearest is None:
             return deciding
-        if deciding and deciding.wish < 0.0 and deciding.target.probability >= LIKELY:
+        if deciding is None or deciding.target.probability < LIKELY:
+            return self.nearest
+        if deciding.wish < min(self.nearest.wish, 0.0) - _CLEARLY_HARDER * p.gentle_braking:
             return deciding
         return self.nearest
 

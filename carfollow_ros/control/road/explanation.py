@@ -45,7 +45,7 @@ def reason_to_slow(ego: Ego, demand: Demand, clear: ClearRoad, health: Health,
 
 def terms_of(p: Parameters, ego: Ego, demand: Demand, cruise: float) -> Terms:
     """Return the terms of the lead, or of cruising if there is none."""
-    lead = demand.lead()
+    lead = demand.lead(p)
     if lead is None:
         return Terms(nan, p.set_speed, p.set_speed - ego.speed, cruise, 0.0, 0.0, -ego.slope)
     printed = lead.printed

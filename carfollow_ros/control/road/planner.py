@@ -33,6 +33,8 @@ from carfollow_ros.control.road.warning import CollisionWarning
 from carfollow_ros.control.selection.target import View
 
 _RESTYLING: Final = 3.0  # s over which one style gives way to the other
+_FALLING_AWAY: Final = 0.15  # m/s³ by which a descent steepens: 1.5 % a second
+_STIFFENING: Final = 1.0  # s over which the smooth style then gives way
 _MOMENT: Final = 2.0  # steps; the guard's moment outlasts a step, even a late one
 _EXTRA: Final = 0.7  # of ordinary braking may go on top of an emergency's need, to widen the gap
 
@@ -55,8 +57,7 @@ class Planner:
         `curve` is the most acceleration that the curves allow, and `aim` the present one.
         """
         clear = ClearRoad(p, ego, view, curve)
-        change = dt / _RESTYLING if p.style == 'smooth' else -dt / _RESTYLING
-        self._softness = clamp(self._softness + change, 0.0, 1.0)
+        self._restyle(p, dt, ego)
         demand = demand_of(p, ego, view, self.mode, _MOMENT * step, clear.acceleration,
                            self._softness)
         alarmed = self._alarm.step(p, dt, demand) and not ego.at_rest
@@ -90,6 +91,14 @@ class Planner:
             decision.reason = reason_to_slow(ego, demand, clear, health, allowed < lowest - FELT)
         decision.calm = demand.all_far and self.mode in (CRUISE, FOLLOW, HOLD)
         return decision
+
+    def _restyle(self, p: Parameters, dt: float, ego: Ego) -> None:
+        """Where the road falls away the vehicle gains on its lead, so the gap cannot also give."""
+        if ego.slope_trend > _FALLING_AWAY:
+            change = -dt / _STIFFENING
+        else:
+            change = dt / _RESTYLING if p.style == 'smooth' else -dt / _RESTYLING
+        self._softness = clamp(self._softness + change, 0.0, 1.0)
 
     def _wish(self, p: Parameters, ego: Ego, mode: str, view: View, lowest: float) -> float:
         """Return what comfort asks for in a mode, given the `lowest` of cruising and following."""
