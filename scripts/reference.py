@@ -22,9 +22,9 @@ PARAMETER_GROUPS = {
     'selection': 'vehicle_width',
     'tracking': 'sensor_latency range_noise range_rate_noise lead_jerk target_jump confirm_time '
                 'trust_time dropout_time blind_range',
-    'comfort': 'style max_lateral_acceleration cruise_acceleration cruise_gain gentle_braking '
-               'coast_braking stop_speed drive_off_acceleration hold_braking',
-    'guard': 'minimum_gap gap_epsilon',
+    'comfort': 'style max_lateral_acceleration sensor_range cruise_acceleration cruise_gain '
+               'gentle_braking coast_braking stop_speed drive_off_acceleration hold_braking',
+    'guard': 'minimum_gap gap_epsilon emergency_braking',
     'shaping': 'ordinary_acceleration ordinary_braking ordinary_braking_slow ordinary_jerk '
                'ordinary_jerk_slow low_speed high_speed smoothing_time',
     'actuator': 'response_time observer_time max_disturbance',

@@ -1,5 +1,6 @@
 """The guard's property: whatever comfort asks for, a savable state ends without contact."""
 
+import copy
 import math
 import random
 from collections import deque
@@ -9,6 +10,7 @@ import pytest
 from carfollow_ros import Controller
 from carfollow_ros.control.road import comfort, guard
 from carfollow_ros.control.tracking.range_filter import RangeFilter
+from carfollow_ros.vehicle.plant import Plant, Vehicle
 
 
 def draw(rng):
@@ -57,13 +59,7 @@ def test_full_throttle_makes_no_contact_from_any_savable_state(seed, alone, monk
         needed = -least_gap(case, 0.0, lambda *_, case=case: -case['full'])
         gap = needed + rng.choice([0.05, rng.uniform(0.05, 3), rng.uniform(3, 60)])
         controller, truth = Controller(**parameters(case), target_jump=100), []
-
-        def know_the_truth(estimate, *_, truth=truth):
-            estimate.gap, estimate.speed, estimate.acceleration = truth
-            estimate.sustained, estimate.speed_variance = estimate.acceleration, 0.01
-
-        monkeypatch.setattr(RangeFilter, 'take_speed', know_the_truth)
-        monkeypatch.setattr(RangeFilter, 'take_range', lambda *_: None)
+        tell_the_truth(monkeypatch, truth)
 
         def policy(time, gap, speed, lead_speed, step=controller.step, truth=truth, case=case):
             truth[:] = gap, lead_speed, -case['braking'] if lead_speed else 0.0
@@ -75,6 +71,64 @@ def test_full_throttle_makes_no_contact_from_any_savable_state(seed, alone, monk
         assert least > 0, (case, gap)
         closest = min(closest, least)
     assert closest < 1  # the throttle really did press the car against the guard
+
+
+def tell_the_truth(monkeypatch, truth):
+    """Make the tracker know `truth`: the lead's gap, speed and acceleration."""
+    def know(estimate, *_):
+        estimate.gap, estimate.speed, estimate.acceleration = truth
+        estimate.sustained, estimate.speed_variance = estimate.acceleration, 0.01
+
+    monkeypatch.setattr(RangeFilter, 'take_speed', know)
+    monkeypatch.setattr(RangeFilter, 'take_range', lambda *_: None)
+
+
+def chase(plant, gap, lead, braking, policy, dt):
+    """Return the least gap behind a lead that brakes steadily."""
+    least = gap
+    for _ in range(round(18 / dt)):
+        before, later = plant.position, max(lead - braking * dt, 0)
+        plant.advance(policy(gap, plant.speed, lead))
+        gap, lead = gap + (lead + later) / 2 * dt - (plant.position - before), later
+        least = min(least, gap)
+    return least
+
+
+@pytest.mark.parametrize('seed', range(4))
+def test_it_holds_with_the_learning_on_for_any_power_gain_and_grade(seed, monkeypatch):
+    rng, truth, closest, dt = random.Random(seed), [], math.inf, 0.04
+    tell_the_truth(monkeypatch, truth)
+    monkeypatch.setattr(guard, 'steady_need', lambda *_: 0.0)  # the ceiling alone must do it
+    for _ in range(20):
+        full, grade, speed = rng.uniform(4, 9), rng.uniform(-0.12, 0.08), rng.uniform(3, 25)
+        vehicle = Vehicle(lag=rng.uniform(0.1, 0.8), delay=dt * rng.randint(1, 6),
+                          gain=rng.uniform(0.8, 1.25), power=rng.choice([6, 12, 30, 100]))
+        crest = rng.choice([math.inf, 12 * speed])  # where a climb ends
+        plant = Plant(vehicle, speed, dt, lambda place, grade=grade, crest=crest: (
+            min(grade, 0) if place > crest else grade))
+        controller = Controller(actuator_lag=vehicle.lag, actuator_delay=vehicle.delay,
+                                sensor_latency=0, min_acceleration=-full, set_speed=speed,
+                                target_jump=100, confirm_time=0)
+        clock = (step * dt for step in range(10 ** 6))
+        for step in range(round(12 / dt)):  # it learns, and ends at full throttle
+            if step == round(7 / dt):
+                controller.update(set_speed=60)
+            plant.advance(controller.step(next(clock), math.inf, None, plant.speed).acceleration)
+
+        lead, braking = rng.uniform(0, plant.speed), rng.choice([0, rng.uniform(0, 9)])
+        needed = -chase(copy.deepcopy(plant), 0, lead, braking, lambda *_, full=full: -full, dt)
+        gap = needed + 2 * dt * plant.speed + rng.choice([0.3, rng.uniform(0.3, 40)])
+
+        def policy(gap, speed, lead, step=controller.step, clock=clock, braking=braking):
+            truth[:] = gap, lead, -braking if lead else 0.0
+            return step(next(clock), max(gap, 0), lead - speed, speed).acceleration
+
+        with monkeypatch.context() as patch:
+            full_throttle(patch)
+            least = chase(plant, gap, lead, braking, policy, dt)
+        assert least > 0, (vehicle, full, grade, speed, gap)
+        closest = min(closest, least)
+    assert closest < 1
 
 
 @pytest.mark.parametrize('seed', range(2))

@@ -107,6 +107,13 @@ def test_fault_stops_the_vehicle_on_a_descent_that_comes_later(descent, gain):
     assert not drive.speed[round(22 / DT):].any() and drive.braking < 3.5
 
 
+@pytest.mark.parametrize('style', ['standard', 'smooth'])
+def test_laden_vehicle_keeps_its_gap_on_a_steep_descent(style):
+    drive = Drive([Thing(20, 12)], 12, 25, time_headway=1.25, set_speed=20, style=style,
+                  grade=ramp((0, 0), (60, -0.2)), vehicle={'gain': 0.7})
+    assert drive.is_uneventful(2) and drive.gap.min() > 11
+
+
 @pytest.mark.parametrize('friction', [0.15, 0.3])
 @pytest.mark.parametrize('speed', [9, 18, 30])
 def test_brakes_stay_on_while_the_abs_works(speed, friction):

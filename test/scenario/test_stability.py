@@ -15,7 +15,7 @@ from carfollow_ros.analysis.stability import (
     warning,
 )
 from carfollow_ros.control.parameters import resolve
-from carfollow_ros.simulation.gain import measured_gain
+from carfollow_ros.simulation.gain import braking_gain, measured_gain
 
 from helpers import carfollow, strict_json
 
@@ -93,9 +93,20 @@ def test_shortest_headway_of_the_printed_law_is_twice_the_lag():
     assert shortest_headway({'actuator_lag': 0.8}) < 0.9
 
 
+@pytest.mark.parametrize('style, headway, most', [
+    ('standard', 1.0, 1.65), ('standard', 1.5, 1.2), ('smooth', 1.2, 1.7), ('smooth', 1.5, 1.35)])
+def test_long_braking_grows_little_along_a_platoon(style, headway, most):
+    assert 1 < braking_gain({'style': style, 'time_headway': headway}) < most
+
+
+def test_printed_law_on_the_ideal_car_never_out_brakes_its_lead():
+    assert braking_gain({'law': 'paper'}) == pytest.approx(1, abs=0.03)
+
+
 def test_analyze_answers_even_for_an_unstable_set(tmp_path):
     done = carfollow('analyze', '--law', 'paper', '--set', 'actuator_delay=1', '--json',
                      '--out', tmp_path)
     found = strict_json(done.stdout)
     assert (done.returncode, found['plant_stable'], found['peak_gain']) == (0, False, None)
+    assert found['braking_gain'] is None and 'large waves' in found['left_out'][0]
     assert (tmp_path / 'report.html').read_text().count('data:image/png') == 4

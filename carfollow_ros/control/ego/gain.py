@@ -73,7 +73,7 @@ class Gain:
         return self.value - before
 
     def explain(self, lacking: float, braking: float) -> float:
-        """Put what the brakes lack beyond any slope down to a load; return the change of `value`."""
+        """Put what the brakes lack beyond any slope down to a load; return the change."""
         before = self.value
         self.value = max(self.value - lacking / braking, min(self.value, LOWEST))
         self.assured = min(self.assured, self.value)
