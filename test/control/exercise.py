@@ -52,6 +52,7 @@ def digest(values):
 print(builds.description())
 for seed in range(60):
     print(seed, digest(fuzz(seed)))
-for name in ('queue', 'range_only', 'cut_in_emergency', 'hill_start', 'faults', 'traffic'):
+for name in ('queue', 'range_only', 'cut_in_emergency', 'hill_start', 'faults', 'traffic',
+             'vehicles'):
     for path in library.find(name):
         print(path.stem, digest(simulate(library.load(path)).trace['command'].tolist()))

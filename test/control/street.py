@@ -48,11 +48,14 @@ def _at(value, time):
 
 
 class Drive:
-    """Drives at once. `spoil(time, input)` alters what the controller gets; `ranged` may vary."""
+    """Drives at once. `spoil(time, input)` alters what the controller gets; `ranged` may vary.
+
+    `answer(plant, command)` alters what the vehicle gets.
+    """
 
     def __init__(self, things, speed, seconds, *, ranged=False, spoil=lambda _, given: given,
                  lane=0.0, grade=0.0, every=3, seed=1, vehicle=None, resume_at=math.inf,
-                 floor=0.0, **told):
+                 floor=0.0, answer=lambda plant, command: command, **told):
         self.controller = Controller(**{'set_speed': speed, 'time_headway': 1.5, **told})
         p, rng = self.controller.parameters, random.Random(seed)
         plant = Plant(Vehicle(**{'lag': p.actuator_lag, 'delay': p.actuator_delay,
@@ -84,7 +87,7 @@ class Drive:
             if time <= resume_at < time + DT:
                 self.controller.resume()
             command = self._step(given, _at(ranged, time), (heading - before) / DT)
-            plant.advance(command.acceleration)
+            plant.advance(answer(plant, command.acceleration))
             self.commands.append(command)
             rows.append((time, plant.position, plant.speed, plant.acceleration, gap))
         self.time, self.position, self.speed, self.acceleration, self.gap = np.array(rows).T

@@ -95,8 +95,8 @@ def test_nothing_is_learnt_at_rest_or_when_forbidden() -> None:
         assert set(gains) == {1.0}
 
 
-@pytest.mark.parametrize(('gain', 'share'), [(0.7, 0.7), (1.3, 1.0)])
+@pytest.mark.parametrize(('gain', 'share'), [(0.7, 0.7), (1.0, 1.0), (1.3, 0.8)])
 def test_the_guard_counts_on_weak_brakes_but_not_on_strong_ones(gain: float, share: float) -> None:
     car, _ = drive(gain)
-    assert guard.full_braking(P, car, car.least_gain) == pytest.approx(
+    assert guard.full_braking(P, car, car.least_gain, car.grip) == pytest.approx(
         -share * P.min_acceleration, rel=0.04)

@@ -24,11 +24,12 @@ def test_warning_comes_well_ahead_of_a_foreseeable_emergency(speed, jerk):
     assert 3.5 < drive.warnings[0] <= drive.takeovers[0] - 0.8
 
 
-@pytest.mark.parametrize('braking', [1, 2, 2.3])
+@pytest.mark.parametrize('braking, headway', [(1, 1.5), (2.8, 1.5), (2.4, 1)])
 @pytest.mark.parametrize('speed', [10, 20, 30])
-def test_warning_is_silent_behind_a_lead_that_brakes_ordinarily(speed, braking):
-    lead = Thing(5 + 1.5 * speed, ramp((3, speed), (3 + speed / braking, 0)))
-    assert not len(Drive([lead], speed, 8 + speed / braking, set_speed=35).warnings)
+def test_warning_is_silent_behind_a_lead_that_brakes_ordinarily(speed, braking, headway):
+    lead = Thing(5 + headway * speed, ramp((3, speed), (3 + speed / braking, 0)))
+    drive = Drive([lead], speed, 8 + speed / braking, set_speed=35, time_headway=headway)
+    assert not len(drive.warnings)
 
 
 @pytest.mark.parametrize('speed', [14, 22, 26])

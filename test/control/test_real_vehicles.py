@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from carfollow_ros import Controller
+from carfollow_ros.vehicle.drivetrain import Shortcomings
 
 from street import DT, Drive, Thing, ramp
 
@@ -21,6 +22,10 @@ def appears(at):
 
 def falls_silent(at):
     return lambda time, given: given._replace(found=None) if time > at else given
+
+
+def gains(engine, brakes):
+    return lambda _, command: command * (engine if command > 0 else brakes)
 
 
 def test_weak_engine_is_not_counted_as_braking():
@@ -99,6 +104,22 @@ def test_crawl_under_the_speedometers_floor_is_steady(start, pace, floor):
     assert drive.speed[round(15 / DT):].min() > 0.5 * pace
 
 
+def test_crawl_uphill_under_the_floor_is_no_dead_speedometer():
+    drive = Drive([Thing(5, ramp((3, 0), (5, 0.3)))], 0, 40, set_speed=15, floor=1.5, grade=0.05)
+    assert not len(drive.takeovers) and 3.5 < drive.gap.min() < drive.gap[-1] < 10
+
+
+def test_hold_brakes_harder_if_the_gap_closes_under_the_floor():
+    drive = Drive([Thing(6)], 0, 12, set_speed=15, floor=2.5, grade=-0.17, vehicle={'gain': 0.8})
+    assert drive.gap.min() > 2
+
+
+def test_fault_stops_the_vehicle_on_a_descent_with_faded_brakes():
+    drive = Drive([], 20, 45, grade=ramp((110, 0), (150, -0.13)), spoil=falls_silent(3),
+                  answer=gains(1, 0.3))
+    assert drive.speed[round(35 / DT)] == 0
+
+
 @pytest.mark.parametrize('gain', [0.75, 1])
 @pytest.mark.parametrize('descent', [0.08, 0.18])
 def test_fault_stops_the_vehicle_on_a_descent_that_comes_later(descent, gain):
@@ -135,6 +156,39 @@ def test_skid_raises_a_takeover_long_before_the_need_would():
 def test_faded_brakes_raise_a_takeover_with_no_skid():
     drive = Drive([Thing(150)], 25, 7, vehicle={'min_acceleration': -1.5})
     assert drive.takeovers[0] < 4 and 'weak_brakes' in drive.reasons
+
+
+def test_brakes_that_have_faded_on_a_long_descent_are_recognised():
+    drive = Drive([Thing(400)], 22, 28, grade=-0.08, answer=gains(1, 0.35))
+    assert drive.gap.min() > 1 and 'weak_brakes' in drive.reasons
+
+
+def test_strong_engine_earns_the_brakes_no_credit():
+    lead = Thing(15, ramp((2, 10), (14, 24), (22, 24), (25.3, 0)))
+    drive = Drive([lead], 10, 30, set_speed=30, time_headway=1, answer=gains(1.3, 0.8),
+                  min_acceleration=-9)
+    assert drive.gap.min() > 0.5
+
+
+@pytest.mark.parametrize('ripple', [0.2, 0.4])
+def test_rough_road_under_braking_is_no_skid(ripple):
+    def cobbles(time, given):
+        return given._replace(speed=given.speed + ripple * math.sin(69 * time) * (7 < time < 8))
+
+    assert Drive([Thing(35, ramp((5, 20), (10, 14)))], 20, 14, spoil=cobbles).is_uneventful(1.6)
+
+
+@pytest.mark.parametrize('braking', [2, 5])
+def test_end_of_an_icy_patch_brings_no_slam_and_no_fault(braking):
+    def patch(plant, command):
+        friction = 0.12 if 160 < plant.position < 185 else 1.0
+        plant.drivetrain._values = Shortcomings(friction=friction)
+        return command
+
+    drive = Drive([Thing(42.5, ramp((5, 25), (5 + 25 / braking, 0)))], 25, 22, set_speed=27,
+                  vehicle={'friction': 1.0}, answer=patch)
+    assert 'weak_brakes' in drive.reasons and not any(c.fault for c in drive.commands)
+    assert drive.gap.min() > 1.5 and drive.braking < 1.8 * braking
 
 
 @pytest.mark.parametrize('noise, step', [(0.15, 0), (0, 0.28), (0.05, 0.28)])

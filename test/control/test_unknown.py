@@ -1,5 +1,6 @@
 """Unknown is not clear; and doubt that cannot matter changes nothing."""
 
+import cmath
 import math
 import random
 
@@ -16,7 +17,7 @@ def on_circle(radius, along):
 
 
 def round_a_curve(radius, gap, speed, seconds, lead=lambda time: 0.0, path=0, noise=0.0,
-                  yaw=lambda time, true: true, listed=lambda step: True):
+                  yaw=lambda time, true: true, listed=lambda step: True, bent=0.0):
     """Return the least gap, the hardest braking and the last speed."""
     rng, controller = random.Random(1), Controller(set_speed=30)
     plant, least, hardest = Plant(Vehicle(lag=0.5, delay=0.1), speed, DT), gap, 0.0
@@ -25,7 +26,7 @@ def round_a_curve(radius, gap, speed, seconds, lead=lambda time: 0.0, path=0, no
         if listed(step):
             seen = Detection(*on_circle(radius, gap),
                              lead(time) * math.cos(gap / radius) - plant.speed, 1.8)
-            lane = [(x, y + rng.gauss(0, noise))
+            lane = [(x, y + rng.gauss(0, noise) + bent * (x / max(path, 1)) ** 2)
                     for x, y in (on_circle(radius, along) for along in range(0, path + 1, 4))]
             command = controller.step_objects(time, [seen] * (gap < 190), plant.speed,
                                               yaw(time, plant.speed / radius), lane)
@@ -44,6 +45,13 @@ def test_short_path_goes_on_along_its_curvature(path, noise, yaw):
     least, hardest, _ = round_a_curve(-350, 300, 28, 22, path=path, noise=noise,
                                       yaw=lambda _, true: true if yaw else None)
     assert 4 < least < 6 and hardest < (3.8 if yaw else 5)
+
+
+@pytest.mark.parametrize('bent', [0.3, -0.7])
+@pytest.mark.parametrize('path', [12, 32])
+def test_short_path_that_ends_a_little_off_hides_nothing(path, bent):
+    assert (round_a_curve(300, 250, 22, 22, path=path, bent=bent)
+            == pytest.approx(round_a_curve(300, 250, 22, 22), abs=0.2))
 
 
 @pytest.mark.parametrize('at', [0, 0.02, 3])
@@ -96,11 +104,35 @@ def test_person_who_crosses_in_plain_view_is_not_expected_to_give_way(speed, pac
     assert drive.gap.min() > 1 and drive.speed[-1] > 3
 
 
+@pytest.mark.parametrize('width', [0.6, 1.1, None])
+def test_person_who_runs_out_late_is_braked_for_whatever_the_width(width):
+    def told(time, given):
+        found = given.found and [seen._replace(width=width) for seen in given.found if time > 3]
+        return given._replace(found=found)
+
+    drive = Drive([Thing(70, 0, lambda time: 2.2 * (time - 5), 0.6)], 14, 8, spoil=told)
+    assert drive.gap.min() > 0.5
+
+
+def test_what_stands_inside_our_turn_is_not_taken_for_a_person_who_crosses():
+    controller, radius, nose = Controller(set_speed=6, max_disturbance=0), 22, 3.7
+    for step in range(30):
+        turned = 6 / radius * step / 10  # about the rear axle, which is `nose` behind the bumper
+        post = cmath.rect(radius - 2.4, 20 / radius - math.pi / 2 - turned) + complex(-nose, radius)
+        seen = Detection(post.real, post.imag, -6 + 6 / radius * post.imag)
+        assert not controller.step_objects(step / 10, [seen], 6, 6 / radius).takeover
+
+
 @pytest.mark.parametrize('speed, gap, pace', [(15, 140, -9), (8, 70, -2), (0, 14, -1)])
 def test_what_comes_towards_us_raises_a_takeover(speed, gap, pace):
     drive = Drive([Thing(gap, pace)], speed, 30, set_speed=max(speed, 5))
     contact = drive.time[drive.gap <= 0][0]
     assert 0.2 < drive.takeovers[0] < contact - 2 and 'oncoming' in drive.reasons
+
+
+def test_lead_that_rolls_back_slowly_raises_a_takeover():
+    drive = Drive([Thing(5, -0.5)], 0, 12, set_speed=5)
+    assert 5 < drive.takeovers[0] < drive.time[drive.gap <= 0][0] - 1.5
 
 
 def test_flicker_beyond_a_certain_lead_changes_nothing():
@@ -114,6 +146,13 @@ def test_flicker_beyond_a_certain_lead_changes_nothing():
     queue = Drive([Thing(20 + 22 * k, speeds) for k in range(5)], 10, 14, set_speed=25,
                   spoil=flicker)
     assert queue.speed == pytest.approx(alone.speed, abs=0.3)
+
+
+def test_range_that_hops_between_two_reflectors_does_not_contradict_its_rate():
+    controller = Controller(set_speed=15, max_disturbance=0)
+    for step in range(400):
+        gap = 30 + 2.4 * (step // 10 % 2) + 0.01 * math.sin(step)
+        assert not controller.step(step / 20, gap, 0.02 * math.cos(step), 15).fault
 
 
 def test_lead_is_the_car_dead_ahead_and_not_a_far_one_that_may_be_in_the_lane():

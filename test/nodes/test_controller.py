@@ -12,7 +12,7 @@ from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import AccelStamped, Polygon, TwistStamped
 from rclpy.qos import ReliabilityPolicy, qos_profile_sensor_data
 from sensor_msgs.msg import LaserScan
-from std_msgs.msg import Float32, Float64, Float64MultiArray
+from std_msgs.msg import Bool, Float32, Float64, Float64MultiArray, String
 from std_srvs.srv import SetBool, Trigger
 
 from client import controller, diagnostics
@@ -94,6 +94,23 @@ def test_resume_drives_off_after_the_lead_vanished_at_rest(tmp_path):
         assert c.last() < -1
         assert c.call('resume', Trigger).success
         c.until(lambda: c.tick().data > 0, lambda: c.measure(math.inf, 0, 0))
+
+
+def test_a_stack_with_its_own_emergency_braking_gets_a_warning_and_a_reason(tmp_path):
+    with controller(tmp_path, use_sim_time='true', emergency_braking='false') as c:
+        c.listen_to_commands()
+        c.listen('command/warning', Bool)
+        c.listen('command/reason', String)
+        for _ in range(50):
+            c.measure(40, 0, 20)
+            c.tick()
+        assert c.last('command/warning') is False
+        for step in range(40):  # a standing car comes into view, 25 m ahead
+            c.measure(25 - 0.4 * step, -20, 20)
+            c.tick()
+        c.until(lambda: c.last('command/warning') and c.last('command/takeover'))
+        assert c.last('command/reason') == 'closing on the lead'
+        assert -5.01 <= min(message.data for message in c.got[ACCELERATION]) < -1
 
 
 def test_parameters_change_live_or_are_refused_whole(tmp_path):

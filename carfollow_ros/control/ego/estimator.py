@@ -65,6 +65,10 @@ class EgoEstimator:
             return None
         return self._skid.bridge(now, reading, self._speed, -self._acting - self.ego.slope)
 
+    def unmeasured_for(self) -> float:
+        """Return the seconds for which the speed was a guess, in the step where a skid ends."""
+        return self._skid.unmeasured_for
+
     def update(self, p: Parameters, dt: float, reading: float, aim: float, holding: bool,
                ours: bool) -> Ego:
         """Take a good reading, NaN for none, and describe the vehicle.
@@ -85,7 +89,8 @@ class EgoEstimator:
         speed = self._speed
 
         self._meter.take(dt, speed, self._acting, ours and speed > 0.0)
-        self._grip.step(p, dt, speed, self._acting, self._meter, self._skid, self._slope)
+        self._grip.step(p, dt, speed, self._acting, self.ego.gain, self._meter, self._skid,
+                        self._slope)
         telling = was_measured and self._measured and self._grip.state != SLIPPING
         if telling and ours and not holding and p.max_disturbance:
             self._learn(p, dt, fresh, aim)
@@ -106,8 +111,6 @@ class EgoEstimator:
             acceleration -= self._engine.shortfall_at(effort)
         if self._skid.state != ROLLING:
             return self._skid.acceleration(acceleration)
-        if self._grip.state == SLIPPING:
-            return max(acceleration, -self._grip.limit)
         return acceleration
 
     def _take_reading(self, p: Parameters, reading: float) -> None:
@@ -171,6 +174,7 @@ class EgoEstimator:
         ego.at_full_power = self._engine.state == LIMITED
         ego.descent = max(self._slope.learnt, 0.0)
         ego.grip = self._grip.limit
+        ego.has_skidded = self._grip.of_tyres
 
     def _count_unanswered(self, p: Parameters, dt: float, ours: bool) -> None:
         ego = self.ego

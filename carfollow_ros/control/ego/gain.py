@@ -92,7 +92,9 @@ class Gain:
         if self._product > 0.0 and explained > _EXPLAINED:
             fitted = clamp(self._product / self._asked_squared, LOWEST, 1.0 / LOWEST)
             trust = (explained - _EXPLAINED) / (1.0 - _EXPLAINED)
-            self.assured += _PACE * trust * (min(fitted, 1.0) - self.assured)
+            # A high gain may be the engine's alone, so the brakes are then unknown again.
+            assured = min(fitted, max(1.0 / fitted, _UNKNOWN))
+            self.assured += _PACE * trust * (assured - self.assured)
             if abs(fitted - 1.0) < _TOLERANCE:
                 fitted = 1.0
             self.value += _PACE * trust * (fitted - self.value)

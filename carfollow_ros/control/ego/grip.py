@@ -5,7 +5,7 @@
 | ENOUGH | A limit has lapsed | None |
 | SLIPPING | The wheels skid | The measured deceleration |
 | FADING | No load or new descent explains what the brakes lack | The same |
-| REMEMBERED | Less than the limit is asked for again | Kept, and raised by any harder braking |
+| REMEMBERED | The skid ends, or less is asked for again | Kept, and raised by any harder braking |
 """
 
 from __future__ import annotations
@@ -14,7 +14,7 @@ from math import inf
 from typing import Final
 
 from carfollow_ros.control.ego.meter import Meter
-from carfollow_ros.control.ego.skid import SKIDDING, Skid
+from carfollow_ros.control.ego.skid import ROLLING, SKIDDING, Skid
 from carfollow_ros.control.ego.slope import Slope
 from carfollow_ros.control.kinematics import UNDER_WAY
 from carfollow_ros.control.parameters import Parameters
@@ -24,7 +24,7 @@ SLIPPING: Final = 'slipping'
 FADING: Final = 'fading'
 REMEMBERED: Final = 'remembered'
 
-_LADEN: Final = 0.75  # of the asked deceleration is still delivered under a load
+_LADEN: Final = 0.75  # of the commanded deceleration is still delivered under a load
 _NEW_DESCENT: Final = 1.2  # m/s²; the road seldom steepens by more within one braking
 _PLAIN: Final = 0.5  # s; a misjudged lag looks like weak brakes for less than this
 _LIMIT_TIME: Final = 1.0  # s over which the limit follows the measured deceleration
@@ -39,12 +39,13 @@ class Grip:
     def __init__(self) -> None:
         self.state = ENOUGH
         self.limit = inf
+        self.of_tyres = False  # a skid has set it, so more braking adds nothing
         self._slope_before = 0.0  # m/s², as known when the vehicle last kept up with its brakes
         self._time = 0.0  # s in REMEMBERED
         self._short_for = 0.0  # s for which the brakes have plainly given too little
 
-    def step(self, p: Parameters, dt: float, speed: float, effort: float, meter: Meter, skid: Skid,
-             slope: Slope) -> None:
+    def step(self, p: Parameters, dt: float, speed: float, effort: float, gain: float, meter: Meter,
+             skid: Skid, slope: Slope) -> None:
         """Take a step. Near rest the deceleration says nothing of the brakes."""
         if meter.effort >= 0.0 and self.state == ENOUGH and skid.state != SKIDDING:
             self._slope_before = slope.learnt
@@ -55,28 +56,33 @@ class Grip:
             if under_way:
                 self.limit += (max(measured, _LEAST_LIMIT) - self.limit) * dt / (_LIMIT_TIME + dt)
             eased = -effort - self._slope_before < _EASED * self.limit
-            if (eased or speed <= 0.0) and skid.state != SKIDDING:
+            over = skid.state == ROLLING if self.state == SLIPPING else eased or speed <= 0.0
+            if over:
                 self._enter(REMEMBERED)
                 slope.learnt = self._slope_before  # what it learnt meanwhile was the brakes' lack
         elif skid.state == SKIDDING:
             self._enter(SLIPPING)
             self.limit = skid.braking
-        elif under_way and self._falls_short(p, dt, meter, slope):
+            self.of_tyres = True
+        elif under_way and self._falls_short(p, dt, gain, meter, slope):
             self._enter(FADING)
             self.limit = max(measured, _LEAST_LIMIT)
+            self.of_tyres = False
         elif self.state == REMEMBERED:
             self._time += dt
             self.limit = max(self.limit, measured)
             if self._time > _MEMORY:
                 self._enter(ENOUGH)
                 self.limit = inf
+                self.of_tyres = False
 
-    def _falls_short(self, p: Parameters, dt: float, meter: Meter, slope: Slope) -> bool:
+    def _falls_short(self, p: Parameters, dt: float, gain: float, meter: Meter,
+                     slope: Slope) -> bool:
         """Tell whether the brakes plainly give less than they are asked for."""
         asked = -meter.effort
         if asked - slope.learnt < p.coast_braking:
             self._slope_before = slope.learnt
-        least = _LADEN * asked - self._slope_before - _NEW_DESCENT
+        least = _LADEN * asked / min(gain, 1.0) - self._slope_before - _NEW_DESCENT
         short = p.max_disturbance > 0.0 and asked > 0.0 and -meter.acceleration < least
         self._short_for = self._short_for + dt if short else 0.0
         return self._short_for > _PLAIN

@@ -22,6 +22,7 @@ _LEAST_GRIP: Final = 0.7  # m/s², of wet ice; lighter braking locks no wheel
 _STEEPEST: Final = 2.5  # m/s² that a descent can give a braked vehicle
 _DEEPEST: Final = 0.4  # of the speed; a reading further off is for the health stage to judge
 _LEAST_SWING: Final = 0.1  # m/s
+_LEAST_SLIP: Final = 0.04  # of the speed; a tyre that slips less still grips, as on a rough road
 _SWING_OVER_NOISE: Final = 1.5  # times the largest recent noise
 _FIRST_NOISE: Final = 0.3  # m/s, until the readings have shown it
 _NOISE_MEMORY: Final = 5.0  # s
@@ -39,6 +40,7 @@ class Skid:
     def __init__(self) -> None:
         self.state = ROLLING
         self.braking = 0.0
+        self.unmeasured_for = 0.0  # s since the last cycle, at the reading that ends a skid
         self._reading = nan  # m/s, the last one
         self._read_at = 0.0  # s, when it changed
         self._noise = _FIRST_NOISE
@@ -54,7 +56,10 @@ class Skid:
         """Return the speed for a reading. The commands give `reckoned`, and ask for `braking`."""
         if reading != self._reading and abs(reading - reckoned) < _DEEPEST * reckoned:
             self._watch(now, reading, reckoned, braking)
+        self.unmeasured_for = 0.0
         if self.state != ROLLING and now - self._swung_at > _CYCLE:
+            if self.state == SKIDDING:
+                self.unmeasured_for = now - self._swung_at + _CYCLE
             self.state = ROLLING
         if self.state == ROLLING or isnan(reading):
             return reading
@@ -75,7 +80,7 @@ class Skid:
             self._lowest = reading
             self._highest = reading
             return
-        swing = _LEAST_SWING + _SWING_OVER_NOISE * self._noise
+        swing = max(_LEAST_SWING + _SWING_OVER_NOISE * self._noise, _LEAST_SLIP * reckoned)
         lowest = self._lowest - MOST_BRAKING * dt
         highest = self._highest + _STEEPEST * dt
         dips = reading < lowest - swing

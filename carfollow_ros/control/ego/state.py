@@ -35,6 +35,7 @@ class Ego:
         self.least_gain = 1.0  # of the brakes
         self.descent = 0.0  # positive
         self.grip = inf  # the most deceleration that tyres and brakes have been seen to give
+        self.has_skidded = False  # so that is the tyres' limit, and not the brakes'
 
         # In case the reading ignores the commands:
         self.hidden_speed = 0.0  # m/s that it may have gained unseen

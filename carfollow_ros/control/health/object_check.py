@@ -32,6 +32,7 @@ class ObjectCheck:
         self._window_time = _WINDOW  # s so far; the first range starts a window
         self._expected = 0.0  # m by the rate, so far in this window
         self._last_slope = nan  # m/s, of the range in the last window
+        self._last_excess = 0.0  # m by which it then changed more than the rate said
 
     def take_rate(self, now: float, rate: float, moving: bool) -> bool:
         """Take a range rate, and tell whether to use it."""
@@ -86,15 +87,19 @@ class ObjectCheck:
     def _compare(self, p: Parameters, change: float) -> None:
         """Judge one window, in which the range has changed by `change` metres."""
         slope = change / self._window_time
-        error = abs(change - self._expected)
+        excess = change - self._expected
+        error = abs(excess)
         wrong = error > p.target_jump + _SHARE * abs(change)
         flipped = abs(change + self._expected) < _SHARE * (abs(change) - p.target_jump)
         # No track that slides from one car to another looks flipped or stuck.
         obvious = flipped or self._rate.repeated_for > _RATE_FREEZE_TIME
         # A ruler-straight range was not measured: a recorder has filled a hole.
         interpolated = wrong and abs(self._last_slope - slope) < _SHARE * p.range_noise
+        # An echo from two places on one vehicle hops to and fro, while a wrong rate errs one way.
+        hops = wrong and not obvious and excess * self._last_excess < 0.0
         self._last_slope = slope
-        if wrong == self._contradicts:
+        self._last_excess = excess
+        if wrong == self._contradicts or hops:
             self._against = 0.0
         elif obvious or not interpolated:
             self._against += self._window_time

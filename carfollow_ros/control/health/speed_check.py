@@ -37,8 +37,12 @@ class SpeedCheck:
             self._jumped = False
             self._reckoned = nan
 
-    def take(self, p: Parameters, now: float, speed: float | None, gained: float) -> float:
-        """Return the sample if it is good, else NaN. The commands have just added `gained` m/s."""
+    def take(self, p: Parameters, now: float, speed: float | None, gained: float,
+             unmeasured_for: float = 0.0) -> float:
+        """Return the sample if it is good, else NaN. The commands have just added `gained` m/s.
+
+        The last samples may have been reckoned, for `unmeasured_for` seconds.
+        """
         self._reckoned += gained
         if speed is None:
             return nan
@@ -48,7 +52,7 @@ class SpeedCheck:
         monitor.take(now, speed if abs(speed) < MOST_SPEED else nan, moving)
         if monitor.bad or monitor.frozen or (self._jumped and speed == self._jumped_to):
             return nan
-        allowed = _JUMP + (now - self.good_at) * self._allowed_drift(p, step)
+        allowed = _JUMP + (now - self.good_at + unmeasured_for) * self._allowed_drift(p, step)
         self._jumped_to = nan if self._jumped else speed
         self._jumped = abs(speed - self._reckoned) > allowed
         if self._jumped:

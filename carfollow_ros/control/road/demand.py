@@ -104,13 +104,11 @@ def demand_of(p: Parameters, ego: Ego, view: View, mode: str, moment: float, cru
 def _can_be_left_to_the_lead(p: Parameters, target: Target, ahead: Prediction) -> bool:
     """Tell whether a target beyond a certain lead is too doubtful to count.
 
-    If it is on a collision course, it counts once no ordinary stop would be left after waiting.
+    A likely one counts once no ordinary stop would be left after waiting.
     """
     if target.probability >= CERTAIN and not target.track.coasting:
         return False
-    if target.probability < LIKELY or not (target.on_course or target.probability >= CERTAIN):
-        return True
-    return _excess_after(p, ahead, 0.0, 0.0) <= 0.0
+    return target.probability < LIKELY or _excess_after(p, ahead, 0.0, 0.0) <= 0.0
 
 
 def _ask_guard(p: Parameters, ego: Ego, target: Target, ahead: Prediction, need: float, mode: str,

@@ -20,6 +20,7 @@ _MISJUDGED: Final = 0.25  # of latency, dead time and lag: so much later may a r
 _TYRES: Final = 9.0  # m/s² of braking on a dry road
 _NOTICED: Final = 0.5  # of `gentle_braking`: a lead's braking shows once it outweighs the noise
 _LEAST_BRAKING: Final = 0.1  # of the brakes are counted on, however steep the descent
+_PAST_GRIP: Final = 1.0  # m/s² are asked beyond the tyres' limit, so that better grip shows
 # Once `minimum_gap` is lost, braking is planned in a part of what is left:
 LEAST_ROOM: Final = 0.5  # of `gap_epsilon`, where the gap allows it
 _SHARE_OF_GAP: Final = 1.0 / 8.0
@@ -61,17 +62,29 @@ def has_time(p: Parameters, ego: Ego, target: Target, lead_braking: float, momen
     if target.track.age < p.trust_time:
         lead_braking = max(lead_braking, sqrt(motion.acceleration_variance) - motion.acceleration)
     moment += _MISJUDGED * (p.sensor_latency + p.actuator_delay + p.actuator_lag)
-    stop = _Stop(p, ego, target, lead_braking, min(ego.gain, 1.0), moment)
+    stop = _Stop(p, ego, target, lead_braking, min(ego.gain, 1.0), ego.grip, moment)
     return stop.gap_lost(ego.actuator.effort) <= max(target.gap - p.minimum_gap, 0.0)
 
 
 def ceiling(p: Parameters, ego: Ego, target: Target, moment: float) -> float:
     """Return the highest command for the next moment after which full braking keeps `gap_epsilon`.
 
-    It is infinite where any command will do, and full braking where none will.
+    It is infinite where any command will do, and full braking where none will. After a skid,
+    braking far beyond the tyres' limit gains nothing on ice, and would be a slam if the ice has
+    ended. So it is used only where a dry road would need it too.
     """
+    highest = _ceiling_with(p, ego, target, ego.grip, moment)
+    if not ego.has_skidded:
+        return highest
+    skidding = -(ego.grip + ego.descent + _PAST_GRIP) / ego.least_gain
+    return min(max(highest, skidding), _ceiling_with(p, ego, target, inf, moment))
+
+
+def _ceiling_with(p: Parameters, ego: Ego, target: Target, grip: float, moment: float) -> float:
+    """Return the ceiling on a road with that grip."""
     lead_braking = max(-target.motion.acceleration, 0.0)  # in full, however fresh
-    stop = _Stop(p, ego, target, lead_braking, _brake_gain(ego, target, lead_braking), moment)
+    brake_gain = _brake_gain(ego, target, lead_braking)
+    stop = _Stop(p, ego, target, lead_braking, brake_gain, grip, moment)
     room = max(target.gap - p.gap_epsilon, 0.0)
     most = stop.gap_lost(p.max_acceleration)
     if most <= room:
@@ -84,10 +97,10 @@ def ceiling(p: Parameters, ego: Ego, target: Target, moment: float) -> float:
     return p.min_acceleration + span * (room - least) / (most - least)
 
 
-def full_braking(p: Parameters, ego: Ego, brake_gain: float) -> float:
+def full_braking(p: Parameters, ego: Ego, brake_gain: float, grip: float) -> float:
     """Return the deceleration that full braking is counted on for (m/s², positive)."""
     brakes = -p.min_acceleration * brake_gain
-    return clamp(brakes - ego.descent, min(_LEAST_BRAKING * brakes, ego.grip), ego.grip)
+    return clamp(brakes - ego.descent, min(_LEAST_BRAKING * brakes, grip), grip)
 
 
 def _brake_gain(ego: Ego, target: Target, lead_braking: float) -> float:
@@ -112,7 +125,7 @@ def is_far(p: Parameters, ego: Ego, target: Target, moment: float) -> bool:
 
     The lead is taken to brake at least as hard as we do, so the gap is least at the end.
     """
-    full = full_braking(p, ego, ego.least_gain)
+    full = full_braking(p, ego, ego.least_gain, ego.grip)
     time = p.sensor_latency + p.actuator_delay + moment + p.actuator_lag
     fastest = abs(ego.speed) + (p.max_acceleration * _drive_gain(ego) + ego.descent) * time
     distance = fastest * (time + fastest / (2.0 * full))
@@ -131,14 +144,14 @@ class _Stop:
     """
 
     def __init__(self, p: Parameters, ego: Ego, target: Target, lead_braking: float,
-                 brake_gain: float, moment: float) -> None:
+                 brake_gain: float, grip: float, moment: float) -> None:
         self._p = p
         self._ego = ego
         self._target = target
         self._lead_braking = lead_braking
         self._brake_gain = brake_gain
         self._moment = moment
-        self._full = full_braking(p, ego, brake_gain)
+        self._full = full_braking(p, ego, brake_gain, grip)
 
     def gap_lost(self, command: float) -> float:
         """Return the most that the gap shrinks from the time of the reading (m)."""

@@ -17,6 +17,7 @@ from carfollow_ros.control.road.oncoming import is_coming
 from carfollow_ros.control.selection.target import LIKELY, View
 
 _ROLLBACK: Final = 0.15  # of the standstill gap; a slow vehicle's start on 20 % takes two thirds
+_NO_CRAWL: Final = 3.0  # times the highest floor; a crawl up a hill adds up to less unseen speed
 
 
 class Holds:
@@ -73,8 +74,10 @@ class Holds:
 
 
 def _moves_unmeasured(p: Parameters, ego: Ego, view: View) -> bool:
-    """Tell whether the speed reads zero, though both the throttle and the lead say otherwise."""
+    """Tell whether the speed reads zero, though throttle and lead say that it is past any floor."""
     lead = view.nearest
-    if ego.hidden_speed < UNDER_WAY * p.stop_speed or lead is None or not p.max_disturbance:
+    under_way = UNDER_WAY * p.stop_speed
+    if ego.hidden_speed < under_way or lead is None or not p.max_disturbance:
         return False
-    return (ego.at_rest or ego.reads_zero) and is_coming(p, lead)
+    least = p.stop_speed if ego.hidden_speed > _NO_CRAWL * under_way else under_way
+    return (ego.at_rest or ego.reads_zero) and is_coming(lead, least)

@@ -76,7 +76,7 @@ class RoadLaw:
         step = min(elapsed, _LONGEST_STEP)
         gained = self._estimator.advance(p, clock.now, dt, self._shaper.command)
         reading = self._estimator.bridge(clock.now, samples.speed)
-        speed = health.speed.take(p, clock.now, reading, gained)
+        speed = health.speed.take(p, clock.now, reading, gained, self._estimator.unmeasured_for())
         finder.receive(p, samples)
         if isnan(speed) and not self._started:
             health.judge(p, clock.now, samples, clock.fault)

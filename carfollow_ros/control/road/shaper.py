@@ -73,7 +73,7 @@ class Shaper:
         A lead that is still tracked may `wish` for more.
         """
         moving = ego.speed > p.stop_speed
-        slope = max(ego.slope, 0.0) if moving else abs(ego.slope)
+        slope = ego.descent if moving else abs(ego.slope)
         goal = min(-p.fault_braking - slope, wish - ego.slope)
         last = min(self.command, 0.0 if moving else -p.coast_braking)
         if not emergency:
@@ -102,9 +102,12 @@ class Shaper:
         return clamp(effort / min(ego.gain, 1.0), last - slew, last + slew)
 
     def _braking_hard(self, p: Parameters, dt: float, ego: Ego, wish: float) -> float:
-        """Go to an emergency's braking at once, up to all of the brakes."""
-        full = p.min_acceleration * max(ego.gain, 1.0)
-        self.aim = max(wish, full + min(ego.slope, 0.0))
+        """Go to an emergency's braking at once, up to all of the brakes.
+
+        A high gain earns no credit: it may be the engine's alone.
+        """
+        credit = max(ego.gain, 1.0)
+        self.aim = max(wish * credit, p.min_acceleration * credit + min(ego.slope, 0.0))
         return min(command_for(p, ego, self.aim - ego.slope, dt),
                    self.command + _SLEW * _URGENT * ego.jerk * dt)
 

@@ -13,7 +13,8 @@ from carfollow_ros.control.tracking.kalman import Kalman
 
 _HORIZON: Final = 1.0  # s
 _SLIGHT: Final = 0.3  # of ordinary braking; no smaller need becomes an emergency so soon
-_GROWTH: Final = 3.5  # s for which a lead's braking goes on growing, once it has done so for long
+_GROWTH: Final = 2.0  # s for which a lead's braking goes on growing ...
+_BUILT_UP: Final = 3.5  # ... but by no more than this many times its lasting braking
 _VAGUENESS: Final = 2.5  # 1/s; times the doubt in a lead's speed, so much braking may be noise
 _HOLD: Final = 0.5  # s for which a warning outlasts its cause, so that it does not flicker
 
@@ -56,4 +57,4 @@ def _foreseen_braking(motion: Kalman) -> float:
     """Return a lead's braking from now on (m/s², positive). A mere step is not carried on."""
     braking = max(-motion.acceleration - _VAGUENESS * sqrt(motion.speed_variance), 0.0)
     growth = braking + motion.sustained
-    return braking + _GROWTH * clamp(growth, 0.0, max(-motion.lasting, 0.0))
+    return braking + clamp(_GROWTH * growth, 0.0, _BUILT_UP * max(-motion.lasting, 0.0))

@@ -24,7 +24,8 @@ _WEAVE: Final = 0.7  # ... until it has led this many metres off its usual line
 _DRIFT_NOISE: Final = 0.5 ** 2  # variances of a side speed that are put down to noise
 _VAGUE_DRIFT: Final = 0.4  # m/s; with this deviation, a side speed is not yet to be relied on
 YIELDING: Final = 0.15  # the probability that whatever crosses or comes towards us gives way
-_NARROW: Final = 1.0  # m; what is narrower has no lane to keep, nor a line to stop at
+_WIDE: Final = 1.3  # m; what is not known to be so wide may be a person, with no line to stop at
+_NOSE: Final = 3.0  # widths; so far ahead of the rear axle, our bumper swings sideways in a turn
 _HEEDLESS: Final = 1.0  # s; it is not expected to give way within this
 _MAKING_WAY: Final = 0.1  # rad by which oncoming traffic may steer aside
 
@@ -53,7 +54,8 @@ def weigh(p: Parameters, dt: float, ego_speed: float, path: PredictedPath, targe
     turning = place.angle * closing / max(place.along, p.standstill_gap)
     lag = target.speed * turning * _DRIFT_TIME
     drift = _drift(track, place.angle, abs(place.side - usual), lag)
-    foreseen, yielding = _sides_on_arrival(p, target, place.side, drift, closing)
+    heedless = _may_be_heedless(p, track, drift, path.turn.yaw_rate)
+    foreseen, yielding = _sides_on_arrival(p, target, place.side, drift, closing, heedless)
 
     hysteresis = _HYSTERESIS if was >= CERTAIN else 0.0
     half = 0.5 * track.width(p) + (0.5 + MARGIN + hysteresis) * p.vehicle_width
@@ -101,8 +103,14 @@ def _drift(track: Track, angle: float, strayed: float, lag: float) -> float:
     return copysign(sqrt(max(drift * drift - noise - weave * weave - lag * lag, 0.0)), drift)
 
 
-def _sides_on_arrival(p: Parameters, target: Target, side: float, drift: float,
-                      closing: float) -> tuple[float, float]:
+def _may_be_heedless(p: Parameters, track: Track, drift: float, yaw_rate: float) -> bool:
+    """Tell whether it may be a person who crosses. In our own turn, what stands seems to cross."""
+    is_wide = track.seen.width >= _WIDE  # false for an unknown width
+    return not is_wide and abs(drift) > _NOSE * p.vehicle_width * abs(yaw_rate)
+
+
+def _sides_on_arrival(p: Parameters, target: Target, side: float, drift: float, closing: float,
+                      heedless: bool) -> tuple[float, float]:
     """Return its offset when we get there, as foreseen, and if it gives way to us (m).
 
     That is from when we can first be close behind it, until we have passed it. A side speed is
@@ -123,6 +131,6 @@ def _sides_on_arrival(p: Parameters, target: Target, side: float, drift: float,
     if target.speed < 0.0 and closing > 0.0:
         aside = _MAKING_WAY * -target.speed * target.gap / closing
     gives_way_at = side + copysign(aside, side)
-    if centred > 0.0 and target.track.seen.width < _NARROW:
+    if centred > 0.0 and heedless:
         gives_way_at += drift * min(_HEEDLESS, centred)
     return side + drift * max(min(centred, last), first), gives_way_at

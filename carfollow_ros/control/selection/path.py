@@ -18,7 +18,7 @@ from carfollow_ros.control.selection.turn import Turn
 
 _SPACING: Final = 0.25  # of `vehicle_width`; nearer points of a path give a noisy heading
 _SPAN: Final = 25.0  # times `vehicle_width`; over less, a path's noise passes for curvature
-_AGREEMENT: Final = 0.15  # of `vehicle_width`, at the end of a path
+_AGREEMENT: Final = 0.5  # of `vehicle_width`; the present turn then passes over a path's end
 _GIVEN_LIFE: Final = 3.0  # s of driving for which dead reckoning keeps a given path in place
 
 
