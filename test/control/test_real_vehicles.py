@@ -109,9 +109,10 @@ def test_crawl_uphill_under_the_floor_is_no_dead_speedometer():
     assert not len(drive.takeovers) and 3.5 < drive.gap.min() < drive.gap[-1] < 10
 
 
-def test_hold_brakes_harder_if_the_gap_closes_under_the_floor():
-    drive = Drive([Thing(6)], 0, 12, set_speed=15, floor=2.5, grade=-0.17, vehicle={'gain': 0.8})
-    assert drive.gap.min() > 2
+@pytest.mark.parametrize('floor, grade', [(2.5, -0.17), (1.2, -0.14), (1.2, -0.12)])
+def test_hold_brakes_harder_if_the_gap_closes_under_the_floor(floor, grade):
+    drive = Drive([Thing(6)], 0, 40, set_speed=15, floor=floor, grade=grade, vehicle={'gain': 0.8})
+    assert drive.gap.min() > 2 and drive.speed[-1] == 0
 
 
 def test_fault_stops_the_vehicle_on_a_descent_with_faded_brakes():

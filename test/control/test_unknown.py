@@ -9,6 +9,7 @@ import pytest
 from carfollow_ros import Controller, Detection
 from carfollow_ros.vehicle.plant import Plant, Vehicle
 
+from helpers import run
 from street import DT, Drive, Thing, each, ramp
 
 
@@ -52,6 +53,15 @@ def test_short_path_goes_on_along_its_curvature(path, noise, yaw):
 def test_short_path_that_ends_a_little_off_hides_nothing(path, bent):
     assert (round_a_curve(300, 250, 22, 22, path=path, bent=bent)
             == pytest.approx(round_a_curve(300, 250, 22, 22), abs=0.2))
+
+
+@pytest.mark.parametrize('path', [15, 20])
+def test_short_path_shows_a_curve_before_the_yaw_rate_does(path):
+    result = run(duration=14, initial={'speed': 22}, controller={'set_speed': 22},
+                 vehicle={'lag': 0.4, 'delay': 0.1, 'min_acceleration': -9},
+                 traffic={'curvature': [[150, 0], [151, 0.004]], 'sensor': {'path': path},
+                          'cars': [{'name': 'standing', 'gap': 190}]})
+    assert result.summary()['min_gap'] > 1
 
 
 @pytest.mark.parametrize('at', [0, 0.02, 3])
@@ -114,6 +124,31 @@ def test_person_who_runs_out_late_is_braked_for_whatever_the_width(width):
     assert drive.gap.min() > 0.5
 
 
+@pytest.mark.parametrize('speed', [8, 14])
+def test_person_of_unknown_width_who_stops_at_the_kerb_is_no_emergency(speed):
+    person = Thing(6 * speed, 0, lambda time: min(1.4 * (time - 6), -2), 0.5)
+    drive = Drive([person], speed, 9, spoil=each(lambda _, __, seen: seen._replace(width=None)))
+    assert drive.is_uneventful(3.6)
+
+
+@pytest.mark.parametrize('radius, speed', [(15, 6), (30, 8)])
+def test_person_who_crosses_from_the_outside_of_our_turn_is_braked_for(radius, speed):
+    """The bumper swings inwards about as fast as the person walks, who then seems to stand."""
+    nose, pace = 3.7, 1.4
+    centre = complex(-nose, radius)  # of the turn, which is about the rear axle
+    lane = [centre - centre * cmath.exp(1j * along / radius) for along in range(0, 32, 2)]
+    controller, plant = Controller(set_speed=speed), Plant(Vehicle(lag=0.4, delay=0.1), speed, DT)
+    for step in range(round(7 / DT)):
+        time, left = step * DT, 4 * speed - plant.position
+        side = pace * (time - 4)
+        outwards = -centre / abs(centre) * cmath.exp(1j * left / radius)
+        person = centre + (abs(centre) - side) * outwards
+        seen = Detection(person.real, person.imag, -pace * outwards.real - plant.speed, 0.5)
+        plant.advance(controller.step_objects(time, [seen], plant.speed, plant.speed / radius,
+                                              [(z.real, z.imag) for z in lane]).acceleration)
+        assert abs(side) > 1.2 or left > 3
+
+
 def test_what_stands_inside_our_turn_is_not_taken_for_a_person_who_crosses():
     controller, radius, nose = Controller(set_speed=6, max_disturbance=0), 22, 3.7
     for step in range(30):
@@ -130,9 +165,12 @@ def test_what_comes_towards_us_raises_a_takeover(speed, gap, pace):
     assert 0.2 < drive.takeovers[0] < contact - 2 and 'oncoming' in drive.reasons
 
 
-def test_lead_that_rolls_back_slowly_raises_a_takeover():
-    drive = Drive([Thing(5, -0.5)], 0, 12, set_speed=5)
-    assert 5 < drive.takeovers[0] < drive.time[drive.gap <= 0][0] - 1.5
+@pytest.mark.parametrize('has_rate', [True, False])
+@pytest.mark.parametrize('pace', [0.2, 0.5, 1])
+def test_lead_that_rolls_back_slowly_raises_a_takeover(pace, has_rate):
+    drive = Drive([Thing(5, -pace)], 0, 5 / pace + 1, set_speed=5, ranged=True,
+                  spoil=each(lambda _, __, seen: seen if has_rate else seen._replace(vx=None)))
+    assert 2 / pace < drive.takeovers[0] < drive.time[drive.gap <= 0][0] - 1.5
 
 
 def test_flicker_beyond_a_certain_lead_changes_nothing():

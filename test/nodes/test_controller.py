@@ -97,7 +97,7 @@ def test_resume_drives_off_after_the_lead_vanished_at_rest(tmp_path):
 
 
 def test_a_stack_with_its_own_emergency_braking_gets_a_warning_and_a_reason(tmp_path):
-    with controller(tmp_path, use_sim_time='true', emergency_braking='false') as c:
+    with controller(tmp_path, use_sim_time='true', emergency_braking='false', set_speed=20) as c:
         c.listen_to_commands()
         c.listen('command/warning', Bool)
         c.listen('command/reason', String)

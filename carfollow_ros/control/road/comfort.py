@@ -42,10 +42,14 @@ def stop(p: Parameters, speed: float, room: float) -> float:
     return -max(p.comfort_acceleration, rate * speed)
 
 
-def hold(p: Parameters, speed: float, crept: float) -> float:
-    """Stay at rest: the braking beyond what the slope takes. More if it rolls or has crept."""
+def hold(p: Parameters, speed: float, crept: float, gap_lost: float) -> float:
+    """Stay at rest: the braking beyond what the slope takes. More if it rolls or has crept.
+
+    If the gap has closed, it may have rolled under the speedometer's floor.
+    """
     for_creep = min(abs(crept) * _HOLD_GAIN * _HOLD_GAIN, _MOST_FOR_CREEP)
-    return -p.hold_braking - _HOLD_GAIN * abs(speed) - for_creep
+    for_gap = min(gap_lost * _HOLD_GAIN * _HOLD_GAIN, p.ordinary_braking)
+    return -p.hold_braking - _HOLD_GAIN * abs(speed) - for_creep - for_gap
 
 
 def never_backwards(wish: float, speed: float, rolling_back: bool) -> float:

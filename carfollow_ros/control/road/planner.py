@@ -8,7 +8,7 @@ from typing import Final
 from carfollow_ros.control import reasons
 from carfollow_ros.control.ego.state import Ego
 from carfollow_ros.control.health.status import Health
-from carfollow_ros.control.kinematics import UNDER_WAY, clamp
+from carfollow_ros.control.kinematics import clamp
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.control.reasons import Reason
 from carfollow_ros.control.road import comfort
@@ -103,9 +103,7 @@ class Planner:
     def _wish(self, p: Parameters, ego: Ego, mode: str, view: View, lowest: float) -> float:
         """Return what comfort asks for in a mode, given the `lowest` of cruising and following."""
         if mode == HOLD:
-            # If the gap closes, it may be we who roll, under the speedometer's floor.
-            rolls = ego.reads_zero and self._oncoming.is_sure(p)
-            return comfort.hold(p, UNDER_WAY * p.stop_speed if rolls else ego.speed, ego.crept)
+            return comfort.hold(p, ego.speed, ego.crept, self._oncoming.gap_lost)
         if mode == STOP:
             return min(lowest, comfort.stop(p, ego.speed, self._room_to_stop(p, ego, view)))
         if mode == DRIVE_OFF:

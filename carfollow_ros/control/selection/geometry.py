@@ -16,6 +16,7 @@ class Place:
         self.along = along  # m along the path, from the bumper
         self.side = side  # m to its left
         self.angle = angle  # rad between the path's heading there and the vehicle's
+        self.is_given = False  # it lies against a given path, and not against our own turn
 
 
 def place_on_circle(curvature: float, x: float, y: float) -> Place:

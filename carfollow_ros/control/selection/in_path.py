@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from math import copysign, cos, inf, sin, sqrt
+from math import copysign, cos, inf, isnan, sin, sqrt
 from typing import Final
 
 from carfollow_ros.control.kinematics import clamp
@@ -25,7 +25,7 @@ _DRIFT_NOISE: Final = 0.5 ** 2  # variances of a side speed that are put down to
 _VAGUE_DRIFT: Final = 0.4  # m/s; with this deviation, a side speed is not yet to be relied on
 YIELDING: Final = 0.15  # the probability that whatever crosses or comes towards us gives way
 _WIDE: Final = 1.3  # m; what is not known to be so wide may be a person, with no line to stop at
-_NOSE: Final = 3.0  # widths; so far ahead of the rear axle, our bumper swings sideways in a turn
+_PERSON: Final = 0.6  # m wide
 _HEEDLESS: Final = 1.0  # s; it is not expected to give way within this
 _MAKING_WAY: Final = 0.1  # rad by which oncoming traffic may steer aside
 
@@ -35,7 +35,8 @@ def measure_along(path: PredictedPath, target: Target) -> Place:
     track = target.track
     place = path.place(track.ahead.gap, track.side.y)
     target.gap = max(place.along, 0.0)
-    target.speed = track.ahead.speed * cos(place.angle) + track.side.speed * sin(place.angle)
+    side_speed = track.side.speed + path.swing
+    target.speed = track.ahead.speed * cos(place.angle) + side_speed * sin(place.angle)
     target.mean_speed += target.speed - track.ahead.speed
     return place
 
@@ -53,13 +54,13 @@ def weigh(p: Parameters, dt: float, ego_speed: float, path: PredictedPath, targe
     closing = ego_speed - target.speed
     turning = place.angle * closing / max(place.along, p.standstill_gap)
     lag = target.speed * turning * _DRIFT_TIME
-    drift = _drift(track, place.angle, abs(place.side - usual), lag)
-    heedless = _may_be_heedless(p, track, drift, path.turn.yaw_rate)
+    drift = _drift(track, path.swing, place.angle, abs(place.side - usual), lag)
+    heedless = _heedless_distance(p, track, drift, path.unknown_swing)
     foreseen, yielding = _sides_on_arrival(p, target, place.side, drift, closing, heedless)
 
     hysteresis = _HYSTERESIS if was >= CERTAIN else 0.0
     half = 0.5 * track.width(p) + (0.5 + MARGIN + hysteresis) * p.vehicle_width
-    doubt = sqrt(track.side.variance) + path.doubt(p, place.along)
+    doubt = sqrt(track.side.variance) + path.doubt(p, place)
     overlap = _overlap(foreseen, doubt, half)
     target.probability = overlap + YIELDING * (_overlap(yielding, doubt, half) - overlap)
     trusted = half * path.turn.trusted_share(place.along, place.side)
@@ -94,23 +95,27 @@ def _overlap(side: float, doubt: float, half: float) -> float:
     return clamp((half + doubt - abs(side)) / (2.0 * doubt), 0.0, min(half / doubt, 1.0))
 
 
-def _drift(track: Track, angle: float, strayed: float, lag: float) -> float:
+def _drift(track: Track, swing: float, angle: float, strayed: float, lag: float) -> float:
     """Return its speed across the path (m/s), less what noise, weaving or a lag explain."""
-    drift = track.side.speed * cos(angle) - track.ahead.speed * sin(angle)
+    drift = (track.side.speed + swing) * cos(angle) - track.ahead.speed * sin(angle)
     variance = track.side.speed_variance + track.ahead.speed_variance * sin(angle) ** 2
     noise = variance * (_DRIFT_NOISE + (variance / _VAGUE_DRIFT ** 2) ** 2)
     weave = _WEAVE_SPEED * max(1.0 - strayed / _WEAVE, 0.0)
     return copysign(sqrt(max(drift * drift - noise - weave * weave - lag * lag, 0.0)), drift)
 
 
-def _may_be_heedless(p: Parameters, track: Track, drift: float, yaw_rate: float) -> bool:
-    """Tell whether it may be a person who crosses. In our own turn, what stands seems to cross."""
-    is_wide = track.seen.width >= _WIDE  # false for an unknown width
-    return not is_wide and abs(drift) > _NOSE * p.vehicle_width * abs(yaw_rate)
+def _heedless_distance(p: Parameters, track: Track, drift: float, unknown_swing: float) -> float:
+    """Return how far it may cross before it gives way (m): a person may, and a vehicle does not."""
+    if track.seen.width >= _WIDE or abs(drift) <= unknown_swing:
+        return 0.0
+    distance = abs(drift) * _HEEDLESS
+    if isnan(track.seen.width):  # if it is a person, it is narrower than it is taken to be
+        distance -= 0.5 * max(track.width(p) - _PERSON, 0.0)
+    return max(distance, 0.0)
 
 
 def _sides_on_arrival(p: Parameters, target: Target, side: float, drift: float, closing: float,
-                      heedless: bool) -> tuple[float, float]:
+                      heedless: float) -> tuple[float, float]:
     """Return its offset when we get there, as foreseen, and if it gives way to us (m).
 
     That is from when we can first be close behind it, until we have passed it. A side speed is
@@ -131,6 +136,6 @@ def _sides_on_arrival(p: Parameters, target: Target, side: float, drift: float, 
     if target.speed < 0.0 and closing > 0.0:
         aside = _MAKING_WAY * -target.speed * target.gap / closing
     gives_way_at = side + copysign(aside, side)
-    if centred > 0.0 and heedless:
-        gives_way_at += drift * min(_HEEDLESS, centred)
+    if centred > 0.0:
+        gives_way_at += copysign(min(heedless, abs(side)), drift)
     return side + drift * max(min(centred, last), first), gives_way_at

@@ -1,10 +1,18 @@
-"""Where will the vehicle go, and how sure is that? Along a given path, else round its turn."""
+"""Where will the vehicle go, and how sure is that? Along a given path, else round its turn.
+
+| Beyond a given path's end the way follows | If the path |
+|---|---|
+| ITS_CURVE | Is long, or plainly leaves the present turn |
+| OUR_TURN | Is short, and merely confirms the yaw rate |
+| EITHER, whichever passes nearer to an object | Is short, and ends a little off that turn |
+"""
 
 from __future__ import annotations
 
+from math import sin
 from typing import Final
 
-from carfollow_ros.control.kinematics import MOST_BRAKING
+from carfollow_ros.control.kinematics import MOST_BRAKING, clamp
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.control.selection.geometry import (
     Place,
@@ -16,9 +24,16 @@ from carfollow_ros.control.selection.geometry import (
 from carfollow_ros.control.selection.given_path import GivenPath
 from carfollow_ros.control.selection.turn import Turn
 
+ITS_CURVE: Final = 'its_curve'
+OUR_TURN: Final = 'our_turn'
+EITHER: Final = 'either'
+
 _SPACING: Final = 0.25  # of `vehicle_width`; nearer points of a path give a noisy heading
 _SPAN: Final = 25.0  # times `vehicle_width`; over less, a path's noise passes for curvature
-_AGREEMENT: Final = 0.5  # of `vehicle_width`; the present turn then passes over a path's end
+# Shares of `vehicle_width` by which a short path may end off the present turn:
+_AGREEMENT: Final = 0.08  # so much is noise
+_DEPARTURE: Final = 0.5  # more is a manoeuvre; less may be the start of a curve, or an error
+_NOSE: Final = 3.0  # times `vehicle_width`; the bumper is no further ahead of the rear axle
 _GIVEN_LIFE: Final = 3.0  # s of driving for which dead reckoning keeps a given path in place
 
 
@@ -28,7 +43,10 @@ class PredictedPath:
     def __init__(self) -> None:
         self.turn = Turn()
         self._given: GivenPath | None = None
-        self._agrees = False  # beyond its end, the present turn serves
+        self._beyond = ITS_CURVE
+        # The bumper swings sideways in a turn, so whatever stands seems to move the other way:
+        self.swing = 0.0  # m/s to the left, as a given path's heading shows
+        self.unknown_swing = 0.0  # m/s that may come on top
 
     def follow(self, p: Parameters, points: list[tuple[float, float]]) -> None:
         """Take a given path. Under two points withdraw the last."""
@@ -46,13 +64,18 @@ class PredictedPath:
             turn.forget()
             if given:  # the vehicle follows it, so its turn in the next second is the yaw rate
                 turn.yaw_rate = given.place(speed, 0.0).angle - given.place(0.0, 0.0).angle
+        most_swing = _NOSE * p.vehicle_width * turn.yaw_rate
+        self.swing = 0.0
         if given:
             given.move(speed * dt, turn.yaw_rate * dt)
             if speed > p.stop_speed:
                 given.age += dt
-            self._agrees = self._ends_on_our_circle(p, given)
+            self._beyond = self._way_beyond(p, given)
+            self.swing = clamp(speed * sin(given.place(0.0, 0.0).angle),
+                               min(most_swing, 0.0), max(most_swing, 0.0))
             if given.age >= _GIVEN_LIFE:
                 self._given = None
+        self.unknown_swing = abs(most_swing - self.swing)
 
     def is_straight(self) -> bool:
         """Tell whether nothing says that the way bends."""
@@ -61,30 +84,31 @@ class PredictedPath:
     def place(self, ahead: float, left: float) -> Place:
         """Place a point that is given in the vehicle's axes."""
         given = self._given
-        if given:
-            place = given.place(ahead, left)
-            if place.along <= given.length() or not self._agrees:
-                return place
-        return place_on_circle(self.turn.curvature, ahead, left)
+        if given is None:
+            return place_on_circle(self.turn.curvature, ahead, left)
+        place = given.place(ahead, left)
+        place.is_given = True
+        if place.along <= given.length() or self._beyond == ITS_CURVE:
+            return place
+        on_turn = place_on_circle(self.turn.curvature, ahead, left)
+        return place if self._beyond == EITHER and abs(place.side) < abs(on_turn.side) else on_turn
 
     def pose_at(self, along: float) -> tuple[complex, float]:
         """Return the point so far along the path, as x + iy, and the heading there."""
         given = self._given
-        if given and (along <= given.length() or not self._agrees):
+        if given and (along <= given.length() or self._beyond != OUR_TURN):
             return given.pose_at(along)
         return pose_on_circle(self.turn.curvature, along)
 
-    def doubt(self, p: Parameters, along: float) -> float:
+    def doubt(self, p: Parameters, place: Place) -> float:
         """Return by how much the vehicle may miss the path there (m). A given path is believed."""
         given = self._given
-        if given is None:
-            return self.turn.doubt(p, along)
-        if along <= given.length():
+        if given is None or not place.is_given:
+            return self.turn.doubt(p, place.along)
+        if place.along <= given.length():
             return 0.0
-        if self._agrees:
-            return self.turn.doubt(p, along)
         # A path that bends otherwise at its end than here may well change again.
-        beyond = along - given.length()
+        beyond = place.along - given.length()
         change = abs(given.end_curvature - self.turn.yaw_rate / self.turn.speed)
         return self.turn.doubt(p, beyond) + 0.5 * change * beyond * beyond
 
@@ -92,10 +116,13 @@ class PredictedPath:
         """Return the path in the vehicle's axes, for drawing; a guessed one is `length` m long."""
         return self._given.points() if self._given else arc(self.turn.curvature, length)
 
-    def _ends_on_our_circle(self, p: Parameters, given: GivenPath) -> bool:
-        """A short path that merely confirms the yaw rate says less than that of what is beyond."""
-        if self.turn.age > p.input_timeout or given.length() > _SPAN * p.vehicle_width:
-            return False
+    def _way_beyond(self, p: Parameters, given: GivenPath) -> str:
+        """A short path's curvature is noisier than a yaw rate, but it shows a curve sooner."""
+        if given.length() > _SPAN * p.vehicle_width:
+            return ITS_CURVE
         end = given.end()
         side = place_on_circle(self.turn.curvature, end.real, end.imag).side
-        return abs(side) < _AGREEMENT * p.vehicle_width
+        has_yaw_rate = self.turn.age <= p.input_timeout  # else the turn is taken to be straight
+        if has_yaw_rate and abs(side) < _AGREEMENT * p.vehicle_width:
+            return OUR_TURN
+        return EITHER if abs(side) < _DEPARTURE * p.vehicle_width else ITS_CURVE

@@ -58,6 +58,18 @@ def range_gate(p: Parameters, sensor: Sensor, track: Track) -> float:
     return max(least, GATE * sqrt(variance))
 
 
+def _side_gate(p: Parameters, sensor: Sensor, track: Track, seen: Measurement) -> float:
+    """Return by how much a y of a track may be off (m).
+
+    It does not widen while a track is missed, or clutter would line up into an object that crosses.
+    A bad position corrects no estimate, so for that it does.
+    """
+    variance = sensor.side_variance(p, track.ahead.gap)
+    if not track.coasting or not seen.has_position():
+        variance += track.side.variance
+    return 0.5 * track.width(p) + GATE * sqrt(variance)
+
+
 def misfit(p: Parameters, sensor: Sensor, track: Track, seen: Measurement, gate: float,
            driven: float) -> float:
     """Return how badly a measurement fits, in squared gates; infinite if it cannot be the track's.
@@ -71,8 +83,7 @@ def misfit(p: Parameters, sensor: Sensor, track: Track, seen: Measurement, gate:
         step = abs(seen.x - track.seen.x) - (driven if has_rate else 0.0)
         if step < p.target_jump:
             ahead = min(ahead, 1.0)
-    side_doubt = GATE * sqrt(track.side.variance + sensor.side_variance(p, track.ahead.gap))
-    side = abs(seen.y - track.side.y) / (0.5 * track.width(p) + side_doubt)
+    side = abs(seen.y - track.side.y) / _side_gate(p, sensor, track, seen)
     if seen.is_range and track.seen.is_range:  # both are on the path, wherever that lies
         side = 0.0
     speed_doubt = _UNLIKE + MOST_BRAKING * track.unseen + GATE * sqrt(track.ahead.speed_variance)

@@ -72,7 +72,10 @@ class Track:
         moving = sensor.speed > p.stop_speed
         if self.check.take_range(p, sensor.now, seen.x if placed else nan, spin, moving):
             self.ahead.take_range(p, seen.x, sensor.range, self.confirmed)
-        if placed and seen.has_side() != self.seen.has_side():  # it is on the path either way
+        # A jump to the side is no side speed if a range, which is put on the path, is on one end
+        # of it, or a glimpse that may have been clutter.
+        after_glimpse = self.coasting and not self.confirmed
+        if placed and (after_glimpse or seen.has_side() != self.seen.has_side()):
             self.side = SideFilter(seen.y, sensor.side_variance(p, seen.x))
         if placed:
             self.seen = seen

@@ -82,7 +82,7 @@ class Tracker:
         """Return those of the lost tracks that are kept."""
         # Some sensors send bad rows all the time. Only one more than usual is of a lost track.
         suspects = bad if len(bad) > self._usual_bad else []
-        claimed = False
+        claimed = False  # a bad row is a track's, or was a moment ago
         kept = []
         for track in lost:
             track.miss(p)
@@ -92,6 +92,7 @@ class Tracker:
                 claimed = True
             if self._is_remembered(p, track, present) and not _merge(p, track, present):
                 kept.append(track)
+                claimed = claimed or track.check.position.bad
         if not claimed:
             self._usual_bad = len(bad)
         return kept
