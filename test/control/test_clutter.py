@@ -1,12 +1,15 @@
 """Stray detections and bad rows, among objects that are real."""
 
 import math
+import random
 
 import pytest
 
 from carfollow_ros import Controller, Detection
 from carfollow_ros.scenario import library
 from carfollow_ros.simulation.engine import simulate
+
+from street import Drive, Thing
 
 SPEED = 20
 
@@ -36,19 +39,52 @@ def test_strays_that_lie_in_a_line_across_the_road_are_no_pedestrian():
     assert min(command.acceleration for command in commands(lists)) > -0.1
 
 
+@pytest.mark.parametrize('every, pattern', [(5, '10'), (10, '10'), (3, '110000')])
+def test_cyclist_who_crosses_is_braked_for_though_lists_miss_it(every, pattern):
+    def flicker(time, given):
+        seen = pattern[round(time * 50) // every % len(pattern)] == '1' and time > 1
+        return given._replace(found=given.found and given.found * seen)
+
+    cyclist = Thing(48, 0, lambda time: 5.5 * (time - 4), 0.6)
+    assert Drive([cyclist], 12, 7, every=every, spoil=flicker).gap.min() > 0.5
+
+
+def test_noise_makes_no_post_cross():
+    rng, posts = random.Random(1), [(30 + 8 * n, 2.2 * (-1) ** n) for n in range(250)]
+    controller = Controller(set_speed=SPEED, max_disturbance=0)
+    for step in range(2000):
+        found = [Detection(x - step + rng.gauss(0, 0.15), y + rng.gauss(0, 0.25), -SPEED, 0.2)
+                 for x, y in posts if 0 < x - step < 60 and rng.random() < 0.7]
+        assert not controller.step_objects(step / 20, found, SPEED, 0.0).takeover
+
+
 @pytest.mark.parametrize('seed', [17, 20, 35, 52])
 def test_posts_and_strays_in_a_busy_bend_cause_no_emergency(seed):
     summary = simulate(library.load_all(['busy_bend'], {'seed': seed})[0]).summary()
     assert summary['min_command'] > -4 and not summary['collision']
 
 
-@pytest.mark.parametrize('outlier', [0, 30])
-def test_lead_whose_range_stays_bad_is_a_fault_even_after_a_wild_y(outlier):
+@pytest.mark.parametrize('outlier, silent', [(0, ()), (30, ()), (0, range(70, 84))])
+def test_lead_whose_range_stays_bad_is_a_fault_after_a_wild_y_or_a_silence(outlier, silent):
     controller = Controller(set_speed=SPEED, max_disturbance=0)
     for step in range(160):
         noise = 0.05 * math.sin(step * step)
         lead = Detection(30 + noise if step < 40 else math.nan,
                          outlier if step == 60 else noise, noise, 1.8)
         beside = Detection(15 + noise, 3.5 + noise, noise, 1.8)
-        command = controller.step_objects(step / 20, [lead, beside], SPEED, 0.0)
+        found = None if step in silent else [lead, beside]
+        command = controller.step_objects(step / 20, found, SPEED, 0.0)
         assert command.fault or step < 55
+
+
+@pytest.mark.parametrize('seed', range(12))
+def test_bad_rows_that_come_and_go_do_not_hide_a_lead_whose_range_stays_bad(seed):
+    rng, controller = random.Random(seed), Controller(set_speed=SPEED, max_disturbance=0)
+    for step in range(150):
+        noise = rng.gauss(0, 0.05)
+        found = [Detection(15 + noise, 3.5 + noise, noise, 1.8)]
+        if rng.random() < 0.9:
+            found.append(Detection(30 + noise if step < 20 else math.nan, noise, noise, 1.8))
+        if rng.random() < 0.3:
+            found.append(Detection(math.nan, math.nan))
+        assert controller.step_objects(step / 10, found, SPEED, 0.0).fault or step < 30

@@ -64,6 +64,15 @@ def test_short_path_shows_a_curve_before_the_yaw_rate_does(path):
     assert result.summary()['min_gap'] > 1
 
 
+@pytest.mark.parametrize('path', [10, 15])
+def test_short_path_without_a_yaw_rate_passes_a_car_that_stands_outside_the_curve(path):
+    result = run(duration=8, initial={'speed': 22}, controller={'set_speed': 22},
+                 traffic={'curvature': [[0, 0.004]],
+                          'sensor': {'path': path, 'has_yaw_rate': False},
+                          'cars': [{'name': 'standing', 'gap': 120, 'side': -3.5}]})
+    assert result.summary()['min_command'] > -1
+
+
 @pytest.mark.parametrize('at', [0, 0.02, 3])
 @pytest.mark.parametrize('wild', [0.2, -5])
 def test_one_wild_yaw_rate_changes_nothing(wild, at):
@@ -170,7 +179,13 @@ def test_what_comes_towards_us_raises_a_takeover(speed, gap, pace):
 def test_lead_that_rolls_back_slowly_raises_a_takeover(pace, has_rate):
     drive = Drive([Thing(5, -pace)], 0, 5 / pace + 1, set_speed=5, ranged=True,
                   spoil=each(lambda _, __, seen: seen if has_rate else seen._replace(vx=None)))
-    assert 2 / pace < drive.takeovers[0] < drive.time[drive.gap <= 0][0] - 1.5
+    assert 1.5 < drive.time[drive.gap <= 0][0] - drive.takeovers[0] < 4
+
+
+@pytest.mark.parametrize('ranged, nearing', [(True, 0), (False, -0.4)])
+def test_person_who_walks_past_in_a_queue_is_not_oncoming(ranged, nearing):
+    person = Thing(1.8 - 8 * nearing, nearing, lambda time: 1.3 * (time - 8), 0.5)
+    assert not len(Drive([Thing(4), person], 0, 11, set_speed=10, ranged=ranged).takeovers)
 
 
 def test_flicker_beyond_a_certain_lead_changes_nothing():

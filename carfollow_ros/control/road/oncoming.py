@@ -42,7 +42,7 @@ class Oncoming:
         return creeps_up or (arriving and self._coming_for > _EVIDENCE * p.confirm_time)
 
     def _creeps_up(self, p: Parameters, dt: float, ego: Ego, lead: Target | None) -> bool:
-        """Tell whether the gap, while we stand, is shrinking to under `minimum_gap`."""
+        """Tell whether the gap, while we stand, has shrunk and is about to close."""
         if not ego.at_rest:
             self.gap_lost = 0.0
             self._lead = nan
@@ -56,7 +56,7 @@ class Oncoming:
         noise = _DOUBT * sqrt(max(lead.motion.gap_variance, 0.0))
         lost = self._usual_gap - lead.gap - noise - _SETTLING * p.standstill_gap
         self.gap_lost = max(self.gap_lost, lost)
-        return lost > 0.0 and lead.gap < p.minimum_gap
+        return lost > 0.0 and _approach(lead) * _TIME_TO_CONTACT > lead.gap
 
 
 def is_coming(target: Target, least: float) -> bool:
@@ -64,8 +64,12 @@ def is_coming(target: Target, least: float) -> bool:
     in_path = target.probability >= CERTAIN or (target.on_course and target.probability >= LIKELY)
     if not in_path or target.track.coasting or target.motion.disputed:
         return False
-    approach = -max(target.speed, target.mean_speed)
-    return approach > least + _DOUBT * sqrt(target.motion.speed_variance)
+    return _approach(target) > least + _DOUBT * sqrt(target.motion.speed_variance)
+
+
+def _approach(target: Target) -> float:
+    """Return how fast it comes towards us, both now and of late (m/s)."""
+    return -max(target.speed, target.mean_speed)
 
 
 def _is_arriving(ego: Ego, target: Target) -> bool:

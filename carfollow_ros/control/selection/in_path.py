@@ -25,6 +25,7 @@ _DRIFT_NOISE: Final = 0.5 ** 2  # variances of a side speed that are put down to
 _VAGUE_DRIFT: Final = 0.4  # m/s; with this deviation, a side speed is not yet to be relied on
 YIELDING: Final = 0.15  # the probability that whatever crosses or comes towards us gives way
 _WIDE: Final = 1.3  # m; what is not known to be so wide may be a person, with no line to stop at
+_PLAINLY: Final = 3.0  # standard deviations; with fewer, noise makes a post cross now and then
 _PERSON: Final = 0.6  # m wide
 _HEEDLESS: Final = 1.0  # s; it is not expected to give way within this
 _MAKING_WAY: Final = 0.1  # rad by which oncoming traffic may steer aside
@@ -106,7 +107,8 @@ def _drift(track: Track, swing: float, angle: float, strayed: float, lag: float)
 
 def _heedless_distance(p: Parameters, track: Track, drift: float, unknown_swing: float) -> float:
     """Return how far it may cross before it gives way (m): a person may, and a vehicle does not."""
-    if track.seen.width >= _WIDE or abs(drift) <= unknown_swing:
+    plainly_crosses = abs(drift) > unknown_swing + _PLAINLY * sqrt(track.side.speed_variance)
+    if track.seen.width >= _WIDE or not plainly_crosses:
         return 0.0
     distance = abs(drift) * _HEEDLESS
     if isnan(track.seen.width):  # if it is a person, it is narrower than it is taken to be

@@ -122,7 +122,9 @@ class PredictedPath:
             return ITS_CURVE
         end = given.end()
         side = place_on_circle(self.turn.curvature, end.real, end.imag).side
-        has_yaw_rate = self.turn.age <= p.input_timeout  # else the turn is taken to be straight
-        if has_yaw_rate and abs(side) < _AGREEMENT * p.vehicle_width:
+        agrees = abs(side) < _AGREEMENT * p.vehicle_width
+        if self.turn.age > p.input_timeout:  # with no yaw rate, a straight turn is only a guess
+            return EITHER if agrees else ITS_CURVE
+        if agrees:
             return OUR_TURN
         return EITHER if abs(side) < _DEPARTURE * p.vehicle_width else ITS_CURVE

@@ -15,6 +15,7 @@ from carfollow_ros.control.tracking.track import Track
 
 DEPTH: Final = 2.0  # times `target_jump`: the echoes of one object lie within this
 _UNLIKE: Final = 3.0  # m/s; speeds that differ by this, beyond their doubt, are of two objects
+_MOST_SIDE_DOUBT: Final = 1.2  # m after one missed list; enough for a cyclist who crosses, at 5 Hz
 _TIE: Final = 0.1  # the misfit that a matching identity makes up for
 
 
@@ -61,12 +62,13 @@ def range_gate(p: Parameters, sensor: Sensor, track: Track) -> float:
 def _side_gate(p: Parameters, sensor: Sensor, track: Track, seen: Measurement) -> float:
     """Return by how much a y of a track may be off (m).
 
-    It does not widen while a track is missed, or clutter would line up into an object that crosses.
-    A bad position corrects no estimate, so for that it does.
+    The more lists have missed a track, the less of its own doubt counts, or clutter would line up
+    into an object that crosses. A bad position corrects no estimate, so for that all of it counts.
     """
-    variance = sensor.side_variance(p, track.ahead.gap)
-    if not track.coasting or not seen.has_position():
-        variance += track.side.variance
+    variance = track.side.variance
+    if track.coasting and seen.has_position():
+        variance = min(variance, (_MOST_SIDE_DOUBT / track.missed) ** 2)
+    variance += sensor.side_variance(p, track.ahead.gap)
     return 0.5 * track.width(p) + GATE * sqrt(variance)
 
 

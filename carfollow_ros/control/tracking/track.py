@@ -38,6 +38,7 @@ class Track:
         self.age = inf if at_start else 0.0  # s from its first measurement to its last
         self.unseen = 0.0  # s since the last
         self.coasting = False  # it was not in the last list
+        self.missed = 0  # lists in a row
         self.has_returned = False  # it has come back from coasting before
         self.reacquired = False  # its last measurement is the first for long, and may be clutter
         self.has_speed = False
@@ -66,6 +67,7 @@ class Track:
         sensor = self._sensor
         placed = seen.has_position()
         self.reacquired = self.coasting and self.unseen > p.input_timeout
+        after_glimpse = self.coasting and self.age == 0.0  # it was seen once, and then missed
         self.age += self.unseen
         self.unseen = 0.0
         spin = sensor.yaw_rate * self.side.y
@@ -74,13 +76,13 @@ class Track:
             self.ahead.take_range(p, seen.x, sensor.range, self.confirmed)
         # A jump to the side is no side speed if a range, which is put on the path, is on one end
         # of it, or a glimpse that may have been clutter.
-        after_glimpse = self.coasting and not self.confirmed
         if placed and (after_glimpse or seen.has_side() != self.seen.has_side()):
             self.side = SideFilter(seen.y, sensor.side_variance(p, seen.x))
         if placed:
             self.seen = seen
             self.has_returned = self.has_returned or self.coasting
             self.coasting = False
+            self.missed = 0
             self._samples += 1
         if placed and seen.has_side():
             change = self.side.take(seen.y, sensor.side_variance(p, seen.x))
@@ -114,6 +116,7 @@ class Track:
     def miss(self, p: Parameters) -> None:
         """Note a list without it. Clutter lines up by chance if it may skip lists for free."""
         self.coasting = True
+        self.missed += 1
         self._needed = min(self._needed + 1, _MOST_NEEDED)
         if self.unseen > p.confirm_time:  # never count on an unseen lead to speed up
             self.ahead.acceleration = min(self.ahead.acceleration, 0.0)

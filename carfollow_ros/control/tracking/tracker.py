@@ -32,6 +32,7 @@ class Tracker:
         self._count = 0.0  # of tracks started, which numbers them
         self._at_start = True  # whatever is seen next has been there all along
         self._usual_bad = 0  # bad positions in each list that are of no track
+        self._usual_at = 0.0  # s, when there were last no more than those, or a track's
 
     def predict(self, p: Parameters, now: float, speed: float, distance: float,
                 yaw_rate: float) -> None:
@@ -82,7 +83,7 @@ class Tracker:
         """Return those of the lost tracks that are kept."""
         # Some sensors send bad rows all the time. Only one more than usual is of a lost track.
         suspects = bad if len(bad) > self._usual_bad else []
-        claimed = False  # a bad row is a track's, or was a moment ago
+        claimed = False
         kept = []
         for track in lost:
             track.miss(p)
@@ -92,10 +93,17 @@ class Tracker:
                 claimed = True
             if self._is_remembered(p, track, present) and not _merge(p, track, present):
                 kept.append(track)
-                claimed = claimed or track.check.position.bad
-        if not claimed:
-            self._usual_bad = len(bad)
+        self._count_bad_rows(p, len(bad), claimed)
         return kept
+
+    def _count_bad_rows(self, p: Parameters, count: int, claimed: bool) -> None:
+        """Fewer bad rows are usual at once, and more once no track has claimed them for a while."""
+        now = self._sensor.now
+        if claimed:
+            self._usual_at = now
+        elif count <= self._usual_bad or self._at_start or now - self._usual_at > p.input_timeout:
+            self._usual_bad = count
+            self._usual_at = now
 
     def _bad_row_of(self, p: Parameters, track: Track,
                     suspects: list[Measurement]) -> Measurement | None:
