@@ -6,6 +6,9 @@ import random
 import pytest
 
 from carfollow_ros import Controller, Detection
+from carfollow_ros.control.health.samples import Measurement
+from carfollow_ros.control.tracking.noise import Sensor
+from carfollow_ros.control.tracking.track import Track
 from carfollow_ros.scenario import library
 from carfollow_ros.simulation.engine import simulate
 
@@ -88,3 +91,38 @@ def test_bad_rows_that_come_and_go_do_not_hide_a_lead_whose_range_stays_bad(seed
         if rng.random() < 0.3:
             found.append(Detection(math.nan, math.nan))
         assert controller.step_objects(step / 10, found, SPEED, 0.0).fault or step < 30
+
+
+@pytest.mark.parametrize('seed', range(6))
+def test_neither_clutter_nor_drift_ends_the_fault_of_a_lead_whose_position_stays_bad(seed):
+    rng, controller = random.Random(seed), Controller(set_speed=5)
+    for step in range(300):
+        place = (5 + rng.gauss(0, 0.1), rng.gauss(0, 0.15)) if step < 30 else (math.nan, math.nan)
+        found = [Detection(*place, rng.gauss(0, 0.1), 1.8),
+                 Detection(6 + rng.gauss(0, 0.1), 2.6, rng.gauss(0, 0.1), 0.2),
+                 Detection(rng.uniform(3, 60), rng.uniform(-8, 8), rng.gauss(0, 0.3), 0.5)]
+        assert controller.step_objects(step / 10, found, 0.0, 0.0).fault or step < 40
+
+
+def test_fault_ends_when_the_leads_position_is_good_again():
+    controller = Controller(set_speed=SPEED, max_disturbance=0)
+    for step in range(120):
+        noise = 0.05 * math.sin(step * step)
+        lead = Detection(math.nan if 40 <= step < 100 else 30 + noise, noise, noise, 1.8)
+        beside = Detection(15 + noise, 3.5 + noise, noise, 1.8)
+        command = controller.step_objects(step / 20, [lead, beside], SPEED, 0.0)
+        assert command.fault or not 55 < step < 100
+    assert not command.fault and command.terms.tracked_range == pytest.approx(30, abs=0.2)
+
+
+def test_side_noise_close_ahead_is_learnt_apart_from_that_far_away():
+    p, sensor = Controller().parameters, Sensor()
+    rng, tracks = random.Random(1), []
+    for x in (5, 100, 120, 140):
+        tracks.append(Track(p, sensor, x, Measurement(x, 3, 0, 1, None, False), True))
+    for step in range(600):
+        sensor.now = step / 20
+        for track in tracks:
+            track.predict(p, 0.05, 0, 0)
+            track.take(p, Measurement(track.number, 3 + rng.gauss(0, 0.25), 0, 1, None, False))
+    assert math.sqrt(sensor.side_variance(p, 5)) == pytest.approx(0.25, rel=0.3)

@@ -104,6 +104,15 @@ def test_crawl_under_the_speedometers_floor_is_steady(start, pace, floor):
     assert drive.speed[round(15 / DT):].min() > 0.5 * pace
 
 
+@pytest.mark.parametrize('pace', [0.45, 0.5, 0.6])
+@pytest.mark.parametrize('gain', [0.9, 1.1])
+def test_crawl_uphill_under_the_floor_hardly_rolls_back(pace, gain):
+    lead = Thing(6, ramp((3, 0), (3.5, pace), (29.5, pace), (30, 0)))
+    drive = Drive([lead], 0, 40, set_speed=12, floor=1.4, grade=0.05, every=2, ranged=True,
+                  vehicle={'gain': gain})
+    assert drive.rollback < 0.7 and drive.gap.min() > 2.5 and not len(drive.takeovers)
+
+
 def test_crawl_uphill_under_the_floor_is_no_dead_speedometer():
     drive = Drive([Thing(5, ramp((3, 0), (5, 0.3)))], 0, 40, set_speed=15, floor=1.5, grade=0.05)
     assert not len(drive.takeovers) and 3.5 < drive.gap.min() < drive.gap[-1] < 10

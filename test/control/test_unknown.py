@@ -73,6 +73,15 @@ def test_short_path_without_a_yaw_rate_passes_a_car_that_stands_outside_the_curv
     assert result.summary()['min_command'] > -1
 
 
+@pytest.mark.parametrize('seed', range(6))
+def test_noise_in_short_paths_without_a_yaw_rate_is_averaged(seed):
+    rng, controller = random.Random(seed), Controller(set_speed=22, max_disturbance=0)
+    for step in range(70):
+        path = [(x, rng.gauss(0, 0.02)) for x in range(11)]
+        beside = Detection(160 - 2.2 * step, 3.5 + rng.gauss(0, 0.1), -22, 1.8)
+        assert not controller.step_objects(step / 10, [beside], 22, None, path).takeover
+
+
 @pytest.mark.parametrize('at', [0, 0.02, 3])
 @pytest.mark.parametrize('wild', [0.2, -5])
 def test_one_wild_yaw_rate_changes_nothing(wild, at):

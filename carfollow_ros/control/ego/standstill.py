@@ -54,7 +54,7 @@ class Standstill:
         if aim <= 0.0 or self.state == MEASURED:
             self.state = RECKONED
             self._stuck_for = 0.0
-            if aim < -p.coast_braking:  # this start is over
+            if aim < -p.coast_braking and reckoned <= 0.0:  # this start is over
                 slope.guess = 0.0
         elif self.state != STUCK:
             self.state = PUSHING if reckoned >= floor and surplus > 0.0 else RECKONED

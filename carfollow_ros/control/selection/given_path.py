@@ -30,11 +30,16 @@ class GivenPath:
         before = points[middle] - points[first]
         after = points[-1] - points[middle]
         whole = points[-1] - points[first]
+        self._chord = after  # that ends at the last point
         self.end_curvature = 0.0  # 1/m
         self._end_heading = phase(after)  # rad
         if before and after and whole:
-            self.end_curvature = 2.0 * sin(phase(after / before)) / abs(whole)
-            self._end_heading += 0.5 * self.end_curvature * abs(after)
+            self.bend(2.0 * sin(phase(after / before)) / abs(whole))
+
+    def bend(self, curvature: float) -> None:
+        """Set the curvature with which it ends, and goes on."""
+        self.end_curvature = curvature
+        self._end_heading = phase(self._chord) + 0.5 * curvature * abs(self._chord)
 
     def move(self, distance: float, turn: float) -> None:
         """The vehicle has driven `distance` metres, and turned `turn` radians to the left."""

@@ -2,7 +2,7 @@
 
 | Beyond a given path's end the way follows | If the path |
 |---|---|
-| ITS_CURVE | Is long, or plainly leaves the present turn |
+| ITS_CURVE | Is long, plainly leaves the present turn, or comes with no yaw rate |
 | OUR_TURN | Is short, and merely confirms the yaw rate |
 | EITHER, whichever passes nearer to an object | Is short, and ends a little off that turn |
 """
@@ -34,6 +34,7 @@ _SPAN: Final = 25.0  # times `vehicle_width`; over less, a path's noise passes f
 _AGREEMENT: Final = 0.08  # so much is noise
 _DEPARTURE: Final = 0.5  # more is a manoeuvre; less may be the start of a curve, or an error
 _NOSE: Final = 3.0  # times `vehicle_width`; the bumper is no further ahead of the rear axle
+_CURVATURE_TIME: Final = 0.5  # s over which the paths are averaged, with no yaw rate to check one
 _GIVEN_LIFE: Final = 3.0  # s of driving for which dead reckoning keeps a given path in place
 
 
@@ -51,7 +52,12 @@ class PredictedPath:
     def follow(self, p: Parameters, points: list[tuple[float, float]]) -> None:
         """Take a given path. Under two points withdraw the last."""
         kept, lengths = thinned(points, _SPACING * p.vehicle_width)
-        self._given = GivenPath(kept, lengths, _SPAN * p.vehicle_width) if len(kept) > 1 else None
+        last = self._given
+        given = GivenPath(kept, lengths, _SPAN * p.vehicle_width) if len(kept) > 1 else None
+        if given and last and last.age and self.turn.age > p.input_timeout:
+            share = last.age / (_CURVATURE_TIME + last.age)
+            given.bend(last.end_curvature + share * (given.end_curvature - last.end_curvature))
+        self._given = given
 
     def move(self, p: Parameters, dt: float, speed: float, yaw_rate: float) -> None:
         """Move on by dt, and take a new yaw rate unless it is bad."""
@@ -118,13 +124,10 @@ class PredictedPath:
 
     def _way_beyond(self, p: Parameters, given: GivenPath) -> str:
         """A short path's curvature is noisier than a yaw rate, but it shows a curve sooner."""
-        if given.length() > _SPAN * p.vehicle_width:
+        if given.length() > _SPAN * p.vehicle_width or self.turn.age > p.input_timeout:
             return ITS_CURVE
         end = given.end()
         side = place_on_circle(self.turn.curvature, end.real, end.imag).side
-        agrees = abs(side) < _AGREEMENT * p.vehicle_width
-        if self.turn.age > p.input_timeout:  # with no yaw rate, a straight turn is only a guess
-            return EITHER if agrees else ITS_CURVE
-        if agrees:
+        if abs(side) < _AGREEMENT * p.vehicle_width:
             return OUR_TURN
         return EITHER if abs(side) < _DEPARTURE * p.vehicle_width else ITS_CURVE

@@ -52,10 +52,16 @@ class Sensor:
         self.speed = 0.0  # m/s
         self.yaw_rate = 0.0  # rad/s
         self.range = NoiseLevel(_FIRST_POSITION_FACTOR)
-        self.side = NoiseLevel(_FIRST_POSITION_FACTOR)
         self.rate = NoiseLevel(1.0)
+        self._side = NoiseLevel(_FIRST_POSITION_FACTOR)
+        self._bearing = NoiseLevel(_FIRST_POSITION_FACTOR)
+
+    def side_noise(self, p: Parameters, x: float) -> NoiseLevel:
+        """Return the noise that rules y at a range. Far objects say little of that close ahead."""
+        is_near = _BEARING_NOISE * abs(x) < _SIDE_NOISE * p.range_noise
+        return self._side if is_near else self._bearing
 
     def side_variance(self, p: Parameters, x: float) -> float:
         """Return the variance of a measured y at a range (m²)."""
         deviation = _SIDE_NOISE * p.range_noise + _BEARING_NOISE * abs(x)
-        return deviation * deviation * self.side.factor
+        return deviation * deviation * self.side_noise(p, x).factor

@@ -84,10 +84,13 @@ class Track:
             self.coasting = False
             self.missed = 0
             self._samples += 1
+        elif self.fault:  # or the noise in its last side speed would carry it out of the way
+            self.side.speed = 0.0
         if placed and seen.has_side():
             change = self.side.take(seen.y, sensor.side_variance(p, seen.x))
             if self.confirmed and not seen.is_range:
-                sensor.side.observe(change * sqrt(sensor.side.factor))
+                noise = sensor.side_noise(p, seen.x)
+                noise.observe(change * sqrt(noise.factor))
         self.take_rate(p, seen.vx)
 
     def take_rate(self, p: Parameters, rate: float) -> None:

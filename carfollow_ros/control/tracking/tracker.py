@@ -65,9 +65,12 @@ class Tracker:
         if len(objects) == 1 and len(self.tracks) == 1 and continues(p, self.tracks[0], objects[0]):
             self.tracks[0].take(p, objects[0])
             return
+        # Clutter would lead a track astray whose position has long been bad. If its object is
+        # measured again, that starts a new track, and the two merge.
+        placed = [track for track in self.tracks if not (track.fault and track.check.position.bad)]
         lost = list(self.tracks)
         present = []
-        for seen, track in zip(objects, associate(p, self._sensor, self.tracks, objects)):
+        for seen, track in zip(objects, associate(p, self._sensor, placed, objects)):
             if track is None:
                 self._count += 1.0
                 track = Track(p, self._sensor, self._count, seen, self._at_start)
