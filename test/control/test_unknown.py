@@ -73,6 +73,19 @@ def test_short_path_without_a_yaw_rate_passes_a_car_that_stands_outside_the_curv
     assert result.summary()['min_command'] > -1
 
 
+@pytest.mark.parametrize('gap', [190, 200, 210])
+def test_path_without_a_yaw_rate_holds_a_standing_car_at_a_curves_exit(gap):
+    result = run(duration=14, initial={'speed': 21}, controller={'set_speed': 21},
+                 vehicle={'lag': 0.5, 'delay': 0.2, 'min_acceleration': -6},
+                 traffic={'curvature': [[150, 0.004], [178, 0]],
+                          'sensor': {'path': 80, 'has_yaw_rate': False},
+                          'cars': [{'name': 'standing', 'gap': gap}]})
+    trace = result.trace
+    braking_begins = (trace['command'] < -2).argmax()
+    assert result.summary()['min_gap'] > 1.5
+    assert trace['command'][braking_begins:][trace['speed'][braking_begins:] > 10].max() < -1
+
+
 @pytest.mark.parametrize('seed', range(6))
 def test_noise_in_short_paths_without_a_yaw_rate_is_averaged(seed):
     rng, controller = random.Random(seed), Controller(set_speed=22, max_disturbance=0)

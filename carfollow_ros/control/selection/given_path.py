@@ -27,19 +27,23 @@ class GivenPath:
 
         first = min(bisect_left(lengths, lengths[-1] - span), max(len(points) - 3, 0))
         middle = (first + len(points) - 1) // 2
-        before = points[middle] - points[first]
-        after = points[-1] - points[middle]
-        whole = points[-1] - points[first]
-        self._chord = after  # that ends at the last point
+        self._chord = points[-1] - points[middle]
         self.end_curvature = 0.0  # 1/m
-        self._end_heading = phase(after)  # rad
-        if before and after and whole:
-            self.bend(2.0 * sin(phase(after / before)) / abs(whole))
+        self._end_heading = 0.0  # rad
+        self.bend(_curvature(points[first], points[middle], points[-1]))
 
     def bend(self, curvature: float) -> None:
         """Set the curvature with which it ends, and goes on."""
         self.end_curvature = curvature
         self._end_heading = phase(self._chord) + 0.5 * curvature * abs(self._chord)
+
+    def curvature_ahead(self, distance: float) -> float:
+        """Return the mean curvature over about so many metres from the bumper (1/m)."""
+        here = abs(self._here)
+        last = max(self._segment_end(here + distance), min(2, len(self._points) - 1))
+        first = max(min(self._segment_end(here) - 1, last - 2), 0)
+        return _curvature(self._points[first], self._points[(first + last) // 2],
+                          self._points[last])
 
     def move(self, distance: float, turn: float) -> None:
         """The vehicle has driven `distance` metres, and turned `turn` radians to the left."""
@@ -93,3 +97,10 @@ class GivenPath:
 
     def _from_here(self, point: complex) -> complex:
         return (point - self._here) * rect(1.0, -self._heading)
+
+
+def _curvature(first: complex, middle: complex, last: complex) -> float:
+    """Return that of the circle through three points; zero if two are one."""
+    if middle in (first, last) or first == last:
+        return 0.0
+    return 2.0 * sin(phase((last - middle) / (middle - first))) / abs(last - first)

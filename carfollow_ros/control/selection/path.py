@@ -35,6 +35,7 @@ _AGREEMENT: Final = 0.08  # so much is noise
 _DEPARTURE: Final = 0.5  # more is a manoeuvre; less may be the start of a curve, or an error
 _NOSE: Final = 3.0  # times `vehicle_width`; the bumper is no further ahead of the rear axle
 _CURVATURE_TIME: Final = 0.5  # s over which the paths are averaged, with no yaw rate to check one
+_LOOK_AHEAD: Final = 1.0  # s of a path from which a missing yaw rate is taken
 _GIVEN_LIFE: Final = 3.0  # s of driving for which dead reckoning keeps a given path in place
 
 
@@ -45,6 +46,7 @@ class PredictedPath:
         self.turn = Turn()
         self._given: GivenPath | None = None
         self._beyond = ITS_CURVE
+        self._curvature: float | None = None  # 1/m at the bumper, from the paths alone
         # The bumper swings sideways in a turn, so whatever stands seems to move the other way:
         self.swing = 0.0  # m/s to the left, as a given path's heading shows
         self.unknown_swing = 0.0  # m/s that may come on top
@@ -68,8 +70,10 @@ class PredictedPath:
             turn.take(p, speed, yaw_rate)
         elif turn.age > p.input_timeout:
             turn.forget()
-            if given:  # the vehicle follows it, so its turn in the next second is the yaw rate
-                turn.yaw_rate = given.place(speed, 0.0).angle - given.place(0.0, 0.0).angle
+            if given:
+                turn.yaw_rate = speed * self._curvature_here(dt, speed, given)
+        if given is None or turn.age <= p.input_timeout:
+            self._curvature = None
         most_swing = _NOSE * p.vehicle_width * turn.yaw_rate
         self.swing = 0.0
         if given:
@@ -121,6 +125,16 @@ class PredictedPath:
     def points(self, length: float) -> list[tuple[float, float]]:
         """Return the path in the vehicle's axes, for drawing; a guessed one is `length` m long."""
         return self._given.points() if self._given else arc(self.turn.curvature, length)
+
+    def _curvature_here(self, dt: float, speed: float, given: GivenPath) -> float:
+        """A path shows the curvature ahead, so that is delayed until the vehicle gets there."""
+        ahead = clamp(given.length(), 0.0, abs(speed) * _LOOK_AHEAD)
+        curvature = given.curvature_ahead(ahead)
+        if self._curvature is not None and ahead:
+            lag = 0.5 * ahead  # m to the middle of that stretch
+            curvature += (self._curvature - curvature) * lag / (lag + abs(speed) * dt)
+        self._curvature = curvature
+        return curvature
 
     def _way_beyond(self, p: Parameters, given: GivenPath) -> str:
         """A short path's curvature is noisier than a yaw rate, but it shows a curve sooner."""
