@@ -86,6 +86,26 @@ def test_path_without_a_yaw_rate_holds_a_standing_car_at_a_curves_exit(gap):
     assert trace['command'][braking_begins:][trace['speed'][braking_begins:] > 10].max() < -1
 
 
+def test_far_bend_of_a_sparse_path_is_not_taken_for_the_present_turn():
+    controller, plant = Controller(set_speed=20), Plant(Vehicle(lag=0.4, delay=0.1), 20, DT)
+    for step in range(round(20 / DT)):
+        here = plant.position
+        path = [(0, 0), (170 - here, 0), (190 - here, 4), (205 - here, 15)]
+        command = controller.step_objects(step * DT, [Detection(150 - here, 0, -plant.speed, 1.8)],
+                                          plant.speed, None, path)
+        plant.advance(command.acceleration)
+        assert not command.takeover
+    assert 4 < 150 - plant.position < 6
+
+
+def test_speed_that_decays_towards_zero_gives_a_finite_command_on_a_path():
+    controller = Controller()
+    for step in range(1500):
+        command = controller.step_objects(step / 20, [Detection(5, 0, 0)], 0.6 ** step, None,
+                                          [(0, 0), (5, 0), (10, 1)])
+        assert math.isfinite(command.acceleration)
+
+
 @pytest.mark.parametrize('seed', range(6))
 def test_noise_in_short_paths_without_a_yaw_rate_is_averaged(seed):
     rng, controller = random.Random(seed), Controller(set_speed=22, max_disturbance=0)

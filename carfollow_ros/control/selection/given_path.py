@@ -38,12 +38,11 @@ class GivenPath:
         self._end_heading = phase(self._chord) + 0.5 * curvature * abs(self._chord)
 
     def curvature_ahead(self, distance: float) -> float:
-        """Return the mean curvature over about so many metres from the bumper (1/m)."""
-        here = abs(self._here)
-        last = max(self._segment_end(here + distance), min(2, len(self._points) - 1))
-        first = max(min(self._segment_end(here) - 1, last - 2), 0)
-        return _curvature(self._points[first], self._points[(first + last) // 2],
-                          self._points[last])
+        """Return the mean curvature over so many metres from the bumper (1/m)."""
+        first, _ = self.pose_at(0.0)
+        middle, _ = self.pose_at(0.5 * distance)
+        last, _ = self.pose_at(distance)
+        return _curvature(first, middle, last)
 
     def move(self, distance: float, turn: float) -> None:
         """The vehicle has driven `distance` metres, and turned `turn` radians to the left."""

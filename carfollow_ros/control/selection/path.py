@@ -71,7 +71,7 @@ class PredictedPath:
         elif turn.age > p.input_timeout:
             turn.forget()
             if given:
-                turn.yaw_rate = speed * self._curvature_here(dt, speed, given)
+                turn.yaw_rate = speed * self._curvature_here(p, dt, speed, given)
         if given is None or turn.age <= p.input_timeout:
             self._curvature = None
         most_swing = _NOSE * p.vehicle_width * turn.yaw_rate
@@ -126,11 +126,11 @@ class PredictedPath:
         """Return the path in the vehicle's axes, for drawing; a guessed one is `length` m long."""
         return self._given.points() if self._given else arc(self.turn.curvature, length)
 
-    def _curvature_here(self, dt: float, speed: float, given: GivenPath) -> float:
+    def _curvature_here(self, p: Parameters, dt: float, speed: float, given: GivenPath) -> float:
         """A path shows the curvature ahead, so that is delayed until the vehicle gets there."""
-        ahead = clamp(given.length(), 0.0, abs(speed) * _LOOK_AHEAD)
+        ahead = max(min(given.length(), abs(speed) * _LOOK_AHEAD), p.vehicle_width)
         curvature = given.curvature_ahead(ahead)
-        if self._curvature is not None and ahead:
+        if self._curvature is not None:
             lag = 0.5 * ahead  # m to the middle of that stretch
             curvature += (self._curvature - curvature) * lag / (lag + abs(speed) * dt)
         self._curvature = curvature
