@@ -40,7 +40,7 @@ def test_needed_braking_uses_exactly_the_room(room, speed, share, lead_braking):
 def track(readings):
     tracker = Tracker()
     for step, (gap, rate) in enumerate(readings):
-        tracker.predict(P, step * 0.05, 20, 20 * 0.05, 0.0)
+        tracker.predict(P, step * 0.05, 20, 20 * 0.05, 0.0, 0.0)
         tracker.take(P, from_range(gap, rate, 20).objects, [])
         yield tracker.tracks
 

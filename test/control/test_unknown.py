@@ -86,16 +86,30 @@ def test_path_without_a_yaw_rate_holds_a_standing_car_at_a_curves_exit(gap):
     assert trace['command'][braking_begins:][trace['speed'][braking_begins:] > 10].max() < -1
 
 
-def test_far_bend_of_a_sparse_path_is_not_taken_for_the_present_turn():
+@pytest.mark.parametrize('side, way', [
+    (0, lambda here: [(0, 0), (170 - here, 0), (190 - here, 4), (205 - here, 15)]),
+    (0.3, lambda _: [(0, 0), *((x, 0.3) for x in range(10, 90, 10))])], ids=['far bend', 'kink'])
+def test_path_that_feigns_a_turn_hides_no_standing_car(side, way):
     controller, plant = Controller(set_speed=20), Plant(Vehicle(lag=0.4, delay=0.1), 20, DT)
     for step in range(round(20 / DT)):
         here = plant.position
-        path = [(0, 0), (170 - here, 0), (190 - here, 4), (205 - here, 15)]
-        command = controller.step_objects(step * DT, [Detection(150 - here, 0, -plant.speed, 1.8)],
-                                          plant.speed, None, path)
+        found = [Detection(150 - here, side, -plant.speed, 1.8)]
+        command = controller.step_objects(step * DT, found, plant.speed, None, way(here))
         plant.advance(command.acceleration)
         assert not command.takeover
     assert 4 < 150 - plant.position < 6
+
+
+def test_person_who_crosses_in_a_steady_curve_is_braked_for_with_no_yaw_rate():
+    radius, lane = 300, [on_circle(300, along) for along in range(0, 44, 4)]
+    controller, plant = Controller(set_speed=14), Plant(Vehicle(lag=0.4, delay=0.1), 14, DT)
+    for step in range(round(7 / DT)):
+        left, side = 70 - plant.position, 1.4 * (step * DT - 5)
+        place = 1j * radius + cmath.rect(radius - side, left / radius - math.pi / 2)
+        seen = Detection(place.real, place.imag, -plant.speed, 0.5)
+        plant.advance(controller.step_objects(step * DT, [seen], plant.speed, None,
+                                              lane).acceleration)
+        assert abs(side) > 1.2 or left > 1
 
 
 def test_speed_that_decays_towards_zero_gives_a_finite_command_on_a_path():

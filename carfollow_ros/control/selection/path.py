@@ -36,6 +36,7 @@ _DEPARTURE: Final = 0.5  # more is a manoeuvre; less may be the start of a curve
 _NOSE: Final = 3.0  # times `vehicle_width`; the bumper is no further ahead of the rear axle
 _CURVATURE_TIME: Final = 0.5  # s over which the paths are averaged, with no yaw rate to check one
 _LOOK_AHEAD: Final = 1.0  # s of a path from which a missing yaw rate is taken
+_YAW_DOUBT_TIME: Final = 2.0  # s for which a wrong yaw rate lives on in the side speeds
 _GIVEN_LIFE: Final = 3.0  # s of driving for which dead reckoning keeps a given path in place
 
 
@@ -47,6 +48,7 @@ class PredictedPath:
         self._given: GivenPath | None = None
         self._beyond = ITS_CURVE
         self._curvature: float | None = None  # 1/m at the bumper, from the paths alone
+        self.yaw_doubt = 0.0  # rad/s by which a yaw rate that is taken from them may be wrong
         # The bumper swings sideways in a turn, so whatever stands seems to move the other way:
         self.swing = 0.0  # m/s to the left, as a given path's heading shows
         self.unknown_swing = 0.0  # m/s that may come on top
@@ -74,6 +76,10 @@ class PredictedPath:
                 turn.yaw_rate = speed * self._curvature_here(p, dt, speed, given)
         if given is None or turn.age <= p.input_timeout:
             self._curvature = None
+            self.yaw_doubt = 0.0
+        else:  # a bend that does not last may be a kink, or be over already
+            doubt = min(abs(turn.yaw_rate - speed * given.end_curvature), abs(turn.yaw_rate))
+            self.yaw_doubt = max(doubt, self.yaw_doubt / (1.0 + dt / _YAW_DOUBT_TIME))
         most_swing = _NOSE * p.vehicle_width * turn.yaw_rate
         self.swing = 0.0
         if given:

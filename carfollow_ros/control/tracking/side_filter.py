@@ -6,6 +6,7 @@ from math import sqrt
 from typing import Final
 
 _WANDER: Final = 0.15  # (m/s)² a second by which a side speed drifts
+_SWING_TIME: Final = 1.0  # s for which an error of a guessed yaw rate keeps its sign
 _FIRST_SPEED_VARIANCE: Final = 3.0 ** 2  # (m/s)²; a new object may be crossing
 
 
@@ -20,10 +21,14 @@ class SideFilter:
         self._covariance = 0.0
         self._error = 0.0  # m, of the last measurement
 
-    def predict(self, dt: float, swing: float) -> None:
-        """Move on by dt, in which the vehicle's turn has swung its heading `swing` metres there."""
+    def predict(self, dt: float, swing: float, swing_doubt: float) -> None:
+        """Move on by dt, in which the vehicle's turn has swung its heading `swing` metres there.
+
+        The speed of that swing may be wrong by `swing_doubt` m/s.
+        """
         self.y += self.speed * dt - swing
         self.variance += dt * (2.0 * self._covariance + dt * self.speed_variance)
+        self.variance += swing_doubt * swing_doubt * _SWING_TIME * dt
         self._covariance += dt * self.speed_variance
         self.speed_variance += _WANDER * dt
 

@@ -60,7 +60,7 @@ class Track:
         self.unseen += dt
         self.ahead.predict(dt, distance - turn * self.side.y, p.lead_jerk)
         if turn or self.seen.has_side():
-            self.side.predict(dt, turn * self.ahead.gap)
+            self.side.predict(dt, turn * self.ahead.gap, self._sensor.yaw_doubt * self.ahead.gap)
 
     def take(self, p: Parameters, seen: Measurement) -> None:
         """Take a measurement of it. With a bad position it is still there, but where is a guess."""

@@ -35,13 +35,14 @@ class Tracker:
         self._usual_at = 0.0  # s, when there were last no more than those, or a track's
 
     def predict(self, p: Parameters, now: float, speed: float, distance: float,
-                yaw_rate: float) -> None:
+                yaw_rate: float, yaw_doubt: float) -> None:
         """Move on to `now`. The vehicle has driven `distance` metres since the last step."""
         sensor = self._sensor
         dt = now - sensor.now
         sensor.now = now
         sensor.speed = speed
         sensor.yaw_rate = yaw_rate
+        sensor.yaw_doubt = yaw_doubt
         longest = longest_memory(p)
         if dt > longest:
             self._at_start = True
