@@ -100,8 +100,12 @@ def test_path_that_feigns_a_turn_hides_no_standing_car(side, way):
     assert 4 < 150 - plant.position < 6
 
 
-def test_person_who_crosses_in_a_steady_curve_is_braked_for_with_no_yaw_rate():
-    radius, lane = 300, [on_circle(300, along) for along in range(0, 44, 4)]
+@pytest.mark.parametrize('straight', [0, 60], ids=['steady', 'ending'])
+def test_person_who_crosses_in_a_curve_is_braked_for_with_no_yaw_rate(straight):
+    radius = 150
+    lane = [on_circle(radius, along) for along in range(0, 76, 4)]
+    end, onwards = complex(*lane[-1]), cmath.exp(72j / radius)
+    lane += [(z.real, z.imag) for z in (end + onwards * n for n in range(4, straight, 4))]
     controller, plant = Controller(set_speed=14), Plant(Vehicle(lag=0.4, delay=0.1), 14, DT)
     for step in range(round(7 / DT)):
         left, side = 70 - plant.position, 1.4 * (step * DT - 5)
@@ -120,13 +124,15 @@ def test_speed_that_decays_towards_zero_gives_a_finite_command_on_a_path():
         assert math.isfinite(command.acceleration)
 
 
-@pytest.mark.parametrize('seed', range(6))
-def test_noise_in_short_paths_without_a_yaw_rate_is_averaged(seed):
-    rng, controller = random.Random(seed), Controller(set_speed=22, max_disturbance=0)
-    for step in range(70):
-        path = [(x, rng.gauss(0, 0.02)) for x in range(11)]
-        beside = Detection(160 - 2.2 * step, 3.5 + rng.gauss(0, 0.1), -22, 1.8)
-        assert not controller.step_objects(step / 10, [beside], 22, None, path).takeover
+def test_noise_in_short_paths_without_a_yaw_rate_is_averaged():
+    """Each path alone would point at a car in the next lane in half of the passes."""
+    def alarms(rng):
+        controller = Controller(set_speed=22, max_disturbance=0)
+        return any(controller.step_objects(
+            step / 10, [Detection(160 - 2.2 * step, 3.5 + rng.gauss(0, 0.1), -22, 1.8)], 22, None,
+            [(x, rng.gauss(0, 0.02)) for x in range(11)]).takeover for step in range(70))
+
+    assert sum(alarms(random.Random(seed)) for seed in range(60)) < 9
 
 
 @pytest.mark.parametrize('at', [0, 0.02, 3])

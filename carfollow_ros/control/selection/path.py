@@ -9,7 +9,7 @@
 
 from __future__ import annotations
 
-from math import sin
+from math import copysign, sin
 from typing import Final
 
 from carfollow_ros.control.kinematics import MOST_BRAKING, clamp
@@ -77,8 +77,8 @@ class PredictedPath:
         if given is None or turn.age <= p.input_timeout:
             self._curvature = None
             self.yaw_doubt = 0.0
-        else:  # a bend that does not last may be a kink, or be over already
-            doubt = min(abs(turn.yaw_rate - speed * given.end_curvature), abs(turn.yaw_rate))
+        else:
+            doubt = _feigned_yaw_rate(given, turn.yaw_rate)
             self.yaw_doubt = max(doubt, self.yaw_doubt / (1.0 + dt / _YAW_DOUBT_TIME))
         most_swing = _NOSE * p.vehicle_width * turn.yaw_rate
         self.swing = 0.0
@@ -151,3 +151,12 @@ class PredictedPath:
         if abs(side) < _AGREEMENT * p.vehicle_width:
             return OUR_TURN
         return EITHER if abs(side) < _DEPARTURE * p.vehicle_width else ITS_CURVE
+
+
+def _feigned_yaw_rate(given: GivenPath, yaw_rate: float) -> float:
+    """Return how much of a guessed yaw rate may be false (rad/s).
+
+    A path that leaves our heading to one side and bends to the other is joining a lane's middle.
+    """
+    against = -copysign(1.0, yaw_rate) * given.place(0.0, 0.0).angle
+    return clamp(against / (0.5 * _LOOK_AHEAD), 0.0, abs(yaw_rate))
