@@ -94,9 +94,9 @@ def test_shortest_headway_of_the_printed_law_is_twice_the_lag():
 
 
 @pytest.mark.parametrize('style, headway, most', [
-    ('standard', 1.0, 1.65), ('standard', 1.5, 1.2), ('smooth', 1.2, 1.7), ('smooth', 1.5, 1.35)])
+    ('standard', 1.0, 1.5), ('standard', 1.5, 1.1), ('smooth', 1.2, 1.5), ('smooth', 1.5, 1.22)])
 def test_long_braking_grows_little_along_a_platoon(style, headway, most):
-    assert 1 < braking_gain({'style': style, 'time_headway': headway}) < most
+    assert 0.9 < braking_gain({'style': style, 'time_headway': headway}) < most
 
 
 def test_printed_law_on_the_ideal_car_never_out_brakes_its_lead():

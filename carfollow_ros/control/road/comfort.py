@@ -10,7 +10,7 @@ from typing import Final
 from carfollow_ros.control.kinematics import clamp, needed_braking
 from carfollow_ros.control.paper.shaping import wrapper
 from carfollow_ros.control.parameters import Parameters
-from carfollow_ros.control.road.elastic_gap import SOFT, loosened
+from carfollow_ros.control.road.elastic_gap import loosened
 from carfollow_ros.control.road.guard import LEAST_ROOM
 from carfollow_ros.control.road.prediction import Prediction
 from carfollow_ros.control.selection.target import Target
@@ -19,6 +19,7 @@ _TAPER: Final = 0.3  # of the standstill gap is held in reserve, and given up as
 _LAST_SHARE: Final = 0.4  # of the room is always there to plan in
 _KEPT_TIME_GAP: Final = 0.5  # of `time_headway`; braking that keeps this much is enough
 _KEPT_IN_A_STOP: Final = 0.25  # of that, behind a lead that brakes gently
+_SOFT_OPENING: Final = 0.5  # of `gentle_braking` is left out when a short gap is opened softly
 _DEEP_INSIDE: Final = 0.5  # of the standstill gap; this far inside it, all gentle braking is added
 _HOLD_GAIN: Final = 2.0  # 1/s; acts against a vehicle that rolls when it should not
 _MOST_FOR_CREEP: Final = 1.0  # m/s² that a hold adds for the distance that it has crept
@@ -107,4 +108,4 @@ def _enough_braking(p: Parameters, ahead: Prediction, room: float, softness: flo
         keeping = max(keeping, needed_braking(room - kept, ahead.speed, ahead.lead_speed,
                                               ahead.lead_braking))
     opening = p.gentle_braking / (1.0 + max(ahead.lead_speed - ahead.speed, 0.0) / p.slackness)
-    return max(keeping, opening * (1.0 - softness * SOFT), p.coast_braking)
+    return max(keeping, opening * (1.0 - softness * _SOFT_OPENING), p.coast_braking)

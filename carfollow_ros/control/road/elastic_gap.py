@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import Final
 
-from carfollow_ros.control.kinematics import clamp
+from carfollow_ros.control.kinematics import clamp, needed_braking
 from carfollow_ros.control.parameters import Parameters
-from carfollow_ros.control.road.guard import spare_gap
+from carfollow_ros.control.road.guard import LEAST_ROOM, spare_gap
 from carfollow_ros.control.road.prediction import Prediction
 from carfollow_ros.control.selection.target import Target
 from carfollow_ros.control.tracking.kalman import Kalman
@@ -18,14 +18,11 @@ _RANGE_NOISE: Final = 5.0  # times `range_noise` may always be used up, or the n
 _LIGHT: Final = 0.42  # of ordinary braking; so much may be left out if soft, none of firm braking
 _LIGHT_IF_SOFT: Final = 0.5  # of that again still counts as light braking, if soft
 _CALM: Final = 4.0  # times what the range rate's noise would command may be left out
-SOFT: Final = 0.5  # times k2: the gain on the speed difference then; it halves gentle braking too
+SOFT: Final = 0.45  # times k2: the gain on the speed difference, if soft
 _FIRM: Final = 0.9  # times k2: that gain otherwise
 LOOSE_GAP: Final = 0.04  # times that gain squared: the gain on the gap; more lets slow waves grow
-_RIPPLE: Final = 0.2  # of `gentle_braking`; a lead's braking up to this is left to the gap
-_FIRM_FORWARD: Final = 0.35  # of what goes beyond is fed forward ...
-_SOFT_FORWARD: Final = 1.2  # ... and more if soft, to make up for the lower gain
-_LEAST_MATCH: Final = 0.9  # of the lead's braking is the most that this may lead to ...
-_MATCH_GAIN: Final = 0.65  # ... and this much more once all the give is used up
+_RIPPLE: Final = 0.05  # of `gentle_braking`; a lead's lasting braking up to this may be noise
+_FORWARD: Final = 0.9  # of what goes beyond is fed forward; more would be felt after a mere tap
 # The give fades with a power of how much is used up. A high one keeps it whole until near the end.
 _FADE_STRETCHED: Final = 2
 _FADE_SQUEEZED: Final = 6
@@ -48,35 +45,34 @@ def loosened(p: Parameters, lead: Target, ahead: Prediction, wish: float, softne
     if error >= stretch or braking >= 1.0:
         return wish
     if error >= 0.0:
-        squeezed = 0.0
         used = (error / stretch) ** _FADE_STRETCHED
     else:
         spare = min(_SQUEEZE * stretch, spare_gap(p, lead, ahead.speed))
         squeeze = clamp(_RANGE_NOISE * p.range_noise, spare, time_gap)
         if -error >= squeeze:
             return wish
-        squeezed = -error / squeeze
-        used = squeezed ** _FADE_SQUEEZED
+        used = (-error / squeeze) ** _FADE_SQUEEZED
 
     gain = p.k2 * (_FIRM + softness * (SOFT - _FIRM))
     loose = gain * (lead.speed - ahead.speed + LOOSE_GAP * gain * error)
-    loose = _fed_forward(p, motion, loose, softness, squeezed)
+    loose = _fed_forward(p, motion, ahead, loose, softness)
     loose = max(loose, min(wish, -p.coast_braking))  # it is no reason for more braking
     give = _CALM * p.k2 * motion.rate_noise + softness * light
     share = (1.0 - used) * (1.0 - braking ** _FADE_BRAKING)
     return wish + share * clamp(loose - wish, -give, give)
 
 
-def _fed_forward(p: Parameters, motion: Kalman, loose: float, softness: float,
-                 squeezed: float) -> float:
-    """Add a lead's lasting braking, of which `squeezed` (0 to 1) has used up the gap's give.
+def _fed_forward(p: Parameters, motion: Kalman, ahead: Prediction, loose: float,
+                 softness: float) -> float:
+    """Add a lead's lasting braking while it goes on, up to what would stop us behind it.
 
     Gap that is used up must be won back by braking harder than the lead, and that would grow from
-    vehicle to vehicle.
+    vehicle to vehicle. If soft, the stop is planned on the lead's mean braking, which is calmer.
     """
-    lasting = max(motion.lasting, motion.sustained) + _RIPPLE * p.gentle_braking
-    if lasting >= 0.0:
+    lasting = min(-motion.lasting, ahead.lead_braking) - _RIPPLE * p.gentle_braking
+    if lasting <= 0.0:
         return loose
-    forward = (_FIRM_FORWARD + softness * (_SOFT_FORWARD - _FIRM_FORWARD)) * lasting
-    hardest = (_LEAST_MATCH + _MATCH_GAIN * squeezed) * motion.sustained
-    return max(loose + forward, min(loose, hardest))
+    lead_braking = ahead.lead_braking + softness * (-motion.sustained - ahead.lead_braking)
+    room = max(ahead.gap - p.standstill_gap, LEAST_ROOM * p.gap_epsilon)
+    need = needed_braking(room, ahead.speed, ahead.lead_speed, lead_braking)
+    return clamp(-need, loose - _FORWARD * lasting, loose)
