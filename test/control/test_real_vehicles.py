@@ -173,6 +173,26 @@ def test_brakes_that_have_faded_on_a_long_descent_are_recognised():
     assert drive.gap.min() > 1 and 'weak_brakes' in drive.reasons
 
 
+@pytest.mark.parametrize('descent, brakes', [(0.12, 0.2), (0.06, 0.1), (0.02, 0)])
+def test_runaway_on_a_clear_road_raises_one_lasting_takeover(descent, brakes):
+    drive = Drive([], 20, 25, grade=ramp((50, 0), (100, -descent)), answer=gains(1, brakes))
+    first = round(drive.takeovers[0] / DT)
+    assert drive.speed[first] < 24.5 and drive.last.reason_record.code == 'weak_brakes'
+    assert all(command.takeover for command in drive.commands[first:])
+
+
+def test_runaway_ends_with_the_descent():
+    drive = Drive([], 20, 50, grade=ramp((50, 0), (100, -0.12), (350, -0.12), (400, 0)),
+                  answer=gains(1, 0.2))
+    assert len(drive.takeovers) and not drive.last.takeover and abs(drive.speed[-1] - 20) < 0.5
+
+
+@pytest.mark.parametrize('descent, brakes', [(0.25, 1), (0.2, 0.7), (0.06, 0.3)])
+def test_brakes_that_hold_the_set_speed_on_a_descent_are_no_runaway(descent, brakes):
+    drive = Drive([], 20, 25, grade=ramp((50, 0), (100, -descent)), answer=gains(1, brakes))
+    assert not len(drive.takeovers) and abs(drive.speed[-1] - 20) < 0.5
+
+
 def test_strong_engine_earns_the_brakes_no_credit():
     lead = Thing(15, ramp((2, 10), (14, 24), (22, 24), (25.3, 0)))
     drive = Drive([lead], 10, 30, set_speed=30, time_headway=1, answer=gains(1.3, 0.8),

@@ -29,6 +29,7 @@ from carfollow_ros.control.road.modes import (
     next_mode,
 )
 from carfollow_ros.control.road.oncoming import Oncoming
+from carfollow_ros.control.road.runaway import Runaway
 from carfollow_ros.control.road.warning import CollisionWarning
 from carfollow_ros.control.selection.target import View
 
@@ -47,6 +48,7 @@ class Planner:
         self.holds = Holds()
         self._alarm = Alarm()
         self._oncoming = Oncoming()
+        self._runaway = Runaway()
         self._warning = CollisionWarning()
         self._softness = 1.0 if p.style == 'smooth' else 0.0
 
@@ -62,6 +64,7 @@ class Planner:
                            self._softness)
         alarmed = self._alarm.step(p, dt, demand) and not ego.at_rest
         oncoming = self._oncoming.step(p, dt, ego, view)
+        runaway = self._runaway.step(p, dt, ego)
         holds = self.holds
         holds.step(p, dt, self.mode, ego, view, health, demand.stand)
 
@@ -81,12 +84,12 @@ class Planner:
             decision.ceiling = p.min_acceleration
         elif alarmed:
             decision.wish = clamp(wish, -demand.need - _EXTRA * p.ordinary_braking, -demand.need)
-        decision.takeover = (self.mode in (EMERGENCY, FAULT) or oncoming
+        decision.takeover = (self.mode in (EMERGENCY, FAULT) or oncoming or runaway
                              or holds.handed_over is not None)
         decision.warning = self._warning.step(p, dt, ego, demand,
                                               alarmed or oncoming or health.too_close)
         decision.terms = terms_of(p, ego, demand, clear.acceleration)
-        decision.reason = self._reason_to_stop(ego, alarmed, oncoming)
+        decision.reason = self._reason_to_stop(ego, alarmed, oncoming, runaway)
         if decision.reason is None and mode != HOLD:
             decision.reason = reason_to_slow(ego, demand, clear, health, allowed < lowest - FELT)
         decision.calm = demand.all_far and self.mode in (CRUISE, FOLLOW, HOLD)
@@ -120,12 +123,15 @@ class Planner:
             return 0.0
         return ego.speed * ego.speed / (2.0 * p.gentle_braking)
 
-    def _reason_to_stop(self, ego: Ego, alarmed: bool, oncoming: bool) -> Reason | None:
+    def _reason_to_stop(self, ego: Ego, alarmed: bool, oncoming: bool,
+                        runaway: bool) -> Reason | None:
         """Name what stops or holds the vehicle, the most urgent first."""
         if self.holds.danger:
             return self.holds.danger
         if oncoming and not self.holds.handed_over:
             return reasons.ONCOMING
+        if runaway:
+            return reasons.WEAK_BRAKES
         return reason_for_alarm(ego) if alarmed else self.holds.stand
 
 
