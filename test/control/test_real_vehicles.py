@@ -168,6 +168,12 @@ def test_faded_brakes_raise_a_takeover_with_no_skid():
     assert drive.takeovers[0] < 4 and 'weak_brakes' in drive.reasons
 
 
+def test_faded_brakes_keep_their_reserve_behind_a_lead_that_slows_gently():
+    drive = Drive([Thing(30, ramp((8, 15.5), (20, 0)))], 15.5, 26, set_speed=18, time_headway=1.6,
+                  grade=-0.015, answer=gains(1, 0.38), ranged=True, **LORRY)
+    assert drive.gap.min() > 1.5
+
+
 def test_brakes_that_have_faded_on_a_long_descent_are_recognised():
     drive = Drive([Thing(400)], 22, 28, grade=-0.08, answer=gains(1, 0.35))
     assert drive.gap.min() > 1 and 'weak_brakes' in drive.reasons

@@ -10,7 +10,7 @@ from carfollow_ros import Controller, Detection
 from carfollow_ros.vehicle.plant import Plant, Vehicle
 
 from helpers import run
-from street import DT, Drive, Thing, each, ramp
+from street import BUS, DT, Drive, Thing, each, ramp
 
 
 def on_circle(radius, along):
@@ -162,6 +162,16 @@ def test_sensor_range_caps_the_speed_so_that_a_stop_is_ordinary(reach, told):
     assert drive.speed.max() > 0.6 * math.sqrt(2 * 3.5 * (reach - 5))
 
 
+@pytest.mark.parametrize('gain', [0.82, 0.87])
+def test_sensor_range_allows_for_a_load(gain):
+    def near(_, given):
+        return given._replace(found=given.found and [d for d in given.found if d.x < 150])
+
+    drive = Drive([Thing(900)], 5, 60, set_speed=35, sensor_range=150, spoil=near,
+                  vehicle={'gain': gain}, **BUS)
+    assert drive.is_uneventful(3.8) and drive.speed[-1] == 0
+
+
 def test_sensor_range_within_the_standstill_gap_is_refused():
     with pytest.raises(ValueError, match='sensor_range must be above standstill_gap'):
         Controller(sensor_range=4)
@@ -234,6 +244,27 @@ def test_what_comes_towards_us_raises_a_takeover(speed, gap, pace):
     drive = Drive([Thing(gap, pace)], speed, 30, set_speed=max(speed, 5))
     contact = drive.time[drive.gap <= 0][0]
     assert 0.2 < drive.takeovers[0] < contact - 2 and 'oncoming' in drive.reasons
+
+
+@pytest.mark.parametrize('side, ahead', [(0, 2.3), (-0.5, 2.3), (1, 1.6)])
+@pytest.mark.parametrize('speed', [20, 25])
+def test_wrong_way_driver_raises_a_takeover_while_there_is_time_to_steer(speed, side, ahead):
+    drive = Drive([Thing(12 * speed, -speed, side)], speed, 8)
+    assert drive.takeovers[0] < drive.time[drive.gap <= 0][0] - ahead
+
+
+@pytest.mark.parametrize('speed', [11, 15])
+def test_oncoming_car_that_lies_straight_ahead_in_a_curve_raises_no_takeover(speed):
+    radius = speed * speed / 1.5
+    for curve in range(5 * speed, 8 * speed, 3):  # m to its start; it is to the right
+        controller = Controller(set_speed=speed, max_disturbance=0)
+        for step in range(49):
+            here, there = speed * step / 10, speed * (10 - step / 20)
+            along = max(there - curve, 0)
+            x, y = on_circle(radius, along)
+            seen = Detection(min(there, curve) + x - here, 3.2 - y,
+                             -speed - 0.5 * speed * math.cos(along / radius), 1.8)
+            assert not controller.step_objects(step / 10, [seen], speed, 0.0).takeover
 
 
 @pytest.mark.parametrize('has_rate', [True, False])

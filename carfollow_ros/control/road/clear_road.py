@@ -37,7 +37,9 @@ class ClearRoad:
 
 def _speed_within_sight(p: Parameters, ego: Ego) -> float:
     """Return the speed from which ordinary braking stops short of what stands just out of sight."""
-    braking = ordinary_braking(p, ego)
+    # The command may not yet make up for a load.
+    delivered = min(ego.least_gain / min(ego.gain, 1.0), 1.0)
+    braking = delivered * ordinary_braking(p, ego)
     noticed = p.sensor_latency + p.confirm_time
     answered = p.smoothing_time + p.actuator_delay + min(p.response_time, p.actuator_lag)
     reaction = noticed + answered + 0.5 * braking / ego.jerk  # s; a ramp loses half its time

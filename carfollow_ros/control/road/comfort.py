@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from typing import Final
 
+from carfollow_ros.control.ego.state import Ego
 from carfollow_ros.control.kinematics import clamp, needed_braking
 from carfollow_ros.control.paper.shaping import wrapper
 from carfollow_ros.control.parameters import Parameters
@@ -19,6 +20,7 @@ _TAPER: Final = 0.3  # of the standstill gap is held in reserve, and given up as
 _LAST_SHARE: Final = 0.4  # of the room is always there to plan in
 _KEPT_TIME_GAP: Final = 0.5  # of `time_headway`; braking that keeps this much is enough
 _KEPT_IN_A_STOP: Final = 0.25  # of that, behind a lead that brakes gently
+_EASY_SHARE: Final = 0.5  # of full braking leaves enough in reserve for brakes that have faded
 _SOFT_OPENING: Final = 0.5  # of `gentle_braking` is left out when a short gap is opened softly
 _DEEP_INSIDE: Final = 0.5  # of the standstill gap; this far inside it, all gentle braking is added
 _HOLD_GAIN: Final = 2.0  # 1/s; acts against a vehicle that rolls when it should not
@@ -60,13 +62,13 @@ def never_backwards(wish: float, speed: float, rolling_back: bool) -> float:
     return max(wish, -_HOLD_GAIN * speed)
 
 
-def follow(p: Parameters, lead: Target, ahead: Prediction, printed: float,
+def follow(p: Parameters, ego: Ego, lead: Target, ahead: Prediction, printed: float,
            softness: float) -> float:
     """Follow one lead, for which the paper's law asks for `printed`. `softness` is from 0 to 1."""
     room = _planning_room(p, lead, ahead)
     wish = printed
     if wish < -p.coast_braking:
-        wish = max(wish, -_enough_braking(p, ahead, room, softness))
+        wish = max(wish, -_enough_braking(p, ego, ahead, room, softness))
     wish = min(wish, _needed_acceleration(p, ahead, room))
     return loosened(p, lead, ahead, wish, softness)
 
@@ -97,15 +99,24 @@ def _needed_acceleration(p: Parameters, ahead: Prediction, room: float) -> float
     return (1.0 - need / p.gentle_braking) * p.ordinary_acceleration - need
 
 
-def _enough_braking(p: Parameters, ahead: Prediction, room: float, softness: float) -> float:
+def _enough_braking(p: Parameters, ego: Ego, ahead: Prediction, room: float,
+                    softness: float) -> float:
     """Return the braking that keeps half the time gap, or that opens a short gap in good time."""
     kept = min(_KEPT_TIME_GAP * p.time_headway * ahead.lead_speed, (1.0 - _LAST_SHARE) * room)
     keeping = needed_braking(room - kept, ahead.speed, ahead.lead_speed, 0.0)
     if ahead.lead_braking:
         # Keeping it all the way to a lead's stop means braking harder than the lead, which grows
         # along a platoon. That is worth its price only as the braking nears an emergency.
-        kept *= clamp((ahead.lead_braking / p.ordinary_braking) ** 2, _KEPT_IN_A_STOP, 1.0)
+        kept *= clamp(_strain(p, ego, ahead.lead_braking) ** 2, _KEPT_IN_A_STOP, 1.0)
         keeping = max(keeping, needed_braking(room - kept, ahead.speed, ahead.lead_speed,
                                               ahead.lead_braking))
     opening = p.gentle_braking / (1.0 + max(ahead.lead_speed - ahead.speed, 0.0) / p.slackness)
     return max(keeping, opening * (1.0 - softness * _SOFT_OPENING), p.coast_braking)
+
+
+def _strain(p: Parameters, ego: Ego, braking: float) -> float:
+    """Return how near a deceleration is to an emergency, or to using up the brakes' reserve.
+
+    Faded brakes look like a descent at first, so that counts too.
+    """
+    return (braking + ego.descent) / min(p.ordinary_braking, -_EASY_SHARE * p.min_acceleration)

@@ -82,7 +82,7 @@ def demand_of(p: Parameters, ego: Ego, view: View, mode: str, moment: float, cru
             continue
 
         printed = nonlinear_terms(p, ahead.gap, ahead.lead_speed - ahead.speed, ahead.speed)
-        wish = comfort.follow(p, target, ahead, printed.acceleration, softness)
+        wish = comfort.follow(p, ego, target, ahead, printed.acceleration, softness)
         if wish < -p.coast_braking:
             wish = max(wish, -_braking_in_doubt(p, target, ahead, view.nearest is None))
         if target.probability < CERTAIN:

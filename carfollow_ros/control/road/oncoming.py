@@ -60,8 +60,12 @@ class Oncoming:
 
 
 def is_coming(target: Target, least: float) -> bool:
-    """Tell whether a target in the path plainly moves towards us at over `least` m/s."""
-    in_path = target.probability >= CERTAIN or (target.on_course and target.probability >= LIKELY)
+    """Tell whether a target in the path plainly moves towards us at over `least` m/s.
+
+    A wrong-way driver could still steer aside, but so could ours, and needs the time for it.
+    """
+    aimed_at_us = target.on_course or target.keeps_to_path
+    in_path = target.probability >= CERTAIN or (aimed_at_us and target.probability >= LIKELY)
     if not in_path or target.track.coasting or target.motion.disputed:
         return False
     return _approach(target) > least + _DOUBT * sqrt(target.motion.speed_variance)

@@ -61,11 +61,14 @@ def weigh(p: Parameters, dt: float, ego_speed: float, path: PredictedPath, targe
 
     hysteresis = _HYSTERESIS if was >= CERTAIN else 0.0
     half = 0.5 * track.width(p) + (0.5 + MARGIN + hysteresis) * p.vehicle_width
-    doubt = sqrt(track.side.variance) + path.doubt(p, place)
+    path_doubt = path.doubt(p, place)
+    doubt = sqrt(track.side.variance) + path_doubt
     overlap = _overlap(foreseen, doubt, half)
     target.probability = overlap + YIELDING * (_overlap(yielding, doubt, half) - overlap)
     trusted = half * path.turn.trusted_share(place.along, place.side)
     target.on_course = max(abs(foreseen), abs(yielding)) < trusted
+    furthest = max(abs(usual), abs(place.side), abs(foreseen))
+    target.keeps_to_path = furthest + path_doubt < trusted
     if abs(foreseen) < half:
         # Doubt alone rules nothing out, least of all a lead, or one in whose tracks we drive.
         followed = (target.speed > _KEEPS_PACE * ego_speed and abs(usual) < half
