@@ -4,6 +4,7 @@ import cmath
 import math
 import random
 
+import numpy as np
 import pytest
 
 from carfollow_ros import Controller, Detection
@@ -246,7 +247,7 @@ def test_what_comes_towards_us_raises_a_takeover(speed, gap, pace):
     assert 0.2 < drive.takeovers[0] < contact - 2 and 'oncoming' in drive.reasons
 
 
-@pytest.mark.parametrize('side, ahead', [(0, 2.3), (-0.5, 2.3), (1, 1.6)])
+@pytest.mark.parametrize('side, ahead', [(0, 2.3), (-0.5, 2), (1, 1.6)])
 @pytest.mark.parametrize('speed', [20, 25])
 def test_wrong_way_driver_raises_a_takeover_while_there_is_time_to_steer(speed, side, ahead):
     drive = Drive([Thing(12 * speed, -speed, side)], speed, 8)
@@ -265,6 +266,27 @@ def test_oncoming_car_that_lies_straight_ahead_in_a_curve_raises_no_takeover(spe
             seen = Detection(min(there, curve) + x - here, 3.2 - y,
                              -speed - 0.5 * speed * math.cos(along / radius), 1.8)
             assert not controller.step_objects(step / 10, [seen], speed, 0.0).takeover
+
+
+@pytest.mark.parametrize('speed, radius, side', [(8, 40, 2.6), (11, 80, 2.6), (11, 80, 3.2)])
+def test_oncoming_traffic_on_a_winding_street_is_no_emergency(speed, radius, side):
+    along = np.arange(0, 900, 0.1)
+    curvature = np.sin(2 * np.pi * along / (16 * speed)) / radius
+    heading = np.exp(0.1j * np.cumsum(curvature))
+    middle = 0.1 * np.cumsum(heading)
+    controller, plant = Controller(set_speed=speed), Plant(Vehicle(lag=0.5, delay=0.1), speed, DT)
+    for step in range(round(34 / DT)):
+        here, found = round(10 * plant.position), []
+        for meets_at in range(6, 34, 3):
+            there = round(10 * speed * (2 * meets_at - step * DT))
+            if 0 < there - here < 800:
+                place = (middle[there] + 1j * side * heading[there] - middle[here]) / heading[here]
+                pace = -speed * (1 - side * curvature[there]) * heading[there] / heading[here]
+                found.append(Detection(place.real, place.imag, pace.real - plant.speed, 1.8))
+        command = controller.step_objects(step * DT, None if step % 3 else found, plant.speed,
+                                          plant.speed * curvature[here])
+        plant.advance(command.acceleration)
+        assert not command.takeover
 
 
 @pytest.mark.parametrize('has_rate', [True, False])

@@ -29,6 +29,7 @@ _PLAINLY: Final = 3.0  # standard deviations; with fewer, noise makes a post cro
 _PERSON: Final = 0.6  # m wide
 _HEEDLESS: Final = 1.0  # s; it is not expected to give way within this
 _MAKING_WAY: Final = 0.1  # rad by which oncoming traffic may steer aside
+_RECENT: Final = 0.5  # s; averages out the noise of a side offset, yet follows a winding road
 
 
 def measure_along(path: PredictedPath, target: Target) -> Place:
@@ -50,6 +51,8 @@ def weigh(p: Parameters, dt: float, ego_speed: float, path: PredictedPath, targe
     was = before.probability if before else 0.0
     usual = before.usual_side if before else place.side
     target.usual_side = usual + (place.side - usual) * dt / (SETTLING + dt)
+    recent = before.recent_side if before else place.side
+    target.recent_side = recent + (place.side - recent) * dt / (_RECENT + dt)
 
     # What keeps its lane in a curve turns as it comes nearer, and its side speed's estimate lags.
     closing = ego_speed - target.speed
@@ -66,9 +69,11 @@ def weigh(p: Parameters, dt: float, ego_speed: float, path: PredictedPath, targe
     overlap = _overlap(foreseen, doubt, half)
     target.probability = overlap + YIELDING * (_overlap(yielding, doubt, half) - overlap)
     trusted = half * path.turn.trusted_share(place.along, place.side)
-    target.on_course = max(abs(foreseen), abs(yielding)) < trusted
-    furthest = max(abs(usual), abs(place.side), abs(foreseen))
-    target.keeps_to_path = furthest + path_doubt < trusted
+    on_arrival = abs(foreseen)
+    if closing > 0.0 and -target.speed > abs(drift) + p.stop_speed:  # it travels against us
+        on_arrival = max(on_arrival, abs(_swept_side(target, place.side, closing)))
+    target.on_course = max(on_arrival, abs(yielding)) < trusted
+    target.keeps_to_path = max(on_arrival, abs(place.side)) + path_doubt < trusted
     if abs(foreseen) < half:
         # Doubt alone rules nothing out, least of all a lead, or one in whose tracks we drive.
         followed = (target.speed > _KEEPS_PACE * ego_speed and abs(usual) < half
@@ -106,6 +111,15 @@ def _drift(track: Track, swing: float, angle: float, strayed: float, lag: float)
     noise = variance * (_DRIFT_NOISE + (variance / _VAGUE_DRIFT ** 2) ** 2)
     weave = _WEAVE_SPEED * max(1.0 - strayed / _WEAVE, 0.0)
     return copysign(sqrt(max(drift * drift - noise - weave * weave - lag * lag, 0.0)), drift)
+
+
+def _swept_side(target: Target, side: float, closing: float) -> float:
+    """Return its offset when we meet, if that goes on changing as it has of late (m).
+
+    On a winding road a guessed path sweeps across the opposite lane, which no side speed shows.
+    """
+    rate = (side - target.recent_side) / _RECENT
+    return side + rate * target.gap / closing
 
 
 def _heedless_distance(p: Parameters, track: Track, drift: float, unknown_swing: float) -> float:

@@ -26,9 +26,10 @@ class Target:
         self.mean_speed = track.ahead.mean_speed  # m/s, over about the last half second
         self.probability = CERTAIN  # of being in the path when we get there
         self.on_course = True  # it is in the path, unless a likely path is wrong
-        self.keeps_to_path = True  # it was, is and will be in the path, unless it gives way
+        self.keeps_to_path = True  # it is in the path and stays there, unless it gives way
         self.seen_through = False  # a range now reaches through its place
         self.usual_side = 0.0  # m to the left of the path, over the last seconds
+        self.recent_side = 0.0  # the same, over the last half second
         self.certain_at = -inf  # s, when it was last certain
 
 
