@@ -35,6 +35,10 @@ def ramp(*points):
     return lambda time: float(np.interp(time, times, values))
 
 
+def on_circle(radius, along):
+    return radius * math.sin(along / radius), radius - radius * math.cos(along / radius)
+
+
 def lane_change(start, lasts, begin, end):
     def side(time):
         share = min(max((time - start) / lasts, 0), 1)

@@ -7,6 +7,8 @@ import numpy as np
 import pytest
 
 from carfollow_ros import Controller
+from carfollow_ros.control.ego.state import Ego
+from carfollow_ros.control.ego.unanswered import Unanswered
 from carfollow_ros.vehicle.drivetrain import Shortcomings
 
 from street import DT, Drive, Thing, ramp
@@ -155,6 +157,23 @@ def test_brakes_stay_on_while_the_abs_works(speed, friction):
     before_contact = (drive.time > 3.2) & (np.minimum.accumulate(drive.gap) > 1)
     assert drive.acceleration[before_contact] == pytest.approx(-grip, abs=0.01)
     assert not any(c.fault for c, counts in zip(drive.commands, before_contact) if counts)
+
+
+@pytest.mark.parametrize('seed', [1, 4])
+def test_vehicle_drives_on_at_once_after_a_stop_on_ice(seed):
+    drive = Drive([Thing(190, ramp((26, 0), (36, 10)))], 22, 32, ranged=True, time_headway=1.8,
+                  vehicle={'friction': 0.17}, seed=seed)
+    assert drive.gap.min() > 0.5 and drive.speed[round(25 / DT)] == 0 and drive.speed[-1] > 1
+
+
+def test_descent_that_is_withdrawn_at_rest_is_not_added_up():
+    p, unanswered = Controller().parameters, Unanswered()
+    ego = Ego(p, 0.0)
+    ego.effort = -p.hold_braking
+    unanswered.step(p, DT, ego, 4.5, False)  # what the brakes lacked on ice
+    for _ in range(round(30 / DT)):
+        unanswered.step(p, DT, ego, 0.0, False)
+    assert not ego.stalled and not ego.hidden_speed
 
 
 def test_skid_raises_a_takeover_long_before_the_need_would():

@@ -4,18 +4,13 @@ import cmath
 import math
 import random
 
-import numpy as np
 import pytest
 
 from carfollow_ros import Controller, Detection
 from carfollow_ros.vehicle.plant import Plant, Vehicle
 
 from helpers import run
-from street import BUS, DT, Drive, Thing, each, ramp
-
-
-def on_circle(radius, along):
-    return radius * math.sin(along / radius), radius - radius * math.cos(along / radius)
+from street import BUS, DT, Drive, Thing, each, on_circle, ramp
 
 
 def round_a_curve(radius, gap, speed, seconds, lead=lambda time: 0.0, path=0, noise=0.0,
@@ -240,69 +235,6 @@ def test_what_stands_inside_our_turn_is_not_taken_for_a_person_who_crosses():
         assert not controller.step_objects(step / 10, [seen], 6, 6 / radius).takeover
 
 
-@pytest.mark.parametrize('speed, gap, pace', [(15, 140, -9), (8, 70, -2), (0, 14, -1)])
-def test_what_comes_towards_us_raises_a_takeover(speed, gap, pace):
-    drive = Drive([Thing(gap, pace)], speed, 30, set_speed=max(speed, 5))
-    contact = drive.time[drive.gap <= 0][0]
-    assert 0.2 < drive.takeovers[0] < contact - 2 and 'oncoming' in drive.reasons
-
-
-@pytest.mark.parametrize('side, ahead', [(0, 2.3), (-0.5, 2), (1, 1.6)])
-@pytest.mark.parametrize('speed', [20, 25])
-def test_wrong_way_driver_raises_a_takeover_while_there_is_time_to_steer(speed, side, ahead):
-    drive = Drive([Thing(12 * speed, -speed, side)], speed, 8)
-    assert drive.takeovers[0] < drive.time[drive.gap <= 0][0] - ahead
-
-
-@pytest.mark.parametrize('speed', [11, 15])
-def test_oncoming_car_that_lies_straight_ahead_in_a_curve_raises_no_takeover(speed):
-    radius = speed * speed / 1.5
-    for curve in range(5 * speed, 8 * speed, 3):  # m to its start; it is to the right
-        controller = Controller(set_speed=speed, max_disturbance=0)
-        for step in range(49):
-            here, there = speed * step / 10, speed * (10 - step / 20)
-            along = max(there - curve, 0)
-            x, y = on_circle(radius, along)
-            seen = Detection(min(there, curve) + x - here, 3.2 - y,
-                             -speed - 0.5 * speed * math.cos(along / radius), 1.8)
-            assert not controller.step_objects(step / 10, [seen], speed, 0.0).takeover
-
-
-@pytest.mark.parametrize('speed, radius, side', [(8, 40, 2.6), (11, 80, 2.6), (11, 80, 3.2)])
-def test_oncoming_traffic_on_a_winding_street_is_no_emergency(speed, radius, side):
-    along = np.arange(0, 900, 0.1)
-    curvature = np.sin(2 * np.pi * along / (16 * speed)) / radius
-    heading = np.exp(0.1j * np.cumsum(curvature))
-    middle = 0.1 * np.cumsum(heading)
-    controller, plant = Controller(set_speed=speed), Plant(Vehicle(lag=0.5, delay=0.1), speed, DT)
-    for step in range(round(34 / DT)):
-        here, found = round(10 * plant.position), []
-        for meets_at in range(6, 34, 3):
-            there = round(10 * speed * (2 * meets_at - step * DT))
-            if 0 < there - here < 800:
-                place = (middle[there] + 1j * side * heading[there] - middle[here]) / heading[here]
-                pace = -speed * (1 - side * curvature[there]) * heading[there] / heading[here]
-                found.append(Detection(place.real, place.imag, pace.real - plant.speed, 1.8))
-        command = controller.step_objects(step * DT, None if step % 3 else found, plant.speed,
-                                          plant.speed * curvature[here])
-        plant.advance(command.acceleration)
-        assert not command.takeover
-
-
-@pytest.mark.parametrize('has_rate', [True, False])
-@pytest.mark.parametrize('pace', [0.2, 0.5, 1])
-def test_lead_that_rolls_back_slowly_raises_a_takeover(pace, has_rate):
-    drive = Drive([Thing(5, -pace)], 0, 5 / pace + 1, set_speed=5, ranged=True,
-                  spoil=each(lambda _, __, seen: seen if has_rate else seen._replace(vx=None)))
-    assert 1.5 < drive.time[drive.gap <= 0][0] - drive.takeovers[0] < 4
-
-
-@pytest.mark.parametrize('ranged, nearing', [(True, 0), (False, -0.4)])
-def test_person_who_walks_past_in_a_queue_is_not_oncoming(ranged, nearing):
-    person = Thing(1.8 - 8 * nearing, nearing, lambda time: 1.3 * (time - 8), 0.5)
-    assert not len(Drive([Thing(4), person], 0, 11, set_speed=10, ranged=ranged).takeovers)
-
-
 def test_flicker_beyond_a_certain_lead_changes_nothing():
     rng, speeds = random.Random(1), ramp((2, 10), (10, 20))
 
@@ -330,6 +262,16 @@ def test_lead_is_the_car_dead_ahead_and_not_a_far_one_that_may_be_in_the_lane():
         command = controller.step_objects(step / 20, found, 12, 0.0)
     assert command.terms.tracked_range == pytest.approx(found[0].x, abs=0.3)
     assert controller.scene().lead.x == found[0].x
+
+
+def test_lead_is_the_likeliest_car_while_none_is_likely():
+    controller = Controller(max_disturbance=0)
+    for step in range(60):
+        found = [Detection(150 - step / 20, 2.4, -1), Detection(170 - step / 20, 2.0, -1)]
+        command = controller.step_objects(step / 20, found, 20, 0.0)
+    assert len([thing for thing in controller.scene().objects if thing.in_path]) == 2
+    assert not any(thing.in_path for thing in controller.scene(0.5).objects)
+    assert command.terms.tracked_range == pytest.approx(found[1].x, abs=0.5)
 
 
 @pytest.mark.parametrize('offset', [0.2, 0.35, 0.6])

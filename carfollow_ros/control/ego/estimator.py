@@ -6,7 +6,7 @@ from math import isnan, nan
 
 from carfollow_ros.control.ego.engine import KEEPS_UP, LIMITED, Engine
 from carfollow_ros.control.ego.gain import Gain
-from carfollow_ros.control.ego.grip import FADING, SLIPPING, Grip
+from carfollow_ros.control.ego.grip import FADING, Grip
 from carfollow_ros.control.ego.meter import Meter
 from carfollow_ros.control.ego.observer import Observer
 from carfollow_ros.control.ego.skid import ROLLING, Skid
@@ -91,7 +91,8 @@ class EgoEstimator:
         self._meter.take(dt, speed, self._acting, ours and speed > 0.0)
         self._grip.step(p, dt, speed, self._acting, self.ego.gain, self._meter, self._skid,
                         self._slope)
-        telling = was_measured and self._measured and self._grip.state != SLIPPING
+        slipping = self._grip.is_exceeded(-self._acting - self._slope.learnt)
+        telling = was_measured and self._measured and not slipping
         if telling and ours and not holding and p.max_disturbance:
             self._learn(p, dt, fresh, aim)
         else:
@@ -168,7 +169,7 @@ class EgoEstimator:
         ego.gain = self._gain.value if p.max_disturbance else 1.0
         ego.least_gain = self._gain.assured if p.max_disturbance else 1.0
         ego.effort = ego.gain * ego.actuator.effort
-        ego.acceleration = self._acceleration(ego.effort)
+        ego.acceleration = max(self._acceleration(ego.effort), -self._grip.limit)
         ego.slope = self._slope.compensated(p) - self._engine.probe
         ego.slope_trend = self._observer.trend
         ego.at_full_power = self._engine.state == LIMITED

@@ -76,6 +76,10 @@ class Grip:
                 self.limit = inf
                 self.of_tyres = False
 
+    def is_exceeded(self, braking: float) -> bool:
+        """Tell whether the tyres bound a deceleration. At a walking pace, a skid shows no dips."""
+        return self.state == SLIPPING or (self.of_tyres and braking > self.limit)
+
     def _falls_short(self, p: Parameters, dt: float, gain: float, meter: Meter,
                      slope: Slope) -> bool:
         """Tell whether the brakes plainly give less than they are asked for."""

@@ -6,7 +6,7 @@ from math import nan
 from typing import Final
 
 from carfollow_ros.control.ego.state import Ego
-from carfollow_ros.control.kinematics import AT_REST
+from carfollow_ros.control.kinematics import AT_REST, clamp
 from carfollow_ros.control.parameters import Parameters
 
 _UNCOUNTED: Final = 0.003  # m/s²; so cruising never quite ends, and a live reading can show itself
@@ -60,8 +60,10 @@ class Unanswered:
         """Add a step, and tell `ego` the result. It may be `crawling` under the floor."""
         if not self._sum:
             self._slope = slope
-        acceleration = ego.effort + self._slope - _UNCOUNTED
         standing = ego.at_rest or ego.reads_zero
+        if standing:  # a hold must brake the sum off, and ice may have passed for a descent
+            self._slope = min(self._slope, clamp(slope, 0.0, p.max_disturbance))
+        acceleration = ego.effort + self._slope - _UNCOUNTED
         suspect = standing or self._repeated or self._suspect
         if acceleration < _STEADY and not suspect:  # or an error in the slope would add up
             self._sum = 0.0

@@ -43,6 +43,7 @@ class Demand:
         self.wish = inf
         self.deciding: Answer | None = None  # the one with that wish
         self.nearest: Answer | None = None  # of the nearest likely target
+        self.likeliest: Answer | None = None  # of the one that is most probably in the path
         self.stand = False  # a target says to stop, or stay stopped
         # Of the guard:
         self.need = 0.0  # the steady braking that keeps the minimum gap, positive
@@ -52,15 +53,16 @@ class Demand:
         self.all_far = True  # no target is anywhere near needing the guard
 
     def lead(self, p: Parameters) -> Answer | None:
-        """Return the lead as a driver would name it: the nearest, unless another takes braking."""
+        """Return the lead as a driver would name it, unless another takes clearly more braking."""
+        named = self.nearest or self.likeliest
         deciding = self.deciding
-        if self.nearest is None:
+        if named is None or deciding is None:
+            return named
+        if self.nearest and deciding.target.probability < LIKELY:
+            return named
+        if deciding.wish < min(named.wish, 0.0) - _CLEARLY_HARDER * p.gentle_braking:
             return deciding
-        if deciding is None or deciding.target.probability < LIKELY:
-            return self.nearest
-        if deciding.wish < min(self.nearest.wish, 0.0) - _CLEARLY_HARDER * p.gentle_braking:
-            return deciding
-        return self.nearest
+        return named
 
 
 def ordinary_braking(p: Parameters, ego: Ego) -> float:
@@ -91,6 +93,8 @@ def demand_of(p: Parameters, ego: Ego, view: View, mode: str, moment: float, cru
         if wish < demand.wish:
             demand.wish = wish
             demand.deciding = answer
+        if demand.likeliest is None or target.probability > demand.likeliest.target.probability:
+            demand.likeliest = answer
         if target.probability < LIKELY:
             continue
         if demand.nearest is None or target.gap < demand.nearest.target.gap:

@@ -27,6 +27,7 @@ YIELDING: Final = 0.15  # the probability that whatever crosses or comes towards
 _WIDE: Final = 1.3  # m; what is not known to be so wide may be a person, with no line to stop at
 _PLAINLY: Final = 3.0  # standard deviations; with fewer, noise makes a post cross now and then
 _PERSON: Final = 0.6  # m wide
+_RUNNING: Final = 3.0  # m/s; what is slower may be a person
 _HEEDLESS: Final = 1.0  # s; it is not expected to give way within this
 _MAKING_WAY: Final = 0.1  # rad by which oncoming traffic may steer aside
 _RECENT: Final = 0.5  # s; averages out the noise of a side offset, yet follows a winding road
@@ -70,7 +71,7 @@ def weigh(p: Parameters, dt: float, ego_speed: float, path: PredictedPath, targe
     target.probability = overlap + YIELDING * (_overlap(yielding, doubt, half) - overlap)
     trusted = half * path.turn.trusted_share(place.along, place.side)
     on_arrival = abs(foreseen)
-    if closing > 0.0 and -target.speed > abs(drift) + p.stop_speed:  # it travels against us
+    if _is_oncoming_traffic(p, ego_speed, target, drift):
         on_arrival = max(on_arrival, abs(_swept_side(target, place.side, closing)))
     target.on_course = max(on_arrival, abs(yielding)) < trusted
     target.keeps_to_path = max(on_arrival, abs(place.side)) + path_doubt < trusted
@@ -113,13 +114,23 @@ def _drift(track: Track, swing: float, angle: float, strayed: float, lag: float)
     return copysign(sqrt(max(drift * drift - noise - weave * weave - lag * lag, 0.0)), drift)
 
 
+def _is_oncoming_traffic(p: Parameters, ego_speed: float, target: Target, drift: float) -> bool:
+    """Tell a vehicle that drives against us from what may soon stand in our way.
+
+    Braking saves a person, a cyclist, or a vehicle that is slow or slowing. It is not held back.
+    """
+    if target.track.seen.width < _WIDE or target.motion.sustained > p.gentle_braking:
+        return False
+    return -target.speed > max(_KEEPS_PACE * abs(ego_speed), abs(drift) + p.stop_speed, _RUNNING)
+
+
 def _swept_side(target: Target, side: float, closing: float) -> float:
     """Return its offset when we meet, if that goes on changing as it has of late (m).
 
     On a winding road a guessed path sweeps across the opposite lane, which no side speed shows.
     """
     rate = (side - target.recent_side) / _RECENT
-    return side + rate * target.gap / closing
+    return side + rate * target.gap / max(closing, -target.speed)
 
 
 def _heedless_distance(p: Parameters, track: Track, drift: float, unknown_swing: float) -> float:
