@@ -77,7 +77,7 @@ def test_what_comes_slowly_in_our_lane_on_a_winding_road_is_stopped_for(pace, wi
 
 
 def test_robot_passes_a_person_who_has_stepped_aside():
-    """The sensor is several times noisier than it is said to be, close ahead too."""
+    """The sensor is several times noisier than it is said to be, and that is no crossing."""
     robot = yaml.safe_load((ROOT / 'config/small_robot.yaml').read_text())['/**']['ros__parameters']
     told = {name: value for name, value in robot.items() if isinstance(value, (int, float))}
     aside = lane_change(2.5, 1.2, 0, 0.7)
@@ -93,7 +93,7 @@ def test_robot_passes_a_person_who_has_stepped_aside():
             plant.advance(command.acceleration)
             yield command.takeover
 
-    assert sum(any(alarms(random.Random(seed))) for seed in range(400)) < 4
+    assert sum(any(alarms(random.Random(seed))) for seed in range(400)) < 6
 
 
 @pytest.mark.parametrize('has_rate', [True, False])

@@ -93,6 +93,7 @@ def test_steep_hill_is_climbed_after_a_very_slow_release():
 def test_start_that_keeps_failing_waits_for_resume_and_then_succeeds():
     drive = Drive([], 0, 85, set_speed=3, vehicle={'release_time': 14}, resume_at=60)
     waiting = drive.commands[round(59.9 / DT)]
+    assert waiting.takeover and not drive.last.takeover
     assert waiting.reason_record.needs_resume and 'resume' in waiting.reason
     assert not drive.speed[:round(60 / DT)].any() and drive.speed[-1] == pytest.approx(3, abs=0.1)
 
@@ -164,6 +165,17 @@ def test_vehicle_drives_on_at_once_after_a_stop_on_ice(seed):
     drive = Drive([Thing(190, ramp((26, 0), (36, 10)))], 22, 32, ranged=True, time_headway=1.8,
                   vehicle={'friction': 0.17}, seed=seed)
     assert drive.gap.min() > 0.5 and drive.speed[round(25 / DT)] == 0 and drive.speed[-1] > 1
+
+
+def test_dry_descent_after_an_icy_crest_is_learnt_at_once():
+    def crest(plant, command):
+        friction = 0.1 if 50 < plant.position < 95 else 1.0
+        plant.drivetrain._values = Shortcomings(friction=friction)
+        return command
+
+    drive = Drive([], 18, 25, grade=ramp((80, 0), (100, -0.16)), spoil=falls_silent(2),
+                  vehicle={'friction': 1.0}, answer=crest)
+    assert drive.speed[-1] == 0 and drive.position[-1] < 220
 
 
 def test_descent_that_is_withdrawn_at_rest_is_not_added_up():

@@ -91,7 +91,7 @@ class EgoEstimator:
         self._meter.take(dt, speed, self._acting, ours and speed > 0.0)
         self._grip.step(p, dt, speed, self._acting, self.ego.gain, self._meter, self._skid,
                         self._slope)
-        slipping = self._grip.is_exceeded(-self._acting - self._slope.learnt)
+        slipping = self._grip.is_exceeded(p, speed, -self._acting - self._slope.learnt)
         telling = was_measured and self._measured and not slipping
         if telling and ours and not holding and p.max_disturbance:
             self._learn(p, dt, fresh, aim)

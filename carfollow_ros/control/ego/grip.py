@@ -76,9 +76,11 @@ class Grip:
                 self.limit = inf
                 self.of_tyres = False
 
-    def is_exceeded(self, braking: float) -> bool:
-        """Tell whether the tyres bound a deceleration. At a walking pace, a skid shows no dips."""
-        return self.state == SLIPPING or (self.of_tyres and braking > self.limit)
+    def is_exceeded(self, p: Parameters, speed: float, braking: float) -> bool:
+        """Tell whether the tyres bound a deceleration. At low speed, a skid shows no dips."""
+        if self.state == SLIPPING:
+            return True
+        return self.of_tyres and speed < p.low_speed and braking > self.limit
 
     def _falls_short(self, p: Parameters, dt: float, gain: float, meter: Meter,
                      slope: Slope) -> bool:

@@ -85,7 +85,7 @@ class Planner:
         elif alarmed:
             decision.wish = clamp(wish, -demand.need - _EXTRA * p.ordinary_braking, -demand.need)
         decision.takeover = (self.mode in (EMERGENCY, FAULT) or oncoming or runaway
-                             or holds.handed_over is not None)
+                             or holds.handed_over is not None or ego.given_up)
         decision.warning = self._warning.step(p, dt, ego, demand,
                                               alarmed or oncoming or health.too_close)
         decision.terms = terms_of(p, ego, demand, clear.acceleration)

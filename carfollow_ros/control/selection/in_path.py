@@ -26,6 +26,7 @@ _VAGUE_DRIFT: Final = 0.4  # m/s; with this deviation, a side speed is not yet t
 YIELDING: Final = 0.15  # the probability that whatever crosses or comes towards us gives way
 _WIDE: Final = 1.3  # m; what is not known to be so wide may be a person, with no line to stop at
 _PLAINLY: Final = 3.0  # standard deviations; with fewer, noise makes a post cross now and then
+_SLANT: Final = 0.5  # of its speed along the path; with less across, it follows the road
 _PERSON: Final = 0.6  # m wide
 _RUNNING: Final = 3.0  # m/s; what is slower may be a person
 _HEEDLESS: Final = 1.0  # s; it is not expected to give way within this
@@ -60,7 +61,7 @@ def weigh(p: Parameters, dt: float, ego_speed: float, path: PredictedPath, targe
     turning = place.angle * closing / max(place.along, p.standstill_gap)
     lag = target.speed * turning * _DRIFT_TIME
     drift = _drift(track, path.swing, place.angle, abs(place.side - usual), lag)
-    heedless = _heedless_distance(p, track, drift, path.unknown_swing)
+    heedless = _heedless_distance(p, target, drift, path.unknown_swing)
     foreseen, yielding = _sides_on_arrival(p, target, place.side, drift, closing, heedless)
 
     hysteresis = _HYSTERESIS if was >= CERTAIN else 0.0
@@ -133,9 +134,11 @@ def _swept_side(target: Target, side: float, closing: float) -> float:
     return side + rate * target.gap / max(closing, -target.speed)
 
 
-def _heedless_distance(p: Parameters, track: Track, drift: float, unknown_swing: float) -> float:
+def _heedless_distance(p: Parameters, target: Target, drift: float, unknown_swing: float) -> float:
     """Return how far it may cross before it gives way (m): a person may, and a vehicle does not."""
-    plainly_crosses = abs(drift) > unknown_swing + _PLAINLY * sqrt(track.side.speed_variance)
+    track = target.track
+    noise = unknown_swing + _PLAINLY * sqrt(track.side.speed_variance)
+    plainly_crosses = abs(drift) > max(noise, _SLANT * abs(target.speed))
     if track.seen.width >= _WIDE or not plainly_crosses:
         return 0.0
     distance = abs(drift) * _HEEDLESS

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from math import inf, sqrt
+from math import inf
 from typing import Final
 
 from carfollow_ros.control.kinematics import clamp
@@ -27,12 +27,6 @@ class NoiseLevel:
         self._least = 1.0
         self._plateau = inf  # the last value that came twice running
         self._step = inf  # the least distance between two of those
-
-    def expect(self, guess: float) -> None:
-        """Take a better guess, unless it has been measured."""
-        if self._weight == _FIRST_WEIGHT:
-            self.measured = guess
-            self.factor = guess
 
     def observe(self, change: float) -> None:
         """Take the change between two errors, in configured deviations."""
@@ -63,19 +57,12 @@ class Sensor:
         self._side = NoiseLevel(_FIRST_POSITION_FACTOR)
         self._bearing = NoiseLevel(_FIRST_POSITION_FACTOR)
 
-    def observe_side(self, p: Parameters, x: float, change: float) -> None:
-        """Take the change between two errors of y at a range, in the present deviations."""
-        noise = self._side_noise(p, x)
-        noise.observe(change * sqrt(noise.factor))
-        # A sensor that is noisy far away counts as such close ahead, until it has shown otherwise.
-        self._side.expect(max(self._bearing.factor, _FIRST_POSITION_FACTOR))
+    def side_noise(self, p: Parameters, x: float) -> NoiseLevel:
+        """Return the noise that rules y at a range. Far objects say little of that close ahead."""
+        is_near = _BEARING_NOISE * abs(x) < _SIDE_NOISE * p.range_noise
+        return self._side if is_near else self._bearing
 
     def side_variance(self, p: Parameters, x: float) -> float:
         """Return the variance of a measured y at a range (m²)."""
         deviation = _SIDE_NOISE * p.range_noise + _BEARING_NOISE * abs(x)
-        return deviation * deviation * self._side_noise(p, x).factor
-
-    def _side_noise(self, p: Parameters, x: float) -> NoiseLevel:
-        """Return the noise that rules y at a range. Far objects say little of that close ahead."""
-        is_near = _BEARING_NOISE * abs(x) < _SIDE_NOISE * p.range_noise
-        return self._side if is_near else self._bearing
+        return deviation * deviation * self.side_noise(p, x).factor

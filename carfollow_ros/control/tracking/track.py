@@ -89,7 +89,8 @@ class Track:
         if placed and seen.has_side():
             change = self.side.take(seen.y, sensor.side_variance(p, seen.x))
             if self.confirmed and not seen.is_range:
-                sensor.observe_side(p, seen.x, change)
+                noise = sensor.side_noise(p, seen.x)
+                noise.observe(change * sqrt(noise.factor))
         self.take_rate(p, seen.vx)
 
     def take_rate(self, p: Parameters, rate: float) -> None:
