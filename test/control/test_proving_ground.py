@@ -11,11 +11,13 @@ from helpers import ROOT, SHARED, needs_ros, needs_shared
 
 @needs_shared
 @pytest.mark.parametrize('arguments', [
-    ['prove.py'], ['prove.py', 'field_cases.yaml'], ['envelope.py', '--runs', '300'], ['fleet.py'],
-    ['crashes.py'], ['traffic.py'], ['traffic.py', '--r157'], ['everyday.py'], ['failures.py'],
-    ['ride.py'], ['traffic.py', 'bend_cases.yaml'], ['everyday.py', '--style', 'smooth'],
-    ['failures.py', '--style', 'smooth'], ['town.py'], ['traffic.py', 'town_cases.yaml'],
-    ['fleet.py', '../data/quiet_signals', '--allow', '0'], ['corner_cases.py'], ['vehicles.py'],
+    ['traffic.py', '--r157'], ['ride.py'], ['crashes.py'], ['everyday.py'], ['failures.py'],
+    ['vehicles.py'], ['corner_cases.py'], ['prove.py'], ['prove.py', 'field_cases.yaml'],
+    ['envelope.py', '--runs', '300'], ['fleet.py'],
+    ['fleet.py', '../data/quiet_signals', '--allow', '0'], ['town.py'], ['traffic.py'],
+    ['traffic.py', 'bend_cases.yaml'], ['traffic.py', 'town_cases.yaml'],
+    ['everyday.py', '--runs', '200', '--style', 'smooth'],
+    ['failures.py', '--runs', '150', '--style', 'smooth'],
     ['vehicles.py', '--first', '5000', '--runs', '350', '--style', 'smooth']], ids=' '.join)
 def test_road_law_passes(arguments):
     path = os.pathsep.join([str(ROOT), *filter(None, [os.environ.get('PYTHONPATH')])])

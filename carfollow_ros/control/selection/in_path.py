@@ -26,7 +26,7 @@ _VAGUE_DRIFT: Final = 0.4  # m/s; with this deviation, a side speed is not yet t
 YIELDING: Final = 0.15  # the probability that whatever crosses or comes towards us gives way
 _WIDE: Final = 1.3  # m; what is not known to be so wide may be a person, with no line to stop at
 _PLAINLY: Final = 3.0  # standard deviations; with fewer, noise makes a post cross now and then
-_SLANT: Final = 0.5  # of its speed along the path; with less across, it follows the road
+_SLANT: Final = 0.5  # of its speed along the path may go sideways as a person weaves
 _PERSON: Final = 0.6  # m wide
 _RUNNING: Final = 3.0  # m/s; what is slower may be a person
 _HEEDLESS: Final = 1.0  # s; it is not expected to give way within this
@@ -138,7 +138,8 @@ def _heedless_distance(p: Parameters, target: Target, drift: float, unknown_swin
     """Return how far it may cross before it gives way (m): a person may, and a vehicle does not."""
     track = target.track
     noise = unknown_swing + _PLAINLY * sqrt(track.side.speed_variance)
-    plainly_crosses = abs(drift) > max(noise, _SLANT * abs(target.speed))
+    weave = min(_SLANT * abs(target.speed), _WEAVE_SPEED)
+    plainly_crosses = abs(drift) > max(noise, weave)
     if track.seen.width >= _WIDE or not plainly_crosses:
         return 0.0
     distance = abs(drift) * _HEEDLESS
