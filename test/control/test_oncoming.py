@@ -76,6 +76,15 @@ def test_what_comes_slowly_in_our_lane_on_a_winding_road_is_stopped_for(pace, wi
     assert min(gap for _, gap in winding(20, 300, meets_at + 4, [halts], 0, width)) > 0
 
 
+@pytest.mark.parametrize('speed', [13, 16])
+def test_cyclist_who_cuts_across_towards_us_is_not_expected_to_give_way(speed):
+    def late(time, given):
+        return given._replace(found=given.found and []) if time < 2.5 else given
+
+    cyclist = Thing(5 * (speed + 3), -3, lambda time: 1.2 * (time - 5), 0.6)
+    assert Drive([cyclist], speed, 8, spoil=late).gap.min() > 1
+
+
 def test_robot_passes_a_person_who_has_stepped_aside():
     """The sensor is several times noisier than it is said to be, and that is no crossing."""
     robot = yaml.safe_load((ROOT / 'config/small_robot.yaml').read_text())['/**']['ros__parameters']

@@ -116,6 +116,14 @@ def test_crawl_uphill_under_the_floor_hardly_rolls_back(pace, gain):
     assert drive.rollback < 0.7 and drive.gap.min() > 2.5 and not len(drive.takeovers)
 
 
+@pytest.mark.parametrize('set_speed, grade, floor', [(1.4, 0.03, 0.5), (2.8, 0.08, 0.5),
+                                                     (4.2, 0.12, 0.5), (14, 0.12, 0.8)])
+def test_first_start_on_a_climb_under_the_floor_succeeds(set_speed, grade, floor):
+    drive = Drive([Thing(14)], 0, 25, set_speed=set_speed, grade=grade, floor=floor, ranged=True,
+                  actuator_lag=0.4)
+    assert drive.rollback < 1.3 and not len(drive.takeovers) and 4 < drive.gap[-1] < 7
+
+
 def test_crawl_uphill_under_the_floor_is_no_dead_speedometer():
     drive = Drive([Thing(5, ramp((3, 0), (5, 0.3)))], 0, 40, set_speed=15, floor=1.5, grade=0.05)
     assert not len(drive.takeovers) and 3.5 < drive.gap.min() < drive.gap[-1] < 10

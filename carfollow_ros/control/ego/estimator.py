@@ -187,3 +187,5 @@ class EgoEstimator:
                                 or self._slope.learnt < -p.max_disturbance)
         crawling = ego.speed > 0.0 and self._standstill.state == RECKONED
         unanswered.step(p, dt, ego, self._slope.learnt, crawling)
+        if ego.stalled:
+            self._standstill.break_off(p, self._slope.guess)

@@ -22,7 +22,7 @@ RECKONED: Final = 'reckoned'
 PUSHING: Final = 'pushing'
 STUCK: Final = 'stuck'
 
-_USUAL_FLOOR: Final = 2.0  # times `stop_speed`, until the speedometer has shown its own
+USUAL_FLOOR: Final = 2.0  # times `stop_speed`, until the speedometer has shown its own
 _BRISK: Final = 0.9  # of `drive_off_acceleration`; a start that aims for more is no crawl
 _CENTRING: Final = 3.0  # s in which a crawl's reckoned speed forgets an error of the slope
 _FIRST_GUESS: Final = 0.7  # m/s² of climb; if the brakes were only held, so much is no lurch
@@ -39,19 +39,33 @@ class Standstill:
         self.state = MEASURED
         self._least = inf  # m/s
         self._stuck_for = 0.0  # s
+        self._retrying = False  # the last start was broken off, and the next has not begun
 
     def take_motion(self, speed: float) -> None:
         """Take a reading other than zero."""
         self.state = MEASURED
+        self._retrying = False
         if abs(speed) < self._least:
             self._least = abs(speed)
+
+    def break_off(self, p: Parameters, guess: float) -> None:
+        """The commands of a start have added up to the set speed.
+
+        A low one is reached before the guess can grow, so the next start adds a first guess to it.
+        """
+        if p.set_speed < p.low_speed:
+            self._retrying = True
+            self._stuck_for = _RELEASE_TIME + guess / _LATER_GUESS
 
     def take_zero(self, p: Parameters, dt: float, reckoned: float, effort: float, aim: float,
                   slope: Slope) -> float:
         """Return the speed, given the one that is `reckoned` from the commands."""
         floor = self._floor(p, aim)
         surplus = effort + slope.compensated(p)  # m/s² that should be moving it
-        if aim <= 0.0 or self.state == MEASURED:
+        self._retrying = self._retrying and aim <= 0.0
+        if self._retrying:
+            self.state = RECKONED
+        elif aim <= 0.0 or self.state == MEASURED:
             self.state = RECKONED
             self._stuck_for = 0.0
             if aim < -p.coast_braking and reckoned <= 0.0:  # this start is over
@@ -80,5 +94,6 @@ class Standstill:
         if self._least < UNDER_WAY * p.stop_speed:
             return self._least
         # Until it is known, it matters only to a crawl; a brisk start must not wait for it.
+        # Nor can one whose commands soon add up to a low set speed.
         brisk = aim >= _BRISK * min(p.drive_off_acceleration, p.ordinary_acceleration)
-        return 0.0 if brisk else _USUAL_FLOOR * p.stop_speed
+        return 0.0 if brisk or p.set_speed < p.low_speed else USUAL_FLOOR * p.stop_speed

@@ -6,6 +6,7 @@ from math import inf
 from typing import Final
 
 from carfollow_ros.control import reasons
+from carfollow_ros.control.ego.standstill import USUAL_FLOOR
 from carfollow_ros.control.ego.state import Ego
 from carfollow_ros.control.health.status import Health
 from carfollow_ros.control.kinematics import UNDER_WAY
@@ -79,5 +80,5 @@ def _moves_unmeasured(p: Parameters, ego: Ego, view: View) -> bool:
     under_way = UNDER_WAY * p.stop_speed
     if ego.hidden_speed < under_way or lead is None or not p.max_disturbance:
         return False
-    least = p.stop_speed if ego.hidden_speed > _NO_CRAWL * under_way else under_way
+    least = USUAL_FLOOR * p.stop_speed if ego.hidden_speed > _NO_CRAWL * under_way else under_way
     return (ego.at_rest or ego.reads_zero) and is_coming(lead, least)
