@@ -1,5 +1,6 @@
 """Weak engines, gear shifts, slow brakes, loads, a speedometer's floor, and ice."""
 
+import itertools
 import math
 import random
 
@@ -91,11 +92,24 @@ def test_steep_hill_is_climbed_after_a_very_slow_release():
 
 
 def test_start_that_keeps_failing_waits_for_resume_and_then_succeeds():
-    drive = Drive([], 0, 85, set_speed=3, vehicle={'release_time': 14}, resume_at=60)
+    steps = itertools.count()
+
+    def parking_brake(_, command):
+        return command if next(steps) * DT > 59 else -3.0
+
+    drive = Drive([], 0, 85, set_speed=3, answer=parking_brake, resume_at=60)
     waiting = drive.commands[round(59.9 / DT)]
     assert waiting.takeover and not drive.last.takeover
     assert waiting.reason_record.needs_resume and 'resume' in waiting.reason
     assert not drive.speed[:round(60 / DT)].any() and drive.speed[-1] == pytest.approx(3, abs=0.1)
+
+
+@pytest.mark.parametrize('set_speed', [1, 4.5, 13])
+def test_resume_with_a_dead_speedometer_causes_no_runaway(set_speed):
+    drive = Drive([], 0, 130, set_speed=set_speed, resume_at=100,
+                  spoil=lambda _, given: given._replace(speed=0.0))
+    assert drive.commands[round(99.9 / DT)].reason_record.needs_resume
+    assert 0.5 * set_speed < drive.speed[round(100 / DT):].max() < 1.1 * set_speed + 0.5
 
 
 @pytest.mark.parametrize('start', [0, 3], ids=['from rest', 'slowing'])

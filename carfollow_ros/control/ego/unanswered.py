@@ -13,7 +13,6 @@ _UNCOUNTED: Final = 0.003  # m/s²; so cruising never quite ends, and a live rea
 _STEADY: Final = 0.1  # m/s²; a reading that stays under less than this is not suspected yet
 _SPENT: Final = 0.9  # of the set speed; cruising only ever approaches it
 _TRIES: Final = 3  # to drive off, before it waits for `resume`
-_VOUCHED_FOR: Final = 15.0  # s of throttle after `resume` that are not held against the reading
 
 
 class Unanswered:
@@ -28,13 +27,10 @@ class Unanswered:
         self._suspect = False  # the reading has not moved since it began to
         self._stalled = False  # the sum is being braked off
         self._stalls = 0  # since the reading last moved
-        self._vouched_for = 0.0  # s
 
     def resume(self) -> None:
-        """Take the driver's word that the vehicle does stand."""
-        if self._stalls:
-            self._stalls = 0
-            self._vouched_for = _VOUCHED_FOR
+        """Allow new tries. They are counted as before: a standing vehicle's speed may be dead."""
+        self._stalls = 0
 
     def forget(self) -> None:
         """Start afresh: the reading is alive, or someone else drives."""
@@ -42,7 +38,6 @@ class Unanswered:
         self._suspect = False
         self._stalled = False
         self._stalls = 0
-        self._vouched_for = 0.0
 
     def take_reading(self, p: Parameters, reading: float, repeated: bool,
                      falls_short: bool) -> None:
@@ -67,8 +62,6 @@ class Unanswered:
         suspect = standing or self._repeated or self._suspect
         if acceleration < _STEADY and not suspect:  # or an error in the slope would add up
             self._sum = 0.0
-        elif acceleration > 0.0 and self._vouched_for > 0.0:
-            self._vouched_for -= dt
         elif acceleration < 0.0 or not crawling:
             self._sum = max(self._sum + acceleration * dt, 0.0)
 
