@@ -40,6 +40,8 @@ class EgoEstimator:
 
     def resume(self) -> None:
         """Take the driver's word that the speed is true."""
+        if self.ego.given_up:
+            self._standstill.start_over(self._slope)
         self._unanswered.resume()
 
     def advance(self, p: Parameters, now: float, dt: float, command: float) -> float:

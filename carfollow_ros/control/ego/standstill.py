@@ -57,6 +57,11 @@ class Standstill:
             self._retrying = True
             self._stuck_for = _RELEASE_TIME + guess / _LATER_GUESS
 
+    def start_over(self, slope: Slope) -> None:
+        """More throttle has not helped, so wait for slow brakes again."""
+        self._stuck_for = 0.0
+        slope.guess = min(slope.guess, _FIRST_GUESS)
+
     def take_zero(self, p: Parameters, dt: float, reckoned: float, effort: float, aim: float,
                   slope: Slope) -> float:
         """Return the speed, given the one that is `reckoned` from the commands."""

@@ -39,6 +39,7 @@ class Ego:
 
         # In case the reading ignores the commands:
         self.hidden_speed = 0.0  # m/s that it may have gained unseen
+        self.spare_speed = 0.0  # m/s of that which do not count against the set speed
         self.stalled = False  # it was told to reach its set speed, and still reads as at rest
         self.given_up = False  # that has happened again and again
 

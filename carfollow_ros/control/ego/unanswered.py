@@ -27,9 +27,12 @@ class Unanswered:
         self._suspect = False  # the reading has not moved since it began to
         self._stalled = False  # the sum is being braked off
         self._stalls = 0  # since the reading last moved
+        self._resumed = False  # this try may add up to `low_speed` more, to outlast slow brakes
 
     def resume(self) -> None:
-        """Allow new tries. They are counted as before: a standing vehicle's speed may be dead."""
+        """Allow new tries. They are still counted: a standing vehicle's speed may be dead."""
+        if self._stalls >= _TRIES:
+            self._resumed = True
         self._stalls = 0
 
     def forget(self) -> None:
@@ -38,6 +41,7 @@ class Unanswered:
         self._suspect = False
         self._stalled = False
         self._stalls = 0
+        self._resumed = False
 
     def take_reading(self, p: Parameters, reading: float, repeated: bool,
                      falls_short: bool) -> None:
@@ -65,17 +69,19 @@ class Unanswered:
         elif acceleration < 0.0 or not crawling:
             self._sum = max(self._sum + acceleration * dt, 0.0)
 
+        ego.spare_speed = p.low_speed if self._resumed else 0.0
         if standing:
-            self._count_stalls(p, crawling)
+            self._count_stalls(_SPENT * p.set_speed + ego.spare_speed, crawling)
         counted = ego.speed if ego.reads_zero else 0.0
         ego.hidden_speed = max(self._sum - counted, 0.0) if suspect else 0.0
         ego.stalled = self._stalled
         # A base that holds its own speed cannot run away, and tries for ever.
         ego.given_up = self._stalls >= _TRIES and p.max_disturbance > 0.0
 
-    def _count_stalls(self, p: Parameters, crawling: bool) -> None:
+    def _count_stalls(self, most: float, crawling: bool) -> None:
         if self._stalled:
             self._stalled = self._sum > 0.0
-        elif self._sum > _SPENT * p.set_speed and not crawling:
+        elif self._sum > most and not crawling:
             self._stalled = True
             self._stalls += 1
+            self._resumed = False

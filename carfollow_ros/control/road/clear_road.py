@@ -24,7 +24,8 @@ class ClearRoad:
         if p.sensor_range < inf:
             goal = min(goal, _speed_within_sight(p, ego))
         traffic_speed = view.nearest.speed if view.nearest else 0.0
-        self.acceleration = comfort.cruise(p, goal, ego.speed + ego.hidden_speed, traffic_speed)
+        speed = ego.speed + max(ego.hidden_speed - ego.spare_speed, 0.0)
+        self.acceleration = comfort.cruise(p, goal, speed, traffic_speed)
         if curve <= self.acceleration:
             self.acceleration = curve
             self.reason = reasons.CURVE
