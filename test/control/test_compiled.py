@@ -19,21 +19,20 @@ def python(folder, *arguments, **variables):
     return done.stdout.splitlines()
 
 
-@pytest.mark.skipif(not shutil.which('cc'), reason='there is no C compiler')
-def test_compiled_build_gives_the_same_commands_and_never_shadows_an_edit(tmp_path):
-    pytest.importorskip('mypyc')
+def test_compiled_build_gives_the_same_commands_and_never_shadows_an_edit(compiled_copy, tmp_path):
+    if compiled_copy is None:
+        pytest.skip('there is no C compiler, or no mypyc')
     source, exercise = tmp_path / 'source', ROOT / 'test' / 'control' / 'exercise.py'
-    shutil.copytree(ROOT, source, ignore=shutil.ignore_patterns(
-        '.*', 'results', 'build', 'install', 'log', '*.egg-info', '_compiled'))
-    pure = python(source, exercise)
-    python(source, 'setup.py', 'build_ext', '--inplace', CARFOLLOW_COMPILE='1')
+    shutil.copytree(compiled_copy / 'carfollow_ros', source / 'carfollow_ros')
+    shutil.copytree(compiled_copy / 'config', source / 'config')
     compiled = python(source, exercise)
-    assert (pure[0], compiled[0]) == ('pure Python', 'compiled')
+    with open(source / 'carfollow_ros' / 'control' / 'road' / 'guard.py', 'a') as file:
+        file.write('# edited\n')
+    pure = python(source, exercise)
+    assert (pure[0], compiled[0]) == ('pure Python; a stale build is ignored', 'compiled')
     assert len(pure) > 70 and compiled[1:] == pure[1:]
 
     where = f'import {LAW}; print({LAW}.__file__)'
-    assert '_compiled' in python(source, '-c', where)[0]
-    with open(source / 'carfollow_ros' / 'control' / 'road' / 'guard.py', 'a') as file:
-        file.write('# edited\n')
+    assert '_compiled' in python(compiled_copy, '-c', where)[0]
     assert python(source, '-c', where)[0].endswith('law.py')
     assert 'ignored' in python(source, '-m', 'carfollow_ros.cli.main', '--version')[0]

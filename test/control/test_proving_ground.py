@@ -19,8 +19,10 @@ from helpers import ROOT, SHARED, needs_ros, needs_shared
     ['everyday.py', '--runs', '200', '--style', 'smooth'],
     ['failures.py', '--runs', '150', '--style', 'smooth'],
     ['vehicles.py', '--first', '5000', '--runs', '350', '--style', 'smooth']], ids=' '.join)
-def test_road_law_passes(arguments):
-    path = os.pathsep.join([str(ROOT), *filter(None, [os.environ.get('PYTHONPATH')])])
+def test_road_law_passes(arguments, compiled_copy):
+    """The compiled build is far quicker, and test_compiled.py shows that it drives the same."""
+    product = compiled_copy or ROOT
+    path = os.pathsep.join([str(product), *filter(None, [os.environ.get('PYTHONPATH')])])
     done = subprocess.run([sys.executable, '-B', *arguments], cwd=SHARED / 'proving_ground',
                           env={**os.environ, 'PYTHONPATH': path}, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
