@@ -36,7 +36,7 @@ class Peer:
         dt = clock.elapsed(p, time, samples)
         self.estimator.advance(p, clock.now, dt, self._command)
         car = self.estimator.update(p, dt, nan if speed is None else speed,
-                                    self._wish, self.estimator.ego.at_rest, True)
+                                    self._wish, False, self.estimator.ego.at_rest, True)
         self._finder.receive(p, samples)
         self._finder.track(p, clock.now, car.sensed_speed, car.sensed_distance, samples)
         view = self._finder.select(p, car.sensed_speed)

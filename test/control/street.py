@@ -114,6 +114,17 @@ class Drive:
                 and self.rollback < 0.5)
 
 
+def appears(at):
+    """Make a `spoil` that shows a clear road until then."""
+    return lambda time, given: given._replace(found=given.found and []) if time < at else given
+
+
+def within(reach):
+    """Make a `spoil` that shows nothing from that far on."""
+    return lambda _, given: given._replace(
+        found=given.found and [seen for seen in given.found if seen.x < reach])
+
+
 def each(change):
     """Make a `spoil` that applies `change(time, place in the list, detection)` to every one."""
     return lambda time, given: given._replace(found=given.found and [

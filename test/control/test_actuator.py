@@ -36,7 +36,7 @@ def drive(gain: float, wish: Signal = TRAFFIC, outside: Signal = FLAT, p: Parame
     pending, force = deque([0.0] * 5), 0.0
     for step in range(2000):
         car = ego.update(p, DT, speed + noise.gauss(0.0, 0.02) if speed else 0.0,
-                         wish(step * DT), False, learn)
+                         wish(step * DT), False, False, learn)
         command = command_for(p, car, wish(step * DT) - car.slope, DT)
         pending.append(command)
         force += (gain * pending.popleft() - force) * DT / (0.5 + DT / 2.0)
@@ -50,7 +50,7 @@ def test_model_finds_a_grade_and_shortens_the_lag() -> None:
     ego, seen = EgoEstimator(P), []
     plant = Plant(Vehicle(lag=0.5, delay=0.1), 20, DT, lambda _: 0.05)
     for step in range(1600):
-        car = ego.update(P, DT, plant.speed, 0.0, False, True)
+        car = ego.update(P, DT, plant.speed, 0.0, False, False, True)
         command = command_for(P, car, -1.0 * (step >= 1500) - car.slope, DT)
         plant.advance(command)
         ego.advance(P, step * DT, DT, command)

@@ -11,7 +11,7 @@ from carfollow_ros import Controller, Detection
 from carfollow_ros.vehicle.plant import Plant, Vehicle
 
 from helpers import ROOT
-from street import DT, Drive, Thing, each, lane_change, on_circle, ramp
+from street import DT, Drive, Thing, appears, each, lane_change, on_circle, ramp
 
 
 @pytest.mark.parametrize('speed, gap, pace', [(15, 140, -9), (8, 70, -2), (0, 14, -1)])
@@ -78,11 +78,8 @@ def test_what_comes_slowly_in_our_lane_on_a_winding_road_is_stopped_for(pace, wi
 
 @pytest.mark.parametrize('speed', [13, 16])
 def test_cyclist_who_cuts_across_towards_us_is_not_expected_to_give_way(speed):
-    def late(time, given):
-        return given._replace(found=given.found and []) if time < 2.5 else given
-
     cyclist = Thing(5 * (speed + 3), -3, lambda time: 1.2 * (time - 5), 0.6)
-    assert Drive([cyclist], speed, 8, spoil=late).gap.min() > 1
+    assert Drive([cyclist], speed, 8, spoil=appears(2.5)).gap.min() > 1
 
 
 def test_robot_passes_a_person_who_has_stepped_aside():

@@ -12,19 +12,24 @@ from carfollow_ros.control.ego.state import Ego
 from carfollow_ros.control.ego.unanswered import Unanswered
 from carfollow_ros.vehicle.drivetrain import Shortcomings
 
-from street import DT, Drive, Thing, ramp
+from street import DT, Drive, Thing, appears, ramp
 
 LORRY = {'actuator_lag': 0.7, 'actuator_delay': 0.25, 'min_acceleration': -5}
 HILL_HOLDER = {'rolls_back': False}
 
 
-def appears(at):
-    """Make a `spoil` that shows a clear road until then."""
-    return lambda time, given: given._replace(found=given.found and []) if time < at else given
-
-
 def falls_silent(at):
     return lambda time, given: given._replace(found=None) if time > at else given
+
+
+def ice(friction, start, end):
+    """Make an `answer` that lays ice between two places."""
+    def answer(plant, command):
+        on_ice = start < plant.position < end
+        plant.drivetrain._values = Shortcomings(friction=friction if on_ice else 1.0)
+        return command
+
+    return answer
 
 
 def gains(engine, brakes):
@@ -104,24 +109,40 @@ def test_start_that_keeps_failing_waits_for_resume_and_then_succeeds():
     assert not drive.speed[:round(60 / DT)].any() and drive.speed[-1] == pytest.approx(3, abs=0.1)
 
 
-@pytest.mark.parametrize('set_speed, release', [(1, 2.5), (2, 3), (4.5, 4)])
-def test_resume_outlasts_slow_brakes_at_a_low_set_speed(set_speed, release):
-    drive = Drive([], 0, 45, set_speed=set_speed, vehicle={'release_time': release}, resume_at=25)
-    assert drive.speed[-1] == pytest.approx(set_speed, abs=0.1) and not drive.last.takeover
+@pytest.mark.parametrize('set_speed, release, grade, floor', [
+    (0.5, 3, 0, 0), (1, 2.5, 0.1, 0), (2, 3, 0.1, 0.8), (1, 0, 0.12, 0.5), (4.5, 4, 0.05, 0.3)])
+def test_low_set_speed_outlasts_slow_brakes_and_a_climb(set_speed, release, grade, floor):
+    drive = Drive([], 0, 20, set_speed=set_speed, grade=grade, floor=floor,
+                  vehicle={'release_time': release, **HILL_HOLDER})
+    assert drive.speed[-1] == pytest.approx(set_speed, abs=0.1) and not len(drive.takeovers)
+    assert drive.speed.max() < set_speed + 0.7
+
+
+@pytest.mark.parametrize('things', [[], [Thing(5, ramp((2, 0), (3, 0.7)))]], ids=['clear', 'lead'])
+def test_set_speed_at_the_floor_does_not_pass_for_reached_at_rest(things):
+    drive = Drive(things, 0, 30, set_speed=0.5, grade=0.12, floor=0.5, vehicle={'release_time': 2})
+    assert drive.rollback < 1 and drive.position[-1] > 7 and not len(drive.takeovers)
+
+
+def test_start_that_may_have_broken_the_set_speed_is_not_repeated_unasked():
+    drive = Drive([], 0, 40, set_speed=2, spoil=lambda _, given: given._replace(speed=0.0))
+    assert drive.takeovers[0] < 7 and drive.last.reason_record.needs_resume
+    assert not drive.speed[round(15 / DT):].any()
 
 
 def test_resume_with_a_dead_speedometer_still_stops_for_a_lead():
-    drive = Drive([Thing(20)], 0, 50, set_speed=1, resume_at=20, ranged=True,
+    drive = Drive([Thing(35)], 0, 50, set_speed=1, resume_at=20, ranged=True,
                   spoil=lambda _, given: given._replace(speed=0.0))
-    assert drive.gap.min() > 2 and drive.last.takeover
+    assert drive.gap.min() > 2 and drive.takeovers[-1] > 20 and drive.speed[-1] == 0
 
 
-@pytest.mark.parametrize('set_speed', [1, 4.5, 13])
-def test_resume_with_a_dead_speedometer_causes_no_runaway(set_speed):
-    drive = Drive([], 0, 130, set_speed=set_speed, resume_at=100,
+@pytest.mark.parametrize('set_speed, max_disturbance', [(1, 2.2), (1, 0.7), (13, 2.2)])
+def test_dead_speedometer_causes_no_runaway_even_after_resume(set_speed, max_disturbance):
+    drive = Drive([], 0, 100, set_speed=set_speed, max_disturbance=max_disturbance, resume_at=80,
                   spoil=lambda _, given: given._replace(speed=0.0))
-    assert drive.commands[round(99.9 / DT)].reason_record.needs_resume
-    assert 0.5 * set_speed < drive.speed[round(100 / DT):].max() < set_speed + 5.5
+    assert drive.commands[round(79.9 / DT)].reason_record.needs_resume
+    assert drive.speed[round(80 / DT):].max() > 0.5 * set_speed
+    assert drive.speed.max() < max(set_speed, 3.5 * max_disturbance) + 1
 
 
 @pytest.mark.parametrize('start', [0, 3], ids=['from rest', 'slowing'])
@@ -202,13 +223,8 @@ def test_vehicle_drives_on_at_once_after_a_stop_on_ice(seed):
 
 
 def test_dry_descent_after_an_icy_crest_is_learnt_at_once():
-    def crest(plant, command):
-        friction = 0.1 if 50 < plant.position < 95 else 1.0
-        plant.drivetrain._values = Shortcomings(friction=friction)
-        return command
-
     drive = Drive([], 18, 25, grade=ramp((80, 0), (100, -0.16)), spoil=falls_silent(2),
-                  vehicle={'friction': 1.0}, answer=crest)
+                  vehicle={'friction': 1.0}, answer=ice(0.1, 50, 95))
     assert drive.speed[-1] == 0 and drive.position[-1] < 220
 
 
@@ -281,13 +297,8 @@ def test_rough_road_under_braking_is_no_skid(ripple):
 
 @pytest.mark.parametrize('braking', [2, 5])
 def test_end_of_an_icy_patch_brings_no_slam_and_no_fault(braking):
-    def patch(plant, command):
-        friction = 0.12 if 160 < plant.position < 185 else 1.0
-        plant.drivetrain._values = Shortcomings(friction=friction)
-        return command
-
     drive = Drive([Thing(42.5, ramp((5, 25), (5 + 25 / braking, 0)))], 25, 22, set_speed=27,
-                  vehicle={'friction': 1.0}, answer=patch)
+                  vehicle={'friction': 1.0}, answer=ice(0.12, 160, 185))
     assert 'weak_brakes' in drive.reasons and not any(c.fault for c in drive.commands)
     assert drive.gap.min() > 1.5 and drive.braking < 1.8 * braking
 

@@ -10,7 +10,7 @@ from carfollow_ros import Controller, Detection
 from carfollow_ros.vehicle.plant import Plant, Vehicle
 
 from helpers import run
-from street import BUS, DT, Drive, Thing, each, on_circle, ramp
+from street import BUS, DT, Drive, Thing, each, on_circle, ramp, within
 
 
 def round_a_curve(radius, gap, speed, seconds, lead=lambda time: 0.0, path=0, noise=0.0,
@@ -150,20 +150,15 @@ def test_ranges_and_lists_may_take_turns_in_a_curve(period):
 @pytest.mark.parametrize('told', [{}, {'min_acceleration': -4, 'actuator_lag': 0.7}])
 @pytest.mark.parametrize('reach', [25, 70])
 def test_sensor_range_caps_the_speed_so_that_a_stop_is_ordinary(reach, told):
-    def near(_, given):
-        return given._replace(found=given.found and [d for d in given.found if d.x < reach])
-
-    drive = Drive([Thing(450)], 5, 70, set_speed=35, sensor_range=reach, spoil=near, **told)
+    drive = Drive([Thing(450)], 5, 70, set_speed=35, sensor_range=reach, spoil=within(reach),
+                  **told)
     assert drive.is_uneventful(5) and 'sensor_range' in drive.reasons and drive.speed[-1] == 0
     assert drive.speed.max() > 0.6 * math.sqrt(2 * 3.5 * (reach - 5))
 
 
 @pytest.mark.parametrize('gain', [0.82, 0.87])
 def test_sensor_range_allows_for_a_load(gain):
-    def near(_, given):
-        return given._replace(found=given.found and [d for d in given.found if d.x < 150])
-
-    drive = Drive([Thing(900)], 5, 60, set_speed=35, sensor_range=150, spoil=near,
+    drive = Drive([Thing(900)], 5, 60, set_speed=35, sensor_range=150, spoil=within(150),
                   vehicle={'gain': gain}, **BUS)
     assert drive.is_uneventful(3.8) and drive.speed[-1] == 0
 

@@ -40,8 +40,6 @@ class EgoEstimator:
 
     def resume(self) -> None:
         """Take the driver's word that the speed is true."""
-        if self.ego.given_up:
-            self._standstill.start_over(self._slope)
         self._unanswered.resume()
 
     def advance(self, p: Parameters, now: float, dt: float, command: float) -> float:
@@ -71,12 +69,13 @@ class EgoEstimator:
         """Return the seconds for which the speed was a guess, in the step where a skid ends."""
         return self._skid.unmeasured_for
 
-    def update(self, p: Parameters, dt: float, reading: float, aim: float, holding: bool,
-               ours: bool) -> Ego:
+    def update(self, p: Parameters, dt: float, reading: float, aim: float, brisk: bool,
+               holding: bool, ours: bool) -> Ego:
         """Take a good reading, NaN for none, and describe the vehicle.
 
-        `aim` is the acceleration that the commands are for. Neither brakes that are `holding` the
-        vehicle, nor a drive that is not `ours`, tell of the slope.
+        `aim` is the acceleration that the commands are for, and `brisk` says that they are for no
+        crawl. Neither brakes that are `holding` the vehicle, nor a drive that is not `ours`, tell
+        of the slope.
         """
         reckoned = self._speed
         was_measured = self._measured
@@ -87,7 +86,7 @@ class EgoEstimator:
             self._speed = 0.0
             if ours and not isnan(reckoned):
                 self._speed = self._standstill.take_zero(p, dt, reckoned, self._acting, aim,
-                                                         self._slope)
+                                                         brisk, self._slope)
         speed = self._speed
 
         self._meter.take(dt, speed, self._acting, ours and speed > 0.0)
@@ -189,5 +188,3 @@ class EgoEstimator:
                                 or self._slope.learnt < -p.max_disturbance)
         crawling = ego.speed > 0.0 and self._standstill.state == RECKONED
         unanswered.step(p, dt, ego, self._slope.learnt, crawling)
-        if ego.stalled:
-            self._standstill.break_off(p, self._slope.guess)

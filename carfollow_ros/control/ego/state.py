@@ -39,9 +39,8 @@ class Ego:
 
         # In case the reading ignores the commands:
         self.hidden_speed = 0.0  # m/s that it may have gained unseen
-        self.spare_speed = 0.0  # m/s of that which do not count against the set speed
-        self.stalled = False  # it was told to reach its set speed, and still reads as at rest
-        self.given_up = False  # that has happened again and again
+        self.stalled = False  # a start has had all its throttle, and the speed still reads zero
+        self.given_up = False  # and there will be no other try before `resume`
 
     def take_speed(self, p: Parameters, speed: float) -> None:
         """Take the speed, and what follows from it."""

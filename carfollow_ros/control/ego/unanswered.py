@@ -5,6 +5,7 @@ from __future__ import annotations
 from math import nan
 from typing import Final
 
+from carfollow_ros.control.ego.standstill import RELEASE_TIME
 from carfollow_ros.control.ego.state import Ego
 from carfollow_ros.control.kinematics import AT_REST, clamp
 from carfollow_ros.control.parameters import Parameters
@@ -16,7 +17,7 @@ _TRIES: Final = 3  # to drive off, before it waits for `resume`
 
 
 class Unanswered:
-    """Cruising ends where the sum reaches the set speed. At rest, it is then braked off."""
+    """Cruising ends where the sum reaches the set speed. A start stalls, and it is braked off."""
 
     def __init__(self) -> None:
         self._anchor = nan  # m/s, where the reading last clearly moved to
@@ -27,12 +28,9 @@ class Unanswered:
         self._suspect = False  # the reading has not moved since it began to
         self._stalled = False  # the sum is being braked off
         self._stalls = 0  # since the reading last moved
-        self._resumed = False  # this try may add up to `low_speed` more, to outlast slow brakes
 
     def resume(self) -> None:
         """Allow new tries. They are still counted: a standing vehicle's speed may be dead."""
-        if self._stalls >= _TRIES:
-            self._resumed = True
         self._stalls = 0
 
     def forget(self) -> None:
@@ -41,7 +39,6 @@ class Unanswered:
         self._suspect = False
         self._stalled = False
         self._stalls = 0
-        self._resumed = False
 
     def take_reading(self, p: Parameters, reading: float, repeated: bool,
                      falls_short: bool) -> None:
@@ -69,19 +66,20 @@ class Unanswered:
         elif acceleration < 0.0 or not crawling:
             self._sum = max(self._sum + acceleration * dt, 0.0)
 
-        ego.spare_speed = p.low_speed if self._resumed else 0.0
         if standing:
-            self._count_stalls(_SPENT * p.set_speed + ego.spare_speed, crawling)
+            self._count_stalls(p, crawling)
         counted = ego.speed if ego.reads_zero else 0.0
         ego.hidden_speed = max(self._sum - counted, 0.0) if suspect else 0.0
         ego.stalled = self._stalled
         # A base that holds its own speed cannot run away, and tries for ever.
         ego.given_up = self._stalls >= _TRIES and p.max_disturbance > 0.0
 
-    def _count_stalls(self, most: float, crawling: bool) -> None:
+    def _count_stalls(self, p: Parameters, crawling: bool) -> None:
+        """However low the set speed, a try must outlast slow brakes and find the steepest climb."""
+        most = max(_SPENT * p.set_speed, RELEASE_TIME * p.max_disturbance)
         if self._stalled:
             self._stalled = self._sum > 0.0
         elif self._sum > most and not crawling:
             self._stalled = True
-            self._stalls += 1
-            self._resumed = False
+            # A try that may have broken the set speed is not repeated unasked.
+            self._stalls = _TRIES if most > p.set_speed else self._stalls + 1

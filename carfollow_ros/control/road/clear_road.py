@@ -24,13 +24,14 @@ class ClearRoad:
         if p.sensor_range < inf:
             goal = min(goal, _speed_within_sight(p, ego))
         traffic_speed = view.nearest.speed if view.nearest else 0.0
-        speed = ego.speed + max(ego.hidden_speed - ego.spare_speed, 0.0)
-        self.acceleration = comfort.cruise(p, goal, speed, traffic_speed)
+        # A start is not eased, or held brakes would end it. If it goes unanswered, it stalls.
+        hidden = 0.0 if ego.at_rest or ego.reads_zero else ego.hidden_speed
+        self.acceleration = comfort.cruise(p, goal, ego.speed + hidden, traffic_speed)
         if curve <= self.acceleration:
             self.acceleration = curve
             self.reason = reasons.CURVE
         elif self.acceleration < p.comfort_acceleration:  # it has all but reached its goal
-            if ego.hidden_speed > UNDER_WAY * p.stop_speed:
+            if hidden > UNDER_WAY * p.stop_speed:
                 self.reason = reasons.UNANSWERED
             elif goal < p.set_speed:
                 self.reason = reasons.SENSOR_RANGE

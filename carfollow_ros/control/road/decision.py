@@ -18,6 +18,7 @@ class Decision:
         self.mode = mode  # as it would be without a fault
         self.wish = wish  # of the vehicle's motion
         self.ceiling = ceiling  # of the guard, on the command
+        self.brisk = False  # no lead holds it to a crawl
         self.calm = False  # not even full throttle for `VALID_FOR` would bring the guard in
         self.takeover = False
         self.warning = False

@@ -37,6 +37,7 @@ _RESTYLING: Final = 3.0  # s over which one style gives way to the other
 _FALLING_AWAY: Final = 0.15  # m/s³ by which a descent steepens: 1.5 % a second
 _STIFFENING: Final = 1.0  # s over which the smooth style then gives way
 _MOMENT: Final = 2.0  # steps; the guard's moment outlasts a step, even a late one
+_BRISK: Final = 0.9  # of a start on a clear road; one that wishes for less is a crawl
 _EXTRA: Final = 0.7  # of ordinary braking may go on top of an emergency's need, to widen the gap
 
 
@@ -92,6 +93,8 @@ class Planner:
         decision.reason = self._reason_to_stop(ego, alarmed, oncoming, runaway)
         if decision.reason is None and mode != HOLD:
             decision.reason = reason_to_slow(ego, demand, clear, health, allowed < lowest - FELT)
+        free_start = min(clear.acceleration, p.drive_off_acceleration)
+        decision.brisk = wish > 0.0 and wish >= _BRISK * free_start
         decision.calm = demand.all_far and self.mode in (CRUISE, FOLLOW, HOLD)
         return decision
 
