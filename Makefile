@@ -18,10 +18,12 @@ run:
 
 # Plug-ins are named one by one: those of a sourced ROS break with a current pytest.
 # Four workers keep two cores busy, since the node tests mostly wait; numpy's threads would only spin.
+# The tests start hundreds of processes, so the bytecode is made first, even where Python writes none.
 test:
 	@sh scripts/setup_env.sh "$(PYTHON)" "$(VENV)" test,dev
 	$(BIN)/ruff check .
 	$(BIN)/mypy
+	$(BIN)/python -m compileall -q carfollow_ros
 	OPENBLAS_NUM_THREADS=1 PYTEST_DISABLE_PLUGIN_AUTOLOAD=1 \
 		$(BIN)/python -m pytest -q -p xdist.plugin -n 4 --dist worksteal
 

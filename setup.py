@@ -33,7 +33,8 @@ class Compile(build_ext):
         sources = [*map(str, sorted(control.glob('[a-z]*/[a-z]*.py'))),
                    str(control / 'kinematics.py'), str(control / 'parameters.py')]
         self.extensions = mypycify(
-            [f'--cache-dir={self.build_temp}/cache', *sources], opt_level='3',
+            [f'--cache-dir={self.build_temp}/cache', *sources],
+            opt_level=os.environ.get('MYPYC_OPT_LEVEL', '3'),
             group_name=f'{package}.{builds["LIBRARY"]}', target_dir=f'{self.build_temp}/mypyc')
         home = f'{package}.{builds["FOLDER"]}.{builds["digest"]()}'
         roots = (self.build_lib, '.') if self.inplace else (self.build_lib,)

@@ -4,12 +4,13 @@ import os
 import shutil
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
 from carfollow_ros.jobs.session import confinement
+
+from helpers import ROOT, SHARED
 
 os.environ.update(confinement(os.environ.get('ROS_DISTRO', '')))
 settings.register_profile('seeded', derandomize=True, deadline=None, database=None)
@@ -29,11 +30,14 @@ def compiled_copy(tmp_path_factory):
         fcntl.flock(lock, fcntl.LOCK_EX)
         if not copy.exists():
             building = tmp_path_factory.mktemp('building') / 'source'
-            shutil.copytree(Path(__file__).parents[1], building, ignore=shutil.ignore_patterns(
+            shutil.copytree(ROOT, building, ignore=shutil.ignore_patterns(
                 '.*', 'results', 'build', 'install', 'log', '*.egg-info', '_compiled'))
-            done = subprocess.run([sys.executable, 'setup.py', 'build_ext', '--inplace'],
-                                  cwd=building, env={**os.environ, 'CARFOLLOW_COMPILE': '1'},
-                                  capture_output=True, text=True)
+            # Optimising is most of the build's time, and pays only on the test track.
+            level = '3' if SHARED.is_dir() else '0'
+            done = subprocess.run(
+                [sys.executable, 'setup.py', 'build_ext', '--inplace'], cwd=building,
+                env={**os.environ, 'CARFOLLOW_COMPILE': '1', 'MYPYC_OPT_LEVEL': level},
+                capture_output=True, text=True)
             assert done.returncode == 0, done.stdout + done.stderr
             building.rename(copy)
     return copy

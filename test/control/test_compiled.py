@@ -23,8 +23,7 @@ def test_compiled_build_gives_the_same_commands_and_never_shadows_an_edit(compil
     if compiled_copy is None:
         pytest.skip('there is no C compiler, or no mypyc')
     source, exercise = tmp_path / 'source', ROOT / 'test' / 'control' / 'exercise.py'
-    shutil.copytree(compiled_copy / 'carfollow_ros', source / 'carfollow_ros')
-    shutil.copytree(compiled_copy / 'config', source / 'config')
+    shutil.copytree(compiled_copy, source, ignore=shutil.ignore_patterns('build'))
     compiled = python(source, exercise)
     with open(source / 'carfollow_ros' / 'control' / 'road' / 'guard.py', 'a') as file:
         file.write('# edited\n')
