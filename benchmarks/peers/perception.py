@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from carfollow_ros import Command
 from carfollow_ros.control.ego.estimator import EgoEstimator
+from carfollow_ros.control.ego.state import Intent
 from carfollow_ros.control.health.clock import Clock
 from carfollow_ros.control.health.samples import from_range
 from carfollow_ros.control.parameters import resolve
@@ -36,7 +37,8 @@ class Peer:
         dt = clock.elapsed(p, time, samples)
         self.estimator.advance(p, clock.now, dt, self._command)
         car = self.estimator.update(p, dt, nan if speed is None else speed,
-                                    self._wish, False, self.estimator.ego.at_rest, True)
+                                    self._wish, Intent(p.set_speed, False),
+                                    self.estimator.ego.at_rest, True)
         self._finder.receive(p, samples)
         self._finder.track(p, clock.now, car.sensed_speed, car.sensed_distance, samples)
         view = self._finder.select(p, car.sensed_speed)

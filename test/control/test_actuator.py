@@ -11,7 +11,7 @@ import pytest
 
 from carfollow_ros.control.ego.estimator import EgoEstimator
 from carfollow_ros.control.ego.gain import LOWEST
-from carfollow_ros.control.ego.state import Ego
+from carfollow_ros.control.ego.state import Ego, Intent
 from carfollow_ros.control.parameters import Parameters, resolve
 from carfollow_ros.control.road import guard
 from carfollow_ros.control.road.shaper import command_for
@@ -19,6 +19,7 @@ from carfollow_ros.vehicle.plant import Plant, Vehicle
 
 P = resolve({'actuator_lag': 0.5, 'actuator_delay': 0.1})
 DT = 0.02  # s
+CRAWL = Intent(P.set_speed, brisk=False)
 Signal = Callable[[float], float]
 
 
@@ -36,7 +37,7 @@ def drive(gain: float, wish: Signal = TRAFFIC, outside: Signal = FLAT, p: Parame
     pending, force = deque([0.0] * 5), 0.0
     for step in range(2000):
         car = ego.update(p, DT, speed + noise.gauss(0.0, 0.02) if speed else 0.0,
-                         wish(step * DT), False, False, learn)
+                         wish(step * DT), CRAWL, False, learn)
         command = command_for(p, car, wish(step * DT) - car.slope, DT)
         pending.append(command)
         force += (gain * pending.popleft() - force) * DT / (0.5 + DT / 2.0)
@@ -50,7 +51,7 @@ def test_model_finds_a_grade_and_shortens_the_lag() -> None:
     ego, seen = EgoEstimator(P), []
     plant = Plant(Vehicle(lag=0.5, delay=0.1), 20, DT, lambda _: 0.05)
     for step in range(1600):
-        car = ego.update(P, DT, plant.speed, 0.0, False, False, True)
+        car = ego.update(P, DT, plant.speed, 0.0, CRAWL, False, True)
         command = command_for(P, car, -1.0 * (step >= 1500) - car.slope, DT)
         plant.advance(command)
         ego.advance(P, step * DT, DT, command)

@@ -110,7 +110,8 @@ def test_start_that_keeps_failing_waits_for_resume_and_then_succeeds():
 
 
 @pytest.mark.parametrize('set_speed, release, grade, floor', [
-    (0.5, 3, 0, 0), (1, 2.5, 0.1, 0), (2, 3, 0.1, 0.8), (1, 0, 0.12, 0.5), (4.5, 4, 0.05, 0.3)])
+    (0.5, 3, 0, 0), (1, 2.5, 0.1, 0), (2, 3, 0.1, 0.8), (1, 0, 0.12, 0.5), (4.5, 4, 0.05, 0.3),
+    (3, 0, 0.18, 0.3)])
 def test_low_set_speed_outlasts_slow_brakes_and_a_climb(set_speed, release, grade, floor):
     drive = Drive([], 0, 20, set_speed=set_speed, grade=grade, floor=floor,
                   vehicle={'release_time': release, **HILL_HOLDER})
@@ -130,6 +131,12 @@ def test_start_that_may_have_broken_the_set_speed_is_not_repeated_unasked():
     assert not drive.speed[round(15 / DT):].any()
 
 
+def test_dead_speedometer_does_not_defeat_the_sensors_range():
+    drive = Drive([], 0, 60, set_speed=30, sensor_range=30,
+                  spoil=lambda _, given: given._replace(speed=0.0))
+    assert drive.speed.max() < 11.5 and drive.last.takeover
+
+
 def test_resume_with_a_dead_speedometer_still_stops_for_a_lead():
     drive = Drive([Thing(35)], 0, 50, set_speed=1, resume_at=20, ranged=True,
                   spoil=lambda _, given: given._replace(speed=0.0))
@@ -142,7 +149,7 @@ def test_dead_speedometer_causes_no_runaway_even_after_resume(set_speed, max_dis
                   spoil=lambda _, given: given._replace(speed=0.0))
     assert drive.commands[round(79.9 / DT)].reason_record.needs_resume
     assert drive.speed[round(80 / DT):].max() > 0.5 * set_speed
-    assert drive.speed.max() < max(set_speed, 3.5 * max_disturbance) + 1
+    assert drive.speed.max() < max(set_speed, 4 * max_disturbance) + 1
 
 
 @pytest.mark.parametrize('start', [0, 3], ids=['from rest', 'slowing'])
@@ -232,9 +239,9 @@ def test_descent_that_is_withdrawn_at_rest_is_not_added_up():
     p, unanswered = Controller().parameters, Unanswered()
     ego = Ego(p, 0.0)
     ego.effort = -p.hold_braking
-    unanswered.step(p, DT, ego, 4.5, False)  # what the brakes lacked on ice
+    unanswered.step(p, DT, ego, 4.5, p.set_speed, False)  # what the brakes lacked on ice
     for _ in range(round(30 / DT)):
-        unanswered.step(p, DT, ego, 0.0, False)
+        unanswered.step(p, DT, ego, 0.0, p.set_speed, False)
     assert not ego.stalled and not ego.hidden_speed
 
 

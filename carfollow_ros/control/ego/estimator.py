@@ -12,7 +12,7 @@ from carfollow_ros.control.ego.observer import Observer
 from carfollow_ros.control.ego.skid import ROLLING, Skid
 from carfollow_ros.control.ego.slope import Slope
 from carfollow_ros.control.ego.standstill import RECKONED, Standstill
-from carfollow_ros.control.ego.state import Ego
+from carfollow_ros.control.ego.state import Ego, Intent
 from carfollow_ros.control.ego.unanswered import Unanswered
 from carfollow_ros.control.kinematics import AT_REST
 from carfollow_ros.control.parameters import Parameters
@@ -69,13 +69,12 @@ class EgoEstimator:
         """Return the seconds for which the speed was a guess, in the step where a skid ends."""
         return self._skid.unmeasured_for
 
-    def update(self, p: Parameters, dt: float, reading: float, aim: float, brisk: bool,
+    def update(self, p: Parameters, dt: float, reading: float, aim: float, intent: Intent,
                holding: bool, ours: bool) -> Ego:
         """Take a good reading, NaN for none, and describe the vehicle.
 
-        `aim` is the acceleration that the commands are for, and `brisk` says that they are for no
-        crawl. Neither brakes that are `holding` the vehicle, nor a drive that is not `ours`, tell
-        of the slope.
+        `aim` is the acceleration that the commands are for. Neither brakes that are `holding` the
+        vehicle, nor a drive that is not `ours`, tell of the slope.
         """
         reckoned = self._speed
         was_measured = self._measured
@@ -86,7 +85,7 @@ class EgoEstimator:
             self._speed = 0.0
             if ours and not isnan(reckoned):
                 self._speed = self._standstill.take_zero(p, dt, reckoned, self._acting, aim,
-                                                         brisk, self._slope)
+                                                         intent, self._slope)
         speed = self._speed
 
         self._meter.take(dt, speed, self._acting, ours and speed > 0.0)
@@ -103,7 +102,7 @@ class EgoEstimator:
 
         self._describe_motion(p, dt, 0.0 if was_measured else speed - reckoned, ours)
         self._describe_response(p)
-        self._count_unanswered(p, dt, ours)
+        self._count_unanswered(p, dt, intent.goal, ours)
         return self.ego
 
     def _acceleration(self, effort: float) -> float:
@@ -178,7 +177,7 @@ class EgoEstimator:
         ego.grip = self._grip.limit
         ego.has_skidded = self._grip.of_tyres
 
-    def _count_unanswered(self, p: Parameters, dt: float, ours: bool) -> None:
+    def _count_unanswered(self, p: Parameters, dt: float, goal: float, ours: bool) -> None:
         ego = self.ego
         unanswered = self._unanswered
         if not ours:
@@ -187,4 +186,4 @@ class EgoEstimator:
                                 self._engine.state != KEEPS_UP
                                 or self._slope.learnt < -p.max_disturbance)
         crawling = ego.speed > 0.0 and self._standstill.state == RECKONED
-        unanswered.step(p, dt, ego, self._slope.learnt, crawling)
+        unanswered.step(p, dt, ego, self._slope.learnt, goal, crawling)

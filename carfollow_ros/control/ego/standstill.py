@@ -14,6 +14,7 @@ from math import inf
 from typing import Final
 
 from carfollow_ros.control.ego.slope import Slope
+from carfollow_ros.control.ego.state import Intent
 from carfollow_ros.control.kinematics import UNDER_WAY, clamp
 from carfollow_ros.control.parameters import Parameters
 
@@ -23,11 +24,11 @@ PUSHING: Final = 'pushing'
 STUCK: Final = 'stuck'
 
 USUAL_FLOOR: Final = 2.0  # times `stop_speed`, until the speedometer has shown its own
-_MOST_RECKONED: Final = 0.5  # of the set speed, which thus cannot pass for reached at rest
+_MOST_RECKONED: Final = 0.5  # of the speed aimed for, which thus cannot pass for reached at rest
 _CENTRING: Final = 3.0  # s in which a crawl's reckoned speed forgets an error of the slope
 _FIRST_GUESS: Final = 0.7  # m/s² of climb; if the brakes were only held, so much is no lurch
-RELEASE_TIME: Final = 3.5  # s that slow brakes may take to let go
-_LATER_GUESS: Final = 0.5  # m/s³ at which the guess grows from then on
+_RELEASE_TIME: Final = 3.5  # s that slow brakes may take to let go
+_LATER_GUESS: Final = 1.0  # m/s³ at which the guess grows from then on
 _GUESS_TIME: Final = 0.06  # s; the guess's time constant, where any motion would show at once
 _GUESS_EASE: Final = 1.0  # m/s² at which a vehicle may meanwhile be rising to the floor unseen
 
@@ -47,9 +48,9 @@ class Standstill:
             self._least = abs(speed)
 
     def take_zero(self, p: Parameters, dt: float, reckoned: float, effort: float, aim: float,
-                  brisk: bool, slope: Slope) -> float:
-        """Return the speed, given the one `reckoned` from commands. `brisk`: this is no crawl."""
-        floor = self._floor(p, brisk)
+                  intent: Intent, slope: Slope) -> float:
+        """Return the speed, given the one that is `reckoned` from the commands."""
+        floor = self._floor(p, intent)
         surplus = effort + slope.compensated(p)  # m/s² that should be moving it
         if aim <= 0.0 or self.state == MEASURED:
             self.state = RECKONED
@@ -64,7 +65,7 @@ class Standstill:
                 reckoned += (0.5 * floor - reckoned) * dt / (_CENTRING + dt)
             return clamp(reckoned, 0.0, floor)
 
-        most = _FIRST_GUESS + _LATER_GUESS * max(self._tried_for - RELEASE_TIME, 0.0)
+        most = _FIRST_GUESS + _LATER_GUESS * max(self._tried_for - _RELEASE_TIME, 0.0)
         wanted = max(surplus, 0.0) * dt / (_GUESS_TIME + floor / _GUESS_EASE + dt)
         guess = clamp(most - slope.guess, 0.0, wanted)
         if slope.add_guess(p, guess) < wanted:
@@ -73,14 +74,14 @@ class Standstill:
             return floor
         return 0.0
 
-    def _floor(self, p: Parameters, brisk: bool) -> float:
+    def _floor(self, p: Parameters, intent: Intent) -> float:
         """Return the speed up to which a reading of zero may be too low (m/s)."""
         if not p.max_disturbance:  # the commands say nothing of such a vehicle's speed
             return 0.0
         if self._least < UNDER_WAY * p.stop_speed:
             floor = self._least
-        elif brisk:  # until it is known, it matters only to a crawl
+        elif intent.brisk:  # until it is known, it matters only to a crawl
             floor = 0.0
         else:
             floor = USUAL_FLOOR * p.stop_speed
-        return min(floor, _MOST_RECKONED * p.set_speed)
+        return min(floor, _MOST_RECKONED * intent.goal)

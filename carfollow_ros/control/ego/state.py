@@ -9,6 +9,14 @@ from carfollow_ros.control.kinematics import AT_REST, clamp
 from carfollow_ros.control.parameters import Parameters
 
 
+class Intent:
+    """What the planner is after, by which a start is judged."""
+
+    def __init__(self, goal: float, brisk: bool) -> None:
+        self.goal = goal  # m/s on a clear road: the set speed, or what the sensor's range allows
+        self.brisk = brisk  # no lead holds it to a crawl
+
+
 class Ego:
     """Accelerations are in m/s². Only the estimator writes here, once in each step."""
 

@@ -5,14 +5,14 @@ from __future__ import annotations
 from math import nan
 from typing import Final
 
-from carfollow_ros.control.ego.standstill import RELEASE_TIME
 from carfollow_ros.control.ego.state import Ego
 from carfollow_ros.control.kinematics import AT_REST, clamp
 from carfollow_ros.control.parameters import Parameters
 
 _UNCOUNTED: Final = 0.003  # m/s²; so cruising never quite ends, and a live reading can show itself
 _STEADY: Final = 0.1  # m/s²; a reading that stays under less than this is not suspected yet
-_SPENT: Final = 0.9  # of the set speed; cruising only ever approaches it
+_SPENT: Final = 0.9  # of the goal; the throttle that is on its way adds the rest
+_LEAST_TRY: Final = 4.0  # s of `max_disturbance`: what slow brakes and then a steep climb use up
 _TRIES: Final = 3  # to drive off, before it waits for `resume`
 
 
@@ -52,8 +52,9 @@ class Unanswered:
         self._fell_short = falls_short
         self._repeated = repeated
 
-    def step(self, p: Parameters, dt: float, ego: Ego, slope: float, crawling: bool) -> None:
-        """Add a step, and tell `ego` the result. It may be `crawling` under the floor."""
+    def step(self, p: Parameters, dt: float, ego: Ego, slope: float, goal: float,
+             crawling: bool) -> None:
+        """Add a step towards `goal` (m/s), and tell `ego`. It may be `crawling` under the floor."""
         if not self._sum:
             self._slope = slope
         standing = ego.at_rest or ego.reads_zero
@@ -67,19 +68,18 @@ class Unanswered:
             self._sum = max(self._sum + acceleration * dt, 0.0)
 
         if standing:
-            self._count_stalls(p, crawling)
+            self._count_stalls(p, goal, crawling)
         counted = ego.speed if ego.reads_zero else 0.0
         ego.hidden_speed = max(self._sum - counted, 0.0) if suspect else 0.0
         ego.stalled = self._stalled
         # A base that holds its own speed cannot run away, and tries for ever.
         ego.given_up = self._stalls >= _TRIES and p.max_disturbance > 0.0
 
-    def _count_stalls(self, p: Parameters, crawling: bool) -> None:
-        """However low the set speed, a try must outlast slow brakes and find the steepest climb."""
-        most = max(_SPENT * p.set_speed, RELEASE_TIME * p.max_disturbance)
+    def _count_stalls(self, p: Parameters, goal: float, crawling: bool) -> None:
+        most = max(_SPENT * goal, _LEAST_TRY * p.max_disturbance)
         if self._stalled:
             self._stalled = self._sum > 0.0
         elif self._sum > most and not crawling:
             self._stalled = True
-            # A try that may have broken the set speed is not repeated unasked.
-            self._stalls = _TRIES if most > p.set_speed else self._stalls + 1
+            # A try that may have exceeded the goal is not repeated unasked.
+            self._stalls = _TRIES if most > goal else self._stalls + 1

@@ -23,6 +23,7 @@ class ClearRoad:
         goal = p.set_speed
         if p.sensor_range < inf:
             goal = min(goal, _speed_within_sight(p, ego))
+        self.goal = goal  # m/s
         traffic_speed = view.nearest.speed if view.nearest else 0.0
         # A start is not eased, or held brakes would end it. If it goes unanswered, it stalls.
         hidden = 0.0 if ego.at_rest or ego.reads_zero else ego.hidden_speed

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Final
 
 from carfollow_ros.control.command import Terms
+from carfollow_ros.control.ego.state import Intent
 from carfollow_ros.control.reasons import Reason
 
 VALID_FOR: Final = 0.05  # s that a calm decision may stand while the sensor has no news
@@ -18,7 +19,7 @@ class Decision:
         self.mode = mode  # as it would be without a fault
         self.wish = wish  # of the vehicle's motion
         self.ceiling = ceiling  # of the guard, on the command
-        self.brisk = False  # no lead holds it to a crawl
+        self.intent = Intent(0.0, False)
         self.calm = False  # not even full throttle for `VALID_FOR` would bring the guard in
         self.takeover = False
         self.warning = False

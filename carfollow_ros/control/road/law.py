@@ -101,7 +101,7 @@ class RoadLaw:
         ego = self._estimator.ego
         self._overridden_for -= elapsed
         holding = self._planner.mode in (HOLD, FAULT) and ego.at_rest and not ego.rolled_back
-        self._estimator.update(p, dt, speed, self._shaper.aim, self._decision.brisk, holding,
+        self._estimator.update(p, dt, speed, self._shaper.aim, self._decision.intent, holding,
                                self._overridden_for <= 0.0)
         if ego.revision:
             self._finder.tracker.revise_ego_speed(ego.revision)

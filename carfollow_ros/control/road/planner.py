@@ -6,7 +6,7 @@ from math import inf
 from typing import Final
 
 from carfollow_ros.control import reasons
-from carfollow_ros.control.ego.state import Ego
+from carfollow_ros.control.ego.state import Ego, Intent
 from carfollow_ros.control.health.status import Health
 from carfollow_ros.control.kinematics import clamp
 from carfollow_ros.control.parameters import Parameters
@@ -94,7 +94,7 @@ class Planner:
         if decision.reason is None and mode != HOLD:
             decision.reason = reason_to_slow(ego, demand, clear, health, allowed < lowest - FELT)
         free_start = min(clear.acceleration, p.drive_off_acceleration)
-        decision.brisk = wish > 0.0 and wish >= _BRISK * free_start
+        decision.intent = Intent(clear.goal, wish > 0.0 and wish >= _BRISK * free_start)
         decision.calm = demand.all_far and self.mode in (CRUISE, FOLLOW, HOLD)
         return decision
 
