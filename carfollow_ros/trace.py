@@ -24,7 +24,7 @@ class Reading(NamedTuple):
 
 
 ROW = Detection._fields  # of one object in a flat list; NaN is unknown
-SIGHT_TOPICS = ('objects', 'ego/yaw_rate', 'path')  # of a simulation, in the order of `Listing`
+SIGHT_TOPICS = ('objects', 'ego/yaw_rate', 'path')  # in the order of `TrafficSample`
 
 
 def detections_in(rows: Sequence[float]) -> list[Detection]:
@@ -33,7 +33,7 @@ def detections_in(rows: Sequence[float]) -> list[Detection]:
             for x, y, *rest in zip(*[map(float, rows)] * len(ROW))]
 
 
-class Listing(NamedTuple):
+class TrafficSample(NamedTuple):
     """What `step_objects` gets beside the speed, flat as on the wire; `None` is no sample."""
 
     objects: Sequence[float] | None  # one `ROW` after another
@@ -97,7 +97,7 @@ class Trace:
         self._absent = array('B')  # bit i: no sample of Reading field i, as opposed to a NaN one
         self.modes: list[str] = []
         self.reasons: list[str] = []
-        self.sights: list[Listing] = []  # one for each step of a run with traffic
+        self.sights: list[TrafficSample] = []  # one for each step of a run with traffic
 
     def __len__(self) -> int:
         return len(self.modes)

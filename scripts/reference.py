@@ -11,7 +11,7 @@ from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.scenario.model import Scenario
 from carfollow_ros.scenario.sweep import Sweep
 from carfollow_ros.schema import REQUIRED, Spec, specs
-from carfollow_ros.wiring.commands.output_settings import Output
+from carfollow_ros.wiring.commands.output_settings import OutputSettings
 from carfollow_ros.wiring.settings import Settings
 
 DOCS = Path(__file__).resolve().parents[1] / 'docs'
@@ -75,7 +75,7 @@ def parameter_tables() -> dict[str, list[str]]:
 TABLES = {
     **parameter_tables(),
     'node': [row for row in settings_table(Settings) if not row.startswith('| `output.')],
-    'output': settings_table(Output),
+    'output': settings_table(OutputSettings),
     'scenario': settings_table(Scenario),
     'sweep': settings_table(Sweep),
     'metrics': ['| Metric | Unit | Meaning |', '|---|---|---|',

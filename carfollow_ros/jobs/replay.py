@@ -17,7 +17,14 @@ from carfollow_ros.files.yaml_file import load_yaml, parse_assignments
 from carfollow_ros.jobs.deployment import node_parameters
 from carfollow_ros.recording.reading import read_recording, read_sightings, read_speed
 from carfollow_ros.recording.sightings import Sightings
-from carfollow_ros.recording.signals import SPEED_UNITS, Progress, Query, Recording, Signal, flag
+from carfollow_ros.recording.signals import (
+    SPEED_UNITS,
+    Progress,
+    Query,
+    Recording,
+    TimeHistory,
+    flag,
+)
 from carfollow_ros.report.terminal import progress
 from carfollow_ros.scenario.cars import Lead
 from carfollow_ros.scenario.model import Initial, Scenario
@@ -74,7 +81,7 @@ class Replay:
     notes: list[str] = field(default_factory=list)
     ranges_only: bool = False  # the engine takes no objects
     engine: Engine = field(default_factory=DirectEngine)  # for the course that `prepare` returns
-    _earlier: Signal | None = None
+    _earlier: TimeHistory | None = None
 
     def prepare(self) -> Course:
         """Read every input, so that nothing is moved or written before they prove good."""

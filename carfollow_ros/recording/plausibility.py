@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from carfollow_ros.control.health.samples import MOST_RANGE, MOST_SPEED
-from carfollow_ros.recording.signals import LABELS, Query, Signal
+from carfollow_ros.recording.signals import LABELS, Query, TimeHistory
 
 _FAST = 42.0  # m/s; 150 km/h, but an everyday figure if it is km/h
 _BRISK = 3.8  # m/s² sustained for a second: rare, but gentle if the speeds are km/h
@@ -15,7 +15,7 @@ _WINDOW = 1.0  # s over which a change in range is compared with the range rate
 _FEW = 10  # such comparisons, below which their ratio says nothing
 
 
-def reject_impossible(name: str, signal: Signal) -> list[str]:
+def reject_impossible(name: str, signal: TimeHistory) -> list[str]:
     """Turn values that no vehicle has, such as a bus's "invalid" code, into bad readings."""
     most = MOST_SPEED if 'speed' in name or 'rate' in name else MOST_RANGE
     wild = np.flatnonzero(np.isfinite(signal.value) & (np.abs(signal.value) >= most))
@@ -27,7 +27,7 @@ def reject_impossible(name: str, signal: Signal) -> list[str]:
     return [note]
 
 
-def hole_warnings(speed: Signal) -> list[str]:
+def hole_warnings(speed: TimeHistory) -> list[str]:
     """Tell where a lead that drives this speed has no recording to go by."""
     steps = np.diff(speed.time)
     # The lower median, so that a hole among very few samples does not pass for their period.
@@ -40,7 +40,7 @@ def hole_warnings(speed: Signal) -> list[str]:
             '. Across a hole the lead changes speed evenly; split the file there to avoid that.']
 
 
-def _speed_warning(speed: Signal, query: Query) -> str | None:
+def _speed_warning(speed: TimeHistory, query: Query) -> str | None:
     if query.steady_speed is not None:
         return f'The speed is a steady {query.steady_speed:.4g} m/s, as given to --ego-speed.'
     known = speed.finite()
@@ -56,7 +56,7 @@ def _speed_warning(speed: Signal, query: Query) -> str | None:
     return None
 
 
-def _sentinel_warning(gap: Signal) -> str | None:
+def _sentinel_warning(gap: TimeHistory) -> str | None:
     values = gap.finite().value
     if not len(values):
         return None
@@ -75,7 +75,7 @@ def _sentinel_warning(gap: Signal) -> str | None:
     return None
 
 
-def _rate_warning(gap: Signal, rate: Signal) -> str | None:
+def _rate_warning(gap: TimeHistory, rate: TimeHistory) -> str | None:
     gap, rate = gap.finite(), rate.finite()
     time = gap.time[gap.time + _WINDOW <= gap.time.max(initial=0.0)]
     if len(time) < _FEW or len(rate.time) < 3:
@@ -96,7 +96,7 @@ def _rate_warning(gap: Signal, rate: Signal) -> str | None:
     return None
 
 
-def warnings(signals: dict[str, Signal], query: Query) -> list[str]:
+def warnings(signals: dict[str, TimeHistory], query: Query) -> list[str]:
     """Return what looks wrong, or was not measured."""
     speed, gap, rate = map(signals.get, ('ego_speed', 'lead_range', 'lead_range_rate'))
     found = (speed and _speed_warning(speed, query), gap and _sentinel_warning(gap),

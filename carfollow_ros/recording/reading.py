@@ -15,7 +15,7 @@ from carfollow_ros.recording.csv.objects import read_object_csv
 from carfollow_ros.recording.csv.reader import read_csv
 from carfollow_ros.recording.plausibility import hole_warnings, reject_impossible, warnings
 from carfollow_ros.recording.sightings import Sightings
-from carfollow_ros.recording.signals import LABELS, Progress, Query, Recording, Signal, flag
+from carfollow_ros.recording.signals import LABELS, Progress, Query, Recording, TimeHistory, flag
 from carfollow_ros.wiring.inputs.mapping import Input
 from carfollow_ros.wiring.settings import Settings
 
@@ -73,18 +73,18 @@ def read_recording(path: Path, query: Query, progress: Progress = lambda *_: Non
             query = replace(query, steady_speed=None)
         elif query.steady_speed is not None:
             time, recording.parameters = signals['lead_range'].time, None
-            signals['ego_speed'] = Signal(time, np.full(len(time), query.steady_speed))
+            signals['ego_speed'] = TimeHistory(time, np.full(len(time), query.steady_speed))
         if 'lead_range' in query.needed and len(signals['ego_speed'].time) < 2:
             raise InputError('has a single sample, which is no drive; record or export it again')
     lead = signals.pop('lead_speed', None)
     if lead and ('lead_range_rate' not in signals or query.sources['lead_speed'].topic):
         rate = lead.value - signals['ego_speed'].at(lead.time)
-        signals['lead_range_rate'] = Signal(lead.time, rate)
+        signals['lead_range_rate'] = TimeHistory(lead.time, rate)
     if query.range_unit not in (None, 'm') and 'lead_range_rate' in signals and not lead:
         recording.notes.append('--range-unit leaves the range rate alone: it is in m/s unless its '
                                'heading or lead_range_rate.scale says otherwise.')
     start = min(signal.time[0] for signal in signals.values())
-    recording.signals = {name: Signal(s.time - start, s.value) for name, s in signals.items()}
+    recording.signals = {name: TimeHistory(s.time - start, s.value) for name, s in signals.items()}
     if recording.parameters is None:
         recording.notes += warnings(recording.signals, query)
     return recording
@@ -107,7 +107,7 @@ def read_sightings(path: Path, query: Query, settings: Settings, p: Parameters,
 
 
 def read_speed(path: Path, source: Input, unit: str | None,
-               like: Query | None = None) -> tuple[Signal, list[str]]:
+               like: Query | None = None) -> tuple[TimeHistory, list[str]]:
     """Return a recorded speed for a lead to drive, and notes. `like` has the other options."""
     recording = read_recording(path, replace(like or Query({}, ()), speed_unit=unit,
                                              sources={'ego_speed': source}, needed=('ego_speed',)))
@@ -115,5 +115,5 @@ def read_speed(path: Path, source: Input, unit: str | None,
     time, first = np.unique(speed.time, return_index=True)
     if len(time) < 2:
         raise InputError(f'{path}: has only one speed; a lead needs a drive')
-    speed = Signal(time - time[0], np.maximum(speed.value[first], 0.0))
+    speed = TimeHistory(time - time[0], np.maximum(speed.value[first], 0.0))
     return speed, recording.notes + hole_warnings(speed)

@@ -11,7 +11,7 @@ import numpy as np
 
 from carfollow_ros.errors import InputError
 from carfollow_ros.recording.plausibility import reject_impossible, warnings
-from carfollow_ros.recording.signals import Query, Recording, Signal
+from carfollow_ros.recording.signals import Query, Recording, TimeHistory
 from carfollow_ros.wiring.inputs.mapping import PLACES
 
 
@@ -30,7 +30,7 @@ class Sightings:
         speeds = [(t, value) for t, place, value in self.samples if place == PLACES['ego_speed']]
         lists = [(t, inf if sight.usable else nan)
                  for t, place, sight in self.samples if place == PLACES['objects']]
-        speed = Signal(*np.array(speeds).reshape(-1, 2).T)
+        speed = TimeHistory(*np.array(speeds).reshape(-1, 2).T)
         impossible = reject_impossible('ego_speed', speed)
         if len(speed.finite().time) < 2:
             raise InputError('the speed has fewer than two possible values; check its unit, or '
@@ -38,6 +38,6 @@ class Sightings:
         if not any(gap == inf for _, gap in lists):
             raise InputError(next(iter(self.problems), 'has no usable list of objects or scan; '
                                   'check its topic or columns'))
-        return Recording({'lead_range': Signal(*np.array(lists).T), 'ego_speed': speed}, [
+        return Recording({'lead_range': TimeHistory(*np.array(lists).T), 'ego_speed': speed}, [
             *dict.fromkeys(self.notes), *impossible, *warnings({'ego_speed': speed}, query),
             *(f'Warning: in {count} messages, {text}.' for text, count in self.problems.items())])

@@ -26,7 +26,7 @@ T = TypeVar('T')
 _LISTED = 80  # names in one message
 
 
-class Signal(NamedTuple):
+class TimeHistory(NamedTuple):
     """Samples in time order, in SI units. A NaN is a bad reading."""
 
     time: np.ndarray
@@ -38,10 +38,10 @@ class Signal(NamedTuple):
         steps = np.diff(self.time)
         return float(np.median(steps[steps > 0])) if (steps > 0).any() else 0.0
 
-    def finite(self) -> Signal:
+    def finite(self) -> TimeHistory:
         """Return the samples that are numbers."""
         keep = np.isfinite(self.value)
-        return Signal(self.time[keep], self.value[keep])
+        return TimeHistory(self.time[keep], self.value[keep])
 
     def at(self, time: np.ndarray) -> np.ndarray:
         """Interpolate between the samples that are numbers."""
@@ -97,7 +97,7 @@ class Query:
 class Recording:
     """Signals by name, on a clock that starts at zero."""
 
-    signals: dict[str, Signal]
+    signals: dict[str, TimeHistory]
     notes: list[str] = field(default_factory=list)
     parameters: dict[str, Any] | None = None  # known only if this package drove the car
 

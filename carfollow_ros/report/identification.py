@@ -9,7 +9,7 @@ import numpy as np
 
 from carfollow_ros.analysis.identification import Identified
 from carfollow_ros.analysis.response import Response
-from carfollow_ros.recording.signals import Signal
+from carfollow_ros.recording.signals import TimeHistory
 from carfollow_ros.report import canvas
 from carfollow_ros.report.markup import figure_text, image, page, table, tag
 
@@ -46,7 +46,7 @@ def parameter_file(found: Identified, headway: float | None, time_headway: float
             + ''.join(f'    {line}\n' for line in lines))
 
 
-def _plot(found: Identified, command: Signal, speed: Signal, unit: str) -> bytes:
+def _plot(found: Identified, command: TimeHistory, speed: TimeHistory, unit: str) -> bytes:
     fit, figure = found.fit, canvas.new_figure(10, 8)
     top, middle, bottom = figure.subplots(3)
     time, measured = speed.time[fit.samples], speed.value[fit.samples]
@@ -73,8 +73,8 @@ def _plot(found: Identified, command: Signal, speed: Signal, unit: str) -> bytes
     return canvas.png(figure)
 
 
-def identification_report(name: str, found: Identified, headway: float | None, command: Signal,
-                          speed: Signal, unit: str, notes: list[str]) -> bytes:
+def identification_report(name: str, found: Identified, headway: float | None, command: TimeHistory,
+                          speed: TimeHistory, unit: str, notes: list[str]) -> bytes:
     """Return the page."""
     head, *rows = findings(found, headway)
     return page(f'Response of {name}', tag('h1', f'The response of the vehicle in {name}'),

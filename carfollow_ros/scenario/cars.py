@@ -10,7 +10,7 @@ import numpy as np
 
 from carfollow_ros.errors import InputError
 from carfollow_ros.piecewise import ZERO, Points, interpolator
-from carfollow_ros.recording.signals import SPEED_UNITS, Signal
+from carfollow_ros.recording.signals import SPEED_UNITS, TimeHistory
 from carfollow_ros.schema import REQUIRED, choice, flag, number, points, section, sections, text
 from carfollow_ros.vehicle.object_sensor import SensorModel
 
@@ -59,7 +59,7 @@ class Lead(Mover):
                                               'Take the speed from a recorded drive.')
 
     @staticmethod
-    def from_signal(speed: Signal, start: float) -> Lead:
+    def from_signal(speed: TimeHistory, start: float) -> Lead:
         """Make a lead that drives a recorded speed, from a time in it on."""
         if start >= speed.time[-1]:
             raise InputError(f'ends after {speed.time[-1]:.1f} s, before the start at {start:g} s; '

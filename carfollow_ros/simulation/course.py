@@ -9,7 +9,7 @@ from typing import Any
 
 from carfollow_ros.analysis.result import Result
 from carfollow_ros.control.command import Command
-from carfollow_ros.trace import Listing, Reading, State, Trace
+from carfollow_ros.trace import Reading, State, Trace, TrafficSample
 
 
 def earlier(reading: Reading, state: State, seconds: float) -> Reading:
@@ -39,7 +39,7 @@ class Course(ABC):
     fresh: bool  # the controllers must start anew
     states: list[State]
     readings: list[Reading]
-    sight: Listing | None = None  # where the one car is given lists of objects
+    sight: TrafficSample | None = None  # where the one car is given lists of objects
 
     def _start(self) -> None:
         self.traces = [Trace() for _ in self.controllers]

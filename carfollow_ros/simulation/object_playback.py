@@ -10,15 +10,15 @@ import numpy as np
 from carfollow_ros.control.command import Command
 from carfollow_ros.control.selection.target import LIKELY
 from carfollow_ros.recording.sightings import Sightings
-from carfollow_ros.recording.signals import Recording, Signal
+from carfollow_ros.recording.signals import Recording, TimeHistory
 from carfollow_ros.simulation.course import Course
 from carfollow_ros.simulation.playback import TOLERANCE, Playback
 from carfollow_ros.wiring.inputs.mapping import PLACES
-from carfollow_ros.wiring.perception.readers import Sight
+from carfollow_ros.wiring.perception.readers import DetectionList
 from carfollow_ros.wiring.pilot import Pilot
 
 
-def _nearest(pilot: Pilot, sight: Sight, command: Command) -> tuple[float, float]:
+def _nearest(pilot: Pilot, sight: DetectionList, command: Command) -> tuple[float, float]:
     """Return the range and rate of the nearest object that is likely in the path."""
     if not sight.usable:
         return nan, nan
@@ -63,9 +63,9 @@ class ObjectEngine:
         time, gap, rate = np.array(self._chosen).reshape(-1, 3).T
         signals = dict(recording.signals)
         if len(time):
-            signals['lead_range'] = Signal(time, gap)
+            signals['lead_range'] = TimeHistory(time, gap)
         if np.isfinite(rate).any():
-            signals['lead_range_rate'] = Signal(time, rate).finite()
+            signals['lead_range_rate'] = TimeHistory(time, rate).finite()
         return Recording(signals, recording.notes)
 
     def begin(self, course: Course) -> dict[str, Any]:

@@ -15,7 +15,7 @@ from carfollow_ros.analysis.result import RecordedCar, Result
 from carfollow_ros.control.command import Command
 from carfollow_ros.control.parameters import resolve
 from carfollow_ros.errors import InputError
-from carfollow_ros.recording.signals import Recording, Signal
+from carfollow_ros.recording.signals import Recording, TimeHistory
 from carfollow_ros.scenario.model import MAX_STEPS
 from carfollow_ros.simulation.course import Course
 from carfollow_ros.simulation.rebuild import rebuild, slope
@@ -27,7 +27,7 @@ TOLERANCE = 2e-6  # s; epoch times held in floats are off by less
 _BLOCK = 5000  # steps turned into Python numbers at a time
 
 
-def _holes(inputs: list[Signal]) -> list[Window]:
+def _holes(inputs: list[TimeHistory]) -> list[Window]:
     """Return the stretches in which nothing at all was recorded."""
     time = np.unique(np.concatenate([signal.time for signal in inputs]))
     longest = max(0.5, 3 * min(signal.period or inf for signal in inputs))
@@ -52,7 +52,7 @@ def _step_times(recording: Recording, rate: float, start: float, holes: list[Win
     return np.round(time * 1e9) / 1e9 if len(time) else np.array([start])
 
 
-def _latched(signal: Signal | None, time: np.ndarray) -> list[np.ndarray]:
+def _latched(signal: TimeHistory | None, time: np.ndarray) -> list[np.ndarray]:
     """Return, for each step, the newest sample since the step before, and whether there is one."""
     if signal is None:
         return [np.zeros(len(time)), np.zeros(len(time))]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from carfollow_ros.recording.signals import Signal
+from carfollow_ros.recording.signals import TimeHistory
 
 _JUMP = 2.5  # m from one sample to the next, beyond the car's own motion: another target
 _FASTEST = 45.0  # m/s at which a range can close
@@ -24,14 +24,14 @@ class Leads(NamedTuple):
     car: np.ndarray  # which car it is, from 1; 0 with no lead
 
 
-def slope(signal: Signal, time: np.ndarray) -> np.ndarray:
+def slope(signal: TimeHistory, time: np.ndarray) -> np.ndarray:
     """Return the mean rate of change in a window around each time."""
     first, last = signal.time[[0, -1]]
     early, late = (np.clip(time + side * SMOOTHING / 2, first, last) for side in (-1, 1))
     return (np.interp(late, *signal) - np.interp(early, *signal)) / np.maximum(late - early, 1e-9)
 
 
-def _stretches(gap: Signal, rate: Signal | None) -> list[np.ndarray]:
+def _stretches(gap: TimeHistory, rate: TimeHistory | None) -> list[np.ndarray]:
     """Split the ranges into runs of one target, and return the indices of those that last."""
     dt, change = np.maximum(np.diff(gap.time), 1e-6), np.diff(gap.value)
     if not len(dt):
@@ -44,23 +44,23 @@ def _stretches(gap: Signal, rate: Signal | None) -> list[np.ndarray]:
     miss = change - expected * dt
     breaks = (np.abs(miss) > _JUMP + 1.5 * dt * dt) | (dt > max(3 * gap.period, _SHORTEST))
     if rate is not None:
-        drift = Signal(gap.time, np.append(0.0, np.cumsum(np.where(breaks, 0.0, miss))))
+        drift = TimeHistory(gap.time, np.append(0.0, np.cumsum(np.where(breaks, 0.0, miss))))
         breaks |= np.abs(slope(drift, gap.time[1:])) > _SLIDE / 2
     runs = np.split(np.arange(len(gap.time)), np.flatnonzero(breaks) + 1)
     return [run for run in runs if gap.time[run[-1]] - gap.time[run[0]] >= _SHORTEST]
 
 
-def rebuild(signals: dict[str, Signal], time: np.ndarray, travelled: np.ndarray) -> Leads:
+def rebuild(signals: dict[str, TimeHistory], time: np.ndarray, travelled: np.ndarray) -> Leads:
     """Place the leads on the path of the recorded car, which has `travelled` by each time."""
     gap, rate = signals['lead_range'].finite(), signals.get('lead_range_rate')
-    gap = Signal(gap.time[gap.value >= 0], gap.value[gap.value >= 0])
+    gap = TimeHistory(gap.time[gap.value >= 0], gap.value[gap.value >= 0])
     where = gap.value + np.interp(gap.time, time, travelled)
     cars: list[list[np.ndarray]] = []
     for run in _stretches(gap, rate):
         if cars:  # a dropout, if the car before could have got here
             last = cars[-1][-1]
             pause = gap.time[run[0]] - gap.time[last[-1]]
-            speeds = [slope(Signal(gap.time[part], where[part]), gap.time[[end]])[0]
+            speeds = [slope(TimeHistory(gap.time[part], where[part]), gap.time[[end]])[0]
                       for part, end in ((last, last[-1]), (run, run[0]))]
             miss = where[run[0]] - where[last[-1]] - pause * sum(speeds) / 2
             if pause < _BRIDGE and abs(miss) < min(_JUMP / 2 + pause, _BRIDGE_MISS):
@@ -71,7 +71,7 @@ def rebuild(signals: dict[str, Signal], time: np.ndarray, travelled: np.ndarray)
                   np.zeros(len(time), dtype=int))
     for number, runs in enumerate(cars, 1):
         samples = np.concatenate(runs)
-        path = Signal(gap.time[samples], where[samples])
+        path = TimeHistory(gap.time[samples], where[samples])
         # It stays until the next range is due, or the last steps would seem to have no lead.
         steps = slice(*np.searchsorted(time, [path.time[0] - 2e-6, path.time[-1] + gap.period]))
         leads.speed[steps] = np.maximum(slope(path, time[steps]), 0.0)

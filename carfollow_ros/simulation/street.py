@@ -9,7 +9,7 @@ from carfollow_ros.analysis.survey import Survey
 from carfollow_ros.piecewise import interpolator
 from carfollow_ros.scenario.cars import OtherCar, Traffic
 from carfollow_ros.scenario.model import Scenario
-from carfollow_ros.trace import Listing
+from carfollow_ros.trace import TrafficSample
 from carfollow_ros.vehicle.object_sensor import BAD_LIST, ObjectSensor
 from carfollow_ros.vehicle.plant import Plant
 from carfollow_ros.vehicle.radar import RadarModel
@@ -77,16 +77,16 @@ class Street:
         self.survey.append(cars, lead.identity if lead else 0)
         self._echoes.append((front, follower.speed, cars))
 
-    def sight(self, time: float, echo: float | None) -> Listing:
+    def sight(self, time: float, echo: float | None) -> TrafficSample:
         """Return what arrives now. `echo` is the radar's range: `None` if silent, NaN if bad."""
         yaw_rate = self._sensor.yaw_rate(*self._echoes[-1][:2])
         if echo is None:
-            return Listing(None, yaw_rate, None)
+            return TrafficSample(None, yaw_rate, None)
         sight = self._look(self._sensor, time, yaw_rate, *self._echoes[0])
         self.survey.add_strays(self._echoes[0][0], self._sensor.strays)
         return sight._replace(objects=BAD_LIST) if isnan(echo) else sight
 
-    def earlier(self, seconds: float) -> Listing:
+    def earlier(self, seconds: float) -> TrafficSample:
         """Return the sight of some seconds before the start, had all kept their speeds."""
         position, speed, cars = self._echoes[0]
         return self._look(
@@ -94,7 +94,7 @@ class Street:
             speed, [car._replace(along=car.along - car.speed * seconds) for car in cars])
 
     def _look(self, sensor: ObjectSensor, time: float, yaw_rate: float | None, position: float,
-              speed: float, cars: list[Outline]) -> Listing:
+              speed: float, cars: list[Outline]) -> TrafficSample:
         posts = self.survey.posts(position, position + min(self._radar.reach, _POST_REACH))
-        return Listing(sensor.objects(time, position, speed, cars, posts), yaw_rate,
+        return TrafficSample(sensor.objects(time, position, speed, cars, posts), yaw_rate,
                        sensor.path(position))

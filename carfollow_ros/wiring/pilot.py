@@ -18,7 +18,7 @@ from carfollow_ros.control.road.modes import FAULT, HOLD
 from carfollow_ros.wiring.commands.speed_command import OVERRIDE, SpeedCommand
 from carfollow_ros.wiring.inputs.driver import DISABLE, DISABLED, ENABLE, ENGAGED, RESUME, Driver
 from carfollow_ros.wiring.perception.plan import Points
-from carfollow_ros.wiring.perception.readers import Sight
+from carfollow_ros.wiring.perception.readers import DetectionList
 
 
 def fault_command(p: Parameters, last: float) -> Command:
@@ -98,7 +98,7 @@ class Pilot:
     def reset(self) -> None:
         """Forget everything, as after a jump in time."""
         self.pending: list[Any] = [None] * 6
-        self.sight = Sight([])
+        self.sight = DetectionList([])
         self._yaw_rate: float | None = None
         self._path: Points | None = None  # until the controller has been given it
         self._latest: list[tuple[float, float | None]] = [(-inf, None)] * 3

@@ -11,7 +11,7 @@ from carfollow_ros.control.parameters import Parameters, resolve
 from carfollow_ros.errors import InputError, nearest, shown, suggest
 from carfollow_ros.schema import AUTO, build, choice, flag, flat_specs, number, section, specs
 from carfollow_ros.vehicle.physics import Body
-from carfollow_ros.wiring.commands.output_settings import Output
+from carfollow_ros.wiring.commands.output_settings import OutputSettings
 from carfollow_ros.wiring.inputs.driver import DISABLED, ENGAGED, STANDBY, SWITCHES, Driver, Switch
 from carfollow_ros.wiring.inputs.mapping import NAMES, TOPICS, Input
 from carfollow_ros.wiring.perception.frames import ODOMETRY
@@ -61,7 +61,8 @@ class Settings:
     driver_accelerator: Switch = section(Switch, Switch(), 'While pressed, the node yields.')
     set_speed_input: Input = section(Input, Input(), 'Sets `set_speed`, m/s.')
     time_headway_input: Input = section(Input, Input(), 'Sets `time_headway`, s.')
-    output: Output = section(Output, Output(), 'The [outputs](commands.md#parameters).')
+    output: OutputSettings = section(OutputSettings, OutputSettings(),
+                                     'The [outputs](commands.md#parameters).')
     vehicle: Body = section(Body, Body(), 'Nominal values for the torque.')
 
     def __post_init__(self) -> None:

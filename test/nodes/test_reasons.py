@@ -9,7 +9,7 @@ from std_msgs.msg import Bool, Float64, Float64MultiArray, String
 from carfollow_ros.control.command import Command, Terms
 from carfollow_ros.nodes.controller import diagnostics as reporting
 from carfollow_ros.nodes.controller.markers import Markers
-from carfollow_ros.nodes.controller.outputs import Outputs
+from carfollow_ros.nodes.controller.publishers import Publishers
 from carfollow_ros.nodes.plant.connection import Answers
 from carfollow_ros.nodes.topics import LOCKSTEP_QOS
 from carfollow_ros.wiring.inputs.stamps import Arrivals
@@ -85,7 +85,7 @@ def test_label_shows_the_reason(client):
 
 
 def test_lockstep_sends_a_reason_only_when_it_changes(client):
-    outputs = Outputs(client.node, split({'trigger': 'lockstep'})[1], Pilot({}))
+    outputs = Publishers(client.node, split({'trigger': 'lockstep'})[1], Pilot({}))
     answers, sent = Answers(client.node, '', lockstep=True), []
     client.until(lambda: client.node.count_publishers(
         client.node.resolve_topic_name('sim/receipt')))

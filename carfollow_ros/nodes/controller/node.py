@@ -17,7 +17,7 @@ from carfollow_ros.nodes.controller import subscriptions
 from carfollow_ros.nodes.controller.diagnostics import Diagnostics
 from carfollow_ros.nodes.controller.lockstep import Lockstep
 from carfollow_ros.nodes.controller.operation import Operation, declare
-from carfollow_ros.nodes.controller.outputs import Outputs
+from carfollow_ros.nodes.controller.publishers import Publishers
 from carfollow_ros.nodes.dispatch import Dispatcher
 from carfollow_ros.nodes.endpoints import overrides
 from carfollow_ros.schema import specs
@@ -50,7 +50,7 @@ class ControllerNode(Node):
         self._stepped = time.monotonic()
         simulated = self.get_parameter('use_sim_time').value and not lockstep
         self._sim_clock = SimClock(settings.rate) if simulated else None
-        self._outputs = Outputs(self, settings, self._pilot)
+        self._outputs = Publishers(self, settings, self._pilot)
         self._perception = None if scalar else Perception(
             settings, lambda: self._pilot.controller.parameters, self._outputs.requested_turn,
             self._now)

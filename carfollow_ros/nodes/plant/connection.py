@@ -19,7 +19,7 @@ from std_srvs.srv import Trigger
 from carfollow_ros.control.command import Command, Terms
 from carfollow_ros.nodes import endpoints, topics
 from carfollow_ros.nodes.dispatch import Dispatcher
-from carfollow_ros.trace import ROW, SIGHT_TOPICS, Listing, Reading, State
+from carfollow_ros.trace import ROW, SIGHT_TOPICS, Reading, State, TrafficSample
 from carfollow_ros.wiring.inputs.mapping import TOPICS
 from carfollow_ros.wiring.settings import NODE
 
@@ -94,7 +94,7 @@ class Answers:
         return command.explained(reason) if reason else command
 
 
-class SightLink:
+class TrafficLink:
     """Publishes sights. It keeps its messages, as making them anew costs more than sending."""
 
     def __init__(self, publisher: Callable[[type, str], Any]) -> None:
@@ -106,7 +106,7 @@ class SightLink:
             MultiArrayDimension(label=','.join(ROW), size=len(ROW), stride=len(ROW))]
         self._path.header.frame_id = 'base_link'
 
-    def send(self, sight: Listing) -> None:
+    def send(self, sight: TrafficSample) -> None:
         """Publish the parts that have a sample."""
         objects, yaw_rate, path = self.publishers
         if sight.yaw_rate is not None:
@@ -137,7 +137,7 @@ class Link:
         self._truths = [publisher(Float64, f'plant/{name}') for name in _TRUTHS]
         self._tick = publisher(Int64MultiArray, topics.TICK) if lockstep else None
         self._publisher = publisher
-        self._sights: SightLink | None = None  # made for the first course with traffic
+        self._sights: TrafficLink | None = None  # made for the first course with traffic
         self._needed = self._inputs
         self.answers = Answers(node, prefix, lockstep)
         controller = prefix + NODE
@@ -150,7 +150,7 @@ class Link:
         """Say which inputs the next course has."""
         self._needed = self._inputs
         if traffic:
-            self._sights = self._sights or SightLink(self._publisher)
+            self._sights = self._sights or TrafficLink(self._publisher)
             self._needed = [self._inputs[-1], *self._sights.publishers]
 
     def missing_peer(self) -> str | None:
@@ -164,7 +164,7 @@ class Link:
                 return f'the service {client.srv_name}'
         return None
 
-    def send(self, nanoseconds: int, reading: Reading, sight: Listing | None) -> None:
+    def send(self, nanoseconds: int, reading: Reading, sight: TrafficSample | None) -> None:
         """Publish one step's measurements."""
         number, tick = self._number, self._tick_message  # making messages anew costs more
         for publisher, value in zip(self._inputs, reading):

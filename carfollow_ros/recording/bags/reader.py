@@ -13,7 +13,13 @@ from carfollow_ros.errors import within
 from carfollow_ros.recording.bags.parts import Connection
 from carfollow_ros.recording.bags.storage import open_bag
 from carfollow_ros.recording.bags.topics import select, used
-from carfollow_ros.recording.signals import PARAMETERS_TOPIC, Progress, Query, Recording, Signal
+from carfollow_ros.recording.signals import (
+    PARAMETERS_TOPIC,
+    Progress,
+    Query,
+    Recording,
+    TimeHistory,
+)
 from carfollow_ros.wiring.inputs.mapping import NAMES, Reader, check_path, path_for, reader
 from carfollow_ros.wiring.inputs.stamps import Stamps, stamp_of
 
@@ -77,7 +83,7 @@ def read_bag(path: Path, query: Query, progress: Progress) -> Recording:
     for name, (times, values) in samples.items():
         since = np.array(times, dtype=np.int64) - start
         order = np.argsort(since, kind='stable')
-        found.signals[name] = Signal(since[order] / 1e9, np.array(values)[order])
+        found.signals[name] = TimeHistory(since[order] / 1e9, np.array(values)[order])
     found.notes = [used(sources), *found.notes,
                    *(note for watch in watches.values() for note in watch.notes(start / 1e9))]
     return found

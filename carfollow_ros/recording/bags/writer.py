@@ -16,7 +16,7 @@ from rosbags.typesys import Stores, get_typestore
 
 from carfollow_ros.control.command import Terms
 from carfollow_ros.recording.signals import PARAMETERS_TOPIC
-from carfollow_ros.trace import COLUMNS, FORMAT, ROW, SIGHT_TOPICS, Listing, Trace
+from carfollow_ros.trace import COLUMNS, FORMAT, ROW, SIGHT_TOPICS, Trace, TrafficSample
 from carfollow_ros.wiring.inputs.mapping import NAMES, TOPICS
 
 _NUMBERS = {**dict(zip(TOPICS, NAMES)), 'command/acceleration': 'command',
@@ -35,7 +35,7 @@ def _array(values: Sequence[float | None], *dimensions: tuple[str, int, int]) ->
     return _make('std_msgs/Float64MultiArray', layout, np.array(values, dtype=float))
 
 
-def _sight_messages(sight: Listing, time: Any) -> Iterator[tuple[str, Any]]:
+def _sight_messages(sight: TrafficSample, time: Any) -> Iterator[tuple[str, Any]]:
     objects, yaw_rate, path = SIGHT_TOPICS
     if sight.objects is not None:
         size = len(sight.objects)

@@ -16,7 +16,7 @@ from carfollow_ros.recording.csv.names import find_time, select, title
 from carfollow_ros.recording.csv.sheet import Cells, Series, Sheet
 from carfollow_ros.recording.csv.times import fraction_of, read_times
 from carfollow_ros.recording.csv.values import Parser, Samples, scale
-from carfollow_ros.recording.signals import LABELS, Query, Recording, Signal
+from carfollow_ros.recording.signals import LABELS, Query, Recording, TimeHistory
 from carfollow_ros.recording.units import UNITS, key
 
 _NGSIM = {'v_Vel': ['ft/s, as in NGSIM'], 'Space_Headway': ['ft, as in NGSIM']}
@@ -56,7 +56,7 @@ def _note_silence(series: Series, time: np.ndarray, own: np.ndarray) -> None:
     """Warn of rows that go on without a range or objects: loggers write a clear road so."""
     edges = np.unique([np.nanmin(time), *time[own].tolist(), np.nanmax(time)])
     steps, rows_within = np.diff(edges), np.diff(np.searchsorted(np.unique(time), edges)) > 1
-    longest = max(_SILENCE, 3 * Signal(time[own], own).period)
+    longest = max(_SILENCE, 3 * TimeHistory(time[own], own).period)
     if len(silent := np.flatnonzero(rows_within & (steps > longest))) and not series.sheet.is_trace:
         series.sheet.notes.append(
             f'Warning: {series.heading} is empty for {steps[silent].sum():.1f} s in all, first '
@@ -110,7 +110,7 @@ def _own_parameters(sheet: Sheet) -> dict[str, Any] | None:
         return None
 
 
-def _check_overlap(signals: dict[str, Signal], chosen: dict[str, Series]) -> None:
+def _check_overlap(signals: dict[str, TimeHistory], chosen: dict[str, Series]) -> None:
     spans = {name: signal.time[[0, -1]] for name, signal in signals.items() if len(signal.time)}
     for early, late in permutations(spans, 2):
         if spans[early][1] < spans[late][0] and chosen[early].sheet is not chosen[late].sheet:
@@ -143,6 +143,6 @@ def read_csv(paths: list[Path], query: Query) -> Recording:
         for name, (rows, value) in table.cells.items():
             if name == 'lead_range':
                 value[value >= query.no_lead_above] = np.inf
-            signals[name] = Signal(table.time[rows] + (table.origin - origin), value)
+            signals[name] = TimeHistory(table.time[rows] + (table.origin - origin), value)
     _check_overlap(signals, chosen)
     return Recording(signals, notes, None if several else _own_parameters(sheets[0]))

@@ -10,7 +10,13 @@ from math import inf, isfinite, tan
 from typing import Any
 
 from carfollow_ros.errors import InputError, shown, within
-from carfollow_ros.wiring.commands.output_settings import AMOUNTS, FLAGS, TWISTS, Assignment, Output
+from carfollow_ros.wiring.commands.output_settings import (
+    AMOUNTS,
+    FLAGS,
+    TWISTS,
+    Assignment,
+    OutputSettings,
+)
 from carfollow_ros.wiring.inputs.mapping import explore, field_names, follow, steps_of
 
 _FLOAT32 = 3.4e38
@@ -147,7 +153,7 @@ class Form:
 class Request:
     """`asked` holds its quantities in SI units, and is `None` while there is no good, fresh one."""
 
-    def __init__(self, form: Form, kind: str, output: Output) -> None:
+    def __init__(self, form: Form, kind: str, output: OutputSettings) -> None:
         self._form, self._output, example = form, output, form.blank()
         with within('output.keep_when_silent'):
             self._kept = [Slot(example, path) for path in output.keep_when_silent]

@@ -70,7 +70,7 @@ def _texts(meaning: str) -> Any:
 
 
 @dataclass(frozen=True)
-class Output:
+class OutputSettings:
     """What is published besides mode, takeover and terms."""
 
     topic: str = text('command/acceleration', 'Topic of the acceleration.')

@@ -15,7 +15,7 @@ from typing import Any
 from carfollow_ros.errors import InputError, shown, within
 from carfollow_ros.files.text import config_folder, read_text
 from carfollow_ros.piecewise import interpolator
-from carfollow_ros.wiring.commands.output_settings import Output
+from carfollow_ros.wiring.commands.output_settings import OutputSettings
 
 _LARGEST = 1_000_000  # bytes
 _STRONGEST = 30.0  # m/s², beyond any tyre: such a value has the wrong unit or lost its point
@@ -184,7 +184,7 @@ class Pedals:
         return self.throttle.acceleration(throttle, speed)
 
 
-def load_pedals(output: Output, parameter_files: Sequence[Path]) -> Pedals:
+def load_pedals(output: OutputSettings, parameter_files: Sequence[Path]) -> Pedals:
     """Read both maps."""
     with within('output.throttle_map'):
         throttle = load_map(find_map(output.throttle_map, parameter_files), 1)

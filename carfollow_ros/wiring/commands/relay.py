@@ -12,7 +12,13 @@ from carfollow_ros.control.faults import OTHER, InputFault
 from carfollow_ros.control.road.modes import FAULT, HOLD
 from carfollow_ros.errors import within
 from carfollow_ros.wiring.commands.form import Form, Request
-from carfollow_ros.wiring.commands.output_settings import AMOUNTS, FLAGS, TWISTS, Assignment, Output
+from carfollow_ros.wiring.commands.output_settings import (
+    AMOUNTS,
+    FLAGS,
+    TWISTS,
+    Assignment,
+    OutputSettings,
+)
 from carfollow_ros.wiring.commands.pedals import Pedals, load_pedals
 from carfollow_ros.wiring.commands.speed_command import OVERRIDE
 from carfollow_ros.wiring.pilot import Pilot
@@ -25,7 +31,7 @@ _RELEASED: Values = dict.fromkeys(AMOUNTS + FLAGS, 0.0)
 class Relay:
     """One type of command message, on one topic or on one for each pedal."""
 
-    def __init__(self, kind: str, forms: dict[str, Form], output: Output,
+    def __init__(self, kind: str, forms: dict[str, Form], output: OutputSettings,
                  pedals: Pedals | None = None) -> None:
         self.kind, self.forms, self._pedals = kind, forms, pedals
         self._steering_only, first = output.steering_only, next(iter(forms.values()))
@@ -179,7 +185,7 @@ class Relay:
         return messages[::-1] if values['throttle'] else messages
 
 
-def relays(output: Output, find_type: Callable[[str], Callable[[], Any]],
+def relays(output: OutputSettings, find_type: Callable[[str], Callable[[], Any]],
            parameter_files: Sequence[Path] = ()) -> list[Relay]:
     """Return the command messages that were asked for. `find_type` takes package/Name."""
     found = []

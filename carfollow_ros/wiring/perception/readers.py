@@ -29,7 +29,7 @@ _WHEELBASE = 0.75  # of the way from the rear axle to the bumper, in most cars
 _TURNING, _OPPOSED = 0.1, 0.5  # rad/s, and s for which a turn may go against the request
 
 
-class Sight(NamedTuple):
+class DetectionList(NamedTuple):
     """One list or scan, and the path that goes with it; `None` is no news of the path."""
 
     detections: list[Detection]
@@ -141,13 +141,13 @@ class Perception:
         if asked and min(abs(yaw_rate), abs(asked[1])) > _TURNING:
             self._opposed = self._opposed + dt if yaw_rate * asked[1] < 0 else 0.0
 
-    def _look(self, name: str, message: Any) -> Sight | None:
+    def _look(self, name: str, message: Any) -> DetectionList | None:
         self._trouble = ''
         try:
             return self._read_scan(message) if name == 'scan' else self._read_objects(message)
         except Unrelated as reason:
             self._trouble = f'{name} cannot be used: {reason}'
-            return Sight([Detection(nan, nan)], problem=self._trouble)
+            return DetectionList([Detection(nan, nan)], problem=self._trouble)
 
     def _curvature(self, p: Parameters) -> float:
         """Return that of the present turn or, failing that, the requested one; 1/m to the left."""
@@ -177,12 +177,13 @@ class Perception:
                             'metres from the base frame forward to the front bumper')
         return found
 
-    def _read_objects(self, message: Any) -> Sight | None:
+    def _read_objects(self, message: Any) -> DetectionList | None:
         stamp, layout = stamp_of(message, self._objects.items) or 0.0, self._layout
         if layout is None:
             if len(message.data) % len(ROW):
                 raise Unrelated(f'a {ROWS} must hold rows of x, y, vx, width and identity')
-            return Sight(detections_in(message.data), self._plans.ahead(self._parameters(), stamp))
+            return DetectionList(detections_in(message.data),
+                                 self._plans.ahead(self._parameters(), stamp))
         if self._pose_input and not (self.locator.odometry or self.locator.odometry.fixed):
             return None  # until the odometry has named its frames
         items: list[Any] | None = list(layout.items(message))
@@ -202,7 +203,7 @@ class Perception:
             if then < stamp and not found.fixed:  # the car has moved on since
                 found = found.behind((stamp - then) * self._motion['ego_speed'])
             detections += self._placed(layout, group, found)
-        return Sight(detections, self._plans.ahead(self._parameters(), stamp))
+        return DetectionList(detections, self._plans.ahead(self._parameters(), stamp))
 
     def _shown(self, markers: list[Any]) -> list[Any] | None:
         """Return the markers that add. Deleting some of the last ones is no new list: `None`."""
@@ -227,7 +228,7 @@ class Perception:
         base = None if self._mount.front is None else -self._mount.front
         return [seen for box in boxes if (seen := place(box, pose, speed, curvature, base))]
 
-    def _read_scan(self, message: Any) -> Sight:
+    def _read_scan(self, message: Any) -> DetectionList:
         assert self._scans
         frame, p, locator = frame_of(message), self._parameters(), self.locator
         if locator.is_fixed(frame):
@@ -237,4 +238,5 @@ class Perception:
         motion = self._motion['ego_speed'], self._motion['yaw_rate']
         found, line = self._scans.read(message, p, self._curvature(p), self._clock(),
                                        located.matrix, motion)
-        return Sight(found, None, self._scans.trouble, self._scans.background.made_way, line)
+        return DetectionList(found, None, self._scans.trouble,
+                             self._scans.background.made_way, line)

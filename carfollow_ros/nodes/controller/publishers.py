@@ -17,7 +17,7 @@ from carfollow_ros.errors import InputError, within
 from carfollow_ros.nodes import topics
 from carfollow_ros.nodes.controller.subscriptions import SENSOR_QOS, message_class
 from carfollow_ros.nodes.endpoints import other_types, publisher, subscription
-from carfollow_ros.wiring.commands.output_settings import Output
+from carfollow_ros.wiring.commands.output_settings import OutputSettings
 from carfollow_ros.wiring.commands.relay import Messages, Relay, relays
 from carfollow_ros.wiring.pilot import Pilot
 from carfollow_ros.wiring.settings import Settings
@@ -87,7 +87,7 @@ class CommandTopics:
         return found
 
 
-def connect(node: Node, output: Output, pilot: Pilot, qos: Any) -> list[CommandTopics]:
+def connect(node: Node, output: OutputSettings, pilot: Pilot, qos: Any) -> list[CommandTopics]:
     """Create the publishers and the subscription that the settings ask for."""
     # ROS does not say which file a parameter came from, and maps are looked for beside it.
     files = [Path(path) for flag, path in zip(sys.argv, sys.argv[1:]) if flag == '--params-file']
@@ -95,7 +95,7 @@ def connect(node: Node, output: Output, pilot: Pilot, qos: Any) -> list[CommandT
             for relay in relays(output, message_class, files)]
 
 
-class Outputs:
+class Publishers:
     """The publishers, each with one message that is filled anew: making one costs more."""
 
     def __init__(self, node: Node, settings: Settings, pilot: Pilot) -> None:
