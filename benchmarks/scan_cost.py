@@ -10,7 +10,10 @@ from types import SimpleNamespace
 import numpy as np
 
 from carfollow_ros import Controller
-from carfollow_ros.wiring.perception.scan import Scan, ScanReader
+from carfollow_ros.wiring.perception.frames.mount_settings import MountSettings
+from carfollow_ros.wiring.perception.own_motion import Motion
+from carfollow_ros.wiring.perception.scans.scan_pipeline import ScanPipeline
+from carfollow_ros.wiring.perception.scans.scan_settings import ScanSettings
 
 ANGLES = np.linspace(-2.35, 2.35, 1080)
 SCENES = {'hallway 2 m wide': (1.0, 8.0, 0.0), 'the same, turning': (1.0, 8.0, 0.5),
@@ -19,15 +22,18 @@ SCENES = {'hallway 2 m wide': (1.0, 8.0, 0.0), 'the same, turning': (1.0, 8.0, 0
 
 def cost(half_width: float, ahead: float, curvature: float) -> float:
     """Return the median µs for a scan of three walls."""
-    rng, reader, times = np.random.default_rng(1), ScanReader(Scan()), []
+    rng = np.random.default_rng(1)
+    pipeline = ScanPipeline(ScanSettings(), MountSettings())
+    motion = Motion(speed=0.0, yaw_rate=0.0, curvature=curvature)
     controller = Controller(vehicle_width=0.4, standstill_gap=0.5, target_jump=0.15)
     walls = 1 / np.maximum(np.abs(np.sin(ANGLES)) / half_width, np.cos(ANGLES) / ahead)
+    times = []
     for step in range(500):
         scan = SimpleNamespace(angle_min=-2.35, angle_increment=4.7 / 1079, range_min=0.05,
                                range_max=30.0, ranges=array('f', rng.normal(walls, 0.01)))
         start = time.perf_counter()
-        found, _ = reader.read(scan, controller.parameters, curvature, step / 40, None, (0.0, 0.0))
-        controller.step_objects(step / 40, found, 0.0)
+        found = pipeline.read(scan, controller.parameters, step / 40, motion)
+        controller.step_objects(step / 40, found.detections, 0.0)
         times.append(time.perf_counter() - start)
     return median(times) * 1e6
 

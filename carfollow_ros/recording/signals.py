@@ -13,7 +13,7 @@ import numpy as np
 from carfollow_ros.errors import InputError, nearest, shown
 from carfollow_ros.recording.units import LENGTH, TIME, UNITS
 from carfollow_ros.wiring.inputs.mapping import NAMES, TOPICS, Input
-from carfollow_ros.wiring.perception.object_settings import FIELDS
+from carfollow_ros.wiring.perception.lists.object_settings import FIELDS
 
 SPEED_UNITS = {'m/s': 1.0, 'km/h': 1 / 3.6, 'mph': 0.44704, 'ft/s': 0.3048}
 LABELS = {'lead_range': 'range', 'lead_range_rate': 'range rate', 'ego_speed': 'speed',

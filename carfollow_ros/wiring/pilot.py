@@ -17,7 +17,7 @@ from carfollow_ros.control.reasons import LEAD_VANISHED, SHUTTING_DOWN, waiting_
 from carfollow_ros.control.road.modes import FAULT, HOLD
 from carfollow_ros.wiring.commands.speed_command import OVERRIDE, SpeedCommand
 from carfollow_ros.wiring.inputs.driver import DISABLE, DISABLED, ENABLE, ENGAGED, RESUME, Driver
-from carfollow_ros.wiring.perception.plan import Points
+from carfollow_ros.wiring.perception.frames.poses import Points
 from carfollow_ros.wiring.perception.readers import DetectionList
 
 

@@ -14,10 +14,12 @@ from carfollow_ros.vehicle.physics import Body
 from carfollow_ros.wiring.commands.output_settings import OutputSettings
 from carfollow_ros.wiring.inputs.driver import DISABLED, ENGAGED, STANDBY, SWITCHES, Driver, Switch
 from carfollow_ros.wiring.inputs.mapping import NAMES, TOPICS, Input
-from carfollow_ros.wiring.perception.frames import ODOMETRY
-from carfollow_ros.wiring.perception.lists import ROWS
-from carfollow_ros.wiring.perception.object_settings import Mount, Objects, Plan
-from carfollow_ros.wiring.perception.scan import Scan
+from carfollow_ros.wiring.perception.frames.mount_settings import MountSettings as Mount
+from carfollow_ros.wiring.perception.frames.odometry import ODOMETRY
+from carfollow_ros.wiring.perception.lists.layouts import ROWS
+from carfollow_ros.wiring.perception.lists.object_settings import ObjectSettings as Objects
+from carfollow_ros.wiring.perception.plans.path_settings import PathSettings as Plan
+from carfollow_ros.wiring.perception.scans.scan_settings import ScanSettings as Scan
 
 NODE = 'carfollow_controller'
 PATH = 'nav_msgs/msg/Path'

@@ -7,7 +7,7 @@ from object_messages import link, transforms
 from scipy.spatial.transform import Rotation
 
 from carfollow_ros.wiring.inputs.stamps import stamp_of
-from carfollow_ros.wiring.perception.frames import Transforms
+from carfollow_ros.wiring.perception.frames.transforms import Transforms
 
 from lasers import legs, scan
 
@@ -29,7 +29,7 @@ def test_any_chain_of_any_rotations(seed):
         poses[child] = poses[parent] @ step
         tree.take(transforms(link(parent, child, step[:3, 3], turn.as_quat())), static=True)
     for frame, base in ('ce', 'ac', 'fe', 'ca'):
-        assert tree.find(frame, base, 5.0)[0] == pytest.approx(
+        assert tree.find(frame, base, 5.0).matrix == pytest.approx(
             np.linalg.inv(poses[base]) @ poses[frame])
 
 

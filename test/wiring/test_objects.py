@@ -7,8 +7,9 @@ from object_messages import FRONT, ODOMETRY, make, message, objects, odometry, p
 
 from carfollow_ros.errors import InputError
 from carfollow_ros.wiring.inputs.mapping import PLACES
-from carfollow_ros.wiring.perception.frames import Pose
-from carfollow_ros.wiring.perception.lists import LAYOUTS, RADAR, ROWS, Box, place
+from carfollow_ros.wiring.perception.frames.poses import ORIGIN
+from carfollow_ros.wiring.perception.lists.boxes import Box, detection_of
+from carfollow_ros.wiring.perception.lists.layouts import LAYOUTS, RADAR, ROWS
 from carfollow_ros.wiring.perception.readers import Perception
 from carfollow_ros.wiring.pilot import Pilot
 from carfollow_ros.wiring.settings import split
@@ -96,10 +97,10 @@ def test_mounting_moves_and_turns_a_radar():
 
 
 def test_car_across_the_road_shows_its_side_and_one_in_a_bend_its_rear():
-    here = Pose(0, 0, 0)
-    across = place(Box(30, 2, math.pi / 2, length=4, width=2), here, 0, 0, None)
+    across = detection_of(Box(30, 2, math.pi / 2, length=4, width=2), ORIGIN, 0, 0, None)
     assert (across.x, across.y, across.width) == pytest.approx((29, 2, 4))
-    assert place(Box(30, 4, 0.3, length=4, width=2), here, 0, 0.01, None).width == pytest.approx(2)
+    in_bend = detection_of(Box(30, 4, 0.3, length=4, width=2), ORIGIN, 0, 0.01, None)
+    assert in_bend.width == pytest.approx(2)
 
 
 def test_other_types_are_read_by_field_paths():

@@ -10,7 +10,10 @@ from carfollow_ros import Controller
 from carfollow_ros.errors import InputError
 from carfollow_ros.schema import build
 from carfollow_ros.wiring.parameter_file import load_parameters
-from carfollow_ros.wiring.perception.scan import Scan, ScanReader
+from carfollow_ros.wiring.perception.frames.mount_settings import MountSettings
+from carfollow_ros.wiring.perception.own_motion import Motion
+from carfollow_ros.wiring.perception.scans.scan_pipeline import ScanPipeline
+from carfollow_ros.wiring.perception.scans.scan_settings import ScanSettings
 from carfollow_ros.wiring.settings import split
 
 from helpers import ROOT
@@ -21,9 +24,14 @@ P = Controller(**LAW).parameters
 every_laser = pytest.mark.parametrize('name', LASERS)
 
 
+def pipeline(blank='clear', **mount):
+    mount = {name.removeprefix('mount_'): value for name, value in mount.items()}
+    return ScanPipeline(ScanSettings(blank=blank), MountSettings(**mount))
+
+
 def ranges(message, curvature=0.0, reader=None, now=0.0, **mount):
-    reader = reader or ScanReader(Scan(), **mount)
-    return [seen.x for seen in reader.read(message, P, curvature, now)[0]]
+    reader = reader or pipeline(**mount)
+    return [seen.x for seen in reader.read(message, P, now, Motion(nan, 0.0, curvature)).detections]
 
 
 def near(*values):
@@ -49,7 +57,7 @@ def test_a_stray_return_does_not_count_but_far_legs_with_a_beam_each_do():
 
 @pytest.mark.parametrize('speed', [0.0, 0.5])
 def test_a_lone_return_counts_once_it_has_come_steadily_nearer(speed):
-    reader, message = ScanReader(Scan()), scan('lds01')
+    reader, message = pipeline(), scan('lds01')
     for step in range(6):
         message.ranges[1] = 2.0 - speed * step / 10
         found = ranges(message, reader=reader, now=step / 10)
@@ -71,7 +79,7 @@ def test_too_close_is_touching(reading, mount_x):
 
 
 def test_blank_scans_warn_in_the_open_and_are_bad_once_covered():
-    reader = ScanReader(Scan())
+    reader = pipeline()
     assert ranges(scan('lds01'), reader=reader) == reader.problems() == []
     assert ranges(scan('lds01'), reader=reader, now=6) == []
     assert 'no valid beam' in reader.problems()[0]
@@ -80,14 +88,14 @@ def test_blank_scans_warn_in_the_open_and_are_bad_once_covered():
     for now in (8, 9):
         assert isnan(ranges(scan('lds01'), reader=reader, now=now)[0])
     assert 'uncover' in reader.problems()[0]
-    assert isnan(ranges(scan('lds02'), reader=ScanReader(Scan(blank='fault')))[0])
+    assert isnan(ranges(scan('lds02'), reader=pipeline(blank='fault'))[0])
 
 
 @pytest.mark.parametrize('change, yaw', [({'ranges': []}, 0), ({'angle_increment': 0.0}, 0),
                                          ({'angle_min': nan}, 0), ({'range_min': 9.0}, 0),
                                          ({}, pi), ({}, 2.0)])
 def test_a_scan_that_says_nothing_of_the_way_ahead_is_a_bad_reading(change, yaw):
-    reader = ScanReader(Scan(), mount_yaw=yaw)
+    reader = pipeline(mount_yaw=yaw)
     assert isnan(ranges(SimpleNamespace(**vars(scan('irsim')) | change), reader=reader)[0])
     assert reader.problems()
 
@@ -120,13 +128,13 @@ def test_a_broken_cloud_is_a_bad_reading():
 @pytest.mark.parametrize('values', [{'type': 'Range'}, {'min_height': 3}])
 def test_bad_settings_are_named(values):
     with pytest.raises(InputError, match=f'scan: {next(iter(values))}'):
-        build(Scan, values, 'scan')
+        build(ScanSettings, values, 'scan')
 
 
 def drive(name, world, seconds, seed=1, every=5, strays=0):
     """Return the position, speed and mode at each step; `world(time, x)` gives the circles."""
     controller, rng = Controller(**{**LAW, 'set_speed': 1.2}), np.random.default_rng(seed)
-    reader = ScanReader(Scan(), mount_yaw=LASERS[name][-1])
+    reader = pipeline(mount_yaw=LASERS[name][-1])
     x = speed = wanted = 0.0
     history = []
     for step in range(seconds * 50):
@@ -136,7 +144,8 @@ def drive(name, world, seconds, seed=1, every=5, strays=0):
             message.ranges = [0.0 if r < message.range_min else r for r in message.ranges]
             for index in rng.integers(len(message.ranges), size=strays):
                 message.ranges[index] = rng.uniform(0.2, 3)
-            found, path = reader.read(message, P, 0.0, now)
+            listed = reader.read(message, P, now, Motion(nan, 0.0, 0.0))
+            found, path = listed.detections, listed.corridor
         command = controller.step_objects(now, found, speed, 0.0, path)
         wanted = max(wanted + command.acceleration / 50, 0.0)
         speed += (wanted - speed) / 50 / 0.15

@@ -17,7 +17,7 @@ from carfollow_ros.nodes.endpoints import subscription
 from carfollow_ros.wiring.inputs.driver import SWITCHES
 from carfollow_ros.wiring.inputs.mapping import PLACES, Reader, check_path, path_for, reader
 from carfollow_ros.wiring.inputs.stamps import Stamps, stamp_of
-from carfollow_ros.wiring.perception.frames import TF, Transforms
+from carfollow_ros.wiring.perception.frames.transforms import TF, Transforms
 from carfollow_ros.wiring.perception.readers import Perception
 from carfollow_ros.wiring.settings import Settings
 

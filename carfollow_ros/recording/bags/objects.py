@@ -16,7 +16,7 @@ from carfollow_ros.recording.bags.topics import beside, locate, select, used
 from carfollow_ros.recording.sightings import Sightings
 from carfollow_ros.recording.signals import Progress, Query
 from carfollow_ros.wiring.inputs.mapping import PLACES, Input
-from carfollow_ros.wiring.perception.object_settings import Mount
+from carfollow_ros.wiring.perception.frames.mount_settings import MountSettings as Mount
 from carfollow_ros.wiring.perception.readers import Perception
 from carfollow_ros.wiring.settings import PATH, Settings
 

@@ -9,8 +9,8 @@ from dataclasses import replace
 from carfollow_ros.errors import InputError
 from carfollow_ros.recording.signals import USUAL_TOPICS, Query, likeliest, not_found
 from carfollow_ros.wiring.inputs.mapping import SCAN, Input
-from carfollow_ros.wiring.perception.frames import ODOMETRY
-from carfollow_ros.wiring.perception.lists import LAYOUTS
+from carfollow_ros.wiring.perception.frames.odometry import ODOMETRY
+from carfollow_ros.wiring.perception.lists.layouts import LAYOUTS
 
 # The types that tell a signal, the best first, and the name that decides among several topics.
 _BY_TYPE: dict[str, tuple[list[Collection[str]], str]] = {

@@ -18,7 +18,8 @@ from carfollow_ros.recording.csv.sheet import Sheet
 from carfollow_ros.recording.sightings import Sightings
 from carfollow_ros.recording.signals import Query
 from carfollow_ros.wiring.inputs.mapping import PLACES, Input
-from carfollow_ros.wiring.perception.object_settings import FIELDS, Objects
+from carfollow_ros.wiring.perception.lists.object_settings import FIELDS
+from carfollow_ros.wiring.perception.lists.object_settings import ObjectSettings as Objects
 from carfollow_ros.wiring.perception.readers import Perception
 from carfollow_ros.wiring.settings import Settings
 

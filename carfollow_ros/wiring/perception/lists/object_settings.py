@@ -1,21 +1,28 @@
-"""The node parameters that say where objects come from, and where the sensor sits."""
+"""The node parameters that say where a list of objects comes from, and how it is read."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import partial
-from math import pi
 
 from carfollow_ros.errors import InputError, shown
-from carfollow_ros.schema import choice, flag, number, text
+from carfollow_ros.schema import choice, text
 from carfollow_ros.wiring.inputs.mapping import Input
-from carfollow_ros.wiring.perception.lists import DERIVED, LAYOUTS, ROWS, Layout, by_paths, derived
+from carfollow_ros.wiring.perception.lists.layouts import (
+    DERIVED,
+    DERIVED_ALL_TRACKED,
+    LAYOUTS,
+    ROWS,
+    Layout,
+    by_paths,
+)
 
-FIELDS = ('x', 'y', 'vx', 'width', 'length', 'identity')
+NUMBER_FIELDS = ('x', 'y', 'vx', 'width', 'length')
+FIELDS = (*NUMBER_FIELDS, 'identity')
+_KNOWN_TYPES = (*LAYOUTS, ROWS)
 
 
 @dataclass(frozen=True)
-class Objects:
+class ObjectSettings:
     """A list of objects. A type that is not known needs the paths of its fields."""
 
     topic: str = text('', 'Topic of the list. With it, the range inputs are not used.')
@@ -35,48 +42,26 @@ class Objects:
     def __post_init__(self) -> None:
         if not (self.topic and self.type):  # a bag has the type, and a CSV file neither
             return
-        known = ', '.join([*LAYOUTS, ROWS])
-        paths = any(getattr(self, name) for name in ('items', *FIELDS))
-        if self.source.full_type in (*LAYOUTS, ROWS) and not paths:
+        has_paths = any(getattr(self, name) for name in ('items', *FIELDS))
+        if self.source.full_type in _KNOWN_TYPES and not has_paths:
             return
         if missing := [name for name in ('items', 'x', 'y') if not getattr(self, name)]:
             raise InputError(f'to read type {shown(self.type)} by its fields, give the path of '
-                             f'{" and ".join(missing)}; no paths are needed for {known}')
+                             f'{" and ".join(missing)}; no paths are needed for '
+                             f'{", ".join(_KNOWN_TYPES)}')
 
     @property
     def source(self) -> Input:
         """The topic and type."""
         if not self.type:
-            raise InputError(f'objects.type is missing; give one of {", ".join([*LAYOUTS, ROWS])}, '
+            raise InputError(f'objects.type is missing; give one of {", ".join(_KNOWN_TYPES)}, '
                              'or your own with objects.items, objects.x and objects.y')
         return Input(self.topic, self.type)
 
     def layout(self, kind: str) -> Layout | None:
         """Return how to read a list of that type; `None` for rows of numbers."""
         if self.items:
-            return by_paths(self.items, *[getattr(self, name) for name in FIELDS])
+            return by_paths(self.items, **{name: getattr(self, name) for name in FIELDS})
         if kind == DERIVED and self.velocity != 'auto':
-            return LAYOUTS[DERIVED]._replace(box=partial(derived, tracked=True))
+            return DERIVED_ALL_TRACKED
         return LAYOUTS.get(kind)
-
-
-@dataclass(frozen=True)
-class Plan:
-    """The lane or plan ahead."""
-
-    topic: str = text('', 'Topic of a `nav_msgs/msg/Path`.')
-
-
-@dataclass(frozen=True)
-class Mount:
-    """The sensor's pose, from the point on the ground below the middle of the front bumper."""
-
-    x: float = number(0.0, 'm', -50, 50, 'Ahead of the front bumper; negative behind it.')
-    y: float = number(0.0, 'm', -10, 10, 'To the left of the centre line.')
-    z: float = number(0.0, 'm', -10, 10, 'Above the ground.')
-    yaw: float = number(0.0, 'rad', -2 * pi, 2 * pi, 'Turned to the left.')
-    front: float | None = number(
-        None, 'm', 0, 50, 'From the base frame forward to the front bumper. Needed with `from_tf`, '
-        'and for objects in the base frame or a fixed one.', 'half of vehicle_width, for a scan')
-    from_tf: bool = flag(
-        False, 'Take every frame from `/tf` and `/tf_static`, in place of `x`, `y`, `z` and `yaw`.')

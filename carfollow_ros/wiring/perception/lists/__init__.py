@@ -1,0 +1,1 @@
+"""Lists of objects: from a stack's message to detections in the car's axes."""

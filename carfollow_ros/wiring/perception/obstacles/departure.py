@@ -1,0 +1,31 @@
+"""Has what was close ahead made way, or only vanished? The vehicle waits for what has vanished."""
+
+from __future__ import annotations
+
+from carfollow_ros.control.parameters import Parameters
+from carfollow_ros.control.scan.dimensions import ROUGHNESS, STRIDE
+from carfollow_ros.wiring.perception.obstacles.candidates import Candidates
+from carfollow_ros.wiring.perception.obstacles.clusters import Obstacle
+from carfollow_ros.wiring.perception.obstacles.scan_history import ScanHistory
+
+_NEW = ROUGHNESS / 2  # m from every earlier return, beyond which one is new
+_FEWEST_NEW = 2  # returns; one alone is a stray
+
+
+class DepartureWatch:
+    """It has made way if, as it goes, there are new returns just beside the corridor."""
+
+    def __init__(self) -> None:
+        self.made_way = False  # until something is close ahead again
+        self._close: complex | None = None  # its point in the last scan, from the axle
+
+    def take(self, p: Parameters, obstacles: list[Obstacle], candidates: Candidates,
+             history: ScanHistory, front: float) -> None:
+        """Take a scan, which `history` has too. The bumper is `front` metres ahead of the axle."""
+        if obstacles and obstacles[0].along < p.blind_range + STRIDE:
+            self._close = obstacles[0].point + front
+            self.made_way = False
+        elif self._close is not None:
+            beside = candidates.points[candidates.outside > 0.0] + front
+            self.made_way = int(history.moved(beside, self._close, _NEW).sum()) >= _FEWEST_NEW
+            self._close = None

@@ -1,0 +1,64 @@
+"""What blocks the corridor? The stages from a scan's points to its detections, in their order."""
+
+from __future__ import annotations
+
+from math import inf
+
+from carfollow_ros.control.command import Detection
+from carfollow_ros.control.parameters import Parameters
+from carfollow_ros.control.scan.stopping_reach import stopping_reach
+from carfollow_ros.control.scan.tallies import LaserTally
+from carfollow_ros.control.scan.under_range import UnderRange
+from carfollow_ros.wiring.perception.obstacles.candidates import candidates_of
+from carfollow_ros.wiring.perception.obstacles.clusters import ClusterFinder
+from carfollow_ros.wiring.perception.obstacles.corridor import Corridor
+from carfollow_ros.wiring.perception.obstacles.departure import DepartureWatch
+from carfollow_ros.wiring.perception.obstacles.scan_history import ScanHistory
+from carfollow_ros.wiring.perception.obstacles.swept_surface import is_swept
+from carfollow_ros.wiring.perception.own_motion import Motion
+from carfollow_ros.wiring.perception.scans.returns import Returns
+
+
+class Detector:
+    """Whatever reaches into the corridor blocks all of it.
+
+    So each detection is given as dead ahead, at its distance along the corridor. A true offset
+    would jump from leg to leg, and swing with the steering.
+    """
+
+    def __init__(self) -> None:
+        self._clusters = ClusterFinder()
+        self._history = ScanHistory()
+        self._departure = DepartureWatch()
+        self._under_range = UnderRange()
+
+    @property
+    def made_way(self) -> bool:
+        """Whether what was close ahead has been seen to leave at the side."""
+        return self._departure.made_way
+
+    def detect(self, p: Parameters, now: float, period: float, returns: Returns,
+               corridor: Corridor, motion: Motion) -> list[Detection]:
+        """Take a scan that came `period` s after the last; return the nearest detection first."""
+        front = corridor.front
+        candidates = candidates_of(returns, corridor)
+        obstacles = self._clusters.find(p, now, candidates)
+        self._history.take(now, returns.points + front, motion)
+        self._departure.take(p, obstacles, candidates, self._history, front)
+        detections = []
+        for obstacle in obstacles:
+            if not is_swept(self._history, obstacle.point + front, obstacle.spacing):
+                detections.append(Detection(obstacle.along, 0.0, None, corridor.width))
+            elif obstacle.along < stopping_reach(p, motion.speed, period):  # it stands
+                detections.append(Detection(obstacle.along, 0.0, -motion.speed, corridor.width))
+        if self._is_something_hidden(now, returns, detections):
+            touching = max(returns.sensor.real, 0.0)
+            detections.insert(0, Detection(touching, 0.0, None, corridor.width))
+        return detections
+
+    def _is_something_hidden(self, now: float, returns: Returns,
+                             detections: list[Detection]) -> bool:
+        if not isinstance(returns.tally, LaserTally):  # a cloud states no least range
+            return False
+        nearest = detections[0].x - returns.sensor.real if detections else inf
+        return self._under_range.hides_something(now, returns.tally, nearest, self.made_way)

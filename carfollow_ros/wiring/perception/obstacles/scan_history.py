@@ -1,0 +1,82 @@
+"""Which returns have moved over the ground? The last second's scans, placed by dead reckoning."""
+
+from __future__ import annotations
+
+from cmath import rect
+from math import isfinite
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from carfollow_ros.control.scan.dimensions import STRIDE
+from carfollow_ros.wiring.perception.own_motion import Motion
+
+_KEPT = 1.0  # s; for so long a change of the steering counts
+_BASELINE = 0.3  # s between the scans that are compared; a slow walker moves a hand's breadth
+_MOST_COMPARED = 200  # returns
+
+
+class _Snapshot(NamedTuple):
+    time: float
+    curvature: float
+    points: Any  # as x + iy from the axle
+    place: complex  # of the axle on the ground
+    heading: float
+
+
+class ScanHistory:
+    """Points are x + iy from the axle. While the speed is unknown, it holds one scan alone."""
+
+    def __init__(self) -> None:
+        self._snapshots: list[_Snapshot] = []
+        self._motion = Motion(0.0, 0.0, 0.0)  # at the last scan
+
+    @property
+    def points(self) -> Any:
+        """Those of the last scan."""
+        return self._snapshots[-1].points
+
+    @property
+    def curvature_spread(self) -> float:
+        """By how much the steering has varied, 1/m."""
+        curvatures = [snapshot.curvature for snapshot in self._snapshots]
+        return max(curvatures) - min(curvatures)
+
+    def take(self, now: float, points: Any, motion: Motion) -> None:
+        """Take a scan's points."""
+        speed = (self._motion.speed + motion.speed) / 2
+        yaw_rate = (self._motion.yaw_rate + motion.yaw_rate) / 2
+        self._motion = motion
+        recent = [snapshot for snapshot in self._snapshots if 0.0 <= now - snapshot.time < _KEPT]
+        if not (recent and isfinite(speed) and isfinite(yaw_rate)):
+            self._snapshots = [_Snapshot(now, motion.curvature, points, 0j, 0.0)]
+            return
+        last = recent[-1]
+        dt = now - last.time
+        turn = yaw_rate * dt
+        place = last.place + rect(speed * dt, last.heading + turn / 2)
+        recent.append(_Snapshot(now, motion.curvature, points, place, last.heading + turn))
+        self._snapshots = recent
+
+    def moved(self, points: Any, middle: complex, reach: float) -> Any:
+        """Tell for each point around a place whether a moment ago no return was within `reach`.
+
+        The answer is empty if no scan is old enough to compare with.
+        """
+        new = self._snapshots[-1]
+        older = [snapshot for snapshot in self._snapshots if new.time - snapshot.time >= _BASELINE]
+        if not older:
+            return np.empty(0, bool)
+        old = older[-1]
+        # From the new scan's axes to the old one's:
+        turn = rect(1.0, new.heading - old.heading)
+        shift = (new.place - old.place) * rect(1.0, -old.heading)
+        now = _around(points, middle, STRIDE) * turn + shift
+        then = _around(old.points, middle * turn + shift, STRIDE + reach)
+        return ~(np.abs(now[:, None] - then) < reach).any(axis=1)
+
+
+def _around(points: Any, middle: complex, radius: float) -> Any:
+    near = points[np.abs(points - middle) < radius]
+    stride = 1 + len(near) // _MOST_COMPARED
+    return near[::stride]

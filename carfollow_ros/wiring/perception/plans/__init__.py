@@ -1,0 +1,1 @@
+"""Plans: from a Path to the points ahead of the car."""

@@ -1,0 +1,1 @@
+"""Scans and clouds: from a message to points, and from there through the stages."""
