@@ -7,6 +7,8 @@ from object_messages import link, transforms
 from scipy.spatial.transform import Rotation
 
 from carfollow_ros.wiring.inputs.stamps import stamp_of
+from carfollow_ros.wiring.perception.frames.locator import Locator
+from carfollow_ros.wiring.perception.frames.mount_settings import MountSettings
 from carfollow_ros.wiring.perception.frames.transforms import Transforms
 
 from lasers import legs, scan
@@ -53,6 +55,13 @@ def test_radar_beside_the_base_on_one_chassis_moves_with_the_car():
     bench.send('ego/speed', 'std_msgs/Float64', data=20.0)
     bench.send('seen', 'radar_msgs/RadarTracks', 'radar', tracks=[{'position': {'x': 40.0}}])
     assert seen(bench).detections[0][:3] == (40, 0, 0)
+
+
+@pytest.mark.parametrize('static', [True, False])
+def test_frame_of_any_name_is_fixed_if_the_car_moves_in_it(static):
+    locator = Locator(MountSettings(from_tf=True, front=3.0), 'base_link')
+    locator.transforms.take(transforms(link('yard', 'base_link', (5, 0, 0))), static)
+    assert locator.find('yard', 1000.0).fixed == (not static)
 
 
 def test_missing_transform_is_a_fault_that_names_both_frames():

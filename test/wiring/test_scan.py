@@ -25,7 +25,6 @@ every_laser = pytest.mark.parametrize('name', LASERS)
 
 
 def pipeline(blank='clear', **mount):
-    mount = {name.removeprefix('mount_'): value for name, value in mount.items()}
     return ScanPipeline(ScanSettings(blank=blank), MountSettings(**mount))
 
 
@@ -41,18 +40,18 @@ def near(*values):
 @every_laser
 def test_legs_and_a_wall_ahead_count_but_not_walls_beside(name):
     yaw = LASERS[name][-1]
-    assert ranges(scan(name), mount_yaw=yaw) == []
-    assert ranges(scan(name, beside=0.3), mount_yaw=yaw) == []
-    assert ranges(scan(name, legs(1.0, 0.22), 0.6, 3.0), mount_yaw=yaw) == near(1, 3)
+    assert ranges(scan(name), yaw=yaw) == []
+    assert ranges(scan(name, beside=0.3), yaw=yaw) == []
+    assert ranges(scan(name, legs(1.0, 0.22), 0.6, 3.0), yaw=yaw) == near(1, 3)
 
 
 def test_a_stray_return_does_not_count_but_far_legs_with_a_beam_each_do():
     message = scan('neato', beside=0.4)
     message.ranges[0] = 1.0
-    assert ranges(message, mount_yaw=pi) == []
+    assert ranges(message, yaw=pi) == []
     message = scan('neato')
     message.ranges[2], message.ranges[-3] = 4.5, 4.75
-    assert ranges(message, mount_yaw=pi) == near(4.5)
+    assert ranges(message, yaw=pi) == near(4.5)
 
 
 @pytest.mark.parametrize('speed', [0.0, 0.5])
@@ -67,7 +66,7 @@ def test_a_lone_return_counts_once_it_has_come_steadily_nearer(speed):
 def test_the_corridor_follows_the_turn_and_the_mounting():
     left, ahead = scan('f1tenth', [(1.68, 0.92, 0.1)]), scan('f1tenth', legs(2.0))
     assert ranges(left, 0.5) and not (ranges(left) or ranges(left, -0.5) or ranges(ahead, 0.5))
-    assert ranges(ahead, mount_x=-0.3) == near(1.7) and not ranges(ahead, mount_y=0.5)
+    assert ranges(ahead, x=-0.3) == near(1.7) and not ranges(ahead, y=0.5)
 
 
 @pytest.mark.parametrize('reading', [-inf, 0.05])
@@ -75,7 +74,7 @@ def test_the_corridor_follows_the_turn_and_the_mounting():
 def test_too_close_is_touching(reading, mount_x):
     message = scan('lds01')
     message.ranges[:10] = [reading] * 10
-    assert ranges(message, mount_x=mount_x) == [0]
+    assert ranges(message, x=mount_x) == [0]
 
 
 def test_blank_scans_warn_in_the_open_and_are_bad_once_covered():
@@ -95,7 +94,7 @@ def test_blank_scans_warn_in_the_open_and_are_bad_once_covered():
                                          ({'angle_min': nan}, 0), ({'range_min': 9.0}, 0),
                                          ({}, pi), ({}, 2.0)])
 def test_a_scan_that_says_nothing_of_the_way_ahead_is_a_bad_reading(change, yaw):
-    reader = pipeline(mount_yaw=yaw)
+    reader = pipeline(yaw=yaw)
     assert isnan(ranges(SimpleNamespace(**vars(scan('irsim')) | change), reader=reader)[0])
     assert reader.problems()
 
@@ -114,7 +113,7 @@ def cloud(points, kind='<f4', frame='laser'):
 def test_a_cloud_counts_only_within_its_height_band(kind):
     points = [(x, y, z) for x, z in ((0.5, -0.5), (1.0, 1.8), (2.0, 0.0))
               for y in np.linspace(-1, 1, 500)] + [(1.2, 0, 0), (nan, nan, nan), (0, 0, 0)]
-    assert ranges(cloud(points, kind), mount_z=0.5) == near(2)
+    assert ranges(cloud(points, kind), z=0.5) == near(2)
     assert ranges(cloud([], kind)) == []
 
 
@@ -134,7 +133,7 @@ def test_bad_settings_are_named(values):
 def drive(name, world, seconds, seed=1, every=5, strays=0):
     """Return the position, speed and mode at each step; `world(time, x)` gives the circles."""
     controller, rng = Controller(**{**LAW, 'set_speed': 1.2}), np.random.default_rng(seed)
-    reader = pipeline(mount_yaw=LASERS[name][-1])
+    reader = pipeline(yaw=LASERS[name][-1])
     x = speed = wanted = 0.0
     history = []
     for step in range(seconds * 50):

@@ -7,8 +7,9 @@ from typing import Final
 from carfollow_ros.control.scan.tallies import CloudTally, LaserTally
 
 _FEW: Final = 0.1  # of the beams; even a covered sensor has some stray echoes
-WALLED_AHEAD: Final = 0.8  # of the beams ahead with a near echo; more than a passer-by fills
-WALLED_ALL_ROUND: Final = 0.5  # the same of all beams
+# The shares of beams with a near echo, from which a fall to `_FEW` is blindness:
+WALLED_AHEAD: Final = 0.8
+WALLED_ALL_ROUND: Final = 0.5
 
 
 def is_blank_ahead(laser: LaserTally) -> bool:
