@@ -16,6 +16,7 @@ from lasers import legs, scan
 POSES, MARKERS = 'geometry_msgs/PoseArray', 'visualization_msgs/MarkerArray'
 BY_TF = {'objects.topic': 'seen', 'objects.type': POSES, 'output.twist': 'Twist',
          'mount.from_tf': True, 'mount.front': 3.0}
+REMAP = 'remap /tf:=tf and /tf_static:=tf_static'
 
 
 def seen(bench):
@@ -46,6 +47,7 @@ def test_objects_in_the_map_are_placed_at_their_stamp_until_tf_stops():
     bench.now = 1.0
     bench.send('seen', POSES, 'map', poses=[])
     assert "'base_link' is still published" in seen(bench).problem
+    assert REMAP not in seen(bench).problem
 
 
 def test_radar_beside_the_base_on_one_chassis_moves_with_the_car():
@@ -64,13 +66,20 @@ def test_frame_of_any_name_is_fixed_if_the_car_moves_in_it(static):
     assert locator.find('yard', 1000.0).fixed == (not static)
 
 
-def test_missing_transform_is_a_fault_that_names_both_frames():
+def test_missing_transform_is_a_fault_that_names_both_frames_and_the_remap():
     bench = Bench(values=BY_TF)
     while bench.now < 1:
         bench.send('ego/speed', 'std_msgs/Float64', data=10.0)
         bench.send('seen', POSES, 'camera', poses=[])
         bench.step()
     assert bench.command.takeover and "from 'camera' to 'base_link'" in bench.command.fault
+    assert REMAP in bench.command.fault
+
+
+def test_scan_with_no_transform_names_the_remap():
+    bench = Bench('scan_robot', {'mount.from_tf': True})
+    bench.send('scan', 'sensor_msgs/LaserScan', 'laser', **vars(scan('f1tenth')))
+    assert REMAP in bench.perception.problems('scan')[0]
 
 
 def look(values, quaternion, circles):

@@ -120,7 +120,9 @@ class Transforms:
         above_base = self._chain(base)
         ancestor = next((name for name in self._chain(frame) if name in above_base), None)
         if ancestor is None:
-            raise UnrelatedFrame(f'{problem}; publish one, or clear mount.from_tf')
+            raise UnrelatedFrame(
+                f'{problem}; publish one, or clear mount.from_tf; if the stack keeps TF in its '
+                'namespace, as Nav2 does, remap /tf:=tf and /tf_static:=tf_static')
 
         def in_ancestor(start: str) -> Matrix:
             matrix = np.eye(4)
