@@ -9,7 +9,7 @@ from bench import DT, Bench
 from object_messages import STORE, link, make, transforms
 from room import Robot, along, hallway
 
-from carfollow_ros.jobs.deployment import controller_process
+from carfollow_ros.jobs.deployment.controller_process import controller_process
 
 from helpers import ROOT, carfollow, rows, strict_json
 from pedal_car import PedalCar

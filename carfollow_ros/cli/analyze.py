@@ -10,7 +10,7 @@ from carfollow_ros.analysis.stability import Rates, left_out, shortest_headway, 
 from carfollow_ros.cli.options import assignments
 from carfollow_ros.control.parameters import resolve
 from carfollow_ros.jobs import results_folder
-from carfollow_ros.jobs.deployment import node_parameters, parameter_files
+from carfollow_ros.jobs.node_parameters import node_parameters, parameter_files
 from carfollow_ros.report.stability import findings, setting_text, stability_report
 from carfollow_ros.report.terminal import say, text_table
 from carfollow_ros.schema import check_number

@@ -13,7 +13,7 @@ from carfollow_ros.cli.options import DECIMAL_MARKS, assignments
 from carfollow_ros.control.parameters import resolve
 from carfollow_ros.errors import within
 from carfollow_ros.jobs import results_folder
-from carfollow_ros.jobs.deployment import node_parameters, parameter_files
+from carfollow_ros.jobs.node_parameters import node_parameters, parameter_files
 from carfollow_ros.recording.reading import read_recording
 from carfollow_ros.recording.signals import Query
 from carfollow_ros.report.identification import findings, identification_report, parameter_file

@@ -7,7 +7,7 @@ from argparse import Namespace
 from carfollow_ros.cli.options import DECIMAL_MARKS, SIGNALS, assignments
 from carfollow_ros.interrupts import StopRequest
 from carfollow_ros.jobs import batch, results_folder
-from carfollow_ros.jobs.deployment import parameter_files
+from carfollow_ros.jobs.node_parameters import parameter_files
 from carfollow_ros.jobs.replay import Replay
 from carfollow_ros.report.terminal import say
 

@@ -14,7 +14,7 @@ from carfollow_ros.analysis.result import Result
 from carfollow_ros.control.parameters import Parameters, resolve
 from carfollow_ros.errors import InputError, within
 from carfollow_ros.files.yaml_file import load_yaml, parse_assignments
-from carfollow_ros.jobs.deployment import node_parameters
+from carfollow_ros.jobs.node_parameters import node_parameters
 from carfollow_ros.recording.reading import read_recording, read_sightings, read_speed
 from carfollow_ros.recording.sightings import Sightings
 from carfollow_ros.recording.signals import (

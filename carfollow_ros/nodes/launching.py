@@ -15,7 +15,14 @@ from launch.utilities import normalize_to_list_of_substitutions, perform_substit
 from launch_ros.actions import Node
 
 from carfollow_ros.interrupts import spare_event_loop
-from carfollow_ros.jobs import deployment
+from carfollow_ros.jobs.deployment.controller_process import controller_process, yielding
+from carfollow_ros.jobs.deployment.launch_arguments import (
+    launch_flag,
+    parameter_file,
+    with_parameters,
+)
+from carfollow_ros.jobs.deployment.player_processes import PLAYER_OPTIONS, player_processes
+from carfollow_ros.jobs.deployment.simulation_session import from_launch
 from carfollow_ros.jobs.session import Process, confinement
 from carfollow_ros.wiring.parameter_file import presets
 
@@ -61,7 +68,7 @@ def description(arguments: Arguments,
     def checked(context: Any) -> list[Any]:
         spare_event_loop(context.asyncio_loop.is_running)
         handed = _handed(context)
-        values = deployment.with_parameters(context.launch_configurations, handed, arguments, _warn)
+        values = with_parameters(context.launch_configurations, handed, arguments, _warn)
         return actions(values, handed)
 
     # The group keeps our defaults from a parent: an empty `params_file` would displace Nav2's.
@@ -89,7 +96,7 @@ def together(processes: Sequence[Process], network: bool) -> list[Node]:
 def simulation(scenario: str, compare: bool) -> LaunchDescription:
     """Describe a simulation of a scenario or a suite."""
     def actions(values: Mapping[str, str], _: list[str]) -> list[Node]:
-        session = deployment.from_launch(values)
+        session = from_launch(values)
         return together(session.processes(session.load()), session.network)
 
     return description({
@@ -103,8 +110,8 @@ def simulation(scenario: str, compare: bool) -> LaunchDescription:
 def controller() -> LaunchDescription:
     """Describe the controller alone. It keeps the user's own discovery settings."""
     def actions(values: Mapping[str, Any], handed: list[str]) -> list[Any]:
-        process = deployment.controller_process(values, handed, _warn)
-        shared = deployment.yielding(values.get('global_params', []), process, _warn)
+        process = controller_process(values, handed, _warn)
+        shared = yielding(values.get('global_params', []), process, _warn)
         return [OpaqueFunction(
             function=lambda context: context.launch_configurations.update(global_params=shared)),
             _node(process)]
@@ -121,9 +128,8 @@ def controller() -> LaunchDescription:
 def replay() -> LaunchDescription:
     """Describe a recording played into the controller."""
     def actions(values: Mapping[str, str], handed: list[str]) -> list[Node]:
-        settled = {**values, 'params': deployment.parameter_file(values, handed, _warn)}
-        return together(deployment.player_processes(settled),
-                        deployment.launch_flag(values, 'network'))
+        settled = {**values, 'params': parameter_file(values, handed, _warn)}
+        return together(player_processes(settled), launch_flag(values, 'network'))
 
     return description({
         'bag': (None, 'A ROS 1 or ROS 2 bag, or a CSV file.'),
@@ -131,6 +137,6 @@ def replay() -> LaunchDescription:
         'rate': ('1.0', 'Times real time.'),
         'loop': ('false', 'true plays it again and again, until Ctrl-C.'),
         'start': ('0.0', 'Seconds to skip at the beginning.'),
-        **{name: ('', meaning) for name, meaning in deployment.PLAYER_OPTIONS.items()},
+        **{name: ('', meaning) for name, meaning in PLAYER_OPTIONS.items()},
         **COMMON,
     }, actions)

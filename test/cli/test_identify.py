@@ -8,7 +8,7 @@ from scipy import signal
 
 from carfollow_ros.analysis.identification import identify
 from carfollow_ros.errors import InputError
-from carfollow_ros.jobs.deployment import node_parameters
+from carfollow_ros.jobs.node_parameters import node_parameters
 from carfollow_ros.wiring.parameter_file import load_parameters
 
 from helpers import SHARED, carfollow, needs_shared, strict_json

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from carfollow_ros.errors import InputError
-from carfollow_ros.jobs.deployment import from_launch
+from carfollow_ros.jobs.deployment.simulation_session import from_launch
 from carfollow_ros.jobs.session import confinement
 
 from helpers import ROOT, carfollow, started, strict_json, wait_for

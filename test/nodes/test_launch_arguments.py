@@ -3,7 +3,8 @@
 import pytest
 
 from carfollow_ros.errors import InputError
-from carfollow_ros.jobs.deployment import controller_process, with_parameters, yielding
+from carfollow_ros.jobs.deployment.controller_process import controller_process, yielding
+from carfollow_ros.jobs.deployment.launch_arguments import with_parameters
 
 DEFAULTS = {**dict.fromkeys(['params', 'params_file', 'remap', 'law', 'set', 'namespace'], ''),
             'use_sim_time': 'false'}

@@ -5,7 +5,7 @@ import random
 import pytest
 
 from carfollow_ros.errors import InputError
-from carfollow_ros.jobs.deployment import parameter_arguments
+from carfollow_ros.jobs.deployment.controller_process import parameter_arguments
 from carfollow_ros.wiring.parameter_file import load_parameters, locate, presets
 from carfollow_ros.wiring.settings import KNOWN, NODE
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from carfollow_ros.jobs.deployment import PLAYER_OPTIONS, player_processes
+from carfollow_ros.jobs.deployment.player_processes import PLAYER_OPTIONS, player_processes
 
 from helpers import carfollow, command, needs_ros, rows, started, strict_json, wait_for
 

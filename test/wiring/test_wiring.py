@@ -8,7 +8,7 @@ import pytest
 
 from carfollow_ros import Command, Controller
 from carfollow_ros.errors import InputError
-from carfollow_ros.jobs.deployment import controller_process
+from carfollow_ros.jobs.deployment.controller_process import controller_process
 from carfollow_ros.wiring.commands.speed_command import SpeedCommand
 from carfollow_ros.wiring.inputs.mapping import FLOAT64, RANGE, Input, reader
 from carfollow_ros.wiring.inputs.stamps import Arrivals, SimClock

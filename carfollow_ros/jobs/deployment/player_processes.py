@@ -1,0 +1,28 @@
+"""Turn the arguments of replay.launch.py into the command lines of a player and its controller."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from carfollow_ros.jobs.deployment.launch_arguments import launch_assignments, launch_flag
+from carfollow_ros.jobs.session import Process, player_pair
+
+PLAYER_OPTIONS = {
+    'lead_range': 'Topic or column of the range, if not the default.',
+    'lead_range_rate': 'Topic or column of the range rate.',
+    'ego_speed': 'Topic or column of the speed.',
+    'speed_unit': 'm/s, km/h, mph or ft/s.',
+    'range_unit': 'm, cm, mm, km, ft, in or yd.',
+    'time_unit': 's, ms, us, ns, min or h, of a CSV file.',
+    'decimal_mark': 'point or comma, of a CSV file.',
+    'no_lead_above': 'A range of this many metres or more means no lead.',
+}
+
+
+def player_processes(values: Mapping[str, str]) -> list[Process]:
+    """Read the arguments of replay.launch.py."""
+    names = ('params', 'rate', 'start', 'out', 'storage', *PLAYER_OPTIONS)
+    options = [f'--{name.replace("_", "-")}={values[name]}' for name in names if values[name]]
+    flags = [f'--{name}' for name in ('loop', 'network') if launch_flag(values, name)]
+    sets = [f'--set={word}' for word in launch_assignments(values)]
+    return player_pair(values['namespace'], [*options, *flags, *sets], values['bag'])
