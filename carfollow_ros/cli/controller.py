@@ -17,7 +17,8 @@ def _run() -> int:
         prog='carfollow_controller', description='The car-following controller node.',
         usage='%(prog)s [--ros-args --params-file FILE -p NAME:=VALUE -r FROM:=TO]').parse_args(own)
     from carfollow_ros.nodes.controller.node import ControllerNode
-    from carfollow_ros.nodes.dispatch import Dispatcher, ros
+    from carfollow_ros.nodes.dispatch import Dispatcher
+    from carfollow_ros.nodes.startup import ros
 
     with ros(ros_arguments) as executor:
         files = [path for flag, path in zip(ros_arguments, ros_arguments[1:])

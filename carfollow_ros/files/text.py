@@ -1,4 +1,4 @@
-"""Open a text file in whichever Unicode encoding it was saved, and find those that ship."""
+"""Open a text file in whichever Unicode encoding it was saved."""
 
 from __future__ import annotations
 
@@ -17,9 +17,11 @@ def encoding_of(head: bytes) -> str:
     for mark, name in _MARKS:
         if head.startswith(mark):
             return name
-    if len(head) >= 4 and head[0] and head[2] and not (head[1] or head[3]):
+    # With no mark, UTF-16 shows by the zero in every other byte of ASCII text.
+    zeros = [byte == 0 for byte in head[:4]]
+    if zeros == [False, True, False, True]:
         return 'utf-16-le'
-    if len(head) >= 4 and head[1] and head[3] and not (head[0] or head[2]):
+    if zeros == [True, False, True, False]:
         return 'utf-16-be'
     return 'utf-8-sig'
 
@@ -43,14 +45,3 @@ def read_text(path: Path, limit: int) -> str:
     except UnicodeDecodeError as error:
         line = data.count(b'\n', 0, error.start) + 1
         raise InputError(f'line {line} is not UTF-8 or UTF-16 text; save it as UTF-8') from None
-
-
-def config_folder() -> Path:
-    """Return config/ in a checkout, or in the share/ folder of a pip or colcon installation."""
-    root = Path(__file__).resolve().parents[2]
-    if (root / 'package.xml').is_file():
-        return root / 'config'
-    for prefix in (root, *root.parents):
-        if (folder := prefix / 'share' / 'carfollow_ros' / 'config').is_dir():
-            return folder
-    raise InputError(f'share/carfollow_ros/config is missing above {root}; reinstall the package')

@@ -15,7 +15,7 @@ from typing import Any
 
 from carfollow_ros.analysis.metrics import METRICS
 from carfollow_ros.errors import InputError, shown, suggest, within
-from carfollow_ros.files.text import config_folder
+from carfollow_ros.files.shipped import config_folder
 from carfollow_ros.files.yaml_file import dump_value, load_yaml
 from carfollow_ros.interrupts import StopRequest
 from carfollow_ros.jobs.pools import Pool

@@ -1,4 +1,4 @@
-"""Start rclpy, and run a node's subscriptions and timers from one wait set that is kept.
+"""Run a node's subscriptions and timers from one wait set that is kept.
 
 rclpy's executor builds a wait set over every entity, and a task, for each callback. That costs
 several times what a control step does. The executor keeps the rare work: services, clients and
@@ -8,28 +8,25 @@ QoS events. Where rclpy's bindings are not the ones known here, it does everythi
 from __future__ import annotations
 
 import time
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
 from typing import Any
 
-import rclpy
-from rclpy.executors import Executor, SingleThreadedExecutor
+from rclpy.executors import Executor
 from rclpy.node import Node
-from rclpy.signals import SignalHandlerOptions
-
-from carfollow_ros.errors import InputError
 
 _EVENTS_PERIOD = 0.25  # s between the executor's turns, as QoS events wake nothing here
 _NARROW_WAIT = 20_000_000  # ns for one subscription, before everything else is heard again
 _NEGLECT = 0.05  # s; the longest that a stream of narrow waits keeps timers and services waiting
+_FOREVER = -1  # as a wait set's timeout
 
 
 def _wait_set(node: Node, subscriptions: int, timers: int = 0, clients: int = 0,
               services: int = 0) -> Any:
     from rclpy.impl.implementation_singleton import rclpy_implementation
 
-    return rclpy_implementation.WaitSet(subscriptions, 0, timers, clients, services, 0,
-                                        node.context.handle)
+    guard_conditions = events = 0
+    return rclpy_implementation.WaitSet(subscriptions, guard_conditions, timers, clients, services,
+                                        events, node.context.handle)
 
 
 def _probe(node: Node) -> Any:
@@ -49,7 +46,12 @@ def _probe(node: Node) -> Any:
 
 def _take(subscription: Any) -> None:
     if taken := subscription.handle.take_message(subscription.msg_type, False):
-        subscription.callback(taken[0])
+        message, _ = taken
+        subscription.callback(message)
+
+
+def _any_ready(wait_set: Any, kind: str, entities: Sequence[Any]) -> bool:
+    return any(wait_set.is_ready(kind, index) for index in range(len(entities)))
 
 
 class Dispatcher:
@@ -57,30 +59,25 @@ class Dispatcher:
 
     def __init__(self, node: Node, executor: Executor, direct: bool = True) -> None:
         executor.add_node(node)
-        self._node, self._executor = node, executor
-        self._narrow = _probe(node) if direct else None
-        self._wide: Any = None
-        self._sizes: tuple[int, ...] = ()
-        self._wide_due = self._events_due = 0.0
+        self._node = node
+        self._executor = executor
+        self._narrow = _probe(node) if direct else None  # the wait set for one subscription
+        self._wide: Any = None  # the one for everything
+        self._sizes: tuple[int, ...] = ()  # of `_wide`
+        self._wide_due = 0.0  # s on the monotonic clock, as is the next
+        self._events_due = 0.0
 
     def spin_once(self, timeout: float | None = None) -> None:
         """Wait for work, in seconds or without end, and do what is ready."""
         if self._narrow is None:
             self._executor.spin_once(timeout_sec=timeout)
             return
-        node = self._node
-        timers, subscriptions = list(node.timers), list(node.subscriptions)
-        clients, services = list(node.clients), list(node.services)
-        sizes = len(subscriptions), len(timers), len(clients), len(services)
-        if sizes != self._sizes:
-            self._sizes, self._wide = sizes, _wait_set(node, *sizes)
-        wide = self._wide
-        wide.clear_entities()
-        for add, entities in ((wide.add_subscription, subscriptions), (wide.add_timer, timers),
-                              (wide.add_client, clients), (wide.add_service, services)):
-            for entity in entities:
-                add(entity.handle)
-        wide.wait(-1 if timeout is None else round(timeout * 1e9))
+        subscriptions = list(self._node.subscriptions)
+        timers = list(self._node.timers)
+        clients = list(self._node.clients)
+        services = list(self._node.services)
+        wide = self._fill_wide(subscriptions, timers, clients, services)
+        wide.wait(_FOREVER if timeout is None else round(timeout * 1e9))
 
         # Timers last: a step then has the newest samples, and only a timer replaces a subscription.
         for index, subscription in enumerate(subscriptions):
@@ -92,11 +89,29 @@ class Dispatcher:
                 timer.callback()
         now = time.monotonic()
         self._wide_due = now + _NEGLECT
-        if (now > self._events_due
-                or any(wide.is_ready('service', index) for index in range(len(services)))
-                or any(wide.is_ready('client', index) for index in range(len(clients)))):
+        if (now > self._events_due or _any_ready(wide, 'service', services)
+                or _any_ready(wide, 'client', clients)):
             self._events_due = now + _EVENTS_PERIOD
             self._executor.spin_once(timeout_sec=0)
+
+    def _fill_wide(self, subscriptions: Sequence[Any], timers: Sequence[Any],
+                   clients: Sequence[Any], services: Sequence[Any]) -> Any:
+        """Return the wait set over these entities. It is made anew only if their numbers change."""
+        sizes = len(subscriptions), len(timers), len(clients), len(services)
+        if sizes != self._sizes:
+            self._sizes = sizes
+            self._wide = _wait_set(self._node, *sizes)
+        wide = self._wide
+        wide.clear_entities()
+        for subscription in subscriptions:
+            wide.add_subscription(subscription.handle)
+        for timer in timers:
+            wide.add_timer(timer.handle)
+        for client in clients:
+            wide.add_client(client.handle)
+        for service in services:
+            wide.add_service(service.handle)
+        return wide
 
     def spin_for(self, last: Any, earlier: Iterable[Any]) -> None:
         """Take a burst of messages in one wake-up, by waiting only for the one that is sent last.
@@ -118,27 +133,3 @@ class Dispatcher:
                 _take(last)
             else:
                 self.spin_once(_NEGLECT)
-
-
-@contextmanager
-def ros(arguments: Sequence[str]) -> Iterator[SingleThreadedExecutor]:
-    """Initialise ROS and give an executor.
-
-    Signals stay with `StopRequest`: rclpy's own handler would end the context in the middle of
-    a callback, before a last message can be sent.
-    """
-    try:
-        rclpy.init(args=['carfollow', *arguments], signal_handler_options=SignalHandlerOptions.NO)
-    except RuntimeError as error:
-        cause = ' '.join(str(error).split(', at ')[0].split())
-        raise InputError(f'{cause}; check what follows --ros-args, and that a parameter file is '
-                         'UTF-8 YAML with its keys under `/**:` and `ros__parameters:`') from None
-    executor = SingleThreadedExecutor()
-    try:
-        yield executor
-    finally:
-        for node in executor.get_nodes():
-            executor.remove_node(node)
-            node.destroy_node()
-        executor.shutdown()
-        rclpy.try_shutdown()

@@ -11,7 +11,7 @@ from typing import Any
 
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.errors import InputError, nearest, shown, suggest, within
-from carfollow_ros.files.text import config_folder
+from carfollow_ros.files.shipped import config_folder
 from carfollow_ros.files.yaml_file import load_yaml
 from carfollow_ros.recording.reading import read_speed
 from carfollow_ros.scenario.cars import Lead, RecordedSpeed

@@ -12,7 +12,8 @@ from typing import Any
 
 from carfollow_ros.errors import InputError, shown, suggest, within
 from carfollow_ros.files.ros_yaml import MARKER, Entry, load_sections
-from carfollow_ros.files.text import config_folder, read_text
+from carfollow_ros.files.shipped import config_folder
+from carfollow_ros.files.text import read_text
 from carfollow_ros.files.yaml_file import MAX_BYTES
 from carfollow_ros.wiring.commands.pedals import with_maps_found
 from carfollow_ros.wiring.settings import KNOWN, NODE, split

@@ -22,8 +22,9 @@ from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.interrupts import StopRequest
 from carfollow_ros.jobs.session import check_namespace, confinement
 from carfollow_ros.nodes import endpoints
-from carfollow_ros.nodes.dispatch import Dispatcher, ros
+from carfollow_ros.nodes.dispatch import Dispatcher
 from carfollow_ros.nodes.plant.connection import Link
+from carfollow_ros.nodes.startup import ros
 from carfollow_ros.schema import specs
 from carfollow_ros.simulation.course import Course, earlier
 from carfollow_ros.simulation.engine import Stopped

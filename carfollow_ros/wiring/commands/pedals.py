@@ -13,7 +13,8 @@ from pathlib import Path
 from typing import Any
 
 from carfollow_ros.errors import InputError, shown, within
-from carfollow_ros.files.text import config_folder, read_text
+from carfollow_ros.files.shipped import config_folder
+from carfollow_ros.files.text import read_text
 from carfollow_ros.piecewise import interpolator
 from carfollow_ros.wiring.commands.output_settings import OutputSettings
 

@@ -1,0 +1,19 @@
+"""Find the presets, scenarios, sweeps and maps that come with the package."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from carfollow_ros.errors import InputError
+
+
+def config_folder() -> Path:
+    """Return config/ in a checkout, or in the share/ folder of a pip or colcon installation."""
+    root = Path(__file__).resolve().parents[2]
+    if (root / 'package.xml').is_file():
+        return root / 'config'
+    for prefix in (root, *root.parents):
+        folder = prefix / 'share' / 'carfollow_ros' / 'config'
+        if folder.is_dir():
+            return folder
+    raise InputError(f'share/carfollow_ros/config is missing above {root}; reinstall the package')
