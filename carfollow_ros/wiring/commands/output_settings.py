@@ -33,6 +33,14 @@ class Assignment(NamedTuple):
     offset: float = 0.0
     constant: bool | float | str = 0.0
 
+    def to_field(self, amount: float) -> float:
+        """Return the field's value for an amount of the quantity in SI units."""
+        return self.scale * amount + self.offset
+
+    def from_field(self, value: float) -> float:
+        """Return the amount in SI units that the field's value stands for."""
+        return (value - self.offset) / self.scale
+
 
 def parse(line: str) -> Assignment:
     """Read one line."""
@@ -43,18 +51,26 @@ def parse(line: str) -> Assignment:
         return Assignment(path, constant=value.lower() == 'true')
     if re.fullmatch(rf'[-+]?(?:{_NUMBER}|inf)', value, re.ASCII):
         return Assignment(path, constant=float(value))
-    if quoted := re.fullmatch(r'''(['"])(.*)\1''', value):
-        return Assignment(path, constant=quoted[2])
-    if not (match := _FORMULA.fullmatch(value)):
+    if quoted := re.fullmatch(r'''(?P<quote>['"])(?P<text>.*)(?P=quote)''', value):
+        return Assignment(path, constant=quoted['text'])
+    return _parse_formula(path, value)
+
+
+def _parse_formula(path: str, value: str) -> Assignment:
+    match = _FORMULA.fullmatch(value)
+    if not match:
         raise InputError('the value is not understood; write a number, true, false, quoted text, '
                          'or a formula like 100 * throttle + 5')
-    if (name := match['name']) not in AMOUNTS + FLAGS:
+    name = match['name']
+    if name not in AMOUNTS + FLAGS:
         raise InputError(f'there is no quantity {shown(name)}; {suggest(name, AMOUNTS + FLAGS)}')
     if name in FLAGS and value != name:
         raise InputError(f'{name} is true or false; leave out the arithmetic')
-    scale = float(f'{match["sign"] or ""}{match["before"] or 1}') * float(match['after'] or 1)
+    scale = float(match['before'] or 1) * float(match['after'] or 1)
+    if match['sign'] == '-':
+        scale = -scale
     offset = float(''.join((match['offset'] or '0').split()))
-    if not (scale and isfinite(scale) and isfinite(offset)):
+    if scale == 0 or not isfinite(scale) or not isfinite(offset):
         raise InputError('the scale must not be 0, and it and the offset must be finite')
     return Assignment(path, name, scale, offset)
 
@@ -62,7 +78,7 @@ def parse(line: str) -> Assignment:
 def _texts(meaning: str) -> Any:
     """Declare a list of texts. Empty ones are left out, as ROS cannot read an empty list."""
     def check(value: Any, key: str) -> tuple[str, ...]:
-        items = check_list([value] if isinstance(value, str) else value or [], key)
+        items = [value] if isinstance(value, str) else check_list(value or [], key)
         if not all(isinstance(item, str) for item in items):
             raise InputError(f'{key} must be a list of quoted texts, not {shown(value)}')
         return tuple(filter(None, items))
@@ -105,7 +121,7 @@ class OutputSettings:
                 raise InputError(f'{name} needs {needed}; set both or neither')
         if self.command_type:
             self._check_message()
-        self._check_pedals({a.quantity for a in self.assignments})
+        self._check_pedals({assignment.quantity for assignment in self.assignments})
         if self.request:
             self._check_request()
         elif self.when_disengaged == 'relay':
@@ -132,18 +148,23 @@ class OutputSettings:
                              'ackermann_msgs/msg/AckermannDriveStamped')
         if self.brake_topic == self.command_topic:
             raise InputError('brake_topic is also command_topic; clear it if one message has both')
-        assignments = self.assignments
-        if not any(a.quantity in AMOUNTS for a in assignments):
+        self._check_fields(self.assignments)
+
+    def _check_fields(self, assignments: list[Assignment]) -> None:
+        if not any(assignment.quantity in AMOUNTS for assignment in assignments):
             raise InputError(f'fields gives no field any of {", ".join(AMOUNTS)}; add a line such '
                              'as "drive.speed = speed"')
-        for a in assignments:
-            sharing = sorted(b.quantity for b in assignments if b.path == a.path)
-            if len(sharing) > 1 and not (self.brake_topic and sharing == ['brake', 'throttle']):
-                raise InputError(f'fields sets {a.path} twice; keep one line, or set brake_topic '
+        is_ackermann = self.short_type.startswith('ackermann_msgs/')
+        for assignment in assignments:
+            path = assignment.path
+            sharing = sorted(other.quantity for other in assignments if other.path == path)
+            one_pedal_to_a_topic = self.brake_topic and sharing == ['brake', 'throttle']
+            if len(sharing) > 1 and not one_pedal_to_a_topic:
+                raise InputError(f'fields sets {path} twice; keep one line, or set brake_topic '
                                  'if each pedal has its own topic')
-            if (self.short_type.startswith('ackermann_msgs/') and a.quantity == 'acceleration'
-                    and a.path.endswith('acceleration')):
-                raise InputError(f'fields: {a.path} is an unsigned limit, and cannot brake; '
+            if (is_ackermann and assignment.quantity == 'acceleration'
+                    and path.endswith('acceleration')):
+                raise InputError(f'fields: {path} is an unsigned limit, and cannot brake; '
                                  'command the speed instead')
 
     def _check_pedals(self, used: set[str]) -> None:
@@ -157,7 +178,9 @@ class OutputSettings:
                 raise InputError(f'{name} is not used; give throttle and brake a line in fields')
 
     def _check_request(self) -> None:
-        if (self.twist != 'none') == bool(self.command_type):
+        has_twist = self.twist != 'none'
+        has_own_message = bool(self.command_type)
+        if has_twist == has_own_message:
             raise InputError('request needs one message to be passed on in; set either twist or '
                              'command_type')
         if self.brake_topic:

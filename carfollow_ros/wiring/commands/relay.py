@@ -11,7 +11,7 @@ from carfollow_ros.control.command import Command
 from carfollow_ros.control.faults import OTHER, InputFault
 from carfollow_ros.control.road.modes import FAULT, HOLD
 from carfollow_ros.errors import within
-from carfollow_ros.wiring.commands.form import Form, Request
+from carfollow_ros.wiring.commands.form import Form
 from carfollow_ros.wiring.commands.output_settings import (
     AMOUNTS,
     FLAGS,
@@ -20,6 +20,7 @@ from carfollow_ros.wiring.commands.output_settings import (
     OutputSettings,
 )
 from carfollow_ros.wiring.commands.pedals import Pedals, load_pedals
+from carfollow_ros.wiring.commands.request import Request
 from carfollow_ros.wiring.commands.speed_command import OVERRIDE
 from carfollow_ros.wiring.pilot import Pilot
 

@@ -1,0 +1,89 @@
+"""The latest command of a planner or a joystick, which the relay caps and passes on."""
+
+from __future__ import annotations
+
+from math import tan
+from typing import Any
+
+from carfollow_ros.errors import within
+from carfollow_ros.wiring.commands.form import Form
+from carfollow_ros.wiring.commands.output_settings import TWISTS, OutputSettings
+from carfollow_ros.wiring.commands.slot import Slot
+
+_YAW_RATE = 'angular.z'
+_REST_OF_TWIST = (_YAW_RATE, 'angular.x', 'angular.y', 'linear.y', 'linear.z')
+_STEERING = {'ackermann_msgs/AckermannDrive': 'steering_angle',
+             'ackermann_msgs/AckermannDriveStamped': 'drive.steering_angle'}
+
+
+class Request:
+    """`asked` holds its quantities in SI units, and is `None` while there is no good, fresh one."""
+
+    def __init__(self, form: Form, kind: str, output: OutputSettings) -> None:
+        example = form.blank()
+        self.asked: dict[str, float] | None = None
+        self.trouble = 'has not come yet'
+        self.latest = example  # the last good message, on which ours is written
+        self._time = 0.0  # s at which it came
+        self._form = form
+        self._output = output
+
+        with within('output.keep_when_silent'):
+            self._kept = [Slot(example, path) for path in output.keep_when_silent]
+        self._angle = Slot(example, _STEERING[kind]) if kind in _STEERING else None
+        self._rates: dict[str, Slot] = {}
+        if kind in TWISTS:
+            self._rates = {path: Slot(example, TWISTS[kind] + path) for path in _REST_OF_TWIST}
+        # As they were requested, since `latest` is written over.
+        self._kept_values: list[Any] = []
+        self._rate_values: dict[str, float] = {}
+
+    def take(self, message: Any, now: float) -> None:
+        """Store a request. A bad one ends the one before it."""
+        try:
+            kept = [slot.get(message) for slot in self._kept]
+        except IndexError:
+            self.asked = None
+        else:
+            self.asked = self._form.read(message)
+        if not self.asked:
+            self.trouble = 'has a NaN, infinite or missing number'
+            return
+        self.trouble = ''
+        self.latest = message
+        self._time = now
+        self._kept_values = kept
+        self._rate_values = {path: slot.get(message) for path, slot in self._rates.items()}
+
+    def expire(self, now: float) -> None:
+        """Drop a request that is too old, or from before the clock went back."""
+        if self.asked and not 0 <= now - self._time <= self._output.request_timeout:
+            self.asked = None
+            self.trouble = f'has been silent for over {self._output.request_timeout:g} s'
+
+    def turn(self, wheelbase: float = 0.0) -> tuple[float, float] | None:
+        """Return the forward speed (m/s) and yaw rate (rad/s, to the left), if they are known."""
+        if not (self.asked and 'speed' in self.asked):
+            return None
+        speed = self.asked['speed']
+        if self._angle and wheelbase:
+            return speed, speed * tan(self._angle.get(self.latest)) / wheelbase
+        if self._rates:
+            return speed, self._rate_values[_YAW_RATE]
+        return None
+
+    def message(self, speed: float) -> Any:
+        """Return the request, to be sent with a forward speed."""
+        if self._output.keep_curvature and (turn := self.turn()):
+            asked_speed, _ = turn
+            if asked_speed > 0:
+                for path, slot in self._rates.items():
+                    slot.set(self.latest, self._rate_values[path] * speed / asked_speed)
+        return self.latest
+
+    def remnant(self) -> Any:
+        """Return a blank message with only the fields that outlast a request."""
+        message = self._form.blank()
+        for slot, value in zip(self._kept, self._kept_values):
+            slot.set(message, value)
+        return message
