@@ -15,14 +15,14 @@ from carfollow_ros.files.ros_yaml import MARKER, Entry, load_sections
 from carfollow_ros.files.shipped import config_folder
 from carfollow_ros.files.text import read_text
 from carfollow_ros.files.yaml_file import MAX_BYTES
-from carfollow_ros.wiring.commands.pedals import with_maps_found
+from carfollow_ros.wiring.commands.map_file import with_maps_found
 from carfollow_ros.wiring.settings import KNOWN, NODE, split
 
 Warn = Callable[[str], None]
 Sections = Mapping[str, list[Entry]]
 
 _ANY_NODES = {'rate', 'enabled', 'trigger'}  # ours, but no sign that a file is meant for us
-_PRECEDENCE = {bool: 0, int: 1, float: 2, str: 3}
+_LOOKUP_ORDER = (bool, int, float, str)  # in which rclpy looks for a value in a slot; lists follow
 
 
 def presets() -> dict[str, Path]:
@@ -32,9 +32,11 @@ def presets() -> dict[str, Path]:
 
 def locate(word: str) -> Path:
     """Return the file that a preset's name or a path stands for."""
-    if word in (shipped := presets()):
+    shipped = presets()
+    if word in shipped:
         return shipped[word]
-    if os.path.exists(path := os.path.expanduser(word)) or os.sep in word or '.' in word:
+    path = os.path.expanduser(word)
+    if os.path.exists(path) or os.sep in word or '.' in word:
         return Path(path)
     raise InputError(f'no preset or file is called {shown(word)}; {suggest(word, shipped)}')
 
@@ -49,8 +51,12 @@ def _absolute(name: str) -> str:
 
 def _matches(section: str, node: str) -> bool:
     """Say whether a section is for a node: `*` is one part of its name, and `**` any number."""
-    pattern = ''.join(r'(/\w+)*' if part == '**' else '/' + re.escape(part).replace(r'\*', r'\w*')
-                      for part in _parts(section))
+    pattern = ''
+    for part in _parts(section):
+        if part == '**':
+            pattern += r'(/\w+)*'
+        else:
+            pattern += '/' + re.escape(part).replace(r'\*', r'\w*')
     return bool(re.fullmatch(pattern, node))
 
 
@@ -68,6 +74,13 @@ def _reading(entry: Entry, warn: Warn) -> Any:
     return entry.value
 
 
+def _displaces(new: Any, held: Any) -> bool:
+    """Say whether rclpy would find a value that is put into a slot which holds another."""
+    if type(held) not in _LOOKUP_ORDER or type(new) not in _LOOKUP_ORDER:
+        return True
+    return _LOOKUP_ORDER.index(type(new)) <= _LOOKUP_ORDER.index(type(held))
+
+
 def _values(entries: list[Entry], warn: Warn) -> dict[str, Any]:
     """Merge one section, in which ROS does not always keep the last of a repeated key.
 
@@ -77,33 +90,40 @@ def _values(entries: list[Entry], warn: Warn) -> dict[str, Any]:
     slots: dict[str, list[Any]] = {}
     last = {}
     for entry in entries:
-        value = last[entry.name] = _reading(entry, warn)
+        value = _reading(entry, warn)
+        last[entry.name] = value
         held = slots.setdefault(entry.name, [])
         if entry.nested or not held:
             held.append(value)
-        elif _PRECEDENCE.get(type(held[0]), 4) >= _PRECEDENCE.get(type(value), 0):
+        elif _displaces(value, held[0]):
             held[0] = value
-    for name, (*_, kept) in slots.items():
+    values = {name: held[-1] for name, held in slots.items()}
+    for name, kept in values.items():
         if name in KNOWN and kept is not last[name] and kept != last[name]:
             warn(f'{name} is both {shown(kept)} and {shown(last[name])} in one section, and ROS '
                  f'keeps {shown(kept)}; remove one')
-    return {name: held[-1] for name, held in slots.items()}
+    return values
 
 
 def _guess_node(sections: Sections, hint: str | None, warn: Warn) -> str:
     """Return the controller that a file describes, for a reader that runs in no namespace."""
     names = list(dict.fromkeys(map(_absolute, sections)))
-    hinted, root = _absolute(f'{hint or ""}/{NODE}'), f'/{NODE}'
-    if hint and any(_matches(name, hinted) and '*' not in _parts(name)[0] for name in names):
-        return hinted
+    if hint:
+        hinted = _absolute(f'{hint}/{NODE}')
+        if any(_matches(name, hinted) and '*' not in _parts(name)[0] for name in names):
+            return hinted
+    root = f'/{NODE}'
     elsewhere = [name for name in names if not _matches(name, root)]
     ours = [name for name in elsewhere if name.endswith(root)]
-    if len(named := [name for name in ours if '*' not in name]) > 1:
+    named = [name for name in ours if '*' not in name]
+    if len(named) > 1:
         raise InputError(f'has sections for several controllers ({", ".join(sorted(named))}); '
                          'choose one with --namespace, or namespace:= on a launch file')
-    node = re.sub(r'\*+', 'any', (named or ours or [root])[0])
+    node = root
     if ours:
-        warn(f'read as for {(named or ours)[0]}; give a namespace to choose otherwise')
+        chosen = named[0] if named else ours[0]
+        node = re.sub(r'\*+', 'any', chosen)
+        warn(f'read as for {chosen}; give a namespace to choose otherwise')
     for name in elsewhere:
         if name.endswith('*') and not _matches(name, node):
             warn(f'the section {name} is left out; give its namespace to use it')
@@ -115,25 +135,29 @@ def _merge(sections: Sections, node: str, warn: Warn) -> dict[str, Any]:
     ours = [name for name in sections if _matches(name, node)]
     # ROS would skip these, but their author can hardly have meant them for another node.
     bare = [name for name in sections if _parts(name) == [NODE] and name not in ours]
-    loose = [] if ours or bare else [
-        name for name in sections if fnmatchcase(node, _absolute(name).replace('/**', '*'))]
-    if not (ours or bare or loose):
+    applied = ours + bare
+    if not applied:  # nor a wildcard that is too shallow
+        applied = [name for name in sections
+                   if fnmatchcase(node, _absolute(name).replace('/**', '*'))]
+    if not applied:
         raise InputError(f'has no section for {node}; put the keys under `/**:` and then '
                          f'`{MARKER}:`')
     merged: dict[str, Any] = {}
-    origin: dict[str, str] = {}
-    for name in ours + bare + loose:
+    origin: dict[str, str] = {}  # the section that each value is from
+    for name in applied:
         if name not in ours:
             warn(f'using the section {name} for {node}, which --params-file would not; '
                  f'key it with /**/{NODE}')
         for key, value in _values(sections[name], warn).items():
             earlier = origin.get(key, '**')
             if name in bare and earlier in ours and _parts(earlier) != ['**']:
-                continue
-            if key in KNOWN and '*' in name and '*' not in earlier and merged[key] != value:
+                continue  # a bare section beats only `/**`
+            wildcard_beats_name = '*' in name and '*' not in earlier
+            if key in KNOWN and wildcard_beats_name and merged[key] != value:
                 warn(f'{key} is {shown(value)}, not the {shown(merged[key])} of {earlier}, as '
                      f'{name} comes later; move {name} to the top for {earlier} to win')
-            merged[key], origin[key] = value, name
+            merged[key] = value
+            origin[key] = name
     return merged
 
 
@@ -151,10 +175,13 @@ def load_parameters(word: str, namespace: str | None = None, warn: Warn = lambda
 
     with within(path):
         sections = load_sections(path)
-        node = (_guess_node(sections, namespace, note) if guess or namespace is None
-                else _absolute(f'{namespace}/{name}'))
-        merged = {**(earlier or {}), **with_maps_found(_merge(sections, node, note), path)}
-        split(merged)
+        if guess or namespace is None:
+            node = _guess_node(sections, namespace, note)
+        else:
+            node = _absolute(f'{namespace}/{name}')
+        own = with_maps_found(_merge(sections, node, note), path)
+        merged = {**(earlier or {}), **own}
+        split(merged)  # for its checks
         return merged
 
 
@@ -167,9 +194,11 @@ def concerns_controller(word: str, namespace: str | None, name: str = NODE) -> b
             text = read_text(locate(word), MAX_BYTES)
             return any(sign in text for sign in (name, 'set_speed', 'time_headway', 'lead_range'))
         return False
-    node, telling = _absolute(f'{namespace or ""}/{name}'), KNOWN.keys() - _ANY_NODES
+    node = _absolute(f'{namespace or ""}/{name}')
+    telling = KNOWN.keys() - _ANY_NODES
     for section, entries in sections.items():
-        parts, applies = _parts(section), _matches(section, node)
+        parts = _parts(section)
+        applies = _matches(section, node)
         if parts[-1:] == [name] and (applies or namespace is None or len(parts) == 1):
             return True
         if applies and any(entry.name in telling for entry in entries):

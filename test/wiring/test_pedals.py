@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from carfollow_ros.errors import InputError
-from carfollow_ros.wiring.commands.pedals import Pedals, find_map, load_map, with_maps_found
+from carfollow_ros.wiring.commands.map_file import find_map, load_map, with_maps_found
+from carfollow_ros.wiring.commands.pedals import Pedals
 from carfollow_ros.wiring.pilot import Pilot
 
 from helpers import ROOT
