@@ -34,7 +34,7 @@ def _moments(time: np.ndarray, choices: Sequence[Choice]) -> list[int]:
     return sorted(steps)
 
 
-class _View:
+class _Snapshot:
     """One moment, to scale, turned so that the road ahead runs from left to right."""
 
     def __init__(self, axes: Any, survey: Survey, position: float, length: float) -> None:
@@ -107,7 +107,7 @@ def _moment(axes: Any, result: Result, survey: Survey, step: int, lanes: range,
     time, position, speed, gap = (
         float(trace[name][step]) for name in ('time', 'position', 'speed', 'tracked_range'))
     chosen = next((c.identity for c in result.choices if c.first <= step <= c.last), None)
-    view = _View(axes, survey, position, length)
+    view = _Snapshot(axes, survey, position, length)
     view.road(lanes)
     for post in survey.posts(position - length, position + 1.3 * length):
         view.body(post, RED if post.identity == chosen else '#555c66')

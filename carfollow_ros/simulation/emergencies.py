@@ -25,13 +25,15 @@ _SETTLED = 0.5  # s for which a run must be in hand before it ends
 _SPARE = 0.6  # of full braking is the most that a run in hand needs
 
 
-class _Lead:
+class _BrakingLead:
     """The event's lead: a speed, and steady braking from the event until it stands."""
 
     def __init__(self, scenario: Scenario) -> None:
         points = (scenario.lead or scenario.cut_ins[0]).speed
         self.gap = scenario.initial.gap or scenario.cut_ins[0].gap or 0.0
-        self.speed, self._lasts = points[0][1], points[-1][0] - points[0][0]
+        start, self.speed = points[0]
+        end, _ = points[-1]
+        self._lasts = end - start
         self.braking = self.speed / self._lasts if self._lasts else 0.0
 
     def at(self, since: float) -> tuple[float, float]:
@@ -49,7 +51,9 @@ def _full_braking(car: ControlledCar) -> float:
 
 def yardstick_gap(scenario: Scenario, car: ControlledCar, reaction: float) -> float:
     """Return the least gap of the same vehicle if it brakes fully from `reaction` s on."""
-    lead, full, start = _Lead(scenario), _full_braking(car), scenario.initial.speed * EVENT
+    lead = _BrakingLead(scenario)
+    full = _full_braking(car)
+    start = scenario.initial.speed * EVENT
     # Until its brakes act it holds its speed, whatever the grade.
     since = reaction + car.vehicle.delay
     plant = Plant(replace(car.vehicle, delay=0.0), scenario.initial.speed, _YARDSTICK_STEP,
@@ -67,7 +71,8 @@ def yardstick_gap(scenario: Scenario, car: ControlledCar, reaction: float) -> fl
 
 def _drive(world: World, car: ControlledCar, settings: Emergencies) -> float:
     """Let the controller drive until the run is decided, and return its least gap."""
-    braking, spare = _Lead(world.scenario).braking, -_SPARE * _full_braking(car)
+    braking = _BrakingLead(world.scenario).braking
+    spare = -_SPARE * _full_braking(car)
     answer, least, in_doubt = Controller(**car.controller).step, inf, EVENT
     while True:
         time, state = world.time, world.states[0]

@@ -16,7 +16,7 @@ _BRIDGE, _BRIDGE_MISS = 5.0, 4.0  # a car is the same after this long (s) if thi
 SMOOTHING = 1.0  # s over which a recorded quantity is differentiated
 
 
-class Leads(NamedTuple):
+class LeadHistory(NamedTuple):
     """The true lead at each step."""
 
     position: np.ndarray  # m along the recorded car's path; +inf with no lead
@@ -50,7 +50,8 @@ def _stretches(gap: TimeHistory, rate: TimeHistory | None) -> list[np.ndarray]:
     return [run for run in runs if gap.time[run[-1]] - gap.time[run[0]] >= _SHORTEST]
 
 
-def rebuild(signals: dict[str, TimeHistory], time: np.ndarray, travelled: np.ndarray) -> Leads:
+def rebuild(signals: dict[str, TimeHistory], time: np.ndarray,
+            travelled: np.ndarray) -> LeadHistory:
     """Place the leads on the path of the recorded car, which has `travelled` by each time."""
     gap, rate = signals['lead_range'].finite(), signals.get('lead_range_rate')
     gap = TimeHistory(gap.time[gap.value >= 0], gap.value[gap.value >= 0])
@@ -67,8 +68,8 @@ def rebuild(signals: dict[str, TimeHistory], time: np.ndarray, travelled: np.nda
                 cars[-1].append(run)
                 continue
         cars.append([run])
-    leads = Leads(np.full(len(time), np.inf), np.full(len(time), np.nan),
-                  np.zeros(len(time), dtype=int))
+    leads = LeadHistory(np.full(len(time), np.inf), np.full(len(time), np.nan),
+                        np.zeros(len(time), dtype=int))
     for number, runs in enumerate(cars, 1):
         samples = np.concatenate(runs)
         path = TimeHistory(gap.time[samples], where[samples])

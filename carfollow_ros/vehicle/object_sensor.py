@@ -11,7 +11,7 @@ from math import nan
 from carfollow_ros.piecewise import interpolator
 from carfollow_ros.schema import flag, number
 from carfollow_ros.trace import ROW
-from carfollow_ros.vehicle.radar import Freezer, Noise, RadarModel, Schedule
+from carfollow_ros.vehicle.radar import Freezer, RadarModel, Schedule, SensorRandom
 from carfollow_ros.vehicle.road import Outline, Road
 
 BAD_LIST: Sequence[float] = (nan,) * len(ROW)
@@ -40,7 +40,7 @@ class ObjectSensor:
 
     def __init__(self, model: SensorModel, radar: RadarModel, road: Road, seed: int) -> None:
         self._model, self._radar, self._road = model, radar, road
-        self._random = Noise(seed)
+        self._random = SensorRandom(seed)
         self._dropouts = Schedule(radar.dropouts)
         self._range_error = interpolator(radar.range_error)
         self._rate_error = interpolator(radar.range_rate_error)

@@ -120,7 +120,7 @@ class RadarModel:
                   for key, kind in _ERRORS.items() for span in nonzero_spans(getattr(self, key)))]
 
 
-class Noise(random.Random):
+class SensorRandom(random.Random):
     """A sensor's seeded draws."""
 
     def blur(self, value: float, noise: float, step: float = 0.0) -> float:
@@ -139,7 +139,8 @@ class Radar:
     def __init__(self, model: RadarModel, step: float, seed: int, signed: bool = False) -> None:
         """With `signed`, the speed reads negative backwards."""
         self._least_speed = -inf if signed else 0.0
-        self._model, self._blur = model, Noise(seed).blur
+        self._model = model
+        self._blur = SensorRandom(seed).blur
         self._rate = 1 / step if isinstance(model.rate, str) else model.rate
         self._echoes: deque[State] = deque(maxlen=round(model.latency / step) + 1)
         self._sweep = -1
