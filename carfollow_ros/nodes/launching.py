@@ -2,16 +2,13 @@
 
 from __future__ import annotations
 
-import inspect
 import os
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-import launch.actions
 from launch import LaunchDescription
 from launch.actions import DeclareLaunchArgument, GroupAction, OpaqueFunction, Shutdown
 from launch.logging import get_logger
-from launch.utilities import normalize_to_list_of_substitutions, perform_substitutions
 from launch_ros.actions import Node
 
 from carfollow_ros.interrupts import spare_event_loop
@@ -24,6 +21,7 @@ from carfollow_ros.jobs.deployment.launch_arguments import (
 from carfollow_ros.jobs.deployment.player_processes import PLAYER_OPTIONS, player_processes
 from carfollow_ros.jobs.deployment.simulation_session import from_launch
 from carfollow_ros.jobs.session import Process, confinement
+from carfollow_ros.nodes.handed_names import handed_names
 from carfollow_ros.wiring.parameter_file import presets
 
 Arguments = Mapping[str, tuple[str | None, str]]  # name: default (None if needed), description
@@ -47,27 +45,12 @@ def _warn(text: str) -> None:
     get_logger('carfollow_ros').warning(text)
 
 
-def _handed(context: Any) -> list[str]:
-    """Return the names given to this launch file, on the command line or by its include.
-
-    The context mixes them with a parent's own and does not say which include is running. Launch
-    visits actions by recursion, so that include is the nearest on the call stack.
-    """
-    frame = inspect.currentframe()
-    while frame := frame and frame.f_back:
-        for value in list(frame.f_locals.values()):
-            if isinstance(value, launch.actions.IncludeLaunchDescription):
-                return [perform_substitutions(context, normalize_to_list_of_substitutions(name))
-                        for name, _ in value.launch_arguments]
-    return []
-
-
 def description(arguments: Arguments,
                 actions: Callable[[Mapping[str, str], list[str]], list[Any]]) -> LaunchDescription:
     """Declare the arguments, and make the actions from their values and the names handed over."""
     def checked(context: Any) -> list[Any]:
         spare_event_loop(context.asyncio_loop.is_running)
-        handed = _handed(context)
+        handed = handed_names(context)
         values = with_parameters(context.launch_configurations, handed, arguments, _warn)
         return actions(values, handed)
 
