@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import difflib
 import reprlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 _REPR = reprlib.Repr()
@@ -27,13 +27,22 @@ def nearest(name: object, valid: Iterable[str], cutoff: float = 0.6) -> str | No
     return by_lower[close[0]] if close else None
 
 
+def intended(name: object, options: Sequence[str]) -> str | None:
+    """Return the option that a wrong name most likely stands for, if any."""
+    if misspelt := nearest(name, options, cutoff=0.9):
+        return misspelt
+    # A bare `lag` is nearer in spelling to `law`, but means `actuator_lag`.
+    word = str(name).rpartition('.')[2]
+    for option in options:
+        if option.endswith(f'_{word}'):
+            return option
+    return nearest(name, options)
+
+
 def suggest(name: object, valid: Iterable[str]) -> str:
     """Return the remedy for a mistyped name: the nearest valid one, or all of them."""
     options = list(valid)
-    # A bare `lag` is nearer in spelling to `law`, but means `actuator_lag`.
-    word = str(name).rpartition('.')[2]
-    close = nearest(name, options, cutoff=0.9) or next(
-        (option for option in options if option.endswith(f'_{word}')), nearest(name, options))
+    close = intended(name, options)
     return f'did you mean {close!r}?' if close else f'choose from {", ".join(options)}'
 
 

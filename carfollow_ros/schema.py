@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import MISSING, dataclass
 from typing import Any, TypeVar
 
-from carfollow_ros.errors import InputError, shown, suggest
+from carfollow_ros.errors import InputError, intended, shown, suggest
 
 T = TypeVar('T')
 AUTO = 'auto'
@@ -89,9 +89,9 @@ def text(default: Any, meaning: str) -> Any:
 def check_choice(value: Any, key: str, options: tuple[str, ...]) -> str:
     """Return one of a few words."""
     if not isinstance(value, str) or value not in options:
-        remedy = suggest(value, options)
-        listed = f' (allowed: {", ".join(options)})' * remedy.endswith('?')
-        raise InputError(f'{key} cannot be {shown(value)}{listed}; {remedy}')
+        # Without a likely one, the remedy lists them all.
+        listed = f' (allowed: {", ".join(options)})' if intended(value, options) else ''
+        raise InputError(f'{key} cannot be {shown(value)}{listed}; {suggest(value, options)}')
     return value
 
 

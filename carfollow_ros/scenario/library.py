@@ -14,10 +14,15 @@ from carfollow_ros.errors import InputError, nearest, shown, suggest, within
 from carfollow_ros.files.shipped import config_folder
 from carfollow_ros.files.yaml_file import load_yaml
 from carfollow_ros.recording.reading import read_speed
+from carfollow_ros.recording.signals import TimeHistory
 from carfollow_ros.scenario.cars import Lead, RecordedSpeed
 from carfollow_ros.scenario.model import FORMAT, Scenario
 from carfollow_ros.schema import build, check_mapping, specs, validate
 from carfollow_ros.wiring.inputs.mapping import Input
+
+# A recording's reader advises options of the command line, for which a scenario has keys.
+_KEYS_FOR_OPTIONS = ('In a scenario, lead.recording.speed stands for --ego-speed, and '
+                     'lead.recording.unit for --speed-unit')
 
 
 def suites() -> dict[str, list[Path]]:
@@ -66,15 +71,21 @@ def _assign(document: Any, name: str, value: Any) -> None:
         document = document[index]
 
 
+def _read_speed(file: Path, source: RecordedSpeed) -> tuple[TimeHistory, list[str]]:
+    try:
+        return read_speed(file, Input(topic=source.speed), source.unit)
+    except InputError as error:
+        if not os.path.exists(file):  # neither key would help
+            raise
+        raise InputError(f'{error} ({_KEYS_FOR_OPTIONS})') from None
+
+
 def _recorded(lead: Lead, source: RecordedSpeed, folder: Path) -> tuple[Lead, list[str]]:
     if lead.speed != Lead.speed:
         raise InputError('lead has both speed and recording; remove one')
     file = folder / os.path.expanduser(source.file)
     with within('lead.recording'):
-        try:
-            speed, notes = read_speed(file, Input(topic=source.speed), source.unit)
-        except InputError as error:
-            raise InputError(str(error).replace('--ego-speed', 'the key `speed`')) from None
+        speed, notes = _read_speed(file, source)
         with within(file):
             points = Lead.from_signal(speed, source.start).speed
     notes = [note.replace('--speed-unit', 'lead.recording.unit') for note in notes]

@@ -67,3 +67,13 @@ def test_overrides_reach_parameters_and_dotted_paths(tmp_path):
 def test_fault_given_to_the_first_follower_is_shaded(tmp_path):
     got = load(tmp_path, GOOD + 'followers: [{radar: {dropouts: [{start: 1, end: 2}]}}]')
     assert simulate(got).windows == [('dropout', 1, 2)]
+
+
+def test_recorded_lead_with_no_speed_is_told_the_scenarios_key(tmp_path):
+    path = tmp_path / 'lead.yaml'
+    path.write_text('lead: {recording: {file: drive.csv}}')
+    with pytest.raises(InputError, match=r'cannot be read .*check the path$'):
+        library.load(path)
+    (tmp_path / 'drive.csv').write_text('time,pace\n0,1\n1,2\n')
+    with pytest.raises(InputError, match='no column for the speed.*lead.recording.speed stands'):
+        library.load(path)
