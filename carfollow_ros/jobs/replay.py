@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from math import inf
 from os.path import expanduser
 from pathlib import Path
@@ -15,6 +15,7 @@ from carfollow_ros.control.parameters import Parameters, resolve
 from carfollow_ros.errors import InputError, within
 from carfollow_ros.files.yaml_file import load_yaml, parse_assignments
 from carfollow_ros.jobs.node_parameters import node_parameters
+from carfollow_ros.jobs.signal_sources import sources
 from carfollow_ros.recording.reading import read_recording, read_sightings, read_speed
 from carfollow_ros.recording.sightings import Sightings
 from carfollow_ros.recording.signals import (
@@ -34,7 +35,7 @@ from carfollow_ros.simulation.object_playback import ObjectEngine
 from carfollow_ros.simulation.playback import Playback
 from carfollow_ros.simulation.world import World
 from carfollow_ros.vehicle.plant import Vehicle
-from carfollow_ros.wiring.inputs.mapping import NAMES, PLACES, Input
+from carfollow_ros.wiring.inputs.mapping import PLACES, Input
 from carfollow_ros.wiring.settings import IDLE_BEND_LIMIT, Settings, split, stranger_warning
 
 _TOP_SPEED = 100.0  # m/s, the most that `set_speed` can be
@@ -153,18 +154,9 @@ class Replay:
         return engine.with_leads(recording)
 
     def _query(self, values: dict[str, Any], settings: Settings) -> Query:
-        sources = {name: replace(getattr(settings, name), topic=values.get(f'{name}.topic'))
-                   for name in NAMES}
-        sources.update(lead_speed=Input(), command=Input())
-        if 'output.topic' in values:
-            sources['command'] = Input(topic=settings.output.topic)
-        for name in self.names.keys() & sources.keys():
-            sources[name] = replace(sources[name], topic=self.names[name])
-        if '' in (sources['lead_range'].topic, sources['ego_speed'].topic):
-            raise InputError('--lead-range and --ego-speed cannot be empty; name a column or topic')
-        # An empty name turns a signal off. The output topic of a parameter file may be absent.
+        # The output topic of a parameter file may be absent.
         optional = ('command',) * ('command' not in self.names)
-        return Query({name: source for name, source in sources.items() if source.topic != ''},
+        return Query(sources(values, settings, self.names),
                      ('lead_range', 'ego_speed'), self.speed_unit, settings.no_lead_above,
                      self.names.get('time'), optional, self.range_unit, self.time_unit,
                      self.decimal_mark, tuple(Path(expanduser(file)) for file in self.joined),
