@@ -6,6 +6,7 @@ import shlex
 from argparse import Namespace
 from os.path import expanduser
 from pathlib import Path
+from typing import Any
 
 from carfollow_ros.analysis.identification import identify as fit_response
 from carfollow_ros.analysis.stability import shortest_headway
@@ -13,33 +14,47 @@ from carfollow_ros.cli.options import DECIMAL_MARKS, assignments
 from carfollow_ros.control.parameters import resolve
 from carfollow_ros.errors import within
 from carfollow_ros.jobs import results_folder
+from carfollow_ros.jobs.command_and_speed import read_command_and_speed
 from carfollow_ros.jobs.node_parameters import node_parameters, parameter_files
-from carfollow_ros.recording.reading import read_recording
-from carfollow_ros.recording.signals import Query
+from carfollow_ros.recording.signals import Query, Recording
 from carfollow_ros.report.identification import findings, identification_report, parameter_file
 from carfollow_ros.report.terminal import say, text_table
 from carfollow_ros.trace import FORMAT
-from carfollow_ros.wiring.inputs.mapping import Input
-from carfollow_ros.wiring.settings import split
+from carfollow_ros.wiring.settings import Settings, split
+
+
+def _read(options: Namespace, values: dict[str, Any], settings: Settings) -> Recording:
+    names = {name: given for name in ('command', 'ego_speed') if (given := getattr(options, name))}
+    like = Query({}, (), speed_unit=options.speed_unit, time_column=options.time,
+                 time_unit=options.time_unit, decimal_mark=DECIMAL_MARKS.get(options.decimal_mark),
+                 joined=tuple(Path(expanduser(name)) for name in options.joined))
+    return read_command_and_speed(Path(expanduser(options.file)), like, values, settings, names,
+                                  options.speed_command)
+
+
+def _launch_command(files: list[str], namespace: str | None) -> str:
+    words = f'params:={shlex.quote(shlex.join(files))}'
+    if namespace:
+        words += f' namespace:={namespace}'
+    return f'ros2 launch carfollow_ros controller.launch.py {words}'
 
 
 def identify(options: Namespace) -> int:
     """Fit the vehicle's response to a recording, and write a parameter file for it."""
-    values = split(node_parameters(options.params, assignments(options), options.namespace, say))[0]
+    values = node_parameters(options.params, assignments(options), options.namespace, say)
+    law, settings, _ = split(values)
     files = parameter_files(options.params)
-    path, *joined = (Path(expanduser(name)) for name in (options.file, *options.joined))
-    sources = {'command': Input(options.command), 'ego_speed': Input(options.ego_speed)}
-    recording = read_recording(path, Query(
-        sources, tuple(sources), options.speed_unit, time_column=options.time, joined=tuple(joined),
-        time_unit=options.time_unit, decimal_mark=DECIMAL_MARKS.get(options.decimal_mark)))
-    command, speed = (recording.signals[name].finite() for name in sources)
+    path = Path(expanduser(options.file))
+    recording = _read(options, values, settings)
+    command = recording.signals['command'].finite()
+    speed = recording.signals['ego_speed'].finite()
     for note in recording.notes:
         say(note)
     with within(path):
         found = fit_response(*command, *speed, options.speed_command)
-    chosen, given = found.chosen, resolve(values).time_headway
+    chosen = found.chosen
     headway = shortest_headway(
-        {**values, 'actuator_lag': chosen.lag, 'actuator_delay': chosen.delay})
+        {**law, 'actuator_lag': chosen.lag, 'actuator_delay': chosen.delay})
     if not files:
         found.notes.append("The headway is judged with a car's defaults, and may replace a longer "
                            'one of yours. Give --params the preset and files that you launch with.')
@@ -57,14 +72,15 @@ def identify(options: Namespace) -> int:
         'shortest_stable_headway': headway, 'notes': notes}
     out = results_folder.prepare(options.out, [options.file, *options.joined, *files])
     (out / 'metrics.json').write_text(results_folder.to_json(summary))
-    (out / 'identified.yaml').write_text(parameter_file(found, headway, given))
+    (out / 'identified.yaml').write_text(parameter_file(found, headway, resolve(law).time_headway))
     (out / 'report.html').write_bytes(identification_report(
         path.name, found, headway, command, speed, 'm/s' if options.speed_command else 'm/s²',
         notes))
-    stack = shlex.join([*files, str(out / 'identified.yaml')])
-    launch = shlex.quote(stack) + f' namespace:={options.namespace}' * bool(options.namespace)
-    print(results_folder.to_json(summary).rstrip() if options.json else
-          f'{text_table(findings(found, headway))}\nParameters: {out / "identified.yaml"}\n'
-          f'Report: {out / "report.html"}\nLaunch: ros2 launch carfollow_ros controller.launch.py '
-          f'params:={launch}')
+    if options.json:
+        print(results_folder.to_json(summary).rstrip())
+    else:
+        print(text_table(findings(found, headway)))
+        print(f'Parameters: {out / "identified.yaml"}')
+        print(f'Report: {out / "report.html"}')
+        print('Launch:', _launch_command([*files, str(out / 'identified.yaml')], options.namespace))
     return 0

@@ -251,3 +251,88 @@ def test_real_robot_agrees_with_an_independent_fit(tmp_path, bag, expected):
 def test_path_in_an_unknown_users_home_gets_one_message(tmp_path):
     done = carfollow('identify', '~nobody_here/drive.csv', '--out', tmp_path)
     assert done.returncode == 2 and 'cannot be read' in done.stderr
+
+
+def car_drive():
+    """A car whose lag and dead time add up to 0.6 s."""
+    rng = np.random.default_rng(1)
+    time, command = steps(rng, 60)
+    return record(time, command, lagged(time, command, 0.5, 0.1), rng)
+
+
+def write_topics(path, topics):
+    """Write a bag from each topic's type, times, values and function from a value to fields."""
+    from object_messages import STORE, make
+    from rosbags import rosbag2
+
+    with rosbag2.Writer(path, version=8) as writer:
+        for topic, (kind, times, values, fields) in topics.items():
+            connection = writer.add_connection(topic, kind, typestore=STORE)
+            for time, value in zip(times, values):
+                writer.write(connection, round((1000 + time) * 1e9),
+                             STORE.serialize_cdr(make(kind, fields(value)), kind))
+    return path
+
+
+def floats(time, value):
+    return 'std_msgs/msg/Float64', time, value, lambda value: {'data': value}
+
+
+def odometry(time, speed):
+    return ('nav_msgs/msg/Odometry', time, speed,
+            lambda x: {'twist': {'twist': {'linear': {'x': x}}}})
+
+
+def fitted(path, *options):
+    done = carfollow('identify', path, *options, '--json', '--out', path.parent / 'fit')
+    assert done.returncode == 0, done.stderr
+    return strict_json(done.stdout)
+
+
+def test_advised_scale_flips_a_negative_speed(tmp_path):
+    when, command, time, speed = car_drive()
+    path = tmp_path / 'car.csv'
+    np.savetxt(path, np.c_[when, command, -np.interp(when, time, speed)], delimiter=',',
+               header='time,command,speed', comments='')
+    refused = carfollow('identify', path, '--out', tmp_path / 'fit')
+    assert refused.returncode == 2 and '--set ego_speed.scale=-1' in refused.stderr
+    assert fitted(path, '--set', 'ego_speed.scale=-1')['gain'] == pytest.approx(1, abs=0.05)
+
+
+def test_preset_names_the_topics_and_the_command_line_wins(tmp_path):
+    when, command, time, speed = car_drive()
+    bag = write_topics(tmp_path / 'bag', {
+        '/cmd_accel': floats(when, command), '/halved': floats(when, command / 2),
+        '/car/state/vel_x': floats(time, speed)})
+    found = fitted(bag, '--params', 'circles')
+    assert found['lag_plus_delay'] == pytest.approx(0.6, abs=0.05)
+    assert found['gain'] == pytest.approx(1, abs=0.05)
+    assert fitted(bag, '--params', 'circles', '--command', '/halved')['gain'] > 1.9
+    refused = carfollow('identify', bag, '--params', 'circles', '--ego-speed', '/absent')
+    assert refused.returncode == 2 and "no topic '/absent'" in refused.stderr
+
+
+def test_stacks_own_message_is_the_command_where_it_was_recorded(tmp_path):
+    when, command, time, speed = car_drive()
+    uncapped = {'/command/acceleration': floats(when, 2 * command), '/odom': odometry(time, speed)}
+    sent = {'/vehicle/ulc/cmd': ('ds_dbw_msgs/msg/UlcCmd', when, 100 * command + 500,
+                                 lambda value: {'cmd': value})}
+    options = '--params', 'dataspeed', '--set', 'output.fields=["cmd = 100 * acceleration + 500"]'
+    found = fitted(write_topics(tmp_path / 'both', {**uncapped, **sent}), *options)
+    assert (found['gain'], found['bias']) == pytest.approx((1, 0), abs=0.2)
+    found = fitted(write_topics(tmp_path / 'one', uncapped), *options)
+    assert found['gain'] == pytest.approx(0.5, abs=0.05)
+    assert any('/vehicle/ulc/cmd:cmd, which could not be read' in note for note in found['notes'])
+
+
+@pytest.mark.parametrize('preset, topic, kind, fields, sign', [
+    ('scan_robot', '/cmd_vel', 'geometry_msgs/msg/Twist', lambda x: {'linear': {'x': x}}, 1),
+    ('f1tenth', '/drive', 'ackermann_msgs/msg/AckermannDriveStamped',
+     lambda speed: {'drive': {'speed': speed}}, -1)])
+def test_speed_command_is_read_from_the_presets_output(tmp_path, preset, topic, kind, fields, sign):
+    when, command, time, speed = robot(np.random.default_rng(0), rate=20)
+    bag = write_topics(tmp_path / 'bag', {
+        topic: (kind, when, command, fields), '/odom': odometry(time, sign * speed),
+        '/command/acceleration': floats(when, np.gradient(command, when))})
+    found = fitted(bag, '--params', preset, '--speed-command')
+    assert found['lag_plus_delay'] == pytest.approx(0.45, abs=0.06)
