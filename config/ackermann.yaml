@@ -15,6 +15,7 @@
       request: drive_in
       keep_when_silent: [drive.steering_angle]
 
+    # The tuning is that of small_robot.
     standstill_gap: 0.5  # m
     time_headway: 0.6  # s
     set_speed: 2.0  # m/s

@@ -20,6 +20,7 @@
       request: drive_in
       keep_when_silent: [drive.steering_angle]
 
+    # The tuning is that of small_robot, but for the width and the laser.
     vehicle_width: 0.31  # m
     standstill_gap: 0.5  # m
     blind_range: 0.2  # m; the laser sits behind the bumper, and sees all that is ahead of it

@@ -12,6 +12,7 @@
     ego_speed: {topic: odom, type: nav_msgs/msg/Odometry}
     output: {twist: Twist, request: cmd_vel_in, keep_curvature: true}
 
+    # The tuning is that of small_robot, but for the width and the laser.
     vehicle_width: 0.4  # m
     standstill_gap: 0.5  # m
     blind_range: 0.3  # m; what vanishes nearer than this may be under the laser's least range

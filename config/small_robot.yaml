@@ -7,6 +7,7 @@
     ego_speed: {topic: odom, type: nav_msgs/msg/Odometry}
     output: {twist: Twist}
 
+    # scan_robot, ackermann and f1tenth share this tuning.
     standstill_gap: 0.5  # m
     time_headway: 0.6  # s
     set_speed: 2.0  # m/s
