@@ -6,15 +6,18 @@ import subprocess
 import sys
 
 import pytest
-from hypothesis import settings
+from optional_libraries import pytest_make_collect_report, pytest_runtest_makereport  # noqa: F401
 
 from carfollow_ros.jobs.session import confinement
 
 from helpers import ROOT, SHARED
 
 os.environ.update(confinement(os.environ.get('ROS_DISTRO', '')))
-settings.register_profile('seeded', derandomize=True, deadline=None, database=None)
-settings.load_profile('seeded')
+if importlib.util.find_spec('hypothesis'):
+    from hypothesis import settings
+
+    settings.register_profile('seeded', derandomize=True, deadline=None, database=None)
+    settings.load_profile('seeded')
 
 
 @pytest.fixture(scope='session')

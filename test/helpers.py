@@ -4,6 +4,7 @@ import csv
 import importlib.util
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -12,6 +13,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import pytest
+from optional_libraries import reason_to_skip
 
 from carfollow_ros.scenario.library import from_document
 from carfollow_ros.simulation.engine import simulate
@@ -34,6 +36,9 @@ def carfollow(*arguments, **options):
     done = subprocess.run(command('main', *arguments), capture_output=True, text=True,
                           timeout=240, **options)
     assert 'Traceback' not in done.stderr, done.stderr
+    lacking = re.search(r'^carfollow[^:]*: ([\w.]+) is (not installed|missing)', done.stderr, re.M)
+    if lacking and (reason := reason_to_skip(lacking[1])):
+        pytest.skip(reason)
     return done
 
 

@@ -81,7 +81,7 @@ def test_reference_tables_are_current():
 
 
 def test_built_wheel_finds_its_scenarios_outside_the_checkout(tmp_path):
-    pytest.importorskip('build')
+    pytest.importorskip('build.env')  # a bare `build` could be a folder of colcon's or setuptools'
     source, site = tmp_path / 'source', tmp_path / 'prefix' / 'lib' / 'site-packages'
     shutil.copytree(ROOT, source, ignore=shutil.ignore_patterns(
         '.*', 'results', 'build', 'install', 'log', '*.egg-info'))

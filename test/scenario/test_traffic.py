@@ -8,7 +8,6 @@ import pytest
 
 from carfollow_ros.errors import InputError
 from carfollow_ros.jobs.session import Session
-from carfollow_ros.recording.bags.writer import write_bag
 from carfollow_ros.report.runs import report
 from carfollow_ros.scenario import library
 from carfollow_ros.simulation.engine import simulate
@@ -160,6 +159,8 @@ def test_report_draws_any_traffic_and_keeps_names_as_text(duration, cars):
 
 def test_bag_keeps_the_lists(tmp_path):
     from rosbags.highlevel import AnyReader
+
+    from carfollow_ros.recording.bags.writer import write_bag
 
     result = run(duration=0.1, traffic={'cars': [{'gap': 30, 'speed': 18, 'side': 1}],
                                         'sensor': {'path': 90}}, **COASTING)
