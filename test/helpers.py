@@ -32,13 +32,18 @@ def command(module, *arguments):
             f'from carfollow_ros.cli.{module} import main; sys.exit(main())', *map(str, arguments)]
 
 
+def _skip_if_a_library_lacked(output):
+    """Skip a test whose executable stopped for want of an optional library."""
+    lacking = re.search(r'carfollow[\w ]*: ([\w.]+) is (not installed|missing)', output)
+    if lacking and (reason := reason_to_skip(lacking[1])):
+        pytest.skip(reason)
+
+
 def carfollow(*arguments, **options):
     done = subprocess.run(command('main', *arguments), capture_output=True, text=True,
                           timeout=240, **options)
     assert 'Traceback' not in done.stderr, done.stderr
-    lacking = re.search(r'^carfollow[^:]*: ([\w.]+) is (not installed|missing)', done.stderr, re.M)
-    if lacking and (reason := reason_to_skip(lacking[1])):
-        pytest.skip(reason)
+    _skip_if_a_library_lacked(done.stderr)
     return done
 
 
@@ -53,6 +58,9 @@ def started(arguments, log):
         process = subprocess.Popen(arguments, stdout=file, stderr=file, start_new_session=True)
     try:
         yield process
+    except AssertionError:
+        _skip_if_a_library_lacked(Path(log).read_text())
+        raise
     finally:
         with suppress(ProcessLookupError):
             os.killpg(process.pid, signal.SIGTERM)

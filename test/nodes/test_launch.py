@@ -147,6 +147,7 @@ def test_simulation_ends_under_a_parents_namespace_and_sim_time(tmp_path):
 
 @needs_launch
 def test_looping_replay_ends_on_sigint_at_the_worst_moment(tmp_path):
+    pytest.importorskip('rosbags')  # the player writes a bag of the commands
     carfollow('run', 'dropout', '--engine', 'direct', '--set', 'duration=1', '--out', tmp_path)
     with under_parent(tmp_path, f"""
             ours('replay', bag='{tmp_path}/trace.csv', out='{tmp_path}/out', loop='true',

@@ -132,6 +132,7 @@ def test_player_loops_a_bag_into_the_node_and_records_the_same_commands(tmp_path
 def test_source_of_the_clock_does_not_wait_for_it(tmp_path, program, number):
     source, log = 'hill', tmp_path / 'log'
     if program == 'player':
+        pytest.importorskip('rosbags')  # for its bag of the commands
         carfollow('run', source, '--engine', 'direct', '--set', 'duration=1', '--out', tmp_path)
         source = tmp_path / 'trace.csv'
     with started(command(program, source, '--out', tmp_path / 'out', f'--namespace=a{os.getpid()}',
