@@ -256,6 +256,13 @@ def test_faded_brakes_raise_a_takeover_with_no_skid():
     assert drive.takeovers[0] < 4 and 'weak_brakes' in drive.reasons
 
 
+@pytest.mark.parametrize('start, length', [(0, 30), (30, 25), (45, 8), (50, 15)])
+def test_descent_that_begins_while_a_laden_vehicle_brakes_is_no_weak_brakes(start, length):
+    drive = Drive([Thing(75)], 12.5, 25, grade=ramp((start, 0), (start + length, -0.18)),
+                  floor=0.5, answer=gains(0.75, 0.75))
+    assert not len(drive.takeovers) and drive.acceleration.min() > -4 and drive.gap.min() > 3.5
+
+
 def test_faded_brakes_keep_their_reserve_behind_a_lead_that_slows_gently():
     drive = Drive([Thing(30, ramp((8, 15.5), (20, 0)))], 15.5, 26, set_speed=18, time_headway=1.6,
                   grade=-0.015, answer=gains(1, 0.38), ranged=True, **LORRY)

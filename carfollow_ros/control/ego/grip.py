@@ -25,7 +25,8 @@ FADING: Final = 'fading'
 REMEMBERED: Final = 'remembered'
 
 _LADEN: Final = 0.75  # of the commanded deceleration is still delivered under a load
-_NEW_DESCENT: Final = 1.2  # m/s²; the road seldom steepens by more within one braking
+_NEW_DESCENT: Final = 1.2  # m/s²; the road seldom steepens by more at once
+_STEEPENING: Final = 0.2  # m/s³ by which it may go on to; brakes and tyres give out faster
 _PLAIN: Final = 0.5  # s; a misjudged lag looks like weak brakes for less than this
 _LIMIT_TIME: Final = 1.0  # s over which the limit follows the measured deceleration
 _LEAST_LIMIT: Final = 0.5  # m/s²
@@ -40,7 +41,7 @@ class Grip:
         self.state = ENOUGH
         self.limit = inf
         self.of_tyres = False  # a skid has set it, so more braking adds nothing
-        self._slope_before = 0.0  # m/s², as known when the vehicle last kept up with its brakes
+        self._road_slope = 0.0  # m/s², of what is learnt, as much as the road can account for
         self._time = 0.0  # s in REMEMBERED
         self._short_for = 0.0  # s for which the brakes have plainly given too little
 
@@ -48,18 +49,18 @@ class Grip:
              skid: Skid, slope: Slope) -> None:
         """Take a step. Near rest the deceleration says nothing of the brakes."""
         if meter.effort >= 0.0 and self.state == ENOUGH and skid.state != SKIDDING:
-            self._slope_before = slope.learnt
+            self._road_slope = slope.learnt
             return
         measured = -meter.acceleration
         under_way = speed > UNDER_WAY * p.stop_speed
         if self.state in (SLIPPING, FADING):
             if under_way:
                 self.limit += (max(measured, _LEAST_LIMIT) - self.limit) * dt / (_LIMIT_TIME + dt)
-            eased = -effort - self._slope_before < _EASED * self.limit
+            eased = -effort - self._road_slope < _EASED * self.limit
             over = skid.state == ROLLING if self.state == SLIPPING else eased or speed <= 0.0
             if over:
                 self._enter(REMEMBERED)
-                slope.learnt = self._slope_before  # what it learnt meanwhile was the brakes' lack
+                slope.learnt = self._road_slope  # the rest of what it learnt was the brakes' lack
         elif skid.state == SKIDDING:
             self._enter(SLIPPING)
             self.limit = skid.braking
@@ -87,8 +88,10 @@ class Grip:
         """Tell whether the brakes plainly give less than they are asked for."""
         asked = -meter.effort
         if asked - slope.learnt < p.coast_braking:
-            self._slope_before = slope.learnt
-        least = _LADEN * asked / min(gain, 1.0) - self._slope_before - _NEW_DESCENT
+            self._road_slope = slope.learnt
+        elif self._road_slope < min(slope.learnt, p.max_disturbance):
+            self._road_slope += _STEEPENING * dt
+        least = _LADEN * asked / min(gain, 1.0) - self._road_slope - _NEW_DESCENT
         short = p.max_disturbance > 0.0 and asked > 0.0 and -meter.acceleration < least
         self._short_for = self._short_for + dt if short else 0.0
         return self._short_for > _PLAIN
