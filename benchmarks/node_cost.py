@@ -16,7 +16,7 @@ from rosgraph_msgs.msg import Clock
 from std_msgs.msg import Float64
 
 from carfollow_ros.jobs.session import confinement
-from carfollow_ros.wiring.inputs.mapping import TOPICS
+from carfollow_ros.signals import BASIC
 
 COMMANDS = {
     'bare': [str(Path(__file__).with_name('bare_node.py')), '--ros-args'],
@@ -33,7 +33,8 @@ class Subject:
             [sys.executable, *COMMANDS[name], '-r', f'__ns:={namespace}', *arguments],
             stderr=subprocess.DEVNULL)
         self.node, self.answers = node, []
-        self.inputs = [node.create_publisher(Float64, f'{namespace}/{t}', 1) for t in TOPICS]
+        self.inputs = [node.create_publisher(Float64, f'{namespace}/{signal.topic}', 1)
+                       for signal in BASIC]
         node.create_subscription(Float64, f'{namespace}/command/acceleration',
                                  lambda _: self.answers.append(time.perf_counter()), 10)
 

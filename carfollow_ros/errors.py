@@ -1,4 +1,4 @@
-"""The one exception for bad input, and the wording that its messages share."""
+"""The exception for bad input, the note on doubtful input, and the wording that they share."""
 
 from __future__ import annotations
 
@@ -13,6 +13,21 @@ _REPR.maxstring, _REPR.maxlevel = 60, 2
 
 class InputError(ValueError):
     """Bad input. The message names the file or parameter, the cause and the remedy."""
+
+
+class Caution(str):
+    """A note that must be shown even where others are not. It says so in its first word."""
+
+    text: str  # without that word
+
+    def __new__(cls, text: str) -> Caution:
+        caution = super().__new__(cls, f'Warning: {text}')
+        caution.text = text
+        return caution
+
+    def __getnewargs__(self) -> tuple[str]:
+        """Let a sweep send it to another process."""
+        return (self.text,)
 
 
 def shown(value: object) -> str:
@@ -52,4 +67,5 @@ def within(place: object) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f'{place}: {error}') from None
+        error.args = (f'{place}: {error}',)  # it keeps its type
+        raise error from None

@@ -24,7 +24,6 @@ class Reading(NamedTuple):
 
 
 ROW = Detection._fields  # of one object in a flat list; NaN is unknown
-SIGHT_TOPICS = ('objects', 'ego/yaw_rate', 'path')  # in the order of `TrafficSample`
 
 
 def detections_in(rows: Sequence[float]) -> list[Detection]:
@@ -78,7 +77,7 @@ def _line_format(absent: int) -> str:
     for bit in range(len(Reading._fields)):
         if absent >> bit & 1:
             cells[_FIRST_READING + bit] = '%.0s'
-    return ','.join(cells) + f',%s,%s,{FORMAT}\n'
+    return ','.join(cells) + f'%s,%s,%s,{FORMAT}\n'
 
 
 def _quoted(text: str) -> str:
@@ -97,7 +96,9 @@ class Trace:
         self._absent = array('B')  # bit i: no sample of Reading field i, as opposed to a NaN one
         self.modes: list[str] = []
         self.reasons: list[str] = []
-        self.sights: list[TrafficSample] = []  # one for each step of a run with traffic
+        self.traffic: list[TrafficSample] = []  # one for each step of a run with traffic
+        # Of a replay: each quantity of the stack's own command, for every step that is to come.
+        self.outputs: dict[str, np.ndarray] = {}
 
     def __len__(self) -> int:
         return len(self.modes)
@@ -134,18 +135,22 @@ class Trace:
         """Give the steps from one on as lines of CSV."""
         width = len(COLUMNS)
         for index in range(first, len(self)):
+            outputs = ''.join(f',{column[index]:.10g}' for column in self.outputs.values())
             yield _LINES[self._absent[index]] % (
-                *self._values[index * width:(index + 1) * width], _quoted(self.reasons[index]),
-                self.modes[index])
+                *self._values[index * width:(index + 1) * width], outputs,
+                _quoted(self.reasons[index]), self.modes[index])
 
 
 class TraceFile:
     """Writes a trace as it grows, so that even a killed process leaves the steps so far."""
 
     def __init__(self, path: Path, trace: Trace) -> None:
-        self._path, self._trace, self._written = path, trace, 0
+        self._path = path
+        self._trace = trace
+        self._written = 0
+        outputs = [f'output_{quantity}' for quantity in trace.outputs]
         # A replay knows a trace by its last two headings, so new columns go before them.
-        path.write_text(','.join((*COLUMNS, 'reason', 'mode', 'format')) + '\n')
+        path.write_text(','.join((*COLUMNS, *outputs, 'reason', 'mode', 'format')) + '\n')
 
     def flush(self) -> None:
         """Append the new rows."""

@@ -1,15 +1,16 @@
-"""A preset's wiring with no ROS: messages in by topic, and the command message out."""
+"""Feeds a preset's pipeline with no ROS, on a clock that moves with each step."""
 
 from object_messages import make
 
-from carfollow_ros.wiring.commands.relay import relays
-from carfollow_ros.wiring.inputs.mapping import PLACES, reader
 from carfollow_ros.wiring.parameter_file import load_parameters
-from carfollow_ros.wiring.perception.readers import Perception
-from carfollow_ros.wiring.pilot import Pilot
-from carfollow_ros.wiring.settings import BY_TOPIC, split
+from carfollow_ros.wiring.pipeline import Host, Pipeline
+from carfollow_ros.wiring.settings import split
 
 DT = 0.02
+
+
+def find_type(kind):
+    return lambda: make(kind if '/msg/' in kind else kind.replace('/', '/msg/'))
 
 
 class Bench:
@@ -18,60 +19,33 @@ class Bench:
     def __init__(self, preset=None, values=None):
         self.values = {**(load_parameters(preset) if preset else {}), **(values or {})}
         law, self.settings, _ = split(self.values)
-        self.pilot = Pilot(law, self.settings.driver(),
-                           on_objects=self.settings.sensor != 'lead_range')
-        self.now = 0.0
-        self.drive, = relays(self.settings.output,
-                             lambda name: lambda: make(name.replace('/', '/msg/')))
-        request = self.drive.request
-        self.perception = Perception(
-            self.settings, lambda: self.pilot.controller.parameters,
-            request.turn if request else lambda _: None, lambda: self.now)
-        self._inputs = [(name, source.topic, self.perception.reader(name, source))
-                        for name, source in self.settings.inputs.items()]
-        self.sent = self.command = None
-        self.takeovers = 0
+        self.pipeline = Pipeline(law, self.settings, Host(find_type, ros_time=self._ros_time))
+        self.pilot, self.perception = self.pipeline.pilot, self.pipeline.perception
+        self.now, self.sent, self.command, self.takeovers = 0.0, None, None, 0
 
     def make(self, kind, frame='', **values):
+        stamp = dict(zip(('sec', 'nanosec'), divmod(self._ros_time(), 10 ** 9)))
         return make(kind.replace('/', '/msg/'),
-                    {'header': {'frame_id': frame, 'stamp': self._stamp()}, **values})
-
-    def _stamp(self):
-        return dict(zip(('sec', 'nanosec'), divmod(round((1000 + self.now) * 1e9), 10 ** 9)))
+                    {'header': {'frame_id': frame, 'stamp': stamp}, **values})
 
     def send(self, topic, kind, frame='', **values):
-        message, pilot = self.make(kind, frame, **values), self.pilot
-        for name, wanted, read in self._inputs:
-            if topic == wanted and (sample := read(message)) is not None:
-                pilot.pending[PLACES[name]] = sample
-        for name, source in self.settings.controls.items():
-            if topic == source.topic:
-                value = reader(name, source, source.full_type)(message)
-                if name in BY_TOPIC:
-                    pilot.controller.update(**{BY_TOPIC[name]: value})
-                elif pilot.driver.take(name, value, source.threshold) and name == 'driver_resume':
-                    pilot.resume()
-        if topic == self.settings.output.request:
-            self.drive.request.take(message, self.now)
-            self._keep(self.drive.answer(self._time(), pilot.engaged))
-        if self.drive.commanding and not pilot.engaged:
-            self._keep(self.drive.release(self._time()))
+        self.keep(self.pipeline.receive(topic, self.make(kind, frame, **values), self.now))
 
     def step(self):
         self.now = round(self.now + DT, 6)
-        if self.drive.request:
-            self.drive.request.expire(self.now)
-        if command := self.pilot.step(self.now):
-            self._keep(self.drive.step(command, self.pilot, self._time()))
-            self.takeovers += command.takeover
-        self.command = command
+        self.keep(self.pipeline.step(self.now))
+        self.command = self.pilot.command
+        self.takeovers += bool(self.command and self.command.takeover)
         return self.sent
 
     def every(self, period):
         return round(self.now / DT) % round(period / DT) == 0
 
-    def _time(self):
-        return make('builtin_interfaces/msg/Time', self._stamp())
+    def keep(self, messages):
+        relay, = self.pipeline.relays
+        for topic, message in messages:
+            if topic in relay.forms:
+                self.sent = message
 
-    def _keep(self, messages):
-        self.sent = messages[-1][1] if messages else self.sent
+    def _ros_time(self):
+        return round((1000 + self.now) * 1e9)

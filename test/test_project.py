@@ -17,9 +17,9 @@ from carfollow_ros.wiring.parameter_file import load_parameters
 
 from helpers import ROOT, needs_ros
 
-LAYERS = ['errors', 'interrupts', 'schema', 'piecewise', 'control', 'files', 'trace', 'vehicle',
-          'wiring', 'analysis', 'recording', 'scenario', 'simulation', 'report', 'jobs', 'nodes',
-          'cli']
+LAYERS = ['errors', 'interrupts', 'schema', 'piecewise', 'control', 'signals', 'units', 'files',
+          'trace', 'vehicle', 'wiring', 'analysis', 'recording', 'scenario', 'simulation', 'report',
+          'jobs', 'nodes', 'cli']
 PACKAGE = ROOT / 'carfollow_ros'
 
 

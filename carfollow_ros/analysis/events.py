@@ -10,6 +10,7 @@ import numpy as np
 from carfollow_ros.control.reasons import CLOSING
 from carfollow_ros.control.road.modes import EMERGENCY
 from carfollow_ros.trace import Trace, Window
+from carfollow_ros.wiring.inputs.driver import DISENGAGED
 
 _JOIN = 0.3  # s; stretches closer than this are one event
 
@@ -68,7 +69,13 @@ def events(trace: Trace, windows: list[Window]) -> list[Window]:
 def first_divergence(trace: Trace, time: np.ndarray, command: np.ndarray,
                      tolerance: float) -> str | None:
     """Compare a trace with earlier commands, step by step; both start at zero."""
-    own_time, own = trace['time'] - trace['time'][0], trace['command']
+    steps = np.ones(len(trace), bool)
+    engaged = ~np.isin(trace.modes, DISENGAGED)
+    if engaged.sum() == len(command):  # a node's bag has no command while it was disengaged
+        steps = engaged
+    replayed = trace['time'][steps]
+    own_time = replayed - replayed[0]
+    own = trace['command'][steps]
     shared = min(len(own), len(command))
     shifted = np.abs(own_time[:shared] - time[:shared]) > 1e-5
     apart = np.flatnonzero(shifted | ~(np.abs(own[:shared] - command[:shared]) <= tolerance))
@@ -77,7 +84,7 @@ def first_divergence(trace: Trace, time: np.ndarray, command: np.ndarray,
             f'first divergence at {own_time[shared - 1]:.2f} s: this replay has {len(own)} steps '
             f'and the baseline {len(command)}')
     step = apart[0]
-    where = f'first divergence at {trace["time"][step]:.2f} s'
+    where = f'first divergence at {replayed[step]:.2f} s'
     if shifted[step]:
         return f'{where}: the baseline steps at other times; use the same rate and start'
     return (f'{where}: the command is {own[step]:.6g} m/s², the baseline {command[step]:.6g}, '

@@ -10,7 +10,7 @@ import numpy as np
 from carfollow_ros.analysis.response import Fit, Response, best_fit
 from carfollow_ros.analysis.stretches import Stretches
 from carfollow_ros.control.ego.gain import LOWEST
-from carfollow_ros.errors import InputError
+from carfollow_ros.errors import Caution, InputError
 
 _CAR = ('On a level road, above walking pace, change the command briskly between about +1, 0 '
         'and -2 m/s² every 2 to 3 s for a minute; `carfollow show identify` has such a drive')
@@ -101,8 +101,8 @@ def identify(command_time: np.ndarray, command: np.ndarray, time: np.ndarray, sp
     if left := [np.ptp(time[part]) for part, used in zip(drive.parts, driven) if not used]:
         notes.append(f'Left out {sum(left):.0f} s in which the command did not drive the vehicle.')
     if not LOWEST < chosen.gain < 1 / LOWEST:
-        notes.append(f'Warning: the controller cannot make up for a gain of {chosen.gain:.2f}. '
-                     'Check the units, and that nothing limits or scales the command.')
+        notes.append(Caution(f'the controller cannot make up for a gain of {chosen.gain:.2f}. '
+                             'Check the units, and that nothing limits or scales the command.'))
     if drive.opening_step:
         notes.append('The first command counts as a step from rest. If the recorder missed '
                      'earlier ones, the dead time is longer.')

@@ -119,8 +119,8 @@ def measure(trace: Trace) -> dict[str, float]:
         return metrics
     time, command = trace['time'], trace['command']
     ranges = trace['lead_range'][trace.sampled('lead_range')]
-    if trace.sights:  # a list has no range of its own, so the chosen lead's stands in
-        listed = np.array([sight.objects is not None for sight in trace.sights])
+    if trace.traffic:  # a list has no range of its own, so the chosen lead's stands in
+        listed = np.array([traffic.objects is not None for traffic in trace.traffic])
         ranges = np.nan_to_num(trace['tracked_range'][listed], nan=inf, posinf=inf)
     return {
         **metrics,

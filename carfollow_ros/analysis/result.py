@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -24,6 +25,8 @@ class RecordedCar(NamedTuple):
     acceleration: np.ndarray
     lead_speed: np.ndarray
     command: np.ndarray | None
+    # Each quantity of the stack's own command that was recorded: its times and its values.
+    outputs: Mapping[str, tuple[np.ndarray, np.ndarray]]
 
 
 def _listed(kind: str, windows: list[Window]) -> list[dict[str, Any]]:

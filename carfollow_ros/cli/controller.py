@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import sys
+from pathlib import Path
 
 from carfollow_ros.cli.entry import guarded, split_ros_arguments
 from carfollow_ros.errors import within
@@ -21,10 +22,10 @@ def _run() -> int:
     from carfollow_ros.nodes.startup import ros
 
     with ros(ros_arguments) as executor:
-        files = [path for flag, path in zip(ros_arguments, ros_arguments[1:])
+        files = [Path(path) for flag, path in zip(ros_arguments, ros_arguments[1:])
                  if flag == '--params-file']
-        with within(', '.join(files) or 'parameters'):
-            node = ControllerNode(parameter_file=bool(files))
+        with within(', '.join(map(str, files)) or 'parameters'):
+            node = ControllerNode(files)
         dispatcher = Dispatcher(node, executor)
         while not stop:
             node.spin_once(dispatcher)

@@ -16,7 +16,8 @@ from carfollow_ros.errors import within
 from carfollow_ros.jobs import results_folder
 from carfollow_ros.jobs.command_and_speed import read_command_and_speed
 from carfollow_ros.jobs.node_parameters import node_parameters, parameter_files
-from carfollow_ros.recording.signals import Query, Recording
+from carfollow_ros.recording.contents import Recording
+from carfollow_ros.recording.query import Query
 from carfollow_ros.report.identification import findings, identification_report, parameter_file
 from carfollow_ros.report.terminal import say, text_table
 from carfollow_ros.trace import FORMAT

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import argparse
 
+from carfollow_ros import signals
+from carfollow_ros.units import RANGE_UNITS, SPEED_UNITS, TIME_UNITS
+
 STORAGES = ('mcap', 'sqlite3')
 DECIMAL_MARKS = {'point': '.', 'comma': ','}
-SIGNALS = {'ego_speed': "the car's own speed; or a number, for a steady one",
-           'lead_range': 'the range', 'lead_range_rate': 'the range rate; "" for none',
-           'lead_speed': "the lead's speed, in place of a range rate",
-           'command': 'a recorded command to compare with', 'time': 'the time (CSV only)'}
+_REMARKS = {signals.EGO_SPEED: '; or a number, for a steady one',
+            signals.LEAD_RANGE_RATE: '; "" for none',
+            signals.LEAD_SPEED: ', in place of a range rate',
+            signals.COMMAND: ' to compare with', signals.TIME: ' (CSV only)'}
 
 
 def add_common(parser: argparse.ArgumentParser, json: bool = True) -> None:
@@ -41,9 +44,9 @@ def add_network(parser: argparse.ArgumentParser) -> None:
 
 def add_units(parser: argparse.ArgumentParser) -> None:
     """Add how a recording's speeds and times are written."""
-    parser.add_argument('--speed-unit', choices=('m/s', 'km/h', 'mph', 'ft/s'),
+    parser.add_argument('--speed-unit', choices=tuple(SPEED_UNITS),
                         help='of the speeds; not of the range rate')
-    parser.add_argument('--time-unit', choices=('s', 'ms', 'us', 'ns', 'min', 'h'),
+    parser.add_argument('--time-unit', choices=tuple(TIME_UNITS),
                         help='of the times in a CSV file')
     parser.add_argument('--decimal-mark', choices=tuple(DECIMAL_MARKS),
                         help='of a CSV file; the other mark separates thousands')
@@ -62,11 +65,12 @@ def add_replay(parser: argparse.ArgumentParser) -> None:
     parser.add_argument('--closed-loop', action='store_true',
                         help='follow the recorded leads with a simulated car')
     add_params(parser)
-    for name, meaning in SIGNALS.items():
-        parser.add_argument(f'--{name.replace("_", "-")}', metavar='NAME',
-                            help=f'column, /topic or /topic:field of {meaning}')
+    for signal in signals.REPLAYED:
+        parser.add_argument(f'--{signal.name.replace("_", "-")}', metavar='NAME',
+                            help=f'column, /topic or /topic:field of the {signal.label}'
+                            f'{_REMARKS.get(signal, "")}')
     add_units(parser)
-    parser.add_argument('--range-unit', choices=('m', 'cm', 'mm', 'km', 'ft', 'in', 'yd'),
+    parser.add_argument('--range-unit', choices=tuple(RANGE_UNITS),
                         help='of the range; not of the range rate')
     parser.add_argument('--no-lead-above', type=float, metavar='METRES',
                         help='a range of this or more means no lead')

@@ -4,17 +4,19 @@ from __future__ import annotations
 
 from argparse import Namespace
 
-from carfollow_ros.cli.options import DECIMAL_MARKS, SIGNALS, assignments
+from carfollow_ros.cli.options import DECIMAL_MARKS, assignments
 from carfollow_ros.interrupts import StopRequest
 from carfollow_ros.jobs import batch, results_folder
 from carfollow_ros.jobs.node_parameters import parameter_files
 from carfollow_ros.jobs.replay import Replay
 from carfollow_ros.report.terminal import say
+from carfollow_ros.signals import REPLAYED
 
 
 def request(options: Namespace) -> Replay:
     """Read the options that the command and the player node share."""
-    names = {name: given for name in SIGNALS if (given := getattr(options, name)) is not None}
+    given = {signal.name: getattr(options, signal.name) for signal in REPLAYED}
+    names = {signal: name for signal, name in given.items() if name is not None}
     return Replay(options.file, options.params, assignments(options), names, options.speed_unit,
                   options.no_lead_above, options.start, options.closed_loop,
                   getattr(options, 'as_lead', False), options.expect, options.baseline,

@@ -46,6 +46,10 @@ RATE_CONTRADICTS: Final = InputFault(
 VX_CONTRADICTS: Final = InputFault(
     'detections', CONTRADICTS,
     'detections: vx contradicts the change of x; is it relative to the car?')
+SPEED_OPPOSES: Final = InputFault(
+    'ego_speed', CONTRADICTS,
+    'ego_speed: its sign opposes the commands; flip ego_speed.scale, and yaw_rate.scale if turns '
+    'are reversed too, or resume if it is right', needs_resume=True)
 
 
 def silent(channel: Channel) -> InputFault:
@@ -69,3 +73,8 @@ def speed_jumped(last_good: float) -> InputFault:
     text = (f'ego_speed: jumped from {last_good:.1f} m/s, faster than a vehicle can; '
             'resume if it now reads true')
     return InputFault(EGO_SPEED.signal, JUMPED, text, needs_resume=True)
+
+
+def request_lost(trouble: str) -> InputFault:
+    """The planner's request is missing or bad, and the vehicle moves."""
+    return InputFault('output.request', OTHER, f'output.request: {trouble}')

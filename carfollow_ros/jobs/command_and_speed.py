@@ -10,9 +10,11 @@ from typing import Any, NamedTuple
 
 from carfollow_ros.errors import InputError
 from carfollow_ros.jobs.signal_sources import sources
+from carfollow_ros.recording.contents import Recording, TimeHistory
+from carfollow_ros.recording.query import Query
 from carfollow_ros.recording.reading import read_recording
-from carfollow_ros.recording.signals import Query, Recording, TimeHistory
 from carfollow_ros.wiring.commands.output_settings import OutputSettings
+from carfollow_ros.wiring.commands.relay import TWIST_TOPIC
 from carfollow_ros.wiring.inputs.mapping import Input
 from carfollow_ros.wiring.settings import Settings
 
@@ -32,7 +34,7 @@ def _sent_to_vehicle(output: OutputSettings, quantity: str) -> list[_CommandSour
             source = Input(f'{output.command_topic}:{assignment.path}', scale=1 / assignment.scale)
             found.append(_CommandSource(source, assignment.offset / assignment.scale))
     if quantity == 'speed' and output.twist != 'none':
-        found.append(_CommandSource(Input('cmd_vel')))
+        found.append(_CommandSource(Input(TWIST_TOPIC)))
     return found
 
 

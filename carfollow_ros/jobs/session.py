@@ -11,14 +11,10 @@ from carfollow_ros.errors import InputError, shown
 from carfollow_ros.files.yaml_file import parse_assignments
 from carfollow_ros.scenario.library import find, load_all
 from carfollow_ros.scenario.model import Scenario
-from carfollow_ros.trace import SIGHT_TOPICS
+from carfollow_ros.wiring.settings import TRAFFIC_PARAMETERS
 
 PLANT, PLAYER, CONTROLLER = 'carfollow_plant', 'carfollow_player', 'carfollow_controller'
 MAX_NODES = 30  # discovery on localhost finds 32 processes
-# What makes a controller node listen to the plant's traffic.
-TRAFFIC_PARAMETERS = {
-    **dict(zip(('objects.topic', 'yaw_rate.topic', 'path.topic'), SIGHT_TOPICS)),
-    'objects.type': 'std_msgs/msg/Float64MultiArray', 'yaw_rate.type': 'std_msgs/msg/Float64'}
 
 
 class Process(NamedTuple):

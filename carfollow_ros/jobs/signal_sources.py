@@ -7,7 +7,8 @@ from dataclasses import replace
 from typing import Any
 
 from carfollow_ros.errors import InputError
-from carfollow_ros.wiring.inputs.mapping import NAMES, Input
+from carfollow_ros.signals import BASIC
+from carfollow_ros.wiring.inputs.mapping import Input
 from carfollow_ros.wiring.settings import Settings
 
 _OFF = ''  # as a topic; `None` has the signal looked for under its usual names
@@ -20,8 +21,10 @@ def sources(values: Mapping[str, Any], settings: Settings,
     `values` are the flat parameters that `settings` came from, and tell a topic that was given from
     a default. `names` are the topics or columns on the command line, which win.
     """
-    found = {name: replace(getattr(settings, name), topic=values.get(f'{name}.topic'))
-             for name in NAMES}
+    found = {}
+    for signal in BASIC:
+        given = values.get(f'{signal.name}.topic')
+        found[signal.name] = replace(getattr(settings, signal.name), topic=given)
     found['lead_speed'] = Input()
     found['command'] = Input(topic=settings.output.topic if 'output.topic' in values else None)
     for name in names.keys() & found.keys():

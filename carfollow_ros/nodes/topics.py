@@ -1,23 +1,67 @@
-"""The names and quality of service that the controller and the plant agree on."""
+"""What the controller and the plant agree on in lockstep."""
 
 from __future__ import annotations
 
-from rclpy.qos import DurabilityPolicy, QoSProfile
+from array import array
+from typing import Any, NamedTuple
 
-ACCELERATION, MODE, TAKEOVER, TERMS = (
-    'command/acceleration', 'command/mode', 'command/takeover', 'command/terms')
-REASON = 'command/reason'  # which a controller need not offer
-WARNING = 'command/warning'
-# Int64MultiArray: the time in ns, then 1 or 0 for each input, as it has a sample in this step.
-TICK = 'sim/tick'
-# Float64MultiArray: 1 or 0 for the mode and the takeover, as it was sent in this step, then the
-# terms. It lets a controller leave out what has not changed, as each message costs the same.
-# An empty one answers nothing.
-RECEIPT = 'sim/receipt'
+from rclpy.qos import DurabilityPolicy, QoSProfile
+from std_msgs.msg import MultiArrayDimension
+
+from carfollow_ros import signals
+
+TICK = 'sim/tick'  # Int64MultiArray
+RECEIPT = 'sim/receipt'  # Float64MultiArray; an empty one answers nothing
+# At most one message is under way on a topic. Keeping it for late joiners means that none is
+# lost, whichever side finishes discovery first.
+LOCKSTEP_QOS = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+
+_TICKED = [signal.name for signal in (*signals.BASIC, *signals.TRAFFIC)]
+_AS_ON_A_VEHICLE = 'as on a vehicle'  # the label of a tick that is not bare
 # In place of the mode's 1 where the reason went with it. So a receipt has one layout, whether or
 # not both sides know of reasons.
-WITH_REASON = 2
+_WITH_REASON = 2
 
-# In lockstep at most one message is under way on a topic. Keeping it for late joiners means that
-# none is lost, whichever side finishes discovery first.
-LOCKSTEP_QOS = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+
+class Tick(NamedTuple):
+    """The plant's call for a step. Its data are the time, then 1 or 0 for each input."""
+
+    nanoseconds: int
+    sampled: dict[str, bool]  # whether each input of the course has a sample in this step
+    bare: bool  # `paper` and `linear` are to run as printed
+
+    @classmethod
+    def read(cls, message: Any) -> Tick:
+        """Take a message apart."""
+        nanoseconds, *flags = message.data
+        return cls(nanoseconds, dict(zip(_TICKED, map(bool, flags))), not message.layout.dim)
+
+    def write(self, message: Any) -> Any:
+        """Fill in a message, and return it."""
+        flags = [self.sampled[name] for name in _TICKED if name in self.sampled]
+        message.data = array('q', [self.nanoseconds, *flags])
+        if self.bare != (not message.layout.dim):
+            message.layout.dim = [] if self.bare else [MultiArrayDimension(label=_AS_ON_A_VEHICLE)]
+        return message
+
+
+class Receipt(NamedTuple):
+    """Which parts of a command were sent, and its terms.
+
+    It lets a controller leave out what has not changed, as each message costs the same.
+    """
+
+    mode: bool
+    takeover: bool
+    reason: bool  # which is sent only with the mode
+    terms: tuple[float, ...]
+
+    @classmethod
+    def read(cls, data: Any) -> Receipt:
+        """Take a message's data apart."""
+        mode, takeover, *terms = data
+        return cls(bool(mode), bool(takeover), mode == _WITH_REASON, tuple(terms))
+
+    def data(self) -> array[float]:
+        """Return the data of its message."""
+        return array('d', (_WITH_REASON if self.reason else self.mode, self.takeover, *self.terms))

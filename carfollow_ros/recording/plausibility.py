@@ -5,7 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from carfollow_ros.control.health.samples import MOST_RANGE, MOST_SPEED
-from carfollow_ros.recording.signals import LABELS, Query, TimeHistory
+from carfollow_ros.errors import Caution
+from carfollow_ros.recording.contents import TimeHistory
+from carfollow_ros.recording.query import Query, UnitInDoubt
+from carfollow_ros.signals import SIGNALS
 
 _FAST = 42.0  # m/s; 150 km/h, but an everyday figure if it is km/h
 _BRISK = 3.8  # m/s² sustained for a second: rare, but gentle if the speeds are km/h
@@ -17,12 +20,13 @@ _FEW = 10  # such comparisons, below which their ratio says nothing
 
 def reject_impossible(name: str, signal: TimeHistory) -> list[str]:
     """Turn values that no vehicle has, such as a bus's "invalid" code, into bad readings."""
-    most = MOST_SPEED if 'speed' in name or 'rate' in name else MOST_RANGE
+    most = MOST_SPEED if SIGNALS[name].unit == 'm/s' else MOST_RANGE
     wild = np.flatnonzero(np.isfinite(signal.value) & (np.abs(signal.value) >= most))
     if not len(wild):
         return []
-    note = (f'Warning: {len(wild)} impossible values of the {LABELS[name]} count as bad readings; '
-            f'the first is {signal.value[wild[0]]:g}, at {signal.time[wild[0]]:.2f} s.')
+    note = Caution(f'{len(wild)} impossible values of the {SIGNALS[name].label} count as bad '
+                   f'readings; the first is {signal.value[wild[0]]:g}, at '
+                   f'{signal.time[wild[0]]:.2f} s.')
     signal.value[wild] = np.nan
     return [note]
 
@@ -35,9 +39,9 @@ def hole_warnings(speed: TimeHistory) -> list[str]:
     if not len(holes):
         return []
     worst = holes[np.argmax(steps[holes])]
-    return [f'Warning: the speed was not recorded for {steps[worst]:g} s from '
-            f'{speed.time[worst]:g} s on{f", the longest of {len(holes)} holes" * (len(holes) > 1)}'
-            '. Across a hole the lead changes speed evenly; split the file there to avoid that.']
+    return [Caution(f'the speed was not recorded for {steps[worst]:g} s from {speed.time[worst]:g} '
+                    f's on{f", the longest of {len(holes)} holes" * (len(holes) > 1)}. Across a '
+                    'hole the lead changes speed evenly; split the file there to avoid that.')]
 
 
 def _speed_warning(speed: TimeHistory, query: Query) -> str | None:
@@ -45,14 +49,14 @@ def _speed_warning(speed: TimeHistory, query: Query) -> str | None:
         return f'The speed is a steady {query.steady_speed:.4g} m/s, as given to --ego-speed.'
     known = speed.finite()
     if not known.value.any():  # as in an odometry that fills in its pose alone
-        return 'Warning: the speed is 0 throughout; if it was not, name another with --ego-speed.'
+        return Caution('the speed is 0 throughout; if it was not, name another with --ego-speed.')
     top = float(np.percentile(known.value, 99))
     gained = known.value - known.at(known.time - _WINDOW)
     if not query.speed_unit and (top > _FAST or np.percentile(gained, 99.5) > _BRISK * _WINDOW):
-        return (f'Warning: the speeds, up to {top:.0f}, look like km/h or mph, but are taken as '
-                'm/s. If so, give --speed-unit.')
+        return UnitInDoubt(f'the speeds, up to {top:.0f}, look like km/h or mph, but are taken as '
+                           'm/s. If so, give --speed-unit.')
     if np.median(known.value) < -0.1:
-        return 'Warning: the speed is mostly negative; to flip it, --set ego_speed.scale=-1.'
+        return Caution('the speed is mostly negative; to flip it, --set ego_speed.scale=-1.')
     return None
 
 
@@ -64,14 +68,14 @@ def _sentinel_warning(gap: TimeHistory) -> str | None:
     rest = values[values < top]
     apart = top >= 200 or (len(rest) and top > 1.2 * np.percentile(rest, 99))
     if apart and len(values) - len(rest) > max(0.005 * len(values), 2):
-        return (f'Warning: the range is often exactly {top:g}. If that means no lead, '
-                f'give --no-lead-above {top:g}.')
+        return Caution(f'the range is often exactly {top:g}. If that means no lead, give '
+                       f'--no-lead-above {top:g}.')
     if np.median(values) > _FAR or 0 < top < _NEAR:
-        return (f'Warning: ranges of about {np.median(values):.4g} hardly look like metres. '
-                'Check --range-unit, and --decimal-mark if thousands are separated.')
+        return Caution(f'ranges of about {np.median(values):.4g} hardly look like metres. Check '
+                       '--range-unit, and --decimal-mark if thousands are separated.')
     if np.mean(values <= 0) > 0.005:
-        return ('Warning: some ranges are 0, which counts as contact, or negative, which is a bad '
-                'reading. If they mean no lead, replace them with inf.')
+        return Caution('some ranges are 0, which counts as contact, or negative, which is a bad '
+                       'reading. If they mean no lead, replace them with inf.')
     return None
 
 
@@ -88,11 +92,11 @@ def _rate_warning(gap: TimeHistory, rate: TimeHistory) -> str | None:
         return None
     ratio = float(np.median(change[clear] / stated[clear]))
     if ratio < -0.1:
-        return ('Warning: the range rate has the opposite sign to the change in range. It must be '
-                'negative when closing; flip it with --set lead_range_rate.scale=-1.')
+        return Caution('the range rate has the opposite sign to the change in range. It must be '
+                       'negative when closing; flip it with --set lead_range_rate.scale=-1.')
     if not 0.6 < ratio < 1.6:
-        return (f'Warning: the range changes at {ratio:.2f} times the range rate. Check their '
-                'units (km/h gives 0.28), and set lead_range_rate.scale or --speed-unit.')
+        return Caution(f'the range changes at {ratio:.2f} times the range rate. Check their units '
+                       '(km/h gives 0.28), and set lead_range_rate.scale or --speed-unit.')
     return None
 
 

@@ -1,4 +1,4 @@
-"""Read a recording of any kind."""
+"""Read a recording of any kind. rosbags is loaded only for a bag."""
 
 from __future__ import annotations
 
@@ -7,15 +7,15 @@ from pathlib import Path
 
 import numpy as np
 
-from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.errors import InputError, within
 from carfollow_ros.files.text import read_bytes
 from carfollow_ros.recording.bags.parts import SUFFIXES
+from carfollow_ros.recording.contents import Progress, Recording, TimeHistory
 from carfollow_ros.recording.csv.objects import read_object_csv
 from carfollow_ros.recording.csv.reader import read_csv
-from carfollow_ros.recording.plausibility import hole_warnings, reject_impossible, warnings
-from carfollow_ros.recording.sightings import Sightings
-from carfollow_ros.recording.signals import LABELS, Progress, Query, Recording, TimeHistory, flag
+from carfollow_ros.recording.plausibility import hole_warnings
+from carfollow_ros.recording.query import Query, SignalsMissing
+from carfollow_ros.recording.tidying import tidy
 from carfollow_ros.wiring.inputs.mapping import Input
 from carfollow_ros.wiring.settings import Settings
 
@@ -39,71 +39,55 @@ def _identify(path: Path) -> tuple[Path, list[Path]]:
     return path, []
 
 
-def _read(path: Path, query: Query, progress: Progress) -> Recording:
+def _with_joined(path: Path, query: Query) -> tuple[Path, list[Path]]:
+    """The same, with the further files of the drive."""
     path, files = _identify(path)
     for other in query.joined:
         with within(other):
-            more = _identify(other)[1]
+            _, more = _identify(other)
         if not (files and more):
             raise InputError(f'cannot be joined with {other}, as only CSV files can; give one bag, '
                              'or the folder of a split one')
         files += more
-    if files:
-        return read_csv(list(dict.fromkeys(files)), query)
-    from carfollow_ros.recording.bags.reader import read_bag  # rosbags is needed for bags alone
-
-    return read_bag(path, query, progress)
+    return path, list(dict.fromkeys(files))
 
 
 def read_recording(path: Path, query: Query, progress: Progress = lambda *_: None) -> Recording:
     """Return the signals that have samples, with notes on how they were read."""
     with within(path):
-        recording = _read(path, query, progress)
-        signals = recording.signals
-        for name, signal in list(signals.items()):
-            recording.notes += reject_impossible(name, signal)
-            usable = ~np.isnan(signal.value) if name == 'lead_range' else np.isfinite(signal.value)
-            if not usable.any():
-                if name in query.needed:
-                    raise InputError(f'the {LABELS[name]} has no values; name another with '
-                                     f'{flag(name)}')
-                recording.notes.append(f'The {LABELS[name]} has no values, and is not used.')
-                del signals[name]
-        if 'ego_speed' in signals:  # a column may have a number for its name
-            query = replace(query, steady_speed=None)
-        elif query.steady_speed is not None:
-            time, recording.parameters = signals['lead_range'].time, None
-            signals['ego_speed'] = TimeHistory(time, np.full(len(time), query.steady_speed))
-        if 'lead_range' in query.needed and len(signals['ego_speed'].time) < 2:
-            raise InputError('has a single sample, which is no drive; record or export it again')
-    lead = signals.pop('lead_speed', None)
-    if lead and ('lead_range_rate' not in signals or query.sources['lead_speed'].topic):
-        rate = lead.value - signals['ego_speed'].at(lead.time)
-        signals['lead_range_rate'] = TimeHistory(lead.time, rate)
-    if query.range_unit not in (None, 'm') and 'lead_range_rate' in signals and not lead:
-        recording.notes.append('--range-unit leaves the range rate alone: it is in m/s unless its '
-                               'heading or lead_range_rate.scale says otherwise.')
-    start = min(signal.time[0] for signal in signals.values())
-    recording.signals = {name: TimeHistory(s.time - start, s.value) for name, s in signals.items()}
-    if recording.parameters is None:
-        recording.notes += warnings(recording.signals, query)
-    return recording
-
-
-def read_sightings(path: Path, query: Query, settings: Settings, p: Parameters,
-                   progress: Progress) -> Sightings | None:
-    """Return the lists or scans that `settings` name or, with none named, any that are found."""
-    with within(path):
-        path, files = _identify(path)
-        if len(files) > 1 or query.joined:
-            if settings.names_objects:
-                raise InputError('objects must be in one CSV file with the speed; give that alone')
-            return None
+        path, files = _with_joined(path, query)
         if files:
-            return read_object_csv(files[0], query, settings, p, settings.names_objects)
-        from carfollow_ros.recording.bags.objects import read_object_bag
+            return tidy(read_csv(files, query), query)
+        from carfollow_ros.recording.bags.reader import read_bag
 
-        return read_object_bag(path, query, settings, p, progress)
+        return tidy(read_bag(path, query, progress), query)
+
+
+def read_drive(path: Path, query: Query, settings: Settings, progress: Progress) -> Recording:
+    """Read the objects that `settings` name, else the range or, if there is none, any objects."""
+    with within(path):
+        path, files = _with_joined(path, query)
+        if files:
+            return _read_csv_drive(files, query, settings)
+        from carfollow_ros.recording.bags.drive import read_bag_drive
+
+        return read_bag_drive(path, query, settings, progress)
+
+
+def _read_csv_drive(files: list[Path], query: Query, settings: Settings) -> Recording:
+    alone = len(files) == 1 and not query.joined
+    if settings.names_objects:
+        if not alone:
+            raise InputError('objects must be in one CSV file with the speed; give that alone')
+        if found := read_object_csv(files[0], query, settings, asked=True):
+            return found
+    try:
+        return tidy(read_csv(files, query), query)
+    except SignalsMissing as error:
+        no_range = 'lead_range' in error.names and not query.sources['lead_range'].topic
+        if no_range and alone and (found := read_object_csv(files[0], query, settings, False)):
+            return found
+        raise
 
 
 def read_speed(path: Path, source: Input, unit: str | None,

@@ -9,7 +9,7 @@ import numpy as np
 
 from carfollow_ros.analysis.identification import Identified
 from carfollow_ros.analysis.response import Response
-from carfollow_ros.recording.signals import TimeHistory
+from carfollow_ros.recording.contents import TimeHistory
 from carfollow_ros.report import canvas
 from carfollow_ros.report.markup import figure_text, image, page, table, tag
 

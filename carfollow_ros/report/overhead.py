@@ -121,7 +121,7 @@ def _moment(axes: Any, result: Result, survey: Survey, step: int, lanes: range,
                   1 if (-crowd or car.side) >= 0 else -1)
     view.body(Outline(0, position - survey.ego_length, 0.0, speed, 0.0, survey.ego_width,
                       survey.ego_length), BLUE)
-    lists = (trace.sights[i].detections() for i in range(step, max(step - 50, -1), -1))
+    lists = (trace.traffic[i].detections() for i in range(step, max(step - 50, -1), -1))
     view.detections([complex(d.x, d.y) for d in next((x for x in lists if x is not None), [])])
     lead = 'no lead'
     if chosen is not None:

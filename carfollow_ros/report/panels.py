@@ -34,7 +34,7 @@ def _draw(result: Result, gaps: Any, speeds: Any, commands: Any, wide: bool) -> 
     time, surface = trace['time'], speeds.twinx()
     if not np.array_equal(trace['lead_range'], trace['gap']):
         line(gaps, time, trace['lead_range'], 'measured', GREY, '.', markersize=2)
-    if trace.sights:
+    if trace.traffic:
         line(gaps, time, trace['tracked_range'], 'chosen lead', GREY, '.', markersize=2)
     line(gaps, time, trace['gap'], 'gap', RED)
     line(gaps, time, trace['desired_gap'], 'desired', GREEN, '--')

@@ -10,6 +10,7 @@ from carfollow_ros.analysis.result import Result
 from carfollow_ros.report.markup import Html, badge, details, image, page, table, tag
 from carfollow_ros.report.overhead import overhead
 from carfollow_ros.report.panels import panels, platoon_plot
+from carfollow_ros.report.stack_command import stack_command
 from carfollow_ros.report.terminal import HEADLINES, event_counts, remarks
 from carfollow_ros.trace import Window
 
@@ -83,6 +84,9 @@ def section(results: Sequence[Result], anchor: str = '') -> Html:
         parts += _traffic(result, named=len(results) > 1)
     if drawn := [result for result in results if len(result.trace)]:
         parts.append(image(panels(drawn), 'Gap, speeds and acceleration terms over time'))
+    if first.trace.outputs and len(first.trace):
+        parts += [tag('h3', "The stack's own command"),
+                  image(stack_command(first), 'Each quantity of the command message over time')]
     for result in results:
         parts += _reasons(result, named=len(results) > 1)
     if first.loop:  # takeovers rank first, or a long drive's target changes would crowd them out

@@ -10,8 +10,9 @@ import numpy as np
 
 from carfollow_ros.errors import InputError
 from carfollow_ros.piecewise import ZERO, Points, interpolator
-from carfollow_ros.recording.signals import SPEED_UNITS, TimeHistory
+from carfollow_ros.recording.contents import TimeHistory
 from carfollow_ros.schema import REQUIRED, choice, flag, number, points, section, sections, text
+from carfollow_ros.units import SPEED_UNITS
 from carfollow_ros.vehicle.object_sensor import SensorModel
 
 MAX_CARS, MAX_POST_ROWS = 100, 10

@@ -10,11 +10,12 @@ from pathlib import Path
 from typing import Any
 
 from carfollow_ros.control.parameters import Parameters
-from carfollow_ros.errors import InputError, nearest, shown, suggest, within
+from carfollow_ros.errors import Caution, InputError, nearest, shown, suggest, within
 from carfollow_ros.files.shipped import config_folder
 from carfollow_ros.files.yaml_file import load_yaml
+from carfollow_ros.recording.contents import TimeHistory
+from carfollow_ros.recording.query import OptionNeeded, UnitInDoubt
 from carfollow_ros.recording.reading import read_speed
-from carfollow_ros.recording.signals import TimeHistory
 from carfollow_ros.scenario.cars import Lead, RecordedSpeed
 from carfollow_ros.scenario.model import FORMAT, Scenario
 from carfollow_ros.schema import build, check_mapping, specs, validate
@@ -74,9 +75,7 @@ def _assign(document: Any, name: str, value: Any) -> None:
 def _read_speed(file: Path, source: RecordedSpeed) -> tuple[TimeHistory, list[str]]:
     try:
         return read_speed(file, Input(topic=source.speed), source.unit)
-    except InputError as error:
-        if not os.path.exists(file):  # neither key would help
-            raise
+    except OptionNeeded as error:
         raise InputError(f'{error} ({_KEYS_FOR_OPTIONS})') from None
 
 
@@ -88,7 +87,8 @@ def _recorded(lead: Lead, source: RecordedSpeed, folder: Path) -> tuple[Lead, li
         speed, notes = _read_speed(file, source)
         with within(file):
             points = Lead.from_signal(speed, source.start).speed
-    notes = [note.replace('--speed-unit', 'lead.recording.unit') for note in notes]
+    notes = [Caution(f'{note.text} {_KEYS_FOR_OPTIONS}.') if isinstance(note, UnitInDoubt) else note
+             for note in notes]
     return replace(lead, speed=points, recording=replace(source, file=str(file))), notes
 
 
@@ -109,7 +109,7 @@ def from_document(document: Any, path: Path, overrides: Mapping[str, Any]) -> Sc
             return replace(build(Scenario, document), name=path.stem)
         lead, notes = _recorded(lead, lead.recording, path.parent)
         scenario = build(Scenario, {'duration': lead.speed[-1][0], **document})
-        warnings = tuple(note for note in notes if note.startswith('Warning'))
+        warnings = tuple(note for note in notes if isinstance(note, Caution))
         return replace(scenario, name=path.stem, lead=lead, recording_warnings=warnings)
 
 

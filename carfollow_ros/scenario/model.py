@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from carfollow_ros import schema
 from carfollow_ros.analysis.expectations import Expectation, parse_expectations
 from carfollow_ros.control.parameters import LAWS, Parameters, resolve
-from carfollow_ros.errors import InputError
+from carfollow_ros.errors import Caution, InputError
 from carfollow_ros.piecewise import ZERO, Points
 from carfollow_ros.scenario.cars import CutIn, CutOut, Lead, Traffic
 from carfollow_ros.schema import REQUIRED, Spec, integer, number, section, sections, setting, text
@@ -132,9 +132,9 @@ class Scenario:
         """What is allowed, yet unlikely to be meant."""
         starts = [*(c.time for c in self.cut_ins), *(c.time for c in self.cut_outs),
                   *(window.start for window in self.radar.windows())]
-        late = [f'Warning: the run ends at {self.duration:g} s, before the event at {start:g} s.'
+        late = [Caution(f'the run ends at {self.duration:g} s, before the event at {start:g} s.')
                 for start in sorted(starts) if start > self.duration]
-        idle = [f'Warning: radar.{key} does nothing, as radar.has_range_rate is false; remove one.'
+        idle = [Caution(f'radar.{key} does nothing, as radar.has_range_rate is false; remove one.')
                 for key in ('frozen_range_rate', 'range_rate_error')
                 if not self.radar.has_range_rate
                 and getattr(self.radar, key) != getattr(RadarModel, key)]

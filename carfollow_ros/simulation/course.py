@@ -33,13 +33,14 @@ class Course(ABC):
     prefixes: list[str]  # of each car's topics
     period: float
     steps: int
+    bare = True  # `paper` and `linear` run as printed, with no stop for stale input
     # Of the present step:
     time: float
     nanoseconds: int
     fresh: bool  # the controllers must start anew
     states: list[State]
     readings: list[Reading]
-    sight: TrafficSample | None = None  # where the one car is given lists of objects
+    traffic: TrafficSample | None = None  # where the one car is given lists of objects
 
     def _start(self) -> None:
         self.traces = [Trace() for _ in self.controllers]
@@ -52,8 +53,8 @@ class Course(ABC):
         for trace, state, reading, command in zip(self.traces, self.states, self.readings,
                                                   commands):
             trace.append(self.time, state, reading, command)
-        if self.sight:
-            self.traces[0].sights.append(self.sight)
+        if self.traffic:
+            self.traces[0].traffic.append(self.traffic)
         self.finished = self.impact_speed is not None or self.step == self.steps
         if not self.finished:
             self.move(commands)

@@ -7,10 +7,13 @@ from typing import Any, Protocol
 
 from carfollow_ros.analysis.result import Result
 from carfollow_ros.control.command import Command
-from carfollow_ros.control.controller import Controller
 from carfollow_ros.scenario.model import Scenario
 from carfollow_ros.simulation.course import Course
 from carfollow_ros.simulation.world import World
+from carfollow_ros.trace import Reading, TrafficSample
+from carfollow_ros.wiring.inputs.inbox import Inbox
+from carfollow_ros.wiring.perception.detection_list import DetectionList
+from carfollow_ros.wiring.pilot import Pilot
 
 
 class Stopped(Exception):
@@ -30,23 +33,35 @@ class Engine(Protocol):
 
 
 class DirectEngine:
-    """Steps the controllers in this process."""
+    """Steps a pilot for each car in this process, as its node does."""
 
     name = 'direct'
 
     def begin(self, course: Course) -> dict[str, Any]:
-        """Make fresh controllers."""
-        self._controllers = [Controller(**values) for values in course.controllers]
+        """Make fresh pilots."""
+        self._pilots = [Pilot(values, bare=course.bare, on_objects=course.traffic is not None)
+                        for values in course.controllers]
         return course.controllers[0]
 
     def answer(self, course: Course) -> list[Command]:
-        """Step each controller on its readings."""
-        if sight := course.sight:
-            return [self._controllers[0].step_objects(
-                course.time, sight.detections(), course.readings[0].ego_speed, sight.yaw_rate,
-                sight.points())]
-        return [controller.step(course.time, *reading)
-                for controller, reading in zip(self._controllers, course.readings)]
+        """Step each pilot on its readings."""
+        commands = []
+        for pilot, reading in zip(self._pilots, course.readings):
+            command = pilot.step(course.time, _inbox(reading, course.traffic))
+            assert command, 'no driver disengages it'
+            commands.append(command)
+        return commands
+
+
+def _inbox(reading: Reading, traffic: TrafficSample | None) -> Inbox:
+    inbox = Inbox(lead_range=reading.lead_range, lead_range_rate=reading.lead_range_rate,
+                  ego_speed=reading.ego_speed)
+    if traffic:
+        detections = traffic.detections()
+        inbox.objects = None if detections is None else DetectionList(detections)
+        inbox.yaw_rate = traffic.yaw_rate
+        inbox.path = traffic.points()
+    return inbox
 
 
 def drive(course: Course, engine: Engine, watch: Callable[[], None] = lambda: None) -> Result:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from carfollow_ros.recording.signals import TimeHistory
+from carfollow_ros.recording.contents import TimeHistory
 
 _JUMP = 2.5  # m from one sample to the next, beyond the car's own motion: another target
 _FASTEST = 45.0  # m/s at which a range can close

@@ -77,17 +77,17 @@ class Street:
         self.survey.append(cars, lead.identity if lead else 0)
         self._echoes.append((front, follower.speed, cars))
 
-    def sight(self, time: float, echo: float | None) -> TrafficSample:
+    def sample(self, time: float, echo: float | None) -> TrafficSample:
         """Return what arrives now. `echo` is the radar's range: `None` if silent, NaN if bad."""
         yaw_rate = self._sensor.yaw_rate(*self._echoes[-1][:2])
         if echo is None:
             return TrafficSample(None, yaw_rate, None)
-        sight = self._look(self._sensor, time, yaw_rate, *self._echoes[0])
+        seen = self._look(self._sensor, time, yaw_rate, *self._echoes[0])
         self.survey.add_strays(self._echoes[0][0], self._sensor.strays)
-        return sight._replace(objects=BAD_LIST) if isnan(echo) else sight
+        return seen._replace(objects=BAD_LIST) if isnan(echo) else seen
 
     def earlier(self, seconds: float) -> TrafficSample:
-        """Return the sight of some seconds before the start, had all kept their speeds."""
+        """Return the sample of some seconds before the start, had all kept their speeds."""
         position, speed, cars = self._echoes[0]
         return self._look(
             self._early, 0.0, self._early.yaw_rate(position, speed), position - speed * seconds,

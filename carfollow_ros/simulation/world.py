@@ -88,7 +88,7 @@ class World(Course):
             ahead = plant
         if self.street:  # the radar still sets the beat and gives the speed, but not the range
             echo, _, speed = self.readings[0]
-            self.sight = self.street.sight(self.time, echo)
+            self.traffic = self.street.sample(self.time, echo)
             self.readings = [Reading(None, None, speed)]
 
     def move(self, commands: Sequence[Command]) -> None:

@@ -7,23 +7,26 @@ from dataclasses import dataclass, replace
 from math import inf
 from typing import Any
 
+from carfollow_ros import signals
 from carfollow_ros.control.parameters import Parameters, resolve
 from carfollow_ros.errors import InputError, nearest, shown, suggest
 from carfollow_ros.schema import AUTO, build, choice, flag, flat_specs, number, section, specs
 from carfollow_ros.vehicle.physics import Body
 from carfollow_ros.wiring.commands.output_settings import OutputSettings
-from carfollow_ros.wiring.inputs.driver import DISABLED, ENGAGED, STANDBY, SWITCHES, Driver, Switch
-from carfollow_ros.wiring.inputs.mapping import NAMES, TOPICS, Input
-from carfollow_ros.wiring.perception.frames.mount_settings import MountSettings as Mount
+from carfollow_ros.wiring.inputs.driver import DISABLED, ENGAGED, STANDBY, Driver, Switch
+from carfollow_ros.wiring.inputs.mapping import Input
+from carfollow_ros.wiring.perception.frames.mount_settings import MountSettings
 from carfollow_ros.wiring.perception.frames.odometry import ODOMETRY
 from carfollow_ros.wiring.perception.lists.layouts import ROWS
-from carfollow_ros.wiring.perception.lists.object_settings import ObjectSettings as Objects
-from carfollow_ros.wiring.perception.plans.path_settings import PathSettings as Plan
-from carfollow_ros.wiring.perception.scans.scan_settings import ScanSettings as Scan
+from carfollow_ros.wiring.perception.lists.object_settings import ObjectSettings
+from carfollow_ros.wiring.perception.plans.path_settings import PathSettings
+from carfollow_ros.wiring.perception.scans.scan_settings import ScanSettings
 
 NODE = 'carfollow_controller'
-PATH = 'nav_msgs/msg/Path'
-BY_TOPIC = {'set_speed_input': 'set_speed', 'time_headway_input': 'time_headway'}
+# What makes a controller listen to the traffic of a simulation.
+TRAFFIC_PARAMETERS = {
+    **{f'{signal.name}.topic': signal.topic for signal in signals.TRAFFIC},
+    'objects.type': signals.OBJECTS.kind, 'yaw_rate.type': signals.YAW_RATE.kind}
 IDLE_BEND_LIMIT = ('max_lateral_acceleration has no effect: it needs a yaw rate or a path, which '
                    'are read only with objects or a scan')
 _ROS_OWN = ('use_sim_time', 'qos_overrides', 'start_type_description_service')
@@ -44,14 +47,18 @@ class Settings:
     lead_range_rate: Input = section(Input, Input(), 'The range rate, m/s; topic `""` for none.')
     ego_speed: Input = section(Input, Input(), "The vehicle's own speed, m/s.")
     no_lead_above: float = number(inf, 'm', 0.001, inf, 'A range of this or more means no lead.')
-    objects: Objects = section(
-        Objects, Objects(), 'A [list](inputs.md#lists-of-objects) to choose the lead from.')
-    scan: Scan = section(Scan, Scan(), 'A laser scan or point cloud, in place of a list.')
+    objects: ObjectSettings = section(
+        ObjectSettings, ObjectSettings(),
+        'A [list](inputs.md#lists-of-objects) to choose the lead from.')
+    scan: ScanSettings = section(
+        ScanSettings, ScanSettings(), 'A laser scan or point cloud, in place of a list.')
     yaw_rate: Input = section(
         Input, Input(), 'rad/s to the left. By default from `ego_speed`, if that is an Odometry; '
         'topic `""` for none.')
-    path: Plan = section(Plan, Plan(), 'The lane or plan ahead, for a list of objects.')
-    mount: Mount = section(Mount, Mount(), 'Where the sensor of the objects or scan sits.')
+    path: PathSettings = section(
+        PathSettings, PathSettings(), 'The lane or plan ahead, for a list of objects.')
+    mount: MountSettings = section(
+        MountSettings, MountSettings(), 'Where the sensor of the objects or scan sits.')
     stamps: str = choice(
         'check', ('check', 'latency', 'ignore'),
         "`check` drops a measurement whose stamps stop or fall behind. `latency` also puts the "
@@ -68,19 +75,34 @@ class Settings:
     vehicle: Body = section(Body, Body(), 'Nominal values for the torque.')
 
     def __post_init__(self) -> None:
-        for name, topic in zip(NAMES, TOPICS):
-            source = getattr(self, name)
-            if source.topic is None:
-                object.__setattr__(self, name, replace(source, topic=topic))
-            elif not source.topic and name != 'lead_range_rate':
-                raise InputError(f'{name}.topic cannot be empty; only the range rate is optional')
-            if getattr(self, name).topic == self.output.topic:
-                raise InputError(f'output.topic is also {name}.topic; give each its own')
-        for name in (*SWITCHES, *BY_TOPIC, *['yaw_rate'] * (self.ego_speed.full_type != ODOMETRY)):
-            source = getattr(self, name)
-            if not source.topic and (getattr(source, 'required', False) or (
-                    source.topic is None and source != type(source)())):
-                raise InputError(f'{name}.topic is missing; add it, or remove {name}')
+        for signal in signals.BASIC:
+            self._settle_topic(signal)
+        for signal in (*signals.CONTROLS, *signals.AUXILIARY):
+            from_odometry = signal == signals.YAW_RATE and self.ego_speed.full_type == ODOMETRY
+            if not from_odometry:
+                self._check_has_topic(signal.name)
+        self._check_sensor()
+
+    def _settle_topic(self, signal: signals.Signal) -> None:
+        name = signal.name
+        source = getattr(self, name)
+        if source.topic is None:
+            source = replace(source, topic=signal.topic)
+            object.__setattr__(self, name, source)
+        if not source.topic and not signal.optional:
+            raise InputError(f'{name}.topic cannot be empty; only the range rate is optional')
+        if source.topic == self.output.topic:
+            raise InputError(f'output.topic is also {name}.topic; give each its own')
+
+    def _check_has_topic(self, name: str) -> None:
+        """An optional input that is described, or required, needs a topic. "" turns it off."""
+        source = getattr(self, name)
+        described = source.topic is None and source != type(source)()
+        required = isinstance(source, Switch) and source.required
+        if not source.topic and (described or required):
+            raise InputError(f'{name}.topic is missing; add it, or remove {name}')
+
+    def _check_sensor(self) -> None:
         if self.mount.from_tf and self.mount.front is None:
             raise InputError('mount.from_tf needs mount.front; give the metres from the base frame '
                              'forward to the front bumper')
@@ -93,7 +115,9 @@ class Settings:
     @property
     def sensor(self) -> str:
         """The input that the lead comes from."""
-        return 'objects' if self.objects.topic else 'scan' if self.scan.topic else 'lead_range'
+        if self.objects.topic:
+            return signals.OBJECTS.name
+        return signals.SCAN.name if self.scan.topic else signals.LEAD_RANGE.name
 
     @property
     def names_objects(self) -> bool:
@@ -103,24 +127,26 @@ class Settings:
     @property
     def inputs(self) -> dict[str, Input]:
         """The inputs in use, by name."""
-        found = {name: getattr(self, name) for name in NAMES}
-        if self.sensor != 'lead_range':
-            if self.trigger != 'lockstep':
-                found = {'ego_speed': self.ego_speed}
-            found['yaw_rate'] = self.yaw_rate
+        found = {signal.name: getattr(self, signal.name)
+                 for signal in (*signals.BASIC, *signals.AUXILIARY)}
+        if self.sensor == 'lead_range':
+            del found['yaw_rate']  # a range says nothing of where the lead is
+        else:
+            if self.trigger != 'lockstep':  # in lockstep, each tick says which kind it has
+                del found['lead_range'], found['lead_range_rate']
             if (self.yaw_rate.topic in (None, self.ego_speed.topic)
                     and self.ego_speed.full_type == ODOMETRY):
                 found['yaw_rate'] = replace(self.yaw_rate, topic=self.ego_speed.topic,
                                             type=ODOMETRY)
-            found['path'] = Input(self.path.topic, PATH)
+            found['path'] = Input(self.path.topic, signals.PLAN.kind)
             found[self.sensor] = getattr(self, self.sensor).source
         return {name: source for name, source in found.items() if source.topic}
 
     @property
     def controls(self) -> dict[str, Input]:
         """The driver's inputs in use, by name."""
-        return {name: source for name in (*SWITCHES, *BY_TOPIC)
-                if (source := getattr(self, name)).topic}
+        found = {signal.name: getattr(self, signal.name) for signal in signals.CONTROLS}
+        return {name: source for name, source in found.items() if source.topic}
 
     def idle_bend_limit(self, p: Parameters) -> str:
         """Say so if `max_lateral_acceleration` is set, but no input tells of bends."""
@@ -130,15 +156,20 @@ class Settings:
 
     def driver(self) -> Driver:
         """Return the state in which the node starts."""
-        state = DISABLED if not self.enabled else ENGAGED if self.start_engaged else STANDBY
-        return Driver(state, [name for name in SWITCHES if getattr(self, name).required])
+        required = [signal.name for signal in signals.SWITCHES
+                    if getattr(self, signal.name).required]
+        if not self.enabled:
+            return Driver(DISABLED, required)
+        return Driver(ENGAGED if self.start_engaged else STANDBY, required)
 
     def declared(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """Return every parameter's value, in a form that ROS can dump and read again."""
         values = {name: given.get(name, spec.default) for name, spec in KNOWN.items()}
-        for name in (*NAMES, 'yaw_rate', *SWITCHES, *BY_TOPIC):
-            source = self.inputs.get(name) or getattr(self, name)
-            values[f'{name}.topic'], values[f'{name}.type'] = source.topic or '', source.type
+        for name in signals.SIGNALS:
+            if isinstance(own := getattr(self, name, None), Input):
+                source = self.inputs.get(name, own)
+                values[f'{name}.topic'] = source.topic or ''
+                values[f'{name}.type'] = source.type
         values['mount.front'] = AUTO if self.mount.front is None else self.mount.front
         return {name: [''] if value in ((), []) else value for name, value in values.items()}
 
@@ -176,6 +207,13 @@ def split(values: Mapping[str, Any], strict: bool = False) -> tuple[dict[str, An
             strangers.append(name)
     resolve(law)
     return law, build(Settings, own), strangers
+
+
+def without_driver(settings: Settings) -> Settings:
+    """Return settings that are engaged throughout, and follow no request."""
+    controls: dict[str, Any] = {name: type(source)() for name, source in settings.controls.items()}
+    output = replace(settings.output, request='', when_disengaged='silent')
+    return replace(settings, enabled=True, start_engaged=True, output=output, **controls)
 
 
 def stranger_warning(name: str) -> str:

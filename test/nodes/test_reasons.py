@@ -7,13 +7,16 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from std_msgs.msg import Bool, Float64, Float64MultiArray, String
 
 from carfollow_ros.control.command import Command, Terms
-from carfollow_ros.nodes.controller import diagnostics as reporting
+from carfollow_ros.control.reasons import Reason
+from carfollow_ros.nodes.controller import log
+from carfollow_ros.nodes.controller.diagnostics import judge
 from carfollow_ros.nodes.controller.markers import Markers
-from carfollow_ros.nodes.controller.publishers import Publishers
-from carfollow_ros.nodes.plant.connection import Answers
+from carfollow_ros.nodes.controller.publishers import LockstepPublishers
+from carfollow_ros.nodes.message_types import message_class
+from carfollow_ros.nodes.plant.connection import CommandParts
 from carfollow_ros.nodes.topics import LOCKSTEP_QOS
-from carfollow_ros.wiring.inputs.stamps import Arrivals
 from carfollow_ros.wiring.pilot import Pilot
+from carfollow_ros.wiring.pipeline import Host, Pipeline
 from carfollow_ros.wiring.settings import split
 
 from client import controller, diagnostics, lone_client
@@ -28,10 +31,6 @@ PLAIN = Command(-1.0, 'hold', False)
 def client(tmp_path):
     with lone_client(tmp_path) as made:
         yield made
-
-
-def reporter(client, pilot):
-    return reporting.Diagnostics(client.node, pilot, {}, Arrivals(0), None, quiet=False)
 
 
 def test_node_publishes_the_reason_of_a_fault_and_logs_only_the_fault(tmp_path):
@@ -54,25 +53,25 @@ def test_node_publishes_the_reason_of_a_fault_and_logs_only_the_fault(tmp_path):
     (PLAIN.explained(ROLLED), 'WARN', f'hold: {ROLLED}'),
     (Command(-1.0, 'hold', True).explained(ROLLED), 'WARN', f'hold: take over; {ROLLED}'),
     (PLAIN.explained(ROLLED, 'ego_speed: frozen'), 'ERROR', f'hold: ego_speed: frozen; {ROLLED}')])
-def test_diagnostics_warn_where_the_car_waits_for_a_resume(client, command, level, message):
-    pilot = Pilot({})
-    pilot.command, source = command, reporter(client, pilot)
-    client.listen('diagnostics', DiagnosticArray)
-    client.until(lambda: client.got['diagnostics'], lambda: source.report([]))
-    status = diagnostics(client)['controller']
-    assert (status['reason'], status['message']) == (command.reason, message)
-    assert client.got['diagnostics'][-1].status[0].level == getattr(DiagnosticStatus, level)
+def test_diagnostics_warn_where_the_car_waits_for_a_resume(command, level, message):
+    assert judge(command) == (getattr(DiagnosticStatus, level), message)
 
 
 def test_flickering_reason_is_logged_once_and_a_lasting_one_is_not_lost(client, capfd, monkeypatch):
-    source = reporter(client, Pilot({}))
+    source = log.Log(client.node.get_logger(), quiet=False)
     for reason in [EASING, '', ROLLED] * 50:
-        source.log_reason(PLAIN.explained(reason))
+        source.take(PLAIN.explained(reason), all_heard=True)
     easing, rolled = capfd.readouterr().err.splitlines()
     assert 'INFO' in easing and EASING in easing and 'WARN' in rolled and ROLLED in rolled
-    monkeypatch.setattr(reporting, '_THROTTLE', 0.1)
-    client.spin(0.5, lambda: source.log_reason(PLAIN.explained(ROLLED)))
+    monkeypatch.setattr(log, '_THROTTLE', 0.1)
+    client.spin(0.5, lambda: source.take(PLAIN.explained(ROLLED), all_heard=True))
     assert capfd.readouterr().err.count(ROLLED) == 1
+
+
+@pytest.mark.parametrize('needs_resume, level', [(True, 'WARN'), (False, 'OK')])
+def test_level_goes_by_the_record_and_not_by_its_words(needs_resume, level):
+    reason = Reason('other', 'held' if needs_resume else 'no need to resume', needs_resume)
+    assert judge(PLAIN.explained(reason)).level == getattr(DiagnosticStatus, level)
 
 
 def test_label_shows_the_reason(client):
@@ -85,15 +84,17 @@ def test_label_shows_the_reason(client):
 
 
 def test_lockstep_sends_a_reason_only_when_it_changes(client):
-    outputs = Publishers(client.node, split({'trigger': 'lockstep'})[1], Pilot({}))
-    answers, sent = Answers(client.node, '', lockstep=True), []
+    pipeline = Pipeline({}, split({'trigger': 'lockstep'})[1], Host(message_class))
+    outputs = LockstepPublishers(client.node, pipeline)
+    answers, sent = CommandParts(client.node, '', lockstep=True), []
     client.until(lambda: client.node.count_publishers(
         client.node.resolve_topic_name('sim/receipt')))
     answers.prefer_receipts()
-    client.until(outputs._receipt[0].get_subscription_count)
+    client.until(outputs._receipts.get_subscription_count)
     for reason in ['', '', EASING, EASING, ROLLED, '', '']:
         answers.clear()
-        outputs.publish(PLAIN.explained(reason))
+        command = PLAIN.explained(reason)
+        outputs.send_step(pipeline.standard.of_command(command, 0.0, None), command)
         client.until(lambda: not answers.missing())
         assert answers.command().reason == reason
         sent.append(REASON in answers._new)
@@ -107,7 +108,7 @@ def test_plant_needs_no_reason_from_a_controller(client, last, flags):
     for topic, message in parts.items():
         client.node.create_publisher(type(message), topic, LOCKSTEP_QOS).publish(message)
     client.until(lambda: client.node.count_publishers(client.node.resolve_topic_name(last)))
-    answers = Answers(client.node, '', lockstep=True)
+    answers = CommandParts(client.node, '', lockstep=True)
     answers.prefer_receipts()
     client.until(lambda: not answers.missing())
     assert answers.command() == (-1.0, 'hold', False, Terms(7.0)) and not answers.command().reason

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from carfollow_ros.jobs.replay import Replay
-from carfollow_ros.simulation.engine import DirectEngine, drive
+from carfollow_ros.simulation.engine import drive
 
 EPOCH = 1_700_000_000
 
@@ -27,7 +27,7 @@ def csv_text(header='time,lead_range,lead_range_rate,ego_speed', row=lambda *cel
 
 def replay(path, **options):
     job = Replay(str(path), **options)
-    result = drive(job.prepare(), DirectEngine())
+    result = drive(job.prepare(), job.engine)
     job.judge(result)
     return result
 

@@ -5,8 +5,8 @@ import struct
 import pytest
 
 from carfollow_ros.errors import InputError
+from carfollow_ros.recording.query import Query
 from carfollow_ros.recording.reading import read_recording
-from carfollow_ros.recording.signals import Query
 from carfollow_ros.wiring.inputs.mapping import Input
 
 from drives import csv_text, replay, write_bag

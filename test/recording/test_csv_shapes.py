@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from carfollow_ros.errors import InputError
+from carfollow_ros.recording.query import Query
 from carfollow_ros.recording.reading import read_recording
-from carfollow_ros.recording.signals import Query
 from carfollow_ros.wiring.inputs.mapping import Input
 
 from drives import EPOCH, replay, write_bag

@@ -13,8 +13,8 @@ import numpy as np
 import pytest
 
 from carfollow_ros.errors import InputError
+from carfollow_ros.recording.query import Query
 from carfollow_ros.recording.reading import read_recording
-from carfollow_ros.recording.signals import Query
 from carfollow_ros.wiring.inputs.mapping import Input
 
 from drives import EPOCH, replay, write_bag
@@ -220,7 +220,7 @@ def test_scans_are_recovered_too(tmp_path):
 @pytest.mark.parametrize('names', [{}, {'lead_range': '/scan:ranges[10]'}])
 @pytest.mark.parametrize('stamp, words', [
     (lambda t: t - 50, None),
-    (lambda t: 2 if 2 < t < 4 else t, r'Warning: .* drop 19 .* /scan, .* stopped.*from 2\.0 s'),
+    (lambda t: 2 if 2 < t < 4 else t, r'Warning: 19 .* /scan are dropped.* stopped.*from 2\.1 s'),
     (lambda t: min(t, 1 + t / 2), 'Warning: .* fall behind')])
 def test_stamps_that_the_node_would_refuse_get_a_note(tmp_path, names, stamp, words):
     notes = [note for note in replay(scan_bag(tmp_path / 'robot', stamp), names=names).notes

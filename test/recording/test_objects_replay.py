@@ -63,7 +63,7 @@ def test_same_scene_gives_the_same_commands_from_a_csv_file_and_from_bags(tmp_pa
 def test_bag_in_a_frame_that_cannot_be_related_is_refused(tmp_path):
     with pytest.raises(InputError, match='mount.front'):
         replay(bag(tmp_path / 'map', TRACKED, 'map'))
-    with pytest.raises(InputError, match="no topic 'other' for objects.*/car/seen"):
+    with pytest.raises(InputError, match="no topic 'other' for the objects.*/car/seen"):
         replay(tmp_path / 'map', 'objects.topic=other')
 
 

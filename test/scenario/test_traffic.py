@@ -22,7 +22,7 @@ COASTING = {'initial': {'speed': 20}, 'controller': {'set_speed': 20},
 
 
 def first_sight(radar=None, **traffic):
-    return World(scenario(duration=1, traffic=traffic, radar=radar, **COASTING)).sight
+    return World(scenario(duration=1, traffic=traffic, radar=radar, **COASTING)).traffic
 
 
 def seen(**traffic):
@@ -98,7 +98,7 @@ def test_noise_misses_and_strays_have_their_sizes():
         'cars': [{'gap': 50, 'side': 5}],
         'sensor': {'side_noise': 0.1, 'misses': 0.2, 'strays': 1.5}},
         controller={'law': 'paper'}, vehicle={'disturbance': -10, 'max_acceleration': 1}
-    ).trace.sights
+    ).trace.traffic
     rows = np.concatenate([sight.objects for sight in sights]).reshape(-1, 5)
     real = rows[rows[:, 4] == 1]
     assert real[:, :2].std(axis=0) == pytest.approx([0.3, 0.1], rel=0.06)
@@ -109,7 +109,7 @@ def test_latency_and_faults_act_on_the_list():
     faults = {key: [{'start': start, 'end': start + 0.5}] for start, key in enumerate(
         ('dropouts', 'silences', 'bad_readings', 'frozen'), 1)}
     sights = run(duration=5, radar={'latency': 0.2, **faults}, traffic={
-        'cars': [{'gap': 200, 'side': 5}]}, **COASTING).trace.sights
+        'cars': [{'gap': 200, 'side': 5}]}, **COASTING).trace.traffic
     assert sights[25].detections()[0].x == pytest.approx(200 - 20 * 0.3, abs=0.01)
     assert sights[60].detections() == [] and sights[110].detections() is None
     assert math.isnan(sights[160].detections()[0].x)

@@ -141,6 +141,6 @@ def test_traffic_is_seen_and_drawn_from_behind_the_start():
         'curvature': 0.002, 'cars': [{'gap': 20}], 'posts': [{'side': 30}], 'sensor': {'path': 50}})
     trace = result.trace
     assert trace['position'][-1] < -10
-    lead, = (seen for seen in trace.sights[-1].detections() if seen.identity == 1)
+    lead, = (seen for seen in trace.traffic[-1].detections() if seen.identity == 1)
     assert (lead.x, lead.vx) == pytest.approx((trace['gap'][-1], -trace['speed'][-1]), abs=0.1)
     assert report([[result]])

@@ -3,6 +3,7 @@
 import math
 
 import pytest
+from bench import find_type
 from object_messages import STORE, make
 
 from carfollow_ros.control.command import Command
@@ -25,8 +26,7 @@ class Stack:
         law, settings, _ = split({**(load_parameters(preset) if preset else {}),
                                   **{f'output.{key}': value for key, value in output.items()}})
         self.pilot = Pilot(law)
-        self.drive, = relays(settings.output,
-                             lambda kind: lambda: make(kind.replace('/', '/msg/')))
+        self.drive, = relays(settings.output, self.pilot, find_type)
         self.pilot.speed = 10.0
 
     def wire(self, messages):
@@ -44,7 +44,7 @@ class Stack:
 
     def step(self, acceleration, mode='follow'):
         self.pilot.speed_command.value = 10.0
-        return self.wire(self.drive.step(Command(acceleration, mode, False), self.pilot, STAMP))
+        return self.wire(self.drive.step(Command(acceleration, mode, False), STAMP))
 
     def release(self):
         return self.wire(self.drive.release(STAMP))

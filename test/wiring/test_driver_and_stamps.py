@@ -9,6 +9,7 @@ import pytest
 
 from carfollow_ros.vehicle.plant import Plant, Vehicle
 from carfollow_ros.wiring.inputs.driver import ACCELERATOR, BRAKE
+from carfollow_ros.wiring.inputs.inbox import Inbox
 from carfollow_ros.wiring.inputs.mapping import SCAN, Input, reader
 from carfollow_ros.wiring.inputs.stamps import Stamps
 from carfollow_ros.wiring.pilot import Pilot
@@ -57,7 +58,7 @@ def test_paused_bag_goes_on_but_a_backlog_does_not():
 
 def test_latency_is_measured_only_on_our_own_clock():
     assert accepted(lambda t: EPOCH + t - 0.12)[1].latency == pytest.approx(0.12, abs=1e-4)
-    assert math.isnan(accepted(lambda t: 12 + t)[1].latency)
+    assert accepted(lambda t: 12 + t)[1].latency is None
 
 
 @pytest.mark.parametrize('ranges, expected', [
@@ -77,8 +78,8 @@ def drive(pilot, seconds, foot):
         own = foot(step / 50)
         pilot.driver.take(ACCELERATOR, float((own or 0) > 0), 0.05)
         pilot.driver.take(BRAKE, float((own or 0) < 0), 0.05)
-        pilot.pending = [INF, 0.0, plant.speed]
-        command = pilot.step(step / 50)
+        inbox = Inbox(INF, 0.0, plant.speed)
+        command = pilot.step(step / 50, inbox)
         plant.advance(own if own is not None else command.acceleration if command else 0.0)
         rows.append((command, plant.speed))
     return rows
@@ -108,8 +109,8 @@ def test_accelerator_that_falls_silent_counts_as_released():
     pilot.driver.take(ACCELERATOR, 1, 0.05)
     modes = []
     for step in range(50):
-        pilot.pending = [INF, 0.0, 20.0]
-        modes.append(pilot.step(step / 50).mode)
+        inbox = Inbox(INF, 0.0, 20.0)
+        modes.append(pilot.step(step / 50, inbox).mode)
     assert modes[20] == 'override' and modes[30] == 'cruise'
 
 
@@ -128,6 +129,6 @@ def test_resume_ends_the_fault_of_a_speed_that_jumped_and_stayed(law):
     for step in range(200):
         if step == 150:
             pilot.resume()
-        pilot.pending = [INF, 0.0, (5.0 if step < 50 else 25.0) + 0.01 * (step % 2)]
-        faults.append(pilot.step(step / 50).fault)
+        inbox = Inbox(INF, 0.0, (5.0 if step < 50 else 25.0) + 0.01 * (step % 2))
+        faults.append(pilot.step(step / 50, inbox).fault)
     assert 'resume' in faults[149] and not faults[-1]

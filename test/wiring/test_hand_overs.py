@@ -6,7 +6,7 @@ import pytest
 from bench import DT, Bench
 
 from carfollow_ros.errors import InputError
-from carfollow_ros.wiring.inputs.driver import CANCEL, DISABLE, ENABLE, RESUME, next_state
+from carfollow_ros.wiring.inputs.driver import Event, next_state
 from carfollow_ros.wiring.settings import split
 
 TWIST, FLOAT, BOOL = 'geometry_msgs/Twist', 'std_msgs/Float64', 'std_msgs/Bool'
@@ -22,8 +22,8 @@ CAR = {'output.command_topic': 'drive', 'output.command_type': TWIST, 'output.re
     ('disabled', 'disabled disabled engaged disabled', 'disabled disabled cancelled disabled')])
 def test_each_event_leads_to_its_state(state, free, blocked):
     for is_blocked, expected in enumerate((free, blocked)):
-        assert [next_state(state, event, is_blocked)
-                for event in (RESUME, CANCEL, ENABLE, DISABLE)] == expected.split()
+        events = Event.RESUME, Event.CANCEL, Event.ENABLE, Event.DISABLE
+        assert [next_state(state, event, is_blocked) for event in events] == expected.split()
 
 
 def step(bench, gap=math.inf, rate=0.0, speed=15.0, brake=False, ask=(1.0, 30.0)):

@@ -6,12 +6,11 @@ import pytest
 from object_messages import FRONT, ODOMETRY, make, message, objects, odometry, pose
 
 from carfollow_ros.errors import InputError
-from carfollow_ros.wiring.inputs.mapping import PLACES
+from carfollow_ros.wiring.feeds import check_fields
 from carfollow_ros.wiring.perception.frames.poses import ORIGIN
 from carfollow_ros.wiring.perception.lists.boxes import Box, detection_of
 from carfollow_ros.wiring.perception.lists.layouts import LAYOUTS, RADAR, ROWS
-from carfollow_ros.wiring.perception.readers import Perception
-from carfollow_ros.wiring.pilot import Pilot
+from carfollow_ros.wiring.pipeline import Host, Pipeline
 from carfollow_ros.wiring.settings import split
 
 POSES, PATH = 'geometry_msgs/msg/PoseArray', 'nav_msgs/msg/Path'
@@ -21,24 +20,26 @@ TRACKED = 'autoware_perception_msgs/msg/TrackedObjects'
 class Rig:
     def __init__(self, kind, **values):
         given = {'objects.topic': 'objects', 'objects.type': kind, 'ego_speed.type': ODOMETRY,
-                 'mount.front': FRONT, 'path.topic': 'plan',
+                 'mount.front': FRONT, 'path.topic': 'plan', 'stamps': 'ignore',
                  **{name.replace('__', '.'): value for name, value in values.items()}}
         law, self.settings, _ = split({k: v for k, v in given.items() if v is not None})
-        self.pilot = Pilot(law, on_objects=True)
-        self.perception = Perception(self.settings, lambda: self.pilot.controller.parameters)
+        self.pipeline = Pipeline(law, self.settings, Host(find_type=None))
+        self.pilot, self.perception = self.pipeline.pilot, self.pipeline.perception
 
     def take(self, name, sent):
-        source = self.settings.inputs[name]
-        self.perception.check(name, source, sent)
-        self.pilot.pending[PLACES[name]] = sample = self.perception.reader(name, source)(sent)
-        return sample
+        feed = self.pipeline.feeds[self.settings.inputs[name].topic]
+        check_fields(feed, self.perception, sent)
+        setattr(self.pipeline.inbox, name, None)
+        self.pipeline.receive(feed.topic, sent, 0.0)
+        return getattr(self.pipeline.inbox, name)
 
     def drive(self, kind, angle=0.0, frame='map'):
         commands = []
         for time in (step / 20 for step in range(40)):
             self.take('ego_speed', odometry(time, angle))
             self.take('objects', objects(kind, time, angle, frame))
-            commands.append(self.pilot.step(time))
+            self.pipeline.step(time)
+            commands.append(self.pilot.command)
         return commands
 
 

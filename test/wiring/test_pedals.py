@@ -8,6 +8,7 @@ import pytest
 from carfollow_ros.errors import InputError
 from carfollow_ros.wiring.commands.map_file import find_map, load_map, with_maps_found
 from carfollow_ros.wiring.commands.pedals import Pedals
+from carfollow_ros.wiring.inputs.inbox import Inbox
 from carfollow_ros.wiring.pilot import Pilot
 
 from helpers import ROOT
@@ -80,9 +81,9 @@ def follow(gains, times, speeds):
     for step in range(round(times[-1] / DT)):
         lead = float(np.interp(step * DT, times, speeds))
         radar = [gap + rng.gauss(0, 0.2), lead - car.speed + rng.gauss(0, 0.1)]
-        pilot.pending = [*(radar if step % 3 == 0 else (None, None)),
-                         car.speed and car.speed + rng.gauss(0, 0.02)]
-        command = pilot.step(step * DT)
+        inbox = Inbox(*(radar if step % 3 == 0 else (None, None)),
+                      car.speed and car.speed + rng.gauss(0, 0.02))
+        command = pilot.step(step * DT, inbox)
         pressed.append(pedals.press(step * DT, command.acceleration, pilot.speed,
                                     command.mode == 'hold'))
         car.step(*pressed[-1])

@@ -112,7 +112,7 @@ def test_autoware_stops_behind_its_gate(preset, gap, lead):
 
 def test_autoware_gets_its_followers_command_back_when_the_node_lets_go():
     def act(bench):
-        bench.pilot.update({}, enabled=bench.now < 1)
+        bench.keep(bench.pipeline.update({}, enabled=bench.now < 1))
         assert not bench.sent or bench.now < 1.1 or bench.sent.longitudinal.acceleration == 0.5
 
     assert autoware('autoware_objects', 200, lambda _: 20.0, 2, act).bench.command is None

@@ -1,5 +1,6 @@
 """The node's logic, with no ROS."""
 
+import itertools
 import math
 import tracemalloc
 from types import SimpleNamespace
@@ -9,9 +10,12 @@ import pytest
 from carfollow_ros import Command, Controller
 from carfollow_ros.errors import InputError
 from carfollow_ros.jobs.deployment.controller_process import controller_process
+from carfollow_ros.nodes.controller.arrivals import Arrivals
+from carfollow_ros.nodes.controller.sim_clock import SimClock
+from carfollow_ros.signals import FLOAT64
 from carfollow_ros.wiring.commands.speed_command import SpeedCommand
-from carfollow_ros.wiring.inputs.mapping import FLOAT64, RANGE, Input, reader
-from carfollow_ros.wiring.inputs.stamps import Arrivals, SimClock
+from carfollow_ros.wiring.inputs.inbox import Inbox
+from carfollow_ros.wiring.inputs.mapping import RANGE, Input, reader
 from carfollow_ros.wiring.pilot import Pilot
 
 INF = math.inf
@@ -33,8 +37,7 @@ def test_scale_threshold_and_empty_list():
 
 def drive(pilot, start, steps, samples):
     for step in range(start, start + steps):
-        pilot.pending = list(samples)
-        command = pilot.step(step / 50)
+        command = pilot.step(step / 50, Inbox(*samples))
     return command
 
 
@@ -66,10 +69,10 @@ def test_nothing_winds_up_while_disabled():
 
 
 def test_speed_command_stays_near_a_blocked_base_and_never_reverses():
-    p, speed = Controller().parameters, SpeedCommand()
+    p, speed, times = Controller().parameters, SpeedCommand(), itertools.count(0, 0.02)
     for acceleration, bound in ((2, 0.5 + 2 * 0.62), (-2, 0)):
         for _ in range(500):
-            speed.step(p, 0.02, Command(acceleration, 'cruise', False), 0.0)
+            speed.step(p, next(times), Command(acceleration, 'cruise', False), 0.0)
         assert speed.value == pytest.approx(bound)
 
 
@@ -91,10 +94,10 @@ def test_sim_clock_steps_at_the_rate_and_sees_jumps():
 
 
 def test_arrivals_realign_after_a_missed_message():
-    arrivals, answers = Arrivals(), []
+    arrivals, answers = Arrivals('lead_range'), []
     for now, index in [(0.001, 1), (0.002, 2), (0.05, 0), (0.051, 1), (0.052, 2),
                        (0.1, 2), (0.101, 0), (0.102, 1)]:
-        arrivals.note(index, now)
+        arrivals.note(('lead_range', 'lead_range_rate', 'ego_speed')[index], now)
         answers.append(arrivals.take_complete(now, 0.5))
     assert [i for i, answer in enumerate(answers) if answer] == [4, 7]
 
@@ -111,6 +114,5 @@ def test_launch_arguments_become_the_nodes_command_line():
 def test_speed_command_starts_from_the_measured_speed_though_the_range_comes_later():
     pilot = Pilot({'law': 'paper'})
     for step, gap in enumerate([None, None, 40.0]):
-        pilot.pending = [gap, 0.0, 10.0]
-        pilot.step(0.02 * step)
+        pilot.step(0.02 * step, Inbox(gap, 0.0, 10.0))
     assert pilot.speed_command.value == pytest.approx(10, abs=0.2)

@@ -6,14 +6,15 @@ from collections.abc import Mapping
 
 from carfollow_ros.jobs.deployment.launch_arguments import launch_assignments, launch_flag
 from carfollow_ros.jobs.session import Process, player_pair
+from carfollow_ros.units import RANGE_UNITS, SPEED_UNITS, TIME_UNITS
 
 PLAYER_OPTIONS = {
     'lead_range': 'Topic or column of the range, if not the default.',
     'lead_range_rate': 'Topic or column of the range rate.',
     'ego_speed': 'Topic or column of the speed.',
-    'speed_unit': 'm/s, km/h, mph or ft/s.',
-    'range_unit': 'm, cm, mm, km, ft, in or yd.',
-    'time_unit': 's, ms, us, ns, min or h, of a CSV file.',
+    'speed_unit': f'One of {", ".join(SPEED_UNITS)}.',
+    'range_unit': f'One of {", ".join(RANGE_UNITS)}.',
+    'time_unit': f'One of {", ".join(TIME_UNITS)}, for a CSV file.',
     'decimal_mark': 'point or comma, of a CSV file.',
     'no_lead_above': 'A range of this many metres or more means no lead.',
 }

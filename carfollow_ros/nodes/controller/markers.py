@@ -31,7 +31,9 @@ class Markers:
     """Draws in `frame_id`, whose origin is `front` metres behind the front bumper."""
 
     def __init__(self, node: Node, frame_id: str, front: float) -> None:
-        self._frame, self._front, self._due = frame_id, front, -inf
+        self._frame = frame_id
+        self._front = front
+        self._due = -inf  # s on the monotonic clock
         self._publisher = publisher(node, MarkerArray, TOPIC, 1) if _AVAILABLE else None
         if not _AVAILABLE:
             node.get_logger().info(f'Nothing is drawn on {TOPIC}; install visualization_msgs')
@@ -46,8 +48,8 @@ class Markers:
 
     def _draw(self, pilot: Pilot, command: Command) -> list[Any]:
         scene, terms = pilot.controller.scene(), command.terms
-        if line := pilot.sight.corridor:
-            bent = {thing: Thing(*_along(line, thing.x), *thing[2:]) for thing in scene.objects}
+        if line := pilot.detections.corridor:
+            bent = {thing: _bent(thing, line) for thing in scene.objects}
             scene = Scene(line, list(bent.values()), bent[scene.lead] if scene.lead else None)
         lead, size = scene.lead, pilot.controller.parameters.vehicle_width
         if not scene.objects and isfinite(terms.tracked_range):  # from a single range
@@ -87,6 +89,12 @@ class Markers:
         if x is not None:
             marker.pose.position = Point(x=float(x + self._front), y=float(y), z=0.5 * scale[2])
         return marker
+
+
+def _bent(thing: Thing, line: list[tuple[float, float]]) -> Thing:
+    """Put what was measured along a corridor at its place on the ground."""
+    x, y = _along(line, thing.x)
+    return thing._replace(x=x, y=y)
 
 
 def _along(path: list[tuple[float, float]], distance: float) -> tuple[float, float]:

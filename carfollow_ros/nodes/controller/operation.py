@@ -1,8 +1,8 @@
-"""What people do to a running controller: parameters, services and the driver's controls."""
+"""What people do to a running controller through ROS: its parameters and services."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
@@ -13,19 +13,37 @@ from std_srvs.srv import SetBool, Trigger
 from carfollow_ros.analysis import stability
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.errors import InputError
-from carfollow_ros.schema import Spec, specs
-from carfollow_ros.wiring.inputs.driver import RESUME
-from carfollow_ros.wiring.pilot import Pilot
-from carfollow_ros.wiring.settings import BY_TOPIC, KNOWN, Settings
+from carfollow_ros.schema import specs
+from carfollow_ros.wiring.commands.relay import Messages
+from carfollow_ros.wiring.pipeline import Pipeline
+from carfollow_ros.wiring.settings import KNOWN
+
+_LAW = specs(Parameters)
+
+
+def _declare(node: Node, values: Mapping[str, Any]) -> None:
+    """Declare each parameter. Typing is dynamic, so that 25, 25.0 and `auto` all fit."""
+    for name, spec in KNOWN.items():
+        allowed = f'{spec.allowed} {spec.unit}'.strip()
+        if spec.auto:
+            allowed += f'; auto is {spec.auto}'
+        descriptor = ParameterDescriptor(
+            description=spec.meaning, additional_constraints=allowed, dynamic_typing=True,
+            read_only=name != 'enabled' and name not in _LAW)
+        node.declare_parameter(name, values[name], descriptor, ignore_override=True)
 
 
 class Operation:
-    """Engages, disengages and retunes a `Pilot`. Create it once the parameters are declared."""
+    """Declares the parameters, from those `given`, and engages, disengages and retunes."""
 
-    def __init__(self, node: Node, settings: Settings, pilot: Pilot,
-                 warn: Callable[[str, str], None], release: Callable[[], None]) -> None:
-        self._node, self._settings, self._pilot = node, settings, pilot
-        self._warn, self._release = warn, release
+    def __init__(self, node: Node, pipeline: Pipeline, given: Mapping[str, Any],
+                 warn: Callable[[str], None], send: Callable[[Messages], None]) -> None:
+        self._node = node
+        self._pipeline = pipeline
+        self._pilot = pipeline.pilot
+        self._warn = warn
+        self._send = send
+        _declare(node, pipeline.settings.declared(given))
         node.add_on_set_parameters_callback(self._on_parameters)
         node.create_service(SetBool, '~/enable', self._on_enable)
         node.create_service(Trigger, '~/resume', self._on_resume)
@@ -33,11 +51,13 @@ class Operation:
     def advise(self) -> None:
         """Warn of a law or gains that are unfit for driving."""
         p = self._pilot.controller.parameters
+        settings = self._pipeline.settings
         if p.law != 'road':
-            self._warn(p.law, f'The {p.law} law is unclipped and for study; drive with road')
-        for warning in filter(None, (self._settings.idle_bend_limit(p),
-                                     stability.warning(p, stability.Rates(self._settings.rate)))):
-            self._warn(warning, warning)
+            self._warn(f'The {p.law} law is unclipped and for study; drive with road')
+        for warning in (settings.idle_bend_limit(p),
+                        stability.warning(p, stability.Rates(settings.rate))):
+            if warning:
+                self._warn(warning)
 
     def _on_parameters(self, parameters: list[Any]) -> SetParametersResult:
         values = {parameter.name: parameter.value for parameter in parameters}
@@ -46,10 +66,11 @@ class Operation:
             if values.get('use_sim_time', simulated) != simulated:
                 raise InputError('use_sim_time is read at start-up; restart the node to change it')
             enabled = KNOWN['enabled'].check(values.get('enabled', self._pilot.enabled), 'enabled')
-            self._pilot.update({k: v for k, v in values.items() if k in specs(Parameters)}, enabled)
+            law = {name: value for name, value in values.items() if name in _LAW}
+            messages = self._pipeline.update(law, enabled)
         except InputError as error:
             return SetParametersResult(successful=False, reason=str(error))
-        self._release()
+        self._send(messages)
         if values.keys() - {'enabled', 'set_speed'}:  # which say nothing of stability
             self.advise()
         return SetParametersResult(successful=True)
@@ -59,36 +80,13 @@ class Operation:
         if request.data and not self._pilot.engaged:
             self._pilot.resume()
         response.success = self._pilot.engaged == request.data
-        response.message = (self._pilot.driver.reason if not response.success else
-                            'enabled' if request.data else 'disabled')
+        if response.success:
+            response.message = 'enabled' if request.data else 'disabled'
+        else:
+            response.message = self._pilot.driver.reason
         return response
 
     def _on_resume(self, _: Any, response: Any) -> Any:
         response.success = self._pilot.resume() and not self._pilot.driver.obstacle
         response.message = 'resumed' if response.success else self._pilot.driver.reason
         return response
-
-    def on_control(self, name: str, value: float | None) -> None:
-        """Act on a sample of the driver's."""
-        pilot = self._pilot
-        if value is None:
-            return
-        if name not in BY_TOPIC:
-            pressed = pilot.driver.take(name, value, getattr(self._settings, name).threshold)
-            if pressed and name == RESUME:
-                pilot.resume()
-            self._release()
-        elif value != getattr(pilot.controller.parameters, BY_TOPIC[name]):
-            result, = self._node.set_parameters([Parameter(BY_TOPIC[name], value=value)])
-            if not result.successful:
-                self._warn(name, f'Ignoring {name}: {result.reason}')
-
-
-def declare(node: Node, known: Mapping[str, Spec], values: Mapping[str, Any],
-            fixed: Collection[str]) -> None:
-    """Declare each setting. Typing is dynamic, so that 25, 25.0 and `auto` all fit."""
-    for name, spec in known.items():
-        allowed = f'{spec.allowed} {spec.unit}'.strip() + f'; auto is {spec.auto}' * bool(spec.auto)
-        node.declare_parameter(name, values.get(name, spec.default), ParameterDescriptor(
-            description=spec.meaning, additional_constraints=allowed, dynamic_typing=True,
-            read_only=name in fixed), ignore_override=True)

@@ -12,52 +12,60 @@ from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Path
 from rcl_interfaces.srv import GetParameters, SetParametersAtomically
 from rclpy.node import Node
-from std_msgs import msg
 from std_msgs.msg import Float64, Float64MultiArray, Int64MultiArray, MultiArrayDimension
 from std_srvs.srv import Trigger
 
+from carfollow_ros import signals
 from carfollow_ros.control.command import Command, Terms
-from carfollow_ros.nodes import endpoints, topics
+from carfollow_ros.nodes import endpoints
 from carfollow_ros.nodes.dispatch import Dispatcher
-from carfollow_ros.trace import ROW, SIGHT_TOPICS, Reading, State, TrafficSample
-from carfollow_ros.wiring.inputs.mapping import TOPICS
+from carfollow_ros.nodes.message_types import message_class
+from carfollow_ros.nodes.topics import LOCKSTEP_QOS, RECEIPT, TICK, Receipt, Tick
+from carfollow_ros.trace import ROW, Reading, State, TrafficSample
 from carfollow_ros.wiring.settings import NODE
 
-_PARTS = {topics.ACCELERATION: Float64, topics.MODE: msg.String, topics.TAKEOVER: msg.Bool,
-          topics.REASON: msg.String}
+_ACCELERATION = signals.COMMAND.topic
+_MODE = signals.MODE.topic
+_TAKEOVER = signals.TAKEOVER.topic
+_REASON = signals.REASON.topic  # which a controller need not offer
+_TERMS = signals.TERMS.topic
 _TRUTHS = ('gap', 'speed', 'acceleration', 'torque')
 
 
-class Answers:
+class CommandParts:
     """The plant's subscriptions to one controller."""
 
     def __init__(self, node: Node, prefix: str, lockstep: bool) -> None:
-        self._node, self._prefix, self._lockstep = node, prefix, lockstep
-        self._values: dict[str, Any] = {topics.REASON: ''}
-        self._new: set[str] = set()  # the topics heard since `clear`
         self.heard = 0.0  # when, on the monotonic clock
-        self._last = topics.TERMS  # the part that is sent last
-        self._subscriptions = {topic: self._subscribe(topic, kind) for topic, kind
-                               in {**_PARTS, self._last: Float64MultiArray}.items()}
+        self._node = node
+        self._prefix = prefix
+        self._lockstep = lockstep
+        self._values: dict[str, Any] = {_REASON: ''}
+        self._new: set[str] = set()  # the topics heard since `clear`
+        self._last = _TERMS  # the part that is sent last
+        parts = (signals.COMMAND, signals.MODE, signals.TAKEOVER, signals.REASON, signals.TERMS)
+        self._subscriptions = {part.topic: self._subscribe(part.topic, message_class(part.kind))
+                               for part in parts}
 
     def _subscribe(self, topic: str, kind: type) -> Any:
         return endpoints.subscription(
             self._node, kind, self._prefix + topic, functools.partial(self._store, topic),
-            topics.LOCKSTEP_QOS if self._lockstep else 1)
+            LOCKSTEP_QOS if self._lockstep else 1)
 
     def _store(self, topic: str, message: Any) -> None:
-        if topic == topics.RECEIPT and not message.data:
+        if topic == RECEIPT and not message.data:
             return
-        self._values[topic], self.heard = message.data, time.monotonic()
+        self._values[topic] = Receipt.read(message.data) if topic == RECEIPT else message.data
         self._new.add(topic)
+        self.heard = time.monotonic()
 
     def prefer_receipts(self) -> None:
         """Change to receipts if the controller offers them. Call it between two steps."""
-        name = self._node.resolve_topic_name(self._prefix + topics.RECEIPT)
-        if self._lockstep and self._last == topics.TERMS and self._node.count_publishers(name):
-            self._node.destroy_subscription(self._subscriptions.pop(topics.TERMS))
-            self._last = topics.RECEIPT
-            self._subscriptions[self._last] = self._subscribe(self._last, Float64MultiArray)
+        name = self._node.resolve_topic_name(self._prefix + RECEIPT)
+        if self._lockstep and self._last == _TERMS and self._node.count_publishers(name):
+            self._node.destroy_subscription(self._subscriptions.pop(_TERMS))
+            self._last = RECEIPT
+            self._subscriptions[RECEIPT] = self._subscribe(RECEIPT, Float64MultiArray)
 
     def clear(self) -> None:
         """Begin to wait for another command."""
@@ -68,12 +76,12 @@ class Answers:
 
         The reason is awaited only where a receipt names it, as a controller may give none.
         """
-        due = [topic != topics.REASON for topic in self._subscriptions]
-        if topics.RECEIPT in self._new:
-            mode, takeover = self._values[topics.RECEIPT][:2]
-            due[1:4] = mode, takeover, mode == topics.WITH_REASON
-        for (topic, subscription), wanted in zip(self._subscriptions.items(), due):
-            if wanted and topic not in self._new:
+        due = {_REASON: False}
+        if RECEIPT in self._new:
+            receipt = self._values[RECEIPT]
+            due = {_MODE: receipt.mode, _TAKEOVER: receipt.takeover, _REASON: receipt.reason}
+        for topic, subscription in self._subscriptions.items():
+            if due.get(topic, True) and topic not in self._new:
                 return f'a message on {subscription.topic_name}'
         return None
 
@@ -87,42 +95,44 @@ class Answers:
 
     def command(self) -> Command:
         """Return the latest command."""
-        acceleration, mode, takeover, reason, terms = (
-            self._values[topic] for topic in self._subscriptions)
-        terms = terms[2:] if self._last == topics.RECEIPT else terms
-        command = Command(acceleration, mode, takeover, Terms(*terms[:len(Terms._fields)]))
-        return command.explained(reason) if reason else command
+        values = self._values
+        terms = values[RECEIPT].terms if self._last == RECEIPT else values[_TERMS]
+        command = Command(values[_ACCELERATION], values[_MODE], values[_TAKEOVER],
+                          Terms(*terms[:len(Terms._fields)]))
+        return command.explained(values[_REASON]) if values[_REASON] else command
 
 
 class TrafficLink:
-    """Publishes sights. It keeps its messages, as making them anew costs more than sending."""
+    """Publishes traffic. It keeps its messages, as making them anew costs more than sending."""
 
     def __init__(self, publisher: Callable[[type, str], Any]) -> None:
-        self.publishers = [publisher(kind, topic) for kind, topic
-                           in zip((Float64MultiArray, Float64, Path), SIGHT_TOPICS)]
-        self._objects, self._yaw_rate, self._path = Float64MultiArray(), Float64(), Path()
+        self.publishers = {signal.name: publisher(message_class(signal.kind), signal.topic)
+                           for signal in signals.TRAFFIC}
+        self._objects = Float64MultiArray()
+        self._yaw_rate = Float64()
+        self._path = Path()
         self._objects.layout.dim = [
             MultiArrayDimension(label='objects'),
             MultiArrayDimension(label=','.join(ROW), size=len(ROW), stride=len(ROW))]
         self._path.header.frame_id = 'base_link'
 
-    def send(self, sight: TrafficSample) -> None:
+    def send(self, traffic: TrafficSample) -> None:
         """Publish the parts that have a sample."""
-        objects, yaw_rate, path = self.publishers
-        if sight.yaw_rate is not None:
-            self._yaw_rate.data = float(sight.yaw_rate)
-            yaw_rate.publish(self._yaw_rate)
-        if (points := sight.points()) is not None:
+        if traffic.yaw_rate is not None:
+            self._yaw_rate.data = float(traffic.yaw_rate)
+            self.publishers[signals.YAW_RATE.name].publish(self._yaw_rate)
+        if (points := traffic.points()) is not None:
             if len(points) != len(self._path.poses):
                 self._path.poses = [PoseStamped(header=self._path.header) for _ in points]
             for stamped, (x, y) in zip(self._path.poses, points):
                 stamped.pose.position.x, stamped.pose.position.y = x, y
-            path.publish(self._path)
-        if sight.objects is not None:
-            rows, size = self._objects.layout.dim[0], len(sight.objects)
-            rows.size, rows.stride = size // len(ROW), size
-            self._objects.data = array('d', sight.objects)
-            objects.publish(self._objects)
+            self.publishers[signals.PLAN.name].publish(self._path)
+        if traffic.objects is not None:
+            rows, _ = self._objects.layout.dim
+            rows.size = len(traffic.objects) // len(ROW)
+            rows.stride = len(traffic.objects)
+            self._objects.data = array('d', traffic.objects)
+            self.publishers[signals.OBJECTS.name].publish(self._objects)
 
 
 class Link:
@@ -130,16 +140,17 @@ class Link:
 
     def __init__(self, node: Node, prefix: str, lockstep: bool) -> None:
         def publisher(kind: type, topic: str) -> Any:
-            return endpoints.publisher(node, kind, prefix + topic, topics.LOCKSTEP_QOS)
+            return endpoints.publisher(node, kind, prefix + topic, LOCKSTEP_QOS)
 
-        self._number, self._tick_message = Float64(), Int64MultiArray()
-        self._inputs = [publisher(Float64, topic) for topic in TOPICS]
+        self._number = Float64()  # both are kept, as making them anew costs more than sending
+        self._tick_message = Int64MultiArray()
+        self._inputs = {signal.name: publisher(Float64, signal.topic) for signal in signals.BASIC}
         self._truths = [publisher(Float64, f'plant/{name}') for name in _TRUTHS]
-        self._tick = publisher(Int64MultiArray, topics.TICK) if lockstep else None
+        self._tick = publisher(Int64MultiArray, TICK) if lockstep else None
         self._publisher = publisher
-        self._sights: TrafficLink | None = None  # made for the first course with traffic
-        self._needed = self._inputs
-        self.answers = Answers(node, prefix, lockstep)
+        self._traffic: TrafficLink | None = None  # made for the first course with traffic
+        self._needed = list(self._inputs.values())
+        self.answers = CommandParts(node, prefix, lockstep)
         controller = prefix + NODE
         self.configure = node.create_client(SetParametersAtomically,
                                             f'{controller}/set_parameters_atomically')
@@ -148,36 +159,38 @@ class Link:
 
     def expect(self, traffic: bool) -> None:
         """Say which inputs the next course has."""
-        self._needed = self._inputs
+        self._needed = list(self._inputs.values())
         if traffic:
-            self._sights = self._sights or TrafficLink(self._publisher)
-            self._needed = [self._inputs[-1], *self._sights.publishers]
+            self._traffic = self._traffic or TrafficLink(self._publisher)
+            self._needed = [self._inputs[signals.EGO_SPEED.name],
+                            *self._traffic.publishers.values()]
 
     def missing_peer(self) -> str | None:
         """Name the first thing that the controller does not offer yet."""
         for publisher in [*self._needed, *filter(None, [self._tick])]:
             if not publisher.get_subscription_count():
-                how = ' (start it with trigger:=lockstep)' * (publisher is self._tick)
+                how = ' (start it with trigger:=lockstep)' if publisher is self._tick else ''
                 return f'a controller to subscribe to {publisher.topic_name}{how}'
         for client in (self.configure, self.query, self.reset):
             if not client.service_is_ready():
                 return f'the service {client.srv_name}'
         return None
 
-    def send(self, nanoseconds: int, reading: Reading, sight: TrafficSample | None) -> None:
+    def send(self, nanoseconds: int, reading: Reading, traffic: TrafficSample | None,
+             bare: bool) -> None:
         """Publish one step's measurements."""
-        number, tick = self._number, self._tick_message  # making messages anew costs more
-        for publisher, value in zip(self._inputs, reading):
+        samples = reading._asdict()
+        for name, value in samples.items():
             if value is not None:
-                number.data = float(value)
-                publisher.publish(number)
-        if sight and self._sights:
-            self._sights.send(sight)
+                self._number.data = float(value)
+                self._inputs[name].publish(self._number)
+        if traffic and self._traffic:
+            self._traffic.send(traffic)
+            samples.update(traffic._asdict())
         if self._tick:
             self.answers.clear()
-            tick.data = array('q', [nanoseconds, *(
-                value is not None for value in (*reading, *(sight or ())))])
-            self._tick.publish(tick)
+            sampled = {name: value is not None for name, value in samples.items()}
+            self._tick.publish(Tick(nanoseconds, sampled, bare).write(self._tick_message))
 
     def send_truths(self, state: State, always: bool) -> None:
         """Publish the true state, on the topics that someone listens to unless `always`."""

@@ -102,7 +102,7 @@ class RosEngine:
                 self._known[prefix] = Link(self._node, prefix, self._pace.lockstep)
         self._links, used = [self._known[prefix] for prefix in course.prefixes], []
         for link, values in zip(self._links, course.controllers):
-            link.expect(traffic=bool(course.sight))
+            link.expect(traffic=bool(course.traffic))
             if what := link.missing_peer():
                 self._node.get_logger().info(f'Waiting for {what}')
             self._wait(link.missing_peer, spin=lambda dispatcher: dispatcher.spin_once(_POLL))
@@ -126,12 +126,12 @@ class RosEngine:
         return values
 
     def _publish(self, course: Course, early: float = 0.0) -> None:
-        sight = course.sight
+        traffic = course.traffic
         if early and isinstance(course, World) and course.street:
-            sight = course.street.earlier(early)
+            traffic = course.street.earlier(early)
         for link, reading, state in zip(self._links, course.readings, course.states):
             link.send(course.nanoseconds, earlier(reading, state, early) if early else reading,
-                      sight)
+                      traffic, course.bare)
         # The rest goes out while the controllers work. Unheard, it is skipped in lockstep only:
         # at the pace of the clock there is time to keep it current for a late joiner.
         always = not self._pace.lockstep

@@ -13,7 +13,7 @@ from rosbags.typesys import Stores, get_types_from_idl, get_types_from_msg, get_
 
 from carfollow_ros.errors import shown
 from carfollow_ros.recording.bags.parts import ZSTD_MAGIC, Connection, cause, unzstd
-from carfollow_ros.wiring.inputs.mapping import FLOAT64
+from carfollow_ros.signals import FLOAT64
 
 _unpack_float64 = struct.Struct('<4xd').unpack
 _Float64 = make_dataclass('Float64', ['data'], slots=True)
@@ -27,7 +27,8 @@ _IDL_ASIDES = re.compile(
     rf'({_STRING})|/\*.*?\*/|(?://|#)[^\n]*|@\w+(?:\s*\((?:{_STRING}|[^")])*\))?', re.S)
 
 
-def _definitions(connection: Connection) -> dict[str, Any]:
+def definitions(connection: Connection) -> dict[str, Any]:
+    """Return the types that a bag defines with a topic, as rosbags describes them."""
     text = connection.definition.replace('\r', '').rstrip('=\n')  # it may end at a divider
     if not re.search(r'^\s*module\s+\w+\s*\{', text, re.M):  # which every IDL file has
         return get_types_from_msg(text, connection.kind) if text.strip() else {}
@@ -45,7 +46,7 @@ def decoder(connection: Connection) -> Callable[[bytes], Any]:
     kind, ros1 = connection.kind, connection.encoding == 'ros1'
     standards, unparsed = _STANDARDS.get(connection.encoding, []), ''
     try:
-        own = _definitions(connection) if standards else {}
+        own = definitions(connection) if standards else {}
     except Exception as error:  # the parser has no one kind of error
         own, unparsed = {}, f'the definition of {kind} cannot be parsed ({cause(error)})'
     ways = [(base, True) for base in (Stores.EMPTY, *standards) if own]

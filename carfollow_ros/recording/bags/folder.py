@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import yaml
 
+from carfollow_ros.errors import Caution
 from carfollow_ros.recording.bags.parts import SUFFIXES, cause
 
 
@@ -57,15 +58,15 @@ def storage_files(folder: Path, claimed: Claims, notes: list[str]) -> list[Path]
     listed = [_plain(name) for name in claimed.files]
     names = sorted(present, key=_place)
     if missing := [name for name in listed if name not in present]:
-        notes.append(f'Warning: metadata.yaml lists {", ".join(missing)}, which the folder lacks. '
-                     'The files that it has are used.')
+        notes.append(Caution(f'metadata.yaml lists {", ".join(missing)}, which the folder lacks. '
+                             'The files that it has are used.'))
     elif listed:
         series = {_place(name)[0] for name in listed}
         if others := [name for name in names if _place(name)[0] not in series]:
-            notes.append(f'Warning: {", ".join(others)} is not listed in metadata.yaml, and is not '
-                         'used. Name that file to replay it.')
+            notes.append(Caution(f'{", ".join(others)} is not listed in metadata.yaml, and is not '
+                                 'used. Name that file to replay it.'))
         names = [name for name in names if name not in others]
     else:
-        notes.append(f'Warning: {claimed.problem or "metadata.yaml lists no files"}, so the bag '
-                     'may be incomplete. The files that the folder has are used.')
+        notes.append(Caution(f'{claimed.problem or "metadata.yaml lists no files"}, so the bag may '
+                             'be incomplete. The files that the folder has are used.'))
     return [present[name] for name in names]

@@ -14,19 +14,20 @@ from collections import Counter
 from collections.abc import Callable, Container, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from rosbags import rosbag1
 
-from carfollow_ros.errors import InputError
+from carfollow_ros.errors import Caution, InputError
 from carfollow_ros.files.text import read_bytes
 from carfollow_ros.recording.bags.decoding import decoder
 from carfollow_ros.recording.bags.folder import listing, storage_files
 from carfollow_ros.recording.bags.mcap import McapFile
 from carfollow_ros.recording.bags.parts import ZSTD_MAGIC, Connection, Message, cause, zstd
-from carfollow_ros.recording.signals import PARAMETERS_TOPIC, Progress
+from carfollow_ros.recording.contents import PARAMETERS_TOPIC, Progress
 
+T = TypeVar('T')
 _REPAIRS = {b'#ROSBAG': '`rosbag reindex`', b'\x89MCAP': '`mcap recover`',
             b'SQLite': '`sqlite3 .recover`', ZSTD_MAGIC: '`zstd -d`'}
 
@@ -115,31 +116,42 @@ class Bag:
 
     def __init__(self, files: dict[str, Storage], claimed: dict[str, int],
                  notes: list[str]) -> None:
-        self._files, self._claimed, self._notes = files, claimed, notes
-        self._connections = [c for file in files.values() for c in file.connections.values()]
-        self.kinds = dict(sorted((c.topic, c.kind) for c in self._connections if c.count))
+        self._files = files
+        self._claimed = claimed
+        self._notes = notes
+        self.connections = [c for file in files.values() for c in file.connections.values()]
+        self.kinds = dict(sorted((c.topic, c.kind) for c in self.connections if c.count))
         if not self.kinds:
             raise InputError('holds no messages; record it again')
-        fullest = {c.kind: c for c in sorted(self._connections, key=lambda c: len(c.definition))}
-        for c in self._connections:  # another file, or publisher, may have the rest of a definition
+        fullest = {c.kind: c for c in sorted(self.connections, key=lambda c: len(c.definition))}
+        for c in self.connections:  # another file, or publisher, may have the rest of a definition
             if fullest[c.kind].definition.startswith(c.definition):
                 c.definition = fullest[c.kind].definition
 
     def read(self, topics: Container[str | None], take: Callable[[Connection, int, Any], None],
-             progress: Progress = lambda *_: None) -> None:
+             progress: Progress = lambda *_: None, undecoded: Container[str] = ()) -> None:
         """Hand over the messages of some topics with their times in ns, and note any shortfall."""
+        for _ in self.each(topics, take, progress, undecoded):
+            pass
+
+    def each(self, topics: Container[str | None], convert: Callable[[Connection, int, Any], T],
+             progress: Progress = lambda *_: None, undecoded: Container[str] = ()) -> Iterator[T]:
+        """Give what `convert` makes of each message. Those on `undecoded` topics stay bytes."""
         held: Counter[str] = Counter()
-        for connection in self._connections:
+        for connection in self.connections:
             held[connection.topic] += connection.count
         total = sum(count for topic, count in held.items() if topic in topics)
-        done, unread, problems = 0, set(held), dict[str, str]()  # the first of each topic or file
+        done = 0
+        unread = set(held)
+        problems: dict[str, str] = {}  # the first of each topic or file
         for name, file in self._files.items():
-            decoders = {key: decoder(c) for key, c in file.connections.items() if c.topic in topics}
+            decoders = {key: bytes if c.topic in undecoded else decoder(c)
+                        for key, c in file.connections.items() if c.topic in topics}
             try:
                 for key, time, data in file.messages(set(decoders)) if decoders else ():
                     connection = file.connections[key]
                     try:
-                        take(connection, time, decoders[key](data))
+                        converted = convert(connection, time, decoders[key](data))
                     except InputError:
                         raise
                     except Exception as error:  # one bad message spoils no other
@@ -149,26 +161,28 @@ class Bag:
                     done += 1
                     if not done % 1000:
                         progress(done, total)
+                    yield converted
             except InputError:
                 raise
             except Exception as error:  # damage surfaces as whatever the parser raises
                 problems[name] = cause(error)
             if file.note:
-                self._notes.append(f'Warning: {name} {file.note}.')
+                self._notes.append(Caution(
+                    f'{name} {file.note}.'))
         if lost := min(unread.intersection(problems) - {PARAMETERS_TOPIC}, default=''):
             raise InputError(f'{lost}: {problems[lost]}; name another topic, or record it again')
         if done < total or problems:
             problem = next(iter(problems.values()), 'messages are missing')
             if not done:
                 raise InputError(f'is damaged ({problem}); copy it again')
-            self._notes.append(f'Warning: the bag is damaged ({problem}). '
-                               f'Only {done} of {total} messages are used.')
+            self._notes.append(Caution(
+                f'the bag is damaged ({problem}). Only {done} of {total} messages are used.'))
         # A topic that is lost whole cannot have been asked for, and may have been wanted.
         if short := [f'{held[topic]} of {count} on {topic}' for topic, count in
                      self._claimed.items() if held[topic] < count
                      and (topic in topics or not held[topic])]:
-            self._notes.append('Warning: the bag has fewer messages than metadata.yaml lists: '
-                               f'{", ".join(short)}.')
+            self._notes.append(Caution(
+                f'the bag has fewer messages than metadata.yaml lists: {", ".join(short)}.'))
 
 
 def _open_folder(folder: Path, stack: ExitStack, notes: list[str]) -> Bag:
@@ -182,7 +196,7 @@ def _open_folder(folder: Path, stack: ExitStack, notes: list[str]) -> Bag:
         raise InputError(failures[0] if failures else 'holds no bag files; name a bag, a CSV file '
                          'or a folder with metadata.yaml and the files that it lists')
     if failures:
-        notes.append(f'Warning: {"; ".join(failures)}. Only the files that open are used.')
+        notes.append(Caution(f'{"; ".join(failures)}. Only the files that open are used.'))
     return Bag(files, claimed.counts, notes)
 
 

@@ -7,7 +7,8 @@ from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 from carfollow_ros.errors import InputError
-from carfollow_ros.recording.signals import USUAL_TOPICS, Query, likeliest, not_found
+from carfollow_ros.recording.query import Query, likeliest, not_found
+from carfollow_ros.signals import REPLAYED
 from carfollow_ros.wiring.inputs.mapping import SCAN, Input
 from carfollow_ros.wiring.perception.frames.odometry import ODOMETRY
 from carfollow_ros.wiring.perception.lists.layouts import LAYOUTS
@@ -16,6 +17,7 @@ from carfollow_ros.wiring.perception.lists.layouts import LAYOUTS
 _BY_TYPE: dict[str, tuple[list[Collection[str]], str]] = {
     'ego_speed': ([[ODOMETRY]], 'odom'), 'objects': ([LAYOUTS], 'objects'),
     'scan': ([[SCAN], ['sensor_msgs/msg/PointCloud2']], 'scan')}
+_USUAL_TOPICS = {signal.name: signal.topic for signal in REPLAYED}
 _OF_LEAD = '/lead/'  # in a topic's name: it tells of the lead's motion, not of ours
 _SPEED_LIKE = re.compile(r'speed|(?<!le)vel(?!odyne)|odom|twist|ackermann', re.I)  # topic or type
 
@@ -30,7 +32,7 @@ def _guesses(name: str, given: str, kinds: dict[str, str], near: str) -> Iterato
     """Give the topics that a signal may be, the likeliest first."""
     # ROS 1 may store a name without its first slash.
     yield [topic for topic in kinds if topic.lstrip('/') == given.lstrip('/')]
-    if (relative := given or USUAL_TOPICS.get(name)) and not relative.startswith('/'):
+    if (relative := given or _USUAL_TOPICS.get(name)) and not relative.startswith('/'):
         yield beside(relative, kinds, near)
         yield [topic for topic in kinds if topic.endswith(f'/{relative}')]
     choices, usual = _BY_TYPE.get(name, ([], ''))
@@ -47,7 +49,7 @@ def locate(name: str, kinds: dict[str, str], given: str = '', near: str = '') ->
 
 
 def _refusal(missing: dict[str, str | None], query: Query, kinds: dict[str, str]) -> InputError:
-    hint = ', as /topic or /topic:field.path' * bool(missing.keys() & USUAL_TOPICS)
+    hint = ', as /topic or /topic:field.path' if missing.keys() & _USUAL_TOPICS else ''
     if 'ego_speed' in missing:
         if could := [topic for topic, kind in kinds.items()
                      if _SPEED_LIKE.search(topic + kind) and _OF_LEAD not in topic]:
@@ -67,7 +69,8 @@ def select(query: Query, kinds: dict[str, str]) -> dict[str, Input]:
         wanted, field, *_ = *re.split('(?<=.)[:.]', given or '', maxsplit=1), ''
         if not (topic := locate(name, kinds, wanted, near)):
             return None
-        near, source = near or topic, query.sources[name]
+        near = near or topic
+        source = query.sources[name]
         return replace(source, topic=topic, field=field or source.field,
                        scale=source.scale * query.speed_scale(name))
 

@@ -14,12 +14,13 @@ import numpy as np
 from rosbags.rosbag2 import StoragePlugin, Writer
 from rosbags.typesys import Stores, get_typestore
 
+from carfollow_ros import signals
 from carfollow_ros.control.command import Terms
-from carfollow_ros.recording.signals import PARAMETERS_TOPIC
-from carfollow_ros.trace import COLUMNS, FORMAT, ROW, SIGHT_TOPICS, Trace, TrafficSample
-from carfollow_ros.wiring.inputs.mapping import NAMES, TOPICS
+from carfollow_ros.recording.contents import PARAMETERS_TOPIC
+from carfollow_ros.trace import COLUMNS, FORMAT, ROW, Trace, TrafficSample
 
-_NUMBERS = {**dict(zip(TOPICS, NAMES)), 'command/acceleration': 'command',
+# The column of the trace that each topic of numbers is written from.
+_NUMBERS = {**{signal.topic: signal.name for signal in (*signals.BASIC, signals.COMMAND)},
             **{f'plant/{name}': name for name in ('gap', 'speed', 'acceleration', 'torque')}}
 _STORE: Any = get_typestore(Stores.ROS2_HUMBLE)
 
@@ -35,35 +36,35 @@ def _array(values: Sequence[float | None], *dimensions: tuple[str, int, int]) ->
     return _make('std_msgs/Float64MultiArray', layout, np.array(values, dtype=float))
 
 
-def _sight_messages(sight: TrafficSample, time: Any) -> Iterator[tuple[str, Any]]:
-    objects, yaw_rate, path = SIGHT_TOPICS
-    if sight.objects is not None:
-        size = len(sight.objects)
-        yield objects, _array(sight.objects, ('objects', size // len(ROW), size),
-                              (','.join(ROW), len(ROW), len(ROW)))
-    if sight.yaw_rate is not None:
-        yield yaw_rate, _make('std_msgs/Float64', sight.yaw_rate)
-    if (points := sight.points()) is not None:
+def _traffic_messages(traffic: TrafficSample, time: Any) -> Iterator[tuple[str, Any]]:
+    if traffic.objects is not None:
+        size = len(traffic.objects)
+        yield signals.OBJECTS.topic, _array(traffic.objects, ('objects', size // len(ROW), size),
+                                            (','.join(ROW), len(ROW), len(ROW)))
+    if traffic.yaw_rate is not None:
+        yield signals.YAW_RATE.topic, _make('std_msgs/Float64', traffic.yaw_rate)
+    if (points := traffic.points()) is not None:
         header = _make('std_msgs/Header', time, 'base_link')
         level = _make('geometry_msgs/Quaternion', 0.0, 0.0, 0.0, 1.0)
-        yield path, _make('nav_msgs/Path', header, [
+        yield signals.PLAN.topic, _make('nav_msgs/Path', header, [
             _make('geometry_msgs/PoseStamped', header,
                   _make('geometry_msgs/Pose', _make('geometry_msgs/Point', x, y, 0.0), level))
             for x, y in points])
 
 
 def _step_messages(trace: Trace, step: int, time: Any) -> Iterator[tuple[str, Any]]:
-    row, count = dict(zip(COLUMNS, trace.row(step))), len(Terms._fields)
+    row = dict(zip(COLUMNS, trace.row(step)))
     for topic, column in _NUMBERS.items():
         if row[column] is not None:
             yield topic, _make('std_msgs/Float64', row[column])
-    if trace.sights:
-        yield from _sight_messages(trace.sights[step], time)
-    yield 'command/mode', _make('std_msgs/String', trace.modes[step])
+    if trace.traffic:
+        yield from _traffic_messages(trace.traffic[step], time)
+    yield signals.MODE.topic, _make('std_msgs/String', trace.modes[step])
     if not step or trace.reasons[step] != trace.reasons[step - 1]:
-        yield 'command/reason', _make('std_msgs/String', trace.reasons[step])
-    yield 'command/takeover', _make('std_msgs/Bool', bool(row['takeover']))
-    yield 'command/terms', _array(trace.row(step)[-count:], (','.join(Terms._fields), count, count))
+        yield signals.REASON.topic, _make('std_msgs/String', trace.reasons[step])
+    yield signals.TAKEOVER.topic, _make('std_msgs/Bool', bool(row['takeover']))
+    terms = [row[name] for name in Terms._fields]
+    yield signals.TERMS.topic, _array(terms, (','.join(Terms._fields), len(terms), len(terms)))
 
 
 @contextmanager

@@ -7,7 +7,7 @@ import re
 
 from carfollow_ros.errors import InputError
 from carfollow_ros.recording.csv.headings import COMMON_WORDS, MEANING, parse
-from carfollow_ros.recording.units import ALL_UNITS, UNITS, key
+from carfollow_ros.units import ALL_UNITS, key, spellings
 
 ABSENT = {'', 'na', 'n/a', '#n/a', 'nat', 'null', 'none', '-', '--'}  # in lower case
 # A number that is a thousand times larger if its mark separates thousands.
@@ -76,7 +76,7 @@ def _fit(row: list[str], names: list[str]) -> int:
         unit, signal = key(_LABEL.sub('', cell)), MEANING.get(''.join(parse(name).words))
         if signal == 'ego_speed' and unit not in ALL_UNITS and _PER.match(cell):
             count += len(row)  # so that it is refused
-        elif signal and unit in UNITS[signal] and not (signal == 'time' and '/' in cell):
+        elif signal and unit in spellings(signal) and not (signal == 'time' and '/' in cell):
             count += 1
         elif not signal and _units([cell]):
             count += unit not in COMMON_WORDS or cell.islower()

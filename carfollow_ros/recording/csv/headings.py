@@ -6,30 +6,11 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-from carfollow_ros.recording.units import ALL_UNITS, key
+from carfollow_ros.signals import REPLAYED
+from carfollow_ros.units import ALL_UNITS, key
 
-# In order of preference, and without case, spaces or punctuation.
-USUAL_NAMES = {
-    'time': ('time', 't', 'timestamp', 'stamp', 'cycsecs', 'seconds', 'secs', 'elapsed',
-             'elapsedtime', 'datetime', 'utc', 'timeutc', 'epoch', 'unixtime', 'timeelapsed', 'ts',
-             'logtime', 'sec', 'millis', 'micros', 'milliseconds', 'zeit'),
-    'lead_range': ('leadrange', 'range', 'gap', 'spacegap', 'leaddist', 'leaddistance', 'spacing'),
-    'lead_range_rate': ('leadrangerate', 'rangerate', 'relativevelocity', 'relativespeed',
-                        'relvel', 'relspeed'),
-    'ego_speed': ('egospeed', 'speed', 'egovelocity', 'velocity', 'vehiclespeed', 'cycmps'),
-    'lead_speed': ('leadspeed', 'leadvelocity', 'leaderspeed'),
-    'command': ('command', 'commandacceleration', 'cmdaccel', 'accelcmd', 'accelerationcommand',
-                'accelcommand', 'commandaccel', 'accelerationcmd', 'cmdacceleration', 'acccmd',
-                'cmdacc', 'commandedacceleration', 'commandedaccel', 'acmd', 'axcmd', 'cmd'),
-}
-# Of a file with a row for each object. They are too common to tell a header by.
-OBJECT_NAMES = {
-    'objects.x': ('objectx', 'x'), 'objects.y': ('objecty', 'y'), 'objects.vx': ('objectvx', 'vx'),
-    'objects.width': ('width',), 'objects.length': ('length',), 'new_track': ('newtrack',),
-    'objects.identity': ('identity', 'objectid', 'trackid', 'id', 'track', 'slot'),
-    'yaw_rate': ('yawrate',),
-}
-MEANING = {usual: name for name, names in USUAL_NAMES.items() for usual in names}
+# The signal that a heading stands for. The columns of objects are too common to tell a header by.
+MEANING = {column: signal.name for signal in REPLAYED for column in signal.columns}
 _BRACKETS = re.compile(r'[(\[{](?:in )?([^()\[\]{}]*)[)\]}]')
 _INDEX = re.compile(r'\d+(?:[,;] ?\d+)*$')
 # What tools put around a topic's name: rostopic's prefix, and the field that holds the number.

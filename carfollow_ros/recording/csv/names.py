@@ -7,11 +7,12 @@ from collections import Counter
 from collections.abc import Iterator
 
 from carfollow_ros.errors import InputError
-from carfollow_ros.recording.csv.headings import MEANING, OBJECT_NAMES, USUAL_NAMES, parse
+from carfollow_ros.recording.csv.headings import MEANING, parse
 from carfollow_ros.recording.csv.sheet import Series, Sheet
 from carfollow_ros.recording.csv.times import fraction_of
-from carfollow_ros.recording.signals import USUAL_TOPICS, Query, flag, likeliest, not_found
-from carfollow_ros.recording.units import key
+from carfollow_ros.recording.query import Query, flag, likeliest, not_found
+from carfollow_ros.signals import SIGNALS
+from carfollow_ros.units import key
 
 # With one of these before it, a usual name is not a measurement of this car.
 _QUALIFIERS = {'set', 'target', 'desired', 'ref', 'reference', 'cmd', 'command', 'max', 'min',
@@ -46,13 +47,13 @@ def _named(given: str, pool: list[Series]) -> Iterator[list[Series]]:
 
 def _usual(name: str, pool: list[Series], several: bool) -> Iterator[list[Series]]:
     """Give the series that a signal usually is, the likeliest first."""
-    for usual in USUAL_NAMES.get(name) or OBJECT_NAMES[name]:
+    for usual in SIGNALS[name].columns:
         yield [s for s in pool if usual in (''.join(s.words), key(s.heading))
                or (several and s.words and usual == ''.join(_in_file(s)))]
     if name == 'time':  # such as sim_time, or header.stamp.sec
         yield [s for s in pool if s.words[-1:] in (('time',), ('timestamp',), ('uptime',))]
         yield [s for s in pool if s.words[-1:] == ('stamp',)]
-    elif ending := key(USUAL_TOPICS.get(name, '')):
+    elif ending := key(SIGNALS[name].topic):
         yield [s for s in pool if '/' in s.heading and ''.join(s.words).endswith(ending)]
         # A heading such as `data` says nothing, so the file's name must.
         yield [s for s in pool if not s.words and _ending(_in_file(s)) == name]

@@ -3,67 +3,91 @@
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import replace
+from collections.abc import Iterator
+from dataclasses import make_dataclass, replace
 from math import inf, isnan, nan
 from pathlib import Path
-from types import SimpleNamespace
 
 import numpy as np
 
-from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.errors import InputError
+from carfollow_ros.recording.contents import MessageLog, Number, Received, Recording, TimeHistory
 from carfollow_ros.recording.csv.names import select
-from carfollow_ros.recording.csv.reader import read_table
+from carfollow_ros.recording.csv.reader import Table, read_table
 from carfollow_ros.recording.csv.sheet import Sheet
-from carfollow_ros.recording.sightings import Sightings
-from carfollow_ros.recording.signals import Query
-from carfollow_ros.wiring.inputs.mapping import PLACES, Input
-from carfollow_ros.wiring.perception.lists.object_settings import FIELDS
-from carfollow_ros.wiring.perception.lists.object_settings import ObjectSettings as Objects
-from carfollow_ros.wiring.perception.readers import Perception
+from carfollow_ros.recording.query import Query
+from carfollow_ros.recording.tidying import tidy
+from carfollow_ros.wiring.inputs.mapping import Input
+from carfollow_ros.wiring.perception.lists.object_settings import FIELDS, ObjectSettings
 from carfollow_ros.wiring.settings import Settings
 
+_SHARED_TIMES = 0.9  # lists have fewer times than this for each row
+# A list as a message.
+_Row = make_dataclass('Row', FIELDS)
+_Rows = make_dataclass('Rows', ['rows'])
 
-def read_object_csv(path: Path, query: Query, settings: Settings, p: Parameters,
-                    asked: bool) -> Sightings | None:
-    """Return the lists. Unless `asked`, a file that does not look like any gives `None`."""
+
+def read_object_csv(path: Path, query: Query, settings: Settings, asked: bool) -> Recording | None:
+    """Return the speed and the lists. Unless `asked`, a file with no sign of any gives `None`."""
     sources = {f'objects.{name}': Input(getattr(settings.objects, name) or None) for name in FIELDS}
     sources.update(ego_speed=query.sources['ego_speed'], new_track=Input(), lead_range=Input())
     if settings.yaw_rate.topic != '':
         sources['yaw_rate'] = settings.yaw_rate
     needed = ('objects.x', 'objects.y', 'ego_speed') if asked else ()
-    query = replace(query, sources=sources, needed=needed)
-    chosen = select([sheet := Sheet(path, query)], query)
+    columns = replace(query, sources=sources, needed=needed)
+    sheet = Sheet(path, columns)
+    chosen = select([sheet], columns)
     if not asked and ('lead_range' in chosen or not {'objects.x', 'objects.y'} <= chosen.keys()):
         return None
-    table = read_table(sheet, chosen, query, repeats=True)
+    table = read_table(sheet, chosen, columns, repeats=True)
+    # A log of the car's own position has x and y too, but one row for each time.
+    shares_times = len(set(table.time)) < _SHARED_TIMES * len(table.time)
+    if not (asked or shares_times or 'objects.identity' in chosen):
+        return None
+    if 'ego_speed' not in chosen:
+        raise InputError('has objects, but no column for the speed; name one with --ego-speed')
+    messages = list(_messages(table))
+    lists = [time for time, topic, _ in messages if topic == 'objects']
+    speeds = [(time, message.data) for time, topic, message in messages if topic == 'ego_speed']
+    if not lists:
+        raise InputError('every x is empty, which means no sample; for a clear road, write inf')
+    histories = {'lead_range': TimeHistory(np.array(lists), np.full(len(lists), inf)),
+                 'ego_speed': TimeHistory(*np.array(speeds).reshape(-1, 2).T)}
+    recording = tidy(Recording(histories, table.notes), query)
+    start = recording.origin / 1e9
+    messages = [received._replace(time=received.time - start) for received in messages]
+    recording.log = MessageLog(_as_topics(settings), lambda progress: iter(messages))
+    return recording
+
+
+def _as_topics(settings: Settings) -> Settings:
+    """Return the settings of a node that takes the messages below."""
+    objects = ObjectSettings('objects', 'csv/msg/Rows', '', settings.objects.velocity, 'rows',
+                             *FIELDS)
+    return Settings(objects=objects, mount=settings.mount, ego_speed=Input('ego_speed'),
+                    yaw_rate=Input('yaw_rate'), stamps='ignore')
+
+
+def _messages(table: Table) -> Iterator[Received]:
+    """Give the numbers and the list of each time, on topics that are named after the inputs."""
     cells = {name: dict(zip(rows.tolist(), values.tolist()))
              for name, (rows, values) in table.cells.items()}
-    # A log of the car's own position has x and y too, but one row for each time.
-    if not (asked or 'objects.identity' in cells or len(set(table.time)) < 0.9 * len(table.time)):
-        return None
-    if 'ego_speed' not in cells:
-        raise InputError('has objects, but no column for the speed; name one with --ego-speed')
-    if not cells['objects.x']:
-        raise InputError('every x is empty, which means no sample; for a clear road, write inf')
-    objects = Objects('rows', 'csv/msg/Rows', '', settings.objects.velocity, 'rows', *FIELDS)
-    perception = Perception(Settings(objects=objects, mount=settings.mount), lambda: p,
-                            clock=lambda: 0.0)
-    readers = {name: perception.reader(name, Input())
-               for name in ('ego_speed', 'yaw_rate', 'objects')}
-    found, reuses = Sightings(notes=table.notes), Counter[float]()
+    reuses: Counter[float] = Counter()  # a radar gives a free slot to the next object
     for rows in np.split(np.arange(len(table.time)), np.flatnonzero(np.diff(table.time)) + 1):
-        time, items = float(table.time[rows[0]]), []
-        messages = {name: SimpleNamespace(data=cells[name][row]) for row in rows
-                    for name in ('ego_speed', 'yaw_rate') if row in cells.get(name, ())}
-        for row in (row for row in rows if row in cells['objects.x']):
+        time = float(table.time[rows[0]])
+        for name in ('ego_speed', 'yaw_rate'):
+            if values := [cells[name][row] for row in rows if row in cells.get(name, ())]:
+                yield Received(time, name, Number(values[-1]))
+        items = []
+        for row in rows:
+            if row not in cells['objects.x']:
+                continue
             item = {name: cells.get(f'objects.{name}', {}).get(row, nan) for name in FIELDS}
-            slot = item['identity']  # a radar gives a free slot to the next object
-            reuses[slot] += cells.get('new_track', {}).get(row, 0) > 0
-            items.append({**item, 'identity': '' if isnan(slot) else f'{slot}/{reuses[slot]}'})
+            slot = item['identity']
+            if cells.get('new_track', {}).get(row, 0) > 0:
+                reuses[slot] += 1
+            item['identity'] = '' if isnan(slot) else f'{slot}/{reuses[slot]}'
+            items.append(_Row(**item))
         if items:
-            messages['objects'] = SimpleNamespace(
-                rows=[SimpleNamespace(**item) for item in items if item['x'] != inf])
-        found.samples += [(time, PLACES[name], read(messages[name]))
-                          for name, read in readers.items() if name in messages]
-    return found
+            seen = [item for item in items if item.x != inf]
+            yield Received(time, 'objects', _Rows(seen))

@@ -10,14 +10,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from carfollow_ros.errors import InputError, within
+from carfollow_ros.errors import Caution, InputError, within
+from carfollow_ros.recording.contents import Recording, TimeHistory
 from carfollow_ros.recording.csv.headings import parse
 from carfollow_ros.recording.csv.names import find_time, select, title
 from carfollow_ros.recording.csv.sheet import Cells, Series, Sheet
 from carfollow_ros.recording.csv.times import fraction_of, read_times
 from carfollow_ros.recording.csv.values import Parser, Samples, scale
-from carfollow_ros.recording.signals import LABELS, Query, Recording, TimeHistory
-from carfollow_ros.recording.units import UNITS, key
+from carfollow_ros.recording.query import Query, UnitInDoubt
+from carfollow_ros.signals import SIGNALS
+from carfollow_ros.units import key, spellings
 
 _NGSIM = {'v_Vel': ['ft/s, as in NGSIM'], 'Space_Headway': ['ft, as in NGSIM']}
 _SILENCE = 0.3  # s; empty cells for less than this are bridged by the tracker
@@ -44,11 +46,12 @@ def _values(name: str, series: Series, cells: Cells, rows: np.ndarray, query: Qu
     if not (units or series.words):  # the file's name stands in for the heading, but may say more
         units = [unit.rstrip('?') + '?' for unit in parse(series.sheet.path.stem).units]
     hints = _NGSIM.get(series.heading) or [
-        word for word in series.sheet.dialect.mentions if UNITS[name].get(key(word), 1) != 1]
+        word for word in series.sheet.dialect.mentions if spellings(name).get(key(word), 1) != 1]
     if hints and not (units or asked) and query.sources[name].scale == 1:
-        series.sheet.notes.append(
-            f'Warning: {series.heading} is taken as SI, but the file suggests {hints[0]}. If so, '
-            f'{f"give {option}, or " * bool(option)}put that in its heading.')
+        remedy = f'give {option}, or put that' if option else 'put that'
+        series.sheet.notes.append(UnitInDoubt(
+            f'{series.heading} is taken as SI, but the file suggests {hints[0]}. If so, {remedy} '
+            'in its heading.'))
     return rows, values * scale(name, series.heading, units, query)
 
 
@@ -59,9 +62,9 @@ def _note_silence(series: Series, time: np.ndarray, own: np.ndarray) -> None:
     longest = max(_SILENCE, 3 * TimeHistory(time[own], own).period)
     if len(silent := np.flatnonzero(rows_within & (steps > longest))) and not series.sheet.is_trace:
         series.sheet.notes.append(
-            f'Warning: {series.heading} is empty for {steps[silent].sum():.1f} s in all, first '
-            f'after {edges[silent[0]]:.2f} s. An empty cell means no sample, as from a silent '
-            f'sensor. For a clear road, write inf in {series.heading}.')
+            Caution(f'{series.heading} is empty for {steps[silent].sum():.1f} s in all, first '
+                    f'after {edges[silent[0]]:.2f} s. An empty cell means no sample, as from a '
+                    f'silent sensor. For a clear road, write inf in {series.heading}.'))
 
 
 def read_table(sheet: Sheet, chosen: dict[str, Series], query: Query, repeats: bool) -> Table:
@@ -91,8 +94,9 @@ def read_table(sheet: Sheet, chosen: dict[str, Series], query: Query, repeats: b
     repeated = max((count for own, _ in found.values()
                     if (count := int(np.sum(np.diff(time[own]) == 0))) > 0.1 * len(own)), default=0)
     if repeated and not repeats:
-        sheet.notes.append(f'Warning: {repeated} rows repeat a time, and only the last value at '
-                           'each time counts. Were decimals lost when the file was saved?')
+        sheet.notes.append(Caution(
+            f'{repeated} rows repeat a time, and only the last value at each time counts. Were '
+            'decimals lost when the file was saved?'))
     names = ', '.join(f'{name}: {s.heading}' for name, s in {'time': clock, **chosen}.items())
     return Table(time[rows], {name: (np.searchsorted(rows, own), values)
                               for name, (own, values) in found.items()},
@@ -114,14 +118,23 @@ def _check_overlap(signals: dict[str, TimeHistory], chosen: dict[str, Series]) -
     spans = {name: signal.time[[0, -1]] for name, signal in signals.items() if len(signal.time)}
     for early, late in permutations(spans, 2):
         if spans[early][1] < spans[late][0] and chosen[early].sheet is not chosen[late].sheet:
-            raise InputError(f'the {LABELS[early]} in {title(chosen[early], True)} ends before the '
-                             f'{LABELS[late]} in {title(chosen[late], True)} begins; give files of '
-                             'one drive, with their times on one clock')
+            raise InputError(
+                f'the {SIGNALS[early].label} in {title(chosen[early], True)} ends before the '
+                f'{SIGNALS[late].label} in {title(chosen[late], True)} begins; give files of one '
+                'drive, with their times on one clock')
+
+
+def _of_file(path: Path, note: str) -> str:
+    if isinstance(note, Caution):
+        return type(note)(f'{path.name}: {note.text}')
+    return f'{path.name}: {note}'
 
 
 def read_csv(paths: list[Path], query: Query) -> Recording:
     """Read the requested signals from whichever of the files has each."""
-    several, sheets, notes = len(paths) > 1, [], []
+    several = len(paths) > 1
+    sheets = []
+    notes: list[str] = []
     for path in paths:
         try:
             sheets.append(Sheet(path, query))
@@ -129,15 +142,15 @@ def read_csv(paths: list[Path], query: Query) -> Recording:
             # An export of every topic has files of images, or of no message at all.
             if not several or path in query.joined:
                 raise InputError(f'{path.name}: ' * several + str(error)) from None
-            notes.append(f'Warning: {path.name} is unused, as it {error}.')
+            notes.append(Caution(f'{path.name} is unused, as it {error}.'))
     chosen, tables = select(sheets, query), []
     for sheet in sheets:
         if own := {name: series for name, series in chosen.items() if series.sheet is sheet}:
             with within(sheet.path.name) if several else nullcontext():
                 tables.append(read_table(sheet, own, query, repeats=False))
-            notes += [f'{sheet.path.name}: ' * several + note for note in tables[-1].notes]
+            notes += [_of_file(sheet.path, note) if several else note for note in tables[-1].notes]
         elif query.joined:
-            notes.append(f'Warning: {sheet.path.name} is unused; name the signal that it holds.')
+            notes.append(Caution(f'{sheet.path.name} is unused; name the signal that it holds.'))
     origin, signals = min((table.origin for table in tables), default=0.0), {}
     for table in tables:
         for name, (rows, value) in table.cells.items():

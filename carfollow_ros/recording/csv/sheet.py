@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from carfollow_ros.errors import InputError
+from carfollow_ros.errors import Caution, InputError
 from carfollow_ros.files.text import encoding_of, read_bytes
 from carfollow_ros.recording.csv.dialect import ABSENT, Dialect
 from carfollow_ros.recording.csv.headings import parse
-from carfollow_ros.recording.signals import Query
-from carfollow_ros.recording.units import key
+from carfollow_ros.recording.query import Query
+from carfollow_ros.units import key
 
 _HEAD = 300  # lines in which to look for the header and the decimal mark
 _LABELS = ('topic', 'signal', 'signalname', 'channel', 'series', 'variable', 'field', 'name', 'key',
@@ -69,9 +69,9 @@ class Sheet:
         self.series = self.columns + self._labelled()
         if self.columns and dialect.width <= self.columns[-1].position:
             self.notes.append(
-                f'Warning: the header has {self.columns[-1].position + 1} cells and the rows '
-                f'{dialect.width}. If a heading holds {dialect.delimiter!r}, put it in quotes, or '
-                'the columns after it are mistaken for their neighbours.')
+                Caution(f'the header has {self.columns[-1].position + 1} cells and the rows '
+                        f'{dialect.width}. If a heading holds {dialect.delimiter!r}, put it in '
+                        'quotes, or the columns after it are mistaken for their neighbours.'))
 
     def _series(self, at: int, heading: str, *units: str, label: tuple[str, ...] = ()) -> Series:
         words, stated = parse(heading)
@@ -103,7 +103,8 @@ class Sheet:
         before, delimiter = '', self.dialect.delimiter
         for line in self._lines():
             if line[-1] not in '\r\n' and line.count(delimiter) < before.count(delimiter):
-                self.notes.append('Warning: the last line is cut off and is unused.')
+                self.notes.append(Caution(
+                    'the last line is cut off and is unused.'))
                 return
             yield (before := line)
 

@@ -9,12 +9,12 @@ from math import isfinite, nan
 
 import numpy as np
 
-from carfollow_ros.errors import InputError
+from carfollow_ros.errors import Caution, InputError
 from carfollow_ros.recording.csv.dialect import ABSENT
 from carfollow_ros.recording.csv.sheet import Cells, Series
 from carfollow_ros.recording.csv.values import Parser, stated_factor
-from carfollow_ros.recording.signals import Query, flag
-from carfollow_ros.recording.units import TIME, key
+from carfollow_ros.recording.query import Query, flag
+from carfollow_ros.units import TIME, key
 
 _EPOCH = (6e8, 4.2e9)  # s since 1970 in which a drive may have been recorded: 1989 to 2103
 _SLOWEST, _FASTEST = 5.0, 1e-4  # s between rows, beyond which a guessed unit is not believed
@@ -102,8 +102,9 @@ def _each_row(column: Series, cells: Cells, used: list[Series], parser: Parser) 
         raise parser.error(text[odd], cells.lines[odd], 'is not a time; use plain seconds or '
                            f'2024-05-31T12:00:00.1, or name another column with {flag("time")}')
     if unused:
-        column.sheet.notes.append(f'Warning: rows with no time are unused: {len(unused)} of '
-                                  f'{len(text)}, the first on line {cells.lines[unused[0]]}.')
+        column.sheet.notes.append(Caution(
+            f'rows with no time are unused: {len(unused)} of {len(text)}, the first on line '
+            f'{cells.lines[unused[0]]}.'))
     return time
 
 

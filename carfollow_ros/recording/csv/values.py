@@ -12,8 +12,8 @@ import numpy as np
 from carfollow_ros.errors import InputError, shown
 from carfollow_ros.recording.csv.dialect import EITHER_MARK
 from carfollow_ros.recording.csv.sheet import Cells, Series
-from carfollow_ros.recording.signals import Query
-from carfollow_ros.recording.units import ALL_UNITS, UNITS, key
+from carfollow_ros.recording.query import OptionNeeded, Query
+from carfollow_ros.units import ALL_UNITS, key, spellings
 
 Samples = tuple[np.ndarray, np.ndarray]  # the rows that have a value, and those values
 _GROUPED = {mark: re.compile(rf'[-+]?[1-9]\d{{0,2}}(?:[{group}]\d{{3}})+(?:[{mark}]\d*)?$')
@@ -74,14 +74,15 @@ class Parser:
 
 def stated_factor(name: str, heading: str, units: Iterable[str], query: Query) -> float | None:
     """Return the factor to SI that a file states for a signal, if it does and no option differs."""
-    (option, asked), factors = query.unit_option(name), {}
+    option, asked = query.unit_option(name)
+    factors = {}
     for unit in units:
-        if key(unit) in UNITS[name] and unit != 'in?':
-            factors[unit.rstrip('?')] = UNITS[name][key(unit)]
-        elif asked is None and (key(unit) in UNITS[name] or not unit.endswith('?')):
-            raise InputError(f'column {heading!r} is in {unit.rstrip("?")!r}, which is not a clear '
-                             f'unit for it; {f"give {option}, or " * bool(option)}correct the '
-                             'heading')
+        if key(unit) in spellings(name) and unit != 'in?':
+            factors[unit.rstrip('?')] = spellings(name)[key(unit)]
+        elif asked is None and (key(unit) in spellings(name) or not unit.endswith('?')):
+            remedy = f'give {option}, or correct the heading' if option else 'correct the heading'
+            raise OptionNeeded(f'column {heading!r} is in {unit.rstrip("?")!r}, which is not a '
+                               f'clear unit for it; {remedy}')
     if not factors:
         return None
     (unit, factor), *others = factors.items()
@@ -89,8 +90,8 @@ def stated_factor(name: str, heading: str, units: Iterable[str], query: Query) -
         if not isclose(value, factor):
             raise InputError(f'column {heading!r} is in both {unit} and {other}; use one unit')
     if asked is not None and not isclose(asked, factor):
-        raise InputError(f'column {heading!r} says {unit}, but {option} says otherwise; drop '
-                         'that, or correct the header')
+        raise OptionNeeded(f'column {heading!r} says {unit}, but {option} says otherwise; drop '
+                           'that, or correct the header')
     return factor
 
 

@@ -9,7 +9,7 @@ from typing import Any
 from carfollow_ros.errors import InputError, shown, within
 from carfollow_ros.wiring.commands.output_settings import AMOUNTS, FLAGS, Assignment
 from carfollow_ros.wiring.commands.slot import Slot
-from carfollow_ros.wiring.inputs.mapping import field_names, follow
+from carfollow_ros.wiring.inputs.fields import field_names, follow
 
 # Values that a field of whole numbers must have room for.
 _SPANS = {'acceleration': (-1, 1), 'speed': (0, 1), 'throttle': (0, 1), 'brake': (0, 1)}

@@ -9,7 +9,7 @@ from math import inf, isfinite
 from typing import Any
 
 from carfollow_ros.errors import InputError, shown
-from carfollow_ros.wiring.inputs.mapping import explore, follow, steps_of
+from carfollow_ros.wiring.inputs.fields import explore, follow, steps_of
 
 _LARGEST_FLOAT32 = 3.4e38
 _WORDS = {bool: 'true or false', int: 'a whole number', float: 'a number', str: 'quoted text'}

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from math import inf, isfinite
+from math import isfinite
 
 from carfollow_ros.control.command import Command
-from carfollow_ros.control.faults import CONTRADICTS, EGO_SPEED, InputFault
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.control.road.modes import HOLD
 
@@ -13,36 +12,33 @@ OVERRIDE = 'override'  # the mode while the driver presses the accelerator
 
 
 class SpeedCommand:
-    """Integrates the acceleration for a base that takes a speed."""
+    """Integrates the acceleration."""
 
     def __init__(self) -> None:
-        self.value, self._started, self._dt = 0.0, False, 0.0
-        self.opposed = 0.0  # s for which the speed has run against the command, since they agreed
+        self.value = 0.0  # m/s
+        self.dt = 0.0  # s, the length of the last step
+        self._time: float | None = None  # of the last step
+        self._started = False
 
-    def step(self, p: Parameters, dt: float, command: Command, speed: float | None) -> None:
+    def step(self, p: Parameters, time: float, command: Command, speed: float | None) -> None:
         """Take a command and, if there is a new one, the measured speed."""
-        self._dt = dt
-        known = speed if speed is not None and isfinite(speed) else inf
+        self.dt = 0.0
+        if self._time is not None and time > self._time:
+            self.dt = min(time - self._time, p.input_timeout)
+        self._time = time
+        if speed is not None and not isfinite(speed):
+            speed = None
         # Engage from the present speed, and take over from the driver's.
-        if (not self._started or command.mode == OVERRIDE) and known < inf:
-            self.value, self._started = max(known, 0.0), command.mode != HOLD
-        value = min(self.value + command.acceleration * dt, max(self.value, p.set_speed))
-        # A blocked base must not be asked for ever more, and then leap when it comes free.
-        ahead = p.stop_speed + p.ordinary_acceleration * (p.actuator_lag + p.actuator_delay + dt)
-        self.value = 0.0 if command.mode == HOLD else max(min(value, known + ahead), 0.0)
-
-    def compare(self, p: Parameters, sent: float, speed: float) -> None:
-        """Take the speed that this step sent to the base, and the measured one."""
-        if min(abs(sent), abs(speed)) > 0.5 * p.stop_speed:
-            self.opposed = self.opposed + self._dt if sent * speed < 0 else 0.0
-
-    def fault(self, p: Parameters) -> InputFault | None:
-        """Say so if the speed has opposed the command for longer than turning round takes."""
-        if self.opposed <= p.actuator_delay + 3.0 * p.actuator_lag + p.input_timeout:
-            return None
-        text = ('ego_speed: its sign opposes the commands; flip ego_speed.scale, and '
-                'yaw_rate.scale if turns are reversed too, or resume if it is right')
-        return InputFault(EGO_SPEED.signal, CONTRADICTS, text, needs_resume=True)
+        if speed is not None and (not self._started or command.mode == OVERRIDE):
+            self.value = max(speed, 0.0)
+            self._started = command.mode != HOLD
+        value = min(self.value + command.acceleration * self.dt, max(self.value, p.set_speed))
+        if speed is not None:
+            # A blocked base must not be asked for ever more, and then leap when it comes free.
+            response = p.actuator_lag + p.actuator_delay + self.dt
+            ahead = p.stop_speed + p.ordinary_acceleration * response
+            value = min(value, speed + ahead)
+        self.value = 0.0 if command.mode == HOLD else max(value, 0.0)
 
     def keep_up(self, p: Parameters, acceleration: float, speed: float) -> None:
         """Stay near a vehicle that obeys the acceleration: downhill, its integral falls to zero."""

@@ -4,26 +4,43 @@ from __future__ import annotations
 
 from collections.abc import Collection
 from dataclasses import dataclass
-from math import inf, isnan
+from enum import Enum, auto
+from math import isnan
 
+from carfollow_ros import signals
 from carfollow_ros.control.faults import Channel, InputFault, silent
 from carfollow_ros.schema import flag, number
 from carfollow_ros.wiring.inputs.mapping import Input
 
-BRAKE, CANCEL, RESUME, ACCELERATOR = SWITCHES = (
-    'driver_brake', 'driver_cancel', 'driver_resume', 'driver_accelerator')
+BRAKE = signals.BRAKE.name
+CANCEL = signals.CANCEL.name
+RESUME = signals.RESUME.name
+ACCELERATOR = signals.ACCELERATOR.name
+
 # The states. All but the first are also the mode, in which the node commands nothing.
-ENGAGED, STANDBY, CANCELLED, DISABLED = 'engaged', 'standby', 'cancelled', 'disabled'
-ENABLE, DISABLE = 'enable', 'disable'  # events, as are CANCEL and RESUME
+ENGAGED = 'engaged'
+STANDBY = 'standby'
+CANCELLED = 'cancelled'
+DISABLED = 'disabled'
+DISENGAGED = (STANDBY, CANCELLED, DISABLED)
 
 
-def next_state(state: str, event: str, blocked: bool) -> str:
+class Event(Enum):
+    """What may change the state."""
+
+    ENABLE = auto()
+    DISABLE = auto()
+    CANCEL = auto()
+    RESUME = auto()
+
+
+def next_state(state: str, event: Event, blocked: bool) -> str:
     """Return the state after an event. `blocked`: the driver's brake is, or may be, pressed."""
-    if event == DISABLE or (state == DISABLED and event != ENABLE):
+    if event is Event.DISABLE or (state == DISABLED and event is not Event.ENABLE):
         return DISABLED
     if state == ENGAGED:
-        return CANCELLED if event == CANCEL else ENGAGED
-    if event == CANCEL or blocked:
+        return CANCELLED if event is Event.CANCEL else ENGAGED
+    if event is Event.CANCEL or blocked:
         return STANDBY if state == STANDBY else CANCELLED
     return ENGAGED
 
@@ -44,9 +61,12 @@ class Driver:
         self.fault: InputFault | None = None
         self.latched: set[str] = set()  # switches whose publisher speaks only on a change
         self._pressed: set[str] = set()
-        self._required, self._unheard = required, set(required)
-        self._ages = dict.fromkeys(required, 0.0)  # s since each was heard; -inf until a step
-        self._now, self._start = -inf, inf
+        self._required = required
+        self._unheard = set(required)
+        self._ages = dict.fromkeys(required, 0.0)  # s from each one's last sample to the last step
+        self._heard: set[str] = set()  # since the last step
+        self._now: float | None = None  # of the last step
+        self._start: float | None = None  # of the earliest
         self._starting = True  # a resume button that is down already is no press
         self._steady = False  # that button reports its release, so its silence is none
 
@@ -71,25 +91,29 @@ class Driver:
             return 'disabled; call enable'
         return self.obstacle or f'{self.state}; resume to engage'
 
-    def handle(self, event: str) -> None:
+    def handle(self, event: Event) -> None:
         """Change the state."""
         self.state = next_state(self.state, event, bool(self.obstacle))
 
     def take(self, name: str, value: float, threshold: float) -> bool:
         """Take a sample, and tell whether it is a new press. A bad brake reading is a press."""
-        was, cancels = name in self._pressed, name in (BRAKE, CANCEL)
+        was_pressed = name in self._pressed
+        cancels = name in (BRAKE, CANCEL)
+        pressed = value > threshold or (cancels and isnan(value))
         if name == RESUME:
-            was = was or (self.state == STANDBY and self._starting and not self._steady)
-            self._steady = self._steady or not value > threshold
-        self._ages[name] = -inf
+            if self.state == STANDBY and self._starting and not self._steady:
+                was_pressed = True
+            if not pressed:
+                self._steady = True
+        self._heard.add(name)
         self._unheard.discard(name)
-        if not (value > threshold or (isnan(value) and cancels)):
+        if not pressed:
             self._pressed.discard(name)
             return False
         self._pressed.add(name)
         if cancels:
-            self.handle(CANCEL)
-        return not was
+            self.handle(Event.CANCEL)
+        return not was_pressed
 
     def step(self, now: float, timeout: float) -> None:
         """Move on to a step's time.
@@ -97,14 +121,30 @@ class Driver:
         A switch that falls silent counts as released, or a dead accelerator could switch braking
         off. A latched brake or cancel button stays down.
         """
-        dt, self._now, self.fault = now - self._now, now, None
-        self._start = min(self._start, now)
+        self._start = now if self._start is None else min(self._start, now)
         self._starting = now - self._start < timeout
+        self._age(now)
+        self.fault = None
         for name, age in self._ages.items():
-            self._ages[name] = age = max(age + dt, 0.0) if 0 <= dt < inf else 0.0
-            stays = self._steady if name == RESUME else name in self.latched - {ACCELERATOR}
-            if age > timeout and not stays:
+            if age <= timeout:
+                continue
+            if not self._stays_pressed(name):
                 self._pressed.discard(name)
-            if age > timeout and name in self._required:
+            if name in self._required:
                 self._unheard.add(name)
                 self.fault = silent(Channel(name, f'{name}:'))
+
+    def _age(self, now: float) -> None:
+        for name in self._ages:
+            if self._now is not None and now >= self._now:
+                self._ages[name] += now - self._now
+            else:  # the first step, or the clock has gone back
+                self._ages[name] = 0.0
+        while self._heard:
+            self._ages[self._heard.pop()] = 0.0
+        self._now = now
+
+    def _stays_pressed(self, name: str) -> bool:
+        if name == RESUME:
+            return self._steady
+        return name in self.latched and name != ACCELERATOR

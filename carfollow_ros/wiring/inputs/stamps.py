@@ -1,18 +1,20 @@
-"""The times of the inputs: when a set of them is complete, and when stamps show one stale."""
+"""Tell from its stamps when an input is stale."""
 
 from __future__ import annotations
 
 from collections import deque
-from math import inf, nan
+from math import inf
 from typing import Any
 
-from carfollow_ros.wiring.inputs.mapping import getter
+from carfollow_ros.wiring.inputs.fields import getter
 
 _DRIFT = 1e-3  # s/s by which two clocks may part; ten times a poor crystal's
 _SYNCHRONISED = 1.0  # s; a larger steady offset is another clock, not an age
 _REMEMBERED = 16  # stamps, as a stuck driver may send its last few over and over
 _WEIGHT = 0.1  # of one message in the mean age
-_SEEK = 2_000_000_000  # ns; a longer leap forwards is a seek, not a slow clock
+_ALLOWED = 0.5  # of `input_timeout`, by which a message may be later than the promptest of late
+STOPPED = 'its stamps have stopped'
+BEHIND = 'its stamps fall behind'
 
 
 def stamp_of(message: Any, items: str = '') -> float | None:
@@ -37,91 +39,63 @@ class Stamps:
     def reset(self) -> None:
         """Forget the offset, as after a jump in time."""
         self.problem = ''  # why the last message was not used
-        self.age = nan  # s, of the last message; on another clock, beyond the least seen
-        self.latency = nan  # s, the mean age of those used; NaN unless the clocks agree
+        self.age: float | None = None  # s, of the last one; on another clock, beyond the least seen
+        self.latency: float | None = None  # s, the mean age of those used, if the clocks agree
         self._recent: deque[float] = deque(maxlen=_REMEMBERED)
-        self._arrival, self._advance = -inf, 0.0  # s; by how much the last stamp went on
-        self._least = self._offset = inf  # s, the least offset of late, and the last one
-        self._synchronised = self._went_back = False
+        self._arrival = -inf  # s, of the last message
+        self._advance = 0.0  # s by which the last new stamp went on
+        self._offset = inf  # s from the last stamp to its arrival
+        self._least_offset = inf  # s, of late
+        self._synchronised = False
+        self._went_back = False  # into stamps that it has had before
 
     def accept(self, stamp: float, now: float, steady: float, timeout: float) -> bool:
         """Tell whether to use a message. `now` is ROS time; `steady` is a time that never steps."""
         if not stamp:  # the driver does not stamp
             self.reset()
             return True
-        silence, self._arrival = steady - self._arrival, steady
-        offset, allowed, recent = steady - stamp, timeout / 2, self._recent
-        advance = stamp - recent[-1] if recent else inf
-        repeated = stamp in recent and advance > -allowed
-        # No delay turns stamps back, or shortens their stride: that clock was set. And the clock
-        # of a paused bag stood still. One that is set back by whole periods first repeats itself.
-        was_set = self._went_back or advance < max(min(self._advance, silence) - allowed, 0.0)
+        allowed = _ALLOWED * timeout
+        silence = steady - self._arrival
+        self._arrival = steady
+        advance = stamp - self._recent[-1] if self._recent else inf
+        repeated = stamp in self._recent and advance > -allowed
+        # No delay turns stamps back, or shortens their stride: that clock was set. One that is
+        # set back by whole periods first repeats itself.
+        least_advance = max(min(self._advance, silence) - allowed, 0.0)
+        was_set = self._went_back or advance < least_advance
+        was_paused = silence > timeout and not self._synchronised  # as the clock of a bag
         self._went_back = repeated and (self._went_back or advance < 0.0)
-        if not repeated and (was_set or (silence > timeout and not self._synchronised)):
-            self._least = self._offset = inf
-            recent.clear()
-        # It takes two to lower the least offset, so that one stamp from the future does no harm.
-        self._least = min(self._least + _DRIFT * min(silence, 1 / _DRIFT),
-                          max(offset, self._offset))
-        excess, self._offset = max(offset - self._least, 0.0), offset
-        self._synchronised = -allowed < now - stamp - excess < _SYNCHRONISED
-        self.age = now - stamp if self._synchronised else excess
+        if not repeated and (was_set or was_paused):
+            self._offset = inf
+            self._least_offset = inf
+            self._recent.clear()
+        lateness = self._lateness(steady - stamp, silence)
+        self._synchronised = -allowed < now - stamp - lateness < _SYNCHRONISED
+        self.age = now - stamp if self._synchronised else lateness
         if repeated:
-            self.problem = 'its stamps have stopped'
+            self.problem = STOPPED
             return False
         self._advance = advance
-        recent.append(stamp)
-        if excess > allowed:
-            self.problem = 'its stamps fall behind; if its clock is simulated, set use_sim_time'
+        self._recent.append(stamp)
+        if lateness > allowed:
+            self.problem = BEHIND
             return False
         self.problem = ''
-        if not self._synchronised:
-            self.latency = nan
-        elif self.latency >= 0:
-            self.latency += _WEIGHT * (max(self.age, 0.0) - self.latency)
-        else:
-            self.latency = max(self.age, 0.0)
+        self._note_age(max(self.age, 0.0))
         return True
 
+    def _lateness(self, offset: float, silence: float) -> float:
+        """Return by how many seconds a message is later than the promptest of late."""
+        drift = _DRIFT * min(silence, 1 / _DRIFT)
+        # It takes two to lower the least offset, so that one stamp from the future does no harm.
+        self._least_offset = min(self._least_offset + drift, max(offset, self._offset))
+        self._offset = offset
+        return max(offset - self._least_offset, 0.0)
 
-class SimClock:
-    """Turns /clock into steps that depend on the time alone, so that laps of a bag agree."""
-
-    def __init__(self, rate: float) -> None:
-        self._period = round(1e9 / rate)
-        self.nanoseconds: int | None = None
-
-    def advance(self, nanoseconds: int) -> tuple[bool, bool]:
-        """Return whether time has jumped, and whether a step is due."""
-        before, self.nanoseconds = self.nanoseconds, nanoseconds
-        if before is None or not 0 <= nanoseconds - before <= _SEEK:
-            return True, True
-        # The slots are centred on multiples of the period, so jitter around those skips none.
-        half = self._period // 2
-        return False, (nanoseconds + half) // self._period > (before + half) // self._period
-
-
-class Arrivals:
-    """When each input last came, how often, and which are new. Times are monotonic seconds."""
-
-    def __init__(self, lead: int = 0) -> None:
-        self.lead = lead  # the place of the range, or of the list; two more follow either
-        self.last, self.counts = [-inf] * (lead + 3), [0] * (lead + 3)
-        self._fresh = [False] * (lead + 3)
-
-    def note(self, index: int, now: float) -> None:
-        """Take one sample's arrival."""
-        if index == self.lead:
-            # What came nearer to the previous range than to this one belongs to that one.
-            middle = (self.last[index] + now) / 2 if self.counts[index] else now
-            self._fresh = [fresh and last > middle for fresh, last in zip(self._fresh, self.last)]
-        self.last[index], self._fresh[index] = now, True
-        self.counts[index] += 1
-
-    def take_complete(self, now: float, timeout: float) -> bool:
-        """Tell, once for each set, that all inputs are new. A silent range rate is not awaited."""
-        fresh = self._fresh
-        if fresh[self.lead] and fresh[2] and (fresh[1] or now - self.last[1] > timeout):
-            self._fresh = [False] * len(fresh)
-            return True
-        return False
+    def _note_age(self, age: float) -> None:
+        if not self._synchronised:
+            self.latency = None
+        elif self.latency is None:
+            self.latency = age
+        else:
+            self.latency += _WEIGHT * (age - self.latency)

@@ -11,7 +11,8 @@ from typing import Any
 
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.wiring.inputs import mapping
-from carfollow_ros.wiring.inputs.mapping import Input, check_path
+from carfollow_ros.wiring.inputs.fields import check_path
+from carfollow_ros.wiring.inputs.mapping import Input
 from carfollow_ros.wiring.inputs.stamps import stamp_of
 from carfollow_ros.wiring.perception.detection_list import BAD_READING, DetectionList
 from carfollow_ros.wiring.perception.frames.frame_ids import frame_of

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from carfollow_ros.errors import InputError, shown, suggest, within
-from carfollow_ros.wiring.inputs.mapping import check_path, field_names, getter
+from carfollow_ros.wiring.inputs.fields import check_path, field_names, getter
 from carfollow_ros.wiring.perception.lists.layouts import Layout
 from carfollow_ros.wiring.perception.lists.object_settings import NUMBER_FIELDS, ObjectSettings
 

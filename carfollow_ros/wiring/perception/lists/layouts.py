@@ -8,7 +8,7 @@ from math import isnan, nan
 from operator import attrgetter
 from typing import Any, NamedTuple
 
-from carfollow_ros.wiring.inputs.mapping import field_names, getter
+from carfollow_ros.wiring.inputs.fields import field_names, getter
 from carfollow_ros.wiring.perception.frames.poses import Pose, heading_of
 from carfollow_ros.wiring.perception.lists.boxes import Box
 

@@ -6,6 +6,8 @@ import re
 import unicodedata
 from math import pi
 
+from carfollow_ros.signals import SIGNALS
+
 
 def key(name: str) -> str:
     """Return a name or a unit without case, spaces or punctuation."""
@@ -43,9 +45,21 @@ SPEED = {**_per(_SHORT, _SECOND), **_per(_LONG, _HOUR), **_per(_SHORT, {'min': 6
 _COMMAND = {**SPEED, **_per(_SHORT, _SQUARED), 'fps2': 0.3048, 'g': 9.80665}
 _TURN = {**_per(_spelled(('rad radians', 1.0), ('deg degrees', pi / 180)), _SECOND),
          'dps': pi / 180}
-UNITS = {
-    'time': TIME, 'command': _COMMAND, 'yaw_rate': _TURN,
-    **dict.fromkeys(('lead_range_rate', 'ego_speed', 'lead_speed', 'objects.vx'), SPEED),
-    **dict.fromkeys(('lead_range', 'objects.x', 'objects.y', 'objects.width', 'objects.length'),
-                    LENGTH)}
-ALL_UNITS = frozenset(unit for units in UNITS.values() for unit in units)
+# By the SI unit of a signal.
+SPELLINGS = {'s': TIME, 'm': LENGTH, 'm/s': SPEED, 'm/s²': _COMMAND, 'rad/s': _TURN}
+ALL_UNITS = frozenset(unit for units in SPELLINGS.values() for unit in units)
+
+
+def spellings(signal: str) -> dict[str, float]:
+    """Return the units that a signal may be recorded in, by `key`, with their factors to SI."""
+    return SPELLINGS[SIGNALS[signal].unit]
+
+
+def _offered(units: dict[str, float], *names: str) -> dict[str, float]:
+    return {name: units[key(name)] for name in names}
+
+
+# What options and scenarios may name, with each one's factor.
+SPEED_UNITS = _offered(SPEED, 'm/s', 'km/h', 'mph', 'ft/s')
+RANGE_UNITS = _offered(LENGTH, 'm', 'cm', 'mm', 'km', 'ft', 'in', 'yd')
+TIME_UNITS = _offered(TIME, 's', 'ms', 'us', 'ns', 'min', 'h')

@@ -1,0 +1,155 @@
+"""Make the course of a replay, and choose the engine that answers it."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from math import inf
+from typing import Any
+
+import numpy as np
+
+from carfollow_ros.analysis.expectations import Expectation
+from carfollow_ros.control.parameters import resolve
+from carfollow_ros.errors import Caution, InputError
+from carfollow_ros.jobs import replay_notes
+from carfollow_ros.jobs.replay_defaults import Defaults, vehicle_of
+from carfollow_ros.recording.contents import Progress, Recording, TimeHistory
+from carfollow_ros.simulation.engine import DirectEngine, Engine
+from carfollow_ros.simulation.open_loop import OpenLoop
+from carfollow_ros.simulation.playback import Playback, Setup
+from carfollow_ros.simulation.timetable import Timetable
+from carfollow_ros.wiring.settings import IDLE_BEND_LIMIT
+
+# m/s², root mean square. Commands that are this near the recorded ones are the same but for the
+# recorder's timing. With other parameters, what is learnt of the vehicle soon winds up beyond it.
+_REPRODUCED = 0.1
+
+
+@dataclass
+class Wish:
+    """What a user has asked of a replay, beside the recording."""
+
+    law: dict[str, Any]  # the controller's parameters, as far as given
+    assigned: Collection[str]  # the names on the command line
+    rate: float
+    start: float
+    closed_loop: bool
+    ranges_only: bool  # the engine takes no messages, but a range, its rate and the speed
+    expect: tuple[Expectation, ...]
+
+
+class CourseMaker:
+    """Runs the node's pipeline over the messages beforehand, as the report needs its leads."""
+
+    def __init__(self, recording: Recording, wish: Wish, progress: Progress) -> None:
+        if 'rate' in wish.assigned:
+            recording.node_steps = None
+        self._recording = recording
+        self._wish = wish
+        self._progress = progress
+        self._timetable = Timetable(recording, wish.rate, wish.start)
+        self._notes = replay_notes.of_steps(recording, self._timetable, wish.start, wish.rate)
+        own = recording.parameters
+        self._controller = {**(own or {}), **wish.law}
+        self._law = resolve(self._controller).law
+        # A simulation that is run again keeps its numbers.
+        self._bare = own is not None and resolve(own).law == self._law
+        self._on_objects = bool(recording.log and recording.log.settings.sensor != 'lead_range')
+
+    def make(self, name: str) -> tuple[Playback, Engine]:
+        """Return both, and add their notes to the recording's."""
+        wish = self._wish
+        run = self._reproduce() or self._run_fitted()
+        setup = Setup(self._controller, self._bare, expect=wish.expect)
+        if wish.closed_loop:
+            setup.vehicle = vehicle_of(self._controller)
+        engine: Engine = DirectEngine()
+        by_messages = run is not None and not (wish.closed_loop or wish.ranges_only)
+        if run:
+            self._notes += replay_notes.of_messages(run, resolve(self._controller).input_timeout)
+            setup.stale = {name: stale.times for stale in run.stale.values()
+                           for name in stale.inputs}
+            if self._on_objects:
+                self._take_leads(run, by_messages)
+        if run and by_messages:
+            self._notes += replay_notes.of_driver(run, self._recording, self._timetable)
+            engine = run.outcome
+            setup.sent = run.outcome.sent()
+            setup.recorded = run.outcome.recorded()
+        self._note_idle_settings(by_messages)
+        self._recording.notes += self._notes
+        return Playback(name, self._recording, self._timetable, setup), engine
+
+    def _reproduce(self) -> OpenLoop | None:
+        """Return a pass with the parameters as given, if they prove to be those that drove."""
+        recording = self._recording
+        recorded = recording.signals.get('command')
+        if not (recording.log and recorded) or recording.parameters is not None:
+            return None
+        if self._wish.closed_loop or self._wish.start:
+            return None
+        run = self._run(obeyed=True)
+        time = self._timetable.time
+        compared = (np.array(run.outcome.engaged) & (time >= recorded.time[0])
+                    & (time <= recorded.time[-1]))
+        if not compared.any():
+            return None
+        apart = (np.array(run.outcome.accelerations) - recorded.at(time))[compared]
+        rms = float(np.sqrt(np.mean(apart ** 2)))
+        if not rms < _REPRODUCED:
+            return None
+        self._notes.append(f'These parameters give the recorded commands, to {rms:.3f} m/s² (root '
+                           'mean square). So the vehicle is taken to have obeyed them.')
+        return run
+
+    def _run_fitted(self) -> OpenLoop | None:
+        """Fit the parameters to the recording, and return a pass over any messages that it has."""
+        wish = self._wish
+        own = self._recording.parameters
+        obeyed = own is not None and not wish.start and resolve(own) == resolve(self._controller)
+        defaults = Defaults(self._controller)
+        if own is None:
+            defaults.fit_to(self._recording, wish.closed_loop)
+        if wish.closed_loop:
+            defaults.match_vehicle()
+        elif not obeyed:
+            defaults.reject_no_disturbance(unless_in=wish.assigned)
+        self._controller = defaults.values
+        self._notes += defaults.notes
+        return self._run(obeyed and not wish.closed_loop) if self._recording.log else None
+
+    def _run(self, obeyed: bool) -> OpenLoop:
+        run = OpenLoop(self._recording, self._controller, self._bare, obeyed)
+        # A simulated car on a range needs to know only which samples are stale.
+        needs_steps = self._on_objects or not self._wish.closed_loop
+        run.run(self._timetable.steps() if needs_steps else (), self._progress)
+        return run
+
+    def _take_leads(self, run: OpenLoop, by_messages: bool) -> None:
+        """Give the recording the range and range rate of the nearest object in the path."""
+        if not run.outcome.any_usable_list:
+            raise InputError(next(iter(run.warnings), 'has no usable list of objects or scan; '
+                                  'check its topic or columns'))
+        signals = dict(self._recording.signals)
+        time, gap, rate = np.array(run.outcome.nearest).reshape(-1, 3).T
+        if len(time):
+            signals['lead_range'] = TimeHistory(time, gap)
+        if np.isfinite(rate).any():
+            signals['lead_range_rate'] = TimeHistory(time, rate).finite()
+        self._recording = replace(self._recording, signals=signals)
+        if by_messages:
+            self._notes.append('The gap is that of the nearest object that was in the path.')
+        else:
+            self._notes.append('The leads are chosen from where the recorded car was, and the '
+                               'controller is given their range alone.')
+
+    def _note_idle_settings(self, by_messages: bool) -> None:
+        log = self._recording.log
+        turns = by_messages and log and log.settings.inputs.keys() & {'yaw_rate', 'path'}
+        if resolve(self._controller).max_lateral_acceleration < inf and not turns:
+            self._notes.append(Caution(
+                f'{IDLE_BEND_LIMIT}, in open loop.'))
+        if self._bare and self._law != 'road':
+            self._notes.append(f'{self._law} runs as printed, as in the simulation that made this '
+                               'recording. The node would also brake for an input that is stale.')

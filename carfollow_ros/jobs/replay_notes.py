@@ -1,0 +1,62 @@
+"""What a user should know of a pass over a recording's messages."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from carfollow_ros.errors import Caution
+from carfollow_ros.recording.contents import Recording
+from carfollow_ros.simulation.open_loop import OpenLoop
+from carfollow_ros.simulation.timetable import Timetable
+
+_NOTICEABLE = 1.0  # s
+
+
+def of_steps(recording: Recording, timetable: Timetable, start: float, rate: float) -> list[str]:
+    """Say when the steps are a recorded node's, and warn of what they leave out."""
+    if recording.node_steps is None or not timetable.is_recorded:
+        return []
+    time = timetable.time
+    covered = np.diff(time)[~timetable.fresh[1:]].sum()
+    missed = timetable.end - start - covered
+    if missed < _NOTICEABLE:
+        return ['The steps are those of the recorded node.']
+    return [Caution(f'the steps are those of the recorded node, which ran from {time[0]:.1f} to '
+                    f'{time[-1]:.1f} s and left out {missed:.1f} s. To replay all, add '
+                    f'--set rate={rate:g}.')]
+
+
+def of_messages(run: OpenLoop, timeout: float) -> Iterator[str]:
+    """Tell of messages that were dropped or troubled. A drop that outlasts the timeout warns."""
+    for topic, (_, cause, times) in run.stale.items():
+        stretches = np.split(np.array(times), np.flatnonzero(np.diff(times) > timeout) + 1)
+        longest = max(stretches, key=np.ptp)
+        text = (f'{len(times)} messages on {topic} are dropped, as the node would, because '
+                f'{cause}: for up to {np.ptp(longest):.2f} s (from {max(longest[0], 0):.1f} s). '
+                'To use them, add --set stamps=ignore.')
+        yield Caution(text) if np.ptp(longest) >= timeout else text
+    for text, count in run.warnings.items():
+        yield Caution(f'in {count} messages, {text}.')
+    if dropped := run.outcome.dropped_detections:
+        yield Caution(f'{dropped} bad or surplus detections were dropped.')
+
+
+def of_driver(run: OpenLoop, recording: Recording, timetable: Timetable) -> Iterator[str]:
+    """Tell of the time without commands, and of hand-overs that the bag does not explain."""
+    engaged = np.array(run.outcome.engaged)
+    time = timetable.time
+    if not engaged.any():
+        yield Caution('the driver never engaged it, so nothing was commanded or tested. To replay '
+                      'it as if engaged, use --closed-loop, or parameters with no driver.')
+    elif not engaged.all():
+        yield (f'It was disengaged for {np.sum(~engaged) * timetable.period:.1f} s, first at '
+               f'{time[~engaged][0]:.1f} s. The command is 0 there.')
+    if (mode := recording.signals.get('mode')) is not None:
+        differs = (mode.at(time) > 0.5) != engaged
+        seconds = differs.sum() * timetable.period
+        if seconds >= _NOTICEABLE:
+            yield Caution(f'for {seconds:.1f} s, first at {time[differs][0]:.1f} s, only one of '
+                          'the recorded node and the replay was engaged. Give --params its files; '
+                          'calls of enable and resume are not in a bag.')

@@ -1,0 +1,119 @@
+"""Feed a recording's messages to the node's pipeline, and step it as the node would."""
+
+from __future__ import annotations
+
+from collections import Counter, deque
+from collections.abc import Iterable
+from math import inf
+from typing import Any, NamedTuple
+
+from carfollow_ros.errors import InputError, within
+from carfollow_ros.recording.contents import NODE_STEP, Progress, Received, Recording
+from carfollow_ros.simulation.outcome import Outcome
+from carfollow_ros.simulation.timetable import TOLERANCE, Step
+from carfollow_ros.wiring.feeds import Feed, check_fields
+from carfollow_ros.wiring.pipeline import Host, Pipeline
+
+# Below this a bag's time is simulated. The steps then keep it, to round as the node's did.
+_SIMULATED = 10 ** 15  # ns
+
+
+class StaleMessages(NamedTuple):
+    """The messages of one topic that were dropped for their stamps."""
+
+    inputs: list[str]
+    cause: str  # of the first
+    times: list[float]
+
+
+class OpenLoop:
+    """One pass over the messages. `obeyed`: the recorded vehicle followed these very commands."""
+
+    def __init__(self, recording: Recording, controller: dict[str, Any], bare: bool,
+                 obeyed: bool) -> None:
+        assert recording.log
+        self._log = recording.log
+        self._origin = recording.origin
+        keeps_clock = recording.node_steps is not None and recording.origin < _SIMULATED
+        self._zero = recording.origin if keeps_clock else 0  # ns, on the pipeline's clock
+        self._time = 0.0  # s, on the recording's
+        self.warnings: Counter[str] = Counter()  # for how many messages each held
+        self.stale: dict[str, StaleMessages] = {}  # by topic
+        host = Host(self._log.find_type, lambda text: self.warnings.update([text]),
+                    lambda: self._origin + round(self._time * 1e9))
+        self._pipeline = Pipeline(controller, self._log.settings, host)
+        self._pipeline.pilot.bare = bare
+        for relay in self._pipeline.relays:
+            relay.obeyed = obeyed
+        self.outcome = Outcome(self._pipeline)
+        self._checked: set[str] = set()  # topics
+        self._steps: deque[Step] = deque()
+        self._afresh = False  # it has been reset for the next step
+
+    def run(self, steps: Iterable[Step], progress: Progress) -> None:
+        """Receive every message. A step has those of its own time, unless the node's did not."""
+        self._steps.extend(steps)
+        for received in self._log.read(progress):
+            if received.topic == NODE_STEP:
+                self._step_until(received.time + TOLERANCE)
+            else:
+                self._step_until(received.time - TOLERANCE)
+                self._receive(received)
+        self._step_until(inf)
+
+    def _step_until(self, time: float) -> None:
+        """Take the steps before a time."""
+        timeout = self._pipeline.pilot.controller.parameters.input_timeout
+        while self._steps:
+            step = self._steps[0]
+            # Samples that came a moment before a fresh start are still good.
+            if step.fresh and not self._afresh and step.time - timeout < time:
+                self.outcome.before_reset()
+                self._pipeline.reset()
+                self._afresh = True
+            if step.time >= time:
+                return
+            self._steps.popleft()
+            self._afresh = False
+            self.outcome.step(step.time, self._set_clock(step.time))
+
+    def _receive(self, received: Received) -> None:
+        time, topic, message = received
+        now = self._set_clock(self._time if time == -inf else time)
+        feed = self._pipeline.feeds.get(topic)
+        try:
+            if topic in self._log.commands:
+                self.outcome.take_recorded(time, self._log.commands[topic], message)
+            if feed:
+                self._check(feed, message)
+            self.outcome.take_sent(self._pipeline.receive(topic, message, now))
+        except (AttributeError, TypeError) as error:
+            raise InputError(f'{topic}: a message lacks the usual fields of its type ({error}); '
+                             'name its fields, or another topic') from None
+        if not feed:
+            return
+        self._note_problems(feed)
+        if feed.controls and self._steps and self._steps[0].fresh and not self._afresh:
+            self._pipeline.step(now)  # before the start too, the driver's buttons need time to pass
+
+    def _check(self, feed: Feed, message: Any) -> None:
+        # Only a list with items shows their fields.
+        if feed.topic not in self._checked or feed.items:
+            self._checked.add(feed.topic)
+            with within(feed.topic):
+                check_fields(feed, self._pipeline.perception, message)
+
+    def _note_problems(self, feed: Feed) -> None:
+        perception = self._pipeline.perception
+        sensor = self._pipeline.settings.sensor
+        if feed.stamps and feed.is_stale:
+            first = StaleMessages(list(feed.measurements), feed.stamps.problem, [])
+            self.stale.setdefault(feed.topic, first).times.append(self._time)
+        elif perception and sensor in feed.measurements:
+            for name in (sensor, 'path', 'yaw_rate'):
+                self.warnings.update(perception.problems(name))
+
+    def _set_clock(self, time: float) -> float:
+        """Move to a time of the recording, and return the pipeline's."""
+        self._time = time
+        return (self._zero + round(time * 1e9)) / 1e9 if self._zero else time

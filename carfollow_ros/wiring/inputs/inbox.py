@@ -1,0 +1,56 @@
+"""The measurements that one step is given, by the names of their signals."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from math import inf, nan
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from carfollow_ros.wiring.perception.detection_list import DetectionList
+
+
+@dataclass(slots=True)
+class Inbox:
+    """The newest sample of each input since the last step, in SI units; `None` is no sample."""
+
+    lead_range: float | None = None
+    lead_range_rate: float | None = None
+    ego_speed: float | None = None
+    objects: DetectionList | None = None
+    scan: DetectionList | None = None
+    yaw_rate: float | None = None
+    path: list[tuple[float, float]] | None = None
+
+    @property
+    def detections(self) -> DetectionList | None:
+        """The list of objects or the scan, of which a vehicle has one."""
+        return self.objects or self.scan
+
+    @property
+    def detections_as_range(self) -> float | None:
+        """Whether they came and can be used, in the values of a range: none, clear or bad."""
+        if self.detections is None:
+            return None
+        return inf if self.detections.usable else nan
+
+
+class Latest:
+    """Keeps the last samples of the lead and the speed, for a controller that starts afresh."""
+
+    _KEPT = ('lead_range', 'lead_range_rate', 'ego_speed', 'objects', 'scan')
+
+    def __init__(self) -> None:
+        self._samples: dict[str, tuple[float, Any]] = {}  # with the time of the step that had each
+
+    def note(self, time: float, inbox: Inbox) -> None:
+        """Take a step's samples."""
+        for name in self._KEPT:
+            sample = getattr(inbox, name)
+            if sample is not None:
+                self._samples[name] = time, sample
+
+    def refilled(self, inbox: Inbox, time: float, timeout: float) -> Inbox:
+        """Return an inbox with the kept samples that are at most `timeout` seconds old."""
+        return replace(inbox, **{name: sample for name, (then, sample) in self._samples.items()
+                                 if time - then <= timeout})
