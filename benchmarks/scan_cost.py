@@ -12,8 +12,8 @@ import numpy as np
 from carfollow_ros import Controller
 from carfollow_ros.wiring.perception.frames.mount_settings import MountSettings
 from carfollow_ros.wiring.perception.own_motion import Motion
-from carfollow_ros.wiring.perception.scans.scan_pipeline import ScanPipeline
 from carfollow_ros.wiring.perception.scans.scan_settings import ScanSettings
+from carfollow_ros.wiring.perception.scans.scan_stages import ScanStages
 
 ANGLES = np.linspace(-2.35, 2.35, 1080)
 SCENES = {'hallway 2 m wide': (1.0, 8.0, 0.0), 'the same, turning': (1.0, 8.0, 0.5),
@@ -23,7 +23,7 @@ SCENES = {'hallway 2 m wide': (1.0, 8.0, 0.0), 'the same, turning': (1.0, 8.0, 0
 def cost(half_width: float, ahead: float, curvature: float) -> float:
     """Return the median µs for a scan of three walls."""
     rng = np.random.default_rng(1)
-    pipeline = ScanPipeline(ScanSettings(), MountSettings())
+    pipeline = ScanStages(ScanSettings(), MountSettings())
     motion = Motion(speed=0.0, yaw_rate=0.0, curvature=curvature)
     controller = Controller(vehicle_width=0.4, standstill_gap=0.5, target_jump=0.15)
     walls = 1 / np.maximum(np.abs(np.sin(ANGLES)) / half_width, np.cos(ANGLES) / ahead)

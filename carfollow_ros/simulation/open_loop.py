@@ -11,7 +11,7 @@ from carfollow_ros.errors import InputError, within
 from carfollow_ros.recording.contents import NODE_STEP, Progress, Received, Recording
 from carfollow_ros.simulation.outcome import Outcome
 from carfollow_ros.simulation.timetable import TOLERANCE, Step
-from carfollow_ros.wiring.feeds import Feed, check_fields
+from carfollow_ros.wiring.feeds import Feed, check_feed
 from carfollow_ros.wiring.pipeline import Host, Pipeline
 
 # Below this a bag's time is simulated. The steps then keep it, to round as the node's did.
@@ -101,7 +101,7 @@ class OpenLoop:
         if feed.topic not in self._checked or feed.items:
             self._checked.add(feed.topic)
             with within(feed.topic):
-                check_fields(feed, self._pipeline.perception, message)
+                check_feed(feed, self._pipeline.perception, message)
 
     def _note_problems(self, feed: Feed) -> None:
         perception = self._pipeline.perception

@@ -11,10 +11,10 @@ from carfollow_ros.errors import InputError, within
 from carfollow_ros.wiring.inputs.fields import check_path
 from carfollow_ros.wiring.inputs.mapping import Input, path_for, reader
 from carfollow_ros.wiring.inputs.stamps import Stamps
+from carfollow_ros.wiring.perception.lists.field_check import ItemMaker
 from carfollow_ros.wiring.perception.readers import Perception
 from carfollow_ros.wiring.settings import Settings
 
-ItemOf = Callable[[Any, str], Any]  # makes an item for a message's list that is empty
 _SWITCHES = {signal.name for signal in signals.SWITCHES}
 
 
@@ -73,8 +73,8 @@ def make_feeds(settings: Settings, perception: Perception | None, request_kind: 
     return feeds
 
 
-def check_fields(feed: Feed, perception: Perception | None, example: Any,
-                 item_of: ItemOf | None = None) -> None:
+def check_feed(feed: Feed, perception: Perception | None, example: Any,
+               item_of: ItemMaker | None = None) -> None:
     """Raise unless every input of a feed can be read from a message like the example."""
     for name, source in feed.sources.items():
         with within(name):

@@ -133,6 +133,5 @@ def test_deleting_markers_is_a_clear_road_only_once_all_are_gone():
     bench = watcher()
     bench.send('seen', MARKERS, markers=[marker('map', 543.0, number=n) for n in (1, 2)])
     for number, expected in ((1, 2), (2, 0)):
-        bench.now += 0.01  # a stamp that comes again is dropped
-        bench.send('seen', MARKERS, markers=[marker('map', 0.0, 2, number)])
+        bench.send('seen', MARKERS, markers=[marker('map', 0.0, 2, number, sec=0)])
         assert len(seen(bench).detections) == expected

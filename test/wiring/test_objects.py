@@ -6,7 +6,7 @@ import pytest
 from object_messages import FRONT, ODOMETRY, make, message, objects, odometry, pose
 
 from carfollow_ros.errors import InputError
-from carfollow_ros.wiring.feeds import check_fields
+from carfollow_ros.wiring.feeds import check_feed
 from carfollow_ros.wiring.perception.frames.poses import ORIGIN
 from carfollow_ros.wiring.perception.lists.boxes import Box, detection_of
 from carfollow_ros.wiring.perception.lists.layouts import LAYOUTS, RADAR, ROWS
@@ -28,7 +28,7 @@ class Rig:
 
     def take(self, name, sent):
         feed = self.pipeline.feeds[self.settings.inputs[name].topic]
-        check_fields(feed, self.perception, sent)
+        check_feed(feed, self.perception, sent)
         setattr(self.pipeline.inbox, name, None)
         self.pipeline.receive(feed.topic, sent, 0.0)
         return getattr(self.pipeline.inbox, name)

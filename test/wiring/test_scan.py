@@ -12,8 +12,8 @@ from carfollow_ros.schema import build
 from carfollow_ros.wiring.parameter_file import load_parameters
 from carfollow_ros.wiring.perception.frames.mount_settings import MountSettings
 from carfollow_ros.wiring.perception.own_motion import Motion
-from carfollow_ros.wiring.perception.scans.scan_pipeline import ScanPipeline
 from carfollow_ros.wiring.perception.scans.scan_settings import ScanSettings
+from carfollow_ros.wiring.perception.scans.scan_stages import ScanStages
 from carfollow_ros.wiring.settings import split
 
 from helpers import ROOT
@@ -25,7 +25,7 @@ every_laser = pytest.mark.parametrize('name', LASERS)
 
 
 def pipeline(blank='clear', **mount):
-    return ScanPipeline(ScanSettings(blank=blank), MountSettings(**mount))
+    return ScanStages(ScanSettings(blank=blank), MountSettings(**mount))
 
 
 def ranges(message, curvature=0.0, reader=None, now=0.0, **mount):

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from math import isnan, nan
 
-from carfollow_ros.control.ego.engine import KEEPS_UP, LIMITED, Engine
 from carfollow_ros.control.ego.gain import Gain
 from carfollow_ros.control.ego.grip import FADING, Grip
 from carfollow_ros.control.ego.meter import Meter
 from carfollow_ros.control.ego.observer import Observer
+from carfollow_ros.control.ego.power import KEEPS_UP, LIMITED, Power
 from carfollow_ros.control.ego.skid import ROLLING, Skid
 from carfollow_ros.control.ego.slope import Slope
 from carfollow_ros.control.ego.standstill import RECKONED, Standstill
@@ -26,7 +26,7 @@ class EgoEstimator:
         self._observer = Observer()
         self._meter = Meter()
         self._slope = Slope()
-        self._engine = Engine()
+        self._engine = Power()
         self._gain = Gain()
         self._standstill = Standstill()
         self._skid = Skid()

@@ -14,7 +14,7 @@ from carfollow_ros.errors import InputError, within
 from carfollow_ros.nodes.endpoints import subscription
 from carfollow_ros.nodes.message_types import item_of, message_class
 from carfollow_ros.nodes.topics import LOCKSTEP_QOS
-from carfollow_ros.wiring.feeds import Feed, check_fields
+from carfollow_ros.wiring.feeds import Feed, check_feed
 from carfollow_ros.wiring.perception.frames.transforms import TF
 from carfollow_ros.wiring.pipeline import STATIC_TF_TOPIC, TF_TOPIC, Pipeline
 
@@ -56,7 +56,7 @@ class Subscriptions:
         name = next(iter(feed.sources), 'output.request')
         with within(name):
             kind = message_class(feed.kind)
-        check_fields(feed, self._pipeline.perception, kind(), item_of)
+        check_feed(feed, self._pipeline.perception, kind(), item_of)
         with within(name):
             return subscription(self._node, kind, feed.topic, callback, self._qos(feed),
                                 overridable=True)

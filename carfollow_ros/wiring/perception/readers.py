@@ -1,4 +1,4 @@
-"""From messages to the arguments of `step_objects`. The node and the replay share this class."""
+"""From messages to the arguments of `step_objects`."""
 
 from __future__ import annotations
 
@@ -22,11 +22,9 @@ from carfollow_ros.wiring.perception.lists.field_check import ItemMaker
 from carfollow_ros.wiring.perception.lists.list_reader import ListReader
 from carfollow_ros.wiring.perception.own_motion import MotionMemory, RequestedTurn
 from carfollow_ros.wiring.perception.plans.plan_reader import PlanReader
-from carfollow_ros.wiring.perception.scans.scan_pipeline import ScanPipeline
+from carfollow_ros.wiring.perception.scans.scan_stages import ScanStages
 from carfollow_ros.wiring.perception.unusable import UnusableMessage
 from carfollow_ros.wiring.settings import Settings
-
-__all__ = ['DetectionList', 'Perception']
 
 
 class Perception:
@@ -51,7 +49,7 @@ class Perception:
         self.locator.reset()
         self._motion = MotionMemory(self._requested_turn, settings.mount.front or 0.0)
         self._lists = ListReader(settings.objects, self.locator, self._pose_input is not None)
-        self._scans = ScanPipeline(settings.scan, settings.mount)
+        self._scans = ScanStages(settings.scan, settings.mount)
 
     def problems(self, name: str) -> list[str]:
         """Say why an input's last message could not be used, or may be misread."""

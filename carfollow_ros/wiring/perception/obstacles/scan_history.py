@@ -16,7 +16,7 @@ _BASELINE = 0.3  # s between the scans that are compared; a slow walker moves a 
 _MOST_COMPARED = 200  # returns
 
 
-class _Snapshot(NamedTuple):
+class _PastScan(NamedTuple):
     time: float
     curvature: float
     points: Any  # as x + iy from the axle
@@ -28,7 +28,7 @@ class ScanHistory:
     """Points are x + iy from the axle. While the speed is unknown, it holds one scan alone."""
 
     def __init__(self) -> None:
-        self._snapshots: list[_Snapshot] = []
+        self._snapshots: list[_PastScan] = []
         self._motion = Motion(0.0, 0.0, 0.0)  # at the last scan
 
     @property
@@ -49,13 +49,13 @@ class ScanHistory:
         self._motion = motion
         recent = [snapshot for snapshot in self._snapshots if 0.0 <= now - snapshot.time < _KEPT]
         if not (recent and isfinite(speed) and isfinite(yaw_rate)):
-            self._snapshots = [_Snapshot(now, motion.curvature, points, 0j, 0.0)]
+            self._snapshots = [_PastScan(now, motion.curvature, points, 0j, 0.0)]
             return
         last = recent[-1]
         dt = now - last.time
         turn = yaw_rate * dt
         place = last.place + rect(speed * dt, last.heading + turn / 2)
-        recent.append(_Snapshot(now, motion.curvature, points, place, last.heading + turn))
+        recent.append(_PastScan(now, motion.curvature, points, place, last.heading + turn))
         self._snapshots = recent
 
     def moved(self, points: Any, middle: complex, reach: float) -> Any:

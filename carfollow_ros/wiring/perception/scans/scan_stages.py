@@ -25,7 +25,7 @@ from carfollow_ros.wiring.perception.unusable import UnusableMessage
 _SHORTEST_LINE = 4.0  # standstill gaps; so much of the corridor's middle line is always given
 
 
-class ScanPipeline:
+class ScanStages:
     """Takes the scans or clouds of one sensor."""
 
     def __init__(self, scan: ScanSettings, mount: MountSettings) -> None:

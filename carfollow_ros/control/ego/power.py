@@ -37,7 +37,7 @@ _PROBE_TIME: Final = 1.2  # s on, then off
 _PATIENCE: Final = 4.0 * _PROBE_TIME  # s of probing before the limit is named
 
 
-class Engine:
+class Power:
     """All in m/s², and positive."""
 
     def __init__(self) -> None:
