@@ -154,7 +154,9 @@ def validate(cls: type, values: Any, key: str = '') -> dict[str, Any]:
 
     JSON has no infinity, so metrics.json stores an unlimited value as null.
     """
-    known, prefix, clean = specs(cls), f'{key}.' * bool(key), {}
+    known = specs(cls)
+    prefix = f'{key}.' if key else ''
+    clean = {}
     for name, value in check_mapping(values, key).items():
         if name not in known:
             raise InputError(f'unknown name {shown(f"{prefix}{name}")}; {suggest(name, known)}')
@@ -167,7 +169,8 @@ def validate(cls: type, values: Any, key: str = '') -> dict[str, Any]:
 
 def build(cls: type[T], values: Any, key: str = '') -> T:
     """Make a dataclass from checked settings. Its `__post_init__` checks them as a whole."""
-    clean, prefix = validate(cls, values, key), f'{key}.' * bool(key)
+    clean = validate(cls, values, key)
+    prefix = f'{key}.' if key else ''
     for name, spec in specs(cls).items():
         if spec.default is REQUIRED and name not in clean:
             raise InputError(f'{prefix}{name} is missing; add it. {spec.meaning}')

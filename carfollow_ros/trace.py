@@ -45,7 +45,10 @@ class TrafficSample(NamedTuple):
 
     def points(self) -> list[tuple[float, float]] | None:
         """Return the path as (x, y) points."""
-        return None if self.path is None else list(zip(self.path[::2], self.path[1::2]))
+        if self.path is None:
+            return None
+        numbers = iter(self.path)
+        return list(zip(numbers, numbers))  # which takes an x, and then its y
 
 
 class State(NamedTuple):

@@ -77,7 +77,7 @@ class _Problem:
         self._centred = self._time - self._means(self._time)[self._stretch]
         travel = np.cumsum(drive.speed * np.diff(drive.time, prepend=0))[self._samples]
         self._target = self._detrend(self._speed)
-        self._drag = self._detrend(travel) * (not drive.speed_command)
+        self._drag = np.zeros(len(travel)) if drive.speed_command else self._detrend(travel)
         push = np.diff(drive.asked) / GRID
         self._pushes = [np.maximum(push, 0), np.minimum(push, 0)] if apart else [push]
         self._lagged = lru_cache(8)(self._lag)
@@ -110,7 +110,9 @@ class _Problem:
     def _terms(self, times: np.ndarray) -> np.ndarray:
         """Return what each push gives, the drag, and what lingers from before the recording."""
         age = np.abs(self._time - self._drive.start) / max(times[0] + times[1], GRID)
-        lingering = np.exp(-age) * (age < 10) * (not self._drive.from_rest)
+        lingering = np.zeros(len(age))
+        if not self._drive.from_rest:
+            lingering = np.where(age < 10, np.exp(-age), 0.0)
         return np.stack([*map(self._detrend, [*self._gained(times), lingering]), self._drag], 1)
 
     def _solve(self, times: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -68,9 +68,12 @@ def _road(p: Parameters, s: complex, rates: Rates) -> tuple[complex, complex]:
     horizon = p.actuator_delay + min(lag, p.response_time) + p.smoothing_time
 
     ahead, on_gap, on_present = horizon + late, p.k1 * p.k2, 0.0
-    on_headway, by_lead = on_gap * p.time_headway, p.range_policy == 'lead'
-    on_speed = p.k1 + p.k2 - on_headway * by_lead  # the lead's, as predicted
-    on_own = p.k1 + p.k2 + on_headway * (not by_lead)
+    on_speed = p.k1 + p.k2  # the lead's, as predicted
+    on_own = p.k1 + p.k2
+    if p.range_policy == 'lead':
+        on_speed -= on_gap * p.time_headway
+    else:
+        on_own += on_gap * p.time_headway
     if p.style == 'smooth':  # small waves never leave the elastic gap
         on_present, on_speed = SOFT * p.k2, 0.0
         on_gap = LOOSE_GAP * on_present ** 2

@@ -111,5 +111,7 @@ class Survey:
             if (miss := abs(body.along - along)) <= slack:
                 # Of two cars abreast, the one nearer the lane is the likelier.
                 cost = miss + float(np.nan_to_num(abs(body.speed - speed))) + abs(body.side)
-                best = min(best, (cost + _STRAY_DOUBT * (not body.identity), body.identity))
+                if not body.identity:
+                    cost += _STRAY_DOUBT
+                best = min(best, (cost, body.identity))
         return best[1]

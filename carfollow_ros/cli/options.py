@@ -89,4 +89,4 @@ def storage(options: argparse.Namespace) -> str | None:
 
 def assignments(options: argparse.Namespace) -> list[str]:
     """Return --set and --law as NAME=VALUE words."""
-    return options.set + [f'law={options.law}'] * (options.law is not None)
+    return options.set if options.law is None else [*options.set, f'law={options.law}']

@@ -70,7 +70,7 @@ def _entries(loader: Any, node: yaml.Node, prefix: str, depth: int) -> Iterator[
 def _sections(node: yaml.Node, name: str, depth: int) -> Iterator[tuple[str, yaml.Node]]:
     for key, child in _pairs(node, depth):
         if key != MARKER:
-            joint = '/' * bool(name and not name.endswith('/'))
+            joint = '/' if name and not name.endswith('/') else ''
             yield from _sections(child, name + joint + key, depth + 1)
         elif isinstance(child, yaml.MappingNode) or child.tag.endswith(':null'):
             yield name, child

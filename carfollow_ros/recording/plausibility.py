@@ -39,9 +39,10 @@ def hole_warnings(speed: TimeHistory) -> list[str]:
     if not len(holes):
         return []
     worst = holes[np.argmax(steps[holes])]
+    others = f', the longest of {len(holes)} holes' if len(holes) > 1 else ''
     return [Caution(f'the speed was not recorded for {steps[worst]:g} s from {speed.time[worst]:g} '
-                    f's on{f", the longest of {len(holes)} holes" * (len(holes) > 1)}. Across a '
-                    'hole the lead changes speed evenly; split the file there to avoid that.')]
+                    f's on{others}. Across a hole the lead changes speed evenly; split '
+                    'the file there to avoid that.')]
 
 
 def _speed_warning(speed: TimeHistory, query: Query) -> str | None:

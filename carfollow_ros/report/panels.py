@@ -73,7 +73,8 @@ def _draw(result: Result, gaps: Any, speeds: Any, commands: Any, wide: bool) -> 
         wished = result.parameters.law == 'road'
         for name, color in (('feedback', RED), ('underlying', ORANGE), ('feedforward', GREEN)):
             if np.nan_to_num(trace[name]).any():
-                line(commands, time, trace[name], "paper's " * wished + name, color, width=0.9,
+                label = f"paper's {name}" if wished else name
+                line(commands, time, trace[name], label, color, width=0.9,
                      alpha=0.35 if wished else 1)
         if np.nan_to_num(trace['integral']).any():
             line(commands, time, trace['integral'], 'observer' if wished else 'integral', GREY,

@@ -36,9 +36,12 @@ def _verdict_table(results: Sequence[Result]) -> Html:
 
 def _stretches(kind: str, ranked: list[Window], most: int) -> list[Html]:
     """List those that rank first, in time order."""
-    listed, rest = sorted(ranked[:most], key=lambda window: window.start), len(ranked) - most
-    return [*[table([kind, 'From, s', 'Until, s'], listed)] * bool(listed),
-            *[tag('p', f'{rest} more in metrics.json.', class_='note')] * (rest > 0)]
+    parts = []
+    if listed := sorted(ranked[:most], key=lambda window: window.start):
+        parts.append(table([kind, 'From, s', 'Until, s'], listed))
+    if len(ranked) > most:
+        parts.append(tag('p', f'{len(ranked) - most} more in metrics.json.', class_='note'))
+    return parts
 
 
 def _reasons(result: Result, named: bool) -> list[Html]:
@@ -46,7 +49,9 @@ def _reasons(result: Result, named: bool) -> list[Html]:
     ranked = sorted(result.reasons, key=lambda held: held.start - held.end)
     longest = {held.kind: held for held in reversed(ranked)}
     ranked.sort(key=lambda held: held is not longest[held.kind])
-    title = 'Held or slowed, other than by a lead' + f' (law: {result.parameters.law})' * named
+    title = 'Held or slowed, other than by a lead'
+    if named:
+        title += f' (law: {result.parameters.law})'
     return [tag('h3', title), *_stretches('Reason', ranked, _MOST_REASONS)] if ranked else []
 
 
@@ -64,7 +69,8 @@ def _platoon(result: Result) -> list[Html]:
 def _traffic(result: Result, named: bool) -> list[Html]:
     if not (result.survey and len(result.trace)):
         return []
-    return [*[tag('h3', f'law: {result.parameters.law}')] * named,
+    heading = [tag('h3', f'law: {result.parameters.law}')] if named else []
+    return [*heading,
             image(overhead(result, result.survey), 'The road from above, and the chosen lead'),
             details('Chosen leads', *_stretches('Lead', result.leads, _MOST_EVENTS))]
 

@@ -121,8 +121,9 @@ def findings(summary: Mapping[str, Any]) -> list[list[str]]:
 def setting_text(p: Parameters) -> str:
     """Name what was analysed."""
     smooth = p.law == 'road' and p.style == 'smooth'
-    return (f'Law {p.law}: k1 {p.k1:g}, k2 {p.k2:.3g}, ' + f'ki {p.ki:g}, ' * (p.law != 'road')
-            + f'headway {p.time_headway:g} s, lag {p.actuator_lag:g} s, '
+    integral = '' if p.law == 'road' else f'ki {p.ki:g}, '
+    return (f'Law {p.law}: k1 {p.k1:g}, k2 {p.k2:.3g}, {integral}'
+            f'headway {p.time_headway:g} s, lag {p.actuator_lag:g} s, '
             f'dead time {p.actuator_delay:g} s.' + (_SMOOTH if smooth else ''))
 
 

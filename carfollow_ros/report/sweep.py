@@ -38,7 +38,7 @@ def gaps(rows: Sequence[Mapping[str, Any]], outcomes: Mapping[int, Mapping[str, 
         axes.plot([0, edge], [0, edge], color=GREY, linewidth=1, label='equal')
         axes.set(xlim=(0, edge), ylim=(-0.03 * edge, edge),
                  xlabel=f"{kind}: yardstick's least gap, m")
-        finish(axes, "Controller's least gap until decided, m" * (kind == KINDS[0]))
+        finish(axes, "Controller's least gap until decided, m" if kind == KINDS[0] else '')
     return png(figure)
 
 
@@ -135,10 +135,11 @@ def heat_map(sweep: Sweep, rows: Sequence[Mapping[str, Any]],
 def _map_parts(sweep: Sweep, summary: Mapping[str, Any], rows: Sequence[Mapping[str, Any]],
                outcomes: Mapping[int, Mapping[str, Any]]) -> list[Html]:
     counts = ('runs', 'done', 'passes', 'collisions', 'errors')
+    note = 'results.csv has every run, with the command that repeats it.'
+    if sweep.plot.r157:
+        note += ' The boundary is for orientation; this is no certification.'
     parts = [table([key.capitalize() for key in counts], [[summary[key] for key in counts]]),
-             tag('p', 'results.csv has every run, with the command that repeats it.'
-                 + ' The boundary is for orientation; this is no certification.' * sweep.plot.r157,
-                 class_='note')]
+             tag('p', note, class_='note')]
     if done := sorted(outcomes):
         parts.append(image(heat_map(sweep, [rows[i] for i in done], [outcomes[i] for i in done]),
                            f'{METRICS[sweep.plot.metric].label} over the varied values'))
@@ -162,7 +163,10 @@ def headline(summary: Mapping[str, Any]) -> str:
         return ('{done} of {runs} runs: {passes} passed, {collisions} collided, '
                 '{errors} could not run'.format(**summary))
     causes = ', '.join(f'{cause} {count}' for cause, count in summary['causes'].items() if count)
-    return ('{done} of {runs} runs: {avoidable} avoidable, {errors} could not run\n'
-            'Avoidable collisions: {avoidable_collisions}'.format(**summary)
-            + f' (by cause: {causes})' * bool(causes)
-            + ' (the controller never drove, so this shows nothing)' * (not summary['avoidable']))
+    text = ('{done} of {runs} runs: {avoidable} avoidable, {errors} could not run\n'
+            'Avoidable collisions: {avoidable_collisions}'.format(**summary))
+    if causes:
+        text += f' (by cause: {causes})'
+    if not summary['avoidable']:
+        text += ' (the controller never drove, so this shows nothing)'
+    return text

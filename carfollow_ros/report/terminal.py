@@ -57,9 +57,13 @@ def remarks(run: Mapping[str, Any]) -> list[str]:
     raised = run.get('takeovers', [])
     causes = [f'{cause} ({count})'
               for cause, count in Counter(one['reason'] for one in raised).most_common()]
-    told = '; '.join(causes[:_MOST_CAUSES]) + '; more in metrics.json' * bool(causes[_MOST_CAUSES:])
-    return run['problems'] + [f'{len(raised)} takeover{"s" * (len(raised) > 1)}, from '
-                              f'{first["start"]:.2f} s: {told}' for first in raised[:1]]
+    if not raised:
+        return list(run['problems'])
+    told = '; '.join(causes[:_MOST_CAUSES])
+    if len(causes) > _MOST_CAUSES:
+        told += '; more in metrics.json'
+    count = '1 takeover' if len(raised) == 1 else f'{len(raised)} takeovers'
+    return [*run['problems'], f'{count}, from {raised[0]["start"]:.2f} s: {told}']
 
 
 def summary_text(summaries: Sequence[Mapping[str, Any]]) -> str:

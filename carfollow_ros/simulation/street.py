@@ -97,4 +97,4 @@ class Street:
               speed: float, cars: list[Outline]) -> TrafficSample:
         posts = self.survey.posts(position, position + min(self._radar.reach, _POST_REACH))
         return TrafficSample(sensor.objects(time, position, speed, cars, posts), yaw_rate,
-                       sensor.path(position))
+                             sensor.path(position))

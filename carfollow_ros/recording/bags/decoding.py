@@ -80,7 +80,7 @@ def decoder(connection: Connection) -> Callable[[bytes], Any]:
                 return message
         if not standards:
             raise ValueError(f'its messages are coded as {shown(connection.encoding)}, not as ROS')
-        raise ValueError(unparsed or misfit or f'the bag does not define the type {absent}'
-                         + ', as no sqlite3 bag from before Iron does' * (not (ros1 or own)))
+        why = '' if ros1 or own else ', as no sqlite3 bag from before Iron does'
+        raise ValueError(unparsed or misfit or f'the bag does not define the type {absent}{why}')
 
     return decode

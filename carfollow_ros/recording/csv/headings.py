@@ -69,6 +69,8 @@ def parse(heading: str) -> Heading:
     elif not units and (span := _unit_among(words)):
         start, end = span
         unit = ''.join(words[start:end])
-        units.append(unit + '?' * (unit == 'in' or end < len(words)))
-        words = words[:start - (words[start - 1:start] == ['in'])] + words[end:]
+        units.append(f'{unit}?' if unit == 'in' or end < len(words) else unit)
+        if words[start - 1:start] == ['in']:  # as in "speed in mph"
+            start -= 1
+        words = words[:start] + words[end:]
     return Heading(tuple(words), tuple(units))

@@ -141,7 +141,7 @@ def read_csv(paths: list[Path], query: Query) -> Recording:
         except InputError as error:
             # An export of every topic has files of images, or of no message at all.
             if not several or path in query.joined:
-                raise InputError(f'{path.name}: ' * several + str(error)) from None
+                raise InputError(f'{path.name}: {error}' if several else str(error)) from None
             notes.append(Caution(f'{path.name} is unused, as it {error}.'))
     chosen, tables = select(sheets, query), []
     for sheet in sheets:

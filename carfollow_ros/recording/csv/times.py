@@ -46,7 +46,9 @@ def clock_time(cell: str) -> float | None:
     hour, minute, second, half, zone = match.groups()
     if hour is None and (dated or half or second.isdecimal()):
         return None  # it may be hours and minutes; but 59:59.9 is clear
-    hours = int(hour) % 12 + 12 * (half.upper() == 'PM') if half else int(hour or 0)
+    hours = int(hour or 0)
+    if half:
+        hours = hours % 12 + (12 if half.upper() == 'PM' else 0)
     minutes = 60 * hours + int(minute)
     if zone:
         minutes -= 60 * int(zone[:3]) + int(zone[0] + (zone[3:].lstrip(':') or '0'))
