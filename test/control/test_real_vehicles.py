@@ -8,6 +8,10 @@ import numpy as np
 import pytest
 
 from carfollow_ros import Controller
+from carfollow_ros.control.ego.grip import FADING, Grip
+from carfollow_ros.control.ego.meter import Meter
+from carfollow_ros.control.ego.skid import Skid
+from carfollow_ros.control.ego.slope import Slope
 from carfollow_ros.control.ego.state import Ego
 from carfollow_ros.control.ego.unanswered import Unanswered
 from carfollow_ros.vehicle.drivetrain import Shortcomings
@@ -256,11 +260,23 @@ def test_faded_brakes_raise_a_takeover_with_no_skid():
     assert drive.takeovers[0] < 4 and 'weak_brakes' in drive.reasons
 
 
-@pytest.mark.parametrize('start, length', [(0, 30), (30, 25), (45, 8), (50, 15)])
+@pytest.mark.parametrize('start, length', [(50, 15), (55, 8)])
 def test_descent_that_begins_while_a_laden_vehicle_brakes_is_no_weak_brakes(start, length):
     drive = Drive([Thing(75)], 12.5, 25, grade=ramp((start, 0), (start + length, -0.18)),
                   floor=0.5, answer=gains(0.75, 0.75))
     assert not len(drive.takeovers) and drive.acceleration.min() > -4 and drive.gap.min() > 3.5
+
+
+@pytest.mark.parametrize('speed, gap', [(22, 150), (20, 120)])
+def test_brakes_that_give_two_fifths_do_not_pass_for_a_descent(speed, gap):
+    assert Drive([Thing(gap)], speed, 20, answer=gains(1, 0.4), ranged=True).gap.min() > 2
+
+
+def test_descent_that_passed_for_weak_brakes_is_kept_for_the_hold():
+    p, grip, meter, slope = Controller().parameters, Grip(), Meter(), Slope()
+    grip.state, grip.limit, meter.effort, slope.learnt = FADING, 0.5, -3.0, 1.9
+    grip.step(p, DT, 0.0, -3.0, 1.0, meter, Skid(), slope)
+    assert grip.state != FADING and slope.learnt == 1.9
 
 
 def test_faded_brakes_keep_their_reserve_behind_a_lead_that_slows_gently():

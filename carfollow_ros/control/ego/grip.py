@@ -26,7 +26,7 @@ REMEMBERED: Final = 'remembered'
 
 _LADEN: Final = 0.75  # of the commanded deceleration is still delivered under a load
 _NEW_DESCENT: Final = 1.2  # m/s²; the road seldom steepens by more at once
-_STEEPENING: Final = 0.2  # m/s³ by which it may go on to; brakes and tyres give out faster
+_STEEPENING: Final = 0.05  # m/s³ by which it may go on to; with more, weak brakes show too late
 _PLAIN: Final = 0.5  # s; a misjudged lag looks like weak brakes for less than this
 _LIMIT_TIME: Final = 1.0  # s over which the limit follows the measured deceleration
 _LEAST_LIMIT: Final = 0.5  # m/s²
@@ -60,7 +60,7 @@ class Grip:
             over = skid.state == ROLLING if self.state == SLIPPING else eased or speed <= 0.0
             if over:
                 self._enter(REMEMBERED)
-                slope.learnt = self._road_slope  # the rest of what it learnt was the brakes' lack
+                self._unlearn(p, speed, slope)
         elif skid.state == SKIDDING:
             self._enter(SLIPPING)
             self.limit = skid.braking
@@ -95,6 +95,14 @@ class Grip:
         short = p.max_disturbance > 0.0 and asked > 0.0 and -meter.acceleration < least
         self._short_for = self._short_for + dt if short else 0.0
         return self._short_for > _PLAIN
+
+    def _unlearn(self, p: Parameters, speed: float, slope: Slope) -> None:
+        """What the road cannot account for was the brakes' lack.
+
+        It may still have been a descent. At rest nothing would learn that again, so it stays.
+        """
+        kept = min(slope.learnt, p.max_disturbance) if speed <= 0.0 else self._road_slope
+        slope.learnt = max(kept, self._road_slope)
 
     def _enter(self, state: str) -> None:
         self.state = state
