@@ -40,6 +40,11 @@ def fault_windows(trace: Trace) -> list[Window]:
     return _windows('dropout', time, gap == np.inf) + _windows('bad reading', time, np.isnan(gap))
 
 
+def disengagements(trace: Trace) -> list[Window]:
+    """Return the stretches of a replay in which the driver drove."""
+    return _windows('disengaged', trace['time'], np.isin(trace.modes, DISENGAGED))
+
+
 def takeovers(trace: Trace) -> list[Window]:
     """Return each takeover, with the cause at its first step for its kind."""
     time, found = trace['time'], []

@@ -28,7 +28,7 @@ from carfollow_ros.simulation.engine import Course, DirectEngine, Engine
 from carfollow_ros.simulation.world import World
 from carfollow_ros.units import SPEED_UNITS
 from carfollow_ros.wiring.inputs.mapping import Input
-from carfollow_ros.wiring.settings import Settings, split, stranger_warning, without_driver
+from carfollow_ros.wiring.settings import Settings, split, stranger_warning
 
 _COMMANDS = Query({'command': Input()}, ('command',))
 
@@ -93,11 +93,6 @@ class Replay:
         query = self._query(values, settings)
         if self.as_lead:
             return self._follow(path, query, law, settings.rate, expect)
-        if self.closed_loop or self.ranges_only:
-            if settings.controls or settings.output.request:
-                self.notes.append("The driver's inputs and any request are left out; only "
-                                  '`carfollow replay` in open loop follows them.')
-            settings = without_driver(settings)
         wish = Wish(law, parse_assignments(self.assignments), settings.rate, self.start,
                     self.closed_loop, self.ranges_only, expect)
         with progress(1, f'Reading {path.name}', 'message') as bar:

@@ -21,9 +21,10 @@ from carfollow_ros.simulation.playback import Playback, Setup
 from carfollow_ros.simulation.timetable import Timetable
 from carfollow_ros.wiring.settings import IDLE_BEND_LIMIT
 
-# m/s², root mean square. Commands that are this near the recorded ones are the same but for the
-# recorder's timing. With other parameters, what is learnt of the vehicle soon winds up beyond it.
-_REPRODUCED = 0.1
+# Commands that are this near the recorded ones in most steps are the same, but for the recorder's
+# timing and the node's start and end. With other parameters, what is learnt soon winds up.
+_REPRODUCED = 0.1  # m/s²
+_MOST = 90  # per cent
 
 
 @dataclass
@@ -43,7 +44,7 @@ class CourseMaker:
     """Runs the node's pipeline over the messages beforehand, as the report needs its leads."""
 
     def __init__(self, recording: Recording, wish: Wish, progress: Progress) -> None:
-        if 'rate' in wish.assigned:
+        if wish.closed_loop or 'rate' in wish.assigned:  # a simulated car needs even steps
             recording.node_steps = None
         self._recording = recording
         self._wish = wish
@@ -55,17 +56,22 @@ class CourseMaker:
         self._law = resolve(self._controller).law
         # A simulation that is run again keeps its numbers.
         self._bare = own is not None and resolve(own).law == self._law
+        self._alone = wish.closed_loop or wish.ranges_only  # with no driver and no request
         self._on_objects = bool(recording.log and recording.log.settings.sensor != 'lead_range')
 
     def make(self, name: str) -> tuple[Playback, Engine]:
         """Return both, and add their notes to the recording's."""
         wish = self._wish
         run = self._reproduce() or self._run_fitted()
+        if run and not self._alone and not any(run.outcome.engaged):
+            self._notes.append(Caution('the driver never engaged it. So that it is tested, it is '
+                                       'replayed as if engaged, with no driver or request.'))
+            run = self._run(obeyed=False, alone=True)
         setup = Setup(self._controller, self._bare, expect=wish.expect)
         if wish.closed_loop:
             setup.vehicle = vehicle_of(self._controller)
         engine: Engine = DirectEngine()
-        by_messages = run is not None and not (wish.closed_loop or wish.ranges_only)
+        by_messages = run is not None and not self._alone
         if run:
             self._notes += replay_notes.of_messages(run, resolve(self._controller).input_timeout)
             setup.stale = {name: stale.times for stale in run.stale.values()
@@ -73,7 +79,7 @@ class CourseMaker:
             if self._on_objects:
                 self._take_leads(run, by_messages)
         if run and by_messages:
-            self._notes += replay_notes.of_driver(run, self._recording, self._timetable)
+            self._notes += replay_notes.of_driver(run, self._timetable)
             engine = run.outcome
             setup.sent = run.outcome.sent()
             setup.recorded = run.outcome.recorded()
@@ -89,18 +95,21 @@ class CourseMaker:
             return None
         if self._wish.closed_loop or self._wish.start:
             return None
-        run = self._run(obeyed=True)
+        run = self._run(obeyed=True, alone=self._alone)
         time = self._timetable.time
         compared = (np.array(run.outcome.engaged) & (time >= recorded.time[0])
                     & (time <= recorded.time[-1]))
         if not compared.any():
             return None
         apart = (np.array(run.outcome.accelerations) - recorded.at(time))[compared]
-        rms = float(np.sqrt(np.mean(apart ** 2)))
-        if not rms < _REPRODUCED:
+        most = float(np.percentile(np.abs(apart), _MOST))
+        found = (f'With the parameters as given, {_MOST} % of the commands are within {most:.3f} '
+                 'm/s² of the recorded ones')
+        if not most < _REPRODUCED:
+            self._notes.append(f'{found}. So those came of other parameters or another program, '
+                               'or the recording began after the node.')
             return None
-        self._notes.append(f'These parameters give the recorded commands, to {rms:.3f} m/s² (root '
-                           'mean square). So the vehicle is taken to have obeyed them.')
+        self._notes.append(f'{found}. So the vehicle is taken to have obeyed them.')
         return run
 
     def _run_fitted(self) -> OpenLoop | None:
@@ -117,10 +126,12 @@ class CourseMaker:
             defaults.reject_no_disturbance(unless_in=wish.assigned)
         self._controller = defaults.values
         self._notes += defaults.notes
-        return self._run(obeyed and not wish.closed_loop) if self._recording.log else None
+        if not self._recording.log:
+            return None
+        return self._run(obeyed and not wish.closed_loop, self._alone)
 
-    def _run(self, obeyed: bool) -> OpenLoop:
-        run = OpenLoop(self._recording, self._controller, self._bare, obeyed)
+    def _run(self, obeyed: bool, alone: bool) -> OpenLoop:
+        run = OpenLoop(self._recording, self._controller, self._bare, obeyed, alone)
         # A simulated car on a range needs to know only which samples are stale.
         needs_steps = self._on_objects or not self._wish.closed_loop
         run.run(self._timetable.steps() if needs_steps else (), self._progress)
@@ -131,6 +142,8 @@ class CourseMaker:
         if not run.outcome.any_usable_list:
             raise InputError(next(iter(run.warnings), 'has no usable list of objects or scan; '
                                   'check its topic or columns'))
+        if not all(run.outcome.engaged):  # the recorded car has a gap also while the driver drives
+            run = self._run(obeyed=False, alone=True)
         signals = dict(self._recording.signals)
         time, gap, rate = np.array(run.outcome.nearest).reshape(-1, 3).T
         if len(time):
@@ -150,6 +163,9 @@ class CourseMaker:
         if resolve(self._controller).max_lateral_acceleration < inf and not turns:
             self._notes.append(Caution(
                 f'{IDLE_BEND_LIMIT}, in open loop.'))
+        if self._alone and log and (log.settings.controls or log.settings.output.request):
+            self._notes.append("The driver's inputs and any request are left out; only "
+                               '`carfollow replay` in open loop follows them.')
         if self._bare and self._law != 'road':
             self._notes.append(f'{self._law} runs as printed, as in the simulation that made this '
                                'recording. The node would also brake for an input that is stale.')

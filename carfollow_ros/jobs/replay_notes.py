@@ -12,6 +12,7 @@ from carfollow_ros.simulation.open_loop import OpenLoop
 from carfollow_ros.simulation.timetable import Timetable
 
 _NOTICEABLE = 1.0  # s
+_MOSTLY = 0.5  # of the steps
 
 
 def of_steps(recording: Recording, timetable: Timetable, start: float, rate: float) -> list[str]:
@@ -43,20 +44,13 @@ def of_messages(run: OpenLoop, timeout: float) -> Iterator[str]:
         yield Caution(f'{dropped} bad or surplus detections were dropped.')
 
 
-def of_driver(run: OpenLoop, recording: Recording, timetable: Timetable) -> Iterator[str]:
-    """Tell of the time without commands, and of hand-overs that the bag does not explain."""
-    engaged = np.array(run.outcome.engaged)
-    time = timetable.time
-    if not engaged.any():
-        yield Caution('the driver never engaged it, so nothing was commanded or tested. To replay '
-                      'it as if engaged, use --closed-loop, or parameters with no driver.')
-    elif not engaged.all():
-        yield (f'It was disengaged for {np.sum(~engaged) * timetable.period:.1f} s, first at '
-               f'{time[~engaged][0]:.1f} s. The command is 0 there.')
-    if (mode := recording.signals.get('mode')) is not None:
-        differs = (mode.at(time) > 0.5) != engaged
-        seconds = differs.sum() * timetable.period
-        if seconds >= _NOTICEABLE:
-            yield Caution(f'for {seconds:.1f} s, first at {time[differs][0]:.1f} s, only one of '
-                          'the recorded node and the replay was engaged. Give --params its files; '
-                          'calls of enable and resume are not in a bag.')
+def of_driver(run: OpenLoop, timetable: Timetable) -> list[str]:
+    """Tell of the time without commands, and warn if that is most of it."""
+    idle = ~np.array(run.outcome.engaged)
+    if not idle.any():
+        return []
+    when = f'{idle.sum() * timetable.period:.1f} s, first at {timetable.time[idle][0]:.1f} s'
+    if idle.mean() <= _MOSTLY:
+        return [f'It was disengaged for {when}. The command is 0 there.']
+    return [Caution(f'it was disengaged for {when}, so most of the drive is not tested. '
+                    '--closed-loop tests all of it.')]

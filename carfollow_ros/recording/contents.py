@@ -12,7 +12,7 @@ from carfollow_ros.wiring.commands.relay import FindType
 from carfollow_ros.wiring.settings import Settings
 
 PARAMETERS_TOPIC = '/sim/parameters'  # in a recorded run: the controller's parameters, as JSON
-NODE_STEP = 'a step of the recorded node'  # in place of a topic; it has no message
+NODE_STEP = 'a step of the recorded node'  # in place of a topic; the message is the driver's state
 Progress = Callable[[int, int], None]  # messages read, of how many
 
 

@@ -16,7 +16,7 @@ from carfollow_ros.report.canvas import BLACK, BLUE, GREEN, GREY, ORANGE, RED, f
 _SHADES = {'ghost': '#9b59b6', 'dropout': '#e6b800', 'bad reading': '#e8590c', 'silence': '#607d8b',
            'not recorded': '#607d8b', 'frozen radar': '#1c9fd6', 'frozen range': '#12a594',
            'frozen rate': '#4c5fd5', 'frozen speed': '#6aa51f', 'zero speed': '#8d5a3b',
-           'range error': '#d6409f', 'rate error': '#f08c00'}
+           'range error': '#d6409f', 'rate error': '#f08c00', 'disengaged': '#555555'}
 _PURPLE = '#7b3fb5'
 _POINTS = 400  # along each car's path
 _LAW_COLORS = {'road': GREEN, 'paper': BLUE, 'linear': ORANGE}

@@ -13,6 +13,7 @@ from carfollow_ros.simulation.outcome import Outcome
 from carfollow_ros.simulation.timetable import TOLERANCE, Step
 from carfollow_ros.wiring.feeds import Feed, check_feed
 from carfollow_ros.wiring.pipeline import Host, Pipeline
+from carfollow_ros.wiring.settings import without_driver
 
 # Below this a bag's time is simulated. The steps then keep it, to round as the node's did.
 _SIMULATED = 10 ** 15  # ns
@@ -27,12 +28,17 @@ class StaleMessages(NamedTuple):
 
 
 class OpenLoop:
-    """One pass over the messages. `obeyed`: the recorded vehicle followed these very commands."""
+    """One pass over the messages.
+
+    `obeyed`: the recorded vehicle followed these very commands. `alone`: it is engaged throughout,
+    and follows no driver and no request.
+    """
 
     def __init__(self, recording: Recording, controller: dict[str, Any], bare: bool,
-                 obeyed: bool) -> None:
+                 obeyed: bool, alone: bool) -> None:
         assert recording.log
         self._log = recording.log
+        self._alone = alone
         self._origin = recording.origin
         keeps_clock = recording.node_steps is not None and recording.origin < _SIMULATED
         self._zero = recording.origin if keeps_clock else 0  # ns, on the pipeline's clock
@@ -41,7 +47,8 @@ class OpenLoop:
         self.stale: dict[str, StaleMessages] = {}  # by topic
         host = Host(self._log.find_type, lambda text: self.warnings.update([text]),
                     lambda: self._origin + round(self._time * 1e9))
-        self._pipeline = Pipeline(controller, self._log.settings, host)
+        settings = without_driver(self._log.settings) if alone else self._log.settings
+        self._pipeline = Pipeline(controller, settings, host)
         self._pipeline.pilot.bare = bare
         for relay in self._pipeline.relays:
             relay.obeyed = obeyed
@@ -54,11 +61,13 @@ class OpenLoop:
         """Receive every message. A step has those of its own time, unless the node's did not."""
         self._steps.extend(steps)
         for received in self._log.read(progress):
-            if received.topic == NODE_STEP:
-                self._step_until(received.time + TOLERANCE)
-            else:
-                self._step_until(received.time - TOLERANCE)
+            self._step_until(received.time - TOLERANCE)
+            if received.topic != NODE_STEP:
                 self._receive(received)
+                continue
+            if not self._alone:
+                self.outcome.take_sent(self._pipeline.adopt(received.message))
+            self._step_until(received.time + TOLERANCE)
         self._step_until(inf)
 
     def _step_until(self, time: float) -> None:

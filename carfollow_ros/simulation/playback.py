@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from carfollow_ros.analysis.events import events, fault_windows
+from carfollow_ros.analysis.events import disengagements, events, fault_windows
 from carfollow_ros.analysis.expectations import Expectation, check
 from carfollow_ros.analysis.metrics import measure, motion_metrics, rollback
 from carfollow_ros.analysis.result import RecordedCar, Result
@@ -23,7 +23,7 @@ from carfollow_ros.trace import Reading, State
 from carfollow_ros.vehicle.plant import Plant, Vehicle
 
 _BLOCK = 5000  # steps turned into Python numbers at a time
-_HELD = 0.5  # s; further from any recorded command, none was in force
+_HELD = 3.0  # of its periods, for which a recorded command is in force
 
 
 @dataclass
@@ -69,9 +69,10 @@ def _newest(history: TimeHistory | None, time: np.ndarray) -> np.ma.MaskedArray:
 
 def _in_force(command: TimeHistory, time: np.ndarray) -> np.ndarray:
     """Return a recorded command at each step, and NaN where none was sent."""
-    held = max(_HELD, 3 * command.period)
-    near = np.searchsorted(command.time, time - held) < np.searchsorted(command.time, time + held)
-    return np.where(near, command.at(time), np.nan)
+    before = np.searchsorted(command.time, time + TOLERANCE) - 1
+    age = time - command.time[np.maximum(before, 0)]
+    in_force = (before >= 0) & (age <= _HELD * command.period + TOLERANCE)
+    return np.where(in_force, command.at(time), np.nan)
 
 
 class Playback(Course):
@@ -180,6 +181,7 @@ class Playback(Course):
                  "Gap, speed and acceleration are the recorded car's.")
         windows = [window for window in fault_windows(trace) + self._timetable.holes
                    if window.end >= recorded.time[0]]
+        windows += disengagements(trace)
         recorded_metrics = motion_metrics(recorded.time, recorded.gap, recorded.speed,
                                           recorded.acceleration, recorded.lead_speed)
         return Result(

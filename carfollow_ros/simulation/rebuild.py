@@ -50,12 +50,19 @@ def _stretches(gap: TimeHistory, rate: TimeHistory | None) -> list[np.ndarray]:
     return [run for run in runs if gap.time[run[-1]] - gap.time[run[0]] >= _SHORTEST]
 
 
+def _travelled_by(when: np.ndarray, time: np.ndarray, travelled: np.ndarray) -> np.ndarray:
+    """Return the car's place at any times. Beyond the steps, it keeps its speed at that end."""
+    within = np.clip(when, time[0], time[-1])
+    speed = slope(TimeHistory(time, travelled), within)
+    return np.interp(within, time, travelled) + speed * (when - within)
+
+
 def rebuild(signals: dict[str, TimeHistory], time: np.ndarray,
             travelled: np.ndarray) -> LeadHistory:
     """Place the leads on the path of the recorded car, which has `travelled` by each time."""
     gap, rate = signals['lead_range'].finite(), signals.get('lead_range_rate')
     gap = TimeHistory(gap.time[gap.value >= 0], gap.value[gap.value >= 0])
-    where = gap.value + np.interp(gap.time, time, travelled)
+    where = gap.value + _travelled_by(gap.time, time, travelled)
     cars: list[list[np.ndarray]] = []
     for run in _stretches(gap, rate):
         if cars:  # a dropout, if the car before could have got here

@@ -54,6 +54,12 @@ class Pilot:
             self.speed_sign.resume()
         return self.engaged
 
+    def adopt(self, state: str) -> None:
+        """Take a recorded node's state, whose cause a bag need not hold."""
+        if not self.engaged:
+            self._restart()
+        self.driver.state = state
+
     def reset(self) -> None:
         """Forget everything but the driver, as after a jump in time."""
         self.detections = DetectionList([])  # the last list or scan

@@ -118,6 +118,12 @@ class Pipeline:
         self.pilot.update(values, enabled)
         return self._release()
 
+    def adopt(self, state: str) -> Messages:
+        """Engage or disengage as a recorded node did."""
+        if state != self.pilot.driver.state:
+            self.pilot.adopt(state)
+        return self._release()
+
     def reset(self) -> None:
         """Forget all that was measured, as after a jump in time."""
         self.inbox = Inbox()

@@ -81,11 +81,62 @@ def test_driver_and_dial_are_followed(tmp_path):
     assert 'cancelled' not in replay(path, assignments=DRIVER, closed_loop=True).trace.modes
 
 
-def test_replay_that_never_engages_warns_and_one_with_no_driver_in_the_bag_drives(tmp_path):
+def test_replay_that_never_engages_is_tested_as_if_engaged(tmp_path):
     idle = replay(bag(tmp_path / 'a', resume=lambda t: False), assignments=DRIVER)
     assert 'Warning: the driver never engaged it' in ' '.join(idle.notes)
     alone = replay(bag(tmp_path / 'b'), assignments=[*DRIVER, 'driver_brake.required=true'])
     assert alone.trace.modes[-1] == 'follow' and 'starts engaged' in ' '.join(alone.notes)
+    assert idle.trace['command'].tolist() == alone.trace['command'].tolist()
+
+
+def test_gap_is_measured_while_disengaged_and_a_brake_with_no_resume_warns(tmp_path):
+    def seen(time):
+        return message('geometry_msgs/msg/PoseArray', '', time,
+                       poses=[{'position': {'x': 50 - 4 * time}}])
+
+    path = bag(tmp_path / 'a', lead__range=None, seen=seen, brake=lambda t: 1 <= t < 2)
+    result = replay(path, assignments=DRIVER)
+    assert result.trace.modes[-1] == 'cancelled' and result.metrics['min_gap'] < 11
+    notes = ' '.join(result.notes)
+    assert 'Warning: the bag holds no resume' in notes and 'most of the drive is not' in notes
+    assert [event.start for event in result.events if event.kind == 'disengaged'] == [1]
+
+
+def mode(name):
+    return make('std_msgs/msg/String', {'data': name})
+
+
+def test_recorded_mode_tells_of_hand_overs_that_the_bag_does_not_hold(tmp_path):
+    path = bag(tmp_path / 'a', resume=lambda t: False,
+               command__mode=lambda t: mode('disabled' if 3 <= t < 5 else 'follow'))
+    result = replay(path, assignments=DRIVER)
+    modes = [result.trace.modes[at(result, t)] for t in (2, 4, 7)]
+    assert modes == ['follow', 'disabled', 'follow']
+
+
+def test_closed_loop_takes_no_uneven_steps_from_the_node(tmp_path):
+    uneven = bag(tmp_path / 'a', command__mode=lambda t: mode('follow') if t % 1 < 0.7 else None)
+    plain = replay(bag(tmp_path / 'b'), closed_loop=True)
+    assert replay(uneven, closed_loop=True).trace['gap'].tolist() == plain.trace['gap'].tolist()
+
+
+def test_lead_keeps_its_speed_at_a_late_start(tmp_path):
+    assert replay(bag(tmp_path / 'a'), start=3).trace['lead_speed'] == pytest.approx(20)
+
+
+def test_request_of_another_vehicle_is_not_taken(tmp_path):
+    path = bag(tmp_path / 'a', lead__range=None, ego__speed=None, one__lead__range=lambda t: 60.0,
+               one__ego__speed=lambda t: 20.0, two__wish=lambda t: make('geometry_msgs/msg/Twist'))
+    result = replay(path, assignments=['output.twist=Twist', 'output.request=wish'])
+    assert result.trace.outputs['speed'][-1] > 20
+
+
+def test_command_message_that_does_not_fit_the_bags_type_stops_no_replay(tmp_path):
+    kind = 'ackermann_msgs/msg/AckermannDrive'
+    result = replay(bag(tmp_path / 'a', wish=lambda t: make(kind)), assignments=[
+        f'output.command_type={kind}', 'output.command_topic=drive', 'output.request=wish',
+        'output.fields=["velocity = speed"]'])
+    assert not result.trace.outputs and 'Warning: the request on /wish' in ' '.join(result.notes)
 
 
 def test_request_caps_the_stacks_command_which_is_in_the_trace(tmp_path):
@@ -120,8 +171,7 @@ def test_messages_whose_stamps_have_stopped_are_dropped(tmp_path, closed_loop):
 
 
 def test_steps_of_a_node_that_ran_for_a_part_of_the_bag_come_with_a_warning(tmp_path):
-    path = bag(tmp_path / 'a', command__mode=lambda t: make(
-        'std_msgs/msg/String', {'data': 'follow'}) if t < 4 else None)
+    path = bag(tmp_path / 'a', command__mode=lambda t: mode('follow') if t < 4 else None)
     result = replay(path)
     assert len(result.trace) == 80 and 'left out 6.0 s' in ' '.join(result.notes)
     assert len(replay(path, assignments=['rate=50']).trace) == 498

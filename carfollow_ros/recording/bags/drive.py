@@ -30,7 +30,7 @@ from carfollow_ros.recording.contents import (
 )
 from carfollow_ros.recording.query import Query
 from carfollow_ros.recording.tidying import tidy
-from carfollow_ros.wiring.inputs.driver import DISENGAGED
+from carfollow_ros.wiring.inputs.driver import DISENGAGED, ENGAGED
 from carfollow_ros.wiring.inputs.mapping import Input, Reader
 from carfollow_ros.wiring.pipeline import STATIC_TF_TOPIC, TF_TOPIC
 from carfollow_ros.wiring.settings import Settings
@@ -53,7 +53,7 @@ def read_bag_drive(path: Path, query: Query, settings: Settings, progress: Progr
         mode = None if simulated else _mode_topic(bag.kinds, near)
         recording = tidy(_read_signals(bag, sensor, sources, mode, query, progress), query)
         blanks = BlankMessages(bag.connections)
-    fitter = Fitter(settings, bag.kinds, near, blanks)
+    fitter = Fitter(settings, bag.kinds, near, blanks, has_mode=mode is not None)
     fitted = fitter.fitted(sensor, _as_heard(sources, recording))
     # In lockstep a simulation's node takes each sample as it comes, and keeps no path.
     fitted = replace(fitted, trigger='lockstep' if simulated else 'timer')
@@ -185,6 +185,8 @@ class _Messages:
             message = copy.deepcopy(message)
         if topic in self._topics:
             return Received(time, self._topics[topic], message)
-        if topic == self._mode and self._command and message.data not in DISENGAGED:
+        if topic == self._mode and message.data in DISENGAGED:
+            return Received(time, NODE_STEP, message.data)
+        if topic == self._mode and self._command:  # that has marked the step
             return None
-        return Received(time, NODE_STEP, None)
+        return Received(time, NODE_STEP, ENGAGED)

@@ -8,12 +8,13 @@ from typing import Any
 from carfollow_ros import signals
 from carfollow_ros.errors import Caution, InputError, within
 from carfollow_ros.recording.bags.blanks import BlankMessages, full_name
-from carfollow_ros.recording.bags.topics import locate, select
+from carfollow_ros.recording.bags.topics import beside, locate, select
 from carfollow_ros.recording.query import Query
 from carfollow_ros.wiring.commands.output_settings import OutputSettings
-from carfollow_ros.wiring.commands.relay import TWIST_TOPIC
+from carfollow_ros.wiring.commands.relay import TWIST_TOPIC, relays
 from carfollow_ros.wiring.inputs.driver import Switch
 from carfollow_ros.wiring.inputs.mapping import MESSAGE_TYPE, Input
+from carfollow_ros.wiring.pilot import Pilot
 from carfollow_ros.wiring.settings import Settings
 
 _RANGE = signals.LEAD_RANGE.name
@@ -55,15 +56,17 @@ class Fitter:
     """Gathers the settings that change, and a note on each that a user would not expect.
 
     `near` is the sensor's topic, whose namespace the others are likely to share.
+    `has_mode`: the bag tells when its node was engaged.
     """
 
     def __init__(self, settings: Settings, kinds: dict[str, str], near: str,
-                 blanks: BlankMessages) -> None:
+                 blanks: BlankMessages, has_mode: bool) -> None:
         self.notes: list[str] = []
         self._given = settings
         self._kinds = kinds
         self._near = near
         self._blanks = blanks
+        self._has_mode = has_mode
 
     def fitted(self, sensor: str, sources: dict[str, Input]) -> Settings:
         """Return the settings of a node that takes these measurements and the other inputs."""
@@ -86,11 +89,10 @@ class Fitter:
         return found
 
     def _find(self, name: str) -> str | None:
-        """Return the bag's topic for one of the node's, where that is clear."""
-        try:
-            return locate('command', self._kinds, name, self._near)
-        except InputError:  # several vehicles have it, and ours has not
-            return None
+        """Return the bag's topic for one of the node's. Another vehicle's will not do."""
+        exact = [topic for topic in self._kinds if topic.lstrip('/') == name.lstrip('/')]
+        nearest = [] if name.startswith('/') else beside(name, self._kinds, self._near)
+        return next(iter(nearest or exact), None)
 
     def _measurements(self, sensor: str, sources: dict[str, Input]) -> dict[str, Any]:
         given = self._given
@@ -124,6 +126,12 @@ class Fitter:
             else:
                 changes[name] = Switch() if isinstance(source, Switch) else Input()
                 lacking.append(f'{name} ({source.topic})')
+        cancels = [name for name in (signals.BRAKE.name, signals.CANCEL.name)
+                   if name in changes and changes[name].topic]
+        resume = changes.get(signals.RESUME.name)
+        if cancels and not (resume and resume.topic) and not self._has_mode:
+            self.notes.append(Caution(f'the bag holds no resume, so a press of {cancels[0]} '
+                                      'disengages the replay for good.'))
         if lacking:
             self.notes.append(f'The bag has no message to read for {", ".join(lacking)}. '
                               'The replay goes without.')
@@ -132,7 +140,7 @@ class Fitter:
     def _starts_engaged(self, controls: dict[str, Any]) -> bool:
         given = self._given
         resume = controls.get(signals.RESUME.name)
-        if given.start_engaged or (resume and resume.topic):
+        if given.start_engaged or (resume and resume.topic) or self._has_mode:
             return given.start_engaged
         self.notes.append('The replay starts engaged, as the bag holds no resume.')
         return True
@@ -140,9 +148,13 @@ class Fitter:
     def _output(self) -> OutputSettings:
         output = self._given.output
         kind = output.command_type or f'geometry_msgs/{output.twist}'
-        if output.command_type and not self._blanks.knows(kind):
-            self.notes.append(f'{output.command_topic} is not shown, as the bag does not define '
-                              f'{kind}.')
+        try:
+            relays(output, Pilot({}), self._blanks.find_type)
+        except InputError as error:
+            self.notes.append(f"The stack's own command is not shown: {error}.")
+            if output.request and (topic := self._find(output.request)):
+                self.notes.append(Caution(f'the request on {topic} cannot be read either, and '
+                                          'caps nothing.'))
             return OutputSettings(topic=output.topic, twist=output.twist, frame_id=output.frame_id)
         if not output.request:
             return output
