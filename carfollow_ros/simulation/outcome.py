@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from array import array
 from collections import defaultdict
+from collections.abc import Iterable
 from math import inf, nan
 from typing import Any, NamedTuple
 
@@ -14,7 +15,7 @@ from carfollow_ros.control.selection.target import LIKELY
 from carfollow_ros.recording.contents import TimeHistory
 from carfollow_ros.simulation.course import Course
 from carfollow_ros.wiring.commands.output_settings import AMOUNTS
-from carfollow_ros.wiring.commands.relay import Messages
+from carfollow_ros.wiring.commands.relay import Message
 from carfollow_ros.wiring.perception.detection_list import DetectionList
 from carfollow_ros.wiring.pipeline import Pipeline
 
@@ -83,7 +84,7 @@ class Outcome:
         for quantity, value in self._last_sent.items():
             self._sent[quantity].append(value)
 
-    def take_sent(self, messages: Messages) -> None:
+    def take_sent(self, messages: Iterable[Message]) -> None:
         """Read the stack's own command back from messages that the node would publish."""
         for topic, message in messages if self._forms else ():
             if topic in self._forms:

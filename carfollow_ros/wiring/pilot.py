@@ -80,7 +80,8 @@ class Pilot:
         """Return the command for a step's samples, or `None` unless engaged."""
         p = self.controller.parameters
         self._latest.note(time, inbox)
-        self.detections = inbox.detections or self.detections
+        if self.on_objects and inbox.detections:
+            self.detections = inbox.detections
         self.driver.step(time, p.input_timeout)
         if not self.engaged:
             self.command = None

@@ -5,13 +5,14 @@ The node, a bag's replay and the tests are three ways of feeding it.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from carfollow_ros import signals
 from carfollow_ros.errors import InputError
-from carfollow_ros.wiring.commands.relay import FindType, Messages, relays
+from carfollow_ros.wiring.commands.relay import FindType, Message, Messages, relays
 from carfollow_ros.wiring.commands.standard import StandardOutputs
 from carfollow_ros.wiring.feeds import Feed, make_feeds
 from carfollow_ros.wiring.inputs.inbox import Inbox
@@ -96,7 +97,7 @@ class Pipeline:
             messages += self.relays[0].answer(self._stamp())
         return messages
 
-    def step(self, time: float) -> Messages:
+    def step(self, time: float) -> Iterable[Message]:
         """Use up the inbox. What drives the vehicle comes first; `pilot.command` is the command."""
         self._advance(time)
         inbox = self.inbox
@@ -111,7 +112,7 @@ class Pipeline:
         messages = []
         for relay in self.relays:
             messages += relay.step(command, self._stamp())
-        return messages + self.standard.of_command(command, self.pilot.speed, self._stamp)
+        return chain(messages, self.standard.of_command(command, self.pilot.speed, self._stamp))
 
     def update(self, values: dict[str, Any], enabled: bool) -> Messages:
         """Apply new parameters of the controller, all or none, and enable or disable it."""
@@ -142,7 +143,7 @@ class Pipeline:
         messages = []
         for relay in self.relays:
             messages += relay.farewell(command, self._stamp())
-        return messages + self.standard.of_command(command, self.pilot.speed, self._stamp)
+        return [*messages, *self.standard.of_command(command, self.pilot.speed, self._stamp)]
 
     def _advance(self, time: float) -> None:
         self._time = time
@@ -161,8 +162,11 @@ class Pipeline:
         return self._request.turn(wheelbase) if self._request else None
 
     def _is_fresh(self, feed: Feed, message: Any) -> bool:
-        stamp = stamp_of(message, feed.items) if feed.stamps else None
-        if feed.stamps is None or stamp is None:
+        if feed.stamps is None:
+            return True
+        stamp = stamp_of(message, feed.items)
+        if stamp is None:  # nor will the next, as that is a matter of its type
+            feed.stamps = None
             return True
         timeout = self.pilot.controller.parameters.input_timeout
         return feed.stamps.accept(stamp, self._ros_time() / 1e9, self._time, timeout)

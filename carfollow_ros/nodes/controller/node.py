@@ -88,7 +88,8 @@ class ControllerNode(Node):
             time.sleep(_DELIVERY)
 
     def _on_message(self, topic: str, message: Any) -> None:
-        self._outputs.send(self._pipeline.receive(topic, message, self._trigger.now()))
+        if answers := self._pipeline.receive(topic, message, self._trigger.now()):
+            self._outputs.send(answers)
         feed = self._pipeline.feeds.get(topic)
         if feed and feed.measurements and not feed.is_stale:
             now = time.monotonic()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any
 
 from rclpy.node import Node
@@ -13,7 +14,7 @@ from carfollow_ros.errors import InputError
 from carfollow_ros.nodes.endpoints import publisher
 from carfollow_ros.nodes.message_types import message_class
 from carfollow_ros.nodes.topics import LOCKSTEP_QOS, RECEIPT, Receipt
-from carfollow_ros.wiring.commands.relay import Messages
+from carfollow_ros.wiring.commands.relay import Message
 from carfollow_ros.wiring.pipeline import Pipeline
 
 _DEPTH = 10  # messages that a reliable publisher keeps for a slow subscriber
@@ -37,14 +38,14 @@ class Publishers:
             for topic in relay.forms:
                 self._add(topic, relay.kind, commands=True)
 
-    def send(self, messages: Messages) -> None:
+    def send(self, messages: Iterable[Message]) -> None:
         """Publish in the order given."""
         for topic, message in messages:
             sender = self._by_topic[topic]
             if topic not in _ON_DEMAND or sender.get_subscription_count():
                 sender.publish(message)
 
-    def send_step(self, messages: Messages, command: Command | None) -> None:
+    def send_step(self, messages: Iterable[Message], command: Command | None) -> None:
         """Publish the messages of a step."""
         self.send(messages)
 
@@ -70,7 +71,7 @@ class LockstepPublishers(Publishers):
         self._receipt = Float64MultiArray()
         self._told: Command | None = None  # the last one that the plant has
 
-    def send_step(self, messages: Messages, command: Command | None) -> None:
+    def send_step(self, messages: Iterable[Message], command: Command | None) -> None:
         """Publish the parts of a command that are due, and the receipt."""
         if command is None:
             return

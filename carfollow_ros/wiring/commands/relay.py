@@ -17,7 +17,8 @@ from carfollow_ros.wiring.commands.request import Request
 from carfollow_ros.wiring.commands.speed_command import OVERRIDE
 from carfollow_ros.wiring.pilot import Pilot
 
-Messages = list[tuple[str, Any]]  # each with its topic, in the order to send them
+Message = tuple[str, Any]  # a topic, and what to publish on it
+Messages = list[Message]  # in the order to send them
 FindType = Callable[[str], Callable[[], Any]]  # from package/Name to what makes a blank message
 TWIST_TOPIC = 'cmd_vel'
 _RELEASED = Setpoint()

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from array import array
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from carfollow_ros import signals
 from carfollow_ros.control.command import Command, Terms
 from carfollow_ros.signals import Signal
-from carfollow_ros.wiring.commands.relay import FindType, Messages
+from carfollow_ros.wiring.commands.relay import FindType, Message, Messages
 from carfollow_ros.wiring.inputs.driver import Driver
 from carfollow_ros.wiring.settings import Settings
 
@@ -52,21 +52,23 @@ class StandardOutputs:
         self._of_command = [(self.topics[signal], self._messages[signal.name], value)
                             for signal, value in _OF_COMMAND.items()]
 
-    def of_command(self, command: Command, speed: float, stamp: Callable[[], Any]) -> Messages:
-        """Return the messages of a step at a speed (m/s). `stamp` gives the present time."""
-        messages = []
+    def of_command(self, command: Command, speed: float,
+                   stamp: Callable[[], Any]) -> Iterator[Message]:
+        """Give the messages of a step at a speed (m/s). `stamp` gives the present time.
+
+        Each is filled in when it is taken, so that the first need not wait for the rest.
+        """
         if message := self._messages.get(signals.ACCEL_STAMPED.name):
             message.accel.linear.x = command.acceleration
             message.header.stamp = stamp()
-            messages.append((signals.ACCEL_STAMPED.topic, message))
+            yield signals.ACCEL_STAMPED.topic, message
         if message := self._messages.get(signals.TORQUE.name):
             force = self._body.desired_force(command.acceleration, speed, slope=0.0)
             message.data = self._body.torque(force)
-            messages.append((signals.TORQUE.topic, message))
+            yield signals.TORQUE.topic, message
         for topic, message, value in self._of_command:
             message.data = value(command)
-            messages.append((topic, message))
-        return messages
+            yield topic, message
 
     def of_driver(self, driver: Driver) -> Messages:
         """Return the messages that say why nothing is commanded. None of them drives."""

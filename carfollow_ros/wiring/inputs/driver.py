@@ -123,7 +123,12 @@ class Driver:
         """
         self._start = now if self._start is None else min(self._start, now)
         self._starting = now - self._start < timeout
-        self._age(now)
+        if self._ages or self._heard:
+            self._age(now)
+            self._release_silent(timeout)
+        self._now = now
+
+    def _release_silent(self, timeout: float) -> None:
         self.fault = None
         for name, age in self._ages.items():
             if age <= timeout:
@@ -142,7 +147,6 @@ class Driver:
                 self._ages[name] = 0.0
         while self._heard:
             self._ages[self._heard.pop()] = 0.0
-        self._now = now
 
     def _stays_pressed(self, name: str) -> bool:
         if name == RESUME:

@@ -6,6 +6,7 @@ import numbers
 import re
 from collections.abc import Callable, Sequence
 from math import nan
+from operator import attrgetter
 from typing import Any
 
 from carfollow_ros.errors import InputError, shown, suggest
@@ -34,6 +35,8 @@ def follow(value: Any, steps: Sequence[str | int]) -> Any:
 def getter(path: str, absent: Any = nan) -> Callable[[Any], Any]:
     """Return the function that follows a path. It gives `absent` for none, or a short list."""
     steps = steps_of(path)
+    if steps and all(isinstance(step, str) for step in steps):
+        return attrgetter('.'.join(map(str, steps)))
 
     def get(message: Any) -> Any:
         try:
