@@ -73,5 +73,5 @@ class Recording:
     parameters: dict[str, Any] | None = None  # known only if a simulation made it
     origin: int = 0  # ns, a bag's own time at that zero
     derived: set[str] = field(default_factory=set)  # signals that were worked out, not recorded
-    log: MessageLog | None = None  # of a bag, or of a CSV file of objects
+    log: MessageLog | None = None  # where it holds more than the numbers in `signals`
     node_steps: np.ndarray | None = None  # when a controller node stepped, if it holds that

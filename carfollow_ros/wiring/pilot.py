@@ -79,7 +79,7 @@ class Pilot:
     def step(self, time: float, inbox: Inbox) -> Command | None:
         """Return the command for a step's samples, or `None` unless engaged."""
         p = self.controller.parameters
-        self._latest.note(time, inbox)
+        self._latest.note(time, inbox, p.input_timeout)
         if self.on_objects and inbox.detections:
             self.detections = inbox.detections
         self.driver.step(time, p.input_timeout)
@@ -87,7 +87,7 @@ class Pilot:
             self.command = None
             return None
         if self.command is None or self.starved:
-            recent = self._latest.refilled(inbox, time, p.input_timeout)
+            recent = self._latest.refilled(inbox)
             self.starved = self._range(recent) is None or recent.ego_speed is None
             if self.command is None:
                 inbox = recent
@@ -120,7 +120,8 @@ class Pilot:
         self.lost_request = LostRequest()
 
     def _command(self, p: Parameters, time: float, inbox: Inbox) -> Command:
-        if self.driver.accelerating:
+        overridden = self.driver.accelerating
+        if overridden:
             self.controller.override(0.0)
         if p.law == 'road' or self.bare:
             command = self._ask_law(time, inbox)
@@ -130,7 +131,7 @@ class Pilot:
         if fault:
             command = stop_for(p, command, fault)
             self.controller.override(command.acceleration, commanded=True)
-        if self.driver.accelerating:
+        if overridden:
             command = command._replace(acceleration=0.0, mode=OVERRIDE)
             if not command.takeover:  # a request to take over still stands, with its reason
                 command = command.explained(None)
@@ -141,7 +142,7 @@ class Pilot:
         fault = self._stale_input.fault(p, time, self._range(inbox), rate, inbox.ego_speed)
         if fault:
             self.controller.reset()  # or its integral would go on growing
-            inbox = self._latest.refilled(inbox, time, p.input_timeout)
+            inbox = self._latest.refilled(inbox)
         return self._stale_input.checked(p, self._ask_law(time, inbox), fault)
 
     def _ask_law(self, time: float, inbox: Inbox) -> Command:

@@ -16,7 +16,7 @@ from carfollow_ros.wiring.commands.relay import FindType, Message, Messages, rel
 from carfollow_ros.wiring.commands.standard import StandardOutputs
 from carfollow_ros.wiring.feeds import Feed, make_feeds
 from carfollow_ros.wiring.inputs.inbox import Inbox
-from carfollow_ros.wiring.inputs.stamps import stamp_of
+from carfollow_ros.wiring.inputs.stamps import Stamps, stamp_of
 from carfollow_ros.wiring.parameter_file import load_parameters
 from carfollow_ros.wiring.perception.readers import Perception
 from carfollow_ros.wiring.pilot import Pilot
@@ -87,7 +87,7 @@ class Pipeline:
         messages = []
         for name, read in feed.controls.items():
             messages += self._take_control(name, read(message))
-        if self._is_fresh(feed, message):
+        if feed.stamps is None or self._is_fresh(feed, feed.stamps, message):
             for name, read in feed.measurements.items():
                 sample = read(message)
                 if sample is not None:
@@ -161,15 +161,13 @@ class Pipeline:
     def _requested_turn(self, wheelbase: float) -> tuple[float, float] | None:
         return self._request.turn(wheelbase) if self._request else None
 
-    def _is_fresh(self, feed: Feed, message: Any) -> bool:
-        if feed.stamps is None:
-            return True
+    def _is_fresh(self, feed: Feed, stamps: Stamps, message: Any) -> bool:
         stamp = stamp_of(message, feed.items)
         if stamp is None:  # nor will the next, as that is a matter of its type
             feed.stamps = None
             return True
         timeout = self.pilot.controller.parameters.input_timeout
-        return feed.stamps.accept(stamp, self._ros_time() / 1e9, self._time, timeout)
+        return stamps.accept(stamp, self._ros_time() / 1e9, self._time, timeout)
 
     def _take_control(self, name: str, value: float | None) -> Messages:
         if value is None:

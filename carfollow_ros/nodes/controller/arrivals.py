@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from math import inf
 
 from carfollow_ros import signals
@@ -16,7 +15,7 @@ class Arrivals:
 
     def __init__(self, sensor: str) -> None:
         self.sensor = sensor
-        self.counts: Counter[str] = Counter()
+        self.counts: dict[str, int] = {}
         self._last: dict[str, float] = {}
         self._new: set[str] = set()  # since the last complete set
 
@@ -26,13 +25,13 @@ class Arrivals:
 
     def note(self, name: str, now: float) -> None:
         """Take one sample's arrival."""
-        if name == self.sensor:
+        if name == self.sensor and self._new:
             # What came nearer to the previous range than to this one belongs to that one.
             middle = (self._last.get(name, now) + now) / 2
             self._new = {other for other in self._new if self._last[other] > middle}
         self._last[name] = now
         self._new.add(name)
-        self.counts[name] += 1
+        self.counts[name] = self.counts.get(name, 0) + 1
 
     def take_complete(self, now: float, timeout: float) -> bool:
         """Tell, once for each set, that all inputs are new. A silent range rate is not awaited."""

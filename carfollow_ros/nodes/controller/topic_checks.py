@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import time
-from collections import Counter
 from math import inf
 from typing import Any, NamedTuple
 
@@ -44,7 +43,7 @@ class TopicChecks:
         self._subscriptions = subscriptions
         self._publishers = publishers
         self._arrivals = arrivals
-        self._counts: Counter[str] = Counter()  # of the arrivals at the last check
+        self._counts: dict[str, int] = {}  # of the arrivals at the last check
         self._time = time.monotonic()  # of the last check
 
     def findings(self, paused: bool) -> list[Finding]:
@@ -62,7 +61,8 @@ class TopicChecks:
         pilot = self._pipeline.pilot
         perception = self._pipeline.perception
         age = self._arrivals.age(name, now)
-        rate = (self._arrivals.counts[name] - self._counts[name]) / (now - self._time)
+        count = self._arrivals.counts.get(name, 0) - self._counts.get(name, 0)
+        rate = count / (now - self._time)
         values: dict[str, object] = {'topic': self._name(feed), 'age_s': f'{age:.3f}',
                                      'rate_hz': f'{rate:.1f}'}
         if feed.stamps and feed.stamps.age is not None:

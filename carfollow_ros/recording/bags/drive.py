@@ -71,8 +71,20 @@ def read_bag_drive(path: Path, query: Query, settings: Settings, progress: Progr
     if fitted.output.request:
         shown['request'] = Input(fitted.output.request)
     recording.notes = [used(shown), *notes, *fitter.notes, *recording.notes]
-    recording.log = MessageLog(fitted, messages.read, blanks.find_type, commands)
+    of_a_node = not simulated and (mode is not None or 'command' in recording.signals)
+    if of_a_node or not _is_plain(fitted):
+        recording.log = MessageLog(fitted, messages.read, blanks.find_type, commands)
     return recording
+
+
+def _is_plain(settings: Settings) -> bool:
+    """Tell whether a pipeline would only hand numbers on, so that reading them again is no use."""
+    output = settings.output
+    if settings.controls or output.command_type or output.twist != 'none':
+        return False
+    basic = {signal.name for signal in signals.BASIC}
+    return all(name in basic and source.full_type == signals.FLOAT64
+               for name, source in settings.inputs.items())
 
 
 def _with_simulated_traffic(settings: Settings, kinds: dict[str, str]) -> Settings:

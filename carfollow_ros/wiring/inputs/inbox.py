@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from collections import deque
 from dataclasses import dataclass, replace
 from math import inf, nan
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from carfollow_ros.wiring.perception.detection_list import DetectionList
@@ -41,16 +42,17 @@ class Latest:
     _KEPT = ('lead_range', 'lead_range_rate', 'ego_speed', 'objects', 'scan')
 
     def __init__(self) -> None:
-        self._samples: dict[str, tuple[float, Any]] = {}  # with the time of the step that had each
+        self._steps: deque[tuple[float, Inbox]] = deque()  # each with its time, the oldest first
 
-    def note(self, time: float, inbox: Inbox) -> None:
-        """Take a step's samples."""
-        for name in self._KEPT:
-            sample = getattr(inbox, name)
-            if sample is not None:
-                self._samples[name] = time, sample
+    def note(self, time: float, inbox: Inbox, timeout: float) -> None:
+        """Take a step's samples, and forget those that are over `timeout` seconds old."""
+        steps = self._steps
+        steps.append((time, inbox))
+        while steps and not 0.0 <= time - steps[0][0] <= timeout:
+            steps.popleft()
 
-    def refilled(self, inbox: Inbox, time: float, timeout: float) -> Inbox:
-        """Return an inbox with the kept samples that are at most `timeout` seconds old."""
-        return replace(inbox, **{name: sample for name, (then, sample) in self._samples.items()
-                                 if time - then <= timeout})
+    def refilled(self, inbox: Inbox) -> Inbox:
+        """Return an inbox with the newest of the kept samples."""
+        newest = {name: getattr(earlier, name) for _, earlier in self._steps for name in self._KEPT
+                  if getattr(earlier, name) is not None}
+        return replace(inbox, **newest)
