@@ -45,7 +45,7 @@ def _probe(node: Node) -> Any:
 
 
 def _take(subscription: Any) -> None:
-    if taken := subscription.handle.take_message(subscription.msg_type, False):
+    if taken := subscription.handle.take_message(subscription.msg_type, subscription.raw):
         message, _ = taken
         subscription.callback(message)
 

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any
 
 from rclpy import exceptions
@@ -61,8 +62,7 @@ def publisher(node: Node, kind: type, topic: str, qos: Any, overridable: bool = 
 
 
 def subscription(node: Node, kind: type, topic: str, callback: Callable[[Any], None], qos: Any,
-                 overridable: bool = False) -> Any:
-    """Create a subscription; an overridable one takes `qos_overrides` parameters."""
-    return _create(node,
-                   lambda **options: node.create_subscription(kind, topic, callback, **options),
-                   SubscriptionEventCallbacks, topic, qos, overridable)
+                 overridable: bool = False, raw: bool = False) -> Any:
+    """Create a subscription; an overridable one takes `qos_overrides`, and a raw one bytes."""
+    create = partial(node.create_subscription, kind, topic, callback, raw=raw)
+    return _create(node, create, SubscriptionEventCallbacks, topic, qos, overridable)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import struct
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -24,6 +25,13 @@ _BUTTON_QOS = QoSProfile(depth=10, reliability=ReliabilityPolicy.BEST_EFFORT)  #
 _PLAN_QOS = QoSProfile(depth=1)  # reliable, as a plan may be sent only once
 _TF_QOS = {TF_TOPIC: QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT),
            STATIC_TF_TOPIC: QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)}
+
+
+def _unpack_float64(callback: Callable[[Any], None], message: Any, cdr: bytes) -> None:
+    """Hand on a Float64 in a message that is kept, as making one costs a tenth of a step."""
+    little_endian = cdr[1] & 1  # by the second of the header's four bytes
+    message.data, = struct.unpack_from('<d' if little_endian else '>d', cdr, 4)
+    callback(message)
 
 
 class Subscriptions:
@@ -57,9 +65,12 @@ class Subscriptions:
         with within(name):
             kind = message_class(feed.kind)
         check_feed(feed, self._pipeline.perception, kind(), item_of)
+        raw = feed.kind == signals.FLOAT64 and bool(feed.measurements) and not feed.is_request
+        if raw:
+            callback = partial(_unpack_float64, callback, kind())
         with within(name):
             return subscription(self._node, kind, feed.topic, callback, self._qos(feed),
-                                overridable=True)
+                                overridable=True, raw=raw)
 
     def _qos(self, feed: Feed) -> Any:
         if not feed.measurements:
