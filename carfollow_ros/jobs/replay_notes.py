@@ -21,7 +21,8 @@ def of_steps(recording: Recording, timetable: Timetable, start: float, rate: flo
         return []
     time = timetable.time
     covered = np.diff(time)[~timetable.fresh[1:]].sum()
-    missed = timetable.end - start - covered
+    unrecorded = sum(hole.end - hole.start for hole in timetable.holes)
+    missed = timetable.end - start - covered - unrecorded
     if missed < _NOTICEABLE:
         return ['The steps are those of the recorded node.']
     return [Caution(f'the steps are those of the recorded node, which ran from {time[0]:.1f} to '

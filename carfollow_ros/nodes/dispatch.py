@@ -80,10 +80,8 @@ class Dispatcher:
         wide.wait(_FOREVER if timeout is None else round(timeout * 1e9))
 
         # Timers last: a step then has the newest samples, and only a timer replaces a subscription.
-        heard = False
         for index, subscription in enumerate(subscriptions):
             if wide.is_ready('subscription', index):
-                heard = True
                 _take(subscription)
         for index, timer in enumerate(timers):
             if wide.is_ready('timer', index) and timer.handle.is_timer_ready():  # or just reset
@@ -91,9 +89,7 @@ class Dispatcher:
                 timer.callback()
         now = time.monotonic()
         self._wide_due = now + _NEGLECT
-        # The rest of a burst of messages goes first. A call that waits ends the next wait at once.
-        called = not heard and (_any_ready(wide, 'service', services)
-                                or _any_ready(wide, 'client', clients))
+        called = _any_ready(wide, 'service', services) or _any_ready(wide, 'client', clients)
         if called or now > self._events_due:
             self._events_due = now + _EVENTS_PERIOD
             self._executor.spin_once(timeout_sec=0)

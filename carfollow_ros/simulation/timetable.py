@@ -33,7 +33,7 @@ class Timetable:
                   if signal.name in recording.signals]
         self.end = float(max(history.time[-1] for history in inputs))  # s, of the last input
         if start > self.end:
-            raise InputError(f'ends after {self.end:.1f} s, before the start at {start:g} s; '
+            raise InputError(f'ends after {self.end:.2f} s, before the start at {start:g} s; '
                              'start earlier')
         self.holes = _holes(inputs)
         own = recording.node_steps
@@ -42,7 +42,10 @@ class Timetable:
         self.time = np.empty(0) if own is None else own[own >= start - TOLERANCE]
         self.is_recorded = len(self.time) > 0
         if not self.is_recorded:
-            self.time = self._at_rate(rate, start)
+            # A node may have told its mode long before the drive began.
+            first = min(float(history.time[0]) for name, history in recording.signals.items()
+                        if name != signals.MODE.name)
+            self.time = self._at_rate(rate, max(start, first))
         pauses = np.diff(self.time)
         self.period = float(np.median(pauses)) if len(pauses) else 1 / rate
         self.fresh = np.append(True, pauses > max(_HOLE, 2 * self.period))

@@ -120,6 +120,23 @@ def test_closed_loop_takes_no_uneven_steps_from_the_node(tmp_path):
     assert replay(uneven, closed_loop=True).trace['gap'].tolist() == plain.trace['gap'].tolist()
 
 
+@pytest.mark.parametrize('told, doubt', [
+    (lambda t: mode('AUTO'), 'not this controller'),
+    (lambda t: None if t % 1 else mode('follow'), '1 Hz'),
+    (lambda t: mode('standby') if t < 2 else None, 'less than half')])
+def test_mode_that_is_not_of_every_step_of_the_node_hides_no_cut_in(tmp_path, told, doubt):
+    result = replay(bag(tmp_path / 'a', command__mode=told,
+                        lead__range=lambda t: 12 - 8 * (t - 5.1) if 5.1 < t < 5.9 else 60.0))
+    assert result.metrics['min_command'] < -4 and doubt in ' '.join(result.notes)
+
+
+def test_mode_from_before_the_first_input_starts_no_closed_loop(tmp_path):
+    path = bag(tmp_path / 'a', command__mode=lambda t: mode('standby' if t < 3 else 'follow'),
+               lead__range=lambda t: 60.0 if t > 2 else None,
+               ego__speed=lambda t: 20.0 if t > 2 else None)
+    assert not replay(path, closed_loop=True).takeovers
+
+
 def test_lead_keeps_its_speed_at_a_late_start(tmp_path):
     assert replay(bag(tmp_path / 'a'), start=3).trace['lead_speed'] == pytest.approx(20)
 
@@ -171,9 +188,9 @@ def test_messages_whose_stamps_have_stopped_are_dropped(tmp_path, closed_loop):
 
 
 def test_steps_of_a_node_that_ran_for_a_part_of_the_bag_come_with_a_warning(tmp_path):
-    path = bag(tmp_path / 'a', command__mode=lambda t: mode('follow') if t < 4 else None)
+    path = bag(tmp_path / 'a', command__mode=lambda t: mode('follow') if t < 6 else None)
     result = replay(path)
-    assert len(result.trace) == 80 and 'left out 6.0 s' in ' '.join(result.notes)
+    assert len(result.trace) == 120 and 'left out 4.0 s' in ' '.join(result.notes)
     assert len(replay(path, assignments=['rate=50']).trace) == 498
 
 

@@ -15,6 +15,7 @@ HOLD: Final = 'hold'
 DRIVE_OFF: Final = 'drive_off'
 EMERGENCY: Final = 'emergency'
 FAULT: Final = 'fault'
+MODES: Final = (CRUISE, FOLLOW, STOP, HOLD, DRIVE_OFF, EMERGENCY, FAULT)
 
 _WALKING_PACE: Final = 2.0  # times `stop_speed`: a drive-off ends there ...
 _SLOW_SET_SPEED: Final = 0.5  # ... or at this share of the set speed

@@ -15,6 +15,12 @@ import numpy as np
 from carfollow_ros import signals
 from carfollow_ros.recording.bags.blanks import BlankMessages
 from carfollow_ros.recording.bags.fitting import Fitter, choose_sensor, find_sources
+from carfollow_ros.recording.bags.node_modes import (
+    WHILE_DISENGAGED,
+    doubt_of,
+    mode_topic,
+    read_mode,
+)
 from carfollow_ros.recording.bags.parts import Connection
 from carfollow_ros.recording.bags.reader import read_signals
 from carfollow_ros.recording.bags.storage import Bag, open_bag
@@ -50,9 +56,12 @@ def read_bag_drive(path: Path, query: Query, settings: Settings, progress: Progr
         sensor = choose_sensor(settings, query, bag.kinds)
         sources = find_sources(sensor, settings, query, bag.kinds)
         near = str(sources[sensor].topic)
-        mode = None if simulated else _mode_topic(bag.kinds, near)
+        mode = None if simulated else mode_topic(bag.kinds, near)
         recording = tidy(_read_signals(bag, sensor, sources, mode, query, progress), query)
         blanks = BlankMessages(bag.connections)
+    if mode and (doubt := _doubt_of_mode(recording, settings)):
+        notes.append(f'{mode} is not used, as {doubt}.')
+        mode = None
     fitter = Fitter(settings, bag.kinds, near, blanks, has_mode=mode is not None)
     fitted = fitter.fitted(sensor, _as_heard(sources, recording))
     # In lockstep a simulation's node takes each sample as it comes, and keeps no path.
@@ -75,6 +84,12 @@ def read_bag_drive(path: Path, query: Query, settings: Settings, progress: Progr
     if of_a_node or not _is_plain(fitted):
         recording.log = MessageLog(fitted, messages.read, blanks.find_type, commands)
     return recording
+
+
+def _doubt_of_mode(recording: Recording, settings: Settings) -> str:
+    if _MODE not in recording.signals:
+        return 'it has no message that can be read'
+    return doubt_of(recording.signals[_MODE], recording.signals['ego_speed'], settings.rate)
 
 
 def _is_plain(settings: Settings) -> bool:
@@ -100,12 +115,6 @@ def _with_simulated_traffic(settings: Settings, kinds: dict[str, str]) -> Settin
     return replace(settings, **changes)
 
 
-def _mode_topic(kinds: dict[str, str], near: str) -> str | None:
-    """Return the topic on which a controller node told its mode at every step, if any."""
-    modes = [topic for topic, kind in kinds.items() if kind == signals.MODE.kind]
-    return next(iter(beside(signals.MODE.topic, modes, near)), None)
-
-
 def _read_signals(bag: Bag, sensor: str, sources: dict[str, Input], mode: str | None,
                   query: Query, progress: Progress) -> Recording:
     """Of lists or scans only the times are read, as a range with no lead."""
@@ -117,9 +126,9 @@ def _read_signals(bag: Bag, sensor: str, sources: dict[str, Input], mode: str | 
         undecoded = {str(sources[sensor].topic)} - {str(other.topic) for other in wanted.values()}
         wanted[_RANGE] = sources[sensor]
         readers[_RANGE] = lambda message: inf
-    if mode:  # 1 where it was engaged
+    if mode:
         wanted[_MODE] = Input(mode)
-        readers[_MODE] = lambda message: float(message.data not in DISENGAGED)
+        readers[_MODE] = read_mode
     return read_signals(bag, wanted, query.no_lead_above, progress, readers, undecoded)
 
 
@@ -167,7 +176,8 @@ class _Messages:
         recorded = self._recording.signals
         steps = recorded[_MODE].time
         if command and 'command' in recorded:
-            steps = np.append(recorded['command'].time, steps[recorded[_MODE].value == 0.0])
+            idle = steps[recorded[_MODE].value == WHILE_DISENGAGED]
+            steps = np.append(recorded['command'].time, idle)
         else:
             self._command = None
         self._recording.node_steps = np.unique(steps)
