@@ -5,6 +5,8 @@ OUT ?= results/demo
 # Recorded data for `make peers`, both optional: docs/benchmarks.md says where to get it.
 LEADER ?=
 DRIVES ?=
+# 1 adds the slow tests, which is the default where the independent test track is at hand.
+SLOW ?= $(if $(wildcard ../shared),1,0)
 
 # These belong to whichever environment's ROS wheels started make, not to ours.
 unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE
@@ -25,7 +27,8 @@ test:
 	$(BIN)/mypy
 	$(BIN)/python -m compileall -q carfollow_ros
 	OPENBLAS_NUM_THREADS=1 PYTEST_DISABLE_PLUGIN_AUTOLOAD=1 \
-		$(BIN)/python -m pytest -q -p xdist.plugin -n 4 --dist worksteal
+		$(BIN)/python -m pytest -q -p xdist.plugin -n 4 --dist worksteal \
+		$(if $(filter 1,$(SLOW)),,-m 'not slow')
 
 peers:
 	@sh scripts/setup_env.sh "$(PYTHON)" "$(VENV)" peers

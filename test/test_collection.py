@@ -22,6 +22,7 @@ def run_pytest(folder, absent, *arguments):
 
 
 @pytest.mark.parametrize('absent', [['rosbags'], ['rosbags', 'rclpy', 'scipy', 'hypothesis']])
+@pytest.mark.slow
 def test_everything_is_collected_or_skipped_without_optional_libraries(tmp_path, absent):
     done = run_pytest(tmp_path, absent, '--collect-only')
     assert done.returncode == 0, done.stdout

@@ -85,6 +85,7 @@ def record_car():
 
 
 @pytest.mark.parametrize('vehicle, record', [('robot', record_robot), ('car', record_car)])
+@pytest.mark.slow
 def test_from_a_preset_to_the_launch(tmp_path, monkeypatch, vehicle, record):
     monkeypatch.chdir(tmp_path)
     own = re.search(f'`{vehicle}.yaml`:\\s+```yaml\n(.*?)```', PAGE, re.S)[1]

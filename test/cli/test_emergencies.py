@@ -25,12 +25,14 @@ def emergency(speed, cut_in, **more):
         'initial.speed': speed, 'set_speed': speed, 'cut_ins': [{'time': 2, **cut_in}], **more})
 
 
+@pytest.mark.slow
 def test_road_avoids_the_first_few_hundred(tmp_path):
     done = carfollow('sweep', copy(tmp_path, 300), '--workers=1', '--out', tmp_path / 'out')
     assert done.returncode == 0 and 'Avoidable collisions: 0\n' in done.stdout
     assert sum(row['avoidable'] == 'True' for row in rows(tmp_path / 'out' / 'results.csv')) > 200
 
 
+@pytest.mark.slow
 def test_collision_is_counted_and_reruns_as_a_scenario(tmp_path):
     done = carfollow('sweep', copy(tmp_path, 30), '--set=confirm_time=1.5', '--workers=1',
                      '--json', '--out', tmp_path / 'out')

@@ -120,6 +120,7 @@ def test_recording_that_cannot_tell_is_refused(make, words):
         identify(*record(time, command, lagged(time, effect, 0.5, 0.1), rng))
 
 
+@pytest.mark.slow
 def test_shipped_manoeuvre_gives_its_vehicle_and_a_parameter_file(tmp_path):
     pytest.importorskip('rosbags')
     carfollow('run', 'identify', '--engine', 'direct', '--record', '--out', tmp_path / 'drive')
@@ -312,6 +313,7 @@ def test_preset_names_the_topics_and_the_command_line_wins(tmp_path):
     assert refused.returncode == 2 and "no topic '/absent'" in refused.stderr
 
 
+@pytest.mark.slow
 def test_stacks_own_message_is_the_command_where_it_was_recorded(tmp_path):
     when, command, time, speed = car_drive()
     uncapped = {'/command/acceleration': floats(when, 2 * command), '/odom': odometry(time, speed)}

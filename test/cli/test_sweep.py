@@ -35,6 +35,7 @@ def test_grid_survives_failing_runs_and_any_row_reruns_alone(tmp_path):
     assert 'data:image/png' in (tmp_path / 'out' / 'report.html').read_text()
 
 
+@pytest.mark.slow
 def test_draw_does_not_depend_on_the_workers_or_on_dask(tmp_path):
     distributed = pytest.importorskip('distributed')
     text = GRID + 'draws: 12\n'
@@ -49,6 +50,7 @@ def test_draw_does_not_depend_on_the_workers_or_on_dask(tmp_path):
 
 
 @pytest.mark.parametrize('number', [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.slow
 def test_interrupted_sweep_resumes_to_the_same_table(tmp_path, number):
     text, journal = GRID + 'draws: 240\n', tmp_path / 'cut' / 'journal.jsonl'
     sweep(tmp_path, text, 'whole')

@@ -19,6 +19,7 @@ def python(folder, *arguments, **variables):
     return done.stdout.splitlines()
 
 
+@pytest.mark.slow
 def test_compiled_build_gives_the_same_commands_and_never_shadows_an_edit(compiled_copy, tmp_path):
     if compiled_copy is None:
         pytest.skip('there is no C compiler, or no mypyc')

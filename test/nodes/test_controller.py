@@ -159,6 +159,7 @@ def test_other_message_types_scales_and_every_output(tmp_path):
         assert c.last() < -6 and 'for study' in c.log.read_text()
 
 
+@pytest.mark.slow
 def test_wrong_type_on_a_topic_is_pointed_out_and_qos_can_be_overridden(tmp_path):
     with controller(tmp_path, '-r', 'lead/range:=/test_qos_range', **{
             'qos_overrides./test_qos_range.subscription.reliability': 'reliable'}) as c:

@@ -51,6 +51,7 @@ def test_brake_cancels_buttons_resume_and_topics_set_the_speed(tmp_path):
         c.until(lambda: len(c.got[ACCELERATION]) > count, hands(resume=1))
 
 
+@pytest.mark.slow
 def test_stopped_stamps_are_stale_and_a_late_healthy_start_logs_no_fault(tmp_path):
     def measure(stamp):
         odometry, echo = Odometry(), Range(range=25.0)

@@ -66,6 +66,7 @@ class Base:
         return speeds
 
 
+@pytest.mark.slow
 def test_robot_with_its_own_steering_node_follows_round_a_circle_and_stops(tmp_path):
     radius, x, y, heading, lead, gaps, errors, speeds = 3.0, 3.0, 0.0, math.pi / 2, 3.0, [], [], []
     with robot(tmp_path, **{'output.keep_curvature': 'true'}) as c:

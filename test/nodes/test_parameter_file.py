@@ -58,6 +58,7 @@ def rclpy_reads():
 
 
 @needs_ros
+@pytest.mark.slow
 def test_random_files_read_as_rclpy_reads_them(tmp_path, read, rclpy_reads):
     draw = random.Random(0)
     for _ in range(400):
@@ -110,6 +111,7 @@ def test_bad_file_is_named(read, text, words):
         read(text, '/')
 
 
+@pytest.mark.slow
 def test_replay_and_analysis_take_the_files_one_controller_or_a_namespace(tmp_path, read):
     one = section(['/**'], 'k1: 1') + section(['/a/**'], 'k2: 1') + section(['a', NODE], 'k1: 2')
     assert read(one, None)[0] == read(one, '/sim', guess=True)[0] == {'k1': 2, 'k2': 1}

@@ -114,6 +114,7 @@ def test_plant_needs_no_reason_from_a_controller(client, last, flags):
     assert answers.command() == (-1.0, 'hold', False, Terms(7.0)) and not answers.command().reason
 
 
+@pytest.mark.slow
 def test_both_engines_trace_and_report_the_same_reasons(tmp_path):
     ros, direct = (strict_json(carfollow('run', 'radar_silent', '--engine', engine, '--json',
                                          '--out', tmp_path / engine).stdout)

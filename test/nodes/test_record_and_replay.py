@@ -160,6 +160,7 @@ def test_robot_with_a_scan_and_a_request(tmp_path):
     assert 0.4 < distance < 0.8
 
 
+@pytest.mark.slow
 def test_car_with_objects_pedals_and_a_driver(tmp_path):
     parameters = tmp_path / 'car.yaml'
     parameters.write_text(yaml.safe_dump({'/**': {'ros__parameters': CAR}}))

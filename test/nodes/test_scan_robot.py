@@ -39,6 +39,7 @@ def measure(c, speed, message):
 
 
 @pytest.mark.parametrize('sensor, kind', [(laser, 'LaserScan'), (cloud, 'PointCloud2')])
+@pytest.mark.slow
 def test_robot_waits_for_a_person_until_they_make_way(tmp_path, sensor, kind):
     x = speed = 0.0
     with controller(tmp_path, *PRESET, use_sim_time='true', **{'scan.type': kind}) as c:

@@ -36,6 +36,7 @@ controller: {time_headway: 1.4}
 """
 
 
+@pytest.mark.slow
 def test_lockstep_equals_the_direct_engine_on_a_loaded_machine(tmp_path):
     (tmp_path / 'faulty.yaml').write_text(FAULTY)
     arguments = ['run', tmp_path / 'faulty.yaml', 'ghost_close', '--compare', '--json', '--out']
@@ -51,6 +52,7 @@ def test_lockstep_equals_the_direct_engine_on_a_loaded_machine(tmp_path):
     assert len(traces[0]) >= 2 and traces[0] == traces[1]
 
 
+@pytest.mark.slow
 def test_platoon_of_five_nodes_equals_the_direct_engine(tmp_path):
     for engine in ('ros', 'direct'):
         carfollow('run', 'platoon', '--set', 'duration=5', '--engine', engine,
@@ -77,6 +79,7 @@ def alive(pid):
 @pytest.mark.parametrize('victim, number, status', [
     ('run', signal.SIGINT, 130), ('run', signal.SIGKILL, -9),
     ('plant', signal.SIGKILL, 1), ('controller', signal.SIGKILL, 1)])
+@pytest.mark.slow
 def test_any_end_keeps_the_trace_and_leaves_no_process(tmp_path, victim, number, status):
     trace = tmp_path / 'trace.csv'
     arguments = command('main', 'run', 'sine_small', '--set', 'duration=9000', '--out', tmp_path)
@@ -111,6 +114,7 @@ def test_lone_plant_says_what_it_waits_for(tmp_path):
         assert p.wait(30) == 130
 
 
+@pytest.mark.slow
 def test_player_loops_a_bag_into_the_node_and_records_the_same_commands(tmp_path):
     pytest.importorskip('rosbags')
     carfollow('run', 'dropout', '--set', 'duration=6', '--record', '--out', tmp_path / 'run')
@@ -129,6 +133,7 @@ def test_player_loops_a_bag_into_the_node_and_records_the_same_commands(tmp_path
 
 
 @pytest.mark.parametrize('program, number', [('plant', signal.SIGINT), ('player', signal.SIGTERM)])
+@pytest.mark.slow
 def test_source_of_the_clock_does_not_wait_for_it(tmp_path, program, number):
     source, log = 'hill', tmp_path / 'log'
     if program == 'player':

@@ -18,6 +18,7 @@ radar:
 """
 
 
+@pytest.mark.slow
 def test_lockstep_equals_the_direct_engine_with_and_without_traffic(tmp_path):
     (tmp_path / 'faulty.yaml').write_text(FAULTY)
     for engine in ('ros', 'direct'):
@@ -28,6 +29,7 @@ def test_lockstep_equals_the_direct_engine_with_and_without_traffic(tmp_path):
     assert len(ros) == 4 and ros == direct
 
 
+@pytest.mark.slow
 def test_real_time_run_follows_the_merging_car(tmp_path):
     run = strict_json(carfollow('run', 'merge_from_ramp', '--realtime', '--set', 'duration=6',
                                 '--json', '--out', tmp_path).stdout)

@@ -59,6 +59,7 @@ def test_simulation_of_a_printed_law_replays_bare_and_says_so(tmp_path):
 
 
 @pytest.mark.parametrize('scenario', ['busy_bend', 'slow_for_bends', 'bare_detections'])
+@pytest.mark.slow
 def test_recorded_traffic_replays_with_no_options(tmp_path, scenario):
     carfollow('run', scenario, '--engine', 'direct', '--record', '--set', 'duration=14', '--out',
               tmp_path)

@@ -48,6 +48,7 @@ def test_table_is_short_and_a_frequent_reason_hides_no_other():
     assert '19 more in metrics.json' in page and len(result.summary()['reasons']) == 31
 
 
+@pytest.mark.slow
 def test_bag_and_replay_have_the_reasons_of_the_run(tmp_path):
     rosbag2 = pytest.importorskip('rosbags.rosbag2')
     done = carfollow('run', 'radar_silent', '--engine=direct', '--record', '--json', '--out',

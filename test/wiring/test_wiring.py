@@ -76,6 +76,7 @@ def test_speed_command_stays_near_a_blocked_base_and_never_reverses():
         assert speed.value == pytest.approx(bound)
 
 
+@pytest.mark.slow
 def test_memory_stays_flat():
     pilot = Pilot({})
     tracemalloc.start()
