@@ -49,7 +49,10 @@ class CourseMaker:
         self._recording = recording
         self._wish = wish
         self._progress = progress
-        self._timetable = Timetable(recording, wish.rate, wish.start)
+        self._on_objects = bool(recording.log and recording.log.settings.sensor != 'lead_range')
+        # A node publishes before its sensors do. Only an open loop on a range waits as it did.
+        preceding = ('mode', 'command') if wish.closed_loop or self._on_objects else ('mode',)
+        self._timetable = Timetable(recording, wish.rate, wish.start, preceding)
         self._notes = replay_notes.of_steps(recording, self._timetable, wish.start, wish.rate)
         own = recording.parameters
         self._controller = {**(own or {}), **wish.law}
@@ -57,7 +60,6 @@ class CourseMaker:
         # A simulation that is run again keeps its numbers.
         self._bare = own is not None and resolve(own).law == self._law
         self._alone = wish.closed_loop or wish.ranges_only  # with no driver and no request
-        self._on_objects = bool(recording.log and recording.log.settings.sensor != 'lead_range')
 
     def make(self, name: str) -> tuple[Playback, Engine]:
         """Return both, and add their notes to the recording's."""

@@ -11,7 +11,8 @@ from carfollow_ros.recording.contents import Recording
 from carfollow_ros.simulation.open_loop import OpenLoop
 from carfollow_ros.simulation.timetable import Timetable
 
-_NOTICEABLE = 1.0  # s
+_NEAR = 0.1  # s from a step, within which a sample counts as replayed
+_NOTICEABLE = 0.3  # s
 _MOSTLY = 0.5  # of the steps
 
 
@@ -20,9 +21,11 @@ def of_steps(recording: Recording, timetable: Timetable, start: float, rate: flo
     if recording.node_steps is None or not timetable.is_recorded:
         return []
     time = timetable.time
-    covered = np.diff(time)[~timetable.fresh[1:]].sum()
-    unrecorded = sum(hole.end - hole.start for hole in timetable.holes)
-    missed = timetable.end - start - covered - unrecorded
+    speed = recording.signals['ego_speed']
+    samples = speed.time[speed.time >= start]
+    reach = max(_NEAR, timetable.period)
+    unused = np.searchsorted(time, samples - reach) == np.searchsorted(time, samples + reach)
+    missed = unused.sum() * speed.period
     if missed < _NOTICEABLE:
         return ['The steps are those of the recorded node.']
     return [Caution(f'the steps are those of the recorded node, which ran from {time[0]:.1f} to '

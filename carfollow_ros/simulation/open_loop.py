@@ -38,7 +38,7 @@ class OpenLoop:
                  obeyed: bool, alone: bool) -> None:
         assert recording.log
         self._log = recording.log
-        self._alone = alone
+        self._follows_node = recording.node_steps is not None and not alone
         self._origin = recording.origin
         keeps_clock = recording.node_steps is not None and recording.origin < _SIMULATED
         self._zero = recording.origin if keeps_clock else 0  # ns, on the pipeline's clock
@@ -65,7 +65,7 @@ class OpenLoop:
             if received.topic != NODE_STEP:
                 self._receive(received)
                 continue
-            if not self._alone:
+            if self._follows_node:
                 self.outcome.take_sent(self._pipeline.adopt(received.message))
             self._step_until(received.time + TOLERANCE)
         self._step_until(inf)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from math import inf
 from typing import NamedTuple
 
@@ -28,7 +28,9 @@ class Step(NamedTuple):
 class Timetable:
     """Steps when this controller did, if it made the recording, and otherwise at a rate."""
 
-    def __init__(self, recording: Recording, rate: float, start: float) -> None:
+    def __init__(self, recording: Recording, rate: float, start: float,
+                 preceding: Collection[str]) -> None:
+        """At a rate, the steps begin with the first signal that is not named in `preceding`."""
         inputs = [recording.signals[signal.name] for signal in signals.BASIC
                   if signal.name in recording.signals]
         self.end = float(max(history.time[-1] for history in inputs))  # s, of the last input
@@ -42,9 +44,8 @@ class Timetable:
         self.time = np.empty(0) if own is None else own[own >= start - TOLERANCE]
         self.is_recorded = len(self.time) > 0
         if not self.is_recorded:
-            # A node may have told its mode long before the drive began.
             first = min(float(history.time[0]) for name, history in recording.signals.items()
-                        if name != signals.MODE.name)
+                        if name not in preceding)
             self.time = self._at_rate(rate, max(start, first))
         pauses = np.diff(self.time)
         self.period = float(np.median(pauses)) if len(pauses) else 1 / rate

@@ -132,10 +132,24 @@ def test_mode_that_is_not_of_every_step_of_the_node_hides_no_cut_in(tmp_path, to
 
 
 def test_mode_from_before_the_first_input_starts_no_closed_loop(tmp_path):
-    path = bag(tmp_path / 'a', command__mode=lambda t: mode('standby' if t < 3 else 'follow'),
-               lead__range=lambda t: 60.0 if t > 2 else None,
+    path = bag(tmp_path / 'a', command__mode=lambda t: mode('fault' if t < 2 else 'follow'),
+               command__acceleration=lambda t: 0.0, lead__range=lambda t: 60.0 if t > 2 else None,
                ego__speed=lambda t: 20.0 if t > 2 else None)
     assert not replay(path, closed_loop=True).takeovers
+
+
+def test_thinned_commands_do_not_set_the_steps(tmp_path):
+    path = bag(tmp_path / 'a', command__mode=lambda t: mode('follow'),
+               command__acceleration=lambda t: None if t % 1 else 0.0)
+    assert len(replay(path).trace) == len(TIMES)
+
+
+def test_hole_in_the_inputs_does_not_hide_what_the_node_left_out(tmp_path):
+    path = bag(tmp_path / 'a', lead__range=lambda t: None if 1 < t < 4 else 60.0,
+               ego__speed=lambda t: None if 1 < t < 4 else 20.0,
+               command__mode=lambda t: None if t > 8 else mode('standby' if t > 7 else 'follow'))
+    assert 'left out' in ' '.join(replay(path).notes)
+    assert replay(path, assignments=['rate=50']).trace.modes[-1] == 'follow'
 
 
 def test_lead_keeps_its_speed_at_a_late_start(tmp_path):
@@ -191,7 +205,7 @@ def test_messages_whose_stamps_have_stopped_are_dropped(tmp_path, closed_loop):
 def test_steps_of_a_node_that_ran_for_a_part_of_the_bag_come_with_a_warning(tmp_path):
     path = bag(tmp_path / 'a', command__mode=lambda t: mode('follow') if t < 6 else None)
     result = replay(path)
-    assert len(result.trace) == 120 and 'left out 4.0 s' in ' '.join(result.notes)
+    assert len(result.trace) == 120 and 'left out 3.9 s' in ' '.join(result.notes)
     assert len(replay(path, assignments=['rate=50']).trace) == 498
 
 

@@ -6,7 +6,7 @@ import copy
 import heapq
 from collections.abc import Iterator
 from dataclasses import replace
-from math import inf
+from math import inf, isclose
 from pathlib import Path
 from typing import Any
 
@@ -43,6 +43,7 @@ from carfollow_ros.wiring.settings import Settings
 
 _RANGE = signals.LEAD_RANGE.name
 _MODE = signals.MODE.name
+_LOST = 0.02  # of the steps, by which a recorder's counts of commands and modes may differ
 _DERIVED = 'derived/'  # and a signal's name, in place of its topic
 
 
@@ -170,16 +171,16 @@ class _Messages:
                 f'{" and ".join(rules)}.']
 
     def add_steps(self, mode: str, command: str | None) -> None:
-        """The node stepped at each `command`, and at each `mode` that came without one."""
+        """The node stepped at each `mode`. Its `command` went out first, so has the truer time."""
         self._mode = mode
-        self._command = command
-        recorded = self._recording.signals
-        steps = recorded[_MODE].time
-        if command and 'command' in recorded:
-            idle = steps[recorded[_MODE].value == WHILE_DISENGAGED]
-            steps = np.append(recorded['command'].time, idle)
-        else:
-            self._command = None
+        modes = self._recording.signals[_MODE]
+        commands = self._recording.signals.get('command')
+        steps = modes.time
+        idle = steps[modes.value == WHILE_DISENGAGED]
+        if command and commands and isclose(len(commands.time) + len(idle), len(steps),
+                                            rel_tol=_LOST):
+            self._command = command
+            steps = np.append(commands.time, idle)
         self._recording.node_steps = np.unique(steps)
 
     def read(self, progress: Progress) -> Iterator[Received]:
