@@ -99,8 +99,7 @@ class CourseMaker:
             return None
         run = self._run(obeyed=True, alone=self._alone)
         time = self._timetable.time
-        compared = (np.array(run.outcome.engaged) & (time >= recorded.time[0])
-                    & (time <= recorded.time[-1]))
+        compared = run.outcome.driving() & (time >= recorded.time[0]) & (time <= recorded.time[-1])
         if not compared.any():
             return None
         apart = (np.array(run.outcome.accelerations) - recorded.at(time))[compared]
@@ -109,7 +108,7 @@ class CourseMaker:
                  'm/s² of the recorded ones')
         if not most < _REPRODUCED:
             self._notes.append(f'{found}. So those came of other parameters or another program, '
-                               'or the recording began after the node.')
+                               'or the replay begins later than the node did.')
             return None
         self._notes.append(f'{found}. So the vehicle is taken to have obeyed them.')
         return run

@@ -11,11 +11,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from carfollow_ros.control.command import Command, Terms
+from carfollow_ros.control.road.modes import FAULT, HOLD
 from carfollow_ros.control.selection.target import LIKELY
 from carfollow_ros.recording.contents import TimeHistory
 from carfollow_ros.simulation.course import Course
 from carfollow_ros.wiring.commands.output_settings import AMOUNTS
 from carfollow_ros.wiring.commands.relay import Message
+from carfollow_ros.wiring.commands.speed_command import OVERRIDE
+from carfollow_ros.wiring.inputs.driver import DISENGAGED
 from carfollow_ros.wiring.perception.detection_list import DetectionList
 from carfollow_ros.wiring.pipeline import Pipeline
 
@@ -58,6 +61,10 @@ class Outcome:
     def dropped_detections(self) -> int:
         """How many were bad, or too many."""
         return self._dropped + self._pipeline.pilot.controller.dropped_detections
+
+    def driving(self) -> np.ndarray:
+        """Tell for each step whether the law drove. Any parameters hold, wait and yield alike."""
+        return ~np.isin(self._modes, (*DISENGAGED, FAULT, HOLD, OVERRIDE))
 
     def before_reset(self) -> None:
         """Keep what the pipeline is about to forget."""

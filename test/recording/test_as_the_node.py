@@ -152,6 +152,15 @@ def test_hole_in_the_inputs_does_not_hide_what_the_node_left_out(tmp_path):
     assert replay(path, assignments=['rate=50']).trace.modes[-1] == 'follow'
 
 
+def test_long_wait_for_the_sensors_is_no_sign_that_the_vehicle_obeyed(tmp_path):
+    path = bag(tmp_path / 'a', command__mode=lambda t: mode('fault' if t < 9.2 else 'follow'),
+               command__acceleration=lambda t: -2.0,
+               lead__range=lambda t: 60.0 if t > 9.2 else None,
+               ego__speed=lambda t: 20.0 if t > 9.2 else None)
+    notes = ' '.join(replay(path).notes)
+    assert 'did not obey' in notes and 'taken to have obeyed' not in notes
+
+
 def test_lead_keeps_its_speed_at_a_late_start(tmp_path):
     assert replay(bag(tmp_path / 'a'), start=3).trace['lead_speed'] == pytest.approx(20)
 
