@@ -63,7 +63,7 @@ class Outcome:
         return self._dropped + self._pipeline.pilot.controller.dropped_detections
 
     def driving(self) -> np.ndarray:
-        """Tell for each step whether the law drove. Any parameters hold, wait and yield alike."""
+        """Tell for each step whether the law drove. The other steps say little of its tuning."""
         return ~np.isin(self._modes, (*DISENGAGED, FAULT, HOLD, OVERRIDE))
 
     def before_reset(self) -> None:
