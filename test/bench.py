@@ -2,6 +2,7 @@
 
 from object_messages import make
 
+from carfollow_ros.wiring.inputs.mapping import full_name
 from carfollow_ros.wiring.parameter_file import load_parameters
 from carfollow_ros.wiring.pipeline import Host, Pipeline
 from carfollow_ros.wiring.settings import split
@@ -10,7 +11,7 @@ DT = 0.02
 
 
 def find_type(kind):
-    return lambda: make(kind if '/msg/' in kind else kind.replace('/', '/msg/'))
+    return lambda: make(full_name(kind))
 
 
 class Bench:

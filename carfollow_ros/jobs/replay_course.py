@@ -65,7 +65,7 @@ class CourseMaker:
         """Return both, and add their notes to the recording's."""
         wish = self._wish
         run = self._reproduce() or self._run_fitted()
-        if run and not self._alone and not any(run.outcome.engaged):
+        if run and not self._alone and not run.outcome.engaged().any():
             self._notes.append(Caution('the driver never engaged it. So that it is tested, it is '
                                        'replayed as if engaged, with no driver or request.'))
             run = self._run(obeyed=False, alone=True)
@@ -143,7 +143,7 @@ class CourseMaker:
         if not run.outcome.any_usable_list:
             raise InputError(next(iter(run.warnings), 'has no usable list of objects or scan; '
                                   'check its topic or columns'))
-        if not all(run.outcome.engaged):  # the recorded car has a gap also while the driver drives
+        if not run.outcome.engaged().all():  # the recorded car has a gap while disengaged too
             run = self._run(obeyed=False, alone=True)
         signals = dict(self._recording.signals)
         time, gap, rate = np.array(run.outcome.nearest).reshape(-1, 3).T
@@ -162,8 +162,7 @@ class CourseMaker:
         log = self._recording.log
         turns = by_messages and log and log.settings.inputs.keys() & {'yaw_rate', 'path'}
         if resolve(self._controller).max_lateral_acceleration < inf and not turns:
-            self._notes.append(Caution(
-                f'{IDLE_BEND_LIMIT}, in open loop.'))
+            self._notes.append(Caution(f'{IDLE_BEND_LIMIT}, in open loop.'))
         if self._alone and log and (log.settings.controls or log.settings.output.request):
             self._notes.append("The driver's inputs and any request are left out; only "
                                '`carfollow replay` in open loop follows them.')

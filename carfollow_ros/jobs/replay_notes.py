@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from carfollow_ros.errors import Caution
-from carfollow_ros.recording.contents import Recording
+from carfollow_ros.recording.contents import Recording, has_neighbour
 from carfollow_ros.simulation.open_loop import OpenLoop
 from carfollow_ros.simulation.timetable import Timetable
 
@@ -24,7 +24,7 @@ def of_steps(recording: Recording, timetable: Timetable, start: float, rate: flo
     speed = recording.signals['ego_speed']
     samples = speed.time[speed.time >= start]
     reach = max(_NEAR, timetable.period)
-    unused = np.searchsorted(time, samples - reach) == np.searchsorted(time, samples + reach)
+    unused = ~has_neighbour(samples, time, reach)
     missed = unused.sum() * speed.period
     if missed < _NOTICEABLE:
         return ['The steps are those of the recorded node.']
@@ -50,7 +50,7 @@ def of_messages(run: OpenLoop, timeout: float) -> Iterator[str]:
 
 def of_driver(run: OpenLoop, timetable: Timetable) -> list[str]:
     """Tell of the time without commands, and warn if that is most of it."""
-    idle = ~np.array(run.outcome.engaged)
+    idle = ~run.outcome.engaged()
     if not idle.any():
         return []
     when = f'{idle.sum() * timetable.period:.1f} s, first at {timetable.time[idle][0]:.1f} s'

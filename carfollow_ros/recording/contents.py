@@ -39,9 +39,14 @@ class TimeHistory(NamedTuple):
         return np.interp(time, *known) if len(known.time) else np.full(len(time), np.nan)
 
 
-@dataclass
+def has_neighbour(times: np.ndarray, among: np.ndarray, reach: float) -> np.ndarray:
+    """Tell for each time whether one of some sorted others lies within `reach` seconds of it."""
+    return np.searchsorted(among, times - reach) < np.searchsorted(among, times + reach)
+
+
+@dataclass(slots=True)
 class Number:
-    """A sample that came in no message, in the shape of a Float64."""
+    """A sample in the shape of a Float64."""
 
     data: float
 

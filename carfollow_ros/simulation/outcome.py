@@ -40,7 +40,6 @@ class Outcome:
 
     def __init__(self, pipeline: Pipeline) -> None:
         self.accelerations = array('d')
-        self.engaged: list[bool] = []
         self.nearest: list[Nearest] = []
         self.any_usable_list = False
         self._pipeline = pipeline
@@ -62,6 +61,10 @@ class Outcome:
         """How many were bad, or too many."""
         return self._dropped + self._pipeline.pilot.controller.dropped_detections
 
+    def engaged(self) -> np.ndarray:
+        """Tell for each step whether it was engaged."""
+        return ~np.isin(self._modes, DISENGAGED)
+
     def driving(self) -> np.ndarray:
         """Tell for each step whether the law drove. The other steps say little of its tuning."""
         return ~np.isin(self._modes, (*DISENGAGED, FAULT, HOLD, OVERRIDE))
@@ -76,7 +79,6 @@ class Outcome:
         detections = self._pipeline.inbox.detections
         self.take_sent(self._pipeline.step(clock))
         command = pilot.command
-        self.engaged.append(command is not None)
         if detections:
             self.any_usable_list = self.any_usable_list or detections.usable
             if command:

@@ -3,10 +3,11 @@
 import math
 
 import pytest
-from bench import DT, Bench
+from bench import DT, Bench, find_type
 
 from carfollow_ros.errors import InputError
 from carfollow_ros.wiring.inputs.driver import Event, next_state
+from carfollow_ros.wiring.pipeline import Host, Pipeline
 from carfollow_ros.wiring.settings import split
 
 TWIST, FLOAT, BOOL = 'geometry_msgs/Twist', 'std_msgs/Float64', 'std_msgs/Bool'
@@ -146,3 +147,10 @@ def test_request_that_dies_asks_the_driver_of_a_car_to_take_over_but_just_stops_
 def test_setting_that_would_do_nothing_is_refused(values, words):
     with pytest.raises(InputError, match=words):
         split(values)
+
+
+def test_pipeline_of_a_preset_stands_until_it_has_heard_anything():
+    pipeline = Pipeline.from_file('scan_robot', Host(find_type))
+    assert pipeline.feeds.keys() == {'scan', 'odom', 'cmd_vel_in'}
+    sent = dict(pipeline.step(0.0))
+    assert sent['cmd_vel'].linear.x == 0 and sent['command/mode'].data == 'hold'

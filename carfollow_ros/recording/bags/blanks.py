@@ -14,11 +14,7 @@ from rosbags.typesys import Stores, get_typestore
 from carfollow_ros.errors import InputError
 from carfollow_ros.recording.bags.decoding import definitions
 from carfollow_ros.recording.bags.parts import Connection
-
-
-def full_name(kind: str) -> str:
-    """Return a type as package/msg/Name."""
-    return kind if '/msg/' in kind else kind.replace('/', '/msg/')
+from carfollow_ros.wiring.inputs.mapping import full_name
 
 
 def _zero(base: str) -> Any:

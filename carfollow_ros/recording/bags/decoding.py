@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 import struct
 from collections.abc import Callable
-from dataclasses import make_dataclass
 from functools import cache
 from typing import Any
 
@@ -13,10 +12,10 @@ from rosbags.typesys import Stores, get_types_from_idl, get_types_from_msg, get_
 
 from carfollow_ros.errors import shown
 from carfollow_ros.recording.bags.parts import ZSTD_MAGIC, Connection, cause, unzstd
+from carfollow_ros.recording.contents import Number
 from carfollow_ros.signals import FLOAT64
 
 _unpack_float64 = struct.Struct('<4xd').unpack
-_Float64 = make_dataclass('Float64', ['data'], slots=True)
 # By the messages' encoding. Range grew after Humble, and Marker after Foxy.
 _STANDARDS = {'ros1': [Stores.ROS1_NOETIC],
               'cdr': [Stores.LATEST, Stores.ROS2_HUMBLE, Stores.ROS2_FOXY]}
@@ -65,7 +64,7 @@ def decoder(connection: Connection) -> Callable[[bytes], Any]:
             data = unzstd(data)
         if kind == FLOAT64 and not ros1 and len(data) == 12 and data[:2] == b'\0\1':
             # The default type, in little-endian CDR, is most of a long drive: a short cut pays.
-            return _Float64(*_unpack_float64(data))
+            return Number(*_unpack_float64(data))
         absent, misfit = kind, ''
         for index, way in enumerate(ways):
             try:

@@ -7,13 +7,13 @@ from typing import Any
 
 from carfollow_ros import signals
 from carfollow_ros.errors import Caution, InputError, within
-from carfollow_ros.recording.bags.blanks import BlankMessages, full_name
+from carfollow_ros.recording.bags.blanks import BlankMessages
 from carfollow_ros.recording.bags.topics import beside, locate, select
 from carfollow_ros.recording.query import Query
 from carfollow_ros.wiring.commands.output_settings import OutputSettings
 from carfollow_ros.wiring.commands.relay import TWIST_TOPIC, relays
 from carfollow_ros.wiring.inputs.driver import Switch
-from carfollow_ros.wiring.inputs.mapping import MESSAGE_TYPE, Input
+from carfollow_ros.wiring.inputs.mapping import MESSAGE_TYPE, Input, full_name
 from carfollow_ros.wiring.pilot import Pilot
 from carfollow_ros.wiring.settings import Settings
 

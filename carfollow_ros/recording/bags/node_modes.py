@@ -4,12 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
-import numpy as np
-
 from carfollow_ros import signals
 from carfollow_ros.control.road.modes import MODES
 from carfollow_ros.recording.bags.topics import beside
-from carfollow_ros.recording.contents import TimeHistory
+from carfollow_ros.recording.contents import TimeHistory, has_neighbour
 from carfollow_ros.wiring.commands.speed_command import OVERRIDE
 from carfollow_ros.wiring.inputs.driver import DISENGAGED
 
@@ -41,8 +39,6 @@ def doubt_of(mode: TimeHistory, speed: TimeHistory, rate: float) -> str:
         return "its texts are not this controller's modes"
     if mode.period > _SLOWEST / rate:
         return f'it comes at {1 / mode.period:.3g} Hz, and rate is {rate:g}'
-    first = np.searchsorted(mode.time, speed.time - _RUNNING)
-    running = first < np.searchsorted(mode.time, speed.time + _RUNNING)
-    if running.mean() < _LEAST_SHARE:
+    if has_neighbour(speed.time, mode.time, _RUNNING).mean() < _LEAST_SHARE:
         return 'it covers less than half of the drive'
     return ''

@@ -18,6 +18,7 @@ from carfollow_ros import signals
 from carfollow_ros.control.command import Terms
 from carfollow_ros.recording.contents import PARAMETERS_TOPIC
 from carfollow_ros.trace import COLUMNS, FORMAT, ROW, Trace, TrafficSample
+from carfollow_ros.wiring.inputs.mapping import full_name
 
 # The column of the trace that each topic of numbers is written from.
 _NUMBERS = {**{signal.topic: signal.name for signal in (*signals.BASIC, signals.COMMAND)},
@@ -26,7 +27,7 @@ _STORE: Any = get_typestore(Stores.ROS2_HUMBLE)
 
 
 def _make(kind: str, *fields: Any) -> Any:
-    return _STORE.types[kind.replace('/', '/msg/')](*fields)
+    return _STORE.types[full_name(kind)](*fields)
 
 
 def _array(values: Sequence[float | None], *dimensions: tuple[str, int, int]) -> Any:

@@ -8,13 +8,14 @@ from dataclasses import dataclass
 from math import inf, nan
 from typing import Any
 
+from carfollow_ros import signals
 from carfollow_ros.errors import InputError, shown
 from carfollow_ros.schema import number, text
 from carfollow_ros.signals import FLOAT64
 from carfollow_ros.wiring.inputs.fields import getter, steps_of
 
 RANGE = 'sensor_msgs/msg/Range'
-SCAN = 'sensor_msgs/msg/LaserScan'
+SCAN = signals.SCAN.kind
 MESSAGE_TYPE = re.compile(r'[A-Za-z]\w*/(msg/)?[A-Za-z]\w*', re.ASCII)
 USUAL_FIELDS = {
     RANGE: 'range', 'nav_msgs/msg/Odometry': 'twist.twist.linear.x',
@@ -30,6 +31,11 @@ ERROR_CODES = 0.0195  # m; a Hokuyo sends a failed beam as a range below this
 _WHEN_EMPTY = {'lead_range': inf, 'ego_speed': nan}
 
 Reader = Callable[[Any], float | None]
+
+
+def full_name(kind: str) -> str:
+    """Return a type as package/msg/Name."""
+    return kind if '/msg/' in kind else kind.replace('/', '/msg/')
 
 
 @dataclass(frozen=True)
@@ -51,7 +57,7 @@ class Input:
     @property
     def full_type(self) -> str:
         """The type as package/msg/Name."""
-        return self.type if '/msg/' in self.type else self.type.replace('/', '/msg/')
+        return full_name(self.type)
 
 
 def path_for(source: Input, kind: str) -> str:

@@ -7,9 +7,9 @@ from math import inf
 
 from carfollow_ros.errors import InputError, shown
 from carfollow_ros.schema import choice, number, text
-from carfollow_ros.wiring.inputs.mapping import Input
+from carfollow_ros.wiring.inputs.mapping import SCAN, Input
 
-LASER = 'sensor_msgs/msg/LaserScan'
+LASER = SCAN
 CLOUD = 'sensor_msgs/msg/PointCloud2'
 
 
