@@ -27,7 +27,7 @@ class ObjectSettings:
 
     topic: str = text('', 'Topic of the list. With it, the range inputs are not used.')
     type: str = text(
-        '', 'A [known type](inputs.md#lists-of-objects), or any other with the paths below.')
+        '', 'A [known type](objects.md), or any other with the paths below.')
     frame: str = text('', 'The `frame_id` of the sensor that `mount` describes.')
     velocity: str = choice('auto', ('auto', 'relative', 'ground', 'none'),
                            'What velocities are measured against; `auto` goes by type and frame.')
