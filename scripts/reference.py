@@ -16,7 +16,8 @@ from carfollow_ros.wiring.settings import Settings
 
 DOCS = Path(__file__).resolve().parents[1] / 'docs'
 PARAMETER_GROUPS = {
-    'first': 'set_speed time_headway standstill_gap actuator_lag actuator_delay min_acceleration',
+    'first': 'set_speed speed_limit time_headway standstill_gap actuator_lag actuator_delay '
+             'min_acceleration',
     'law': 'law when_no_lead k1 k2 ki range_policy slackness comfort_acceleration max_acceleration',
     'health': 'input_timeout recovery_time fault_braking',
     'selection': 'vehicle_width',

@@ -106,9 +106,16 @@ class Parameters:
     recovery_time: float = number(0.3, 's', 0, 60, 'This long with good input ends a fault.')
     fault_braking: float = number(2.0, 'm/s²', 0.01, 20, 'Braking that a fault builds up to.')
 
+    # Every law again:
+    speed_limit: float = number(
+        inf, 'm/s', 0, inf, 'No set speed, dial or request exceeds this; for every law.')
+
 
 def resolve(values: Mapping[str, Any]) -> Parameters:
-    """Check the given parameters, one by one and together, and derive those left on `auto`."""
+    """Check the given parameters, one by one and together, and derive those left on `auto`.
+
+    `set_speed` comes out no higher than `speed_limit`, so no stage needs to know of the limit.
+    """
     given = validate(Parameters, values)
     base = {name: given.get(name, spec.default) for name, spec in specs(Parameters).items()}
     gap = base['standstill_gap']
@@ -120,7 +127,8 @@ def resolve(values: Mapping[str, Any]) -> Parameters:
     else:
         derived.update(k1=1.5, actuator_lag=0.0, actuator_delay=0.0,
                        minimum_gap=5.0, gap_epsilon=0.5)
-    p = Parameters(**{**derived, **given})
+    set_speed = min(base['set_speed'], base['speed_limit'])
+    p = Parameters(**{**derived, **given, 'set_speed': set_speed})
     if p.low_speed >= p.high_speed:
         raise InputError(f'low_speed must be below high_speed ({p.high_speed:g}), '
                          f'not {p.low_speed:g}')

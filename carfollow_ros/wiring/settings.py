@@ -49,14 +49,14 @@ class Settings:
     no_lead_above: float = number(inf, 'm', 0.001, inf, 'A range of this or more means no lead.')
     objects: ObjectSettings = section(
         ObjectSettings, ObjectSettings(),
-        'A [list](inputs.md#lists-of-objects) to choose the lead from.')
+        'A [list](objects.md) to choose the lead from.')
     scan: ScanSettings = section(
         ScanSettings, ScanSettings(), 'A laser scan or point cloud, in place of a list.')
     yaw_rate: Input = section(
         Input, Input(), 'rad/s to the left. By default from `ego_speed`, if that is an Odometry; '
         'topic `""` for none.')
     path: PathSettings = section(
-        PathSettings, PathSettings(), 'The lane or plan ahead, for a list of objects.')
+        PathSettings, PathSettings(), 'The lane or plan ahead, for a list of objects or a scan.')
     mount: MountSettings = section(
         MountSettings, MountSettings(), 'Where the sensor of the objects or scan sits.')
     stamps: str = choice(
@@ -106,8 +106,8 @@ class Settings:
         if self.mount.from_tf and self.mount.front is None:
             raise InputError('mount.from_tf needs mount.front; give the metres from the base frame '
                              'forward to the front bumper')
-        if self.scan.topic and (self.objects.topic or self.path.topic):
-            raise InputError('scan.topic goes with neither objects.topic nor path.topic; clear one')
+        if self.scan.topic and self.objects.topic:
+            raise InputError('scan.topic does not go with objects.topic; clear one')
         if self.objects.type.replace('/msg/', '/') == ROWS.replace('/msg/', '/') and (
                 self.mount.x or self.mount.y or self.mount.yaw):
             raise InputError(f"a {ROWS} is in the car's axes already; remove mount.x, y and yaw")
