@@ -49,7 +49,8 @@ BRAKE = Signal('driver_brake', "driver's brake")
 CANCEL = Signal('driver_cancel', 'cancel button')
 RESUME = Signal('driver_resume', 'resume button')
 ACCELERATOR = Signal('driver_accelerator', "driver's accelerator")
-SWITCHES = (BRAKE, CANCEL, RESUME, ACCELERATOR)
+STOP = Signal('stop_input', 'stop input')
+SWITCHES = (BRAKE, CANCEL, RESUME, ACCELERATOR, STOP)
 
 # What the driver sets, and the controller's parameter that each sets.
 DIALS = {
@@ -73,6 +74,7 @@ ACCEL_STAMPED = Signal('accel_stamped', 'stamped command', 'm/s²', 'command/acc
                        'geometry_msgs/msg/AccelStamped')
 TORQUE = Signal('torque', 'torque', 'N·m', 'command/torque')
 OUTPUTS = (COMMAND, MODE, TAKEOVER, REASON, WARNING, TERMS, ACCEL_STAMPED, TORQUE)
+SHADOW = 'shadow/'  # goes before each output's topic while `shadow` is set
 
 # What only a recording has.
 TIME = Signal(

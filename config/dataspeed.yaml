@@ -7,7 +7,12 @@
     rate: 50.0  # Hz; the kit expects a command every 20 ms, and gives up after 100 ms
     # The node is engaged while the kit is enabled. A pedal or the wheel overrides the kit, and so
     # disengages both, until the kit's enable buttons or a message on /vehicle/enable clear that.
-    driver_cancel: {topic: /vehicle/dbw_enabled, type: std_msgs/msg/Bool, scale: -1.0, threshold: -0.5}
+    driver_cancel:
+      topic: /vehicle/dbw_enabled
+      type: std_msgs/msg/Bool
+      scale: -1.0
+      threshold: -0.5
+      reason: the kit is disabled; enable it with its buttons or /vehicle/enable
     driver_resume: {topic: /vehicle/dbw_enabled, type: std_msgs/msg/Bool}
     output:
       command_topic: /vehicle/ulc/cmd

@@ -69,6 +69,11 @@ class Controller:
         """How many detections were bad, or beyond the limit on a list's size, since the reset."""
         return self._finder.dropped
 
+    @property
+    def believed_speed(self) -> float:
+        """The speed that `road` goes by, m/s. NaN until one is good, and for the other laws."""
+        return self._law.believed_speed() if isinstance(self._law, RoadLaw) else nan
+
     def scene(self, least_chance: float = 0.0) -> Scene:
         """Return the path, the objects and the chosen lead of the last `step_objects`."""
         return scene_of(self._parameters, self._finder, self._target, float(least_chance))

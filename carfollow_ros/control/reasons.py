@@ -52,6 +52,16 @@ def waiting_for(signal: str) -> Reason:
     return Reason('waiting_for_input', f'waiting for {signal or "good input"}')
 
 
+def no_request(topic: str, trouble: str) -> Reason:
+    """The planner's or joystick's request is missing or bad."""
+    return Reason('no_request', f'the request on {topic} {trouble}')
+
+
+def told_to_stop(own_words: str) -> Reason:
+    """`stop_input` is true. A user may have given words for that."""
+    return Reason('stop_input', own_words or 'stop_input is true; it must turn false to go on')
+
+
 def of_fault(fault: InputFault) -> Reason:
     """A fault is its own reason."""
     return Reason('fault', fault.text, fault.needs_resume)

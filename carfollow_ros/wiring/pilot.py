@@ -1,35 +1,44 @@
-"""Step the controller and its fail-safe stages on samples, while the driver has it engaged."""
+"""Step the controller and its fail-safe stages on samples. Unless engaged, it only looks on."""
 
 from __future__ import annotations
 
-from math import isfinite
+from math import isfinite, nan
 from typing import Any
 
 from carfollow_ros.control.command import Command
 from carfollow_ros.control.controller import Controller
 from carfollow_ros.control.failsafe.auto_resume import may_resume
+from carfollow_ros.control.failsafe.commanded_stop import stop_as_told
 from carfollow_ros.control.failsafe.fault_stop import last_command, stop_for
 from carfollow_ros.control.failsafe.lost_request import LostRequest
+from carfollow_ros.control.failsafe.other_driver import OtherDriver
 from carfollow_ros.control.failsafe.speed_sign import SpeedSign
 from carfollow_ros.control.failsafe.stale_input import StaleInput
-from carfollow_ros.control.faults import DETECTIONS
+from carfollow_ros.control.faults import DETECTIONS, EGO_SPEED
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.wiring.commands.speed_command import OVERRIDE, SpeedCommand
 from carfollow_ros.wiring.inputs.driver import DISABLED, ENGAGED, Driver, Event
 from carfollow_ros.wiring.inputs.inbox import Inbox, Latest
 from carfollow_ros.wiring.perception.detection_list import DetectionList
 
+# A vehicle that someone else drives would look like a disturbance, which would wind up.
+_LEARNS_NOTHING = {'max_disturbance': 0.0, 'ki': 0.0}
+
 
 class Pilot:
     """The middle of the pipeline. A simulation, which has no messages, steps this alone."""
 
     command: Command | None  # of the last step, while engaged
+    warning: bool  # a collision threatens, whoever drives
     starved: bool  # it has been stepped, but has not yet had both a range and a speed
     speed_command: SpeedCommand
 
     def __init__(self, values: dict[str, Any], driver: Driver | None = None,
-                 bare: bool = False, on_objects: bool = False) -> None:
-        self.controller = Controller(**values)
+                 bare: bool = False, on_objects: bool = False, shadow: bool = False) -> None:
+        self.values = dict(values)  # the controller's parameters, as far as they were given
+        self.shadow = shadow  # it works as if engaged, while someone else drives
+        self._forced = _LEARNS_NOTHING if shadow else {}
+        self.controller = Controller(**{**values, **self._forced})
         self.driver = driver or Driver()
         self.bare = bare  # `paper` and `linear` run as printed, with no stop for stale input
         self.on_objects = on_objects  # it goes by lists or scans, not by a range
@@ -49,9 +58,7 @@ class Pilot:
         """Engage, or give the word that a hold or a fault waits for; tell whether engaged."""
         self._hand_over(Event.RESUME)
         if self.engaged:
-            self.controller.resume()
-            self._stale_input.resume()
-            self.speed_sign.resume()
+            self._go_on()
         return self.engaged
 
     def adopt(self, state: str) -> None:
@@ -63,14 +70,15 @@ class Pilot:
     def reset(self) -> None:
         """Forget everything but the driver, as after a jump in time."""
         self.detections = DetectionList([])  # the last list or scan
-        self.speed = 0.0  # m/s, the last good one
+        self.speed = 0.0  # m/s, as the law believes it; every output goes by this
         self._latest = Latest()
         self._restart()
 
     def update(self, values: dict[str, Any], enabled: bool) -> None:
         """Apply new parameters, all or none."""
         law = self.controller.parameters.law
-        self.controller.update(**values)
+        self.controller.update(**{**values, **self._forced})
+        self.values.update(values)
         if law != self.controller.parameters.law:
             self._restart()
         if enabled != self.enabled:
@@ -85,6 +93,7 @@ class Pilot:
         self.driver.step(time, p.input_timeout)
         if not self.engaged:
             self.command = None
+            self._look_on(p, time, inbox)
             return None
         if self.command is None or self.starved:
             recent = self._latest.refilled(inbox)
@@ -92,9 +101,8 @@ class Pilot:
             if self.command is None:
                 inbox = recent
         self.command = self._command(p, time, inbox)
-        if inbox.ego_speed is not None and isfinite(inbox.ego_speed):
-            self.speed = inbox.ego_speed
-        self.speed_command.step(p, time, self.command, inbox.ego_speed)
+        self.warning = self.command.warning
+        self.speed_command.step(p, time, self.command, self._new_speed)
         return self.command
 
     def farewell(self) -> Command | None:
@@ -112,29 +120,71 @@ class Pilot:
     def _restart(self) -> None:
         self.controller.reset()
         self.command = None
+        self.warning = False
         self.starved = False
+        self._new_speed: float | None = None  # `speed`, in a step that has brought news of it
+        self._other_driver = OtherDriver()
         self.speed_command = SpeedCommand()
         self._stale_input = StaleInput()
         # A relay feeds these two, as only it knows what is sent.
         self.speed_sign = SpeedSign()
         self.lost_request = LostRequest()
 
+    def _go_on(self) -> None:
+        self.controller.resume()
+        self._stale_input.resume()
+        self.speed_sign.resume()
+
+    def _look_on(self, p: Parameters, time: float, inbox: Inbox) -> None:
+        """Follow the traffic for the collision warning, which allows for the driver's braking."""
+        self.controller.override(self._other_driver.acceleration)
+        command = self._ask(p, time, inbox)
+        self._follow_other_driver(p, time, command)
+        self.warning = command.warning
+
+    def _follow_other_driver(self, p: Parameters, time: float, command: Command) -> None:
+        self._other_driver.take(p, time, self.speed, command)
+        if self._other_driver.has_driven_on():
+            self._go_on()
+
     def _command(self, p: Parameters, time: float, inbox: Inbox) -> Command:
-        overridden = self.driver.accelerating
-        if overridden:
+        stop = self.driver.stop
+        overridden = self.driver.accelerating and not stop
+        if overridden or (self.shadow and self.speed < 0.0):  # which is then no rolling back
             self.controller.override(0.0)
-        if p.law == 'road' or self.bare:
-            command = self._ask_law(time, inbox)
-        else:
-            command = self._ask_printed_law(p, time, inbox)
+        command = self.lost_request.explain(self._ask(p, time, inbox))
+        if self.shadow:
+            self._follow_other_driver(p, time, command)
         fault = self.driver.fault or self.speed_sign.fault(p) or self.lost_request.fault
         if fault:
             command = stop_for(p, command, fault)
+        if stop:
+            command = stop_as_told(p, command, self.speed, stop)
+        if fault or stop:
             self.controller.override(command.acceleration, commanded=True)
         if overridden:
             command = command._replace(acceleration=0.0, mode=OVERRIDE)
             if not command.takeover:  # a request to take over still stands, with its reason
                 command = command.explained(None)
+        return command
+
+    def _ask(self, p: Parameters, time: float, inbox: Inbox) -> Command:
+        """Return the law's command, and note the speed that it has believed."""
+        if p.law == 'road':
+            command = self._ask_law(time, inbox)
+            speed = self.controller.believed_speed
+        elif self.bare:
+            command = self._ask_law(time, inbox)
+            speed = nan if inbox.ego_speed is None else inbox.ego_speed
+        else:
+            command = self._ask_printed_law(p, time, inbox)
+            speed = self._stale_input.believed_speed()
+        fault = command.fault_record
+        is_reckoned = fault is not None and fault.signal == EGO_SPEED.signal
+        self._new_speed = None
+        if isfinite(speed) and (inbox.ego_speed is not None or is_reckoned):
+            self.speed = speed
+            self._new_speed = speed
         return command
 
     def _ask_printed_law(self, p: Parameters, time: float, inbox: Inbox) -> Command:

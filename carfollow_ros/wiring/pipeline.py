@@ -7,14 +7,15 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from itertools import chain
+from math import inf
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from carfollow_ros import signals
-from carfollow_ros.errors import InputError
 from carfollow_ros.wiring.commands.relay import FindType, Message, Messages, relays
 from carfollow_ros.wiring.commands.standard import StandardOutputs
 from carfollow_ros.wiring.feeds import Feed, make_feeds
+from carfollow_ros.wiring.inputs.dials import PARAMETER_OF, Dials
 from carfollow_ros.wiring.inputs.inbox import Inbox
 from carfollow_ros.wiring.inputs.stamps import Stamps, stamp_of
 from carfollow_ros.wiring.parameter_file import load_parameters
@@ -24,7 +25,8 @@ from carfollow_ros.wiring.settings import Settings, split
 
 TF_TOPIC = '/tf'
 STATIC_TF_TOPIC = '/tf_static'
-_DIALS = {signal.name: parameter for signal, parameter in signals.DIALS.items()}
+# Whoever drives beside a shadow presses these, and it goes on as if they did not.
+_HAND_OVERS = {signal.name for signal in (signals.BRAKE, signals.CANCEL, signals.ACCELERATOR)}
 _LATENCY_STEP = 0.005  # s by which the measured age must move, to be worth applying
 
 
@@ -52,7 +54,8 @@ class Pipeline:
         self._host = host
         self._time = 0.0  # of the call in progress
         on_objects = settings.sensor != signals.LEAD_RANGE.name
-        self.pilot = Pilot(law, settings.driver(), on_objects=on_objects)
+        self.pilot = Pilot(law, settings.driver(), on_objects=on_objects, shadow=settings.shadow)
+        self._dials = Dials(self.pilot, host.warn, host.retuned)
         self.inbox = Inbox()
         self.relays = []
         self.standard = None
@@ -108,7 +111,10 @@ class Pipeline:
         if self.standard is None:
             return []
         if command is None:
-            return self.standard.of_driver(self.pilot.driver)
+            stops = []
+            if self._request and self.pilot.driver.stop:
+                stops = self.relays[0].stop_relaying(self._stamp())
+            return [*stops, *self.standard.of_driver(self.pilot)]
         messages = []
         for relay in self.relays:
             messages += relay.step(command, self._stamp())
@@ -136,7 +142,9 @@ class Pipeline:
                 feed.stamps.reset()
 
     def farewell(self) -> Messages:
-        """Return the last messages of a controller that ends while in command: a stop."""
+        """Return the last messages of a controller that ends: a stop, if it commands or relays."""
+        if not self.pilot.engaged and self._request and self._request.asked:
+            return self.relays[0].stop_relaying(self._stamp(), steering=False)
         command = self.pilot.farewell()
         if command is None or self.standard is None:
             return []
@@ -172,25 +180,15 @@ class Pipeline:
     def _take_control(self, name: str, value: float | None) -> Messages:
         if value is None:
             return []
-        if name in _DIALS:
-            self._turn_dial(name, value)
+        if name in PARAMETER_OF:
+            self._dials.turn(name, value)
             return []
+        if self.settings.shadow and name in _HAND_OVERS:
+            value = -inf  # heard, and not pressed
         newly_pressed = self.pilot.driver.take(name, value, getattr(self.settings, name).threshold)
         if newly_pressed and name == signals.RESUME.name:
             self.pilot.resume()
         return self._release()
-
-    def _turn_dial(self, name: str, value: float) -> None:
-        controller = self.pilot.controller
-        parameter = _DIALS[name]
-        if value == getattr(controller.parameters, parameter):
-            return
-        try:
-            controller.update(**{parameter: value})
-        except InputError as error:
-            self._host.warn(f'Ignoring {name}: {error}')
-        else:
-            self._host.retuned(parameter, value)
 
     def _release(self) -> Messages:
         """On disengaging, take back the last command: many bases would hold it for ever."""

@@ -38,6 +38,8 @@ class Settings:
 
     enabled: bool = flag(True, 'While false, no command is published. Can change while running.')
     start_engaged: bool = flag(True, 'If false, nothing is commanded until a resume.')
+    shadow: bool = flag(
+        False, 'Work as if engaged while someone else drives, and publish only under `shadow/`.')
     rate: float = number(50.0, 'Hz', 1, 1000, 'Commands a second.')
     trigger: str = choice(
         'timer', ('timer', 'input', 'lockstep'),
@@ -64,10 +66,11 @@ class Settings:
         "`check` drops a measurement whose stamps stop or fall behind. `latency` also puts the "
         "range's measured age in place of `sensor_latency`.")
     driver_brake: Switch = section(Switch, Switch(), 'Disengages until a resume. Optional, as are '
-                                   'the next five: give a topic to use one.')
+                                   'the next six: give a topic to use one.')
     driver_cancel: Switch = section(Switch, Switch(), 'The same, for a button.')
     driver_resume: Switch = section(Switch, Switch(), 'A press does what `~/resume` does.')
     driver_accelerator: Switch = section(Switch, Switch(), 'While pressed, the node yields.')
+    stop_input: Switch = section(Switch, Switch(), 'While true, the vehicle stops and holds.')
     set_speed_input: Input = section(Input, Input(), 'Sets `set_speed`, m/s.')
     time_headway_input: Input = section(Input, Input(), 'Sets `time_headway`, s.')
     output: OutputSettings = section(OutputSettings, OutputSettings(),
@@ -82,6 +85,9 @@ class Settings:
             if not from_odometry:
                 self._check_has_topic(signal.name)
         self._check_sensor()
+        if self.shadow and self.trigger == 'lockstep':
+            raise InputError('shadow commands nothing, so a simulated plant would wait for ever; '
+                             'clear it, or the lockstep trigger')
 
     def _settle_topic(self, signal: signals.Signal) -> None:
         name = signal.name
@@ -156,11 +162,14 @@ class Settings:
 
     def driver(self) -> Driver:
         """Return the state in which the node starts."""
-        required = [signal.name for signal in signals.SWITCHES
-                    if getattr(self, signal.name).required]
+        switches = {signal.name: getattr(self, signal.name) for signal in signals.SWITCHES}
         if not self.enabled:
-            return Driver(DISABLED, required)
-        return Driver(ENGAGED if self.start_engaged else STANDBY, required)
+            return Driver(DISABLED, switches)
+        return Driver(ENGAGED if self.start_engaged or self.shadow else STANDBY, switches)
+
+    def published_as(self, topic: str) -> str:
+        """Return the name under which one of the outputs goes out."""
+        return signals.SHADOW + topic.lstrip('~/') if self.shadow else topic
 
     def declared(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """Return every parameter's value, in a form that ROS can dump and read again."""

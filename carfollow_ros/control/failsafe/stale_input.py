@@ -58,6 +58,10 @@ class StaleInput:
         self._last_acceleration = command.acceleration
         return command
 
+    def believed_speed(self) -> float:
+        """Return the last good speed; NaN until one has come."""
+        return self._health.speed.believed()
+
     def resume(self) -> None:
         """Believe a speed that has jumped."""
         self._health.speed.resume()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from math import nan
+from math import isnan, nan
 from typing import Final
 
 from carfollow_ros.control import faults
@@ -30,6 +30,10 @@ class SpeedCheck:
         self._reckoned = nan  # m/s, that speed moved on by the commands
         self._jumped = False
         self._jumped_to = nan  # m/s, until the reading has changed again
+
+    def believed(self) -> float:
+        """Return the last good speed, moved on by the commands; NaN until one has come."""
+        return self.good if isnan(self._reckoned) else self._reckoned
 
     def resume(self) -> None:
         """Take the driver's word that the next speed is true."""

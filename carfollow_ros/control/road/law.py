@@ -56,6 +56,10 @@ class RoadLaw:
             self._overridden_for = p.actuator_delay + _SETTLED * p.actuator_lag + _LONGEST_STEP
         self._shaper.start_from(p, acceleration, ego)
 
+    def believed_speed(self) -> float:
+        """Return the speed as of the last step: the reading, or a reckoned one in its place."""
+        return self._health.speed.believed()
+
     def resume(self) -> None:
         """Take the driver's word: nothing hides ahead, the speed is true, the hill is climbable."""
         self._planner.holds.resume()

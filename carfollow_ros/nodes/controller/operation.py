@@ -52,6 +52,8 @@ class Operation:
         """Warn of a law or gains that are unfit for driving."""
         p = self._pilot.controller.parameters
         settings = self._pipeline.settings
+        if settings.shadow:
+            self._warn('Shadow mode: the vehicle is sent nothing; the commands are under shadow/')
         if p.law != 'road':
             self._warn(f'The {p.law} law is unclipped and for study; drive with road')
         for warning in (settings.idle_bend_limit(p),

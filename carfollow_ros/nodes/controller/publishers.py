@@ -30,6 +30,7 @@ class Publishers:
         assert pipeline.standard
         self._node = node
         self._qos = qos
+        self._settings = pipeline.settings
         self._by_topic: dict[str, Any] = {}
         self.commanding: list[Any] = []  # those that may drive the vehicle
         for signal, topic in pipeline.standard.topics.items():
@@ -53,7 +54,8 @@ class Publishers:
         """Start over."""
 
     def _add(self, topic: str, kind: str, commands: bool) -> None:
-        sender = publisher(self._node, message_class(kind), topic, self._qos, overridable=True)
+        sender = publisher(self._node, message_class(kind), self._settings.published_as(topic),
+                           self._qos, overridable=True)
         if any(sender.topic_name == other.topic_name for other in self._by_topic.values()):
             raise InputError(f'output: two commands go to {sender.topic_name}; give each its own '
                              'topic')

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from carfollow_ros.control.command import Command
 from carfollow_ros.control.faults import EGO_SPEED
 from carfollow_ros.control.road.modes import HOLD
+from carfollow_ros.wiring.commands.bounds import within_limit
 from carfollow_ros.wiring.commands.pedals import Pedals
 from carfollow_ros.wiring.commands.speed_command import OVERRIDE
 from carfollow_ros.wiring.pilot import Pilot
@@ -68,8 +69,9 @@ class Arbiter:
         p = pilot.controller.parameters
         fault = command.fault_record
         speed_failed = fault is not None and fault.signal == EGO_SPEED.signal
-        if pilot.speed < p.stop_speed and not speed_failed:
-            return {'active': True, **request, 'reversing': True}
+        if pilot.speed < p.stop_speed and not speed_failed and not pilot.driver.stop:
+            bounded = within_limit(request, pilot.speed, p.speed_limit)
+            return {'active': True, **bounded, 'reversing': True}
         stopping = {**request, 'throttle': 0.0, 'reversing': False, 'speed': 0.0}
         if not self.by_speed:
             stopping['acceleration'] = -p.fault_braking

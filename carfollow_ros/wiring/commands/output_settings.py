@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
-from math import isfinite
+from math import inf, isfinite
 from typing import Any, NamedTuple
 
 from carfollow_ros.errors import InputError, shown, suggest, within
@@ -106,6 +106,8 @@ class OutputSettings:
     request: str = text('', "Topic of a planner's or joystick's command, to cap and pass on. It "
                         'has the type of `twist` or `command_type`.')
     request_timeout: float = number(0.5, 's', 0.01, 60, 'An older request stops the vehicle.')
+    idle_timeout: float = number(
+        inf, 's', 0, inf, 'A vehicle that stands this long with no request is sent nothing more.')
     keep_curvature: bool = flag(False, "Slow a Twist's turn rate with its speed, to keep the path.")
     steering_only: bool = flag(
         False, 'The request only steers: its forward speed, acceleration and pedals set no limit.')
@@ -127,6 +129,9 @@ class OutputSettings:
         elif self.when_disengaged == 'relay':
             raise InputError('when_disengaged is relay, but there is no request to pass on; name '
                              'its topic in request')
+        elif self.idle_timeout < inf:
+            raise InputError('idle_timeout is set, but there is no request to wait for; name its '
+                             'topic in request')
 
     @property
     def assignments(self) -> list[Assignment]:

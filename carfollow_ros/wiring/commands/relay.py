@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from math import inf
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,9 @@ from carfollow_ros.control.command import Command
 from carfollow_ros.control.road.modes import FAULT, HOLD
 from carfollow_ros.errors import within
 from carfollow_ros.wiring.commands.arbiter import Arbiter, Ruling, Setpoint
+from carfollow_ros.wiring.commands.bounds import within_limit
 from carfollow_ros.wiring.commands.form import Form
+from carfollow_ros.wiring.commands.idle import IdleTimer
 from carfollow_ros.wiring.commands.output_settings import TWISTS, Assignment, OutputSettings
 from carfollow_ros.wiring.commands.pedals import Pedals, load_pedals
 from carfollow_ros.wiring.commands.request import Request
@@ -31,7 +34,8 @@ class Relay:
                  pilot: Pilot, pedals: Pedals | None = None) -> None:
         self.kind = kind
         self.forms = forms  # by topic
-        self.obeyed = True  # the vehicle follows these messages, which a recorded one may not have
+        # The vehicle follows these messages, which a recorded one may not have.
+        self.obeyed = not pilot.shadow
         self.request = Request(next(iter(forms.values())), kind, output) if output.request else None
         self._pilot = pilot
         self._pedals = pedals
@@ -43,6 +47,12 @@ class Relay:
         self._command: Command | None = None  # of the last step, while in command
         self._sent = _RELEASED
         self._backing = False
+        self._idle = IdleTimer(output.idle_timeout)
+
+    @property
+    def is_idle(self) -> bool:
+        """Whether nothing is sent until the next request."""
+        return self._idle.is_idle
 
     @property
     def commanding(self) -> bool:
@@ -68,15 +78,15 @@ class Relay:
             if self._arbiter.by_speed and self.obeyed:
                 pilot.speed_sign.take(p, speed_command.dt, speed, pilot.speed)
             self._tell_law(command, ruling, capped)
-        return self._write(ruling.setpoint, stamp)
+        return [] if self.is_idle else self._write(ruling.setpoint, stamp)
 
     def answer(self, stamp: Any) -> Messages:
         """Return the messages for a new request, if it is relayed or stops or slows the vehicle."""
         if not self._pilot.engaged and self._passes_on and self.request and self.request.asked:
             if self._steering_only:
                 return self._write(_RELEASED, stamp)
-            return [(topic, self.request.latest) for topic in self.forms]
-        if self._command is None:
+            return self._pass_on(self.request, self.request.asked, stamp)
+        if self._command is None or self.is_idle:
             return []
         new = self._rule(self._command).setpoint
         old = self._sent
@@ -91,17 +101,27 @@ class Relay:
         stop = self._arbiter.stop(command.acceleration, self._pilot)
         return self._write(stop, stamp, relayed=False)
 
+    def stop_relaying(self, stamp: Any, steering: bool = True) -> Messages:
+        """Return a stop in place of a request that drives the vehicle while we are not engaged."""
+        if not self._passes_on or self._steering_only:
+            return []
+        braking = self._pilot.controller.parameters.fault_braking
+        return self._write(self._arbiter.stop(-braking, self._pilot), stamp, relayed=steering)
+
     def release(self, stamp: Any) -> Messages:
         """Return messages that take our last command back: the request's own, or zeros."""
         self._command = None
+        if self.is_idle:
+            return []
         if not (self._passes_on and self.request):
             return self._write(_RELEASED, stamp, relayed=False)
         if self._steering_only or (self._pedals and not self.request.asked):
             return self._write(_RELEASED, stamp)
         if not self.request.asked:  # our last command was a stop, and a zero would hold the speed
             return []
-        asked: dict[str, Any] = self.request.asked
-        return self._write(Setpoint(**asked), stamp)
+        if self._pilot.driver.stop:
+            return self.stop_relaying(stamp)
+        return self._write(Setpoint(**self._bounded(self.request.asked)), stamp)
 
     def problems(self) -> list[str]:
         """Say if the law counts on braking that the map cannot command."""
@@ -114,6 +134,18 @@ class Relay:
         return [f'output.brake_map is sure of only {most:g} m/s² of braking, but min_acceleration '
                 f'is {needed:g}; extend the map, or set that to {-most:g}']
 
+    def _pass_on(self, request: Request, asked: dict[str, float], stamp: Any) -> Messages:
+        """Return a request with no part of ours, but for `stop_input` and `speed_limit`."""
+        if self._pilot.driver.stop:
+            return self.stop_relaying(stamp)
+        if self._pilot.controller.parameters.speed_limit < inf:
+            return self._write(Setpoint(**self._bounded(asked)), stamp)
+        return [(topic, request.latest) for topic in self.forms]
+
+    def _bounded(self, asked: dict[str, float]) -> dict[str, Any]:
+        pilot = self._pilot
+        return within_limit(asked, pilot.speed, pilot.controller.parameters.speed_limit)
+
     def _rule(self, command: Command) -> Ruling:
         return self._arbiter.rule(command, self._pilot, self.request.asked if self.request else {})
 
@@ -122,8 +154,11 @@ class Relay:
         if not request.asked and not command.fault_record:
             # The next request starts from the measured speed.
             pilot.speed_command.value = max(pilot.speed, 0.0)
-        if not self._arbiter.by_speed:
-            pilot.lost_request.take(pilot.controller.parameters, request.trouble, pilot.speed)
+        p = pilot.controller.parameters
+        pilot.lost_request.take(p, request.topic, request.trouble, pilot.speed,
+                                self._arbiter.by_speed)
+        self._idle.take(pilot.speed_command.dt, bool(request.asked or pilot.driver.stop),
+                        abs(pilot.speed) > p.stop_speed)
 
     def _tell_law(self, command: Command, ruling: Ruling, capped: bool) -> None:
         """Tell the controller where its command was not the one that drove."""
@@ -144,7 +179,9 @@ class Relay:
             if not self.request:
                 message = self._blanks[topic]
             elif relayed and self.request.asked:
-                message = self.request.message(setpoint.speed)
+                message = self.request.message(
+                    setpoint.speed, self._pilot.controller.parameters.speed_limit,
+                    stopping=self._pilot.driver.stop is not None)
             else:
                 message = self.request.remnant()
             messages.append((topic, form.write(message, setpoint._asdict(), stamp)))

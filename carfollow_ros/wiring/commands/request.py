@@ -5,13 +5,15 @@ from __future__ import annotations
 from math import tan
 from typing import Any
 
+from carfollow_ros.control.kinematics import clamp
 from carfollow_ros.errors import within
 from carfollow_ros.wiring.commands.form import Form
 from carfollow_ros.wiring.commands.output_settings import TWISTS, OutputSettings
 from carfollow_ros.wiring.commands.slot import Slot
 
 _YAW_RATE = 'angular.z'
-_REST_OF_TWIST = (_YAW_RATE, 'angular.x', 'angular.y', 'linear.y', 'linear.z')
+_SIDE_SPEED = 'linear.y'
+_REST_OF_TWIST = (_YAW_RATE, 'angular.x', 'angular.y', _SIDE_SPEED, 'linear.z')
 _STEERING = {'ackermann_msgs/AckermannDrive': 'steering_angle',
              'ackermann_msgs/AckermannDriveStamped': 'drive.steering_angle'}
 
@@ -21,6 +23,7 @@ class Request:
 
     def __init__(self, form: Form, kind: str, output: OutputSettings) -> None:
         example = form.blank()
+        self.topic = output.request
         self.asked: dict[str, float] | None = None
         self.trouble = 'has not come yet'
         self.latest = example  # the last good message, on which ours is written
@@ -72,13 +75,22 @@ class Request:
             return speed, self._rate_values[_YAW_RATE]
         return None
 
-    def message(self, speed: float) -> Any:
-        """Return the request, to be sent with a forward speed."""
-        if self._output.keep_curvature and (turn := self.turn()):
-            asked_speed, _ = turn
-            if asked_speed > 0:
-                for path, slot in self._rates.items():
-                    slot.set(self.latest, self._rate_values[path] * speed / asked_speed)
+    def message(self, speed: float, limit: float, stopping: bool) -> Any:
+        """Return the request, to be sent with a forward speed. A Twist's side speed has a `limit`.
+
+        A Twist that is `stopping` turns ever more slowly, and at rest not at all.
+        """
+        if not (self._rates and self.asked and 'speed' in self.asked):
+            return self.latest
+        asked_speed = self.asked['speed']
+        share = 1.0
+        if asked_speed and (stopping or self._output.keep_curvature):
+            share = speed / asked_speed
+        elif stopping and not speed:
+            share = 0.0
+        for path, slot in self._rates.items():
+            rate = self._rate_values[path] * share
+            slot.set(self.latest, clamp(rate, -limit, limit) if path == _SIDE_SPEED else rate)
         return self.latest
 
     def remnant(self) -> Any:

@@ -10,7 +10,7 @@ from carfollow_ros import signals
 from carfollow_ros.control.command import Command, Terms
 from carfollow_ros.signals import Signal
 from carfollow_ros.wiring.commands.relay import FindType, Message, Messages
-from carfollow_ros.wiring.inputs.driver import Driver
+from carfollow_ros.wiring.pilot import Pilot
 from carfollow_ros.wiring.settings import Settings
 
 # What each output that is always offered says of a command, in the order of sending.
@@ -23,10 +23,11 @@ _OF_COMMAND: dict[Signal, Callable[[Command], Any]] = {
     signals.TERMS: lambda command: array('d', command.terms),
 }
 # What is said while nothing is commanded.
-_OF_DRIVER: dict[Signal, Callable[[Driver], Any]] = {
-    signals.MODE: lambda driver: driver.state,
-    signals.TAKEOVER: lambda driver: False,
-    signals.REASON: lambda driver: driver.reason,
+_OF_DRIVER: dict[Signal, Callable[[Pilot], Any]] = {
+    signals.MODE: lambda pilot: pilot.driver.state,
+    signals.TAKEOVER: lambda pilot: False,
+    signals.REASON: lambda pilot: pilot.driver.reason,
+    signals.WARNING: lambda pilot: pilot.warning,
 }
 
 
@@ -70,11 +71,11 @@ class StandardOutputs:
             message.data = value(command)
             yield topic, message
 
-    def of_driver(self, driver: Driver) -> Messages:
-        """Return the messages that say why nothing is commanded. None of them drives."""
+    def of_driver(self, pilot: Pilot) -> Messages:
+        """Return the messages of a step in which the driver is in command. None drives."""
         messages = []
         for signal, value in _OF_DRIVER.items():
             message = self._messages[signal.name]
-            message.data = value(driver)
+            message.data = value(pilot)
             messages.append((signal.topic, message))
         return messages

@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import Enum, auto
 from math import isnan
 
 from carfollow_ros import signals
 from carfollow_ros.control.faults import Channel, InputFault, silent
-from carfollow_ros.schema import flag, number
+from carfollow_ros.control.reasons import Reason, told_to_stop
+from carfollow_ros.schema import flag, number, text
 from carfollow_ros.wiring.inputs.mapping import Input
 
 BRAKE = signals.BRAKE.name
 CANCEL = signals.CANCEL.name
 RESUME = signals.RESUME.name
 ACCELERATOR = signals.ACCELERATOR.name
+STOP = signals.STOP.name
 
 # The states. All but the first are also the mode, in which the node commands nothing.
 ENGAGED = 'engaged'
@@ -51,16 +53,19 @@ class Switch(Input):
 
     threshold: float = number(0.05, '', -1e6, 1e6, 'Pressed above this value, after scaling.')
     required: bool = flag(False, 'Silence for `input_timeout` is a fault, and refuses a resume.')
+    reason: str = text('', 'Your own words for `command/reason`, while it stops or disengages.')
 
 
 class Driver:
     """Remembers what is pressed, and the state. Times are those of the controller's steps."""
 
-    def __init__(self, state: str = ENGAGED, required: Collection[str] = ()) -> None:
+    def __init__(self, state: str = ENGAGED, switches: Mapping[str, Switch] = {}) -> None:
+        required = [name for name, switch in switches.items() if switch.required]
         self.state = state
         self.fault: InputFault | None = None
         self.latched: set[str] = set()  # switches whose publisher speaks only on a change
         self._pressed: set[str] = set()
+        self._switches = switches
         self._required = required
         self._unheard = set(required)
         self._ages = dict.fromkeys(required, 0.0)  # s from each one's last sample to the last step
@@ -76,13 +81,20 @@ class Driver:
         return ACCELERATOR in self._pressed
 
     @property
+    def stop(self) -> Reason | None:
+        """Why the vehicle must stop and hold, while `stop_input` is true."""
+        return told_to_stop(self._switches[STOP].reason) if STOP in self._pressed else None
+
+    @property
     def obstacle(self) -> str:
         """Why the node cannot be engaged now; empty if it can."""
         if self._unheard:
             return f'nothing comes from {min(self._unheard)}; mend its topic, then resume'
-        if self._pressed.isdisjoint((BRAKE, CANCEL)):
-            return ''
-        return "the driver's brake or cancel button is pressed; release it, then resume"
+        for name in (BRAKE, CANCEL):
+            if name in self._pressed:
+                switch = self._switches.get(name, Switch())
+                return switch.reason or f'{name} is on, by {switch.topic}; release it, then resume'
+        return ''
 
     @property
     def reason(self) -> str:
@@ -96,10 +108,10 @@ class Driver:
         self.state = next_state(self.state, event, bool(self.obstacle))
 
     def take(self, name: str, value: float, threshold: float) -> bool:
-        """Take a sample, and tell whether it is a new press. A bad brake reading is a press."""
+        """Take a sample, and tell whether it is a new press. NaN counts as a brake or a stop."""
         was_pressed = name in self._pressed
         cancels = name in (BRAKE, CANCEL)
-        pressed = value > threshold or (cancels and isnan(value))
+        pressed = value > threshold or (isnan(value) and (cancels or name == STOP))
         if name == RESUME:
             if self.state == STANDBY and self._starting and not self._steady:
                 was_pressed = True
@@ -119,7 +131,7 @@ class Driver:
         """Move on to a step's time.
 
         A switch that falls silent counts as released, or a dead accelerator could switch braking
-        off. A latched brake or cancel button stays down.
+        off. A latched brake or cancel button stays down, and so does any stop.
         """
         self._start = now if self._start is None else min(self._start, now)
         self._starting = now - self._start < timeout
@@ -151,4 +163,4 @@ class Driver:
     def _stays_pressed(self, name: str) -> bool:
         if name == RESUME:
             return self._steady
-        return name in self.latched and name != ACCELERATOR
+        return name == STOP or (name in self.latched and name != ACCELERATOR)
