@@ -73,7 +73,8 @@ TERMS = Signal('terms', "law's terms", topic='command/terms', kind=ARRAY)
 ACCEL_STAMPED = Signal('accel_stamped', 'stamped command', 'm/s²', 'command/accel_stamped',
                        'geometry_msgs/msg/AccelStamped')
 TORQUE = Signal('torque', 'torque', 'N·m', 'command/torque')
-OUTPUTS = (COMMAND, MODE, TAKEOVER, REASON, WARNING, TERMS, ACCEL_STAMPED, TORQUE)
+REPORTS = (MODE, TAKEOVER, REASON, WARNING, TERMS)  # these tell of the command, and drive nothing
+OUTPUTS = (COMMAND, *REPORTS, ACCEL_STAMPED, TORQUE)
 SHADOW = 'shadow/'  # goes before each output's topic while `shadow` is set
 
 # What only a recording has.

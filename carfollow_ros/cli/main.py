@@ -21,7 +21,8 @@ def _version() -> str:
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog='carfollow', description='Simulate and test a car-following controller.',
-        epilog='Exit status: 0 done, 1 a collision or a missed expectation, 2 bad input.')
+        epilog='Exit status: 0 done, 1 a collision, a missed expectation or a problem found, '
+               '2 bad input.')
     parser.add_argument('--version', action='version',
                         version=f'carfollow_ros {_version()} ({builds.description()})')
     commands = parser.add_subparsers(required=True, metavar='COMMAND')
@@ -42,6 +43,18 @@ def _parser() -> argparse.ArgumentParser:
                      help='ROS 2 nodes or in-process; default: ros where rclpy imports')
     run.add_argument('--realtime', action='store_true',
                      help='run the nodes at the pace of the wall clock, for watching')
+
+    check = command('check', 'check.check',
+                    'look at the topics, mounting and signs, live or in a bag; commands nothing')
+    check.add_argument('bag', nargs='?', metavar='BAG', help='default: listen to the live topics')
+    shared.add_params(check)
+    shared.add_common(check, out='also write metrics.json there')
+    check.add_argument('--namespace', help="the controller's; in a bag, by default its sensor's")
+    check.add_argument('-r', '--remap', action='append', default=[], metavar='FROM:=TO',
+                       help="remap one of the controller's topics; may be repeated")
+    check.add_argument('--duration', type=float, default=8.0, metavar='SECONDS',
+                       help='how long to listen; default 8')
+    check.add_argument('--ros-args', action='store_true', help='may precede -r, as for a node')
 
     replay = command('replay', 'replay.replay', 'see what the controller does with a recording')
     shared.add_replay(replay)

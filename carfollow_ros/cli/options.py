@@ -15,12 +15,13 @@ _REMARKS = {signals.EGO_SPEED: '; or a number, for a steady one',
             signals.COMMAND: ' to compare with', signals.TIME: ' (CSV only)'}
 
 
-def add_common(parser: argparse.ArgumentParser, json: bool = True) -> None:
+def add_common(parser: argparse.ArgumentParser, json: bool = True,
+               out: str = 'default: a new folder under results/') -> None:
     """Add --law, --set, --out and --json."""
     parser.add_argument('--law', help='road, paper or linear')
     parser.add_argument('--set', action='append', default=[], metavar='NAME=VALUE',
                         help='override a value; may be repeated')
-    parser.add_argument('--out', metavar='DIR', help='default: a new folder under results/')
+    parser.add_argument('--out', metavar='DIR', help=out)
     if json:
         parser.add_argument('--json', action='store_true', help='print the result as JSON')
 

@@ -20,7 +20,7 @@ from carfollow_ros.jobs.signal_sources import sources
 from carfollow_ros.recording.contents import TimeHistory
 from carfollow_ros.recording.query import Query
 from carfollow_ros.recording.reading import read_drive, read_recording, read_speed
-from carfollow_ros.report.terminal import progress
+from carfollow_ros.report.terminal import counting
 from carfollow_ros.scenario.cars import Lead
 from carfollow_ros.scenario.model import Initial, Scenario
 from carfollow_ros.schema import check_mapping, check_number
@@ -95,11 +95,7 @@ class Replay:
             return self._follow(path, query, law, settings.rate, expect)
         wish = Wish(law, parse_assignments(self.assignments), settings.rate, self.start,
                     self.closed_loop, self.ranges_only, expect)
-        with progress(1, f'Reading {path.name}', 'message') as bar:
-            def show(done: int, total: int) -> None:
-                bar.total = total
-                bar.update(done - bar.n)
-
+        with counting(f'Reading {path.name}', 'message') as show:
             recording = read_drive(path, query, settings, show)
             with within(path):
                 course, self.engine = CourseMaker(recording, wish, show).make(path.absolute().name)

@@ -7,7 +7,7 @@ every one on every wake-up. They are kept only where a user has overridden the Q
 from __future__ import annotations
 
 import copy
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -47,12 +47,6 @@ def _create(node: Node, create: Callable[..., Any], events: Any, topic: str, qos
         cause = ' '.join(str(error).split())
         problem = f'cannot be used ({cause}); check its name and its qos_overrides'
     raise InputError(f'topic {shown(topic)} {problem}')
-
-
-def other_types(kind: type, endpoints: Iterable[Any]) -> str:
-    """List the types of a topic's publishers or subscribers that are not `kind`."""
-    own = f'{kind.__module__.split(".")[0]}/msg/{kind.__name__}'
-    return ', '.join(sorted({info.topic_type for info in endpoints} - {own}))
 
 
 def publisher(node: Node, kind: type, topic: str, qos: Any, overridable: bool = False) -> Any:

@@ -39,6 +39,14 @@ def _identify(path: Path) -> tuple[Path, list[Path]]:
     return path, []
 
 
+def bag_at(path: Path) -> Path:
+    """Return the bag that a path stands for."""
+    path, files = _identify(path)
+    if files:
+        raise InputError('is no bag, and so has no topics; give a bag, or replay this file')
+    return path
+
+
 def _with_joined(path: Path, query: Query) -> tuple[Path, list[Path]]:
     """The same, with the further files of the drive."""
     path, files = _identify(path)

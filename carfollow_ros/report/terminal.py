@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import sys
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 from tqdm import tqdm
@@ -37,6 +38,17 @@ def say(message: str) -> None:
 def progress(total: int, description: str, unit: str) -> Any:
     """Make a progress bar that shows only on a terminal."""
     return tqdm(total=total, desc=printable(description), unit=unit, leave=False, disable=None)
+
+
+@contextmanager
+def counting(description: str, unit: str) -> Iterator[Callable[[int, int], None]]:
+    """Give a function that shows how much is done, of a total that it is told too."""
+    with progress(1, description, unit) as bar:
+        def show(done: int, total: int) -> None:
+            bar.total = total
+            bar.update(done - bar.n)
+
+        yield show
 
 
 def text_table(rows: Iterable[Sequence[object]]) -> str:

@@ -34,7 +34,8 @@ class Pilot:
     speed_command: SpeedCommand
 
     def __init__(self, values: dict[str, Any], driver: Driver | None = None,
-                 bare: bool = False, on_objects: bool = False, shadow: bool = False) -> None:
+                 bare: bool = False, on_objects: bool = False, shadow: bool = False,
+                 dead_band: float = 0.0) -> None:
         self.values = dict(values)  # the controller's parameters, as far as they were given
         self.shadow = shadow  # it works as if engaged, while someone else drives
         self._forced = _LEARNS_NOTHING if shadow else {}
@@ -42,6 +43,7 @@ class Pilot:
         self.driver = driver or Driver()
         self.bare = bare  # `paper` and `linear` run as printed, with no stop for stale input
         self.on_objects = on_objects  # it goes by lists or scans, not by a range
+        self._dead_band = dead_band  # m/s, of a base that takes a speed
         self.reset()
 
     @property
@@ -124,7 +126,7 @@ class Pilot:
         self.starved = False
         self._new_speed: float | None = None  # `speed`, in a step that has brought news of it
         self._other_driver = OtherDriver()
-        self.speed_command = SpeedCommand()
+        self.speed_command = SpeedCommand(self._dead_band)
         self._stale_input = StaleInput()
         # A relay feeds these two, as only it knows what is sent.
         self.speed_sign = SpeedSign()
@@ -150,8 +152,11 @@ class Pilot:
     def _command(self, p: Parameters, time: float, inbox: Inbox) -> Command:
         stop = self.driver.stop
         overridden = self.driver.accelerating and not stop
-        if overridden or (self.shadow and self.speed < 0.0):  # which is then no rolling back
+        if overridden:
             self.controller.override(0.0)
+        elif self.shadow and self.command and self.speed < p.stop_speed:
+            # Where the other driver waits or reverses, the vehicle neither stalls nor rolls back.
+            self.controller.override(self.command.acceleration)
         command = self.lost_request.explain(self._ask(p, time, inbox))
         if self.shadow:
             self._follow_other_driver(p, time, command)

@@ -17,6 +17,7 @@ from carfollow_ros.wiring.commands.standard import StandardOutputs
 from carfollow_ros.wiring.feeds import Feed, make_feeds
 from carfollow_ros.wiring.inputs.dials import PARAMETER_OF, Dials
 from carfollow_ros.wiring.inputs.inbox import Inbox
+from carfollow_ros.wiring.inputs.mapping import full_name
 from carfollow_ros.wiring.inputs.stamps import Stamps, stamp_of
 from carfollow_ros.wiring.parameter_file import load_parameters
 from carfollow_ros.wiring.perception.readers import Perception
@@ -54,7 +55,8 @@ class Pipeline:
         self._host = host
         self._time = 0.0  # of the call in progress
         on_objects = settings.sensor != signals.LEAD_RANGE.name
-        self.pilot = Pilot(law, settings.driver(), on_objects=on_objects, shadow=settings.shadow)
+        self.pilot = Pilot(law, settings.driver(), on_objects=on_objects, shadow=settings.shadow,
+                           dead_band=settings.output.dead_band)
         self._dials = Dials(self.pilot, host.warn, host.retuned)
         self.inbox = Inbox()
         self.relays = []
@@ -78,6 +80,18 @@ class Pipeline:
         """Build it from a parameter file or the name of a preset."""
         law, settings, _ = split({**load_parameters(file), **overrides})
         return cls(law, settings, host)
+
+    @property
+    def outputs(self) -> list[tuple[str, str]]:
+        """Each topic that it writes, with the type."""
+        standard = self.standard.topics.items() if self.standard else ()
+        found = [(topic, signal.kind) for signal, topic in standard]
+        return found + [(topic, full_name(relay.kind))
+                        for relay in self.relays for topic in relay.forms]
+
+    def problems(self, name: str) -> list[str]:
+        """Say why an input's last message could not be used, or may be misread."""
+        return self.perception.problems(name) if self.perception else []
 
     def receive(self, topic: str, message: Any, time: float) -> Messages:
         """Take a message on one of the `feeds` or on TF. A request or a pedal may be answered."""

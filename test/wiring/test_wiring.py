@@ -10,10 +10,10 @@ import pytest
 from carfollow_ros import Command, Controller
 from carfollow_ros.errors import InputError
 from carfollow_ros.jobs.deployment.controller_process import controller_process
-from carfollow_ros.nodes.controller.arrivals import Arrivals
 from carfollow_ros.nodes.controller.sim_clock import SimClock
 from carfollow_ros.signals import FLOAT64
 from carfollow_ros.wiring.commands.speed_command import SpeedCommand
+from carfollow_ros.wiring.diagnosis.arrivals import Arrivals
 from carfollow_ros.wiring.inputs.inbox import Inbox
 from carfollow_ros.wiring.inputs.mapping import RANGE, Input, reader
 from carfollow_ros.wiring.pilot import Pilot

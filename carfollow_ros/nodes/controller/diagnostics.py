@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from typing import NamedTuple
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
@@ -9,12 +10,18 @@ from rclpy.node import Node
 
 from carfollow_ros.control.command import Command
 from carfollow_ros.nodes.controller.log import Log
-from carfollow_ros.nodes.controller.topic_checks import ERROR, OK, WARN, Finding, TopicChecks
 from carfollow_ros.nodes.controller.triggers import Trigger
 from carfollow_ros.nodes.endpoints import publisher
+from carfollow_ros.wiring.diagnosis.topic_checks import (
+    ERROR,
+    NO_CLOCK,
+    NO_CLOCK_REMEDY,
+    OK,
+    WARN,
+    Finding,
+    TopicChecks,
+)
 from carfollow_ros.wiring.pilot import Pilot
-
-_NO_CLOCK = 'use_sim_time is true, but nothing has come on /clock'
 
 
 class Verdict(NamedTuple):
@@ -63,7 +70,9 @@ class Diagnostics:
         """Publish every finding, and log its warnings."""
         clock = self._trigger.sim_clock
         paused = clock is not None and clock.nanoseconds == self._sim_time
-        findings = [self._controller(paused), *self._checks.findings(paused)]
+        findings = [self._controller(paused),
+                    *self._checks.of_measurements(time.monotonic(), paused),
+                    *self._checks.of_controls_and_output()]
         for finding in findings:
             for key, text in finding.warnings.items():
                 self._log.warn(text, key)
@@ -87,9 +96,8 @@ class Diagnostics:
         clock = self._trigger.sim_clock
         warnings = {}
         if clock and clock.nanoseconds is None:
-            verdict = Verdict(ERROR, _NO_CLOCK)
-            warnings['clock'] = (f'{_NO_CLOCK}; play the bag with --clock, or set use_sim_time '
-                                 'to false')
+            verdict = Verdict(ERROR, NO_CLOCK)
+            warnings['clock'] = f'{NO_CLOCK}; {NO_CLOCK_REMEDY}'
         elif paused:
             verdict = Verdict(WARN, '/clock stands still')
         else:

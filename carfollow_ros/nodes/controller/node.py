@@ -16,18 +16,19 @@ from rclpy.parameter import Parameter
 from std_srvs.srv import Trigger
 
 from carfollow_ros import signals
-from carfollow_ros.errors import InputError
-from carfollow_ros.nodes.controller.arrivals import Arrivals
+from carfollow_ros.nodes.controller.command_topics import command_topics
 from carfollow_ros.nodes.controller.diagnostics import Diagnostics
 from carfollow_ros.nodes.controller.log import Log
 from carfollow_ros.nodes.controller.operation import Operation
 from carfollow_ros.nodes.controller.publishers import LockstepPublishers, Publishers
+from carfollow_ros.nodes.controller.ros_graph import RosGraph
 from carfollow_ros.nodes.controller.subscriptions import Subscriptions
-from carfollow_ros.nodes.controller.topic_checks import TopicChecks
 from carfollow_ros.nodes.controller.triggers import Stepper, make_trigger
 from carfollow_ros.nodes.dispatch import Dispatcher
 from carfollow_ros.nodes.endpoints import overrides
 from carfollow_ros.nodes.message_types import message_class
+from carfollow_ros.wiring.diagnosis.arrivals import Arrivals
+from carfollow_ros.wiring.diagnosis.topic_checks import TopicChecks
 from carfollow_ros.wiring.pipeline import Host, Pipeline
 from carfollow_ros.wiring.settings import NODE, split, stranger_warning
 
@@ -49,9 +50,9 @@ class ControllerNode(Node):
         self._pipeline = pipeline = Pipeline(law, settings, host)
         self._arrivals = Arrivals(settings.sensor)
 
+        commanding = command_topics(self, pipeline, settings.published_as)
         self._outputs = (LockstepPublishers if self._lockstep else Publishers)(self, pipeline)
         self._inputs = Subscriptions(self, pipeline, self._on_message)
-        self._check_request()
         self._markers = None
         if pipeline.perception:  # its message types take time to load
             from carfollow_ros.nodes.controller.markers import Markers
@@ -65,7 +66,8 @@ class ControllerNode(Node):
         self.create_timer(1 / _WAKES, self._on_wake, clock=Clock(clock_type=ClockType.STEADY_TIME))
         self._trigger = make_trigger(Stepper(self, pipeline, self._arrivals, self._step),
                                      self._inputs.by_topic.values())
-        checks = TopicChecks(self, pipeline, self._inputs, self._outputs, self._arrivals)
+        graph = RosGraph(self, self._inputs, commanding, self.get_fully_qualified_name())
+        checks = TopicChecks(pipeline, graph, self._arrivals, time.monotonic())
         self._diagnostics = Diagnostics(self, pipeline.pilot, self._trigger, checks, self._log)
 
         for name in given:
@@ -91,10 +93,7 @@ class ControllerNode(Node):
         if answers := self._pipeline.receive(topic, message, self._trigger.now()):
             self._outputs.send(answers)
         feed = self._pipeline.feeds.get(topic)
-        if feed and feed.measurements and not feed.is_stale:
-            now = time.monotonic()
-            for name in feed.measurements:
-                self._arrivals.note(name, now)
+        if feed and self._arrivals.take(feed, time.monotonic()):
             self._trigger.on_measurement()
 
     def _step(self, now: float) -> None:
@@ -129,11 +128,3 @@ class ControllerNode(Node):
 
     def _show_parameter(self, name: str, value: float) -> None:
         self.set_parameters([Parameter(name, value=value)])
-
-    def _check_request(self) -> None:
-        """Only with the remappings is it known whether the command would come back to us."""
-        request = self._inputs.by_topic.get(self._pipeline.settings.output.request)
-        if request and any(sender.topic_name == request.topic_name
-                           for sender in self._outputs.commanding):
-            raise InputError(f'output.request is {request.topic_name}, where the command goes '
-                             'too; move the planner to another topic, such as cmd_vel_in')

@@ -10,7 +10,6 @@ from std_msgs.msg import Float64MultiArray
 
 from carfollow_ros import signals
 from carfollow_ros.control.command import Command
-from carfollow_ros.errors import InputError
 from carfollow_ros.nodes.endpoints import publisher
 from carfollow_ros.nodes.message_types import message_class
 from carfollow_ros.nodes.topics import LOCKSTEP_QOS, RECEIPT, Receipt
@@ -20,24 +19,16 @@ from carfollow_ros.wiring.pipeline import Pipeline
 _DEPTH = 10  # messages that a reliable publisher keeps for a slow subscriber
 # A message costs about as much as a step, so these go out only while someone subscribes.
 _ON_DEMAND = {signals.REASON.topic, signals.WARNING.topic, signals.TERMS.topic}
-_COMMANDS = (signals.COMMAND, signals.ACCEL_STAMPED, signals.TORQUE)
 
 
 class Publishers:
     """One for each topic that the pipeline writes."""
 
     def __init__(self, node: Node, pipeline: Pipeline, qos: Any = _DEPTH) -> None:
-        assert pipeline.standard
-        self._node = node
-        self._qos = qos
-        self._settings = pipeline.settings
-        self._by_topic: dict[str, Any] = {}
-        self.commanding: list[Any] = []  # those that may drive the vehicle
-        for signal, topic in pipeline.standard.topics.items():
-            self._add(topic, signal.kind, commands=signal in _COMMANDS)
-        for relay in pipeline.relays:
-            for topic in relay.forms:
-                self._add(topic, relay.kind, commands=True)
+        published_as = pipeline.settings.published_as
+        self._by_topic = {
+            topic: publisher(node, message_class(kind), published_as(topic), qos, overridable=True)
+            for topic, kind in pipeline.outputs}
 
     def send(self, messages: Iterable[Message]) -> None:
         """Publish in the order given."""
@@ -52,16 +43,6 @@ class Publishers:
 
     def reset(self) -> None:
         """Start over."""
-
-    def _add(self, topic: str, kind: str, commands: bool) -> None:
-        sender = publisher(self._node, message_class(kind), self._settings.published_as(topic),
-                           self._qos, overridable=True)
-        if any(sender.topic_name == other.topic_name for other in self._by_topic.values()):
-            raise InputError(f'output: two commands go to {sender.topic_name}; give each its own '
-                             'topic')
-        self._by_topic[topic] = sender
-        if commands:
-            self.commanding.append(sender)
 
 
 class LockstepPublishers(Publishers):

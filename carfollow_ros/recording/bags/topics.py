@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from carfollow_ros.errors import InputError
 from carfollow_ros.recording.query import Query, likeliest, not_found
-from carfollow_ros.signals import REPLAYED
+from carfollow_ros.signals import COMMAND, REPLAYED, SHADOW
 from carfollow_ros.wiring.inputs.mapping import SCAN, Input
 from carfollow_ros.wiring.perception.frames.odometry import ODOMETRY
 from carfollow_ros.wiring.perception.lists.layouts import LAYOUTS
@@ -32,6 +32,8 @@ def _guesses(name: str, given: str, kinds: dict[str, str], near: str) -> Iterato
     """Give the topics that a signal may be, the likeliest first."""
     # ROS 1 may store a name without its first slash.
     yield [topic for topic in kinds if topic.lstrip('/') == given.lstrip('/')]
+    if name == COMMAND.name and SHADOW not in given:  # no vehicle obeyed those commands
+        kinds = {topic: kind for topic, kind in kinds.items() if f'/{SHADOW}' not in topic}
     if (relative := given or _USUAL_TOPICS.get(name)) and not relative.startswith('/'):
         yield beside(relative, kinds, near)
         yield [topic for topic in kinds if topic.endswith(f'/{relative}')]

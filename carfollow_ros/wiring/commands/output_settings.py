@@ -94,6 +94,8 @@ class OutputSettings:
     twist: str = choice('none', ('none', 'Twist', 'TwistStamped'),
                         'Also publish a speed command on `cmd_vel`.')
     torque: bool = flag(False, 'Also publish `command/torque`, for the `vehicle` below.')
+    dead_band: float = number(
+        0.0, 'm/s', 0, 5, 'A base may ignore speeds under this, so a start may ask for more.')
     frame_id: str = text('base_link', 'Frame of the stamped messages.')
 
     command_topic: str = text('', "Also publish your stack's own command message here.")

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from pathlib import Path
 
+from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.errors import within
 from carfollow_ros.wiring.commands.map_file import find_map, load_map
 from carfollow_ros.wiring.commands.output_settings import OutputSettings
@@ -52,6 +53,14 @@ class Pedals:
         if brake > 0:
             return self.brake.acceleration(brake, speed)
         return self.throttle.acceleration(throttle, speed)
+
+    def problems(self, p: Parameters) -> list[str]:
+        """Say if the law counts on braking that the map cannot command."""
+        most = self.brake.assured
+        if most >= -p.min_acceleration:
+            return []
+        return [f'output.brake_map is sure of only {most:g} m/s² of braking, but min_acceleration '
+                f'is {p.min_acceleration:g}; extend the map, or set that to {-most:g}']
 
 
 def load_pedals(output: OutputSettings, parameter_files: Sequence[Path]) -> Pedals:

@@ -18,6 +18,7 @@ from carfollow_ros.wiring.commands.output_settings import TWISTS, Assignment, Ou
 from carfollow_ros.wiring.commands.pedals import Pedals, load_pedals
 from carfollow_ros.wiring.commands.request import Request
 from carfollow_ros.wiring.commands.speed_command import OVERRIDE
+from carfollow_ros.wiring.commands.unmoved_base import UnmovedBase
 from carfollow_ros.wiring.pilot import Pilot
 
 Message = tuple[str, Any]  # a topic, and what to publish on it
@@ -47,6 +48,7 @@ class Relay:
         self._command: Command | None = None  # of the last step, while in command
         self._sent = _RELEASED
         self._backing = False
+        self._unmoved = UnmovedBase()
         self._idle = IdleTimer(output.idle_timeout)
 
     @property
@@ -77,6 +79,7 @@ class Relay:
         if command.mode != OVERRIDE:
             if self._arbiter.by_speed and self.obeyed:
                 pilot.speed_sign.take(p, speed_command.dt, speed, pilot.speed)
+                self._unmoved.take(p, speed_command.dt, speed, pilot.speed)
             self._tell_law(command, ruling, capped)
         return [] if self.is_idle else self._write(ruling.setpoint, stamp)
 
@@ -124,15 +127,10 @@ class Relay:
         return self._write(Setpoint(**self._bounded(self.request.asked)), stamp)
 
     def problems(self) -> list[str]:
-        """Say if the law counts on braking that the map cannot command."""
-        if not (self._pedals and self.commanding):
-            return []
-        most = self._pedals.brake.assured
-        needed = self._pilot.controller.parameters.min_acceleration
-        if most >= -needed:
-            return []
-        return [f'output.brake_map is sure of only {most:g} m/s² of braking, but min_acceleration '
-                f'is {needed:g}; extend the map, or set that to {-most:g}']
+        """Say if the vehicle cannot do as the law counts on."""
+        p = self._pilot.controller.parameters
+        found = self._unmoved.problems(p) if self.commanding else []
+        return found + self._pedals.problems(p) if self._pedals else found
 
     def _pass_on(self, request: Request, asked: dict[str, float], stamp: Any) -> Messages:
         """Return a request with no part of ours, but for `stop_input` and `speed_limit`."""

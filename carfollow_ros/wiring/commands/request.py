@@ -26,6 +26,7 @@ class Request:
         self.topic = output.request
         self.asked: dict[str, float] | None = None
         self.trouble = 'has not come yet'
+        self.has_ended = False  # the trouble is only that good ones have stopped coming
         self.latest = example  # the last good message, on which ours is written
         self._time = 0.0  # s at which it came
         self._form = form
@@ -43,6 +44,7 @@ class Request:
 
     def take(self, message: Any, now: float) -> None:
         """Store a request. A bad one ends the one before it."""
+        self.has_ended = False
         try:
             kept = [slot.get(message) for slot in self._kept]
         except IndexError:
@@ -62,6 +64,7 @@ class Request:
         """Drop a request that is too old, or from before the clock went back."""
         if self.asked and not 0 <= now - self._time <= self._output.request_timeout:
             self.asked = None
+            self.has_ended = True
             self.trouble = f'has been silent for over {self._output.request_timeout:g} s'
 
     def turn(self, wheelbase: float = 0.0) -> tuple[float, float] | None:

@@ -12,9 +12,10 @@ OVERRIDE = 'override'  # the mode while the driver presses the accelerator
 
 
 class SpeedCommand:
-    """Integrates the acceleration."""
+    """Integrates the acceleration. The base may ignore speeds under `dead_band` (m/s)."""
 
-    def __init__(self) -> None:
+    def __init__(self, dead_band: float = 0.0) -> None:
+        self._dead_band = dead_band
         self.value = 0.0  # m/s
         self.dt = 0.0  # s, the length of the last step
         self._time: float | None = None  # of the last step
@@ -37,7 +38,7 @@ class SpeedCommand:
             # A blocked base must not be asked for ever more, and then leap when it comes free.
             response = p.actuator_lag + p.actuator_delay + self.dt
             ahead = p.stop_speed + p.ordinary_acceleration * response
-            value = min(value, speed + ahead)
+            value = min(value, max(speed + ahead, self._dead_band + p.stop_speed))
         self.value = 0.0 if command.mode == HOLD else max(value, 0.0)
 
     def keep_up(self, p: Parameters, acceleration: float, speed: float) -> None:
