@@ -6,6 +6,7 @@ from typing import Any
 
 _FIXED = ('map', 'odom', 'world', 'earth', 'utm')
 _BASES = ('base_link', 'base_footprint')
+_BODIES = ('base_', 'chassis')  # how such names begin
 
 
 def frame_of(message: Any) -> str:
@@ -23,6 +24,11 @@ def looks_fixed(frame: str) -> bool:
 def looks_like_base(frame: str) -> bool:
     """Tell whether a frame is named like a vehicle's own."""
     return _without_prefix(frame) in _BASES
+
+
+def looks_on_car(frame: str) -> bool:
+    """Tell whether a frame is named like a part of a vehicle's body, as `base_stabilized` is."""
+    return _without_prefix(frame).startswith(_BODIES)
 
 
 def looks_optical(frame: str) -> bool:

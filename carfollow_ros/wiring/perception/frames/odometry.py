@@ -79,6 +79,18 @@ class OdometryTrail:
             later = earlier
         return self._extrapolated(self._trail[0], stamp)
 
+    def motion(self, start: float, end: float) -> Pose | None:
+        """Return the pose at one stamp as seen from that at another, if both are known."""
+        if not (self._trail and self._trail[-1].stamp):
+            return None
+        try:
+            before = self.at(start)
+            after = self.at(end)
+        except UnrelatedFrame:
+            return None
+        x, y = before.inverse().outward(after.x, after.y)
+        return Pose(x, y, after.heading - before.heading)
+
     def _extrapolated(self, known: _StampedPose, stamp: float) -> Pose:
         """Drive on from a pose, or back, along the chord of the present turn."""
         dt = stamp - known.stamp
