@@ -97,11 +97,57 @@ def test_upside_down_laser_has_left_and_right_changed():
     assert look(by_tf, inverted, post) == (pytest.approx([1.0], abs=0.01), [])
 
 
-@pytest.mark.parametrize('quaternion, words', [((0, 0, 1, 0), 'yaw of 3.14'),
-                                               ((1, 0, 0, 0), 'upside down')])
-def test_tf_that_is_not_used_warns_where_it_disagrees_with_mount(quaternion, words):
-    assert not look({'mount.y': 0.15}, (0, 0, 0, 1), legs(1))[1]
-    assert words in look({'mount.y': 0.15}, quaternion, legs(1))[1][0]
+def yawed(angle):
+    return Rotation.from_euler('z', angle).as_quat()
+
+
+def mounted(shift, quaternion, frame='laser', **values):
+    """Return a robot whose `mount` has the laser 0.2 m ahead of the base, after one scan."""
+    bench = Bench('scan_robot', values)
+    bench.pipeline.receive('/tf_static', transforms(link('base_link', frame, shift, quaternion)), 0)
+    bench.send('scan', 'sensor_msgs/LaserScan', frame, **vars(scan('f1tenth', legs(1))))
+    return bench
+
+
+@pytest.mark.parametrize('shift, quaternion, words', [
+    ((0.2, 0, 0), yawed(np.pi), 'yaw of 3.14'), ((0.2, 0, 0), yawed(-np.pi / 2), 'yaw of -1.57'),
+    ((0.2, 0, 0), (1, 0, 0, 0), 'upside down'), ((-0.3, 0, 0), yawed(0), 'x at -0.50'),
+    ((0.2, 0.3, 0), yawed(0), 'y at 0.30')])
+def test_mount_that_tf_contradicts_is_a_bad_reading_unless_tf_is_ignored(shift, quaternion, words):
+    bench = mounted(shift, quaternion)
+    problem, = bench.perception.problems('scan')
+    assert not seen(bench).usable and words in problem and 'mount.ignore_tf' in problem
+    bench = mounted(shift, quaternion, **{'mount.ignore_tf': True})
+    assert seen(bench).usable and not bench.perception.problems('scan')
+
+
+@pytest.mark.parametrize('shift, quaternion, frame', [
+    ((0.2, 0, 0), yawed(0.15), 'laser'), ((-0.1, 0.1, 0), yawed(0), 'laser'),
+    ((0.2, 0, 0), (-0.5, 0.5, -0.5, 0.5), 'camera_optical_frame')])
+def test_slight_or_doubtful_disagreement_is_a_warning(shift, quaternion, frame):
+    bench = mounted(shift, quaternion, frame)
+    assert seen(bench).usable and 'TF disagrees' in bench.perception.problems('scan')[0]
+
+
+def test_scan_labelled_with_the_base_frame_is_no_evidence_against_mount():
+    bench = Bench('scan_robot', {'mount.yaw': np.pi})
+    bench.send('scan', 'sensor_msgs/LaserScan', 'base_link', **vars(scan('neato', legs(1))))
+    assert seen(bench).usable
+
+
+def test_late_tf_stops_the_robot_and_corrected_tf_lets_it_go_on():
+    bench = Bench('scan_robot')
+    for until, yaw, faulty in ((1, None, False), (3, np.pi, True), (6, 0.0, False)):
+        if yaw is not None:
+            laser = transforms(link('base_link', 'laser', (0.2, 0, 0), yawed(yaw)))
+            bench.pipeline.receive('/tf_static', laser, bench.now)
+        while bench.now < until:
+            bench.send('odom', 'nav_msgs/Odometry', 'odom', child_frame_id='base_link')
+            if bench.every(0.1):
+                bench.send('scan', 'sensor_msgs/LaserScan', 'laser', **vars(scan('irsim', legs(2))))
+            bench.step()
+        assert ('TF contradicts mount' in bench.command.fault) == faulty
+        assert bool(bench.perception.problems('scan')) == faulty
 
 
 def marker(frame, x, action=0, number=0, sec=1000):

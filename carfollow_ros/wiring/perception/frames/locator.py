@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
 from typing import NamedTuple
 
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.errors import shown
-from carfollow_ros.wiring.perception.frames.frame_ids import looks_fixed, looks_like_base
-from carfollow_ros.wiring.perception.frames.mount_check import disagreement
+from carfollow_ros.wiring.perception.frames.frame_ids import (
+    looks_fixed,
+    looks_like_base,
+    looks_optical,
+)
+from carfollow_ros.wiring.perception.frames.mount_check import contradiction, disagreement
 from carfollow_ros.wiring.perception.frames.mount_settings import MountSettings
 from carfollow_ros.wiring.perception.frames.odometry import ODOMETRY, OdometryTrail
 from carfollow_ros.wiring.perception.frames.poses import (
@@ -44,7 +47,8 @@ class Locator:
         self.odometry = OdometryTrail()
         self.transforms = Transforms()
         self.warning = ''  # that TF disagrees with `mount`
-        self._compared = False
+        self.is_contradicted = False  # so plainly that the last list or scan was refused
+        self.awaits_tf = False  # it has yet to place the sensor, or contradicts `mount`
         self._base = base  # unless the odometry names it
         self._front = mount.front or 0.0
 
@@ -78,8 +82,8 @@ class Locator:
 
     def by_tf(self, frame: str, stamp: float) -> PlacedFrame:
         """Return a frame as TF has it. It is fixed if it hangs from one that the car moves in."""
-        base = self.odometry.base_frame or self._base
-        matrix, ancestor = self.transforms.find(frame, base, stamp)
+        base = self._base_frame()
+        matrix, ancestor = self.transforms.find(frame, base, stamp, self.odometry)
         matrix[0, 3] -= self._front  # its shift along x, now from the bumper
         fixed = not self.is_base(ancestor) and (
             self.is_fixed(ancestor) or self.transforms.moves(base, ancestor))
@@ -95,14 +99,32 @@ class Locator:
         return PlacedFrame(base.ahead(self._front).inverse(), fixed)
 
     def by_mount(self, p: Parameters, frame: str) -> PlacedFrame:
-        """Return the sensor as `mount` has it, and compare that with TF once TF knows it."""
+        """Return the sensor as `mount` has it. Raise `UnusableMessage` if TF contradicts that."""
         mount = self.mount
-        if not self._compared:
-            with suppress(UnrelatedFrame):
-                by_tf = self.by_tf(frame, 0.0).matrix
-                self.warning = disagreement(mount, frame, by_tf, p.gap_epsilon)
-                self._compared = True
+        if not mount.ignore_tf:
+            self._check_mount(p, frame)
         return PlacedFrame(Pose(mount.x, mount.y, mount.yaw), fixed=False)
+
+    def _check_mount(self, p: Parameters, frame: str) -> None:
+        """Compare at every message, as TF may come late or be corrected."""
+        self.warning = ''
+        self.is_contradicted = False
+        self.awaits_tf = True
+        try:
+            sensor = self.by_tf(frame, 0.0)
+        except UnrelatedFrame:
+            return
+        # These prove nothing: a way through a fixed frame has the localiser's errors, a driver may
+        # label its data with the base frame, and a camera's axes are not those of `mount`.
+        is_doubtful = sensor.fixed or frame == self._base_frame() or looks_optical(frame)
+        if not is_doubtful and (fault := contradiction(p, self.mount, frame, sensor.matrix)):
+            self.is_contradicted = True
+            raise UnusableMessage(fault)
+        self.warning = disagreement(p, self.mount, frame, sensor.matrix)
+        self.awaits_tf = False
+
+    def _base_frame(self) -> str:
+        return self.odometry.base_frame or self._base
 
     def _is_odometry_frame(self, frame: str) -> bool:
         return bool(frame) and frame == self.odometry.fixed_frame

@@ -2,30 +2,62 @@
 
 from __future__ import annotations
 
-from math import cos, remainder, tau
+from math import cos, pi, remainder, tau
+from typing import NamedTuple
 
+from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.errors import shown
 from carfollow_ros.wiring.perception.frames.mount_settings import MountSettings
 from carfollow_ros.wiring.perception.frames.poses import Matrix, flattened, uprightness
 
-_MOST_YAW = 0.05  # rad by which the two may differ
-_MOST_TILT = 0.2  # rad; `mount` describes a level sensor
+_SLIGHT_YAW = 0.05  # rad; a bracket is set no better
+_SLIGHT_TILT = 0.2  # rad; `mount` describes a level sensor
+_PLAIN_YAW = 0.3  # rad; what stands two vehicle widths ahead is then seen beside the way
+_PLAIN_TILT = pi / 4  # rad; the sensor is then nearer upright than level
+_PLAIN_SHARE = 0.8  # of standstill_gap; an error in x that leaves next to nothing of it
 
 
-def disagreement(mount: MountSettings, frame: str, by_tf: Matrix, tolerance: float) -> str:
-    """Return a warning, or nothing if they agree. Positions may differ by `tolerance` metres."""
+class _Tolerance(NamedTuple):
+    """By how much the two may differ."""
+
+    tilt: float  # rad
+    yaw: float  # rad
+    x: float  # m
+    y: float  # m
+
+
+def disagreement(p: Parameters, mount: MountSettings, frame: str, by_tf: Matrix) -> str:
+    """Return a warning, or nothing if they agree."""
+    slight = _Tolerance(_SLIGHT_TILT, _SLIGHT_YAW, p.gap_epsilon, p.gap_epsilon)
+    found = _differences(mount, by_tf, slight)
+    return _text('disagrees with', frame, found)
+
+
+def contradiction(p: Parameters, mount: MountSettings, frame: str, by_tf: Matrix) -> str:
+    """Return a fault if they differ so much that the wrong one would drive into things."""
+    plain = _Tolerance(_PLAIN_TILT, _PLAIN_YAW, _PLAIN_SHARE * p.standstill_gap,
+                       p.vehicle_width / 2)
+    found = _differences(mount, by_tf, plain)
+    return _text('contradicts', frame, found)
+
+
+def _differences(mount: MountSettings, by_tf: Matrix, most: _Tolerance) -> list[str]:
     pose = flattened(by_tf)
     found = []
-    if uprightness(by_tf) < cos(_MOST_TILT):
+    if uprightness(by_tf) < cos(most.tilt):
         found.append('is upside down or tilted')
-    if abs(remainder(pose.heading - mount.yaw, tau)) > _MOST_YAW:
+    if abs(remainder(pose.heading - mount.yaw, tau)) > most.yaw:
         found.append(f'has a yaw of {pose.heading:.2f}, not {mount.yaw:g}')
     # Without `front`, TF does not tell where the bumper is.
-    if mount.front is not None and abs(pose.x - mount.x) > tolerance:
+    if mount.front is not None and abs(pose.x - mount.x) > most.x:
         found.append(f'has x at {pose.x:.2f}, not {mount.x:g}')
-    if abs(pose.y - mount.y) > tolerance:
+    if abs(pose.y - mount.y) > most.y:
         found.append(f'has y at {pose.y:.2f}, not {mount.y:g}')
-    if not found:
+    return found
+
+
+def _text(verb: str, frame: str, differences: list[str]) -> str:
+    if not differences:
         return ''
-    return (f'TF disagrees with mount: {shown(frame)} {" and ".join(found)}; correct mount, '
-            'or set mount.from_tf')
+    return (f'TF {verb} mount: {shown(frame)} {" and ".join(differences)}; correct mount or set '
+            'mount.from_tf, or set mount.ignore_tf if TF is wrong')

@@ -21,3 +21,6 @@ class MountSettings:
         'and for objects in the base frame or a fixed one.', 'half of vehicle_width, for a scan')
     from_tf: bool = flag(
         False, 'Take every frame from `/tf` and `/tf_static`, in place of `x`, `y`, `z` and `yaw`.')
+    ignore_tf: bool = flag(
+        False, 'TF is wrong about the sensor: use `x`, `y`, `z` and `yaw` without comparing them '
+        'with it. No effect with `from_tf`.')
