@@ -44,7 +44,7 @@ class Subscriptions:
         self._lockstep = pipeline.settings.trigger == 'lockstep'
         self.by_topic = {topic: self._subscribe(feed, partial(on_message, topic))
                          for topic, feed in pipeline.feeds.items()}
-        self._tf = self._follow_tf(on_message) if pipeline.perception and not self._lockstep else []
+        self._tf = self._follow_tf(on_message) if pipeline.perception and not self._lockstep else {}
         self._sent_once = [feed for feed in pipeline.feeds.values() if self._may_be_sent_once(feed)]
         self._latched: set[str] = set()  # topics
 
@@ -56,21 +56,23 @@ class Subscriptions:
             name for topic in self._latched for name in self._pipeline.feeds[topic].controls}
 
     def leave_tf(self) -> None:
-        """Stop listening to TF."""
-        while self._tf:
-            self._node.destroy_subscription(self._tf.pop())
+        """Stop listening to `/tf`, unless `mount` awaits it. `/tf_static` costs next to nothing."""
+        perception = self._pipeline.perception
+        if perception and TF_TOPIC in self._tf and not perception.locator.awaits_tf:
+            self._node.destroy_subscription(self._tf.pop(TF_TOPIC))
 
     def _subscribe(self, feed: Feed, callback: Callable[[Any], None]) -> Any:
         name = next(iter(feed.sources), 'output.request')
         with within(name):
             kind = message_class(feed.kind)
         check_feed(feed, self._pipeline.perception, kind(), item_of)
-        raw = feed.kind == signals.FLOAT64 and bool(feed.measurements) and not feed.is_request
-        if raw:
+        is_number = feed.kind == signals.FLOAT64 and bool(feed.measurements) and not feed.is_request
+        if is_number:
             callback = partial(_unpack_float64, callback, kind())
+        is_plan = list(feed.sources) == [signals.PLAN.name]  # whose reader takes bytes too
         with within(name):
             return subscription(self._node, kind, feed.topic, callback, self._qos(feed),
-                                overridable=True, raw=raw)
+                                overridable=True, raw=is_number or is_plan)
 
     def _qos(self, feed: Feed) -> Any:
         if not feed.measurements:
@@ -85,15 +87,15 @@ class Subscriptions:
             return signals.PLAN.name in feed.measurements and not self._lockstep
         return bool(feed.controls.keys() - {signals.RESUME.name})
 
-    def _follow_tf(self, on_message: Callable[[str, Any], None]) -> list[Any]:
+    def _follow_tf(self, on_message: Callable[[str, Any], None]) -> dict[str, Any]:
         try:
             kind = message_class(TF)
         except InputError as error:
             if self._pipeline.settings.mount.from_tf:
                 raise InputError(f'mount.from_tf: {error}') from None
-            return []
-        return [subscription(self._node, kind, topic, partial(on_message, topic), qos)
-                for topic, qos in _TF_QOS.items()]
+            return {}
+        return {topic: subscription(self._node, kind, topic, partial(on_message, topic), qos)
+                for topic, qos in _TF_QOS.items()}
 
     def _match(self, topic: str) -> None:
         """Subscribe again if all publishers are latched, or one is best-effort: no QoS fits all.
@@ -116,7 +118,7 @@ class Subscriptions:
             reliability=ReliabilityPolicy.RELIABLE if reliable else ReliabilityPolicy.BEST_EFFORT,
             durability=DurabilityPolicy.TRANSIENT_LOCAL if latched else DurabilityPolicy.VOLATILE)
         self.by_topic[topic] = subscription(self._node, own.msg_type, own.topic_name, own.callback,
-                                            qos)
+                                            qos, raw=own.raw)
         self._node.destroy_subscription(own)
         if latched:
             self._latched.add(topic)

@@ -2,21 +2,23 @@
 
 from __future__ import annotations
 
-from itertools import groupby
 from math import isfinite
 from typing import Any
 
+import numpy as np
+
 from carfollow_ros.control.parameters import Parameters
-from carfollow_ros.wiring.inputs.stamps import stamp_of
-from carfollow_ros.wiring.perception.frames.frame_ids import frame_of
 from carfollow_ros.wiring.perception.frames.locator import Locator, PlacedFrame
-from carfollow_ros.wiring.perception.frames.poses import Points
-from carfollow_ros.wiring.perception.plans.ground_plan import GroundPlan
+from carfollow_ros.wiring.perception.frames.poses import ORIGIN, Points
+from carfollow_ros.wiring.perception.plans.ground_plan import MOST_POINTS, GroundPlan
+from carfollow_ros.wiring.perception.plans.path_message import PathPoints, read_path
 from carfollow_ros.wiring.perception.unusable import UnrelatedFrame, UnusableMessage
 
 _AHEAD = 300.0  # m; beyond any sensor
 _SPARE_TIME = 5.0  # s of driving, by which a bend is known before slowing for it must begin
 _OFF_PLAN = 1.5  # vehicle widths to the side of a plan, beyond which it is not ours
+_HANDED_ON = 1000.0  # m of a long path that is not kept; enough to slow gently from 40 m/s
+_HANDED_ON_ASIDE = 5.0  # m to the side of such a path, beyond which it is no vehicle's own
 
 
 class PlanReader:
@@ -32,19 +34,13 @@ class PlanReader:
         """Return a path that is good for this moment only; `None` for one that is kept."""
         self._plan = None
         self.problem = ''
-        frame = frame_of(message)
-        stamp = stamp_of(message) or 0.0
-        points = [(pose.pose.position.x, pose.pose.position.y) for pose in message.poses]
-        placed = self._find(frame, stamp)
-        if placed is None or placed.fixed:  # an unknown frame may be placed later
-            return self._keep(frame, points)
-        points = [placed.pose.outward(x, y) for x, y in points]
-        fixed_frame = self._locator.odometry.fixed_frame
-        ground = self._find(fixed_frame, stamp) if self._keeps else None
-        if ground is None:
-            return points
-        bumper = ground.pose.inverse()
-        return self._keep(fixed_frame, [bumper.outward(x, y) for x, y in points])
+        try:
+            path = read_path(message)
+        except UnusableMessage as reason:
+            self.problem = f'path is not used: {reason}'
+            return []
+        with np.errstate(all='ignore'):  # a point may be NaN or infinite
+            return self._place(path)
 
     def ahead(self, p: Parameters, stamp: float) -> Points | None:
         """Return the part of a kept plan that is ahead at a list's stamp."""
@@ -57,19 +53,30 @@ class PlanReader:
             self.problem = f'path is not used: {reason}'
             return []
 
+    def _place(self, path: PathPoints) -> Points | None:
+        xs, ys = path.points.T
+        placed = self._find(path.frame, path.stamp)
+        if placed is None or placed.fixed:  # an unknown frame may be placed later
+            return self._keep(GroundPlan(path.frame, xs, ys))
+        xs, ys = placed.pose.outward(xs, ys)
+        fixed_frame = self._locator.odometry.fixed_frame
+        ground = self._find(fixed_frame, path.stamp) if self._keeps else None
+        if ground is None:
+            return _for_this_moment(xs, ys)
+        xs, ys = ground.pose.inverse().outward(xs, ys)
+        return self._keep(GroundPlan(fixed_frame, xs, ys))
+
     def _find(self, frame: str, stamp: float) -> PlacedFrame | None:
         try:
             return self._locator.find(frame, stamp)
         except UnrelatedFrame:
             return None
 
-    def _keep(self, frame: str, points: Points) -> Points | None:
-        """Keep a plan. One of under two points gives the empty path, which ends the last plan."""
-        finite = [(x, y) for x, y in points if isfinite(x + y)]
-        distinct = [point for point, _ in groupby(finite)]
-        if len(distinct) < 2:
+    def _keep(self, plan: GroundPlan) -> Points | None:
+        """Keep a plan. An empty one gives the empty path, which ends the last plan."""
+        if plan.is_empty:
             return []
-        self._plan = GroundPlan(frame, distinct)
+        self._plan = plan
         return None
 
     def _part_ahead(self, p: Parameters, plan: GroundPlan, stamp: float) -> Points:
@@ -80,6 +87,14 @@ class PlanReader:
         if not points:
             raise UnusableMessage('the car is beside it or past its end; publish a new one')
         return points
+
+
+def _for_this_moment(xs: Any, ys: Any) -> Points:
+    """Return a path in the car's axes as it is, or the part ahead of a long one."""
+    if len(xs) <= MOST_POINTS:
+        return list(zip(xs.tolist(), ys.tolist()))
+    plan = GroundPlan('', xs, ys)
+    return [] if plan.is_empty else plan.ahead(ORIGIN, _HANDED_ON_ASIDE, _HANDED_ON)
 
 
 def _needed_length(p: Parameters) -> float:
