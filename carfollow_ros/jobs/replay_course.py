@@ -140,7 +140,7 @@ class CourseMaker:
 
     def _take_leads(self, run: OpenLoop, by_messages: bool) -> None:
         """Give the recording the range and range rate of the nearest object in the path."""
-        if not run.outcome.any_usable_list:
+        if not (run.outcome.any_usable_list or run.mount_contradicted):
             raise InputError(next(iter(run.warnings), 'has no usable list of objects or scan; '
                                   'check its topic or columns'))
         if not run.outcome.engaged().all():  # the recorded car has a gap while disengaged too

@@ -44,6 +44,7 @@ class OpenLoop:
         self._zero = recording.origin if keeps_clock else 0  # ns, on the pipeline's clock
         self._time = 0.0  # s, on the recording's
         self.warnings: Counter[str] = Counter()  # for how many messages each held
+        self.mount_contradicted = False  # by TF, for any list or scan
         self.stale: dict[str, StaleMessages] = {}  # by topic
         host = Host(self._log.find_type, lambda text: self.warnings.update([text]),
                     lambda: self._origin + round(self._time * 1e9))
@@ -121,6 +122,7 @@ class OpenLoop:
         elif perception and sensor in feed.measurements:
             for name in (sensor, 'path', 'yaw_rate'):
                 self.warnings.update(perception.problems(name))
+            self.mount_contradicted |= perception.locator.is_contradicted
 
     def _set_clock(self, time: float) -> float:
         """Move to a time of the recording, and return the pipeline's."""

@@ -108,6 +108,7 @@ def test_real_radar_tracks_cause_no_emergency():
 def test_real_scans_are_found_by_type_or_by_the_preset():
     path = SHARED / 'data' / 'bags' / 'neato_scan_person'
     assert any('/scan was chosen by its type' in note for note in replay(path).notes)
+    assert any('TF contradicts mount' in note for note in replay(path, params='scan_robot').notes)
     result = replay(path, 'mount.yaw=3.1416', params='scan_robot')
     assert 0.2 < result.metrics['no_lead_fraction'] < 0.5  # it follows a person
 

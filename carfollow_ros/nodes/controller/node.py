@@ -33,7 +33,7 @@ from carfollow_ros.wiring.pipeline import Host, Pipeline
 from carfollow_ros.wiring.settings import NODE, split, stranger_warning
 
 _WAKES = 4  # a second at least, to notice a signal; /diagnostics goes out on every fourth
-_TF_WAKES = 5 * _WAKES  # for which TF is heard just to check `mount`, as it costs every message
+_TF_WAKES = 5 * _WAKES  # for which /tf is heard just to check `mount`, as it costs every message
 _DELIVERY = 0.1  # s that DDS is given for the last command
 
 
