@@ -81,6 +81,7 @@ setup(
     data_files=[
         ('share/ament_index/resource_index/packages', [f'resource/{NAME}']),
         (f'share/{NAME}', ['package.xml']),
+        *shared('hook/*.dsv'),  # colcon.pkg names it, to put `carfollow` on the PATH
         *shared('launch/*.launch.py'),
         *shared('config/**/*.yaml'),
         *shared('config/maps/*.csv'),

@@ -6,6 +6,7 @@
     lead_range_rate: {topic: ""}
     ego_speed: {topic: odom, type: nav_msgs/msg/Odometry}
     output:
+      dead_band: 0.3  # m/s; a motor without sensors ignores slower commands
       command_topic: drive
       command_type: ackermann_msgs/msg/AckermannDriveStamped
       fields:

@@ -6,11 +6,12 @@
     mount:
       front: 0.45  # m from the rear axle forward to the bumper
       x: -0.18  # the laser, from the middle of that bumper; or set `from_tf: true`
-    # The stock VESC driver reports forward motion, and so each turn, with the wrong sign. In the
-    # gym both topics are ego_racecar/odom, and both scales are 1.
+    # The stock VESC driver reports forward motion, and so each turn, with the wrong sign. On a car
+    # whose odometry was calibrated both scales are 1, as in the gym, whose topic is ego_racecar/odom.
     ego_speed: {topic: odom, type: nav_msgs/msg/Odometry, scale: -1.0}
     yaw_rate: {topic: odom, type: nav_msgs/msg/Odometry, scale: -1.0}
     output:
+      dead_band: 0.3  # m/s; a motor without sensors ignores slower commands
       command_topic: drive
       command_type: ackermann_msgs/msg/AckermannDriveStamped
       fields:

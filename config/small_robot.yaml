@@ -5,7 +5,7 @@
     lead_range: {topic: range, type: sensor_msgs/msg/Range}
     lead_range_rate: {topic: ""}
     ego_speed: {topic: odom, type: nav_msgs/msg/Odometry}
-    output: {twist: Twist}
+    output: {twist: Twist, dead_band: 0.3}  # m/s; many bases ignore slower commands
 
     # scan_robot, ackermann and f1tenth share this tuning.
     standstill_gap: 0.5  # m

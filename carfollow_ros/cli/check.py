@@ -41,7 +41,7 @@ def check(options: Namespace) -> int:
     values = node_parameters(options.params, assignments(options),
                              namespace or (None if options.bag else '/'), say)
     law, given, strangers = split(values)
-    settings = replace(given, shadow=True, enabled=True, trigger='timer')
+    settings = replace(given, enabled=True, trigger='timer')
     if options.bag:
         from carfollow_ros.jobs.bag_check import check_bag
 

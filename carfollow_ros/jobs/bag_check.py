@@ -54,7 +54,7 @@ class _BagCheck:
         if unchecked:
             self._notes.append(f'The bag has nothing to read for {", ".join(unchecked)}. Only a '
                                'live check can judge that.')
-        return replace(settings, output=output, **absent)
+        return replace(settings, shadow=True, output=output, **absent)
 
     def run(self, progress: Progress) -> None:
         """Feed every message, and step at the node's rate."""

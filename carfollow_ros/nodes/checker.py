@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from rclpy.node import Node
@@ -34,9 +35,9 @@ class _Checker(Node):
                          parameter_overrides=[Parameter('use_sim_time', value=simulated)])
         self.warnings: list[str] = []
         host = Host(message_class, self.warnings.append, lambda: self.get_clock().now().nanoseconds)
-        pipeline = Pipeline(law, settings, host)
+        pipeline = Pipeline(law, replace(settings, shadow=True), host)
         self.inputs = Subscriptions(self, pipeline, self._on_message)
-        self.commanding = command_topics(self, pipeline)  # as they will be once it drives
+        self.commanding = command_topics(self, pipeline, settings.published_as)
         controller = f'{self.get_namespace().rstrip("/")}/{NODE}'
         self.inspection = Inspection(pipeline,
                                      RosGraph(self, self.inputs, self.commanding, controller))
@@ -64,7 +65,7 @@ def check_live(law: dict[str, Any], settings: Settings, simulated: bool,
         clock = node.trigger.sim_clock
         if clock and clock.nanoseconds is None:  # so nothing else could be judged
             summary.problems = [f'{NO_CLOCK}; {NO_CLOCK_REMEDY}']
-        if not any(map(node.count_subscribers, node.commanding)):
+        if not settings.shadow and not any(map(node.count_subscribers, node.commanding)):
             summary.notes.append(f'Nobody subscribes to {" or ".join(node.commanding)}. The '
                                  "vehicle's driver must, before it can be driven.")
         return summary

@@ -30,7 +30,7 @@ def test_road_law_passes(arguments, compiled_copy):
 
 @needs_shared
 @needs_ros
-@pytest.mark.parametrize('script', ['cockpit.py', 'indoors.py'])
+@pytest.mark.parametrize('script', ['cockpit.py', 'indoors.py', 'first_drive.py'])
 def test_node_passes(script):
     done = subprocess.run([sys.executable, '-B', SHARED / 'proving_ground' / script], cwd=ROOT,
                           capture_output=True, text=True)
