@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from math import inf, nan
+from math import inf, isinf, nan
 from typing import Any
 
 from carfollow_ros import signals
@@ -13,6 +13,7 @@ from carfollow_ros.errors import InputError, shown
 from carfollow_ros.schema import number, text
 from carfollow_ros.signals import FLOAT64
 from carfollow_ros.wiring.inputs.fields import getter, steps_of
+from carfollow_ros.wiring.inputs.ranger import Ranger
 
 RANGE = 'sensor_msgs/msg/Range'
 SCAN = signals.SCAN.kind
@@ -81,7 +82,7 @@ def reader(name: str, source: Input, kind: str, no_lead_above: float = inf,
     """Return the function that turns a message into a sample for `Controller.step`."""
     path = path_for(source, kind)
     get = getter(path, None)
-    is_ranger = kind == RANGE and path == 'range'
+    ranger = Ranger() if kind == RANGE and path == 'range' else None
     is_beam = kind == SCAN and steps_of(path)[:1] == ['ranges']
 
     def read(message: Any) -> float | None:
@@ -93,11 +94,10 @@ def reader(name: str, source: Input, kind: str, no_lead_above: float = inf,
         value = float(found)
         if is_beam:
             value = _of_beam(value, message)
-        if is_ranger and message.max_range > 0:  # a driver that sets no limits leaves them at zero
-            if value < message.min_range:
-                return -inf
-            if value > message.max_range:
-                return inf
+        if ranger:
+            value = ranger.read(message)
+            if isinf(value):  # too close or no lead, whatever the scale
+                return value
         value *= source.scale
         if name == 'lead_range' and value >= no_lead_above:
             return inf
