@@ -7,6 +7,8 @@
     objects:
       topic: /perception/object_recognition/tracking/objects
       type: autoware_perception_msgs/msg/TrackedObjects
+      max_height: 3.0  # m; vehicle_height of your vehicle_info, and a margin. Raise it for a bus
+      ignore_classes: [over_drivable, under_drivable]
     mount: {front: 3.79}  # m; wheel_base and front_overhang of your vehicle_info
     vehicle_width: 1.9  # m
     ego_speed: {topic: /localization/kinematic_state, type: nav_msgs/msg/Odometry}

@@ -8,6 +8,7 @@
       topic: /carla/ego_vehicle/objects  # in `map`; /carla/objects, which lists this car too, also works
       type: derived_object_msgs/msg/ObjectArray
       velocity: ground  # also of a standing car, although the bridge sets no detection_level
+      max_height: 3.0  # m; for traffic on a bridge above. Raise it for a truck
     ego_speed: {topic: /carla/ego_vehicle/odometry, type: nav_msgs/msg/Odometry}
     mount: {front: 2.4}  # m from the car's middle to its bumper
     output:

@@ -13,20 +13,27 @@ AW = 'autoware_perception_msgs'
 # The fields that are read, under their published names and types.
 LAYOUTS = {
     'radar_msgs/RadarTrack': f'{UUID} uuid;geometry_msgs/Point position;'
-                             'geometry_msgs/Vector3 velocity;geometry_msgs/Vector3 size',
+                             'geometry_msgs/Vector3 velocity;geometry_msgs/Vector3 size;'
+                             'uint16 classification',
     'radar_msgs/RadarTracks': f'{HEADER};RadarTrack[] tracks',
+    f'{AW}/ObjectClassification': 'uint8 label;float32 probability',
     f'{AW}/Shape': 'uint8 type;geometry_msgs/Polygon footprint;geometry_msgs/Vector3 dimensions',
     **{f'{AW}/{kind}{name}': text for kind, first in (('Tracked', ''), ('Predicted', 'initial_'))
        for name, text in {
            'ObjectKinematics': f'geometry_msgs/PoseWithCovariance {first}pose_with_covariance;'
                                f'geometry_msgs/TwistWithCovariance {first}twist_with_covariance',
-           'Object': f'{UUID} object_id;{kind}ObjectKinematics kinematics;Shape shape',
+           'Object': f'{UUID} object_id;float32 existence_probability;'
+                     'ObjectClassification[] classification;'
+                     f'{kind}ObjectKinematics kinematics;Shape shape',
            'Objects': f'{HEADER};{kind}Object[] objects'}.items()},
     'derived_object_msgs/Object': 'uint32 id;uint8 detection_level;geometry_msgs/Pose pose;'
-                                  'geometry_msgs/Twist twist;shape_msgs/SolidPrimitive shape',
+                                  'geometry_msgs/Twist twist;shape_msgs/SolidPrimitive shape;'
+                                  'bool object_classified;uint8 classification',
     'derived_object_msgs/ObjectArray': f'{HEADER};Object[] objects',
     'vision_msgs/BoundingBox3D': 'geometry_msgs/Pose center;geometry_msgs/Vector3 size',
-    'vision_msgs/Detection3D': 'BoundingBox3D bbox;string id',
+    'vision_msgs/ObjectHypothesis': 'string class_id;float64 score',
+    'vision_msgs/ObjectHypothesisWithPose': 'ObjectHypothesis hypothesis',
+    'vision_msgs/Detection3D': 'ObjectHypothesisWithPose[] results;BoundingBox3D bbox;string id',
     'vision_msgs/Detection3DArray': f'{HEADER};Detection3D[] detections',
 }
 TIMES = 'builtin_interfaces/Time stamp,builtin_interfaces/Time control_time'

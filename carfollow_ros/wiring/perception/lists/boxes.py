@@ -33,7 +33,7 @@ class Box(NamedTuple):
     length: float = 0.0
     width: float = 0.0
     identity: Hashable | None = None
-    # For a frame that is not level:
+    # For a frame that is not level, and to tell what is overhead:
     z: float = nan
     vz: float = 0.0
     height: float = 0.0
@@ -53,10 +53,11 @@ def levelled(box: Box, frame: Matrix) -> Box:
     else:
         axes = frame @ level_matrix(yaw=box.heading)
     ahead, left, up = axes[:3, :3]  # the parts of each of the box's axes
-    lengthwise, crosswise = sorted(np.argsort(np.abs(up))[:2])  # its two most level axes
+    *most_level, upright = np.argsort(np.abs(up))
+    lengthwise, crosswise = sorted(most_level)
     sizes = (box.length, box.width, box.height)
     return box._replace(heading=atan2(left[lengthwise], ahead[lengthwise]),
-                        length=sizes[lengthwise], width=sizes[crosswise])
+                        length=sizes[lengthwise], width=sizes[crosswise], height=sizes[upright])
 
 
 def _z_level_with_car(box: Box, frame: Matrix) -> float:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from math import nan
+from functools import partial
+from math import inf, nan
 from typing import Any
 
 from carfollow_ros.control.command import Detection
@@ -15,13 +16,23 @@ from carfollow_ros.wiring.perception.frames.locator import Locator, PlacedFrame
 from carfollow_ros.wiring.perception.frames.poses import ORIGIN
 from carfollow_ros.wiring.perception.lists.boxes import detection_of, levelled
 from carfollow_ros.wiring.perception.lists.field_check import ItemMaker, check_fields
+from carfollow_ros.wiring.perception.lists.label_filter import believed
+from carfollow_ros.wiring.perception.lists.labels import ROAD_USERS
 from carfollow_ros.wiring.perception.lists.layouts import MARKERS, RADAR, ROWS, Layout
 from carfollow_ros.wiring.perception.lists.marker_filter import MarkerFilter
 from carfollow_ros.wiring.perception.lists.object_settings import ObjectSettings
+from carfollow_ros.wiring.perception.lists.overhead import (
+    Ground,
+    ground_below,
+    ground_by_matrix,
+    ground_by_pose,
+    is_overhead,
+)
 from carfollow_ros.wiring.perception.own_motion import Motion
 from carfollow_ros.wiring.perception.unusable import UnrelatedFrame, UnusableMessage
 
 _IF_SENSOR = "; if it is the sensor's, name it in objects.frame and set mount"
+_MOVING = 2.0  # m/s over the ground; more than a tracker's error for a thing that stands
 
 
 class ListReader:
@@ -33,8 +44,14 @@ class ListReader:
         self._has_odometry = has_odometry
         self._kind = objects.source.full_type if objects.topic else ''
         self._layout = objects.layout(self._kind)
+        self._labels = objects.labels(self._kind)
         self._sensor_frame = objects.frame.lstrip('/')
         self._markers = MarkerFilter()
+        self._car_pose: Any = None  # of the last Odometry
+
+    def take_odometry(self, message: Any) -> None:
+        """Keep the car's height and tilt, which tell what is overhead in the fixed frame."""
+        self._car_pose = message.pose.pose
 
     def check(self, example: Any, item_of: ItemMaker | None) -> None:
         """Raise `InputError` if the user's paths do not fit a message."""
@@ -57,13 +74,14 @@ class ListReader:
             items = added
         if frame := frame_of(message):
             placed = self._locate(p, layout, frame, stamp, may_guess=self._kind == RADAR)
-            return self._detections(layout, items, placed, motion)
+            return self._detections(layout, items, placed, self._ground(frame, placed), motion)
         detections: list[Detection] = []
         for (frame, item_stamp), group in _by_header(items, stamp).items():
             placed = self._locate(p, layout, frame, stamp, may_guess=bool(frame))
             if item_stamp < stamp and not placed.fixed:  # the car has moved on since
                 placed = placed.behind((stamp - item_stamp) * motion.speed)
-            detections += self._detections(layout, group, placed, motion)
+            ground = self._ground(frame, placed)
+            detections += self._detections(layout, group, placed, ground, motion)
         return detections
 
     def _locate(self, p: Parameters, layout: Layout, frame: str, stamp: float,
@@ -96,16 +114,40 @@ class ListReader:
         return bool(frame) and not (self._locator.is_fixed(frame) or self._locator.is_base(frame))
 
     def _detections(self, layout: Layout, items: list[Any], frame: PlacedFrame,
-                    motion: Motion) -> list[Detection]:
-        boxes = [layout.box(item) for item in items]
-        pose = frame.pose
-        if frame.matrix is not None:
-            boxes = [levelled(box, frame.matrix) for box in boxes]
-            pose = ORIGIN
+                    ground: Ground | None, motion: Motion) -> list[Detection]:
+        objects = self._objects
+        items = believed(items, self._labels, objects.min_probability, objects.ignore_classes)
+        pose = frame.pose if frame.matrix is None else ORIGIN
         own_speed = self._speed_to_take_off(layout, frame, motion)
         front = self._locator.mount.front
-        found = [detection_of(box, pose, own_speed, motion.curvature, front) for box in boxes]
-        return [detection for detection in found if detection is not None]
+        detections = []
+        for item in items:
+            given = layout.box(item)
+            box = given if frame.matrix is None else levelled(given, frame.matrix)
+            detection = detection_of(box, pose, own_speed, motion.curvature, front)
+            if detection is None:
+                continue
+            if ground and is_overhead(given, box.height, ground, objects.max_height,
+                                      partial(self._is_road_user, item, detection, motion)):
+                continue
+            detections.append(detection)
+        return detections
+
+    def _ground(self, name: str, frame: PlacedFrame) -> Ground | None:
+        """Return the road under the car in a list's frame; `None` if heights are not judged."""
+        if self._objects.max_height == inf:
+            return None
+        if frame.matrix is not None:
+            return ground_by_matrix(frame.matrix, frame.fixed)
+        if frame.fixed:
+            return ground_by_pose(self._car_pose) if self._car_pose else None
+        return ground_below(0.0 if self._locator.is_base(name) else self._locator.mount.z)
+
+    def _is_road_user(self, item: Any, detection: Detection, motion: Motion) -> bool:
+        """Tell whether an object moves along the road, or has the class of one that could."""
+        if detection.vx is not None and abs(detection.vx + motion.speed) > _MOVING:
+            return True
+        return self._labels.class_of is not None and self._labels.class_of(item) in ROAD_USERS
 
     def _speed_to_take_off(self, layout: Layout, frame: PlacedFrame, motion: Motion) -> float:
         """Return what makes the list's velocities relative. NaN leaves them unknown."""

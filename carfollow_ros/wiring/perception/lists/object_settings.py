@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from math import inf
+from typing import Any
 
 from carfollow_ros.errors import InputError, shown
-from carfollow_ros.schema import choice, text
+from carfollow_ros.schema import Spec, check_list, choice, number, setting, text
 from carfollow_ros.wiring.inputs.mapping import Input
+from carfollow_ros.wiring.perception.lists.label_filter import check_filter
+from carfollow_ros.wiring.perception.lists.labels import LABELS, Labels, class_name, labels_by_paths
 from carfollow_ros.wiring.perception.lists.layouts import (
     DERIVED,
     DERIVED_ALL_TRACKED,
@@ -18,7 +22,20 @@ from carfollow_ros.wiring.perception.lists.layouts import (
 
 NUMBER_FIELDS = ('x', 'y', 'vx', 'width', 'length')
 FIELDS = (*NUMBER_FIELDS, 'identity')
+FILTER_NUMBER_FIELDS = ('z', 'height', 'probability')
+_PATHS = ('items', *FIELDS, *FILTER_NUMBER_FIELDS, 'classification')
 _KNOWN_TYPES = (*LAYOUTS, ROWS)
+
+
+def _class_names(meaning: str) -> Any:
+    """Declare a list of classes. Empty names are left out, as ROS cannot read an empty list."""
+    def check(value: Any, key: str) -> tuple[str, ...]:
+        given = [value] if isinstance(value, str) else check_list(value or [], key)
+        if not all(type(item) in (str, int) for item in given):
+            raise InputError(f'{key} must be a list of names or whole numbers, such as '
+                             f'[under_drivable], not {shown(value)}')
+        return tuple(filter(None, map(class_name, given)))
+    return setting(Spec(check, (), 'list of text', meaning))
 
 
 @dataclass(frozen=True)
@@ -34,15 +51,30 @@ class ObjectSettings:
     items: str = text('', 'Path to the list in the message, as `targets`.')
     x: str = text('', 'Path in one item to its position ahead, m.')
     y: str = text('', 'The same to the left, m.')
-    vx: str = text('', 'The same for its speed along x, m/s. Optional, as are the next three.')
+    vx: str = text('', 'The same for its speed along x, m/s. Optional, as are the other paths.')
     width: str = text('', 'The same for its width, m.')
     length: str = text('', 'The same for its length, m. With it, x is the centre.')
     identity: str = text('', 'The same for its number or name.')
+    z: str = text('', 'The same for the z of its centre, m.')
+    height: str = text('', 'The same for its size along z, m.')
+    probability: str = text('', 'The same for the probability that it exists.')
+    classification: str = text('', 'The same for its class, a name or a number.')
+    max_height: float = number(
+        inf, 'm', 0.1, inf, "What is surely higher above the road [passes overhead](objects.md"
+        "#overhead-objects). Give the vehicle's height and a margin.")
+    min_probability: float = number(
+        0.0, '', 0, 1, 'Less probable objects are ignored, except those at 0 or NaN.')
+    ignore_classes: tuple[str, ...] = _class_names(
+        '[Classes](objects.md#class-and-probability) to ignore, as `[under_drivable]`.')
 
     def __post_init__(self) -> None:
         if not (self.topic and self.type):  # a bag has the type, and a CSV file neither
             return
-        has_paths = any(getattr(self, name) for name in ('items', *FIELDS))
+        self._check_paths()
+        check_filter(self.labels(self.source.full_type), self.min_probability, self.ignore_classes)
+
+    def _check_paths(self) -> None:
+        has_paths = any(getattr(self, name) for name in _PATHS)
         if self.source.full_type in _KNOWN_TYPES and not has_paths:
             return
         if missing := [name for name in ('items', 'x', 'y') if not getattr(self, name)]:
@@ -61,7 +93,14 @@ class ObjectSettings:
     def layout(self, kind: str) -> Layout | None:
         """Return how to read a list of that type; `None` for rows of numbers."""
         if self.items:
-            return by_paths(self.items, **{name: getattr(self, name) for name in FIELDS})
+            return by_paths(self.items, z=self.z, height=self.height,
+                            **{name: getattr(self, name) for name in FIELDS})
         if kind == DERIVED and self.velocity != 'auto':
             return DERIVED_ALL_TRACKED
         return LAYOUTS.get(kind)
+
+    def labels(self, kind: str) -> Labels:
+        """Return how to read the class and probability in a list of that type."""
+        if self.items:
+            return labels_by_paths(self.probability, self.classification)
+        return LABELS.get(kind, Labels())
