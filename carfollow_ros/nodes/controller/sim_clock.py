@@ -2,9 +2,16 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 _SEEK = 2_000_000_000  # ns; a longer leap forwards is a seek, not a slow clock
+_END_OF_TIME = 2 ** 31 * 10 ** 9  # ns; a stamp's seconds have 32 bits and a sign
+
+
+def time_of(message: Any) -> int | None:
+    """Return a Clock message's time in ns; `None` if no ROS clock or stamp can hold it."""
+    nanoseconds: int = message.clock.sec * 10 ** 9 + message.clock.nanosec
+    return nanoseconds if 0 <= nanoseconds < _END_OF_TIME else None
 
 
 class Advance(NamedTuple):

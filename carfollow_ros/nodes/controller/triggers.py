@@ -12,7 +12,7 @@ from std_msgs.msg import Int64MultiArray
 
 from carfollow_ros import signals
 from carfollow_ros.nodes.controller.arrivals import Arrivals
-from carfollow_ros.nodes.controller.sim_clock import SimClock
+from carfollow_ros.nodes.controller.sim_clock import SimClock, time_of
 from carfollow_ros.nodes.controller.subscriptions import SENSOR_QOS
 from carfollow_ros.nodes.dispatch import Dispatcher
 from carfollow_ros.nodes.endpoints import subscription
@@ -21,6 +21,7 @@ from carfollow_ros.nodes.topics import LOCKSTEP_QOS, TICK, Tick
 from carfollow_ros.wiring.pipeline import Pipeline
 
 _LATE = 1.5  # periods after which a step is an overrun, or a clock stands in for the inputs
+_BAD_TIME_THROTTLE = 10.0  # s between warnings of bad times on /clock
 
 
 class Stepper(NamedTuple):
@@ -30,6 +31,33 @@ class Stepper(NamedTuple):
     pipeline: Pipeline
     arrivals: Arrivals
     step: Callable[[float], None]  # takes the time
+
+
+def _follow_clock(node: Node, on_time: Callable[[int | None], None]) -> None:
+    """Hear each time on /clock, in ns, or `None` for a bad one.
+
+    This replaces rclpy's subscription, which is the node's first, and raises on a bad time.
+    """
+    kind = message_class('rosgraph_msgs/Clock')
+    built_in = [own for own in list(node.subscriptions)[:1]
+                if own.msg_type is kind and own.topic_name == node.resolve_topic_name('/clock')]
+    set_clocks = [own.callback for own in built_in]
+    for own in built_in:
+        node.destroy_subscription(own)
+
+    def on_clock(message: Any) -> None:
+        nanoseconds = time_of(message)
+        if nanoseconds is None:
+            node.get_logger().warning(
+                f'Ignoring sec {message.clock.sec}, nanosec {message.clock.nanosec} on /clock, '
+                'as a ROS time is from 0 to 2^31 s; check its publisher',
+                throttle_duration_sec=_BAD_TIME_THROTTLE)
+        else:
+            for set_clock in set_clocks:
+                set_clock(message)
+        on_time(nanoseconds)
+
+    subscription(node, kind, '/clock', on_clock, SENSOR_QOS)
 
 
 class Trigger:
@@ -109,30 +137,30 @@ class OnClock(Trigger):
         super().__init__(stepper)
         self.sim_clock = SimClock(stepper.pipeline.settings.rate)
         self._answered: float | None = None  # when measurements last brought a step
-        # One subscription serves the node's own clock too. rclpy's is made first, with the node.
-        node = stepper.node
-        kind = message_class('rosgraph_msgs/Clock')
-        built_in = [own for own in list(node.subscriptions)[:1]
-                    if own.msg_type is kind and own.topic_name == node.resolve_topic_name('/clock')]
-        self._set_clocks = [own.callback for own in built_in]
-        for own in built_in:
-            node.destroy_subscription(own)
-        subscription(node, kind, '/clock', self._on_clock, SENSOR_QOS)
+        self._bad_step_due = 0.0  # s on the monotonic clock, from when a bad time brings a step
+        _follow_clock(stepper.node, self._on_time)
 
     def now(self) -> float:
         """Return the last time on /clock, or zero."""
         return (self.sim_clock.nanoseconds or 0) / 1e9
 
-    def _on_clock(self, message: Any) -> None:
-        for set_clock in self._set_clocks:
-            set_clock(message)
-        advance = self.sim_clock.advance(message.clock.sec * 10 ** 9 + message.clock.nanosec)
+    def _on_time(self, nanoseconds: int | None) -> None:
+        if nanoseconds is None:
+            self._on_bad_time()
+            return
+        advance = self.sim_clock.advance(nanoseconds)
         if advance.jumped:
             self._stepper.pipeline.reset()
             self._answered = None
         just_answered = (self._answered is not None
                          and self.now() - self._answered < _LATE * self._period)
         if advance.step_due and not just_answered:
+            self._stepper.step(self.now())
+
+    def _on_bad_time(self) -> None:
+        """The world may be moving, unlike in a pause. Steps at the last good time show that."""
+        if self.sim_clock.nanoseconds is not None and time.monotonic() >= self._bad_step_due:
+            self._bad_step_due = time.monotonic() + self._period
             self._stepper.step(self.now())
 
 
@@ -155,6 +183,8 @@ class OnTick(Trigger):
         self._waiting: Tick | None = None
         self._time = 0.0
         self._ticks = subscription(stepper.node, Int64MultiArray, TICK, self._on_tick, LOCKSTEP_QOS)
+        if stepper.node.get_parameter('use_sim_time').value:  # for the stamps alone
+            _follow_clock(stepper.node, lambda nanoseconds: None)
 
     def now(self) -> float:
         """Return the time of the last step."""
