@@ -1,4 +1,4 @@
-"""Turn SIGINT and SIGTERM into a flag, so that work ends at a point of its own choosing."""
+"""Turn the signals to end into a flag, so that work ends at a point of its own choosing."""
 
 from __future__ import annotations
 
@@ -8,6 +8,14 @@ from collections.abc import Callable
 from types import FrameType
 
 INTERRUPTED = 130  # exit status, as shells report Ctrl-C
+# Ctrl-C, `kill`, a terminal that closes, and Ctrl-\. Windows has only the first two.
+STOP_SIGNALS = tuple(getattr(signal, name) for name in ('SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT')
+                     if hasattr(signal, name))
+
+
+def ignores_hangup() -> bool:
+    """Tell whether this process is to outlive its terminal, as under `nohup`."""
+    return hasattr(signal, 'SIGHUP') and signal.getsignal(signal.SIGHUP) == signal.SIG_IGN
 
 
 class StopRequest:
@@ -15,10 +23,12 @@ class StopRequest:
 
     def __init__(self) -> None:
         self._requested = False
-        for number in (signal.SIGINT, signal.SIGTERM):
-            signal.signal(number, self._handle)
+        for number in STOP_SIGNALS:
+            if not (ignores_hangup() and number == signal.SIGHUP):
+                signal.signal(number, lambda *_: self.request())
 
-    def _handle(self, *_: object) -> None:
+    def request(self) -> None:
+        """Ask for the stop, as a signal does."""
         self._requested = True
 
     def __bool__(self) -> bool:
@@ -42,5 +52,5 @@ def spare_event_loop(running: Callable[[], bool]) -> None:
 
 def ignore_signals() -> None:
     """Call last: Python drops its handlers as it exits, and a late signal would then kill it."""
-    for number in (signal.SIGINT, signal.SIGTERM):
+    for number in STOP_SIGNALS:
         signal.signal(number, signal.SIG_IGN)

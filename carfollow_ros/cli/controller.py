@@ -7,12 +7,14 @@ import sys
 from pathlib import Path
 
 from carfollow_ros.cli.entry import guarded, split_ros_arguments
+from carfollow_ros.cli.orphan_watch import stop_when_orphaned
 from carfollow_ros.errors import within
 from carfollow_ros.interrupts import StopRequest
 
 
 def _run() -> int:
     stop = StopRequest()  # before rclpy loads, which takes a while
+    stop_when_orphaned(stop)
     own, ros_arguments = split_ros_arguments(sys.argv[1:])
     argparse.ArgumentParser(
         prog='carfollow_controller', description='The car-following controller node.',
@@ -27,9 +29,11 @@ def _run() -> int:
         with within(', '.join(map(str, files)) or 'parameters'):
             node = ControllerNode(files)
         dispatcher = Dispatcher(node, executor)
-        while not stop:
-            node.spin_once(dispatcher)
-        node.say_farewell()
+        try:
+            while not stop:
+                node.spin_once(dispatcher)
+        finally:  # after an error too, or the vehicle would keep its last command
+            node.say_farewell()
     return 0
 
 

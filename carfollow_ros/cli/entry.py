@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import argparse
+import io
 import os
 import sys
 import sysconfig
 from collections.abc import Callable
+from typing import Any, TextIO
 
+from carfollow_ros.cli.orphan_watch import stop_when_orphaned
 from carfollow_ros.errors import InputError
 from carfollow_ros.interrupts import INTERRUPTED, StopRequest, ignore_signals
 
@@ -36,8 +39,33 @@ def _missing(module: str) -> str:
     return f'{name} is not installed; {_install(package)}'
 
 
+class _Remarks(io.FileIO):
+    """A file for text that is not worth failing for."""
+
+    def write(self, data: Any) -> int:
+        """Write, or drop what cannot be written."""
+        try:
+            return super().write(data)
+        except OSError:
+            return len(data)
+
+
+def _never_failing(stream: TextIO) -> TextIO:
+    remarks = _Remarks(stream.fileno(), 'w', closefd=False)
+    return io.TextIOWrapper(remarks, stream.encoding, stream.errors, write_through=True)
+
+
+def _outlive_terminal() -> None:
+    """Keep text for a closed terminal, or a remark for a closed pipe, from ending the work."""
+    if sys.__stderr__ and sys.stderr is sys.__stderr__:
+        sys.stderr = _never_failing(sys.__stderr__)
+    if sys.__stdout__ and sys.stdout is sys.__stdout__ and sys.__stdout__.isatty():
+        sys.stdout = _never_failing(sys.__stdout__)
+
+
 def guarded(program: str, work: Callable[[], int]) -> int:
     """Run an executable's work and return its exit status."""
+    _outlive_terminal()
     try:
         status = work()
         sys.stdout.flush()
@@ -69,5 +97,6 @@ def run_node(parser: argparse.ArgumentParser,
              work: Callable[[argparse.Namespace, list[str], StopRequest], int]) -> int:
     """Run a node's work on its options, the arguments for ROS and the request to stop."""
     stop = StopRequest()  # before the work loads anything slow
+    stop_when_orphaned(stop)
     own, ros_arguments = split_ros_arguments(sys.argv[1:])
     return guarded(parser.prog, lambda: work(parser.parse_args(own), ros_arguments, stop))

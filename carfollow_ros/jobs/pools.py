@@ -14,6 +14,7 @@ from contextlib import contextmanager
 from typing import NamedTuple
 
 from carfollow_ros.errors import InputError
+from carfollow_ros.interrupts import STOP_SIGNALS
 from carfollow_ros.jobs.supervisor import die_with_parent
 
 _PATIENCE = 15  # s to wait for a scheduler, or for it to have workers
@@ -33,7 +34,8 @@ def cores() -> int:
 
 
 def _start_worker() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
+    for number in STOP_SIGNALS:  # the terminal's are the parent's to handle
+        signal.signal(number, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     die_with_parent()
 
