@@ -141,7 +141,7 @@ def test_lasting_bad_time_is_a_fault_that_good_time_ends(tmp_path, trigger):
         for odd in (clock(2 ** 31 - 1, 10 ** 9 - 1), clock(5, 2 ** 32 - 1)):
             c.spin(0.1, lambda odd=odd: drive(odd))
         c.tick()
-    assert 'nanosec 0 on /clock' in c.log.read_text() and 'time: frozen' in c.log.read_text()
+    assert 'Ignoring sec' in c.log.read_text() and 'time: frozen' in c.log.read_text()
 
 
 def test_negative_time_does_not_end_a_node_in_lockstep(tmp_path):
