@@ -33,4 +33,4 @@
     target_jump: 0.15  # m
     confirm_time: 0.1  # s
     trust_time: 0.4  # s
-    input_timeout: 0.3  # s
+    input_timeout: 0.45  # s; a 10 Hz sonar may miss three echoes

@@ -85,7 +85,7 @@ def test_sensors_own_height_counts():
 
 
 @pytest.mark.parametrize('seed', range(4))
-def test_nothing_that_stands_on_a_road_is_overhead(seed):
+def test_no_car_that_stands_on_a_road_is_overhead(seed):
     """Crests and dips from one grade to another, seen from a car that pitches."""
     chance = random.Random(seed)
     rigs = {frame: Rig(TRACKED, objects__max_height=chance.uniform(2, 4.5))
@@ -104,12 +104,11 @@ def test_nothing_that_stands_on_a_road_is_overhead(seed):
         places = {'map': (x, base + z), 'base_link': (c * x + s * z, c * z - s * x)}
         for frame, rig in rigs.items():
             rig.take('ego_speed', state(z=base, pitch=pitch))
-            one = item(TRACKED, *places[frame], chance.choice([height, 0.0]))
+            one = item(TRACKED, *places[frame], chance.choice([height, 0.0]), classification=CAR)
             assert rig.take('objects', listed(TRACKED, frame, [one])).detections
 
 
 @pytest.mark.parametrize('one, z', [
-    (item(TRACKED, 80, 108.75, 1.5), 100),  # on a grade of 10 % that the odometry does not show
     (item(TRACKED, 30, 106.75, 1.5, classification=CAR), 100),  # on a ramp of 20 %
     (item(TRACKED, 30, 106.75, 1.5, speed=5.0), 100),
     (item(TRACKED, 10, 0.0), -8),  # no z, below sea level
@@ -123,6 +122,12 @@ def test_nothing_that_stands_on_a_road_is_overhead(seed):
     (item(TRACKED, 10, 106.0), math.nan)])
 def test_object_of_doubtful_height_is_kept(one, z):
     assert is_kept(TRACKED, one, z=z)
+
+
+@pytest.mark.parametrize('speed', [10, 20, 35])
+def test_unclassified_obstacle_in_a_dip_counts_four_seconds_ahead(speed):
+    radius, x = speed ** 2 / 0.3, 4.0 * speed
+    assert is_kept(TRACKED, item(TRACKED, x, 100 + x * x / (2 * radius) + 0.5), z=100.0)
 
 
 def test_car_on_a_bridge_above_is_left_out():
@@ -143,7 +148,7 @@ def test_autoware_preset_drives_under_a_sign():
         speed += acceleration * DT
         x += speed * DT
         least = min(least, speed)
-    assert least > 6 and not bench.takeovers
+    assert least > 14.9 and not bench.takeovers
 
 
 @pytest.mark.parametrize('kind', [TRACKED, PREDICTED])

@@ -22,7 +22,7 @@ def differences(preset, base):
 
 @pytest.mark.parametrize('preset, own', [
     ('ackermann', set()),
-    ('f1tenth', BY_LASER),
+    ('f1tenth', BY_LASER | {'input_timeout'}),
     ('scan_robot', BY_LASER | {'sensor_latency', 'input_timeout'})])
 def test_small_vehicle_has_the_tuning_of_small_robot(preset, own):
     assert differences(preset, 'small_robot') & LAW == own

@@ -14,14 +14,19 @@ def fault_command(p: Parameters, last: float) -> Command:
     return Command(max(min(last, -p.fault_braking), p.min_acceleration), FAULT, True)
 
 
-def stop_for(p: Parameters, command: Command, fault: InputFault) -> Command:
-    """Turn the law's command into a stop. A descent that the law has learnt takes more."""
+def _braking_after(p: Parameters, command: Command) -> Command:
+    """A descent that the law has learnt takes more."""
     descent = max(0.0, -command.terms.integral)  # m/s²; 0 where the law gives no such term
-    braking = fault_command(p, min(command.acceleration, -p.fault_braking - descent))
+    return fault_command(p, min(command.acceleration, -p.fault_braking - descent))
+
+
+def stop_for(p: Parameters, command: Command, fault: InputFault) -> Command:
+    """Turn the law's command into a stop."""
+    braking = _braking_after(p, command)
     stop = command._replace(acceleration=braking.acceleration, mode=FAULT, takeover=True)
     return stop.with_fault(fault)
 
 
 def last_command(p: Parameters, command: Command) -> Command:
     """Return what follows a command when the controller is about to end."""
-    return fault_command(p, command.acceleration).explained(SHUTTING_DOWN)
+    return _braking_after(p, command).explained(SHUTTING_DOWN)

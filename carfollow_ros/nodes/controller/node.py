@@ -29,6 +29,7 @@ from carfollow_ros.nodes.endpoints import overrides
 from carfollow_ros.nodes.message_types import message_class
 from carfollow_ros.wiring.diagnosis.arrivals import Arrivals
 from carfollow_ros.wiring.diagnosis.topic_checks import TopicChecks
+from carfollow_ros.wiring.farewell import Farewell
 from carfollow_ros.wiring.pipeline import Host, Pipeline
 from carfollow_ros.wiring.settings import NODE, split, stranger_warning
 
@@ -48,6 +49,7 @@ class ControllerNode(Node):
         self._log = Log(self.get_logger(), quiet=self._lockstep)
         host = Host(message_class, self._log.warn, self._ros_time, self._show_parameter, files)
         self._pipeline = pipeline = Pipeline(law, settings, host)
+        self._farewell = Farewell(pipeline, spare=Pipeline(law, settings, host))
         self._arrivals = Arrivals(settings.sensor)
 
         commanding = command_topics(self, pipeline, settings.published_as)
@@ -85,8 +87,7 @@ class ControllerNode(Node):
 
     def say_farewell(self) -> None:
         """Publish a last, braking command."""
-        if not self._lockstep and (messages := self._pipeline.farewell()):
-            self._outputs.send(messages)
+        if not self._lockstep and self._farewell.say(self._outputs.send):
             time.sleep(_DELIVERY)
 
     def _on_message(self, topic: str, message: Any) -> None:
@@ -99,6 +100,7 @@ class ControllerNode(Node):
     def _step(self, now: float) -> None:
         pilot = self._pipeline.pilot
         messages = self._pipeline.step(now)
+        self._farewell.note_step()
         self._outputs.send_step(messages, pilot.command)
         if self._markers and pilot.command:
             self._markers.publish(pilot, pilot.command)

@@ -11,13 +11,13 @@ from rclpy.node import Node
 from std_msgs.msg import Int64MultiArray
 
 from carfollow_ros import signals
-from carfollow_ros.nodes.controller.arrivals import Arrivals
 from carfollow_ros.nodes.controller.sim_clock import SimClock, time_of
 from carfollow_ros.nodes.controller.subscriptions import SENSOR_QOS
 from carfollow_ros.nodes.dispatch import Dispatcher
 from carfollow_ros.nodes.endpoints import subscription
 from carfollow_ros.nodes.message_types import message_class
 from carfollow_ros.nodes.topics import LOCKSTEP_QOS, TICK, Tick
+from carfollow_ros.wiring.diagnosis.arrivals import Arrivals
 from carfollow_ros.wiring.pipeline import Pipeline
 
 _LATE = 1.5  # periods after which a step is an overrun, or a clock stands in for the inputs

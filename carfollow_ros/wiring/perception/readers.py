@@ -88,6 +88,7 @@ class Perception:
     def _read_number(self, name: str, read: mapping.Reader, message: Any) -> float | None:
         if name == self._pose_input:
             self.locator.odometry.take(message)
+            self._lists.take_odometry(message)
         value = read(message)
         if value is not None and isfinite(value):
             if name == 'ego_speed':

@@ -60,7 +60,7 @@ class ObjectSettings:
     probability: str = text('', 'The same for the probability that it exists.')
     classification: str = text('', 'The same for its class, a name or a number.')
     max_height: float = number(
-        inf, 'm', 0.1, inf, "What is surely higher above the road [passes overhead](objects.md"
+        inf, 'm', 0.1, inf, "What is higher above the road [passes overhead](objects.md"
         "#overhead-objects). Give the vehicle's height and a margin.")
     min_probability: float = number(
         0.0, '', 0, 1, 'Less probable objects are ignored, except those at 0 or NaN.')

@@ -1,4 +1,9 @@
-"""Does an object pass overhead, however the road may rise between the car and it?"""
+"""Does an object pass overhead? From afar, a sign looks like something on a rising road.
+
+So a road user must be higher than any road can rise. Anything else is taken for a sign while it is
+high up: if it does lie on the road, it comes down as the car draws near. Dips are built for 0.3 m/s²
+of vertical acceleration, so 3 m of rise is then still over 4 s ahead.
+"""
 
 from __future__ import annotations
 
@@ -9,10 +14,7 @@ from typing import Any, NamedTuple
 from carfollow_ros.wiring.perception.frames.poses import Matrix, rigid
 from carfollow_ros.wiring.perception.lists.boxes import Box
 
-_PITCH_ERROR = 0.02  # rad; a degree, of a sensor's alignment or a body on its springs
-_SAG_RADIUS = 500.0  # m; about the tightest dip that is built for 30 km/h
-_RAMP = 0.12  # by which the grade may steepen at once, under what may be a sign or a bridge
-_STEEPEST_RAMP = 0.25  # the same under a road user, which is seldom overhead; a car park's ramp
+_STEEPEST_RAMP = 0.25  # by which the grade may steepen at once; that of a car park's ramp
 _TALLEST = 4.0  # m, of a truck; assumed for an object with no height
 _HIGHEST = 30.0  # m; higher than a sensor looks, so the car's z or the object's is wrong
 
@@ -54,7 +56,7 @@ def ground_by_pose(pose: Any) -> Ground:
 
 def is_overhead(box: Box, height: float, ground: Ground, max_height: float,
                 is_road_user: Callable[[], bool]) -> bool:
-    """Tell whether a box, of that upright `height`, is surely over `max_height` above its road.
+    """Tell whether a box, of that upright `height`, is over `max_height` above its road.
 
     `is_road_user` is asked only of a box that is high up.
     """
@@ -70,8 +72,7 @@ def is_overhead(box: Box, height: float, ground: Ground, max_height: float,
     if ground.fixed:  # a descent may level out, and a braking car dives
         centre = min(centre, z)
     underside = centre - (height if 0 < height < inf else _TALLEST) / 2
-    rise_in_dip = _PITCH_ERROR * distance + distance * distance / (2 * _SAG_RADIUS)
-    if underside <= max(max_height + rise_in_dip, _RAMP * distance):
+    if underside <= max_height:
         return False
     if is_road_user():
         return ground.is_surveyed and underside > _STEEPEST_RAMP * distance

@@ -1,1 +1,0 @@
-from carfollow_ros.wiring.diagnosis.arrivals import Arrivals as Arrivals
