@@ -29,9 +29,10 @@ def test_small_vehicle_has_the_tuning_of_small_robot(preset, own):
 
 
 @pytest.mark.parametrize('base, own', [
-    ('autoware', {'objects.topic', 'objects.type', 'mount.front', 'vehicle_width'}),
+    ('autoware', {'objects.topic', 'objects.type', 'mount.front', 'vehicle_width',
+                  'objects.max_height', 'objects.ignore_classes'}),
     ('carla', {'objects.topic', 'objects.type', 'objects.velocity', 'mount.front', 'vehicle_width',
-               'ego_speed.topic', 'ego_speed.type', 'output.frame_id'})])
+               'ego_speed.topic', 'ego_speed.type', 'output.frame_id', 'objects.max_height'})])
 def test_objects_preset_is_its_stacks_preset_with_additions(base, own):
     assert differences(f'{base}_objects', base) == own
 

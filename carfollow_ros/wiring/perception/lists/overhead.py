@@ -1,8 +1,8 @@
 """Does an object pass overhead? From afar, a sign looks like something on a rising road.
 
 So a road user must be higher than any road can rise. Anything else is taken for a sign while it is
-high up: if it does lie on the road, it comes down as the car draws near. Dips are built for 0.3 m/s²
-of vertical acceleration, so 3 m of rise is then still over 4 s ahead.
+high up: if it does lie on the road, it comes down as the car draws near. Dips are built for
+0.3 m/s² of vertical acceleration, so 3 m of rise is then still over 4 s ahead.
 """
 
 from __future__ import annotations
