@@ -18,6 +18,7 @@ from carfollow_ros.recording.query import OptionNeeded, UnitInDoubt
 from carfollow_ros.recording.reading import read_speed
 from carfollow_ros.scenario.cars import Lead, RecordedSpeed
 from carfollow_ros.scenario.model import FORMAT, Scenario
+from carfollow_ros.scenario.vehicle_file import VehicleFile, filled_in
 from carfollow_ros.schema import build, check_mapping, specs, validate
 from carfollow_ros.wiring.inputs.mapping import Input
 
@@ -92,8 +93,9 @@ def _recorded(lead: Lead, source: RecordedSpeed, folder: Path) -> tuple[Lead, li
     return replace(lead, speed=points, recording=replace(source, file=str(file))), notes
 
 
-def from_document(document: Any, path: Path, overrides: Mapping[str, Any]) -> Scenario:
-    """Check the parsed contents of a scenario file, with overrides on top."""
+def from_document(document: Any, path: Path, overrides: Mapping[str, Any],
+                  vehicle: VehicleFile | None = None) -> Scenario:
+    """Check the parsed contents of a scenario file, with overrides on top and a vehicle beneath."""
     with within(path):
         document = dict(check_mapping(document, ''))
         version = document.get('format')
@@ -104,6 +106,8 @@ def from_document(document: Any, path: Path, overrides: Mapping[str, Any]) -> Sc
         for name, value in overrides.items():
             _assign(document, name, value)
     with within(f'{path}, with its overrides' if overrides else path):
+        if vehicle:
+            document = filled_in(document, vehicle.updated(overrides))
         lead = build(Lead, document.get('lead'), 'lead')
         if not lead.recording:
             return replace(build(Scenario, document), name=path.stem)

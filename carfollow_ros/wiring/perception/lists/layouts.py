@@ -18,6 +18,7 @@ DERIVED = 'derived_object_msgs/msg/ObjectArray'
 TRACKED = 'autoware_perception_msgs/msg/TrackedObjects'
 PREDICTED = 'autoware_perception_msgs/msg/PredictedObjects'
 VISION = 'vision_msgs/msg/Detection3DArray'
+POSES = 'geometry_msgs/msg/PoseArray'
 MARKERS = 'visualization_msgs/msg/MarkerArray'
 _AUTOWARE_CYLINDER = 1  # the types of Autoware's Shape
 _AUTOWARE_POLYGON = 2
@@ -119,7 +120,7 @@ LAYOUTS = {
                       over_ground=True),
     DERIVED: Layout(attrgetter('objects'), _derived_box),
     VISION: Layout(attrgetter('detections'), _vision_box),
-    'geometry_msgs/msg/PoseArray': Layout(attrgetter('poses'), _pose_box),
+    POSES: Layout(attrgetter('poses'), _pose_box),
 }
 DERIVED_ALL_TRACKED = Layout(attrgetter('objects'), partial(_derived_box, tracked=True))
 

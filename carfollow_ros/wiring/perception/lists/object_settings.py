@@ -15,7 +15,9 @@ from carfollow_ros.wiring.perception.lists.layouts import (
     DERIVED,
     DERIVED_ALL_TRACKED,
     LAYOUTS,
+    POSES,
     ROWS,
+    VISION,
     Layout,
     by_paths,
 )
@@ -25,6 +27,7 @@ FIELDS = (*NUMBER_FIELDS, 'identity')
 FILTER_NUMBER_FIELDS = ('z', 'height', 'probability')
 _PATHS = ('items', *FIELDS, *FILTER_NUMBER_FIELDS, 'classification')
 _KNOWN_TYPES = (*LAYOUTS, ROWS)
+_WITHOUT_VELOCITIES = (VISION, POSES)
 
 
 def _class_names(meaning: str) -> Any:
@@ -89,6 +92,13 @@ class ObjectSettings:
             raise InputError(f'objects.type is missing; give one of {", ".join(_KNOWN_TYPES)}, '
                              'or your own with objects.items, objects.x and objects.y')
         return Input(self.topic, self.type)
+
+    @property
+    def has_velocities(self) -> bool:
+        """Whether the list tells how its objects move."""
+        if self.velocity == 'none':
+            return False
+        return bool(self.vx) if self.items else self.source.full_type not in _WITHOUT_VELOCITIES
 
     def layout(self, kind: str) -> Layout | None:
         """Return how to read a list of that type; `None` for rows of numbers."""
