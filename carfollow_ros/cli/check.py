@@ -19,6 +19,8 @@ from carfollow_ros.schema import check_number
 from carfollow_ros.trace import FORMAT
 from carfollow_ros.wiring.settings import split, stranger_warning
 
+_DURATION = 8.0  # s; enough for discovery, and for a few seconds of every input
+
 
 def _remaps(options: Namespace) -> dict[str, str]:
     """Return the rules of --remap, each of which may hold several, as the launch argument does."""
@@ -36,7 +38,10 @@ def check(options: Namespace) -> int:
     remaps = _remaps(options)
     namespace = remaps.pop('__ns', None) or options.namespace
     namespace = check_namespace(namespace) if namespace else None
-    duration = check_number(options.duration, '--duration', 1, 86400, 's')
+    if options.bag and options.duration is not None:
+        raise InputError('--duration is for a live check, and a bag is read whole; drop it')
+    duration = _DURATION if options.duration is None else options.duration
+    check_number(duration, '--duration', 1, 86400, 's')
     # Live, the files are read as the node in this namespace would read them.
     values = node_parameters(options.params, assignments(options),
                              namespace or (None if options.bag else '/'), say)

@@ -52,7 +52,7 @@ def _parser() -> argparse.ArgumentParser:
     check.add_argument('--namespace', help="the controller's; in a bag, by default its sensor's")
     check.add_argument('-r', '--remap', action='append', default=[], metavar='FROM:=TO',
                        help="remap one of the controller's topics; may be repeated")
-    check.add_argument('--duration', type=float, default=8.0, metavar='SECONDS',
+    check.add_argument('--duration', type=float, metavar='SECONDS',
                        help='how long to listen; default 8')
     check.add_argument('--ros-args', action='store_true', help='may precede -r, as for a node')
 

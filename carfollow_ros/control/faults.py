@@ -45,7 +45,8 @@ RATE_CONTRADICTS: Final = InputFault(
     'lead_range_rate: contradicts the change of lead_range; check its sign and unit')
 VX_CONTRADICTS: Final = InputFault(
     'detections', CONTRADICTS,
-    'detections: vx contradicts the change of x; is it relative to the car?')
+    'detections: vx contradicts the change of x; is it relative to the car? In the node, '
+    'objects.velocity says so')
 SPEED_OPPOSES: Final = InputFault(
     'ego_speed', CONTRADICTS,
     'ego_speed: its sign opposes the commands; flip ego_speed.scale, and yaw_rate.scale if turns '

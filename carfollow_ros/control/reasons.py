@@ -36,6 +36,7 @@ GIVEN_UP: Final = Reason(
     'given_up', 'ego_speed does not answer the throttle; resume if the vehicle does stand', True)
 NO_LEAD: Final = Reason('no_lead', 'no lead, and when_no_lead is stop')
 ZERO_SET_SPEED: Final = Reason('zero_set_speed', 'set_speed is zero')
+ZERO_SPEED_LIMIT: Final = Reason('zero_set_speed', 'speed_limit is zero')
 UNCERTAIN_TARGET: Final = Reason('uncertain_target', 'waiting to be sure of what is ahead')
 
 # Slowing:

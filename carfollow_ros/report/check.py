@@ -8,7 +8,7 @@ from carfollow_ros.report.terminal import printable
 from carfollow_ros.wiring.diagnosis.summary import Summary
 from carfollow_ros.wiring.settings import Settings
 
-_HEADINGS = ('input', 'topic', 'type', 'rate Hz', 'longest gap s', 'age s', 'stamp age s')
+_HEADINGS = ('input', 'topic', 'type', 'rate Hz', 'longest gap s', 'age s', 'stamp age s', 'reads')
 
 
 def _figure(value: float, digits: int) -> str:
@@ -18,7 +18,7 @@ def _figure(value: float, digits: int) -> str:
 def _inputs(summary: Summary) -> list[str]:
     rows = [_HEADINGS, *((one.name, one.topic, one.type, _figure(one.rate, 1),
                           _figure(one.longest_gap, 2), _figure(one.age, 2),
-                          _figure(one.stamp_age, 3)) for one in summary.inputs)]
+                          _figure(one.stamp_age, 3), one.reading) for one in summary.inputs)]
     widths = [max(map(len, column)) for column in zip(*rows)]
     return ['  '.join(map(str.ljust, row, widths)).rstrip() for row in rows]
 

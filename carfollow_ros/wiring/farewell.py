@@ -43,7 +43,7 @@ class Farewell:
             if messages := self._pipeline.farewell():
                 send(messages)
                 return True
-            if not self._pipeline.pilot.engaged:
+            if not self._pipeline.pilot.in_command:
                 return False
         if self._last is None:
             return False

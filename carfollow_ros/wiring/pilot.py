@@ -28,7 +28,7 @@ _LEARNS_NOTHING = {'max_disturbance': 0.0, 'ki': 0.0}
 class Pilot:
     """The middle of the pipeline. A simulation, which has no messages, steps this alone."""
 
-    command: Command | None  # of the last step, while engaged
+    command: Command | None  # of the last step, while in command
     warning: bool  # a collision threatens, whoever drives
     starved: bool  # it has been stepped, but has not yet had both a range and a speed
     speed_command: SpeedCommand
@@ -53,8 +53,20 @@ class Pilot:
 
     @property
     def engaged(self) -> bool:
-        """Whether commands are due."""
+        """Whether the driver has handed over."""
         return self.driver.state == ENGAGED
+
+    @property
+    def in_command(self) -> bool:
+        """Whether commands are due: while engaged, or for a stop."""
+        return self.driver.state == ENGAGED or self.driver.holds
+
+    @property
+    def idle_reason(self) -> str:
+        """Why nothing is commanded, and whether the driver would be warned of a collision."""
+        if self._blind_for:
+            return f'{self.driver.reason}; no collision warning, as {self._blind_for}'
+        return self.driver.reason
 
     def resume(self) -> bool:
         """Engage, or give the word that a hold or a fault waits for; tell whether engaged."""
@@ -87,13 +99,13 @@ class Pilot:
             self._hand_over(Event.ENABLE if enabled else Event.DISABLE)
 
     def step(self, time: float, inbox: Inbox) -> Command | None:
-        """Return the command for a step's samples, or `None` unless engaged."""
+        """Return the command for a step's samples, or `None` unless it is in command."""
         p = self.controller.parameters
         self._latest.note(time, inbox, p.input_timeout)
         if self.on_objects and inbox.detections:
             self.detections = inbox.detections
         self.driver.step(time, p.input_timeout)
-        if not self.engaged:
+        if not self.in_command:
             self.command = None
             self._look_on(p, time, inbox)
             return None
@@ -109,7 +121,7 @@ class Pilot:
 
     def farewell(self) -> Command | None:
         """Return the last command before the node ends, if it is in command."""
-        if self.command is None or not self.engaged:
+        if self.command is None or not self.in_command:
             return None
         return last_command(self.controller.parameters, self.command)
 
@@ -123,6 +135,7 @@ class Pilot:
         self.controller.reset()
         self.command = None
         self.warning = False
+        self._blind_for = ''  # the fault, while it looks on
         self.starved = False
         self._new_speed: float | None = None  # `speed`, in a step that has brought news of it
         self._other_driver = OtherDriver()
@@ -143,6 +156,8 @@ class Pilot:
         command = self._ask(p, time, inbox)
         self._follow_other_driver(p, time, command)
         self.warning = command.warning
+        self._blind_for = command.fault
+        self.speed_command = SpeedCommand(self._dead_band)  # a stop begins at the present speed
 
     def _follow_other_driver(self, p: Parameters, time: float, command: Command) -> None:
         self._other_driver.take(p, time, self.speed, command)

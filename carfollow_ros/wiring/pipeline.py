@@ -125,10 +125,7 @@ class Pipeline:
         if self.standard is None:
             return []
         if command is None:
-            stops = []
-            if self._request and self.pilot.driver.stop:
-                stops = self.relays[0].stop_relaying(self._stamp())
-            return [*stops, *self.standard.of_driver(self.pilot)]
+            return self.standard.of_driver(self.pilot)
         messages = []
         for relay in self.relays:
             messages += relay.step(command, self._stamp())
@@ -157,8 +154,8 @@ class Pipeline:
 
     def farewell(self) -> Messages:
         """Return the last messages of a controller that ends: a stop, if it commands or relays."""
-        if not self.pilot.engaged and self._request and self._request.asked:
-            return self.relays[0].stop_relaying(self._stamp(), steering=False)
+        if not self.pilot.in_command and self._request and self._request.asked:
+            return self.relays[0].stop_relaying(self._stamp())
         command = self.pilot.farewell()
         if command is None or self.standard is None:
             return []
@@ -208,7 +205,7 @@ class Pipeline:
         """On disengaging, take back the last command: many bases would hold it for ever."""
         messages = []
         for relay in self.relays:
-            if relay.commanding and not self.pilot.engaged:
+            if relay.commanding and not self.pilot.in_command:
                 messages += relay.release(self._stamp())
         return messages
 

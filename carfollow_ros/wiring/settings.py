@@ -163,9 +163,9 @@ class Settings:
     def driver(self) -> Driver:
         """Return the state in which the node starts."""
         switches = {signal.name: getattr(self, signal.name) for signal in signals.SWITCHES}
-        if not self.enabled:
-            return Driver(DISABLED, switches)
-        return Driver(ENGAGED if self.start_engaged or self.shadow else STANDBY, switches)
+        state = ENGAGED if self.start_engaged or self.shadow else STANDBY
+        return Driver(state if self.enabled else DISABLED, switches,
+                      relays=self.output.when_disengaged == 'relay')
 
     def published_as(self, topic: str) -> str:
         """Return the name under which one of the outputs goes out."""

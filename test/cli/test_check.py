@@ -65,6 +65,8 @@ def test_sound_robot_passes_and_its_figures_are_those_of_the_drive(tmp_path, che
     ({'speed': -1, 'yaw': -1, 'mirrored': -1}, 'flip the sign of ego_speed.scale',
      ['--set', 'ego_speed.scale=-1', '--set', 'yaw_rate.scale=-1']),
     ({'yaw': -1}, 'flip the sign of yaw_rate.scale', ['--set', 'yaw_rate.scale=-1']),
+    ({'speed': 3.6}, 'correct its unit with ego_speed.scale', ['--set', 'ego_speed.scale=0.278']),
+    ({'yaw': 57.3}, 'correct its unit with yaw_rate.scale', ['--set', 'yaw_rate.scale=0.01745']),
     ({'tf_yaw': 1.0}, 'TF contradicts mount', ['--set', 'mount.ignore_tf=true']),
     ({'scan': 'base_scan'}, 'perhaps to /base_scan', ['--remap', 'scan:=/base_scan']),
     ({'skip': lambda now: round(now * 10) % 7}, 'raise input_timeout',
@@ -85,6 +87,32 @@ def test_one_brief_gap_is_a_note_and_a_long_one_a_problem(tmp_path, checked):
 
 def test_laser_that_sees_the_body_is_a_problem(tmp_path, checked):
     assert any('own body' in text for text in checked(robot_bag(tmp_path, ahead=0.05))['problems'])
+
+
+def car_bag(path, rate=-3.0, brake=False):
+    """A car rolls at 3 m/s towards a standing one."""
+    bench, rng = Bench('complete_car'), np.random.default_rng(1)
+    recorder = Recorder(bench)
+    for step in range(round(SECONDS / DT)):
+        bench.now = step * DT
+        bench.send('odom', 'nav_msgs/Odometry', 'odom',
+                   twist={'twist': {'linear': {'x': rng.normal(3, 0.02)}}})
+        bench.send('driver/brake', 'std_msgs/Bool', data=brake)
+        if bench.every(0.06):
+            bench.send('radar/tracks', 'radar_msgs/RadarTracks', 'radar', tracks=[{
+                'position': {'x': rng.normal(40 - 3 * bench.now, 0.1)},
+                'velocity': {'x': rng.normal(rate, 0.05)}}])
+    return recorder.write(path / 'bag')
+
+
+@pytest.mark.parametrize('fault, words, remedy', [
+    ({'rate': 0.0}, 'objects.velocity', ['objects.velocity=ground']),
+    ({'brake': True}, 'driver_brake was on throughout',
+     ['driver_brake.scale=-1', '--set', 'driver_brake.threshold=-0.5'])])
+def test_slow_drive_shows_a_cars_fault(tmp_path, checked, fault, words, remedy):
+    bag = car_bag(tmp_path, **fault)
+    problem, = checked(bag, params='complete_car')['problems']
+    assert words in problem and checked(bag, '--set', *remedy, params='complete_car')['passed']
 
 
 def test_brake_map_is_judged_although_the_bag_lacks_the_commands_type(tmp_path, checked):

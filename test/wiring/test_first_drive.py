@@ -16,6 +16,8 @@ TWIST, FLOAT, BOOL = 'geometry_msgs/Twist', 'std_msgs/Float64', 'std_msgs/Bool'
 STOP = {'stop_input.topic': 'stop', 'stop_input.type': BOOL}
 RELAY = {'output.twist': 'Twist', 'output.request': 'in', 'output.when_disengaged': 'relay',
          'start_engaged': False, **STOP}
+BY_ACCELERATION = {**RELAY, 'output.twist': 'none', 'output.command_topic': 'drive',
+                   'output.command_type': TWIST, 'output.fields': ['linear.x = acceleration']}
 
 
 class Car:
@@ -148,7 +150,7 @@ def test_dial_that_overrules_a_given_set_speed_says_so_once_for_each():
     car = Car(set_speed=5.0, **{'set_speed_input.topic': 'dial'})
     car.drive(0.1, dial=25.0)
     car.drive(0.1, dial=20.0)
-    assert len(car.warnings) == 1 and 'now 25, not 5; speed_limit' in car.warnings[0]
+    assert len(car.warnings) == 1 and 'now 25 m/s, not 5; speed_limit' in car.warnings[0]
     car.pipeline.update({'set_speed': 7.0, 'speed_limit': 9.0}, True)
     car.drive(0.1, dial=20.0)
     assert len(car.warnings) == 2 and 'not 7, but speed_limit holds it to 9' in car.warnings[1]
@@ -173,6 +175,28 @@ def test_stop_input_also_carries_a_slope(slope):
     car.drive(15)
     car.drive(10, stop=True)
     assert car.speed == 0 and car.sent['acceleration'] < -3
+
+
+def test_stop_outlasts_a_tap_on_the_brake_which_then_disengages():
+    car = Car(**STOP, **{'driver_brake.topic': 'brake'})
+    car.drive(1, stop=True)
+    car.drive(0.2, brake=1.0)
+    assert car.drive(10, brake=0.0)[-1]['mode'] == 'hold' and car.speed == 0
+    assert car.drive(0.1, driver=0.0, stop=False)[-1]['mode'] == 'cancelled'
+    assert 'stops nothing' in car.drive(0.1, driver=0.0, stop=True)[-1]['reason']
+
+
+@pytest.mark.parametrize('steering_only', [True, False])
+def test_stop_takes_command_of_a_relay_in_standby_also_downhill(steering_only):
+    car = Car(speed=4.0, slope=2.1, **BY_ACCELERATION, **{'output.steering_only': steering_only})
+    car.drive(1, driver=-2.1)
+    steps = car.drive(10, stop=True)
+    assert car.speed == 0 and all('drive' in sent and sent['reason'] for sent in steps)
+
+
+def test_driver_is_told_when_no_warning_can_come():
+    car = Car(gap=math.nan, start_engaged=False)
+    assert 'no collision warning, as lead_range' in car.drive(1, driver=0.0)[-1]['reason']
 
 
 def test_stop_input_leaves_the_law_its_emergency():
@@ -202,9 +226,7 @@ def test_bounds_hold_for_requests_that_the_law_has_no_part_in(engaged):
 
 
 def test_relayed_acceleration_ends_at_the_limit_but_its_braking_passes():
-    bench = Bench(values={**RELAY, 'output.twist': 'none', 'output.command_topic': 'drive',
-                          'output.command_type': TWIST, 'speed_limit': 5.0,
-                          'output.fields': ['linear.x = acceleration']})
+    bench = Bench(values={**BY_ACCELERATION, 'speed_limit': 5.0})
     for speed, asked, expected in ((4.9, 1.0, 1.0), (5.1, 1.0, 0.0), (5.2, -3.0, -3.0)):
         bench.send('ego/speed', FLOAT, data=speed)
         bench.step()

@@ -130,6 +130,10 @@ def test_unclassified_obstacle_in_a_dip_counts_four_seconds_ahead(speed):
     assert is_kept(TRACKED, item(TRACKED, x, 100 + x * x / (2 * radius) + 0.5), z=100.0)
 
 
+def test_radars_standing_target_on_a_ramp_is_kept():
+    assert is_kept(RADAR, item(RADAR, 70, 0.08 * 70 + 0.7, classification=1), 'sensor')
+
+
 def test_car_on_a_bridge_above_is_left_out():
     assert not is_kept(TRACKED, item(TRACKED, 20, 108.0, classification=CAR), z=100.0)
 

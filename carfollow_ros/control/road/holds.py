@@ -65,7 +65,7 @@ class Holds:
         if p.when_no_lead == 'stop' and all(t.probability < LIKELY for t in view.targets):
             return reasons.NO_LEAD
         if not p.set_speed and ego.speed < p.stop_speed:
-            return reasons.ZERO_SET_SPEED
+            return reasons.ZERO_SET_SPEED if p.speed_limit else reasons.ZERO_SPEED_LIMIT
         if mode in (STOP, HOLD, FAULT) and ego.speed < UNDER_WAY * p.stop_speed:
             if health.awaited or health.doubtful:
                 return reasons.waiting_for(health.awaited)

@@ -85,7 +85,7 @@ class Relay:
 
     def answer(self, stamp: Any) -> Messages:
         """Return the messages for a new request, if it is relayed or stops or slows the vehicle."""
-        if not self._pilot.engaged and self._passes_on and self.request and self.request.asked:
+        if not self._pilot.in_command and self._passes_on and self.request and self.request.asked:
             if self._steering_only:
                 return self._write(_RELEASED, stamp)
             return self._pass_on(self.request, self.request.asked, stamp)
@@ -104,12 +104,12 @@ class Relay:
         stop = self._arbiter.stop(command.acceleration, self._pilot)
         return self._write(stop, stamp, relayed=False)
 
-    def stop_relaying(self, stamp: Any, steering: bool = True) -> Messages:
+    def stop_relaying(self, stamp: Any) -> Messages:
         """Return a stop in place of a request that drives the vehicle while we are not engaged."""
         if not self._passes_on or self._steering_only:
             return []
         braking = self._pilot.controller.parameters.fault_braking
-        return self._write(self._arbiter.stop(-braking, self._pilot), stamp, relayed=steering)
+        return self._write(self._arbiter.stop(-braking, self._pilot), stamp, relayed=False)
 
     def release(self, stamp: Any) -> Messages:
         """Return messages that take our last command back: the request's own, or zeros."""
@@ -122,8 +122,6 @@ class Relay:
             return self._write(_RELEASED, stamp)
         if not self.request.asked:  # our last command was a stop, and a zero would hold the speed
             return []
-        if self._pilot.driver.stop:
-            return self.stop_relaying(stamp)
         return self._write(Setpoint(**self._bounded(self.request.asked)), stamp)
 
     def problems(self) -> list[str]:
@@ -133,9 +131,7 @@ class Relay:
         return found + self._pedals.problems(p) if self._pedals else found
 
     def _pass_on(self, request: Request, asked: dict[str, float], stamp: Any) -> Messages:
-        """Return a request with no part of ours, but for `stop_input` and `speed_limit`."""
-        if self._pilot.driver.stop:
-            return self.stop_relaying(stamp)
+        """Return a request with no part of ours, but for `speed_limit`."""
         if self._pilot.controller.parameters.speed_limit < inf:
             return self._write(Setpoint(**self._bounded(asked)), stamp)
         return [(topic, request.latest) for topic in self.forms]

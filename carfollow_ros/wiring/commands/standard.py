@@ -26,7 +26,7 @@ _OF_COMMAND: dict[Signal, Callable[[Command], Any]] = {
 _OF_DRIVER: dict[Signal, Callable[[Pilot], Any]] = {
     signals.MODE: lambda pilot: pilot.driver.state,
     signals.TAKEOVER: lambda pilot: False,
-    signals.REASON: lambda pilot: pilot.driver.reason,
+    signals.REASON: lambda pilot: pilot.idle_reason,
     signals.WARNING: lambda pilot: pilot.warning,
 }
 

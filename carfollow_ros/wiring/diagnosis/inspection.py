@@ -11,6 +11,8 @@ from carfollow_ros.control import faults, reasons
 from carfollow_ros.wiring.diagnosis.arrivals import Arrivals
 from carfollow_ros.wiring.diagnosis.graph import Graph
 from carfollow_ros.wiring.diagnosis.motion_signs import MotionSigns
+from carfollow_ros.wiring.diagnosis.rate_agreement import RateAgreement
+from carfollow_ros.wiring.diagnosis.switch_watch import SwitchWatch
 from carfollow_ros.wiring.diagnosis.topic_checks import REQUEST_ENDED, Finding, TopicChecks
 from carfollow_ros.wiring.perception.frames.frame_ids import frame_of
 from carfollow_ros.wiring.perception.frames.odometry import ODOMETRY
@@ -21,7 +23,13 @@ _RECURRING = 3  # times, from which even a brief problem is no glitch
 _LONGEST_STEP = 2.0  # s; a longer one is a leap of the clock
 _BLOCKED = ('Something touches the bumper throughout; clear the way or, if the sensor sees the '
             "vehicle's own body, filter that out or correct mount")
-_REMEDIES = {faults.BAD_READINGS: 'check the sensor, and the field that is read',
+_RATE_DISAGREES = {
+    signals.LEAD_RANGE.name: 'lead_range_rate does not add up to the change of lead_range; correct '
+                             'its sign or unit with lead_range_rate.scale',
+    signals.OBJECTS.name: "The objects' velocities do not add up to their motion; set "
+                          'objects.velocity to ground or relative, whichever they are, or to none'}
+_REMEDIES = {faults.JUMPED: 'check its unit, ego_speed.scale',
+             faults.BAD_READINGS: 'check the sensor, and the field that is read',
              faults.FROZEN: 'check that its driver sends new readings, each of them once',
              faults.SILENT: 'have it published continually, or clear its `required`'}
 
@@ -66,10 +74,12 @@ class Inspection:
         self.elapsed = 0.0  # s since the first step, without leaps of the clock
         self.traffic = {topic: Traffic() for topic in pipeline.feeds}
         self.signs = MotionSigns()
+        self.switches = SwitchWatch()
         self.lead = nan  # m, the range at the last step
         self.nearest_lead = inf  # m
         self.arrivals = Arrivals(pipeline.settings.sensor)
         self._checks = TopicChecks(pipeline, graph, self.arrivals, 0.0)
+        self._rates = RateAgreement()
         self._time: float | None = None  # s, of the last step
         self._settled = _SETTLING  # s, from when problems count
         self._looked = nan  # s, when the inputs were last looked at
@@ -94,6 +104,7 @@ class Inspection:
         traffic.last = now
         traffic.frame = frame_of(message)
         self.arrivals.take(feed, now)
+        self.switches.take(feed, message)
         if feed.kind == ODOMETRY and signals.EGO_SPEED.name in feed.measurements:
             self.signs.take_odometry(message)
 
@@ -103,9 +114,12 @@ class Inspection:
         self._time = time
         self.elapsed += dt
         pilot = self.pipeline.pilot
-        yaw_rate = self.pipeline.inbox.yaw_rate
+        p = pilot.controller.parameters
+        inbox = self.pipeline.inbox
         self.pipeline.step(time)
-        self.signs.take(pilot.controller.parameters, dt, pilot.speed, yaw_rate)
+        if signals.EGO_SPEED.name in self.arrivals.counts:
+            self.signs.take(p, dt, pilot.speed, inbox.yaw_rate)
+        self._rates.take(p, dt, inbox, pilot.speed)
         self.lead = pilot.command.terms.tracked_range if pilot.command else nan
         if isfinite(self.lead):
             self.nearest_lead = min(self.nearest_lead, self.lead)
@@ -125,7 +139,10 @@ class Inspection:
                 found[key] = str(passing)
         if self._is_blocked() and not self._was_clear:
             found['blocked'] = _BLOCKED
-        return [*dict.fromkeys(found.values()), *self.signs.problems(p)]
+        if self._rates.disagrees and not any(faults.CONTRADICTS in key for key in found):
+            found['rate'] = _RATE_DISAGREES[self.pipeline.settings.sensor]
+        return [*dict.fromkeys(found.values()), *self.signs.problems(p),
+                *self.switches.problems(self.signs.has_moved(p), self.signs.has_stood)]
 
     def glitches(self) -> list[str]:
         """Return what was wrong too briefly and too seldom to blame the set-up."""

@@ -1,4 +1,4 @@
-"""Do the speed and the yaw rate have the right signs? It shows once the vehicle has moved."""
+"""Do the vehicle's speed and yaw rate have the right signs and units? It shows once it has moved."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ from carfollow_ros.wiring.perception.frames.poses import Pose, heading_of
 _MOVED = 2.0  # s at `stop_speed`; a shorter way tells nothing
 _MOSTLY = 2.0  # times as far backwards as forwards
 _TURNING = 0.03  # rad/s; less may be a gyro's bias
+_SCALE_ERROR = 1.4  # a slipping wheel stays within this factor, and no wrong unit does
 TURNED = 0.2  # rad; a smaller turn tells nothing
 
 
@@ -29,6 +30,7 @@ class MotionSigns:
         self.right = 0.0
         self._yaw_rate = nan
         self._speed = 0.0
+        self.has_stood = False
         self._pose: Pose | None = None
         self._way_agrees = 0.0  # m by the pose, counted with the sign of the speed
         self._turn_agrees = 0.0  # rad by the pose, counted with the sign of the yaw rate
@@ -38,6 +40,7 @@ class MotionSigns:
         if yaw_rate is not None:
             self._yaw_rate = yaw_rate if abs(yaw_rate) > _TURNING and isfinite(yaw_rate) else nan
         self._speed = speed if abs(speed) > AT_REST * p.stop_speed else 0.0
+        self.has_stood = self.has_stood or not self._speed
         self.forwards += max(self._speed, 0.0) * dt
         self.backwards += max(-self._speed, 0.0) * dt
         if isfinite(self._yaw_rate):
@@ -65,7 +68,7 @@ class MotionSigns:
         return self.forwards + self.backwards > _MOVED * p.stop_speed
 
     def problems(self, p: Parameters) -> list[str]:
-        """Say which sign is wrong, for a vehicle that has mostly gone forwards."""
+        """Say which sign or unit is wrong, for a vehicle that has mostly gone forwards."""
         if not self.has_moved(p):
             return []
         if self.backwards > _MOSTLY * self.forwards:
@@ -75,4 +78,16 @@ class MotionSigns:
         if abs(self._turn_agrees) > TURNED and self._turn_agrees * self._way_agrees < 0.0:
             return ["yaw_rate turns against the odometry's heading; flip the sign of "
                     'yaw_rate.scale']
+        least_way = _MOVED * p.stop_speed
+        way = self.forwards + self.backwards
+        turn = self.left + self.right
+        return [*_scale_problems('ego_speed', 'm', way, abs(self._way_agrees), least_way),
+                *_scale_problems('yaw_rate', 'rad', turn, abs(self._turn_agrees), TURNED)]
+
+
+def _scale_problems(name: str, unit: str, read: float, by_pose: float, least: float) -> list[str]:
+    """Compare with the odometry's pose, if that has moved by the `least` that tells."""
+    if by_pose < least or 1 / _SCALE_ERROR < read / by_pose < _SCALE_ERROR:
         return []
+    return [f"{name} adds up to {read:.1f} {unit}, and the odometry's pose to {by_pose:.1f}; "
+            f'correct its unit with {name}.scale']

@@ -25,6 +25,7 @@ class InputSummary:
     longest_gap: float  # s between two messages
     age: float  # s since the last one came
     stamp_age: float  # s from the last one's stamp to its arrival
+    reading: str  # the last, of one of the driver's inputs
 
 
 @dataclass
@@ -61,7 +62,16 @@ def summarise(inspection: Inspection, warnings: Iterable[str]) -> Summary:
         turned = {'left': signs.left, 'right': signs.right}
     return Summary(inspection.elapsed, _inputs(inspection), mount, _by_tf(inspection, frame), frame,
                    moved, turned, inspection.lead, inspection.nearest_lead, inspection.problems(),
-                   [*dict.fromkeys(warnings), *inspection.glitches()])
+                   [*dict.fromkeys(warnings), *inspection.glitches(), *_of_controls(inspection)])
+
+
+def _of_controls(inspection: Inspection) -> list[str]:
+    switches = inspection.switches
+    notes = [f'{name} was on throughout.' for name in switches.always_on()]
+    if unheard := [name for name in inspection.pipeline.settings.controls
+                   if name not in switches.readings]:
+        notes.append(f'Nothing came for {", ".join(unheard)}; work each while check listens.')
+    return notes
 
 
 def _inputs(inspection: Inspection) -> list[InputSummary]:
@@ -73,7 +83,8 @@ def _inputs(inspection: Inspection) -> list[InputSummary]:
         for name in [*feed.sources, 'request'] if feed.is_request else feed.sources:
             found.append(InputSummary(
                 name, inspection.graph.name(feed), feed.kind, traffic.count, traffic.rate,
-                traffic.longest_gap if traffic.count > 1 else nan, age, stamp_age))
+                traffic.longest_gap if traffic.count > 1 else nan, age, stamp_age,
+                inspection.switches.readings.get(name, '')))
     return found
 
 

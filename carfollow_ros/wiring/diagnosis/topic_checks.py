@@ -137,7 +137,9 @@ class TopicChecks:
     def _remedy_for_silence(self, parameter: str, feed: Feed) -> str:
         if self._graph.published_types(feed):
             return '; its publisher sends nothing, so check that driver'
-        if alternatives := self._graph.alternatives(feed)[:MOST_NAMED]:
+        alternatives = [topic for topic in self._graph.alternatives(feed)
+                        if f'/{signals.SHADOW}' not in topic][:MOST_NAMED]
+        if alternatives:
             return f'; start its driver, or set {parameter}, perhaps to {" or ".join(alternatives)}'
         return f'; start its driver, or correct {parameter}'
 

@@ -35,8 +35,8 @@ class Dials:
             self._warn(f'Ignoring {name}: {error}')
             return
         if before is not None and before != self._dialled.get(parameter):
-            self._warn(f'{name} overrules {parameter}: it is now {value:.3g}, not {before:g}'
-                       f'{self._bound(parameter)}')
+            self._warn(f'{name} overrules {parameter}: it is now {value:.3g} '
+                       f'{signals.SIGNALS[name].unit}, not {before:g}{self._bound(parameter)}')
         self._dialled[parameter] = value
         self._retuned(parameter, value)
 

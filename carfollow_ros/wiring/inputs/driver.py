@@ -59,13 +59,17 @@ class Switch(Input):
 class Driver:
     """Remembers what is pressed, and the state. Times are those of the controller's steps."""
 
-    def __init__(self, state: str = ENGAGED, switches: Mapping[str, Switch] = {}) -> None:
+    def __init__(self, state: str = ENGAGED, switches: Mapping[str, Switch] = {},
+                 relays: bool = False) -> None:
+        """`relays`: the vehicle takes its commands through the node, engaged or not."""
         required = [name for name, switch in switches.items() if switch.required]
         self.state = state
+        self.holds = False  # `stop_input` keeps the node in command, whatever the state
         self.fault: InputFault | None = None
         self.latched: set[str] = set()  # switches whose publisher speaks only on a change
         self._pressed: set[str] = set()
         self._switches = switches
+        self._relays = relays
         self._required = required
         self._unheard = set(required)
         self._ages = dict.fromkeys(required, 0.0)  # s from each one's last sample to the last step
@@ -100,12 +104,17 @@ class Driver:
     def reason(self) -> str:
         """Why nothing is commanded, and the way out."""
         if self.state == DISABLED:
-            return 'disabled; call enable'
-        return self.obstacle or f'{self.state}; resume to engage'
+            reason = 'disabled; call enable'
+        else:
+            reason = self.obstacle or f'{self.state}; resume to engage'
+        if self.stop and not self.holds:
+            return f'{reason}; until then stop_input, which is true, stops nothing'
+        return reason
 
     def handle(self, event: Event) -> None:
         """Change the state."""
         self.state = next_state(self.state, event, bool(self.obstacle))
+        self._update_hold()
 
     def take(self, name: str, value: float, threshold: float) -> bool:
         """Take a sample, and tell whether it is a new press. NaN counts as a brake or a stop."""
@@ -121,8 +130,10 @@ class Driver:
         self._unheard.discard(name)
         if not pressed:
             self._pressed.discard(name)
+            self._update_hold()
             return False
         self._pressed.add(name)
+        self._update_hold()
         if cancels:
             self.handle(Event.CANCEL)
         return not was_pressed
@@ -139,6 +150,11 @@ class Driver:
             self._age(now)
             self._release_silent(timeout)
         self._now = now
+
+    def _update_hold(self) -> None:
+        """A stop that has begun outlasts a tap on the brake. Only disabling ends it sooner."""
+        goes_on = self.holds and self.state != DISABLED
+        self.holds = STOP in self._pressed and (self._relays or self.state == ENGAGED or goes_on)
 
     def _release_silent(self, timeout: float) -> None:
         self.fault = None

@@ -22,6 +22,8 @@ from carfollow_ros.wiring.perception.lists.layouts import MARKERS, RADAR, ROWS, 
 from carfollow_ros.wiring.perception.lists.marker_filter import MarkerFilter
 from carfollow_ros.wiring.perception.lists.object_settings import ObjectSettings
 from carfollow_ros.wiring.perception.lists.overhead import (
+    UNDER_ROAD_USER,
+    UNDER_UNKNOWN,
     Ground,
     ground_below,
     ground_by_matrix,
@@ -128,7 +130,7 @@ class ListReader:
             if detection is None:
                 continue
             if ground and is_overhead(given, box.height, ground, objects.max_height,
-                                      partial(self._is_road_user, item, detection, motion)):
+                                      partial(self._ramp_under, item, detection, motion)):
                 continue
             detections.append(detection)
         return detections
@@ -143,11 +145,14 @@ class ListReader:
             return ground_by_pose(self._car_pose) if self._car_pose else None
         return ground_below(0.0 if self._locator.is_base(name) else self._locator.mount.z)
 
-    def _is_road_user(self, item: Any, detection: Detection, motion: Motion) -> bool:
-        """Tell whether an object moves along the road, or has the class of one that could."""
+    def _ramp_under(self, item: Any, detection: Detection, motion: Motion) -> float:
+        """Return how steeply the road may rise to an object, by its motion and its class."""
+        labels = self._labels
         if detection.vx is not None and abs(detection.vx + motion.speed) > _MOVING:
-            return True
-        return self._labels.class_of is not None and self._labels.class_of(item) in ROAD_USERS
+            return UNDER_ROAD_USER
+        if labels.class_of and labels.class_of(item) in ROAD_USERS:
+            return UNDER_ROAD_USER
+        return UNDER_UNKNOWN if ROAD_USERS.isdisjoint(labels.classes) else 0.0
 
     def _speed_to_take_off(self, layout: Layout, frame: PlacedFrame, motion: Motion) -> float:
         """Return what makes the list's velocities relative. NaN leaves them unknown."""

@@ -1,8 +1,8 @@
 """Does an object pass overhead? From afar, a sign looks like something on a rising road.
 
-So a road user must be higher than any road can rise. Anything else is taken for a sign while it is
-high up: if it does lie on the road, it comes down as the car draws near. Dips are built for
-0.3 m/s² of vertical acceleration, so 3 m of rise is then still over 4 s ahead.
+So what may be a road user must be higher than the road can rise. What the perception would have
+classed as one, and has not, is taken for a sign while it is high up: if it does lie on the road, it
+comes down as the car draws near.
 """
 
 from __future__ import annotations
@@ -14,7 +14,9 @@ from typing import Any, NamedTuple
 from carfollow_ros.wiring.perception.frames.poses import Matrix, rigid
 from carfollow_ros.wiring.perception.lists.boxes import Box
 
-_STEEPEST_RAMP = 0.25  # by which the grade may steepen at once; that of a car park's ramp
+# By how much the grade is taken to steepen at once, under ...
+UNDER_ROAD_USER = 0.25  # a car park's ramp
+UNDER_UNKNOWN = 0.12  # what stands, in a list with no classes for road users; a steep street
 _TALLEST = 4.0  # m, of a truck; assumed for an object with no height
 _HIGHEST = 30.0  # m; higher than a sensor looks, so the car's z or the object's is wrong
 
@@ -55,10 +57,10 @@ def ground_by_pose(pose: Any) -> Ground:
 
 
 def is_overhead(box: Box, height: float, ground: Ground, max_height: float,
-                is_road_user: Callable[[], bool]) -> bool:
+                ramp: Callable[[], float]) -> bool:
     """Tell whether a box, of that upright `height`, is over `max_height` above its road.
 
-    `is_road_user` is asked only of a box that is high up.
+    `ramp`, one of the above or zero, is asked only of a box that is high up.
     """
     if box.z == 0.0:  # never filled in, which in a map below sea level would be high up
         return False
@@ -74,6 +76,7 @@ def is_overhead(box: Box, height: float, ground: Ground, max_height: float,
     underside = centre - (height if 0 < height < inf else _TALLEST) / 2
     if underside <= max_height:
         return False
-    if is_road_user():
-        return ground.is_surveyed and underside > _STEEPEST_RAMP * distance
-    return True
+    rise = ramp()
+    if rise == UNDER_ROAD_USER and not ground.is_surveyed:
+        return False
+    return underside > rise * distance
