@@ -56,7 +56,8 @@ def test_cloud_with_no_echo_is_a_fault_unless_empty_or_in_the_open(cloud, at_fir
 def test_no_valid_beam_and_many_error_codes_get_a_warning_while_they_last():
     health = SensorHealth(blank_is_fault=False, warn_after=5.0)
     for now, scan, warns in [(100.0, laser(), False), (105.1, laser(), True),
-                             (106.0, laser(1, codes=10), False), (107.0, laser(1, codes=11), True),
+                             (106.0, laser(1, codes=10), False), (107.0, laser(1, codes=11), False),
+                             (108.1, laser(1, codes=11), True),
                              (50.0, laser(), False), (55.1, laser(), True)]:
         health.advance(now)
         assert health.laser_fault(scan) is None

@@ -70,7 +70,7 @@ def test_error_codes_are_no_contact_and_many_get_a_warning():
 
     robot = Robot(hallway(2), laser='f1tenth').drive(3, ahead(0.5), spoil=spoil)
     assert robot.speed > 0.45 and not robot.bench.perception.problems('scan')
-    assert 'error codes' in robot.drive(4, ahead(0.5), spoil=spoil).bench.perception.problems(
+    assert 'error codes' in robot.drive(6, ahead(0.5), spoil=spoil).bench.perception.problems(
         'scan')[0]
 
 

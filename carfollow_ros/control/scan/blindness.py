@@ -19,7 +19,7 @@ def is_blank_ahead(laser: LaserTally) -> bool:
 
 def has_no_positions(cloud: CloudTally) -> bool:
     """Are all of a cloud's points without a position, and not just out of range?"""
-    return cloud.echoes == 0 and not cloud.all_too_far
+    return not (cloud.echoes or cloud.too_close_ahead or cloud.all_too_far)
 
 
 class VanishingCheck:

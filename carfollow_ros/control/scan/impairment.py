@@ -14,12 +14,12 @@ def has_many_error_codes(laser: LaserTally) -> bool:
     return laser.error_codes_ahead / laser.ahead.beams > _MANY_CODES
 
 
-class EchoTimer:
-    """For how long has no beam been valid?"""
+class LapseTimer:
+    """For how long has no scan been as it should?"""
 
     def __init__(self) -> None:
         self._now = 0.0
-        self._since: float | None = None  # the last valid beam, or else the first scan
+        self._since: float | None = None  # the last such scan, or else the first
 
     @property
     def elapsed(self) -> float:
@@ -33,5 +33,5 @@ class EchoTimer:
             self._since = now
 
     def restart(self) -> None:
-        """Note that the last scan had a valid beam."""
+        """Note that the last scan was as it should be."""
         self._since = self._now

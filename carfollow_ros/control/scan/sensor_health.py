@@ -12,7 +12,7 @@ from carfollow_ros.control.scan.blindness import (
     has_no_positions,
     is_blank_ahead,
 )
-from carfollow_ros.control.scan.impairment import EchoTimer, has_many_error_codes
+from carfollow_ros.control.scan.impairment import LapseTimer, has_many_error_codes
 from carfollow_ros.control.scan.tallies import CloudTally, LaserTally, Sector
 
 BLANK_AHEAD: Final = InputFault(
@@ -23,6 +23,7 @@ VANISHED_AHEAD: Final = InputFault(
     'scan', BAD_READINGS, 'the echoes ahead have vanished at once; uncover or check the sensor')
 VANISHED_ALL_ROUND: Final = InputFault(
     'scan', BAD_READINGS, 'the echoes all round have vanished at once; uncover or check the sensor')
+_IN_PASSING: Final = 2.0  # s for which a shiny or dark surface may fill the beams ahead
 
 
 class SensorHealth:
@@ -33,16 +34,18 @@ class SensorHealth:
         self._warn_after = warn_after  # s with no valid beam
         self._ahead = VanishingCheck(WALLED_AHEAD)
         self._all_round = VanishingCheck(WALLED_ALL_ROUND)
-        self._no_echo = EchoTimer()
-        self._many_error_codes = False
+        self._no_echo = LapseTimer()
+        self._many_error_codes = LapseTimer()
 
     def advance(self, now: float) -> None:
         """Take the time of a message, whether or not it can be read."""
         self._no_echo.advance(now)
+        self._many_error_codes.advance(now)
 
     def laser_fault(self, laser: LaserTally) -> InputFault | None:
         """Take a laser scan, and say why it cannot be believed, if it cannot."""
-        self._many_error_codes = has_many_error_codes(laser)
+        if not has_many_error_codes(laser):
+            self._many_error_codes.restart()
         if self._blank_is_fault and is_blank_ahead(laser):
             return BLANK_AHEAD
         if laser.all_round.echoes or laser.too_close_ahead:
@@ -56,13 +59,15 @@ class SensorHealth:
 
     def cloud_fault(self, cloud: CloudTally) -> InputFault | None:
         """Take a point cloud, and say why it cannot be believed, if it cannot."""
+        self._many_error_codes.restart()
         if cloud.points == 0:  # a cloud of obstacles alone is often empty
             return None
         if has_no_positions(cloud):
             return NO_POSITIONS
-        if cloud.echoes:
+        seeing = 0.0
+        if cloud.echoes or cloud.too_close_ahead:  # a single point shows that the sensor works
+            seeing = 1.0
             self._no_echo.restart()
-        seeing = 1.0 if cloud.echoes else 0.0  # a single point shows that the sensor works
         if self._all_round.has_vanished(seeing, cloud.echoes / cloud.points):
             return VANISHED_ALL_ROUND
         return None
@@ -72,7 +77,7 @@ class SensorHealth:
         if self._no_echo.elapsed > self._warn_after:
             return (f'scan has had no valid beam for over {self._warn_after:g} s, which counts '
                     'as a clear way; check that the sensor is uncovered and working')
-        if self._many_error_codes:
+        if self._many_error_codes.elapsed > _IN_PASSING:
             return 'many beams ahead are error codes, which count as no echo; clean the sensor'
         return ''
 

@@ -32,3 +32,4 @@ class CloudTally(NamedTuple):
     points: int
     echoes: int  # points with a position
     all_too_far: bool  # every point is infinite, which a depth camera sends for out of range
+    too_close_ahead: int = 0  # points ahead that are -inf times their direction
