@@ -13,6 +13,8 @@ _SYNCHRONISED = 1.0  # s; a larger steady offset is another clock, not an age
 _REMEMBERED = 16  # stamps, as a stuck driver may send its last few over and over
 _WEIGHT = 0.1  # of one message in the mean age
 _ALLOWED = 0.5  # of `input_timeout`, by which a message may be later than the promptest of late
+_BURST = 0.02  # s within which a multi-echo lidar sends the scans that share a stamp
+_MOST_ECHOES = 5  # of one pulse, so of scans with one stamp
 STOPPED = 'its stamps have stopped'
 BEHIND = 'its stamps fall behind'
 
@@ -43,6 +45,7 @@ class Stamps:
         self.latency: float | None = None  # s, the mean age of those used, if the clocks agree
         self._recent: deque[float] = deque(maxlen=_REMEMBERED)
         self._arrival = -inf  # s, of the last message
+        self._shared = 0  # messages with the last new stamp, if it was used
         self._advance = 0.0  # s by which the last new stamp went on
         self._offset = inf  # s from the last stamp to its arrival
         self._least_offset = inf  # s, of late
@@ -54,6 +57,10 @@ class Stamps:
         if not stamp:  # the driver does not stamp
             self.reset()
             return True
+        if self._is_of_last_burst(stamp, steady):
+            self._shared += 1
+            return True
+        self._shared = 0
         allowed = _ALLOWED * timeout
         silence = steady - self._arrival
         self._arrival = steady
@@ -81,8 +88,14 @@ class Stamps:
             self.problem = BEHIND
             return False
         self.problem = ''
+        self._shared = 1
         self._note_age(max(self.age, 0.0))
         return True
+
+    def _is_of_last_burst(self, stamp: float, steady: float) -> bool:
+        """Tell whether a message is one more part of the measurement that was just used."""
+        return (0 < self._shared < _MOST_ECHOES and stamp == self._recent[-1]
+                and steady - self._arrival < _BURST)
 
     def _lateness(self, offset: float, silence: float) -> float:
         """Return by how many seconds a message is later than the promptest of late."""
