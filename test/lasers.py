@@ -37,3 +37,13 @@ def scan(name, circles=(), beside=inf, ahead=inf, rng=None):
     return SimpleNamespace(angle_min=first, angle_increment=float((last - first) / (count - 1)),
                            range_min=least, range_max=most,
                            ranges=np.where(ranges < most, ranges, nothing).tolist())
+
+
+def cloud(points, kind='<f4', frame='laser'):
+    data = np.pad(np.array(points, float).reshape(-1, 3), ((0, 0), (1, 0))).astype(kind)
+    size = data.itemsize
+    return SimpleNamespace(
+        header=SimpleNamespace(frame_id=frame), height=1, width=len(data), point_step=4 * size,
+        row_step=data.nbytes, is_bigendian=kind[0] == '>', data=data.tobytes(),
+        fields=[SimpleNamespace(name=name, offset=size * index, datatype=6 + size // 4)
+                for index, name in enumerate('xyz', 1)])

@@ -17,7 +17,7 @@ from carfollow_ros.wiring.perception.scans.scan_stages import ScanStages
 from carfollow_ros.wiring.settings import split
 
 from helpers import ROOT
-from lasers import LASERS, legs, scan
+from lasers import LASERS, cloud, legs, scan
 
 LAW = split(load_parameters(str(ROOT / 'config' / 'scan_robot.yaml')))[0]
 P = Controller(**LAW).parameters
@@ -97,16 +97,6 @@ def test_a_scan_that_says_nothing_of_the_way_ahead_is_a_bad_reading(change, yaw)
     reader = pipeline(yaw=yaw)
     assert isnan(ranges(SimpleNamespace(**vars(scan('irsim')) | change), reader=reader)[0])
     assert reader.problems()
-
-
-def cloud(points, kind='<f4', frame='laser'):
-    data = np.pad(np.array(points, float).reshape(-1, 3), ((0, 0), (1, 0))).astype(kind)
-    size = data.itemsize
-    return SimpleNamespace(
-        header=SimpleNamespace(frame_id=frame), height=1, width=len(data), point_step=4 * size,
-        row_step=data.nbytes, is_bigendian=kind[0] == '>', data=data.tobytes(),
-        fields=[SimpleNamespace(name=name, offset=size * index, datatype=6 + size // 4)
-                for index, name in enumerate('xyz', 1)])
 
 
 @pytest.mark.parametrize('kind', ['<f4', '>f4', '<f8'])

@@ -11,6 +11,9 @@ from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.control.road.stop_and_go import moves_off
 from carfollow_ros.control.selection.target import CERTAIN, LIKELY, Target, View
 
+# The identity of a detection that a scan remembers in its blind zone, and does not see.
+OUT_OF_SIGHT: Final = 'out of sight'
+
 _LEAVING: Final = 0.5 * UNDER_WAY  # times `stop_speed`; a faster lead is driving away
 _SETTLED: Final = 0.5  # of `trust_time`; a new track's speed then tells where it has come from
 _LONGEST_UNSEEN: Final = 2.0  # times `dropout_time`; no longer may it have driven away unseen
@@ -41,7 +44,8 @@ class BlindZone:
         in_path = own is not None and own.probability >= LIKELY
         left_sideways = own is not None and not in_path and own.gap != 0.0
         passed = self._state != _BLOCKED or self._gap < -p.standstill_gap
-        if (speed > p.low_speed and passed) or left_sideways:
+        remembered = _remembered_gap(view)  # the scan then says when that has gone
+        if (speed > p.low_speed and passed) or left_sideways or remembered < inf:
             self._state = _CLEAR
             self._gap = inf
             self._number = 0.0
@@ -57,7 +61,7 @@ class BlindZone:
             self._unseen = 0.0
         elif self._state == _WATCHING and not in_path:
             self._state = _BLOCKED
-        return self._gap if self._state == _BLOCKED else inf
+        return self._gap if self._state == _BLOCKED else remembered
 
     def _may_hide(self, p: Parameters, speed: float, seen: Target) -> bool:
         """Tell whether a lead in sight would have to be waited for, if it vanished now."""
@@ -81,3 +85,12 @@ class BlindZone:
             return True
         unseen = min(self._unseen, _LONGEST_UNSEEN * p.dropout_time)
         return seen.track.age >= _SETTLED * p.trust_time and beyond < seen.speed * unseen
+
+
+def _remembered_gap(view: View) -> float:
+    """Return the metres to the nearest target that is `OUT_OF_SIGHT`; infinite if none is."""
+    gap = inf
+    for target in view.targets:
+        if target.track.seen.identity == OUT_OF_SIGHT and not target.track.coasting:
+            gap = min(gap, target.gap)
+    return gap

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from math import isfinite, nan
 from typing import NamedTuple
 
@@ -19,6 +20,8 @@ class DetectionList(NamedTuple):
     problem: str = ''  # why it is a bad reading, and the remedy
     made_way: bool = False  # what was close ahead has been seen to leave
     corridor: Points | None = None  # a scan's middle line, along which its detections are measured
+    # Call it on `resume`: the scan forgets what it remembers in its blind zone.
+    forget_hidden: Callable[[], None] | None = None
 
     @property
     def usable(self) -> bool:

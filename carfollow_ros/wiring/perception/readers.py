@@ -9,6 +9,7 @@ from functools import partial
 from math import isfinite
 from typing import Any
 
+from carfollow_ros.control.health import coverage
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.wiring.inputs import mapping
 from carfollow_ros.wiring.inputs.fields import check_path
@@ -22,6 +23,7 @@ from carfollow_ros.wiring.perception.lists.field_check import ItemMaker
 from carfollow_ros.wiring.perception.lists.list_reader import ListReader
 from carfollow_ros.wiring.perception.own_motion import MotionMemory, RequestedTurn
 from carfollow_ros.wiring.perception.plans.plan_reader import PlanReader
+from carfollow_ros.wiring.perception.scans.multi_echo import EchoFilter
 from carfollow_ros.wiring.perception.scans.scan_stages import ScanStages
 from carfollow_ros.wiring.perception.unusable import UnusableMessage
 from carfollow_ros.wiring.settings import Settings
@@ -50,6 +52,7 @@ class Perception:
         self._motion = MotionMemory(self._requested_turn, settings.mount.front or 0.0)
         self._lists = ListReader(settings.objects, self.locator, self._pose_input is not None)
         self._scans = ScanStages(settings.scan, settings.mount)
+        self._echoes = EchoFilter()
 
     def problems(self, name: str) -> list[str]:
         """Say why an input's last message could not be used, or may be misread."""
@@ -61,7 +64,7 @@ class Perception:
             return []
         if self._sensor_problem:
             return [self._sensor_problem]
-        found = self._scans.problems() if name == 'scan' else []
+        found = self._scan_problems() if name == 'scan' else []
         if self.locator.warning:
             found.append(self.locator.warning)
         return found
@@ -85,6 +88,14 @@ class Perception:
                               self._settings.no_lead_above)
         return partial(self._read_number, name, read)
 
+    def _scan_problems(self) -> list[str]:
+        found = self._scans.problems()
+        if self._echoes.problem:
+            found.append(self._echoes.problem)
+        if self._scans.coverage:
+            found += coverage.problems(self._parameters(), self._scans.coverage)
+        return found
+
     def _read_number(self, name: str, read: mapping.Reader, message: Any) -> float | None:
         if name == self._pose_input:
             self.locator.odometry.take(message)
@@ -97,6 +108,8 @@ class Perception:
         return value
 
     def _read_sensor(self, name: str, message: Any) -> DetectionList | None:
+        if name == 'scan' and self._echoes.is_later_echo(self._clock(), frame_of(message), message):
+            return None
         self._sensor_problem = ''
         try:
             return self._read_scan(message) if name == 'scan' else self._read_list(message)
@@ -115,8 +128,10 @@ class Perception:
     def _read_scan(self, message: Any) -> DetectionList:
         p = self._parameters()
         now = self._clock()
-        sensor = self.locator.find_scanner(p, frame_of(message), stamp_of(message) or 0.0)
-        return self._scans.read(message, p, now, self._motion.at(p, now), sensor.matrix)
+        stamp = stamp_of(message) or 0.0
+        sensor = self.locator.find_scanner(p, frame_of(message), stamp)
+        return self._scans.read(message, p, now, self._motion.at(p, now), sensor.matrix,
+                                self._plans.ahead(p, stamp))
 
 
 def _pose_input(settings: Settings) -> str | None:

@@ -4,13 +4,17 @@ from __future__ import annotations
 
 from math import inf
 
+import numpy as np
+
 from carfollow_ros.control.command import Detection
 from carfollow_ros.control.parameters import Parameters
+from carfollow_ros.control.road.blind_zone import OUT_OF_SIGHT
 from carfollow_ros.control.scan.stopping_reach import stopping_reach
 from carfollow_ros.control.scan.tallies import LaserTally
 from carfollow_ros.control.scan.under_range import UnderRange
+from carfollow_ros.wiring.perception.hidden.memory import BlindZoneMemory
 from carfollow_ros.wiring.perception.obstacles.candidates import candidates_of
-from carfollow_ros.wiring.perception.obstacles.clusters import ClusterFinder
+from carfollow_ros.wiring.perception.obstacles.clusters import ClusterFinder, Obstacle
 from carfollow_ros.wiring.perception.obstacles.corridor import Corridor
 from carfollow_ros.wiring.perception.obstacles.departure import DepartureWatch
 from carfollow_ros.wiring.perception.obstacles.scan_history import ScanHistory
@@ -31,6 +35,7 @@ class Detector:
         self._history = ScanHistory()
         self._departure = DepartureWatch()
         self._under_range = UnderRange()
+        self.memory = BlindZoneMemory()
 
     @property
     def made_way(self) -> bool:
@@ -41,13 +46,20 @@ class Detector:
                corridor: Corridor, motion: Motion) -> list[Detection]:
         """Take a scan that came `period` s after the last; return the nearest detection first."""
         front = corridor.front
+        hidden = self.memory.take(p, now, returns, corridor, motion)
+        returns = returns.with_level_points(np.repeat(hidden, 2))  # so that each is borne out
+        returns = returns.with_too_close(returns.tally.too_close_ahead)
         candidates = candidates_of(returns, corridor)
         obstacles = self._clusters.find(p, now, candidates)
+        self.memory.take_obstacles([obstacle.point for obstacle in obstacles])
         self._history.take(now, returns.points + front, motion)
         self._departure.take(p, obstacles, candidates, self._history, front)
         detections = []
         for obstacle in obstacles:
-            if not is_swept(self._history, obstacle.point + front, obstacle.spacing):
+            if self._must_wait_for(p, obstacle, motion):
+                detections.append(
+                    Detection(obstacle.along, 0.0, None, corridor.width, OUT_OF_SIGHT))
+            elif not is_swept(self._history, obstacle.point + front, obstacle.spacing):
                 detections.append(Detection(obstacle.along, 0.0, None, corridor.width))
             elif obstacle.along < stopping_reach(p, motion.speed, period):  # it stands
                 detections.append(Detection(obstacle.along, 0.0, -motion.speed, corridor.width))
@@ -55,6 +67,14 @@ class Detector:
             touching = max(returns.sensor.real, 0.0)
             detections.insert(0, Detection(touching, 0.0, None, corridor.width))
         return detections
+
+    def _must_wait_for(self, p: Parameters, obstacle: Obstacle, motion: Motion) -> bool:
+        """What stood as it vanished is driven up to, like any obstacle. What moved is not."""
+        if not self.memory.holds(obstacle.point):
+            return False
+        has_arrived = (abs(motion.speed) < p.stop_speed
+                       and obstacle.along < p.standstill_gap + p.target_jump)
+        return has_arrived or self.memory.was_moving(obstacle.point)
 
     def _is_something_hidden(self, now: float, returns: Returns,
                              detections: list[Detection]) -> bool:

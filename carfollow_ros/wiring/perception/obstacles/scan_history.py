@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from carfollow_ros.control.kinematics import clamp
 from carfollow_ros.control.scan.dimensions import STRIDE
 from carfollow_ros.wiring.perception.own_motion import Motion
 
@@ -29,6 +30,7 @@ class ScanHistory:
 
     def __init__(self) -> None:
         self._snapshots: list[_PastScan] = []
+        self._last: _PastScan | None = None  # the scan before the newest, however old
         self._motion = Motion(0.0, 0.0, 0.0)  # at the last scan
 
     @property
@@ -48,32 +50,51 @@ class ScanHistory:
         yaw_rate = (self._motion.yaw_rate + motion.yaw_rate) / 2
         self._motion = motion
         recent = [snapshot for snapshot in self._snapshots if 0.0 <= now - snapshot.time < _KEPT]
-        if not (recent and isfinite(speed) and isfinite(yaw_rate)):
-            self._snapshots = [_PastScan(now, motion.curvature, points, 0j, 0.0)]
+        new = _PastScan(now, motion.curvature, points, 0j, 0.0)
+        self._last = None
+        if not (self._snapshots and isfinite(speed) and isfinite(yaw_rate)):
+            self._snapshots = [new]
             return
-        last = recent[-1]
-        dt = now - last.time
+        last = self._snapshots[-1]
+        dt = clamp(now - last.time, 0.0, _KEPT)  # with no scan for longer, the vehicle has stopped
         turn = yaw_rate * dt
         place = last.place + rect(speed * dt, last.heading + turn / 2)
-        recent.append(_PastScan(now, motion.curvature, points, place, last.heading + turn))
-        self._snapshots = recent
+        self._last = last
+        self._snapshots = [*recent, new._replace(place=place, heading=last.heading + turn)]
+
+    def carried(self, points: Any) -> Any:
+        """Return where points of the scan before the last lie now, if they stand."""
+        return points if self._last is None else self._from(self._last, points)
+
+    def earlier(self, most_driven: float = 0.0) -> Any | None:
+        """Return the points of a moment ago as they would lie now, if a scan is old enough.
+
+        An older scan is taken, if the vehicle has since driven under `most_driven` metres.
+        """
+        new = self._snapshots[-1]
+        older = [snapshot for snapshot in self._snapshots if new.time - snapshot.time >= _BASELINE]
+        if not older:
+            return None
+        old = next((old for old in older if abs(new.place - old.place) < most_driven), older[-1])
+        return self._from(old, old.points)
 
     def moved(self, points: Any, middle: complex, reach: float) -> Any:
         """Tell for each point around a place whether a moment ago no return was within `reach`.
 
         The answer is empty if no scan is old enough to compare with.
         """
-        new = self._snapshots[-1]
-        older = [snapshot for snapshot in self._snapshots if new.time - snapshot.time >= _BASELINE]
-        if not older:
+        earlier = self.earlier()
+        if earlier is None:
             return np.empty(0, bool)
-        old = older[-1]
-        # From the new scan's axes to the old one's:
-        turn = rect(1.0, new.heading - old.heading)
-        shift = (new.place - old.place) * rect(1.0, -old.heading)
-        now = _around(points, middle, STRIDE) * turn + shift
-        then = _around(old.points, middle * turn + shift, STRIDE + reach)
+        now = _around(points, middle, STRIDE)
+        then = _around(earlier, middle, STRIDE + reach)
         return ~(np.abs(now[:, None] - then) < reach).any(axis=1)
+
+    def _from(self, old: _PastScan, points: Any) -> Any:
+        """Take points from an old scan's axes to the last one's."""
+        new = self._snapshots[-1]
+        shift = (old.place - new.place) * rect(1.0, -new.heading)
+        return points * rect(1.0, old.heading - new.heading) + shift
 
 
 def _around(points: Any, middle: complex, radius: float) -> Any:

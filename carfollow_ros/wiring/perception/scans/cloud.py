@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from math import inf
 from typing import Any
 
 import numpy as np
@@ -13,6 +12,7 @@ from carfollow_ros.wiring.perception.frames.frame_ids import looks_optical
 from carfollow_ros.wiring.perception.frames.poses import Matrix
 from carfollow_ros.wiring.perception.scans.returns import FARTHEST, Returns, place_of
 from carfollow_ros.wiring.perception.scans.scan_settings import ScanSettings
+from carfollow_ros.wiring.perception.scans.too_close import count_too_close
 from carfollow_ros.wiring.perception.unusable import UnusableMessage
 
 _FLOATS = {7: 'f4', 8: 'f8'}  # PointField's codes
@@ -21,7 +21,8 @@ _MISFIT = 'its data does not fit its width, height and point_step; mend the driv
 
 def read_cloud(message: Any, pose: Matrix, scan: ScanSettings, from_tf: bool) -> Returns:
     """Read a cloud from a sensor at a pose. A malformed one raises `UnusableMessage`."""
-    if not from_tf and looks_optical(message.header.frame_id):
+    is_optical = looks_optical(message.header.frame_id)
+    if is_optical and not from_tf:
         raise UnusableMessage(f'its frame {shown(message.header.frame_id)} has z ahead; set '
                               'mount.from_tf, or publish it in a level frame with x ahead')
     if message.width and message.height:
@@ -31,19 +32,15 @@ def read_cloud(message: Any, pose: Matrix, scan: ScanSettings, from_tf: bool) ->
     distance = np.abs(given).sum(axis=0)  # along the axes, which will do for these tests
     is_echo = (distance > 0.0) & (distance < FARTHEST)
     echoes = int(np.count_nonzero(is_echo))
-    all_too_far = echoes == 0 and _all_too_far(given, distance)
+    is_infinite = np.isinf(given).any(axis=0)
+    too_close = count_too_close(given, is_infinite, pose, is_optical) if is_infinite.any() else 0
+    tally = CloudTally(len(is_echo), echoes, bool(is_infinite.all()) and not too_close, too_close)
     rotation = pose[:3, :3]
     shift = pose[:3, 3:]
     x, y, z = rotation @ given[:, is_echo] + shift
     in_band = (z >= scan.min_height) & (z <= scan.max_height)
-    return Returns((x + 1j * y)[in_band], place_of(pose), scan.resolution,
-                   CloudTally(len(is_echo), echoes, all_too_far))
-
-
-def _all_too_far(given: Any, distance: Any) -> bool:
-    """Tell whether every point is infinite. An x of -inf means too close instead."""
-    x, _, _ = given
-    return bool((distance == inf).all() and not (x == -inf).any())
+    heights = z[in_band] - pose[2, 3]
+    return Returns((x + 1j * y)[in_band], heights, place_of(pose), scan.resolution, tally)
 
 
 def _column(cloud: Any, name: str) -> Any:

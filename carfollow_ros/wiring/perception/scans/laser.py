@@ -16,7 +16,6 @@ from carfollow_ros.wiring.perception.unusable import UnusableMessage
 _AHEAD = 0.5  # the cosine of 60°, within which a beam looks ahead
 _MOST_ASIDE = 1.0  # rad by which the nearest beam may miss straight ahead, however few there are
 _AT_LIMIT = 0.999  # of range_max, which some lasers send for no echo
-_MOST_TOUCHING = 2  # points for beams that read too close; two bear each other out
 
 
 class _Fan(NamedTuple):
@@ -53,10 +52,10 @@ class LaserReader:
             range_min=float(message.range_min))
         sensor = place_of(pose)
         points = sensor + ranges[is_echo] * fan.directions[is_echo]
-        if tally.too_close_ahead:  # too close to measure is as good as touching
-            touching = np.full(min(tally.too_close_ahead, _MOST_TOUCHING), max(sensor.real, 0.0))
-            points = np.append(points, touching)
-        return Returns(points, sensor, abs(float(message.angle_increment)), tally)
+        resolution = abs(float(message.angle_increment))
+        reach = float(message.range_max) if message.range_max > 0.0 else inf
+        return Returns(points, np.zeros(len(points)), sensor, resolution, tally, float(least),
+                       reach)
 
     def _fan_of(self, message: Any, count: int, pose: Matrix) -> _Fan:
         first = float(message.angle_min)

@@ -7,14 +7,15 @@ from typing import Any
 import numpy as np
 
 from carfollow_ros.control.command import Detection
+from carfollow_ros.control.health.coverage import Coverage
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.control.scan.sensor_health import SensorHealth
 from carfollow_ros.control.scan.tallies import LaserTally
 from carfollow_ros.wiring.perception.detection_list import BAD_READING, DetectionList
 from carfollow_ros.wiring.perception.frames.mount_settings import MountSettings
-from carfollow_ros.wiring.perception.frames.poses import Matrix, level_matrix
-from carfollow_ros.wiring.perception.obstacles.corridor import Corridor
+from carfollow_ros.wiring.perception.frames.poses import Matrix, Points, level_matrix
 from carfollow_ros.wiring.perception.obstacles.detector import Detector
+from carfollow_ros.wiring.perception.obstacles.plan_corridor import corridor_of
 from carfollow_ros.wiring.perception.own_motion import Motion
 from carfollow_ros.wiring.perception.scans.cloud import read_cloud
 from carfollow_ros.wiring.perception.scans.laser import LaserReader
@@ -37,6 +38,7 @@ class ScanStages:
         self._detector = Detector()
         self._last_time = 0.0
         self._problem = ''  # why the last message could not be used
+        self.coverage: Coverage | None = None  # as of the last good one
 
     def problems(self) -> list[str]:
         """Say what is wrong with the sensor, as of its last message."""
@@ -44,13 +46,13 @@ class ScanStages:
         return [problem] if problem else []
 
     def read(self, message: Any, p: Parameters, now: float, motion: Motion,
-             by_tf: Matrix | None = None) -> DetectionList:
+             by_tf: Matrix | None = None, plan: Points | None = None) -> DetectionList:
         """Return what blocks the way. `by_tf` is the sensor's pose, in place of `mount`."""
         period = now - self._last_time
         self._last_time = now
         self._health.advance(now)
         front = p.vehicle_width / 2 if self._front is None else self._front
-        corridor = Corridor(p, motion.curvature, front)
+        corridor = corridor_of(p, motion, front, plan)
         length = _SHORTEST_LINE * p.standstill_gap
         detections: list[Detection]
         try:
@@ -62,10 +64,15 @@ class ScanStages:
         else:
             self._problem = ''
             detections = self._detector.detect(p, now, period, returns, corridor, motion)
+            self.coverage = self._coverage(returns)
             if detections:
                 length = max(detections[-1].x + p.standstill_gap, length)
-        return DetectionList(detections, problem=self._problem, made_way=self._detector.made_way,
-                             corridor=corridor.middle_line(length))
+        return DetectionList(detections, plan, self._problem, self._detector.made_way,
+                             corridor.middle_line(length), self._detector.memory.forget)
+
+    def _coverage(self, returns: Returns) -> Coverage:
+        least = max(returns.range_min, self._detector.memory.found)
+        return Coverage(returns.sensor.real + least, returns.sensor.real + returns.range_max)
 
     def _returns(self, message: Any, by_tf: Matrix | None) -> Returns:
         pose = self._mounted if by_tf is None else by_tf

@@ -1,0 +1,227 @@
+"""Which echoes have vanished into the blind zone, and are taken to be there still?"""
+
+from __future__ import annotations
+
+from math import atan2, isfinite
+from typing import Any
+
+import numpy as np
+
+from carfollow_ros.control.kinematics import clamp
+from carfollow_ros.control.parameters import Parameters
+from carfollow_ros.control.scan.dimensions import BRISK_WALK, ROUGHNESS, STRIDE
+from carfollow_ros.wiring.perception.hidden.echoes import SOLID, Echoes, distances
+from carfollow_ros.wiring.perception.hidden.exits import Exit, ExitWatch
+from carfollow_ros.wiring.perception.hidden.rim import Rim
+from carfollow_ros.wiring.perception.hidden.shadow import has_shadow
+from carfollow_ros.wiring.perception.obstacles.corridor import Corridor
+from carfollow_ros.wiring.perception.own_motion import Motion
+from carfollow_ros.wiring.perception.scans.returns import Returns
+
+_FRESH = 1.0  # s after it vanished, in which a thing may turn out to have only moved
+_SETTLED = 3.0  # s after which even a slow door would have been seen to slide on
+_DOOR = 0.9  # m, its width
+_SHADOW_EDGE = 0.05  # rad beside a hidden echo, within which it may have covered what is behind
+_MOVED_ON = 0.35  # s for which that must be seen; a walker's second leg vanishes sooner
+_SHALLOW = 1.5 * ROUGHNESS  # m; a surface within once or twice this may be the rest of it
+_MUCH = 0.5  # of the echoes that went in; noise loses far fewer than this outside the rim
+_ONE_THING = 1.5 * STRIDE  # m; a person, and the trail that they leave as they vanish
+_MOST_KEPT = 600  # echoes; more are thinned
+_CELL = 0.03  # m; thinning leaves one in each square of this size
+
+_HIDDEN = np.dtype([
+    ('place', complex),
+    ('height', float),  # m above the sensor
+    ('missed_at', float),  # m from the sensor, where it was first missed
+    ('time', float),  # s, when it was
+    ('unseen', float),  # s since the rest of its surface was in sight
+    ('was_moving', bool),
+    ('followed', float),  # s for which something has been seen to move near it
+    ('moving_on', float)])  # s for which that has been clear of the rim
+
+
+class BlindZoneMemory:
+    """Keeps them on the ground by dead reckoning, until one of the `_forget` rules holds."""
+
+    def __init__(self) -> None:
+        self._rim = Rim()
+        self._exits = ExitWatch()
+        self._hidden: Any = np.empty(0, _HIDDEN)
+        self._reported: Any = self._hidden
+        self._sensor = 0j  # from the bumper
+        self._found_at: float | None = None  # m, the rim's radius when something stayed hidden
+
+    @property
+    def found(self) -> float:
+        """The radius (m) of a blind zone that has hidden an obstacle; 0 if none has."""
+        if self._found_at is None or self._rim.radius < self._found_at - ROUGHNESS:
+            return 0.0
+        return self._rim.radius
+
+    def forget(self) -> None:
+        """Take a person's word that the way is clear."""
+        self._hidden = self._hidden[:0]
+
+    def take(self, p: Parameters, now: float, returns: Returns, corridor: Corridor,
+             motion: Motion) -> Any:
+        """Take a scan, and return the hidden echoes' places from the bumper."""
+        rim = self._rim
+        self._sensor = returns.sensor
+        reach = max(rim.radius, returns.range_min) + returns.sensor.real
+        # The controller's `BlindZone` sees to a zone that the vehicle stops short of.
+        is_wide = reach >= min(p.blind_range, p.standstill_gap)
+        if isfinite(motion.speed) and (is_wide or len(self._hidden)):
+            rim.take(now, returns, motion, corridor.front)
+            self._hidden['place'] = rim.carried(self._hidden['place'])
+            self._forget_what_would_be_seen()
+            self._remember_what_went_in(now, corridor)
+        self._reported = self._hidden
+        if len(self._hidden):
+            self._review(p, now, corridor, motion, returns.resolution)
+        else:
+            self._exits = ExitWatch()
+        return self._reported['place'] + self._sensor
+
+    def take_obstacles(self, points: list[complex]) -> None:
+        """Take the nearest points of this scan's obstacles, from the bumper, hidden or not."""
+        in_sight = []
+        for point in points:
+            if not self.holds(point):
+                in_sight.append(point - self._sensor)
+            elif (self._around(point, ROUGHNESS)['unseen'] > _SETTLED).any():
+                self._found_at = self._rim.radius
+        self._rim.take_obstacles(in_sight)
+
+    def holds(self, point: complex) -> bool:
+        """Tell whether a point, from the bumper, is a hidden one."""
+        return bool(len(self._reported)) and bool(len(self._around(point, ROUGHNESS / 2)))
+
+    def was_moving(self, point: complex) -> bool:
+        """Tell whether the hidden thing at a point was on the move, so may be anywhere by now."""
+        return bool(self._around(point, STRIDE)['was_moving'].any())
+
+    def _around(self, point: complex, reach: float) -> Any:
+        return self._reported[np.abs(self._reported['place'] + self._sensor - point) < reach]
+
+    def _review(self, p: Parameters, now: float, corridor: Corridor, motion: Motion,
+                resolution: float) -> None:
+        """Forget what has left, and report the rest unless it is in sight or may be leaving."""
+        rim = self._rim
+        moving = rim.arrived()
+        if found := self._exits.take(now, rim, moving, abs(motion.speed) < p.stop_speed):
+            self._forget_what_came_out(found)
+        self._forget_what_casts_no_shadow(p, corridor, resolution)
+        self._forget_what_moved_on(moving)
+        if not (self.found or len(moving) or self._hidden['was_moving'].any()):
+            self._forget_what_slid_away()
+        hidden = self._hidden
+        is_in_sight = rim.are_near(hidden['place'], rim.near.places)
+        is_attached = rim.are_near(hidden['place'], rim.near.places, _SHALLOW)
+        stays_fresh = is_attached & (hidden['unseen'] < _FRESH)
+        hidden['unseen'] = np.where(stays_fresh, 0.0, hidden['unseen'] + rim.period)
+        self._reported = hidden[~is_in_sight & (hidden['moving_on'] == 0.0)]
+
+    def _remember_what_went_in(self, now: float, corridor: Corridor) -> None:
+        """What stands goes in as the vehicle moves. What moves is missed within a step of it."""
+        rim = self._rim
+        before = rim.before
+        is_ahead = ((before.places.real > 0.0)
+                    & (np.abs(before.places.imag + self._sensor.imag) < corridor.width))
+        is_watched = before.ranges < rim.radius + np.where(is_ahead, rim.step, 0.0)
+        if not is_watched.any():
+            return
+        last = before.only(is_watched)
+        is_missed = ~rim.are_near(last.places, rim.near.places)
+        is_inside = last.ranges < rim.radius
+        is_on_rim = last.ranges < rim.radius + ROUGHNESS
+        if self.found:  # so a doubt in the dead reckoning counts for it
+            is_inside |= is_missed & is_on_rim
+        was_moving = (is_missed | is_on_rim) & rim.have_moved(last.places)
+        if not (is_inside | is_missed | was_moving).any():
+            return
+        is_real = rim.were_real()[is_watched]
+        self._add(now, last.only(is_real & was_moving), True)
+        self._add(now, last.only(is_real & is_inside & ~was_moving), False)
+        if not (self.found or (is_real & was_moving).any()):
+            self._forget_what_was_taken_away(last.places[is_real & is_missed & ~is_inside])
+
+    def _add(self, now: float, echoes: Echoes, was_moving: bool) -> None:
+        new: Any = np.zeros(len(echoes.places), _HIDDEN)
+        new['missed_at'] = np.minimum(echoes.ranges, self._rim.radius)
+        new['place'] = echoes.places * new['missed_at'] / echoes.ranges
+        new['time'] = now
+        new['height'] = echoes.heights
+        new['was_moving'] = was_moving
+        self._hidden = np.concatenate((self._hidden, new))
+        if len(self._hidden) > _MOST_KEPT:
+            _, firsts = np.unique(np.round(self._hidden['place'] / _CELL), return_index=True)
+            self._hidden = self._hidden[np.sort(firsts)]
+
+    def _forget_what_was_taken_away(self, missed: Any) -> None:
+        """Much of it has vanished outside the rim, as a box does that is lifted."""
+        if len(missed) < SOLID:
+            return
+        hidden = self._hidden
+        is_part = (distances(hidden['place'], missed) < STRIDE) & (hidden['unseen'] == 0.0)
+        is_part &= ~hidden['was_moving']
+        if len(missed) > _MUCH * np.count_nonzero(is_part):
+            self._hidden = hidden[~is_part]
+
+    def _forget_what_would_be_seen(self) -> None:
+        """The sensor has since measured nearer than it was missed, or it lies outside the rim."""
+        hidden = self._hidden
+        farthest = np.maximum(hidden['missed_at'], np.abs(hidden['place']))
+        self._hidden = hidden[farthest < self._rim.radius + ROUGHNESS]
+
+    def _forget_what_came_out(self, found: Exit) -> None:
+        """It is the last walker who went in, or else the nearest thing."""
+        is_its_trail = self._hidden['was_moving'] & (self._hidden['time'] >= found.since)
+        self._hidden = self._hidden[~is_its_trail]
+        places = self._hidden['place']
+        if found.had_stood and len(places):
+            nearest = places[np.abs(places - found.place).argmin()]
+            self._hidden = self._hidden[np.abs(places - nearest) > _ONE_THING]
+
+    def _forget_what_casts_no_shadow(self, p: Parameters, corridor: Corridor,
+                                     resolution: float) -> None:
+        """It may have shifted or come nearer, so beams must pass all across the corridor."""
+        is_blocking = self._are_in(corridor)
+        if not is_blocking.any():
+            return
+        blocking = self._hidden[is_blocking]
+        places = blocking['place']
+        half = corridor.width / 2
+        # The corridor's middle is straight ahead, unless a turn has taken it to these places.
+        side = clamp(-self._sensor.imag, places.imag.max() - half, places.imag.min() + half)
+        middle = complex(places.real.min(), side)
+        spread = atan2(half, min(middle.real, p.standstill_gap - self._sensor.real))
+        height = float(np.median(blocking['height']))
+        if not has_shadow(self._rim.all, middle, height, spread, resolution):
+            self._hidden = self._hidden[~is_blocking]
+
+    def _forget_what_moved_on(self, moving: Any) -> None:
+        """A walker is followed from where their echoes were missed, to clear of the rim."""
+        rim = self._rim
+        hidden = self._hidden
+        is_fresh = (hidden['unseen'] < _FRESH) | (hidden['followed'] > 0.0)
+        first_step = np.where(hidden['was_moving'], rim.step, 0.0)
+        walked = BRISK_WALK * (np.minimum(hidden['followed'], _MOVED_ON) + hidden['moving_on'])
+        reach = STRIDE + first_step + walked
+        clear = moving[np.abs(moving) > rim.radius + ROUGHNESS]  # the rest may be going in
+        for name, places in (('followed', moving), ('moving_on', clear)):
+            lasts = is_fresh & (distances(hidden['place'], places) < reach)
+            hidden[name] = np.where(lasts, hidden[name] + rim.period, 0.0)
+        self._hidden = hidden[hidden['moving_on'] < _MOVED_ON]
+
+    def _forget_what_slid_away(self) -> None:
+        """A sliding door shows no new echoes, but loses some outside the rim too."""
+        hidden = self._hidden
+        departed = self._rim.departed()
+        bearings = hidden['place'] / np.abs(hidden['place'])
+        departed = departed[distances(departed / np.abs(departed), bearings) > _SHADOW_EDGE]
+        is_door = (hidden['unseen'] < _SETTLED) & (distances(hidden['place'], departed) < _DOOR)
+        self._hidden = hidden[~is_door]
+
+    def _are_in(self, corridor: Corridor) -> Any:
+        along, outside = corridor.place(self._hidden['place'] + self._sensor)
+        return (along >= 0.0) & (outside <= 0.0)

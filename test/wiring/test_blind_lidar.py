@@ -1,0 +1,111 @@
+"""A lidar whose driver drops near echoes without saying so, in closed loop."""
+
+import numpy as np
+import pytest
+from room import Robot, along, person
+
+from carfollow_ros.control.reasons import LEAD_VANISHED
+
+ROOM = along((-3, -3), (9, -3), (9, 3), (-3, 3), (-3, -3))
+AT = 1.8  # m from the axle at the start
+rooms = pytest.mark.parametrize('walls', [ROOM, []], ids=['room', 'open'])
+
+
+def blind(least):
+    return lambda time, ranges: np.where(ranges < least, np.inf, ranges)
+
+
+def ahead(robot):
+    return 0.6, 0.0
+
+
+def waits(robot):
+    return (robot.clearance > 0.3 and robot.speed < 0.02
+            and robot.bench.command.reason_record == LEAD_VANISHED)
+
+
+def stopped(walls, **options):
+    robot = Robot(walls, **options).drive(6, ahead, lambda _: person(AT, 0), blind(0.9))
+    assert waits(robot) and not robot.bench.takeovers
+    return robot
+
+
+@pytest.mark.parametrize('as_cloud', [False, True])
+def test_robot_waits_for_a_person_in_the_blind_zone_and_names_the_remedy(as_cloud):
+    problem, = stopped(ROOM, as_cloud=as_cloud).bench.perception.problems('scan')
+    assert 'blind zone reaches 0.9' in problem and 'standstill_gap' in problem
+
+
+def test_resume_forgets_what_is_hidden():
+    robot = stopped([])
+    robot.bench.pilot.resume()
+    assert robot.drive(9, ahead, spoil=blind(0.9)).speed > 0.4
+
+
+@rooms
+@pytest.mark.parametrize('way', [(0.8, 0.0), (0.0, 0.8)], ids=['back', 'aside'])
+def test_robot_goes_on_once_the_person_is_seen_to_leave(walls, way):
+    def leaving(time):
+        return person(AT + way[0] * (time - 6), way[1] * (time - 6))
+
+    assert stopped(walls).drive(10, ahead, leaving, blind(0.9)).speed > 0.3
+
+
+@rooms
+def test_passer_by_does_not_release_the_person_who_stays(walls):
+    def people(time):
+        return person(AT, 0) + person(AT + 0.25, 1.2 * (time - 7.5))
+
+    assert waits(stopped(walls).drive(11, ahead, people, blind(0.9)))
+
+
+@pytest.mark.parametrize('pace', [0.15, 1.2])
+def test_robot_stays_put_for_a_person_who_has_walked_into_the_blind_zone(pace):
+    def wish(robot):
+        return 0.6 * (robot.bench.now > 4), 0.0
+
+    def walking(time):
+        return person(max(1.1 + pace * (2 - time), 0.8), 0)
+
+    robot = Robot([]).drive(6, wish, walking, blind(0.7))
+    assert waits(robot) and robot.x < 0.05
+
+
+def test_slanted_wall_is_not_followed_into_the_blind_zone():
+    robot = Robot(along((1, -0.6), (4, 0.6))).drive(7, ahead, spoil=blind(0.9))
+    assert robot.clearance > 0.1 and robot.speed < 0.02
+
+
+@rooms
+@pytest.mark.parametrize('least', [0.0, 0.9])
+def test_person_who_walks_out_of_the_corridor_does_not_park_the_robot(walls, least):
+    robot = Robot(walls).drive(7, ahead, lambda time: person(AT, max(time - 1.6, 0)), blind(least))
+    assert robot.x > AT and not robot.bench.takeovers
+
+
+@rooms
+def test_sliding_door_does_not_park_the_robot(walls):
+    jambs = along((AT, -2), (AT, -0.45)) + along((AT, 0.45), (AT, 2))
+
+    def slide(robot):
+        opened = np.clip(0.7 * (robot.bench.now - 1.2), 0, 0.9)
+        robot.walls = walls + jambs + along((AT, opened - 0.45), (AT, opened + 0.45))
+        return ahead(robot)
+
+    robot = Robot([]).drive(7, slide)
+    assert robot.x > AT and not robot.bench.perception.problems('scan')
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize('seed', range(12))
+def test_nothing_that_stands_is_hit_whatever_the_blind_zone(seed):
+    rng = np.random.default_rng(seed)
+    least = rng.uniform(0.4, 1.5)
+    speed = rng.uniform(0.3, 1.4)
+    side = rng.uniform(-0.2, 0.2)
+    things = [person(2.5, side), [(2.7, side, 0.2)], [(2.5, 0.8 * side, 0.03)]][seed % 3]
+    robot = Robot(ROOM if seed % 2 else [], laser=rng.choice(['turtlebot4', 'lds01', 'lds02']),
+                  every=rng.choice([0.04, 0.1, 0.2]), seed=seed, as_cloud=rng.random() < 0.3,
+                  values={'mount.x': rng.uniform(-0.2, 0.0), 'mount.y': rng.uniform(-0.1, 0.1)})
+    robot.drive(5 + 2 / speed, lambda _: (speed, 0.0), lambda _: things, blind(least))
+    assert robot.clearance > 0.35 and robot.speed < 0.02 and not robot.bench.takeovers
