@@ -10,7 +10,11 @@
       z: 0.2
       yaw: 0.0
     ego_speed: {topic: odom, type: nav_msgs/msg/Odometry}
-    output: {twist: Twist, request: cmd_vel_in, keep_curvature: true}
+    output:
+      twist: Twist
+      request: cmd_vel_in
+      keep_curvature: true
+      dead_band: 0.3  # m/s; many bases ignore slower commands
 
     # The tuning is that of small_robot, but for the width and the laser.
     vehicle_width: 0.4  # m

@@ -149,6 +149,8 @@ class Pilot:
         self.controller.resume()
         self._stale_input.resume()
         self.speed_sign.resume()
+        if self.detections.forget_hidden:
+            self.detections.forget_hidden()
 
     def _look_on(self, p: Parameters, time: float, inbox: Inbox) -> None:
         """Follow the traffic for the collision warning, which allows for the driver's braking."""

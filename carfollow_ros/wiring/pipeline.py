@@ -12,12 +12,13 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from carfollow_ros import signals
+from carfollow_ros.control.health import coverage
 from carfollow_ros.wiring.commands.relay import FindType, Message, Messages, relays
 from carfollow_ros.wiring.commands.standard import StandardOutputs
 from carfollow_ros.wiring.feeds import Feed, make_feeds
 from carfollow_ros.wiring.inputs.dials import PARAMETER_OF, Dials
 from carfollow_ros.wiring.inputs.inbox import Inbox
-from carfollow_ros.wiring.inputs.mapping import full_name
+from carfollow_ros.wiring.inputs.mapping import RANGE, full_name
 from carfollow_ros.wiring.inputs.stamps import Stamps, stamp_of
 from carfollow_ros.wiring.parameter_file import load_parameters
 from carfollow_ros.wiring.perception.readers import Perception
@@ -74,6 +75,7 @@ class Pipeline:
         request_kind = self.relays[0].kind if self._request else ''
         self.feeds = make_feeds(settings, self.perception, request_kind, host.warn)
         self._sensor = self.feeds[str(settings.inputs[settings.sensor].topic)]
+        self._ranger: Any = None  # the sensor's last Range, which states its limits
 
     @classmethod
     def from_file(cls, file: str, host: Host, **overrides: Any) -> Pipeline:
@@ -91,7 +93,13 @@ class Pipeline:
 
     def problems(self, name: str) -> list[str]:
         """Say why an input's last message could not be used, or may be misread."""
-        return self.perception.problems(name) if self.perception else []
+        if self.perception:
+            return self.perception.problems(name)
+        if name != signals.LEAD_RANGE.name or self._ranger is None or self._ranger.max_range <= 0:
+            return []
+        scale = abs(self.settings.lead_range.scale)
+        limits = coverage.Coverage(scale * self._ranger.min_range, scale * self._ranger.max_range)
+        return coverage.problems(self.pilot.controller.parameters, limits)
 
     def receive(self, topic: str, message: Any, time: float) -> Messages:
         """Take a message on one of the `feeds` or on TF. A request or a pedal may be answered."""
@@ -101,6 +109,8 @@ class Pipeline:
             if self.perception and topic in (TF_TOPIC, STATIC_TF_TOPIC):
                 self.perception.locator.transforms.take(message, topic == STATIC_TF_TOPIC)
             return []
+        if feed.kind == RANGE and feed is self._sensor:
+            self._ranger = message
         messages = []
         for name, read in feed.controls.items():
             messages += self._take_control(name, read(message))

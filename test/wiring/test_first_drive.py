@@ -277,6 +277,15 @@ def test_base_that_ignores_slow_commands_drives_up_to_a_wall():
     assert 0.4 < 5 - 0.2 - robot.x < 0.7 and robot.speed < 0.01 and not robot.bench.takeovers
 
 
+@pytest.mark.parametrize('least, most, words', [
+    (0.02, 4.0, None), (0.7, 4.0, 'set standstill_gap to'), (0.02, 1.5, 'set sensor_range to 1.5')])
+def test_sonar_whose_limits_do_not_suit_the_robot_is_named(least, most, words):
+    bench = Bench('small_robot')
+    bench.send('range', 'sensor_msgs/Range', range=1.0, min_range=least, max_range=most)
+    found = bench.pipeline.problems('lead_range')
+    assert words in found[0] if words else not found
+
+
 def test_wider_dead_band_is_named_with_a_remedy_that_works():
     for values, problems in (({}, 1), ({'output.dead_band': 0.6}, 0)):
         robot = SluggishRobot(hallway(2), values=values)

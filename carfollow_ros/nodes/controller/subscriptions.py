@@ -17,11 +17,14 @@ from carfollow_ros.nodes.message_types import item_of, message_class
 from carfollow_ros.nodes.topics import LOCKSTEP_QOS
 from carfollow_ros.wiring.feeds import Feed, check_feed
 from carfollow_ros.wiring.perception.frames.transforms import TF
+from carfollow_ros.wiring.perception.scans.scan_settings import LASER
 from carfollow_ros.wiring.pipeline import STATIC_TF_TOPIC, TF_TOPIC, Pipeline
 
 # Best effort connects to both kinds of publisher, and only the newest sample matters.
 SENSOR_QOS = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 _BUTTON_QOS = QoSProfile(depth=10, reliability=ReliabilityPolicy.BEST_EFFORT)  # every press counts
+# A multi-echo lidar sends up to five scans at once, and the first of them counts.
+_LASER_QOS = QoSProfile(depth=5, reliability=ReliabilityPolicy.BEST_EFFORT)
 _PLAN_QOS = QoSProfile(depth=1)  # reliable, as a plan may be sent only once
 _TF_QOS = {TF_TOPIC: QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT),
            STATIC_TF_TOPIC: QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)}
@@ -79,6 +82,8 @@ class Subscriptions:
             return _BUTTON_QOS if feed.controls else SENSOR_QOS
         if self._lockstep:
             return LOCKSTEP_QOS
+        if feed.kind == LASER:
+            return _LASER_QOS
         return _PLAN_QOS if signals.PLAN.name in feed.measurements else SENSOR_QOS
 
     def _may_be_sent_once(self, feed: Feed) -> bool:

@@ -83,6 +83,7 @@ class Inspection:
         self._time: float | None = None  # s, of the last step
         self._settled = _SETTLING  # s, from when problems count
         self._looked = nan  # s, when the inputs were last looked at
+        self._path_has_served = False
         self._was_clear = False  # at some time nothing touched the bumper
         self._passing: dict[str, _Passing] = {}
 
@@ -137,6 +138,8 @@ class Inspection:
         for key, passing in self._passing.items():
             if key not in found and not self._is_glitch(passing):
                 found[key] = str(passing)
+        if self._path_has_served:  # any plan ends at its goal
+            found.pop(signals.PLAN.name, None)
         if self._is_blocked() and not self._was_clear:
             found['blocked'] = _BLOCKED
         if self._rates.disagrees and not any(faults.CONTRADICTS in key for key in found):
@@ -175,6 +178,8 @@ class Inspection:
             passing.lasted += dt
             passing.last = self.elapsed
         self._looked = self.elapsed
+        if signals.PLAN.name in self.arrivals.counts and signals.PLAN.name not in found:
+            self._path_has_served = True
         self._was_clear = self._was_clear or not self._is_blocked()
 
     def _fault(self, findings: list[Finding]) -> dict[str, str]:
