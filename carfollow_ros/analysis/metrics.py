@@ -8,10 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from carfollow_ros.analysis import iso_limits
 from carfollow_ros.trace import State, Trace
 
 JERK_WINDOW = 1.0  # s, the averaging that ISO 15622 uses
 SETTLED_GAP, SETTLED_SPEED = 0.5, 0.2  # m and m/s
+BRAKING = 0.3  # m/s²; more than noise asks for
 
 
 class Metric(NamedTuple):
@@ -47,9 +49,19 @@ METRICS = {
     'no_lead_fraction': Metric('No lead', 'share', 'Share of the range samples that saw no lead.'),
     'duration': Metric('Duration', 's', 'Time from the first step to the last.'),
     'rollback': Metric('Rollback', 'm', 'The most that the car came back from its furthest point.'),
+    'iso_deceleration': Metric(
+        "Deceleration, of ISO's limit", 'share', "The most of ISO 15622's limit that the mean over "
+        '2 s takes: 5 m/s² up to 5 m/s, falling to 3.5 at 20 m/s.'),
+    'iso_acceleration': Metric(
+        "Acceleration, of ISO's limit", 'share', 'The same of acceleration: 4 to 2 m/s².'),
+    'iso_jerk': Metric(
+        "Braking jerk, of ISO's limit", 'share', 'The same of `braking_jerk`: 5 to 2.5 m/s³.'),
+    'time_gap_at_braking': Metric(
+        'Time gap at braking', 's', f'Gap over speed when the car first slows by {BRAKING} m/s², '
+        'from `measure_from` on; 0 if it never does.'),
 }
 LOWER_IS_WORSE = ('min_gap', 'min_time_to_collision', 'min_command', 'takeover_time', 'mean_gap',
-                  'final_gap')
+                  'final_gap', 'time_gap_at_braking')
 _LAST = ('amplification', 'final_gap', 'final_speed')  # a platoon's are its last car's
 
 
@@ -97,6 +109,7 @@ def motion_metrics(time: np.ndarray, gap: np.ndarray, speed: np.ndarray, acceler
     closing = speed - lead_speed
     approaching, led = closing > 1e-3, np.isfinite(gap)
     jerk = change_over(time, acceleration, JERK_WINDOW)
+    deceleration = -change_over(time, speed, iso_limits.DECELERATION_WINDOW)
     return {
         'min_gap': least(gap),
         'min_time_to_collision': least(gap[approaching] / closing[approaching]),
@@ -109,7 +122,17 @@ def motion_metrics(time: np.ndarray, gap: np.ndarray, speed: np.ndarray, acceler
         'max_ego_speed': -least(-speed),
         'final_speed': float(speed[-1]),
         'speed_lost': float(speed[0]) - least(speed),
+        'iso_deceleration': iso_limits.DECELERATION.most_used(speed, deceleration),
+        'iso_acceleration': iso_limits.ACCELERATION.most_used(speed, acceleration),
+        'iso_jerk': iso_limits.JERK.most_used(speed, -jerk),
     }
+
+
+def _time_gap_at_braking(trace: Trace, since: float) -> float:
+    speed = trace['speed']
+    steps = np.flatnonzero((trace['time'] >= since) & (trace['acceleration'] < -BRAKING)
+                           & (speed > 0.0))
+    return float(trace['gap'][steps[0]] / speed[steps[0]]) if len(steps) else 0.0
 
 
 def measure(trace: Trace) -> dict[str, float]:
@@ -131,6 +154,7 @@ def measure(trace: Trace) -> dict[str, float]:
         'takeover_time': least(time[trace['takeover'] > 0]),
         'no_lead_fraction': float(np.mean(ranges == inf)) if len(ranges) else 0.0,
         'duration': float(time[-1] - time[0]),
+        'time_gap_at_braking': _time_gap_at_braking(trace, 0.0),
         'rollback': rollback(time, trace['speed']),
     }
 
@@ -143,6 +167,7 @@ def car_metrics(traces: Sequence[Trace], since: float) -> list[dict[str, float]]
         gap = trace['gap'][late]
         gap = gap[np.isfinite(gap)]
         cars.append({**measure(trace), 'mean_gap': float(gap.mean()) if len(gap) else nan,
+                     'time_gap_at_braking': _time_gap_at_braking(trace, since),
                      'amplification': amplification(time, trace['speed'], leader, since)})
     return cars
 

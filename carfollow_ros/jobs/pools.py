@@ -1,23 +1,29 @@
-"""The workers of a sweep: this machine's cores, or a Dask cluster."""
+"""The workers of a sweep or an assessment: this machine's cores, or a Dask cluster."""
 
 from __future__ import annotations
 
+import itertools
 import logging
 import multiprocessing
 import os
 import signal
 import sys
 import time
-from collections.abc import Callable, Iterator
-from concurrent.futures import Executor, ProcessPoolExecutor
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ProcessPoolExecutor, wait
 from contextlib import contextmanager
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from carfollow_ros.errors import InputError
-from carfollow_ros.interrupts import STOP_SIGNALS
+from carfollow_ros.interrupts import STOP_SIGNALS, StopRequest
 from carfollow_ros.jobs.supervisor import die_with_parent
 
 _PATIENCE = 15  # s to wait for a scheduler, or for it to have workers
+_QUEUED = 3  # tasks for each worker; enough to keep it fed
+_WAKE = 0.5  # s between looks at the request to stop
+
+Key = TypeVar('Key')
+Answer = TypeVar('Answer')
 
 
 class Pool(NamedTuple):
@@ -26,6 +32,22 @@ class Pool(NamedTuple):
     executor: Executor
     size: int
     check: Callable[[], object] = lambda: None
+
+    def answers(self, tasks: Iterable[tuple[Key, Callable[[], Answer]]],
+                stop: StopRequest) -> Iterator[tuple[Key, Answer]]:
+        """Give each task's key and answer as it is done, until a signal comes."""
+        todo = iter(tasks)
+        running: dict[Future[Answer], Key] = {}
+        while not stop:
+            for key, task in itertools.islice(todo, _QUEUED * self.size - len(running)):
+                running[self.executor.submit(task)] = key
+            if not running:
+                return
+            done, _ = wait(running, timeout=_WAKE, return_when=FIRST_COMPLETED)
+            if not done:
+                self.check()
+            for future in done:
+                yield running.pop(future), future.result()
 
 
 def cores() -> int:

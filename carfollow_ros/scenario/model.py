@@ -11,6 +11,7 @@ from carfollow_ros.control.parameters import LAWS, Parameters, resolve
 from carfollow_ros.errors import Caution, InputError
 from carfollow_ros.piecewise import ZERO, Points
 from carfollow_ros.scenario.cars import CutIn, CutOut, Lead, Traffic
+from carfollow_ros.scenario.grid import Grid
 from carfollow_ros.schema import REQUIRED, Spec, integer, number, section, sections, setting, text
 from carfollow_ros.vehicle.plant import Vehicle
 from carfollow_ros.vehicle.radar import RadarModel
@@ -84,11 +85,15 @@ class Scenario:
     controller: dict[str, Any] = _changes(Parameters, '[Controller parameters](parameters.md).')
     followers: tuple[Followers, ...] = sections(
         Followers, 'The cars of a platoon, front to back; by default there is one.')
-    measure_from: float = number(0.0, 's', 0, 1e6, 'Amplification and mean gap count from then.')
+    measure_from: float = number(0.0, 's', 0, 1e6,
+                                 'Amplification, mean gap and the first braking count from then.')
     compare: tuple[str, ...] = setting(Spec(
         _laws, (), 'list of laws', 'The laws that `--compare` shows side by side.'))
     expect: tuple[Expectation, ...] = setting(Spec(
         parse_expectations, (), 'section', 'Limits that decide pass or fail.'))
+    grid: Grid | None = setting(Spec(
+        lambda value, key: schema.build(Grid, value, key), None, 'section',
+        'In the shipped tests of [`assess`](assess.md), their points. A run ignores it.'))
 
     def __post_init__(self) -> None:
         if self.lead and self.initial.gap is None:

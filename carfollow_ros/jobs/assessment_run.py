@@ -1,0 +1,82 @@
+"""Drive and judge one point of an assessment. This is what a worker does."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from carfollow_ros.analysis import ncap_score
+from carfollow_ros.analysis.result import Result
+from carfollow_ros.analysis.verdicts import Verdict
+from carfollow_ros.scenario import grid, library
+from carfollow_ros.scenario.model import Scenario
+from carfollow_ros.scenario.suites import Point
+from carfollow_ros.scenario.vehicle_file import VehicleFile
+from carfollow_ros.simulation import avoidability
+from carfollow_ros.simulation.engine import drive
+from carfollow_ros.simulation.own_law import OwnLaw, engine_for
+from carfollow_ros.simulation.world import World
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """What is assessed. `overrides` are the user's, and go beneath each point's."""
+
+    vehicle: VehicleFile
+    overrides: Mapping[str, Any] = field(default_factory=dict)
+    law: OwnLaw | None = None
+
+    def scenario(self, point: Point) -> Scenario:
+        """Return the scenario of a point."""
+        return library.from_document(point.test.document, point.test.path,
+                                     self.overrides_for(point), self.vehicle)
+
+    def overrides_for(self, point: Point) -> dict[str, Any]:
+        """Return what `carfollow run` must be given for a point."""
+        own = {name: value for name, value in self.overrides.items() if name not in point.overrides}
+        return {**own, **point.overrides}
+
+
+def _score(point: Point, result: Result) -> float | None:
+    kind = point.test.grid.score
+    if kind is None or result.survey is None:
+        return None
+    *_, target = result.survey.cars(len(result.trace) - 1)
+    return ncap_score.score(result.trace, point.hazard, result.impact_speed is not None,
+                            target.speed, is_vulnerable=kind == 'vulnerable')
+
+
+def _judge_collision(verdict: Verdict, point: Point, scenario: Scenario, result: Result) -> None:
+    judgement = avoidability.judge(scenario, result, point.hazard)
+    verdict.avoidable = judgement.avoidable
+    verdict.cause = judgement.cause
+    verdict.findings.append(judgement.text)
+    rule = point.test.grid.must_avoid
+    if rule == grid.WHAT_BRAKING_CAN:
+        verdict.passed = not judgement.avoidable
+    elif rule == grid.R157:
+        verdict.passed = not avoidability.required_by_r157(scenario, result, point.hazard)
+        verdict.findings.append(f"R157's rule {'excuses' if verdict.passed else 'forbids'} it.")
+
+
+def run_point(candidate: Candidate, point: Point) -> Verdict:
+    """Return the verdict, with a plot if it is a failure."""
+    scenario = candidate.scenario(point)
+    result = drive(World(scenario), engine_for(candidate.law))
+    verdict = Verdict(passed=not result.problems, min_gap=result.metrics['min_gap'],
+                      impact_speed=result.impact_speed, score=_score(point, result))
+    if result.impact_speed is not None:
+        collision, *_ = result.problems  # what else it missed follows from that
+        verdict.findings.append(f'A {collision}.')
+        _judge_collision(verdict, point, scenario, result)
+    elif result.problems:
+        verdict.cause = f'a missed limit on {next(c.metric for c in result.checks if not c.passed)}'
+        verdict.findings += [f'{problem}.' for problem in result.problems]
+    if not verdict.passed:
+        from carfollow_ros.report.failure_plot import failure_plot  # matplotlib is slow to load
+
+        verdict.findings += [f'Takeover from {first.start:.2f} s: {first.kind}.'
+                             for first in result.takeovers[:1]]
+        verdict.plot = failure_plot(result)
+    return verdict

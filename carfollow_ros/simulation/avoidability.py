@@ -1,0 +1,106 @@
+"""Could braking have avoided a collision? The same scene is driven again, at full braking."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from carfollow_ros.analysis.result import Result
+from carfollow_ros.control.command import Command
+from carfollow_ros.scenario.emergencies import Emergencies
+from carfollow_ros.scenario.model import Scenario
+from carfollow_ros.simulation.world import World
+from carfollow_ros.trace import ROW
+from carfollow_ros.vehicle.plant import Vehicle
+
+_REACTION = Emergencies.reaction  # s; that of the sweep of emergencies, and of UN R157
+_MARGIN = 0.2  # of `standstill_gap` must be kept, to call it avoidable: 1 m for a car
+_R157_CAR = Vehicle(min_acceleration=-6.0)  # with no lag
+_BEST_BRAKES = -9.0  # m/s², on a dry road
+_IDENTITY = ROW.index('identity')
+
+
+class Judgement(NamedTuple):
+    """What came of driving it again."""
+
+    avoidable: bool  # by this vehicle's full braking
+    cause: str  # in a few words, the same for like collisions
+    text: str
+
+
+def _least_gap(scenario: Scenario, commands: Sequence[float], onset: float) -> float:
+    """Return the least gap from `onset` (s) on, with full braking in place of the later commands."""
+    world = World(scenario)
+    least = inf
+    while world.impact_speed is None:
+        state = world.states[0]
+        braking = world.time >= onset
+        if braking:
+            least = min(least, state.gap)
+        if world.step == world.steps or (braking and state.speed <= 0.0):
+            return least
+        earlier = commands[min(world.step, len(commands) - 1)]
+        world.move([Command(scenario.vehicle.min_acceleration if braking else earlier, '', False)])
+    return 0.0
+
+
+def _first_seen(result: Result, hazard: float) -> float:
+    """Return when, from the hazard on, the sensor first showed what was hit."""
+    trace = result.trace
+    if result.survey:
+        hit = result.survey.true_leads[-1]
+        seen = np.array([sample.objects is not None and hit in sample.objects[_IDENTITY::len(ROW)]
+                         for sample in trace.traffic])
+    else:
+        seen = np.isfinite(trace['lead_range'])
+    time = trace['time']
+    return float(np.min(time[seen & (time >= hazard)], initial=time[-1]))
+
+
+def required_by_r157(scenario: Scenario, result: Result, hazard: float) -> bool:
+    """Tell whether a car that holds its speed, and then brakes at 6 m/s², stays clear.
+
+    For a cut-in, that is the regulation's bound on the time to collision.
+    """
+    has_stood_hidden = bool(result.survey) and result.trace['lead_speed'][-1] == 0.0
+    seen = _first_seen(result, hazard) if has_stood_hidden else hazard
+    return _least_gap(replace(scenario, vehicle=_R157_CAR), [0.0], seen + _REACTION) > 0.0
+
+
+def judge(scenario: Scenario, result: Result, hazard: float) -> Judgement:
+    """Find the one change that would have avoided a run's collision, the controller's first."""
+    commands = result.trace['command'].tolist()
+    margin = _MARGIN * result.parameters.standstill_gap
+    vehicle = scenario.vehicle
+    seen = _first_seen(result, hazard)
+    onset = seen + _REACTION
+
+    def kept(changed: Vehicle, start: float = onset) -> str:
+        gap = _least_gap(replace(scenario, vehicle=changed), commands, start)
+        if gap < margin:
+            return ''
+        return f'would have kept {gap:.1f} m' if gap < inf else 'would have stayed clear'
+
+    if outcome := kept(vehicle):
+        return Judgement(True, 'the controller',
+                         f'Avoidable: full braking from {onset:.2f} s {outcome}.')
+    lost = f'Not avoidable by full braking from {onset:.2f} s'
+    brakes = -vehicle.min_acceleration * vehicle.gain
+    if brakes < -_BEST_BRAKES and (outcome := kept(replace(vehicle, gain=1.0,
+                                                           min_acceleration=_BEST_BRAKES))):
+        return Judgement(False, 'weak brakes',
+                         f'{lost}: the brakes give {brakes:.1f} m/s² (min_acceleration), and '
+                         f'{-_BEST_BRAKES:g} m/s² {outcome}.')
+    if outcome := kept(replace(vehicle, lag=0.0, delay=0.0)):
+        return Judgement(False, 'a slow actuator',
+                         f'{lost}: with no actuator_lag and actuator_delay it {outcome}.')
+    if outcome := kept(vehicle, hazard + _REACTION):
+        return Judgement(False, 'a target seen too late',
+                         f'{lost}: the sensor first showed it at {seen:.2f} s, and braking from '
+                         f'{hazard + _REACTION:.2f} s {outcome}. See sensor_range.')
+    return Judgement(False, 'too little room',
+                     f'{lost}, nor with better brakes, no lag or an earlier sight alone.')
