@@ -85,7 +85,10 @@ def _line_format(absent: int) -> str:
 
 def _quoted(text: str) -> str:
     """Make one cell on one line, whether a reader splits at commas or at semicolons."""
-    return text and '"' + ' '.join(text.split()).replace('"', '""') + '"'
+    line = ' '.join(text.split())
+    if line.startswith(('=', '+', '-', '@')):  # a spreadsheet would take it for a formula
+        line = f"'{line}"
+    return text and '"' + line.replace('"', '""') + '"'
 
 
 _LINES = [_line_format(absent) for absent in range(2 ** len(Reading._fields))]

@@ -29,6 +29,19 @@ class RecordedCar(NamedTuple):
     outputs: Mapping[str, tuple[np.ndarray, np.ndarray]]
 
 
+class Foreign(NamedTuple):
+    """A controller that is not ours: a class of the user's, or a node."""
+
+    name: str
+    given: dict[str, Any]  # the parameters that reached it
+    notes: tuple[str, ...]
+
+
+def law_label(controller: Mapping[str, Any], foreign: Foreign | None) -> str:
+    """Return what a run is labelled with, which is also the key of its expectations."""
+    return foreign.name if foreign else resolve(controller).law
+
+
 def _listed(kind: str, windows: list[Window]) -> list[dict[str, Any]]:
     return [dict(zip((kind, 'start', 'end'), window)) for window in windows]
 
@@ -56,6 +69,24 @@ class Result:
     events: list[Window] = field(default_factory=list)
     divergence: str | None = None
     survey: Survey | None = None  # a scenario with traffic alone
+    foreign: Foreign | None = None  # which drove in place of the law in `controller`
+
+    def __post_init__(self) -> None:
+        if self.foreign:
+            self.notes = [*self.notes, *self.foreign.notes]
+            if any(c.metric == 'settling_time' and not c.passed for c in self.checks):
+                self.notes.append('settling_time goes by the gap and speed that a controller '
+                                  'desires, so it is never met by one that does not tell them.')
+
+    @property
+    def law(self) -> str:
+        """The label of whatever drove the first car."""
+        return law_label(self.controller, self.foreign)
+
+    @property
+    def in_force(self) -> dict[str, Any]:
+        """Every parameter that the first car's controller had from us."""
+        return self.foreign.given if self.foreign else asdict(self.parameters)
 
     @property
     def trace(self) -> Trace:
@@ -106,7 +137,7 @@ class Result:
         replay = {'loop': self.loop, 'recorded': self.recorded_metrics,
                   'events': _listed('kind', self.events)} if self.loop else {}
         return {
-            'format': FORMAT, 'name': self.name, 'law': self.parameters.law,
+            'format': FORMAT, 'name': self.name, 'law': self.law,
             'engine': self.engine, 'passed': not self.problems, 'problems': self.problems,
             **({'takeovers': _listed('reason', self.takeovers)} if self.takeovers else {}),
             'complete': not self.stopped, 'collision': self.impact_speed is not None,
@@ -115,5 +146,6 @@ class Result:
             **({'leads': _listed('name', self.leads)} if self.survey else {}),
             **({'reasons': _listed('reason', self.reasons)} if self.reasons else {}),
             'checks': [check._asdict() for check in self.checks], 'notes': self.notes,
-            'controller': self.controller, 'parameters': asdict(self.parameters),
+            'controller': self.foreign.given if self.foreign else self.controller,
+            'parameters': self.in_force,
         }

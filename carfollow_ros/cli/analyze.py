@@ -7,7 +7,7 @@ from dataclasses import asdict
 from math import isfinite, nan
 
 from carfollow_ros.analysis.stability import Rates, left_out, shortest_headway, verdict
-from carfollow_ros.cli.options import assignments
+from carfollow_ros.cli.options import assignments, refuse_class
 from carfollow_ros.control.parameters import resolve
 from carfollow_ros.jobs import results_folder
 from carfollow_ros.jobs.node_parameters import node_parameters, parameter_files
@@ -24,6 +24,7 @@ _SWING = 0.5  # m/s² of the simulated lead: large enough to wake the law's nonl
 
 def analyze(options: Namespace) -> int:
     """Judge a set of parameters. An unstable set is an answer, so the status is 0."""
+    refuse_class(options, 'analyze knows only the equations of road, paper and linear')
     values, settings, _ = split(
         node_parameters(options.params, assignments(options), options.namespace, say))
     radar_rate = check_number(options.radar_rate, '--radar-rate', 1, 1000, 'Hz')

@@ -7,7 +7,7 @@ from dataclasses import asdict, replace
 from os.path import expanduser
 from pathlib import Path
 
-from carfollow_ros.cli.options import assignments
+from carfollow_ros.cli.options import assignments, refuse_class
 from carfollow_ros.errors import InputError, shown
 from carfollow_ros.interrupts import StopRequest
 from carfollow_ros.jobs import results_folder
@@ -33,6 +33,7 @@ def _remaps(options: Namespace) -> dict[str, str]:
 
 def check(options: Namespace) -> int:
     """Look at a set-up, live or in a bag. The status is 1 if it has a problem."""
+    refuse_class(options, "check looks at the set-up of carfollow's own node")
     remaps = _remaps(options)
     namespace = remaps.pop('__ns', None) or options.namespace
     namespace = check_namespace(namespace) if namespace else None

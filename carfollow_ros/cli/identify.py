@@ -10,7 +10,7 @@ from typing import Any
 
 from carfollow_ros.analysis.identification import identify as fit_response
 from carfollow_ros.analysis.stability import shortest_headway
-from carfollow_ros.cli.options import DECIMAL_MARKS, assignments
+from carfollow_ros.cli.options import DECIMAL_MARKS, assignments, refuse_class
 from carfollow_ros.control.parameters import resolve
 from carfollow_ros.errors import within
 from carfollow_ros.jobs import results_folder
@@ -42,6 +42,7 @@ def _launch_command(files: list[str], namespace: str | None) -> str:
 
 def identify(options: Namespace) -> int:
     """Fit the vehicle's response to a recording, and write a parameter file for it."""
+    refuse_class(options, 'identify fits the vehicle and runs no controller')
     values = node_parameters(options.params, assignments(options), options.namespace, say)
     law, settings, _ = split(values)
     files = parameter_files(options.params)

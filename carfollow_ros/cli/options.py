@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 
 from carfollow_ros import signals
+from carfollow_ros.errors import InputError, shown
 from carfollow_ros.units import RANGE_UNITS, SPEED_UNITS, TIME_UNITS
 
 STORAGES = ('mcap', 'sqlite3')
@@ -18,7 +19,8 @@ _REMARKS = {signals.EGO_SPEED: '; or a number, for a steady one',
 def add_common(parser: argparse.ArgumentParser, json: bool = True,
                out: str = 'default: a new folder under results/') -> None:
     """Add --law, --set, --out and --json."""
-    parser.add_argument('--law', help='road, paper or linear')
+    parser.add_argument('--law', help='road, paper or linear; in run, replay and sweep also a '
+                        'class of yours, as idm.py:IDM')
     parser.add_argument('--set', action='append', default=[], metavar='NAME=VALUE',
                         help='override a value; may be repeated')
     parser.add_argument('--out', metavar='DIR', help=out)
@@ -88,6 +90,20 @@ def storage(options: argparse.Namespace) -> str | None:
     return options.storage or ('mcap' if options.record else None)
 
 
+def names_class(options: argparse.Namespace) -> bool:
+    """Tell whether --law is meant for a class of the user's."""
+    return options.law is not None and (':' in options.law or options.law.endswith('.py'))
+
+
+def refuse_class(options: argparse.Namespace, why: str) -> None:
+    """Refuse a class in a command that cannot use one, without loading it."""
+    if names_class(options):
+        raise InputError(f'--law {shown(options.law)} is a class, but {why}; give it to '
+                         '`carfollow run`, `replay` or `sweep`')
+
+
 def assignments(options: argparse.Namespace) -> list[str]:
-    """Return --set and --law as NAME=VALUE words."""
-    return options.set if options.law is None else [*options.set, f'law={options.law}']
+    """Return --set and --law as NAME=VALUE words. A class is no parameter, and is left out."""
+    if options.law is None or names_class(options):
+        return options.set
+    return [*options.set, f'law={options.law}']

@@ -14,6 +14,7 @@ def _run(options: argparse.Namespace, ros_arguments: list[str], stop: StopReques
     from carfollow_ros.jobs import batch, results_folder, session
     from carfollow_ros.nodes.plant.node import Pace, ros_engine
 
+    shared.refuse_class(options, 'the plant is driven by a node')
     scenarios = session.Session(options.scenarios, shared.assignments(options),
                                 options.compare).load()
     batch.check_storage(storage := shared.storage(options))

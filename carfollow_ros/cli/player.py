@@ -19,6 +19,7 @@ def _run(options: argparse.Namespace, ros_arguments: list[str], stop: StopReques
     from carfollow_ros.simulation.engine import drive
     from carfollow_ros.simulation.playback import Playback
 
+    shared.refuse_class(options, 'the player feeds a node')
     pace = Pace(lockstep=True, speed=check_number(options.rate, 'rate', 0.001, 1e6))
     batch.check_storage(options.storage)
     job = request(options)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from argparse import Namespace
 
+from carfollow_ros.cli.law_option import chosen_class
 from carfollow_ros.cli.options import DECIMAL_MARKS, assignments
 from carfollow_ros.interrupts import StopRequest
 from carfollow_ros.jobs import batch, results_folder
@@ -34,11 +35,14 @@ def input_files(options: Namespace) -> list[str | None]:
 def replay(options: Namespace) -> int:
     """Replay a recording in this process."""
     job = request(options)
+    job.own_law = law = chosen_class(options)
     course = job.prepare()
     for note in job.notes:
         say(note)
     stop = StopRequest()
-    out = results_folder.prepare(options.out, input_files(options))
+    out = results_folder.prepare(options.out, [*input_files(options), *(law.files if law else ())])
     result = batch.run_course(course, job.engine, out, stop)
+    for note in result.foreign.notes if result.foreign else ():
+        say(note)
     job.judge(result)
     return batch.announce(batch.write_report([result], out), out, stop, options.json)

@@ -9,7 +9,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from carfollow_ros.cli.entry import BAD_INPUT, NO_ROS
-from carfollow_ros.cli.options import assignments, storage
+from carfollow_ros.cli.law_option import chosen_class
+from carfollow_ros.cli.options import assignments, names_class, storage
 from carfollow_ros.errors import InputError
 from carfollow_ros.files.text import read_text
 from carfollow_ros.files.yaml_file import MAX_BYTES, load_yaml
@@ -20,7 +21,8 @@ from carfollow_ros.jobs.sweep import shipped_sweeps
 from carfollow_ros.report.terminal import say
 from carfollow_ros.scenario import library
 from carfollow_ros.scenario.model import Scenario
-from carfollow_ros.simulation.engine import DirectEngine
+from carfollow_ros.simulation.engine import DirectEngine, Engine
+from carfollow_ros.simulation.own_law import OwnLaw, engine_for
 
 _MANY_NODES = 12
 
@@ -51,6 +53,12 @@ def show(options: Namespace) -> int:
 
 def _use_ros(options: Namespace, nodes: int) -> bool:
     needed = options.realtime or options.namespace or options.network
+    if names_class(options):
+        if needed or options.engine == 'ros':
+            raise InputError(f'--law {options.law} runs in-process; drop --engine ros, --realtime, '
+                             '--namespace and --network, or let a node of yours drive '
+                             'carfollow_plant')
+        return False
     if options.engine == 'direct':
         if needed:
             raise InputError('--realtime, --namespace and --network are for the nodes; '
@@ -81,6 +89,19 @@ def _over_dds(session: Session, scenarios: list[Scenario], out: Path, stop: Stop
     return INTERRUPTED if stop else BAD_INPUT if status == BAD_INPUT else 1
 
 
+def _beside_ours(session: Session, law: OwnLaw) -> list[tuple[Scenario, Engine]]:
+    """Return each scenario for the class, and then for the laws that it is compared with."""
+    runs: list[tuple[Scenario, Engine]] = []
+    for path in (path for word in session.scenarios for path in library.find(word)):
+        alone = replace(session, scenarios=[str(path.absolute())], compare=False)
+        scenario, = alone.load()
+        runs.append((scenario, engine_for(law)))
+        for ours in scenario.compare or ('road',):
+            other = replace(alone, assignments=[*session.assignments, f'law={ours}'])
+            runs.append((other.load()[0], DirectEngine()))
+    return runs
+
+
 def run(options: Namespace) -> int:
     """Run scenarios and report on them."""
     session = Session(options.scenarios, assignments(options), options.compare, options.out,
@@ -88,10 +109,16 @@ def run(options: Namespace) -> int:
     scenarios = session.load()
     batch.check_storage(session.storage)
     use_ros = _use_ros(options, len(car_prefixes(scenarios)))
+    law = chosen_class(options)
+    if law and options.compare:
+        runs = _beside_ours(session, law)
+    else:
+        runs = [(scenario, engine_for(law)) for scenario in scenarios]
     stop = StopRequest()
-    out = results_folder.prepare(options.out, input_files(options.scenarios, scenarios))
+    out = results_folder.prepare(
+        options.out, [*input_files(options.scenarios, scenarios), *(law.files if law else ())])
     if use_ros:
         return _over_dds(session, scenarios, out, stop, options.json)
-    results = batch.run_all(scenarios, DirectEngine(), out, stop, session.storage)
-    metrics = batch.write_report(results, out, several=len(scenarios) > 1)
+    results = batch.run_each(runs, out, stop, session.storage)
+    metrics = batch.write_report(results, out, several=len(runs) > 1)
     return batch.announce(metrics, out, stop, options.json)

@@ -11,8 +11,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from carfollow_ros.analysis.result import Result
-from carfollow_ros.control.parameters import resolve
+from carfollow_ros.analysis.result import Result, law_label
 from carfollow_ros.interrupts import INTERRUPTED, StopRequest
 from carfollow_ros.jobs.results_folder import to_json, unused
 from carfollow_ros.report.terminal import progress, say, summary_text
@@ -23,7 +22,7 @@ from carfollow_ros.simulation.world import World
 from carfollow_ros.trace import TraceFile
 
 _FLUSH_PERIOD = 0.2  # s of wall time; the most of a trace that a kill can cost
-_SIDE_BY_SIDE = 3
+_SIDE_BY_SIDE = 4  # our three laws, and a class of the user's
 
 
 def check_storage(storage: str | None) -> None:
@@ -65,23 +64,37 @@ def run_course(course: Course, engine: Engine, folder: Path, stop: StopRequest,
     if storage:
         from carfollow_ros.recording.bags.writer import write_bag
 
-        # The parameters mark a bag whose one car obeyed this controller.
-        write_bag(folder / 'bag', storage, list(zip(course.prefixes, result.traces)),
-                  None if result.loop == 'open' or len(result.traces) > 1 else result.controller)
+        cars = list(zip(course.prefixes, result.traces))
+        if result.foreign:
+            write_bag(folder / 'bag', storage, cars, result.foreign.given, result.law)
+        else:  # the parameters mark a bag whose one car obeyed this controller
+            obeyed = result.loop != 'open' and len(cars) == 1
+            write_bag(folder / 'bag', storage, cars, result.controller if obeyed else None)
     return result
 
 
 def run_all(scenarios: Sequence[Scenario], engine: Engine, out: Path, stop: StopRequest,
             storage: str | None) -> list[Result]:
+    """Run every scenario on one engine."""
+    return run_each([(scenario, engine) for scenario in scenarios], out, stop, storage)
+
+
+def run_each(runs: Sequence[tuple[Scenario, Engine]], out: Path, stop: StopRequest,
+             storage: str | None) -> list[Result]:
     """Run one after another, until one is cut short. Several get a folder each under runs/."""
-    results, several = [], len(scenarios) > 1
-    for index, scenario in enumerate(scenarios, 1):
-        law = resolve(scenario.cars()[0].controller).law
-        say(f'[{index}/{len(scenarios)}] {scenario.name}, law {law}, engine {engine.name}')
+    results, several = [], len(runs) > 1
+    said: set[str] = set()
+    for index, (scenario, engine) in enumerate(runs, 1):
+        law = law_label(scenario.cars()[0].controller, engine.foreign)
+        say(f'[{index}/{len(runs)}] {scenario.name}, law {law}, engine {engine.name}')
         for warning in scenario.warnings:
             say(warning)
         folder = unused(out / 'runs' / f'{scenario.name}-{law}') if several else out
         results.append(run_course(World(scenario), engine, folder, stop, storage))
+        for note in engine.foreign.notes if engine.foreign else ():
+            if note not in said:
+                say(note)
+                said.add(note)
         if several:
             (folder / 'metrics.json').write_text(to_json(results[-1].summary()))
         if results[-1].stopped:

@@ -25,6 +25,7 @@ from carfollow_ros.scenario.cars import Lead
 from carfollow_ros.scenario.model import Initial, Scenario
 from carfollow_ros.schema import check_mapping, check_number
 from carfollow_ros.simulation.engine import Course, DirectEngine, Engine
+from carfollow_ros.simulation.own_law import OwnLaw, engine_for
 from carfollow_ros.simulation.world import World
 from carfollow_ros.units import SPEED_UNITS
 from carfollow_ros.wiring.inputs.mapping import Input
@@ -65,6 +66,7 @@ class Replay:
     joined: list[str] = field(default_factory=list)  # further CSV files of the same drive
     notes: list[str] = field(default_factory=list)
     ranges_only: bool = False  # the engine takes no messages
+    own_law: OwnLaw | None = None  # which drives in place of our law
     engine: Engine = field(default_factory=DirectEngine)  # for the course that `prepare` returns
     _earlier: TimeHistory | None = None
 
@@ -92,9 +94,10 @@ class Replay:
         path = Path(expanduser(self.file))
         query = self._query(values, settings)
         if self.as_lead:
+            self.engine = engine_for(self.own_law)
             return self._follow(path, query, law, settings.rate, expect)
         wish = Wish(law, parse_assignments(self.assignments), settings.rate, self.start,
-                    self.closed_loop, self.ranges_only, expect)
+                    self.closed_loop, self.ranges_only, expect, self.own_law)
         with counting(f'Reading {path.name}', 'message') as show:
             recording = read_drive(path, query, settings, show)
             with within(path):

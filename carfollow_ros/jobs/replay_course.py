@@ -15,8 +15,9 @@ from carfollow_ros.errors import Caution, InputError
 from carfollow_ros.jobs import replay_notes
 from carfollow_ros.jobs.replay_defaults import Defaults, vehicle_of
 from carfollow_ros.recording.contents import Progress, Recording, TimeHistory
-from carfollow_ros.simulation.engine import DirectEngine, Engine
+from carfollow_ros.simulation.engine import Engine
 from carfollow_ros.simulation.open_loop import OpenLoop
+from carfollow_ros.simulation.own_law import OwnLaw, engine_for
 from carfollow_ros.simulation.playback import Playback, Setup
 from carfollow_ros.simulation.timetable import Timetable
 from carfollow_ros.wiring.settings import IDLE_BEND_LIMIT
@@ -38,6 +39,7 @@ class Wish:
     closed_loop: bool
     ranges_only: bool  # the engine takes no messages, but a range, its rate and the speed
     expect: tuple[Expectation, ...]
+    own_law: OwnLaw | None = None  # which takes no messages either
 
 
 class CourseMaker:
@@ -55,11 +57,12 @@ class CourseMaker:
         self._timetable = Timetable(recording, wish.rate, wish.start, preceding)
         self._notes = replay_notes.of_steps(recording, self._timetable, wish.start, wish.rate)
         own = recording.parameters
-        self._controller = {**(own or {}), **wish.law}
+        self._controller = {**(own or recording.foreign_parameters), **wish.law}
         self._law = resolve(self._controller).law
         # A simulation that is run again keeps its numbers.
         self._bare = own is not None and resolve(own).law == self._law
-        self._alone = wish.closed_loop or wish.ranges_only  # with no driver and no request
+        # With no driver and no request:
+        self._alone = wish.closed_loop or wish.ranges_only or wish.own_law is not None
 
     def make(self, name: str) -> tuple[Playback, Engine]:
         """Return both, and add their notes to the recording's."""
@@ -72,7 +75,7 @@ class CourseMaker:
         setup = Setup(self._controller, self._bare, expect=wish.expect)
         if wish.closed_loop:
             setup.vehicle = vehicle_of(self._controller)
-        engine: Engine = DirectEngine()
+        engine = engine_for(wish.own_law)
         by_messages = run is not None and not self._alone
         if run:
             self._notes += replay_notes.of_messages(run, resolve(self._controller).input_timeout)
@@ -95,7 +98,7 @@ class CourseMaker:
         recorded = recording.signals.get('command')
         if not (recording.log and recorded) or recording.parameters is not None:
             return None
-        if self._wish.closed_loop or self._wish.start:
+        if self._wish.closed_loop or self._wish.start or self._wish.own_law:
             return None
         run = self._run(obeyed=True, alone=self._alone)
         time = self._timetable.time
@@ -123,7 +126,7 @@ class CourseMaker:
             defaults.fit_to(self._recording, wish.closed_loop)
         if wish.closed_loop:
             defaults.match_vehicle()
-        elif not obeyed:
+        elif not (obeyed or wish.own_law):
             defaults.reject_no_disturbance(unless_in=wish.assigned)
         self._controller = defaults.values
         self._notes += defaults.notes
@@ -165,7 +168,8 @@ class CourseMaker:
             self._notes.append(Caution(f'{IDLE_BEND_LIMIT}, in open loop.'))
         if self._alone and log and (log.settings.controls or log.settings.output.request):
             self._notes.append("The driver's inputs and any request are left out; only "
-                               '`carfollow replay` in open loop follows them.')
-        if self._bare and self._law != 'road':
+                               '`carfollow replay` in open loop, with one of its own laws, '
+                               'follows them.')
+        if self._bare and self._law != 'road' and not self._wish.own_law:
             self._notes.append(f'{self._law} runs as printed, as in the simulation that made this '
                                'recording. The node would also brake for an input that is stale.')

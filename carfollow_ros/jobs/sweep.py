@@ -26,7 +26,10 @@ from carfollow_ros.scenario.emergencies import Emergencies, Staging, check_names
 from carfollow_ros.scenario.sweep import Sweep
 from carfollow_ros.schema import build
 from carfollow_ros.simulation import emergencies
-from carfollow_ros.simulation.engine import simulate
+from carfollow_ros.simulation.engine import drive
+from carfollow_ros.simulation.own_code.calls import LawError
+from carfollow_ros.simulation.own_law import OwnLaw, engine_for
+from carfollow_ros.simulation.world import World
 from carfollow_ros.trace import FORMAT
 
 JOURNAL = 'journal.jsonl'
@@ -41,20 +44,27 @@ def shipped_sweeps() -> dict[str, Path]:
     return {path.stem: path for path in sorted(config_folder().glob('sweeps/*.yaml'))}
 
 
+def _set_words(overrides: dict[str, Any]) -> list[str]:
+    return [f'--set={name}={dump_value(value)}' for name, value in overrides.items()]
+
+
 def run_batch(document: Any, path: Path, runs: Sequence[dict[str, Any]],
-              settings: Emergencies | None = None) -> list[Outcome]:
-    """Simulate some runs. This is what a worker does, so no failure may escape it."""
+              settings: Emergencies | None = None, law: OwnLaw | None = None) -> list[Outcome]:
+    """Simulate some runs. This is what a worker does, so only a `LawError` may escape it."""
     outcomes: list[Outcome] = []
     for overrides in runs:
         try:
             scenario = library.from_document(document, path, overrides)
             if settings:
-                outcomes.append(emergencies.judge(scenario, settings))
+                outcomes.append(emergencies.judge(scenario, settings, law))
                 continue
-            result = simulate(scenario)
+            result = drive(World(scenario), engine_for(law))
             outcomes.append({'passed': not result.problems, **result.metrics,
                              'collision': result.impact_speed is not None,
                              'impact_speed': result.impact_speed})
+        except LawError as error:
+            words = shlex.join(_set_words(overrides))
+            raise LawError(f'{error} (in the run with {words})') from None
         except Exception as error:
             outcomes.append({'passed': False, 'error': str(error) or type(error).__name__})
     return outcomes
@@ -72,7 +82,8 @@ def _cell(value: Any) -> Any:
 class Campaign:
     """A sweep with its scenario, and the outcomes so far by row number."""
 
-    def __init__(self, word: str, overrides: dict[str, Any]) -> None:
+    def __init__(self, word: str, overrides: dict[str, Any], law: OwnLaw | None = None) -> None:
+        self._law = law
         known = shipped_sweeps()
         path = known.get(word) or Path(os.path.expanduser(word))
         if not (path.exists() or path.suffix):
@@ -86,6 +97,8 @@ class Campaign:
                              for names in (overrides, self.sweep.vary))
             if both := given & varied:
                 raise InputError(f'varies {min(both)}, so it cannot be set too; drop one')
+            if law and 'law' in varied:
+                raise InputError('varies law, so --law cannot name a class; drop one')
             with within(self._path):
                 self._document = load_yaml(self._path)
             self._fixed, self.rows = {**self.sweep.set, **overrides}, self.sweep.rows()
@@ -95,10 +108,10 @@ class Campaign:
         self._word = self._path.stem if shipped else str(self._path.absolute())
         self.outcomes: dict[int, Outcome] = {}
         self._recordings = {file: fingerprint(file) for file in self._recording_files()}
-        self._inputs = [path, self._path, *self._recordings]
+        self._inputs = [path, self._path, *self._recordings, *map(Path, law.files if law else ())]
         self._fingerprint = hashlib.sha256(repr((
             self._document, self._fixed, self.rows, *self._recordings.values(),
-            *filter(None, [self.sweep.emergencies]))).encode()).hexdigest()[:12]
+            *filter(None, [self.sweep.emergencies, law]))).encode()).hexdigest()[:12]
 
     def _stage(self) -> Staging:
         check_names([*self._fixed, *self.sweep.vary])
@@ -109,8 +122,9 @@ class Campaign:
 
     def rerun(self, index: int) -> str:
         """Return the command that runs one row as a scenario."""
-        words = [f'--set={name}={dump_value(value)}'
-                 for name, value in self._overrides(self.rows[index]).items()]
+        words = _set_words(self._overrides(self.rows[index]))
+        if self._law:
+            words.insert(0, f'--law={self._law.word}')
         return shlex.join(['carfollow', 'run', self._word, *words])
 
     def _recording_files(self) -> list[Path]:
@@ -144,7 +158,8 @@ class Campaign:
 
     def open(self, out: str | None) -> Path:
         """Resume in the folder if it holds this sweep unfinished, and otherwise start afresh."""
-        folder = Path(os.path.expanduser(out or f'results/{self.name}-{self._fingerprint}'))
+        name = f'{self.name}-{self._law.name}' if self._law else self.name
+        folder = Path(os.path.expanduser(out or f'results/{name}-{self._fingerprint}'))
         journal, head = folder / JOURNAL, {'format': FORMAT, 'sweep': self._fingerprint}
         entries = list(_entries(journal))
         if entries[:1] == [head]:
@@ -152,7 +167,7 @@ class Campaign:
             say(f'Resuming: {len(self.outcomes)} of {len(self.rows)} runs are done')
         else:
             if entries:
-                say('Starting again: the sweep, its scenario or its recording has changed')
+                say('Starting again: the sweep, its scenario or another of its inputs has changed')
             prepare(str(folder), self._inputs)
             journal.write_text(json.dumps(head))
         self._journal = journal
@@ -170,7 +185,7 @@ class Campaign:
                 for batch in itertools.islice(batches, 3 * pool.size - len(running)):
                     runs = [self._overrides(self.rows[index]) for index in batch]
                     future = pool.executor.submit(run_batch, self._document, self._path, runs,
-                                                  self.sweep.emergencies)
+                                                  self.sweep.emergencies, self._law)
                     running[future] = batch
                 if not running:
                     break
@@ -204,7 +219,8 @@ class Campaign:
             return sum(bool(outcome.get(key)) for outcome in self.outcomes.values())
         added = emergencies.tally(self.rows, self.outcomes) if self._staging else {}
         passed = count('passed') == len(self.rows) and added.get('avoidable') != 0
-        return {'format': FORMAT, 'name': self.name, 'runs': len(self.rows),
+        label = {'law': self._law.name} if self._law else {}
+        return {'format': FORMAT, 'name': self.name, **label, 'runs': len(self.rows),
                 'done': len(self.outcomes), 'complete': len(self.outcomes) == len(self.rows),
                 'passed': passed, 'passes': count('passed'),
                 'collisions': count('collision'), 'errors': count('error'), **added}

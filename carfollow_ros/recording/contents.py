@@ -76,6 +76,8 @@ class Recording:
     signals: dict[str, TimeHistory]
     notes: list[str] = field(default_factory=list)
     parameters: dict[str, Any] | None = None  # known only if a simulation made it
+    # In their place, what a simulation gave to a controller that is not ours.
+    foreign_parameters: dict[str, Any] = field(default_factory=dict)
     origin: int = 0  # ns, a bag's own time at that zero
     derived: set[str] = field(default_factory=set)  # signals that were worked out, not recorded
     log: MessageLog | None = None  # where it holds more than the numbers in `signals`

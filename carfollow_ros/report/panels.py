@@ -49,7 +49,8 @@ def _draw(result: Result, gaps: Any, speeds: Any, commands: Any, wide: bool) -> 
     if kinds & {'frozen radar', 'frozen rate', 'rate error'}:
         seen = np.where(np.isfinite(trace['lead_range']), trace['lead_range_rate'], np.nan)
         line(speeds, time, trace['speed'] + seen, 'lead by range rate', _PURPLE, '.', markersize=2)
-    if recorded:  # a long drive is busy enough without the law's terms, which are in trace.csv
+    # A long drive is busy enough without the law's terms, which are in trace.csv.
+    if recorded or (result.foreign and np.isnan(trace['surface']).all()):
         surface.set_visible(False)
     else:
         line(speeds, time, trace['desired_speed'], 'desired', GREEN, '--')
@@ -70,7 +71,7 @@ def _draw(result: Result, gaps: Any, speeds: Any, commands: Any, wide: bool) -> 
             line(speeds, recorded.time, recorded.speed, 'recorded car', _PURPLE, width=1)
     else:
         # `road` caps and floors the paper's terms, so they are not the parts of its command.
-        wished = result.parameters.law == 'road'
+        wished = result.law == 'road'
         for name, color in (('feedback', RED), ('underlying', ORANGE), ('feedforward', GREEN)):
             if np.nan_to_num(trace[name]).any():
                 label = f"paper's {name}" if wished else name
@@ -110,14 +111,14 @@ def panels(results: Sequence[Result]) -> bytes:
                     for result, (gaps, speeds, commands) in zip(results, grid.T)]]
     for row, span in zip(rows, (2.0, 2.0, 1.0, 1.0)):
         # The linear law's commands dwarf the others'; the paper, too, gives it its own scales.
-        if all(result.parameters.law != 'linear' for result in results):
+        if all(result.law != 'linear' for result in results):
             limits = np.array([axes.get_ylim() for axes in row])
             for axes in row:
                 axes.set_ylim(limits.min(), limits.max())
         for axes in row:
             _at_least(axes, span)
     for result, axes in zip(results, grid[0]):
-        axes.set_title(f'law: {result.parameters.law}', pad=22, fontweight='bold')
+        axes.set_title(f'law: {result.law}', pad=22, fontweight='bold')
     return canvas.png(figure)
 
 
@@ -144,7 +145,8 @@ def platoon_plot(result: Result) -> bytes:
     finish(paths, f'Position against a steady {mean:.1f} m/s, m (leader on top)')
     figure.colorbar(drawn, ax=paths, label='Speed, m/s', pad=0.01)
 
-    for law, color in _LAW_COLORS.items():
+    colors = {result.law: _PURPLE} if result.foreign else _LAW_COLORS
+    for law, color in colors.items():
         if cars := [(number, car['amplification']) for number, car in enumerate(result.cars, 1)
                     if car['law'] == law]:
             growth.bar(*zip(*cars), color=color, label=law, width=0.6)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import asdict
 
 from carfollow_ros.analysis.metrics import METRICS
 from carfollow_ros.analysis.result import Result
@@ -21,8 +20,12 @@ def _heading(metric: str) -> str:
     return f'{METRICS[metric].label}, {METRICS[metric].unit}'
 
 
+def _setting(value: object) -> object:
+    return f'{value:g}' if isinstance(value, float) else value
+
+
 def _headline(result: Result) -> list[object]:
-    return [result.parameters.law, badge(not result.problems),
+    return [result.law, badge(not result.problems),
             *(result.metrics[metric] for metric in HEADLINES[result.loop])]
 
 
@@ -51,7 +54,7 @@ def _reasons(result: Result, named: bool) -> list[Html]:
     ranked.sort(key=lambda held: held is not longest[held.kind])
     title = 'Held or slowed, other than by a lead'
     if named:
-        title += f' (law: {result.parameters.law})'
+        title += f' (law: {result.law})'
     return [tag('h3', title), *_stretches('Reason', ranked, _MOST_REASONS)] if ranked else []
 
 
@@ -69,7 +72,7 @@ def _platoon(result: Result) -> list[Html]:
 def _traffic(result: Result, named: bool) -> list[Html]:
     if not (result.survey and len(result.trace)):
         return []
-    heading = [tag('h3', f'law: {result.parameters.law}')] if named else []
+    heading = [tag('h3', f'law: {result.law}')] if named else []
     return [*heading,
             image(overhead(result, result.survey), 'The road from above, and the chosen lead'),
             details('Chosen leads', *_stretches('Lead', result.leads, _MOST_EVENTS))]
@@ -77,13 +80,14 @@ def _traffic(result: Result, named: bool) -> list[Html]:
 
 def section(results: Sequence[Result], anchor: str = '') -> Html:
     """Describe the runs of one scenario side by side."""
-    first, laws = results[0], [result.parameters.law for result in results]
+    first, laws = results[0], [result.law for result in results]
+    notes = dict.fromkeys(note for result in results for note in result.notes)
     parts = [tag('h2', first.name, ' ', badge(not any(result.problems for result in results))),
              tag('p', first.title),
              *(tag('p', tag('strong', f'{law}: {remark}'))
                for law, result in zip(laws, results) for remark in remarks(result.summary())),
              _verdict_table(results),
-             *(tag('p', note, class_='note') for note in first.notes)]
+             *(tag('p', note, class_='note') for note in notes)]
     for result in results:
         if len(result.cars) > 1 and len(result.trace) > 1:
             parts += _platoon(result)
@@ -103,13 +107,13 @@ def section(results: Sequence[Result], anchor: str = '') -> Html:
                   for law, result in zip(laws, results) for c in result.checks]:
         parts.append(details('Expectations', table(['Metric', 'Law', 'Expected', 'Got', ''],
                                                    checks)))
-    settings = [asdict(result.parameters) for result in results]
+    settings = [result.in_force for result in results]
     parts += [
         details('All metrics', table(['Metric', *laws], (
             [_heading(name), *(result.metrics[name] for result in results)] for name in METRICS))),
         details(f'Parameters (engine: {first.engine})', table(['Parameter', *laws], (
-            [name, *(f'{v[name]:g}' if isinstance(v[name], float) else v[name] for v in settings)]
-            for name in settings[0])))]
+            [name, *(_setting(values.get(name, '')) for values in settings)]
+            for name in max(settings, key=len))))]
     return tag('section', *parts, id=anchor or 'run')
 
 

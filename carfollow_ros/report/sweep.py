@@ -153,8 +153,11 @@ def sweep_report(sweep: Sweep, summary: Mapping[str, Any], rows: Sequence[Mappin
              if sweep.emergencies else _map_parts(sweep, summary, rows, outcomes))
     if errors := [[i, outcomes[i]['error']] for i in sorted(outcomes) if 'error' in outcomes[i]]:
         parts.append(table(['Run', 'Error'], errors[:_MOST_ERRORS]))
-    return page(f'carfollow: {summary["name"]}', tag('h1', summary['name']), tag('p', sweep.title),
-                *parts)
+    title = summary['name']
+    if 'law' in summary:
+        title += f', law {summary["law"]}'
+    notes = [tag('p', note, class_='note') for note in summary.get('notes', ())]
+    return page(f'carfollow: {title}', tag('h1', title), tag('p', sweep.title), *notes, *parts)
 
 
 def headline(summary: Mapping[str, Any]) -> str:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from math import isfinite
 from typing import Any
 
-from carfollow_ros.analysis.result import Result
+from carfollow_ros.analysis.result import Foreign, Result
 from carfollow_ros.control.command import Command
 from carfollow_ros.trace import Reading, State, Trace, TrafficSample
 
@@ -68,5 +68,6 @@ class Course(ABC):
         """Work out the present step."""
 
     @abstractmethod
-    def result(self, engine: str, controller: dict[str, Any], stopped: str | None) -> Result:
+    def result(self, engine: str, controller: dict[str, Any], stopped: str | None,
+               foreign: Foreign | None = None) -> Result:
         """Sum up the steps so far."""

@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from math import inf
 from typing import Any
 
+from carfollow_ros.control.command import Command
 from carfollow_ros.control.controller import Controller
 from carfollow_ros.control.kinematics import needed_braking
 from carfollow_ros.control.parameters import resolve
 from carfollow_ros.piecewise import interpolator
 from carfollow_ros.scenario.emergencies import EVENT, HARDEST_BRAKING, KINDS, Emergencies
 from carfollow_ros.scenario.model import ControlledCar, Scenario
+from carfollow_ros.simulation.own_law import OwnLaw, engine_for
 from carfollow_ros.simulation.world import World
 from carfollow_ros.vehicle.plant import Plant
 
@@ -69,11 +71,21 @@ def yardstick_gap(scenario: Scenario, car: ControlledCar, reaction: float) -> fl
         since += _YARDSTICK_STEP
 
 
-def _drive(world: World, car: ControlledCar, settings: Emergencies) -> float:
+def _answering(world: World, car: ControlledCar, law: OwnLaw | None) -> Callable[[], list[Command]]:
+    """Return what gives the command for the world's present step."""
+    if law:
+        engine = engine_for(law)
+        engine.begin(world)
+        return lambda: engine.answer(world)
+    step = Controller(**car.controller).step  # faster than an engine, and a campaign is long
+    return lambda: [step(world.time, *world.readings[0])]
+
+
+def _drive(world: World, car: ControlledCar, settings: Emergencies, law: OwnLaw | None) -> float:
     """Let the controller drive until the run is decided, and return its least gap."""
     braking = _BrakingLead(world.scenario).braking
     spare = -_SPARE * _full_braking(car)
-    answer, least, in_doubt = Controller(**car.controller).step, inf, EVENT
+    answer, least, in_doubt = _answering(world, car, law), inf, EVENT
     while True:
         time, state = world.time, world.states[0]
         least = min(least, state.gap)
@@ -87,10 +99,10 @@ def _drive(world: World, car: ControlledCar, settings: Emergencies) -> float:
                 in_doubt = time
             elif time - in_doubt >= _SETTLED:
                 return least
-        world.move([answer(time, *world.readings[0])])
+        world.move(answer())
 
 
-def judge(scenario: Scenario, settings: Emergencies) -> dict[str, Any]:
+def judge(scenario: Scenario, settings: Emergencies, law: OwnLaw | None = None) -> dict[str, Any]:
     """Return the outcome of a run. The controller drives only where the yardstick succeeds."""
     car = scenario.cars()[0]
     kept = yardstick_gap(scenario, car, settings.reaction)
@@ -98,7 +110,7 @@ def judge(scenario: Scenario, settings: Emergencies) -> dict[str, Any]:
                                'yardstick_gap': kept}
     if outcome['avoidable']:
         world = World(scenario)
-        gap = _drive(world, car, settings)
+        gap = _drive(world, car, settings, law)
         impact = world.impact_speed
         outcome.update(passed=impact is None, collision=impact is not None, min_gap=gap,
                        ended=world.time)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any, Protocol
 
-from carfollow_ros.analysis.result import Result
+from carfollow_ros.analysis.result import Foreign, Result
 from carfollow_ros.control.command import Command
 from carfollow_ros.scenario.model import Scenario
 from carfollow_ros.simulation.course import Course
@@ -24,6 +24,7 @@ class Engine(Protocol):
     """Whatever answers a course's readings with commands."""
 
     name: str
+    foreign: Foreign | None  # the controller, if it is not ours
 
     def begin(self, course: Course) -> dict[str, Any]:
         """Get fresh controllers ready, and return the first one's parameters."""
@@ -36,6 +37,7 @@ class DirectEngine:
     """Steps a pilot for each car in this process, as its node does."""
 
     name = 'direct'
+    foreign: Foreign | None = None
 
     def begin(self, course: Course) -> dict[str, Any]:
         """Make fresh pilots."""
@@ -75,7 +77,7 @@ def drive(course: Course, engine: Engine, watch: Callable[[], None] = lambda: No
             watch()
     except Stopped as reason:
         stopped = None if course.finished else str(reason)
-    return course.result(engine.name, values, stopped)
+    return course.result(engine.name, values, stopped, engine.foreign)
 
 
 def simulate(scenario: Scenario) -> Result:

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from carfollow_ros.analysis.result import Foreign
 from carfollow_ros.control.command import Command, Terms
 from carfollow_ros.control.road.modes import FAULT, HOLD
 from carfollow_ros.control.selection.target import LIKELY
@@ -37,6 +38,7 @@ class Outcome:
     """Keeps plain numbers, as an hour of commands would take 200 MB."""
 
     name = 'direct'
+    foreign: Foreign | None = None
 
     def __init__(self, pipeline: Pipeline) -> None:
         self.accelerations = array('d')

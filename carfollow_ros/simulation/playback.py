@@ -12,9 +12,8 @@ import numpy as np
 from carfollow_ros.analysis.events import disengagements, events, fault_windows
 from carfollow_ros.analysis.expectations import Expectation, check
 from carfollow_ros.analysis.metrics import measure, motion_metrics, rollback
-from carfollow_ros.analysis.result import RecordedCar, Result
+from carfollow_ros.analysis.result import Foreign, RecordedCar, Result, law_label
 from carfollow_ros.control.command import Command
-from carfollow_ros.control.parameters import resolve
 from carfollow_ros.recording.contents import Recording, TimeHistory
 from carfollow_ros.simulation.course import Course
 from carfollow_ros.simulation.rebuild import rebuild, slope
@@ -166,7 +165,8 @@ class Playback(Course):
         self.step += 1
         self._sense()
 
-    def result(self, engine: str, controller: dict[str, Any], stopped: str | None) -> Result:
+    def result(self, engine: str, controller: dict[str, Any], stopped: str | None,
+               foreign: Foreign | None = None) -> Result:
         """Sum up the replay."""
         trace = self.traces[0]
         recorded = self._recorded
@@ -186,7 +186,7 @@ class Playback(Course):
                                           recorded.acceleration, recorded.lead_speed)
         return Result(
             self.name, title, engine, controller, self.traces, metrics,
-            check(self._setup.expect, resolve(controller).law, metrics), windows,
+            check(self._setup.expect, law_label(controller, foreign), metrics), windows,
             list(self._recording.notes), self.impact_speed, stopped,
             loop='closed' if closed else 'open', recorded=recorded,
-            recorded_metrics=recorded_metrics, events=events(trace, windows))
+            recorded_metrics=recorded_metrics, events=events(trace, windows), foreign=foreign)

@@ -9,9 +9,8 @@ from typing import Any
 
 from carfollow_ros.analysis.expectations import check
 from carfollow_ros.analysis.metrics import car_metrics, overall
-from carfollow_ros.analysis.result import Result
+from carfollow_ros.analysis.result import Foreign, Result, law_label
 from carfollow_ros.control.command import Command
-from carfollow_ros.control.parameters import resolve
 from carfollow_ros.piecewise import interpolator
 from carfollow_ros.scenario.cars import CutIn, CutOut
 from carfollow_ros.scenario.model import Scenario
@@ -98,13 +97,14 @@ class World(Course):
         self.step += 1
         self._sense()
 
-    def result(self, engine: str, controller: dict[str, Any], stopped: str | None) -> Result:
+    def result(self, engine: str, controller: dict[str, Any], stopped: str | None,
+               foreign: Foreign | None = None) -> Result:
         """Sum up the run."""
         scenario, cars = self.scenario, car_metrics(self.traces, self.scenario.measure_from)
         metrics = overall(cars)
-        laws = [resolve(values).law for values in (controller, *self.controllers[1:])]
+        laws = [law_label(values, foreign) for values in (controller, *self.controllers[1:])]
         return Result(scenario.name, scenario.title, engine, controller, self.traces, metrics,
                       check(scenario.expect, laws[0], metrics), self._cars[0].radar.windows(),
                       [*filter(None, [scenario.note]), *scenario.warnings], self.impact_speed,
                       stopped, [{'law': law, **car} for law, car in zip(laws, cars)],
-                      survey=self.street.survey if self.street else None)
+                      survey=self.street.survey if self.street else None, foreign=foreign)

@@ -17,6 +17,7 @@ from rclpy.parameter import Parameter, parameter_value_to_python
 from rosgraph_msgs.msg import Clock
 from std_srvs.srv import Trigger
 
+from carfollow_ros.analysis.result import Foreign
 from carfollow_ros.control.command import Command
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.interrupts import StopRequest
@@ -49,6 +50,7 @@ class RosEngine:
     """Drives a course against controller nodes, in lockstep or in real time."""
 
     name = 'ros'
+    foreign: Foreign | None = None
 
     def __init__(self, executor: Executor, namespace: str, pace: Pace, keep_parameters: bool,
                  stop: StopRequest) -> None:

@@ -20,6 +20,14 @@ from carfollow_ros.wiring.inputs.fields import check_path
 from carfollow_ros.wiring.inputs.mapping import Input, Reader, path_for, reader
 
 
+def _take_parameters(recording: Recording, document: Any) -> None:
+    values = dict(document['controller'])
+    if 'law' in document:  # a label, which only a controller that is not ours has
+        recording.foreign_parameters = values
+    else:
+        recording.parameters = values
+
+
 def read_bag(path: Path, query: Query, progress: Progress) -> Recording:
     """Read the requested signals."""
     notes: list[str] = []
@@ -52,7 +60,7 @@ def read_signals(bag: Bag, sources: Mapping[str, Input], no_lead_above: float, p
     def take(connection: Connection, time: int, message: Any) -> None:
         if connection not in readers:
             if connection.topic == PARAMETERS_TOPIC:
-                recording.parameters = dict(json.loads(message.data)['controller'])
+                _take_parameters(recording, json.loads(message.data))
             readers[connection] = {name: reader_of(name, connection, message)
                                    for name in sources if sources[name].topic == connection.topic}
         for name, read in readers[connection].items():

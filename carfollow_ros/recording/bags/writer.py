@@ -82,10 +82,11 @@ def _staged(folder: Path) -> Iterator[Path]:
 
 
 def write_bag(folder: Path, storage: str, cars: Sequence[tuple[str, Trace]],
-              controller: dict[str, Any] | None) -> None:
+              controller: dict[str, Any] | None, foreign: str | None = None) -> None:
     """Write each car's trace under its prefix, and the first controller's parameters if given.
 
     Every message has the time of its step, which is what lets a replay repeat the commands.
+    `foreign` is the name of a controller that is not ours.
     """
     connections = {}
     with (_staged(folder) as place,
@@ -97,7 +98,8 @@ def write_bag(folder: Path, storage: str, cars: Sequence[tuple[str, Trace]],
             bag.write(connections[topic], stamp, _STORE.serialize_cdr(message, kind))
 
         if controller is not None:
-            text = json.dumps({'format': FORMAT, 'controller': controller})
+            label = {'law': foreign} if foreign else {}
+            text = json.dumps({'format': FORMAT, **label, 'controller': controller})
             write(PARAMETERS_TOPIC, 0, _make('std_msgs/String', text))
         for step, seconds in enumerate(cars[0][1]['time'].tolist()):
             stamp = round(seconds * 1e9)
