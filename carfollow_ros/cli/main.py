@@ -44,6 +44,15 @@ def _parser() -> argparse.ArgumentParser:
     run.add_argument('--realtime', action='store_true',
                      help='run the nodes at the pace of the wall clock, for watching')
 
+    assess = command('assess', 'assess.assess',
+                     'test a vehicle after Euro NCAP, ISO 15622 and UN R157, and at random')
+    shared.add_params(assess)
+    shared.add_common(assess)
+    assess.add_argument('--suite', action='append', choices=('ncap', 'iso', 'r157', 'random'),
+                        help='run only this one; may be repeated')
+    assess.add_argument('--seed', type=int, default=1, help='of the draws and the noise; default 1')
+    assess.add_argument('--junit', metavar='FILE', help='also write JUnit XML, for CI')
+
     check = command('check', 'check.check',
                     'look at the topics, mounting and signs, live or in a bag; commands nothing')
     check.add_argument('bag', nargs='?', metavar='BAG', help='default: listen to the live topics')
@@ -81,14 +90,16 @@ def _parser() -> argparse.ArgumentParser:
 
     for sub in (identify, analyze):
         shared.add_params(sub)
-    for sub in (replay, identify, analyze):
+    for sub in (assess, replay, identify, analyze):
         sub.add_argument('--namespace', help='read --params as a controller in this namespace')
 
     sweep = command('sweep', 'sweep.sweep', 'run a scenario over a grid or a random draw')
     sweep.add_argument('file', metavar='FILE', help='a sweep file, or one from `carfollow list`')
-    sweep.add_argument('--workers', type=int, help='default: all cores')
-    sweep.add_argument('--dask', metavar='ADDRESS', help='run on this Dask scheduler instead')
     shared.add_common(sweep)
+
+    for sub in (assess, sweep):
+        sub.add_argument('--workers', type=int, help='default: all cores')
+        sub.add_argument('--dask', metavar='ADDRESS', help='run on this Dask scheduler instead')
     return parser
 
 

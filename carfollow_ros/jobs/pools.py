@@ -10,13 +10,21 @@ import signal
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, ProcessPoolExecutor, wait
-from contextlib import contextmanager
+from concurrent.futures import (
+    FIRST_COMPLETED,
+    BrokenExecutor,
+    Executor,
+    Future,
+    ProcessPoolExecutor,
+    wait,
+)
+from contextlib import AbstractContextManager, contextmanager
 from typing import NamedTuple, TypeVar
 
 from carfollow_ros.errors import InputError
 from carfollow_ros.interrupts import STOP_SIGNALS, StopRequest
 from carfollow_ros.jobs.supervisor import die_with_parent
+from carfollow_ros.schema import check_number
 
 _PATIENCE = 15  # s to wait for a scheduler, or for it to have workers
 _QUEUED = 3  # tasks for each worker; enough to keep it fed
@@ -100,3 +108,20 @@ def dask_pool(address: str) -> Iterator[Pool]:
 
     with client:
         yield Pool(client.get_executor(), threads(), threads)
+
+
+def chosen(workers: int | None, dask: str | None, tasks: int) -> AbstractContextManager[Pool]:
+    """Return the pool that --workers and --dask ask for."""
+    workers = cores() if workers is None else workers
+    check_number(workers, '--workers', 1, 1024)
+    return dask_pool(dask) if dask else local_pool(max(min(workers, tasks), 1))
+
+
+def loss(dask: str | None, error: Exception) -> str:
+    """Say what became of a pool that has raised."""
+    if isinstance(error, InputError):
+        return str(error)
+    if isinstance(error, BrokenExecutor) and not dask:
+        return 'A worker died'
+    what = f'Lost the cluster at {dask}' if dask else 'A run could not be finished'
+    return f'{what} ({type(error).__name__}: {error})'

@@ -89,6 +89,19 @@ def prepare(out: str | None, inputs: Iterable[str | Path | None] = ()) -> Path:
     return folder
 
 
+def writable(file: str) -> Path:
+    """Return a file's path, if it can be written there. Its folder is made."""
+    path = Path(os.path.expanduser(file))
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=path.parent).close()
+    except OSError as error:
+        raise InputError(f'cannot write {path} ({error.strerror}); name another file') from None
+    if path.is_dir():
+        raise InputError(f'{path} is a folder; name a file in it')
+    return path
+
+
 def _strict(value: Any) -> Any:
     if isinstance(value, dict):
         return {key: _strict(item) for key, item in value.items()}

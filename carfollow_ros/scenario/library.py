@@ -18,6 +18,7 @@ from carfollow_ros.recording.query import OptionNeeded, UnitInDoubt
 from carfollow_ros.recording.reading import read_speed
 from carfollow_ros.scenario.cars import Lead, RecordedSpeed
 from carfollow_ros.scenario.model import FORMAT, Scenario
+from carfollow_ros.scenario.suites import test_files
 from carfollow_ros.scenario.vehicle_file import VehicleFile, filled_in
 from carfollow_ros.schema import build, check_mapping, specs, validate
 from carfollow_ros.wiring.inputs.mapping import Input
@@ -37,6 +38,7 @@ def find(word: str, folder: Path = Path()) -> list[Path]:
     """Return the files that a word stands for: a shipped scenario, a suite or a path."""
     known = suites()
     known.update({path.stem: [path] for paths in list(known.values()) for path in paths})
+    known.update({name: [path] for name, path in test_files().items()})
     if word in known:
         return known[word]
     path = folder / os.path.expanduser(word)
