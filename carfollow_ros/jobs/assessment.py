@@ -35,7 +35,7 @@ class Assessment:
         self._vehicle = candidate.vehicle.updated(candidate.overrides)
         self._top_speed = suites.top_speed(self._vehicle)
         if not self._top_speed:
-            raise InputError('set_speed or speed_limit is 0, so there is no drive to assess; raise it')
+            raise InputError('set_speed or speed_limit is 0, so there is no drive; raise it')
         self._suites = {name: suites.load_suite(name) for name in names}
         is_robot = suites.is_small_robot(self._vehicle)
         self._points = [point for name, suite in self._suites.items()
@@ -120,7 +120,8 @@ class Assessment:
         if vehicle.settings.sensor == LEAD_RANGE.name and any(
                 'traffic' in point.test.document for point in self._points):
             notes.append("Your sensor chooses its own target, which cannot be simulated. Where a "
-                         "test has lanes or curves, carfollow's selection stands in for that.")
+                         "test has lanes or curves, it is taken to know the lane ahead, and carfollow's "
+                         'selection stands in for it. A real one may do worse.')
         if unexercised := vehicle.unexercised():
             notes.append(f'A simulation cannot exercise {", ".join(unexercised)}.')
         if replaced := [name for name in candidate.overrides if name != 'set_speed'

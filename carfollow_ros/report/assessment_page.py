@@ -125,7 +125,8 @@ def assessment_page(name: str, summary: Mapping[str, Any], sections: Sequence[Se
                 for part in _overview(section)] for names in _COLUMNS]
     caveat, *_ = summary['notes']
     key = tag('p', *(tag('span', text, class_=f'cell {kind}') for kind, text in _KEY.items()),
-              'A number is the speed in km/h. ', tag('a', '* has unconfirmed figures.', href='#basis'),
+              'A number is the speed in km/h. ',
+              tag('a', '* has unconfirmed figures.', href='#basis'),
               class_='key')
     title = f'Assessment of {name}, driven by {summary["law"]}'
     return page(title, tag('style', _STYLE),

@@ -33,7 +33,7 @@ class Judgement(NamedTuple):
 
 
 def _least_gap(scenario: Scenario, commands: Sequence[float], onset: float) -> float:
-    """Return the least gap from `onset` (s) on, with full braking in place of the later commands."""
+    """Return the least gap from `onset` (s) on, with full braking in place of later commands."""
     world = World(scenario)
     least = inf
     while world.impact_speed is None:

@@ -5,7 +5,6 @@ initial: {speed: 13.889}
 traffic:
   cars: [{name: target, gap: 25, speed: [[8, 13.889], [11.472, 0]], length: 4}]
 grid:
-  unconfirmed: the lead's braking, which is second-hand
   points:
     - {label: car, speed: 55, width: car, location: 0.5}
     - {label: motorcycle, speed: 55, width: motorcycle, location: 0.25}

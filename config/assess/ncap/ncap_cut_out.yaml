@@ -8,7 +8,6 @@ traffic:
        width: 1.712, length: 4}
     - {name: target, gap: 182, length: 4}
 grid:
-  unconfirmed: the lane change's length, and that the lead's time to collision holds at its start
   points:
     - {label: car, speed: 70, lead: 50, width: car, location: 0.5}
     - {label: car, speed: 90, lead: 70, width: car, location: 0.5}

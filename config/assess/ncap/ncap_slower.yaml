@@ -14,9 +14,9 @@ grid:
        location: 0.25}
   let:
     closing: v - target / 3.6
-    gap: min(reach + closing, standstill_gap + time_headway * v + 8 * closing)
+    gap: min(reach + closing, standstill_gap + time_headway * v + 10 * closing)
   set:
-    duration: 24
+    duration: 28
     traffic.cars.0.gap: gap
     traffic.cars.0.speed: target / 3.6
     traffic.cars.0.width: width

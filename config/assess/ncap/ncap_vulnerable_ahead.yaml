@@ -1,6 +1,6 @@
 format: 1
 title: CPLA and CBLA, a pedestrian or cyclist ahead, in line with the car's side.
-duration: 24
+duration: 28
 initial: {speed: 16.667}
 traffic:
   cars: [{name: target, gap: 150, speed: 1.389, side: -0.95, width: 0.5, length: 0.3}]
@@ -11,7 +11,7 @@ grid:
   let:
     closing: v - target / 3.6
   set:
-    traffic.cars.0.gap: min(reach + closing, standstill_gap + time_headway * v + 8 * closing)
+    traffic.cars.0.gap: min(reach + closing, standstill_gap + time_headway * v + 10 * closing)
     traffic.cars.0.speed: target / 3.6
     traffic.cars.0.length: length
     traffic.cars.0.side: -0.5 * vehicle_width
