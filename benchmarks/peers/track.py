@@ -9,10 +9,13 @@ from pathlib import Path
 from statistics import mean, median
 from typing import Any
 
-from carfollow_ros.analysis.result import Result
+from carfollow_ros.analysis.result import Foreign, Result
+from carfollow_ros.control.command import Command
 from carfollow_ros.scenario import library
 from carfollow_ros.scenario.model import Scenario
-from carfollow_ros.simulation.engine import Course, DirectEngine, drive
+from carfollow_ros.simulation.course import Course
+from carfollow_ros.simulation.engine import drive
+from carfollow_ros.simulation.own_code.answers import command_of
 from carfollow_ros.simulation.world import World
 
 Factory = Callable[..., Any]
@@ -27,7 +30,12 @@ DRAWS = 60
 CAR = {'lag': 0.5, 'delay': 0.1, 'min_acceleration': -10, 'max_acceleration': 4}
 
 
-class Driver(DirectEngine):
+class Driver:
+    """An engine like that of `--law FILE:CLASS`, whose controllers get every parameter."""
+
+    name = 'direct'
+    foreign = Foreign('peer', {}, ())
+
     def __init__(self, make: Factory) -> None:
         self._make = make
 
@@ -35,6 +43,13 @@ class Driver(DirectEngine):
         self._controllers = [self._make(**{k: v for k, v in values.items() if k != 'law'})
                              for values in course.controllers]
         return course.controllers[0]
+
+    def step(self, course: Course) -> list[Any]:
+        return [controller.step(course.time, *reading)
+                for controller, reading in zip(self._controllers, course.readings)]
+
+    def answer(self, course: Course) -> list[Command]:
+        return list(map(command_of, self.step(course)))
 
 
 def shipped(name: str, **overrides: Any) -> Scenario:
@@ -97,7 +112,7 @@ def step_costs(makers: dict[str, Factory]) -> dict[str, float]:
             for _ in range(100):
                 if not world.finished:
                     start = time.perf_counter()
-                    commands = drivers[name].answer(world)
+                    answers = drivers[name].step(world)
                     costs[name].append(time.perf_counter() - start)
-                    world.advance(commands)
+                    world.advance(list(map(command_of, answers)))
     return {name: median(found) * 1e6 for name, found in costs.items()}

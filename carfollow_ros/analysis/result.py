@@ -12,7 +12,7 @@ import numpy as np
 from carfollow_ros.analysis.events import stretches, takeovers
 from carfollow_ros.analysis.expectations import Check
 from carfollow_ros.analysis.survey import Choice, Survey
-from carfollow_ros.control.parameters import Parameters, resolve
+from carfollow_ros.control.parameters import LAWS, Parameters, resolve
 from carfollow_ros.trace import FORMAT, Trace, Window
 
 
@@ -35,6 +35,11 @@ class Foreign(NamedTuple):
     name: str
     given: dict[str, Any]  # the parameters that reached it
     notes: tuple[str, ...]
+
+
+def foreign_label(name: str, ours: tuple[str, ...] = ()) -> str:
+    """Return a label for another's controller that cannot pass for a law, or another of ours."""
+    return f'own_{name}' if name.lower() in (*LAWS, *ours) else name
 
 
 def law_label(controller: Mapping[str, Any], foreign: Foreign | None) -> str:

@@ -11,8 +11,8 @@ from carfollow_ros.cli.options import assignments, refuse_class
 from carfollow_ros.errors import InputError, shown
 from carfollow_ros.interrupts import StopRequest
 from carfollow_ros.jobs import results_folder
+from carfollow_ros.jobs.namespaces import check_namespace
 from carfollow_ros.jobs.node_parameters import node_parameters, parameter_files
-from carfollow_ros.jobs.session import check_namespace
 from carfollow_ros.report.check import check_text
 from carfollow_ros.report.terminal import counting, say
 from carfollow_ros.schema import check_number

@@ -36,6 +36,7 @@ def add_simulation(parser: argparse.ArgumentParser) -> None:
                         help="run the laws in each scenario's `compare` side by side")
     parser.add_argument('--record', action='store_true', help='also write a bag of the run')
     parser.add_argument('--storage', choices=STORAGES, help='record in this format; default mcap')
+    add_vehicle(parser)
     add_network(parser)
 
 
@@ -58,6 +59,13 @@ def add_units(parser: argparse.ArgumentParser) -> None:
 def add_params(parser: argparse.ArgumentParser) -> None:
     """Add the node's parameter files."""
     parser.add_argument('--params', metavar='FILES', help='files or presets, as "car a.yaml"')
+
+
+def add_vehicle(parser: argparse.ArgumentParser) -> None:
+    """Add the parameter files of a simulated vehicle."""
+    add_params(parser)
+    parser.add_argument('--own-vehicle', action='store_true',
+                        help="let --params overrule the scenario's own car, sensor and tuning")
 
 
 def add_replay(parser: argparse.ArgumentParser) -> None:

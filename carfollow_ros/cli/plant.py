@@ -12,18 +12,22 @@ from carfollow_ros.interrupts import StopRequest
 
 def _run(options: argparse.Namespace, ros_arguments: list[str], stop: StopRequest) -> int:
     from carfollow_ros.jobs import batch, results_folder, session
+    from carfollow_ros.jobs.vehicle_choice import VehicleChoice
     from carfollow_ros.nodes.plant.node import Pace, ros_engine
 
     shared.refuse_class(options, 'the plant is driven by a node')
-    scenarios = session.Session(options.scenarios, shared.assignments(options),
-                                options.compare).load()
+    vehicle = VehicleChoice(options.params, options.own_vehicle, options.namespace)
+    scenarios = session.Session(options.scenarios, shared.assignments(options), options.compare,
+                                vehicle=vehicle).load()
     batch.check_storage(storage := shared.storage(options))
     pace = Pace(options.lockstep, speed=inf if options.lockstep else 1.0)
     with ros_engine(options.namespace, options.network, ros_arguments, pace, stop,
                     options.keep_parameters) as engine:
-        out = results_folder.prepare(options.out, session.input_files(options.scenarios, scenarios))
+        out = results_folder.prepare(
+            options.out, [*session.input_files(options.scenarios, scenarios), *vehicle.files])
         if pace.lockstep:  # in real time it would delay the first steps
             batch.preload_report()
+        engine.meet(scenarios[0])
         results = batch.run_all(scenarios, engine, out, stop, storage)
     metrics = batch.write_report(results, out, several=len(scenarios) > 1)
     return batch.announce(metrics, out, stop, quiet=options.no_summary)

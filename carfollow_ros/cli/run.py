@@ -18,6 +18,7 @@ from carfollow_ros.interrupts import INTERRUPTED, StopRequest
 from carfollow_ros.jobs import batch, results_folder, supervisor
 from carfollow_ros.jobs.session import Session, car_prefixes, input_files
 from carfollow_ros.jobs.sweep import shipped_sweeps
+from carfollow_ros.jobs.vehicle_choice import VehicleChoice
 from carfollow_ros.report.terminal import say
 from carfollow_ros.scenario import library
 from carfollow_ros.scenario.model import Scenario
@@ -52,7 +53,8 @@ def show(options: Namespace) -> int:
 
 
 def _use_ros(options: Namespace, nodes: int) -> bool:
-    needed = options.realtime or options.namespace or options.network
+    # With --params, a namespace also chooses among the sections of a file.
+    needed = options.realtime or options.network or (options.namespace and not options.params)
     if names_class(options):
         if needed or options.engine == 'ros':
             raise InputError(f'--law {options.law} runs in-process; drop --engine ros, --realtime, '
@@ -105,7 +107,8 @@ def _beside_ours(session: Session, law: OwnLaw) -> list[tuple[Scenario, Engine]]
 def run(options: Namespace) -> int:
     """Run scenarios and report on them."""
     session = Session(options.scenarios, assignments(options), options.compare, options.out,
-                      options.realtime, options.namespace, options.network, storage(options))
+                      options.realtime, options.namespace, options.network, storage(options),
+                      VehicleChoice(options.params, options.own_vehicle, options.namespace))
     scenarios = session.load()
     batch.check_storage(session.storage)
     use_ros = _use_ros(options, len(car_prefixes(scenarios)))
@@ -115,8 +118,8 @@ def run(options: Namespace) -> int:
     else:
         runs = [(scenario, engine_for(law)) for scenario in scenarios]
     stop = StopRequest()
-    out = results_folder.prepare(
-        options.out, [*input_files(options.scenarios, scenarios), *(law.files if law else ())])
+    inputs = [*input_files(options.scenarios, scenarios), *session.vehicle.files]
+    out = results_folder.prepare(options.out, [*inputs, *(law.files if law else ())])
     if use_ros:
         return _over_dds(session, scenarios, out, stop, options.json)
     results = batch.run_each(runs, out, stop, session.storage)

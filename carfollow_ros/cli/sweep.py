@@ -11,6 +11,7 @@ from carfollow_ros.files.yaml_file import parse_assignments
 from carfollow_ros.interrupts import INTERRUPTED, StopRequest
 from carfollow_ros.jobs import pools, results_folder
 from carfollow_ros.jobs.sweep import Campaign
+from carfollow_ros.jobs.vehicle_choice import VehicleChoice
 from carfollow_ros.report.terminal import say
 from carfollow_ros.schema import check_number
 from carfollow_ros.simulation.own_code.calls import LawError
@@ -21,7 +22,10 @@ def sweep(options: Namespace) -> int:
     workers = pools.cores() if options.workers is None else options.workers
     check_number(workers, '--workers', 1, 1024)
     law = chosen_class(options)
-    campaign = Campaign(options.file, parse_assignments(assignments(options)), law)
+    vehicle = VehicleChoice(options.params, options.own_vehicle, options.namespace)
+    campaign = Campaign(options.file, parse_assignments(assignments(options)), law, vehicle)
+    for note in campaign.notes:
+        say(note)
     if law:
         warn_of_unheard(law, [*campaign.sweep.set, *campaign.sweep.vary])
     with (pools.dask_pool(options.dask) if options.dask

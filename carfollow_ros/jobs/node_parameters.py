@@ -8,7 +8,7 @@ from typing import Any
 
 from carfollow_ros.errors import within
 from carfollow_ros.files.yaml_file import parse_assignments
-from carfollow_ros.jobs.session import check_namespace
+from carfollow_ros.jobs.namespaces import check_namespace
 from carfollow_ros.wiring.parameter_file import Warn, load_parameters
 from carfollow_ros.wiring.settings import NODE, split
 

@@ -7,8 +7,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from carfollow_ros.errors import InputError, shown
+from carfollow_ros.errors import InputError
 from carfollow_ros.files.yaml_file import parse_assignments
+from carfollow_ros.jobs.namespaces import check_namespace
+from carfollow_ros.jobs.vehicle_choice import VehicleChoice
 from carfollow_ros.scenario.library import find, load_all
 from carfollow_ros.scenario.model import Scenario
 from carfollow_ros.wiring.settings import TRAFFIC_PARAMETERS
@@ -31,15 +33,6 @@ def confinement(distribution: str) -> dict[str, str]:
     """
     humble = {'ROS_LOCALHOST_ONLY': '1'} if distribution == 'humble' else {}
     return {'ROS_AUTOMATIC_DISCOVERY_RANGE': 'LOCALHOST', 'ROS_STATIC_PEERS': '', **humble}
-
-
-def check_namespace(namespace: str) -> str:
-    """Return a namespace in absolute form."""
-    parts = namespace.strip('/').split('/')
-    if namespace != '/' and not all(part.isascii() and part.isidentifier() for part in parts):
-        raise InputError(f'namespace {shown(namespace)} is not a ROS name; use letters, digits '
-                         'and underscores, and start with a letter')
-    return '/' + '/'.join(parts)
 
 
 def _own_namespace(given: str | None) -> str:
@@ -68,12 +61,14 @@ class Session:
     namespace: str | None = None
     network: bool = False
     storage: str | None = None  # of the bag to record; None for no bag
+    vehicle: VehicleChoice = field(default_factory=VehicleChoice)
 
     def load(self) -> list[Scenario]:
         """Read and check the scenarios."""
         if self.namespace:
             check_namespace(self.namespace)
-        return load_all(self.scenarios, parse_assignments(self.assignments), self.compare)
+        return load_all(self.scenarios, parse_assignments(self.assignments), self.compare,
+                        self.vehicle.read())
 
     def processes(self, scenarios: list[Scenario]) -> list[Process]:
         """Return the plant and then the controllers, by default in a namespace of their own."""
@@ -90,7 +85,7 @@ class Session:
                  f'--storage={self.storage}': self.storage}
         plant = [f'--namespace={namespace}', *(flag for flag, on in flags.items() if on),
                  *(f'--set={assignment}' for assignment in self.assignments),
-                 *map(_positional, self.scenarios)]
+                 *self.vehicle.words(), *map(_positional, self.scenarios)]
         trigger = 'timer' if self.realtime else 'lockstep'
         return [Process(PLANT, plant), *(
             _controller(check_namespace(f'{namespace}/{prefix}'.strip('/') or '/'), trigger,

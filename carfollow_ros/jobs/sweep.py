@@ -20,10 +20,14 @@ from carfollow_ros.files.yaml_file import dump_value, load_yaml
 from carfollow_ros.interrupts import StopRequest
 from carfollow_ros.jobs.pools import Pool
 from carfollow_ros.jobs.results_folder import fingerprint, prepare
+from carfollow_ros.jobs.vehicle_choice import VehicleChoice
 from carfollow_ros.report.terminal import progress, say
 from carfollow_ros.scenario import library
 from carfollow_ros.scenario.emergencies import Emergencies, Staging, check_names
+from carfollow_ros.scenario.model import Scenario
 from carfollow_ros.scenario.sweep import Sweep
+from carfollow_ros.scenario.vehicle_file import VehicleFile
+from carfollow_ros.scenario.vehicle_sweep import fitted, sweep_notes
 from carfollow_ros.schema import build
 from carfollow_ros.simulation import emergencies
 from carfollow_ros.simulation.engine import drive
@@ -49,12 +53,13 @@ def _set_words(overrides: dict[str, Any]) -> list[str]:
 
 
 def run_batch(document: Any, path: Path, runs: Sequence[dict[str, Any]],
-              settings: Emergencies | None = None, law: OwnLaw | None = None) -> list[Outcome]:
+              settings: Emergencies | None = None, law: OwnLaw | None = None,
+              vehicle: VehicleFile | None = None) -> list[Outcome]:
     """Simulate some runs. This is what a worker does, so only a `LawError` may escape it."""
     outcomes: list[Outcome] = []
     for overrides in runs:
         try:
-            scenario = library.from_document(document, path, overrides)
+            scenario = library.from_document(document, path, overrides, vehicle)
             if settings:
                 outcomes.append(emergencies.judge(scenario, settings, law))
                 continue
@@ -82,14 +87,19 @@ def _cell(value: Any) -> Any:
 class Campaign:
     """A sweep with its scenario, and the outcomes so far by row number."""
 
-    def __init__(self, word: str, overrides: dict[str, Any], law: OwnLaw | None = None) -> None:
+    def __init__(self, word: str, overrides: dict[str, Any], law: OwnLaw | None = None,
+                 choice: VehicleChoice | None = None) -> None:
         self._law = law
+        self._choice = choice or VehicleChoice()
+        self._vehicle = vehicle = self._choice.read()
         known = shipped_sweeps()
         path = known.get(word) or Path(os.path.expanduser(word))
         if not (path.exists() or path.suffix):
             raise InputError(f'no sweep or file is called {shown(word)}; {suggest(word, known)}')
         with within(path):
             self.name, self.sweep = path.stem, build(Sweep, load_yaml(path))
+            if vehicle:
+                self.sweep = fitted(self.sweep, vehicle.updated(overrides))
             self._path, *more = library.find(self.sweep.scenario, path.absolute().parent)
             if more:
                 raise InputError(f'scenario {shown(self.sweep.scenario)} is a suite; name one')
@@ -103,29 +113,41 @@ class Campaign:
                 self._document = load_yaml(self._path)
             self._fixed, self.rows = {**self.sweep.set, **overrides}, self.sweep.rows()
             self._staging = self._stage() if self.sweep.emergencies else None
-            self._check()
+            example = self._check()
+        self.notes: list[str] = []
+        if vehicle:
+            self.notes = [*example.recording_warnings, *sweep_notes(self.sweep, vehicle, overrides)]
         shipped = self._path.is_relative_to(config_folder())
         self._word = self._path.stem if shipped else str(self._path.absolute())
+        self._options = self._rerun_options()
         self.outcomes: dict[int, Outcome] = {}
         self._recordings = {file: fingerprint(file) for file in self._recording_files()}
-        self._inputs = [path, self._path, *self._recordings, *map(Path, law.files if law else ())]
+        self._inputs = [path, self._path, *self._recordings, *self._choice.files,
+                        *map(Path, law.files if law else ())]
         self._fingerprint = hashlib.sha256(repr((
             self._document, self._fixed, self.rows, *self._recordings.values(),
-            *filter(None, [self.sweep.emergencies, law]))).encode()).hexdigest()[:12]
+            *filter(None, [self.sweep.emergencies, law, vehicle]))).encode()).hexdigest()[:12]
 
     def _stage(self) -> Staging:
         check_names([*self._fixed, *self.sweep.vary])
-        return Staging(library.from_document(self._document, self._path, self._fixed))
+        return Staging(self._scenario(self._fixed), self._vehicle)
+
+    def _scenario(self, overrides: dict[str, Any]) -> Scenario:
+        return library.from_document(self._document, self._path, overrides, self._vehicle)
 
     def _overrides(self, row: dict[str, Any]) -> dict[str, Any]:
         return {**self._fixed, **(self._staging.overrides(row) if self._staging else row)}
 
+    def _rerun_options(self) -> list[str]:
+        words = self._choice.words()
+        if words and self._choice.namespace:  # the nodes must not run in the vehicle's namespace
+            words += [f'--namespace={self._choice.namespace}', '--engine=direct']
+        return [f'--law={self._law.word}', *words] if self._law else words
+
     def rerun(self, index: int) -> str:
         """Return the command that runs one row as a scenario."""
         words = _set_words(self._overrides(self.rows[index]))
-        if self._law:
-            words.insert(0, f'--law={self._law.word}')
-        return shlex.join(['carfollow', 'run', self._word, *words])
+        return shlex.join(['carfollow', 'run', self._word, *self._options, *words])
 
     def _recording_files(self) -> list[Path]:
         names = [name for name in self.sweep.vary
@@ -145,13 +167,12 @@ class Campaign:
                 raise InputError(f'{file} changed during the sweep, so its runs cannot be '
                                  'compared; run the sweep again')
 
-    def _check(self) -> None:
-        """Refuse a sweep in which no run can work, as after a mistyped name."""
+    def _check(self) -> Scenario:
+        """Return a run that can work. There may be none, as after a mistyped name."""
         problems = []
         for row in self.rows[::len(self.rows) // 50 + 1]:
             try:
-                library.from_document(self._document, self._path, self._overrides(row))
-                return
+                return self._scenario(self._overrides(row))
             except InputError as error:
                 problems.append(error)
         raise problems[0]
@@ -185,7 +206,7 @@ class Campaign:
                 for batch in itertools.islice(batches, 3 * pool.size - len(running)):
                     runs = [self._overrides(self.rows[index]) for index in batch]
                     future = pool.executor.submit(run_batch, self._document, self._path, runs,
-                                                  self.sweep.emergencies, self._law)
+                                                  self.sweep.emergencies, self._law, self._vehicle)
                     running[future] = batch
                 if not running:
                     break
@@ -223,7 +244,8 @@ class Campaign:
         return {'format': FORMAT, 'name': self.name, **label, 'runs': len(self.rows),
                 'done': len(self.outcomes), 'complete': len(self.outcomes) == len(self.rows),
                 'passed': passed, 'passes': count('passed'),
-                'collisions': count('collision'), 'errors': count('error'), **added}
+                'collisions': count('collision'), 'errors': count('error'), **added,
+                **({'notes': self.notes} if self.notes else {})}
 
 
 def _entries(journal: Path) -> Iterator[Any]:

@@ -78,8 +78,8 @@ def together(processes: Sequence[Process], network: bool) -> list[Node]:
 
 def simulation(scenario: str, compare: bool) -> LaunchDescription:
     """Describe a simulation of a scenario or a suite."""
-    def actions(values: Mapping[str, str], _: list[str]) -> list[Node]:
-        session = from_launch(values)
+    def actions(values: Mapping[str, str], handed: list[str]) -> list[Node]:
+        session = from_launch(values, handed, _warn)
         return together(session.processes(session.load()), session.network)
 
     return description({
@@ -87,6 +87,8 @@ def simulation(scenario: str, compare: bool) -> LaunchDescription:
         'compare': (str(compare).lower(), "true runs the scenario's `compare` laws side by side."),
         'realtime': ('false', 'true runs at the pace of the wall clock, for watching.'),
         'record': ('false', 'true also writes a bag of the run.'),
+        **PARAMS,
+        'own_vehicle': ('false', "true lets params overrule the scenario's own car and tuning."),
         **COMMON}, actions)
 
 

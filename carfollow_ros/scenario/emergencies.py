@@ -10,6 +10,7 @@ from typing import Any
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.errors import InputError
 from carfollow_ros.scenario.model import Scenario
+from carfollow_ros.scenario.vehicle_file import VehicleFile
 from carfollow_ros.schema import Spec, check_number, flag, flat_specs, number, setting, specs
 
 EVENT = 2.0  # s of steady driving, in which the controller's filters settle
@@ -82,7 +83,7 @@ def check_names(names: Iterable[str]) -> None:
 class Staging:
     """Turns the rows of a sweep into overrides of its scenario, which is `base`."""
 
-    def __init__(self, base: Scenario) -> None:
+    def __init__(self, base: Scenario, vehicle: VehicleFile | None = None) -> None:
         for key in ('lead', 'cut_outs', 'traffic', 'followers'):
             if getattr(base, key):
                 raise InputError(f'emergencies need an empty road, but the scenario has {key}; '
@@ -90,6 +91,8 @@ class Staging:
         self._base = {'vehicle.lag': base.vehicle.lag, 'vehicle.delay': base.vehicle.delay,
                       'vehicle.min_acceleration': base.vehicle.min_acceleration,
                       'radar.latency': base.radar.latency, **base.controller}
+        paths = vehicle.by_path() if vehicle else {}
+        self._beneath = {path.removeprefix('controller.'): value for path, value in paths.items()}
 
     def overrides(self, row: Mapping[str, Any]) -> dict[str, Any]:
         """Return the row's varied values, its event, and what the controller is told."""
@@ -104,6 +107,7 @@ class Staging:
                 known.update({f'{prefix}{key}': new for key, new in value.items()})
             else:
                 known[name.removeprefix('controller.')] = value
+        known = {**self._beneath, **known}
 
         def value_of(name: str) -> float:
             value = known.get(name, _SPECS[name].default)

@@ -18,7 +18,8 @@ from carfollow_ros.recording.query import OptionNeeded, UnitInDoubt
 from carfollow_ros.recording.reading import read_speed
 from carfollow_ros.scenario.cars import Lead, RecordedSpeed
 from carfollow_ros.scenario.model import FORMAT, Scenario
-from carfollow_ros.scenario.vehicle_file import VehicleFile, filled_in
+from carfollow_ros.scenario.vehicle_file import VehicleFile, filled_in, vacated
+from carfollow_ros.scenario.vehicle_notes import file_notes, overruled
 from carfollow_ros.schema import build, check_mapping, specs, validate
 from carfollow_ros.wiring.inputs.mapping import Input
 
@@ -93,6 +94,16 @@ def _recorded(lead: Lead, source: RecordedSpeed, folder: Path) -> tuple[Lead, li
     return replace(lead, speed=points, recording=replace(source, file=str(file))), notes
 
 
+def _built(document: dict[str, Any], path: Path) -> Scenario:
+    lead = build(Lead, document.get('lead'), 'lead')
+    if not lead.recording:
+        return replace(build(Scenario, document), name=path.stem)
+    lead, notes = _recorded(lead, lead.recording, path.parent)
+    scenario = build(Scenario, {'duration': lead.speed[-1][0], **document})
+    warnings = tuple(note for note in notes if isinstance(note, Caution))
+    return replace(scenario, name=path.stem, lead=lead, recording_warnings=warnings)
+
+
 def from_document(document: Any, path: Path, overrides: Mapping[str, Any],
                   vehicle: VehicleFile | None = None) -> Scenario:
     """Check the parsed contents of a scenario file, with overrides on top and a vehicle beneath."""
@@ -102,19 +113,18 @@ def from_document(document: Any, path: Path, overrides: Mapping[str, Any],
         if isinstance(version, int) and version > FORMAT:
             raise InputError(f'format {version} is newer than this release reads ({FORMAT}); '
                              'upgrade carfollow_ros')
+    written = vacated(document, vehicle) if vehicle else document
+    document = dict(written)
     with within('override'):
         for name, value in overrides.items():
             _assign(document, name, value)
     with within(f'{path}, with its overrides' if overrides else path):
-        if vehicle:
-            document = filled_in(document, vehicle.updated(overrides))
-        lead = build(Lead, document.get('lead'), 'lead')
-        if not lead.recording:
-            return replace(build(Scenario, document), name=path.stem)
-        lead, notes = _recorded(lead, lead.recording, path.parent)
-        scenario = build(Scenario, {'duration': lead.speed[-1][0], **document})
-        warnings = tuple(note for note in notes if isinstance(note, Caution))
-        return replace(scenario, name=path.stem, lead=lead, recording_warnings=warnings)
+        if not vehicle:
+            return _built(document, path)
+        vehicle = vehicle.updated(overrides)
+        scenario = _built(filled_in(document, vehicle), path)
+    notes = (*file_notes(vehicle), *overruled(written, document, vehicle))
+    return replace(scenario, recording_warnings=(*scenario.recording_warnings, *notes))
 
 
 def recording_of(document: Any, path: Path, overrides: Mapping[str, Any]) -> Path | None:
@@ -129,19 +139,20 @@ def recording_of(document: Any, path: Path, overrides: Mapping[str, Any]) -> Pat
     return path.parent / os.path.expanduser(source.file) if source else None
 
 
-def load(path: Path, overrides: Mapping[str, Any] | None = None) -> Scenario:
+def load(path: Path, overrides: Mapping[str, Any] | None = None,
+         vehicle: VehicleFile | None = None) -> Scenario:
     """Read one scenario file."""
     with within(path):
         document = load_yaml(path)
-    return from_document(document, path, overrides or {})
+    return from_document(document, path, overrides or {}, vehicle)
 
 
 def load_all(words: Iterable[str], overrides: Mapping[str, Any],
-             compare: bool = False) -> list[Scenario]:
+             compare: bool = False, vehicle: VehicleFile | None = None) -> list[Scenario]:
     """Read every scenario named, so that bad input is found before anything runs."""
     scenarios = []
     for path in (path for word in words for path in find(word)):
-        scenario = load(path, overrides)
+        scenario = load(path, overrides, vehicle)
         laws = scenario.compare if compare and 'law' not in overrides else ()
-        scenarios += [load(path, {**overrides, 'law': law}) for law in laws] or [scenario]
+        scenarios += [load(path, {**overrides, 'law': law}, vehicle) for law in laws] or [scenario]
     return scenarios

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf
 from typing import Any
 
@@ -20,6 +20,8 @@ _SPEED_NOISE = 0.04  # of `stop_speed`; 0.02 m/s for a car
 _MOST_REACH = 1e4  # m, the end of the range of `radar.reach`
 _LAW = specs(Parameters)
 _EXERCISED = ('rate', 'no_lead_above')  # of the node's own parameters
+# These are part of what happens in a scenario, whichever vehicle is put into it.
+_SITUATION = ('controller.set_speed', 'radar.has_range_rate')
 
 
 @dataclass(frozen=True)
@@ -27,11 +29,14 @@ class VehicleFile:
     """`values` are the flat parameters of a controller node."""
 
     values: Mapping[str, Any]
+    prevails: bool = False  # over the car, sensor and tuning that a scenario names
+    remarks: tuple[str, ...] = ()  # from reading the files
 
     def updated(self, overrides: Mapping[str, Any]) -> VehicleFile:
         """Return it with those overrides that are the controller's parameters."""
         names = {name.removeprefix('controller.'): value for name, value in overrides.items()}
-        return VehicleFile({**self.values, **{name: names[name] for name in names if name in _LAW}})
+        law = {name: value for name, value in names.items() if name in _LAW}
+        return replace(self, values={**self.values, **law})
 
     @property
     def law(self) -> dict[str, Any]:
@@ -68,6 +73,20 @@ class VehicleFile:
             'radar': _sensor(p, settings),
             'traffic': {'ego_width': p.vehicle_width}}
 
+    def by_path(self) -> dict[str, Any]:
+        """Return the same by dotted paths."""
+        paths = {}
+        for key, value in self.scenario_keys().items():
+            if isinstance(value, dict):
+                paths.update({f'{key}.{name}': item for name, item in value.items()})
+            else:
+                paths[key] = value
+        return paths
+
+    def displaced(self) -> set[str]:
+        """Return the dotted paths at which a scenario's own value gives way."""
+        return self.by_path().keys() - set(_SITUATION) if self.prevails else set()
+
     def unexercised(self) -> list[str]:
         """Return the given names, or their sections, that only a node on topics makes use of."""
         names = [name for name in self.values
@@ -89,6 +108,17 @@ def _sensor(p: Parameters, settings: Settings) -> dict[str, Any]:
             'reach': min(reach if reach < inf else _REACH * p.standstill_gap, _MOST_REACH),
             'range_noise': p.range_noise, 'range_rate_noise': p.range_rate_noise,
             'speed_noise': _SPEED_NOISE * p.stop_speed, 'has_range_rate': has_rate}
+
+
+def vacated(document: Mapping[str, Any], vehicle: VehicleFile) -> dict[str, Any]:
+    """Return a scenario's contents without the values that give way to the vehicle's."""
+    displaced = vehicle.displaced()
+    kept = {key: value for key, value in document.items() if key not in displaced}
+    for key, section in kept.items():
+        if isinstance(section, Mapping):
+            kept[key] = {name: value for name, value in section.items()
+                         if f'{key}.{name}' not in displaced}
+    return kept
 
 
 def filled_in(document: Mapping[str, Any], vehicle: VehicleFile) -> dict[str, Any]:

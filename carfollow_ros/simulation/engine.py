@@ -24,7 +24,10 @@ class Engine(Protocol):
     """Whatever answers a course's readings with commands."""
 
     name: str
-    foreign: Foreign | None  # the controller, if it is not ours
+
+    @property
+    def foreign(self) -> Foreign | None:
+        """The controller, if it is not ours."""
 
     def begin(self, course: Course) -> dict[str, Any]:
         """Get fresh controllers ready, and return the first one's parameters."""

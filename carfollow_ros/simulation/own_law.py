@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from carfollow_ros.analysis.result import Foreign
+from carfollow_ros.analysis.result import Foreign, foreign_label
 from carfollow_ros.control.command import Command
 from carfollow_ros.control.parameters import LAWS, resolve
 from carfollow_ros.errors import InputError, shown, suggest
@@ -118,8 +118,7 @@ def own_law(word: str | None) -> OwnLaw | None:
                          f'name a class, {_FORMS}')
     code, where = _load(where, word)
     _check_class(code, name, word)
-    label = f'own_{name}' if name.lower() in LAWS else name  # it must not pass for one of ours
-    law = OwnLaw(label, f'{where}:{name}', name, code)
+    law = OwnLaw(foreign_label(name), f'{where}:{name}', name, code)
     instance = law.make()
     found = law.call('__init__', f'looking at {name}', lambda: {
         key: getattr(instance, key) for key in ('step', 'set_speed') if hasattr(instance, key)})

@@ -19,7 +19,8 @@ from helpers import ROOT, carfollow, started, strict_json, wait_for
 needs_launch = pytest.mark.skipif(
     not (importlib.util.find_spec('launch_ros') and shutil.which('ros2')),
     reason='launch_ros and ros2 come with a ROS installation, and have no wheels')
-DEFAULTS = {'scenario': 'close_slow', 'compare': 'false', 'realtime': 'False', 'law': '', 'set': '',
+DEFAULTS = {'params': '', 'own_vehicle': 'false',
+            'scenario': 'close_slow', 'compare': 'false', 'realtime': 'False', 'law': '', 'set': '',
             'out': '', 'namespace': '', 'network': 'false', 'record': 'false', 'storage': 'mcap'}
 
 
@@ -31,7 +32,8 @@ def launch(name, *arguments):
 
 
 def test_arguments_become_a_lockstep_pair_in_a_namespace_of_its_own():
-    session = from_launch({**DEFAULTS, 'law': 'linear', 'set': 'k1=2 duration=3', 'out': 'a b'})
+    session = from_launch({**DEFAULTS, 'law': 'linear', 'set': 'k1=2 duration=3', 'out': 'a b'},
+                          [], print)
     assert session.load()[0].controller['law'] == 'linear'
     plant, controller = session.processes(session.load())
     assert {'--lockstep', '--out=a b', '--set=k1=2'} <= set(plant.arguments)
@@ -42,7 +44,7 @@ def test_arguments_become_a_lockstep_pair_in_a_namespace_of_its_own():
 
 def test_bad_launch_argument_is_named():
     with pytest.raises(InputError, match='realtime:=maybe must be true or false'):
-        from_launch({**DEFAULTS, 'realtime': 'maybe'})
+        from_launch({**DEFAULTS, 'realtime': 'maybe'}, [], print)
 
 
 def test_humble_is_confined_by_its_own_variable():

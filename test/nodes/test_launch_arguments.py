@@ -46,11 +46,6 @@ def test_bad_argument_is_refused(typed, words):
         start(typed)
 
 
-def test_simulation_refuses_a_parameter_file():
-    with pytest.raises(InputError, match='params_file:= does not apply'):
-        with_parameters({'set': '', 'params_file': 'a.yaml'}, ['params_file'], ['set'], print)
-
-
 def test_other_names_change_nothing():
     assert rules({}, namespaces='a', use_rviz='true') == ([], '')
     for found, notes in (rules({}, rate='7'), rules({'colour': 'red'})):

@@ -60,9 +60,6 @@ def with_parameters(values: Mapping[str, str], handed: Collection[str],
                      "include's launch arguments if it is meant for the controller")
         elif is_parameter:
             words.append(f'{name}={value}')
-        elif name in ('params', 'params_file'):
-            raise InputError(f'{name}:= does not apply to a simulation, whose scenario holds the '
-                             'parameters; use set:="NAME=VALUE" or edit a copy of the scenario')
         elif close := nearest(name, [*declared, *KNOWN], cutoff=_TYPO_LIKENESS):
             raise InputError(f'unknown launch argument {shown(name)}; did you mean {close!r}?')
         else:

@@ -6,6 +6,7 @@ import functools
 import time
 from array import array
 from collections.abc import Callable
+from math import isfinite
 from typing import Any
 
 from geometry_msgs.msg import PoseStamped
@@ -21,6 +22,7 @@ from carfollow_ros.nodes import endpoints
 from carfollow_ros.nodes.dispatch import Dispatcher
 from carfollow_ros.nodes.message_types import message_class
 from carfollow_ros.nodes.topics import LOCKSTEP_QOS, RECEIPT, TICK, Receipt, Tick
+from carfollow_ros.simulation.own_code.answers import mode_word
 from carfollow_ros.trace import ROW, Reading, State, TrafficSample
 from carfollow_ros.wiring.settings import NODE
 
@@ -37,6 +39,8 @@ class CommandParts:
 
     def __init__(self, node: Node, prefix: str, lockstep: bool) -> None:
         self.heard = 0.0  # when, on the monotonic clock
+        self.commanded = 0.0  # the same, of the acceleration alone
+        self._unusable: float | None = None  # an acceleration since `clear` that was not finite
         self._node = node
         self._prefix = prefix
         self._lockstep = lockstep
@@ -46,6 +50,7 @@ class CommandParts:
         parts = (signals.COMMAND, signals.MODE, signals.TAKEOVER, signals.REASON, signals.TERMS)
         self._subscriptions = {part.topic: self._subscribe(part.topic, message_class(part.kind))
                                for part in parts}
+        self.topic: str = self._subscriptions[_ACCELERATION].topic_name
 
     def _subscribe(self, topic: str, kind: type) -> Any:
         return endpoints.subscription(
@@ -58,6 +63,10 @@ class CommandParts:
         self._values[topic] = Receipt.read(message.data) if topic == RECEIPT else message.data
         self._new.add(topic)
         self.heard = time.monotonic()
+        if topic == _ACCELERATION:
+            self.commanded = self.heard
+            if not isfinite(message.data):
+                self._unusable = message.data
 
     def prefer_receipts(self) -> None:
         """Change to receipts if the controller offers them. Call it between two steps."""
@@ -70,6 +79,7 @@ class CommandParts:
     def clear(self) -> None:
         """Begin to wait for another command."""
         self._new.clear()
+        self._unusable = None
 
     def missing(self) -> str | None:
         """Name the first part of a command that has not arrived.
@@ -99,6 +109,13 @@ class CommandParts:
         terms = values[RECEIPT].terms if self._last == RECEIPT else values[_TERMS]
         command = Command(values[_ACCELERATION], values[_MODE], values[_TAKEOVER],
                           Terms(*terms[:len(Terms._fields)]))
+        return command.explained(values[_REASON]) if values[_REASON] else command
+
+    def foreign_command(self) -> Command:
+        """Return the latest of a node that need send only an acceleration. A bad one is kept."""
+        values = self._values
+        acceleration = values[_ACCELERATION] if self._unusable is None else self._unusable
+        command = Command(acceleration, mode_word(values.get(_MODE)), values.get(_TAKEOVER, False))
         return command.explained(values[_REASON]) if values[_REASON] else command
 
 
@@ -142,6 +159,7 @@ class Link:
         def publisher(kind: type, topic: str) -> Any:
             return endpoints.publisher(node, kind, prefix + topic, LOCKSTEP_QOS)
 
+        self.prefix = prefix
         self._number = Float64()  # both are kept, as making them anew costs more than sending
         self._tick_message = Int64MultiArray()
         self._inputs = {signal.name: publisher(Float64, signal.topic) for signal in signals.BASIC}
@@ -164,6 +182,17 @@ class Link:
             self._traffic = self._traffic or TrafficLink(self._publisher)
             self._needed = [self._inputs[signals.EGO_SPEED.name],
                             *self._traffic.publishers.values()]
+
+    def missing_listener(self) -> str | None:
+        """Name an input that any controller needs, and that nobody subscribes to yet."""
+        leads = [self._inputs[signals.LEAD_RANGE.name]]
+        if self._traffic and leads[0] not in self._needed:
+            leads.append(self._traffic.publishers[signals.OBJECTS.name])
+        for choices in (leads, [self._inputs[signals.EGO_SPEED.name]]):
+            if not any(publisher.get_subscription_count() for publisher in choices):
+                topics = ' or '.join(publisher.topic_name for publisher in choices)
+                return f'a controller to subscribe to {topics}'
+        return None
 
     def missing_peer(self) -> str | None:
         """Name the first thing that the controller does not offer yet."""
