@@ -18,6 +18,7 @@ _SHADES = {'ghost': '#9b59b6', 'dropout': '#e6b800', 'bad reading': '#e8590c', '
            'frozen rate': '#4c5fd5', 'frozen speed': '#6aa51f', 'zero speed': '#8d5a3b',
            'range error': '#d6409f', 'rate error': '#f08c00', 'disengaged': '#555555'}
 _PURPLE = '#7b3fb5'
+_COLUMN = 5.5  # inches for each run, which its legends need
 _POINTS = 400  # along each car's path
 _LAW_COLORS = {'road': GREEN, 'paper': BLUE, 'linear': ORANGE}
 
@@ -103,7 +104,7 @@ def _draw(result: Result, gaps: Any, speeds: Any, commands: Any, wide: bool) -> 
 
 def panels(results: Sequence[Result]) -> bytes:
     """Draw one column for each run of a scenario."""
-    figure = canvas.new_figure(11, 8, arrange=False)
+    figure = canvas.new_figure(max(11, _COLUMN * len(results)), 8, arrange=False)
     figure.subplots_adjust(left=0.075, right=0.925, top=0.925, bottom=0.06, wspace=0.38,
                            hspace=0.27)
     grid = figure.subplots(3, len(results), sharex='col', squeeze=False)

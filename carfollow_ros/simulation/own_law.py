@@ -179,6 +179,9 @@ class OwnLawEngine:
         if first.choice:
             notes.append(f'{name} has no step_objects, so its step gets the range and rate of the '
                          "lead that carfollow's selection chooses, as paper does.")
+        elif course.traffic:
+            notes.append(f'{name} chooses its own lead, which the report shows only if it returns '
+                         "carfollow's Command.")
         self.foreign = Foreign(name, first.given, tuple(notes))
         return course.controllers[0]
 

@@ -150,7 +150,7 @@ def test_command_that_cannot_use_a_class_does_not_load_it(mine, words):
 
 @pytest.mark.slow
 def test_comparison_is_labelled_and_printing_spoils_no_json(mine, tmp_path):
-    word = mine('import os\nprint("hello")\n' + STEP.format('print(1); os.write(1, b"2"); return 0'))
+    word = mine('import os\nprint("hello")\n' + STEP.format('print(); return os.write(1, b"2")'))
     done = carfollow('run', 'close_slow', 'queue', '--compare', '--law', word, '--json',
                      '--set', 'duration=1', '--out', tmp_path / 'out')
     laws = [run['law'] for run in strict_json(done.stdout)]
