@@ -173,6 +173,14 @@ def test_recorded_bag_is_labelled_and_replays(tmp_path, name):
             assert result.trace['command'].tolist() == recorded
 
 
+@pytest.mark.slow
+def test_trace_of_a_class_is_not_taken_for_a_drive_that_obeyed_road(tmp_path):
+    carfollow('run', 'queue', '--law', IDM, '--set', 'duration=2', '--set', 'set_speed=17',
+              '--out', tmp_path)
+    values, = Replay(str(tmp_path / 'trace.csv')).prepare().controllers
+    assert values['set_speed'] == 17 and values['max_disturbance'] == 0
+
+
 def test_changed_source_is_another_sweep(mine, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / 'grid.yaml').write_text(GRID)

@@ -6,10 +6,11 @@ import json
 from contextlib import nullcontext
 from itertools import permutations
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from carfollow_ros.control.parameters import LAWS
 from carfollow_ros.errors import Caution, InputError, within
 from carfollow_ros.recording.contents import Recording, TimeHistory
 from carfollow_ros.recording.csv.headings import parse
@@ -103,15 +104,17 @@ def read_table(sheet: Sheet, chosen: dict[str, Series], query: Query, repeats: b
                  [f'Columns used: {names}.', *dict.fromkeys(sheet.notes)], origin)
 
 
-def _own_parameters(sheet: Sheet) -> dict[str, Any] | None:
-    """Return the parameters of a run's trace.csv, from the metrics.json beside it."""
-    if not sheet.is_trace:
-        return None
+def _take_parameters(recording: Recording, sheet: Sheet) -> None:
+    """Give a run's trace.csv its parameters, from the metrics.json beside it."""
     try:
         summary = json.loads(sheet.path.with_name('metrics.json').read_text())
-        return dict(summary['controller']) if summary.get('loop') != 'open' else None
+        values = dict(summary['controller'])
+        if summary.get('law', 'road') not in LAWS:
+            recording.foreign_parameters = values
+        elif summary.get('loop') != 'open':
+            recording.parameters = values
     except (OSError, ValueError, KeyError, TypeError, AttributeError):
-        return None
+        return
 
 
 def _check_overlap(signals: dict[str, TimeHistory], chosen: dict[str, Series]) -> None:
@@ -158,4 +161,7 @@ def read_csv(paths: list[Path], query: Query) -> Recording:
                 value[value >= query.no_lead_above] = np.inf
             signals[name] = TimeHistory(table.time[rows] + (table.origin - origin), value)
     _check_overlap(signals, chosen)
-    return Recording(signals, notes, None if several else _own_parameters(sheets[0]))
+    recording = Recording(signals, notes)
+    if sheets[0].is_trace and not several:
+        _take_parameters(recording, sheets[0])
+    return recording
