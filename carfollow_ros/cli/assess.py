@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from argparse import Namespace
-from pathlib import Path
 
+from carfollow_ros.cli.law_option import chosen_class
 from carfollow_ros.cli.options import assignments
 from carfollow_ros.errors import InputError
 from carfollow_ros.files.yaml_file import parse_assignments
@@ -12,43 +12,44 @@ from carfollow_ros.interrupts import INTERRUPTED, StopRequest
 from carfollow_ros.jobs import pools, results_folder
 from carfollow_ros.jobs.assessment import Assessment
 from carfollow_ros.jobs.assessment_run import Candidate
-from carfollow_ros.jobs.node_parameters import node_parameters, parameter_files
+from carfollow_ros.jobs.rerun import rerun_options
+from carfollow_ros.jobs.vehicle_choice import VehicleChoice
 from carfollow_ros.report.assessment import assessment_junit, assessment_text
 from carfollow_ros.report.assessment_page import assessment_page
 from carfollow_ros.report.terminal import printable, say
 from carfollow_ros.scenario.suites import SUITES
-from carfollow_ros.scenario.vehicle_file import VehicleFile
 from carfollow_ros.schema import check_number
-from carfollow_ros.simulation.own_law import own_law
+from carfollow_ros.simulation.own_code.calls import LawError
 
 _DEFAULT_VEHICLE = 'passenger_car'
 
 
 def assess(options: Namespace) -> int:
     """Run the standard tests on a vehicle. The status is 1 unless all that apply pass."""
-    params = options.params or _DEFAULT_VEHICLE
+    choice = VehicleChoice(options.params or _DEFAULT_VEHICLE, namespace=options.namespace)
     check_number(options.seed, '--seed', 0, 2 ** 32)
-    law = own_law(options.law)
-    vehicle = VehicleFile(node_parameters(params, [], options.namespace, say))
+    law = chosen_class(options)
+    vehicle = choice.read()
+    if vehicle is None:
+        raise InputError('--params names no file; give a preset or a file, or drop it')
     candidate = Candidate(vehicle, parse_assignments(assignments(options)), law)
-    words = ['--params', params, *(['--law', law.word] if law else [])]
     assessment = Assessment(candidate, list(dict.fromkeys(options.suite or SUITES)), options.seed,
-                            words)
+                            rerun_options(choice, law))
     junit = results_folder.writable(options.junit) if options.junit else None
     with pools.chosen(options.workers, options.dask, assessment.runs) as pool:
         stop = StopRequest()
-        out = results_folder.prepare(options.out, parameter_files(params))
+        out = results_folder.prepare(options.out, [*choice.files, *(law.files if law else ())])
         say(f'{assessment.runs} runs on {pool.size} workers')
         try:
             assessment.run(pool, stop)
-        except InputError:
+        except LawError:
             raise
         except Exception as error:
             say(f'{pools.loss(options.dask, error)}. The runs so far are reported')
 
     summary = assessment.summary()
     sections = assessment.sections()
-    name = ' and '.join(Path(file).name for file in parameter_files(params))
+    name = ' and '.join(file.name for file in choice.files)
     (out / 'metrics.json').write_text(results_folder.to_json(summary))
     (out / 'report.html').write_bytes(assessment_page(name, summary, sections))
     if junit:

@@ -90,13 +90,14 @@ def _parser() -> argparse.ArgumentParser:
 
     for sub in (identify, analyze):
         shared.add_params(sub)
-    for sub in (assess, replay, identify, analyze):
-        sub.add_argument('--namespace', help='read --params as a controller in this namespace')
 
     sweep = command('sweep', 'sweep.sweep', 'run a scenario over a grid or a random draw')
     sweep.add_argument('file', metavar='FILE', help='a sweep file, or one from `carfollow list`')
     shared.add_common(sweep)
+    shared.add_vehicle(sweep)
 
+    for sub in (assess, replay, identify, analyze, sweep):
+        sub.add_argument('--namespace', help='read --params as a controller in this namespace')
     for sub in (assess, sweep):
         sub.add_argument('--workers', type=int, help='default: all cores')
         sub.add_argument('--dask', metavar='ADDRESS', help='run on this Dask scheduler instead')

@@ -6,21 +6,17 @@ from argparse import Namespace
 
 from carfollow_ros.cli.law_option import chosen_class, warn_of_unheard
 from carfollow_ros.cli.options import assignments
-from carfollow_ros.errors import InputError
 from carfollow_ros.files.yaml_file import parse_assignments
 from carfollow_ros.interrupts import INTERRUPTED, StopRequest
 from carfollow_ros.jobs import pools, results_folder
 from carfollow_ros.jobs.sweep import Campaign
 from carfollow_ros.jobs.vehicle_choice import VehicleChoice
 from carfollow_ros.report.terminal import say
-from carfollow_ros.schema import check_number
 from carfollow_ros.simulation.own_code.calls import LawError
 
 
 def sweep(options: Namespace) -> int:
     """Run or resume a sweep, and report on whatever is done."""
-    workers = pools.cores() if options.workers is None else options.workers
-    check_number(workers, '--workers', 1, 1024)
     law = chosen_class(options)
     vehicle = VehicleChoice(options.params, options.own_vehicle, options.namespace)
     campaign = Campaign(options.file, parse_assignments(assignments(options)), law, vehicle)
@@ -28,8 +24,7 @@ def sweep(options: Namespace) -> int:
         say(note)
     if law:
         warn_of_unheard(law, [*campaign.sweep.set, *campaign.sweep.vary])
-    with (pools.dask_pool(options.dask) if options.dask
-          else pools.local_pool(min(workers, len(campaign.rows)))) as pool:
+    with pools.chosen(options.workers, options.dask, len(campaign.rows)) as pool:
         stop, out = StopRequest(), campaign.open(options.out)
         of_law = f' of {law.name}' if law else ''
         say(f'{len(campaign.rows) - len(campaign.outcomes)} runs{of_law} on {pool.size} workers')
@@ -38,8 +33,7 @@ def sweep(options: Namespace) -> int:
         except LawError:
             raise
         except Exception as error:  # runs raise nothing else, so this is the pool or the cluster
-            lost = f'Lost the cluster at {options.dask}' if options.dask else 'A worker died'
-            say(f'{error if isinstance(error, InputError) else lost}. The runs so far are kept')
+            say(f'{pools.loss(options.dask, error)}. The runs so far are kept')
     campaign.check_recordings()
     # Imported late, so that matplotlib stays out of the workers.
     from carfollow_ros.report.sweep import headline, sweep_report

@@ -10,10 +10,10 @@ from typing import Any
 
 from carfollow_ros.analysis.verdicts import Verdict, tally
 from carfollow_ros.errors import InputError, within
-from carfollow_ros.files.yaml_file import dump_value
 from carfollow_ros.interrupts import StopRequest
 from carfollow_ros.jobs.assessment_run import Candidate, run_point
 from carfollow_ros.jobs.pools import Pool
+from carfollow_ros.jobs.rerun import set_words
 from carfollow_ros.report.assessment import NO_RATING, Entry, Section
 from carfollow_ros.report.terminal import progress
 from carfollow_ros.scenario import suites
@@ -85,8 +85,7 @@ class Assessment:
         return own.name if own else str(self._vehicle.law.get('law', 'road'))
 
     def _rerun(self, point: Point) -> str:
-        words = [f'--set={name}={dump_value(value)}'
-                 for name, value in self._candidate.overrides_for(point).items()]
+        words = set_words(self._candidate.overrides_for(point))
         return shlex.join(['carfollow', 'run', point.test.name, *self._options, *words])
 
     def _left_out(self, entries: Sequence[Entry]) -> str:
@@ -113,7 +112,7 @@ class Assessment:
         vehicle = self._vehicle
         candidate = self._candidate
         radar = vehicle.scenario_keys()['radar']
-        notes = [NO_RATING]
+        notes = [NO_RATING, *vehicle.remarks]
         if vehicle.parameters.sensor_range == inf and 'radar.reach' not in candidate.overrides:
             notes.append(f'The sensor is taken to see {radar["reach"]:g} m. If yours sees less, '
                          'set sensor_range.')

@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from carfollow_ros.analysis import ncap_score
 from carfollow_ros.analysis.result import Result
 from carfollow_ros.analysis.verdicts import Verdict
-from carfollow_ros.scenario import grid, library
+from carfollow_ros.piecewise import ZERO
+from carfollow_ros.scenario import grid, library, suites
 from carfollow_ros.scenario.model import Scenario
 from carfollow_ros.scenario.suites import Point
 from carfollow_ros.scenario.vehicle_file import VehicleFile
 from carfollow_ros.simulation import avoidability
 from carfollow_ros.simulation.engine import drive
+from carfollow_ros.simulation.own_code.calls import LawError
 from carfollow_ros.simulation.own_law import OwnLaw, engine_for
 from carfollow_ros.simulation.world import World
 
@@ -47,11 +49,25 @@ def _score(point: Point, result: Result) -> float | None:
                             target.speed, is_vulnerable=kind == 'vulnerable')
 
 
-def _judge_collision(verdict: Verdict, point: Point, scenario: Scenario, result: Result) -> None:
+def _lacked_a_path(scenario: Scenario, law: OwnLaw | None) -> bool:
+    """Tell whether the same controller stays clear in a curve if it is given the lane ahead."""
+    traffic = scenario.traffic
+    if traffic is None or traffic.sensor.path or traffic.curvature == ZERO:
+        return False
+    with_path = replace(traffic, sensor=replace(traffic.sensor, path=suites.LONGEST_PATH))
+    return drive(World(replace(scenario, traffic=with_path)), engine_for(law)).impact_speed is None
+
+
+def _judge_collision(verdict: Verdict, point: Point, scenario: Scenario, result: Result,
+                     law: OwnLaw | None) -> None:
     judgement = avoidability.judge(scenario, result, point.hazard)
     verdict.avoidable = judgement.avoidable
     verdict.cause = judgement.cause
     verdict.findings.append(judgement.text)
+    if _lacked_a_path(scenario, law):
+        verdict.cause = 'no path in a curve'
+        verdict.findings.append('A yaw rate does not show the curve ahead. Given the lane on '
+                                'path.topic, the same controller stays clear.')
     rule = point.test.grid.must_avoid
     if rule == grid.WHAT_BRAKING_CAN:
         verdict.passed = not judgement.avoidable
@@ -63,13 +79,16 @@ def _judge_collision(verdict: Verdict, point: Point, scenario: Scenario, result:
 def run_point(candidate: Candidate, point: Point) -> Verdict:
     """Return the verdict, with a plot if it is a failure."""
     scenario = candidate.scenario(point)
-    result = drive(World(scenario), engine_for(candidate.law))
+    try:
+        result = drive(World(scenario), engine_for(candidate.law))
+    except LawError as error:
+        raise LawError(f'{error} (in {point.test.name}, {point.name})') from None
     verdict = Verdict(passed=not result.problems, min_gap=result.metrics['min_gap'],
                       impact_speed=result.impact_speed, score=_score(point, result))
     if result.impact_speed is not None:
         collision, *_ = result.problems  # what else it missed follows from that
         verdict.findings.append(f'A {collision}.')
-        _judge_collision(verdict, point, scenario, result)
+        _judge_collision(verdict, point, scenario, result, candidate.law)
     elif result.problems:
         verdict.cause = f'a missed limit on {next(c.metric for c in result.checks if not c.passed)}'
         verdict.findings += [f'{problem}.' for problem in result.problems]

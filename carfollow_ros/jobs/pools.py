@@ -121,7 +121,8 @@ def loss(dask: str | None, error: Exception) -> str:
     """Say what became of a pool that has raised."""
     if isinstance(error, InputError):
         return str(error)
-    if isinstance(error, BrokenExecutor) and not dask:
+    if dask:
+        return f'Lost the cluster at {dask}'
+    if isinstance(error, BrokenExecutor):
         return 'A worker died'
-    what = f'Lost the cluster at {dask}' if dask else 'A run could not be finished'
-    return f'{what} ({type(error).__name__}: {error})'
+    return f'The runs could not go on ({type(error).__name__}: {error})'

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import csv
 import hashlib
-import itertools
 import json
 import os
 import shlex
-from collections.abc import Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, wait
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +18,7 @@ from carfollow_ros.files.shipped import config_folder
 from carfollow_ros.files.yaml_file import dump_value, load_yaml
 from carfollow_ros.interrupts import StopRequest
 from carfollow_ros.jobs.pools import Pool
+from carfollow_ros.jobs.rerun import rerun_options, set_words
 from carfollow_ros.jobs.results_folder import fingerprint, prepare
 from carfollow_ros.jobs.vehicle_choice import VehicleChoice
 from carfollow_ros.report.terminal import progress, say
@@ -48,10 +48,6 @@ def shipped_sweeps() -> dict[str, Path]:
     return {path.stem: path for path in sorted(config_folder().glob('sweeps/*.yaml'))}
 
 
-def _set_words(overrides: dict[str, Any]) -> list[str]:
-    return [f'--set={name}={dump_value(value)}' for name, value in overrides.items()]
-
-
 def run_batch(document: Any, path: Path, runs: Sequence[dict[str, Any]],
               settings: Emergencies | None = None, law: OwnLaw | None = None,
               vehicle: VehicleFile | None = None) -> list[Outcome]:
@@ -68,7 +64,7 @@ def run_batch(document: Any, path: Path, runs: Sequence[dict[str, Any]],
                              'collision': result.impact_speed is not None,
                              'impact_speed': result.impact_speed})
         except LawError as error:
-            words = shlex.join(_set_words(overrides))
+            words = shlex.join(set_words(overrides))
             raise LawError(f'{error} (in the run with {words})') from None
         except Exception as error:
             outcomes.append({'passed': False, 'error': str(error) or type(error).__name__})
@@ -116,10 +112,10 @@ class Campaign:
             example = self._check()
         self.notes: list[str] = []
         if vehicle:
-            self.notes = [*example.recording_warnings, *sweep_notes(self.sweep, vehicle, overrides)]
+            self.notes = [*example.loading_notes, *sweep_notes(self.sweep, vehicle, overrides)]
         shipped = self._path.is_relative_to(config_folder())
         self._word = self._path.stem if shipped else str(self._path.absolute())
-        self._options = self._rerun_options()
+        self._options = rerun_options(self._choice, law)
         self.outcomes: dict[int, Outcome] = {}
         self._recordings = {file: fingerprint(file) for file in self._recording_files()}
         self._inputs = [path, self._path, *self._recordings, *self._choice.files,
@@ -138,15 +134,9 @@ class Campaign:
     def _overrides(self, row: dict[str, Any]) -> dict[str, Any]:
         return {**self._fixed, **(self._staging.overrides(row) if self._staging else row)}
 
-    def _rerun_options(self) -> list[str]:
-        words = self._choice.words()
-        if words and self._choice.namespace:  # the nodes must not run in the vehicle's namespace
-            words += [f'--namespace={self._choice.namespace}', '--engine=direct']
-        return [f'--law={self._law.word}', *words] if self._law else words
-
     def rerun(self, index: int) -> str:
         """Return the command that runs one row as a scenario."""
-        words = _set_words(self._overrides(self.rows[index]))
+        words = set_words(self._overrides(self.rows[index]))
         return shlex.join(['carfollow', 'run', self._word, *self._options, *words])
 
     def _recording_files(self) -> list[Path]:
@@ -200,24 +190,19 @@ class Campaign:
         most = _EMERGENCY_BATCH if self._staging else _BATCH
         size = max(1, min(most, len(todo) // (8 * pool.size)))
         batches = (todo[start:start + size] for start in range(0, len(todo), size))
-        running: dict[Future[list[Outcome]], list[int]] = {}
+        tasks = ((batch, self._task(batch)) for batch in batches)
         with self._journal.open('a') as journal, progress(len(todo), self.name, 'run') as bar:
-            while not stop:
-                for batch in itertools.islice(batches, 3 * pool.size - len(running)):
-                    runs = [self._overrides(self.rows[index]) for index in batch]
-                    future = pool.executor.submit(run_batch, self._document, self._path, runs,
-                                                  self.sweep.emergencies, self._law, self._vehicle)
-                    running[future] = batch
-                if not running:
-                    break
-                if not (done := wait(running, timeout=0.5, return_when=FIRST_COMPLETED).done):
-                    pool.check()
-                for future in done:
-                    for entry in zip(running.pop(future), future.result()):
-                        self.outcomes[entry[0]] = entry[1]
-                        journal.write('\n' + json.dumps(entry))  # a torn line spoils no other
-                        bar.update()
-                    journal.flush()
+            for batch, outcomes in pool.answers(tasks, stop):
+                for index, outcome in zip(batch, outcomes):
+                    self.outcomes[index] = outcome
+                    journal.write('\n' + json.dumps([index, outcome]))  # a torn line spoils none
+                    bar.update()
+                journal.flush()
+
+    def _task(self, batch: list[int]) -> Callable[[], list[Outcome]]:
+        runs = [self._overrides(self.rows[index]) for index in batch]
+        return partial(run_batch, self._document, self._path, runs, self.sweep.emergencies,
+                       self._law, self._vehicle)
 
     def write_table(self, folder: Path) -> None:
         """Write results.csv. Once that is complete, the journal has served."""

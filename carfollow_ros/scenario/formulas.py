@@ -1,6 +1,6 @@
 """Arithmetic in a test's file, so that its points can stand in the standard's own terms.
 
-A formula has numbers, names, + - * /, and min, max and floor. It is never run as code.
+A formula has numbers, names, + - * /, and min, max, floor and sqrt. It is never run as code.
 """
 
 from __future__ import annotations
@@ -8,7 +8,7 @@ from __future__ import annotations
 import ast
 import operator
 from collections.abc import Callable, Mapping
-from math import floor
+from math import floor, sqrt
 from typing import Any
 
 from carfollow_ros.errors import InputError, shown
@@ -16,7 +16,8 @@ from carfollow_ros.errors import InputError, shown
 _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Add: operator.add, ast.Sub: operator.sub, ast.Mult: operator.mul,
     ast.Div: operator.truediv, ast.USub: operator.neg}
-_FUNCTIONS: dict[str, Callable[..., Any]] = {'min': min, 'max': max, 'floor': floor}
+_FUNCTIONS: dict[str, Callable[..., Any]] = {
+    'min': min, 'max': max, 'floor': floor, 'sqrt': sqrt}
 _DIGITS = 6  # of a result, which a user may have to type
 
 
@@ -30,7 +31,7 @@ def worked_out(value: Any, names: Mapping[str, Any]) -> Any:
         return value
     try:
         return _result(ast.parse(value, mode='eval').body, names)
-    except (SyntaxError, KeyError, TypeError, ArithmeticError):
+    except (SyntaxError, KeyError, TypeError, ValueError, ArithmeticError):
         raise InputError(f'the formula {shown(value)} cannot be worked out; check its names, and '
                          'the parameters that it uses') from None
 

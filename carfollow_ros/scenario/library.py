@@ -103,7 +103,7 @@ def _built(document: dict[str, Any], path: Path) -> Scenario:
     lead, notes = _recorded(lead, lead.recording, path.parent)
     scenario = build(Scenario, {'duration': lead.speed[-1][0], **document})
     warnings = tuple(note for note in notes if isinstance(note, Caution))
-    return replace(scenario, name=path.stem, lead=lead, recording_warnings=warnings)
+    return replace(scenario, name=path.stem, lead=lead, loading_notes=warnings)
 
 
 def from_document(document: Any, path: Path, overrides: Mapping[str, Any],
@@ -126,7 +126,7 @@ def from_document(document: Any, path: Path, overrides: Mapping[str, Any],
         vehicle = vehicle.updated(overrides)
         scenario = _built(filled_in(document, vehicle), path)
     notes = (*file_notes(vehicle), *overruled(written, document, vehicle))
-    return replace(scenario, recording_warnings=(*scenario.recording_warnings, *notes))
+    return replace(scenario, loading_notes=(*scenario.loading_notes, *notes))
 
 
 def recording_of(document: Any, path: Path, overrides: Mapping[str, Any]) -> Path | None:

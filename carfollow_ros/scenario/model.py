@@ -64,7 +64,7 @@ class Scenario:
     """One drive to simulate, and what is expected of it."""
 
     name: str = ''  # from the file's name
-    recording_warnings: tuple[str, ...] = ()  # from reading a recorded lead
+    loading_notes: tuple[str, ...] = ()  # from reading a recorded lead or a vehicle file
     format: int = integer(FORMAT, FORMAT, FORMAT, 'Version of this file format.')
     title: str = text('', 'One sentence on what happens.')
     note: str = text('', 'Shown in the report below the title.')
@@ -143,7 +143,7 @@ class Scenario:
                 for key in ('frozen_range_rate', 'range_rate_error')
                 if not self.radar.has_range_rate
                 and getattr(self.radar, key) != getattr(RadarModel, key)]
-        return [*self.recording_warnings, *late[:1], *idle]
+        return [*self.loading_notes, *late[:1], *idle]
 
     @property
     def prefixes(self) -> list[str]:

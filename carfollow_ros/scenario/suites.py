@@ -22,7 +22,7 @@ SUITES = ('ncap', 'iso', 'r157', 'random')
 _SMALLEST_CAR = 1.0  # m, of both its width and its standstill gap
 _DIALLED = 130 / 3.6  # m/s that a driver may set, where a dial has no `speed_limit`
 _SPEED_TOLERANCE = 0.06  # m/s; 36.1 stands for 130 km/h
-_LONGEST_PATH = 200.0  # m of lane that a vehicle is given, if it has a path
+LONGEST_PATH = 200.0  # m of lane that a vehicle is given, if it has a path
 
 
 @dataclass(frozen=True)
@@ -107,7 +107,7 @@ def _known_of(vehicle: VehicleFile) -> dict[str, Any]:
     reach = vehicle.scenario_keys()['radar']['reach']
     return {**asdict(vehicle.parameters), 'top_speed': top_speed(vehicle), 'reach': reach,
             'has_yaw_rate': gives_range or signals.YAW_RATE.name in settings.inputs,
-            'path_length': min(reach, _LONGEST_PATH) if gives_range or settings.path.topic else 0.0}
+            'path_length': min(reach, LONGEST_PATH) if gives_range or settings.path.topic else 0.0}
 
 
 def points_of(name: str, vehicle: VehicleFile, seed: int) -> list[Point]:

@@ -29,7 +29,7 @@ _PLAINLY: Final = 3.0  # standard deviations; with fewer, noise makes a post cro
 _SLANT: Final = 0.5  # of its speed along the path may go sideways as a person weaves
 _PERSON: Final = 0.6  # m wide
 _RUNNING: Final = 3.0  # m/s; what is slower may be a person
-_HEEDLESS: Final = 1.0  # s; it is not expected to give way within this
+_HEEDLESS: Final = 2.0  # s in which it is not expected to give way; a car at 60 km/h needs as long
 _MAKING_WAY: Final = 0.1  # rad by which oncoming traffic may steer aside
 _RECENT: Final = 0.5  # s; averages out the noise of a side offset, yet follows a winding road
 

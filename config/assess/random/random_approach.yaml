@@ -9,7 +9,9 @@ grid:
   vary:
     share: [-0.3, 0.8]  # the lead's speed, of the car's; it stands where that is negative
   let:
-    u: max(share, 0) * v
+    # An approach is an everyday one if it takes no more than 0.6 of ordinary braking from first sight.
+    most_closing: sqrt(1.2 * ordinary_braking * max(reach - standstill_gap, 0))
+    u: max(share * v, v - most_closing, 0)
     gap: min(reach, steady_gap + 10 * (v - u)) + 4 * (v - u)
   set:
     duration: 36
