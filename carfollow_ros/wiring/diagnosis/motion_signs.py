@@ -1,4 +1,4 @@
-"""Do the vehicle's speed and yaw rate have the right signs and units? It shows once it has moved."""
+"""Do speed and yaw rate have the right signs and units? That shows once the vehicle has moved."""
 
 from __future__ import annotations
 
