@@ -221,6 +221,7 @@ def test_bounds_hold_for_requests_that_the_law_has_no_part_in(engaged):
     assert relay(bench, speed=-2.0, turn=1.0) == (-0.5, 0.25, 0)
     assert relay(bench, side=3.0, turn=1.0) == (0, 1, 0.5)
     assert relay(bench, speed=2.0)[0] <= 0.5
+    assert relay(bench, speed=-0.3, side=3.0) == pytest.approx((-0.3, 0, 0.4))
     for request in ({'speed': -2.0, 'turn': 1.0}, {'turn': 1.0, 'side': 0.3}, {'speed': 2.0}):
         assert relay(bench, **request, stop=True) == (0, 0, 0)
 

@@ -47,7 +47,7 @@ def test_robot_drives_as_usual_with_one_missed_echo_in_twenty(min_range, lead_sp
 
 
 @pytest.mark.parametrize('min_range, reading, delay', [
-    (0.05, -INF, 0), (0.05, 0.02, 0), (0.05, 0.0, 0.04), (0.0, 0.0, 0.04)])
+    (0.05, -INF, 0), (0.05, 0.02, 0), (0.05, 0.0, 0.12), (0.0, 0.0, 0.12)])
 def test_robot_stops_for_what_is_too_close(min_range, reading, delay):
     steps = drive(lambda time, true: reading if time >= 6 else true, 0.0, INF, min_range, seconds=8)
     command, speed, _ = steps[round((6 + delay) / DT)]
@@ -56,10 +56,8 @@ def test_robot_stops_for_what_is_too_close(min_range, reading, delay):
 
 
 @pytest.mark.parametrize('before, bad_readings', [
-    ([1.0] * 50, 1), ([1.0] * 5, 3), ([1.0] * 50 + [0.0, 1.0], 3), ([0.0] + [1.0] * 250, 1),
-    ([0.0, 0.12], 0), ([0.0, 0.02], 0), ([0.0, -INF], 0)])
-def test_zeros_are_believed_sooner_from_a_reliable_sensor_or_after_a_near_echo(before,
-                                                                               bad_readings):
+    ([1.0] * 250, 3), ([0.0, 0.0, 1.0], 3), ([0.0, 0.12], 0), ([0.0, 0.02], 0), ([0.0, -INF], 0)])
+def test_zeros_are_believed_when_they_last_or_follow_a_near_echo(before, bad_readings):
     samples = read_all([*before, *[0.0] * 6])[-6:]
     assert all(map(math.isnan, samples[:bad_readings]))
     assert set(samples[bad_readings:]) == {-INF}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from math import tan
+from math import sqrt, tan
 from typing import Any
 
 from carfollow_ros.control.kinematics import clamp
@@ -79,7 +79,7 @@ class Request:
         return None
 
     def message(self, speed: float, limit: float, stopping: bool) -> Any:
-        """Return the request, to be sent with a forward speed. A Twist's side speed has a `limit`.
+        """Return the request, to be sent with a forward speed. A Twist's whole speed has a `limit`.
 
         A Twist that is `stopping` turns ever more slowly, and at rest not at all.
         """
@@ -91,9 +91,10 @@ class Request:
             share = speed / asked_speed
         elif stopping and not speed:
             share = 0.0
+        most = sqrt(max(limit * limit - speed * speed, 0.0))  # m/s that are left for the side
         for path, slot in self._rates.items():
             rate = self._rate_values[path] * share
-            slot.set(self.latest, clamp(rate, -limit, limit) if path == _SIDE_SPEED else rate)
+            slot.set(self.latest, clamp(rate, -most, most) if path == _SIDE_SPEED else rate)
         return self.latest
 
     def remnant(self) -> Any:

@@ -6,10 +6,7 @@ from math import inf, isnan, nan
 from typing import Any
 
 _NEAR = 0.1  # m beyond `min_range`; a robot at 2 m/s covers that between two readings at 20 Hz
-_ZEROS_IF_RELIABLE = 2  # in a row that mean too close, from a sensor that has missed no echo lately
-_ZEROS_IF_UNRELIABLE = 4  # the same from one that has; 1 miss in 20 gives that once in 160,000
-_PROBATION = 200  # readings for which a missed echo is remembered; ten times their usual spacing
-_FIRST_PROBATION = 40  # readings in which a sensor that misses 1 in 20 most likely shows it
+_LASTING = 4  # zeros in a row that mean too close; 1 miss in 20 gives that once in 160,000
 
 
 class Ranger:
@@ -18,25 +15,18 @@ class Ranger:
     def __init__(self) -> None:
         self._zeros = 0  # in a row
         self._was_near = False  # the last echo, so that the next may be too close to hear
-        self._probation = _FIRST_PROBATION  # readings until it counts as reliable
 
     def read(self, message: Any) -> float:
         """Return the range in the message's own unit."""
         value = float(message.range)
         if value == 0.0:
             self._zeros += 1
-            return -inf if self._zeros_mean_too_close() else nan
+            return -inf if self._was_near or self._zeros >= _LASTING else nan
         if isnan(value):
             return value
-        missed_echo = 0 < self._zeros <= _ZEROS_IF_UNRELIABLE
-        self._probation = _PROBATION if missed_echo else max(self._probation - 1, 0)
         self._zeros = 0
         self._was_near = value < message.min_range + _NEAR
         return _within_limits(value, message)
-
-    def _zeros_mean_too_close(self) -> bool:
-        needed = _ZEROS_IF_UNRELIABLE if self._probation else _ZEROS_IF_RELIABLE
-        return self._was_near or self._zeros >= needed
 
 
 def _within_limits(value: float, message: Any) -> float:
