@@ -5,7 +5,7 @@ import random
 
 import pytest
 from bench import DT, Bench, find_type
-from room import Robot, hallway
+from room import Robot, along, hallway
 
 from carfollow_ros.errors import InputError
 from carfollow_ros.wiring.parameter_file import load_parameters
@@ -274,7 +274,7 @@ class SluggishRobot(Robot):
 
 
 def test_base_that_ignores_slow_commands_drives_up_to_a_wall():
-    robot = SluggishRobot(hallway(2, 5)).drive(14, lambda robot: (0.6, 0.0))
+    robot = SluggishRobot(along((5, -1), (5, 1))).drive(14, lambda robot: (0.6, 0.0))
     assert 0.4 < 5 - 0.2 - robot.x < 0.7 and robot.speed < 0.01 and not robot.bench.takeovers
 
 
