@@ -36,6 +36,32 @@ def test_robot_waits_for_a_person_in_the_blind_zone_and_names_the_remedy(as_clou
     assert 'blind zone reaches 0.9' in problem and 'standstill_gap' in problem
 
 
+def with_echoes(bearing, since, until, distance=0.4):
+    """Return a blind lidar that has three near echoes for a time, `bearing` degrees to the left."""
+    first = (180 + 2 * bearing) % 720
+
+    def spoil(time, ranges):
+        ranges = blind(0.9)(time, ranges)
+        if since <= time < until:
+            ranges[first:first + 3] = distance
+        return ranges
+    return spoil
+
+
+@pytest.mark.parametrize('bearing, since, until, distance', [
+    (180, 0.0, 0.05, 0.4), (180, 5.0, 5.05, 0.4), (45, 0.0, 0.25, 0.6), (0, 5.0, 5.25, 0.4),
+    (180, 0.0, 9.0, 0.3), (180, 0.0, 9.0, 0.6), (90, 0.0, 9.0, 0.4)])
+def test_dust_and_near_echoes_from_elsewhere_do_not_shrink_the_blind_zone(bearing, since, until,
+                                                                         distance):
+    spoil = with_echoes(bearing, since, until, distance)
+    assert waits(Robot(ROOM).drive(7, ahead, lambda _: [(AT + 0.2, 0, 0.2)], spoil))
+
+
+def test_own_mast_ahead_of_the_lidar_does_not_shrink_the_blind_zone():
+    robot = Robot(ROOM, values={'mount.x': -0.2})
+    assert waits(robot.drive(7, ahead, lambda _: person(AT, 0), with_echoes(40, 0.0, 9.0, 0.18)))
+
+
 def test_resume_forgets_what_is_hidden():
     robot = stopped([])
     robot.bench.pilot.resume()

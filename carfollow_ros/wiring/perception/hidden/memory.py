@@ -71,7 +71,7 @@ class BlindZoneMemory:
         # The controller's `BlindZone` sees to a zone that the vehicle stops short of.
         is_wide = reach >= min(p.blind_range, p.standstill_gap)
         if isfinite(motion.speed) and (is_wide or len(self._hidden)):
-            rim.take(now, returns, motion, corridor.front)
+            rim.take(now, returns, motion, corridor)
             self._hidden['place'] = rim.carried(self._hidden['place'])
             self._forget_what_would_be_seen()
             self._remember_what_went_in(now, corridor)
@@ -127,13 +127,15 @@ class BlindZoneMemory:
         before = rim.before
         is_ahead = ((before.places.real > 0.0)
                     & (np.abs(before.places.imag + self._sensor.imag) < corridor.width))
-        is_watched = before.ranges < rim.radius + np.where(is_ahead, rim.step, 0.0)
+        radii = rim.radii(before.places)
+        is_watched = before.ranges < radii + np.where(is_ahead, rim.step, 0.0)
         if not is_watched.any():
             return
         last = before.only(is_watched)
         is_missed = ~rim.are_near(last.places, rim.near.places)
-        is_inside = last.ranges < rim.radius
-        is_on_rim = last.ranges < rim.radius + ROUGHNESS
+        may_go_in = is_missed | ~rim.were_within[is_watched]  # or it is in sight within the rim
+        is_inside = may_go_in & (last.ranges < radii[is_watched])
+        is_on_rim = may_go_in & (last.ranges < radii[is_watched] + ROUGHNESS)
         if self.found:  # so a doubt in the dead reckoning counts for it
             is_inside |= is_missed & is_on_rim
         was_moving = (is_missed | is_on_rim) & rim.have_moved(last.places)
@@ -147,7 +149,7 @@ class BlindZoneMemory:
 
     def _add(self, now: float, echoes: Echoes, was_moving: bool) -> None:
         new: Any = np.zeros(len(echoes.places), _HIDDEN)
-        new['missed_at'] = np.minimum(echoes.ranges, self._rim.radius)
+        new['missed_at'] = np.minimum(echoes.ranges, self._rim.radii(echoes.places))
         new['place'] = echoes.places * new['missed_at'] / echoes.ranges
         new['time'] = now
         new['height'] = echoes.heights
@@ -171,7 +173,7 @@ class BlindZoneMemory:
         """The sensor has since measured nearer than it was missed, or it lies outside the rim."""
         hidden = self._hidden
         farthest = np.maximum(hidden['missed_at'], np.abs(hidden['place']))
-        self._hidden = hidden[farthest < self._rim.radius + ROUGHNESS]
+        self._hidden = hidden[farthest < self._rim.radii(hidden['place']) + ROUGHNESS]
 
     def _forget_what_came_out(self, found: Exit) -> None:
         """It is the last walker who went in, or else the nearest thing."""

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from math import radians
 from typing import Any
 
 import numpy as np
 
 from carfollow_ros.control.scan.dimensions import BRISK_WALK, ROUGHNESS, STRIDE
+from carfollow_ros.control.scan.least_range import LeastRange
 from carfollow_ros.wiring.perception.hidden.echoes import (
     Echoes,
     are_near,
@@ -14,11 +16,13 @@ from carfollow_ros.wiring.perception.hidden.echoes import (
     are_solid,
     distances,
 )
+from carfollow_ros.wiring.perception.obstacles.corridor import Corridor
 from carfollow_ros.wiring.perception.obstacles.scan_history import ScanHistory
 from carfollow_ros.wiring.perception.own_motion import Motion
 from carfollow_ros.wiring.perception.scans.returns import Returns
 
 _WIDEST = 2.0  # m; no lidar's blind zone is taken to be wider, unless `range_min` says so
+_AHEAD = radians(60.0)  # to each side; a driver may have another least range beyond
 _CELL = 0.04  # m; an echo more than one or two of these from all earlier ones is new
 _LONGEST_STEP = 0.5  # m that a walker is allowed between two scans, however late the second is
 _WATCHED = 2.5 * STRIDE  # m beyond the rim; what leaves it stays within this for some scans
@@ -29,15 +33,18 @@ _NO_ECHOES = Echoes.at(np.empty(0, complex), np.empty(0))
 class Rim:
     """A driver may drop near echoes and not say so. So the blind zone ends at the nearest so far.
 
+    Only what is measured ahead shows how near it sees ahead.
     `take` brings the attributes up to date. Those of earlier scans are as they would lie now.
     """
 
     def __init__(self) -> None:
-        self.radius = _WIDEST  # m
         self.period = 0.0  # s since the last scan
         self.all = _NO_ECHOES
         self.near = _NO_ECHOES  # those around the rim
         self.before = _NO_ECHOES  # the same of the last scan
+        self.were_within: Any = np.empty(0, bool)  # each of those was measured inside the rim
+        self._ahead = LeastRange(_WIDEST)
+        self._all_round = LeastRange(_WIDEST)
         self._history = ScanHistory()
         self._obstacles: list[complex] = []  # the last that were given, if around the rim
         self._lasting: list[complex] = []  # those of them that had been given before
@@ -46,24 +53,34 @@ class Rim:
         self._resolution = 0.0  # rad between neighbouring beams
 
     @property
+    def radius(self) -> float:
+        """The metres to the rim, ahead."""
+        return self._ahead.proven
+
+    @property
     def step(self) -> float:
         """The metres that a walker may have gone since the last scan."""
         return min(ROUGHNESS + BRISK_WALK * self.period, _LONGEST_STEP)
 
-    def take(self, now: float, returns: Returns, motion: Motion, front: float) -> None:
-        """Take a scan. The bumper is `front` metres ahead of the axle."""
+    def take(self, now: float, returns: Returns, motion: Motion, corridor: Corridor) -> None:
+        """Take a scan."""
+        front = corridor.front
         self.period = max(now - self._time, 0.0)
         self._time = now
         self._sensor = returns.sensor + front
         self._resolution = returns.resolution
-        self.radius = max(self.radius, returns.range_min)
         last = self.near
         self.all = Echoes.at(returns.points - returns.sensor, returns.heights)
-        self.near = self.all.only(self.all.ranges < self.radius + _WATCHED)
+        watched = max(self.radius, returns.range_min) + _WATCHED
+        self.near = self.all.only((self.all.ranges < watched) & ~corridor.is_body(returns.points))
         self._history.take(now, returns.points + front, motion)
         self.before = Echoes.at(self.carried(last.places), last.heights)
-        if (self.near.ranges < self.radius).any():
-            self._narrow(self.are_solid(self.near.places))
+        self._narrow(watched, returns.range_min)
+        self.were_within = last.ranges < self.radii(last.places)
+
+    def radii(self, places: Any) -> Any:
+        """Return the metres to the rim in the direction of each place."""
+        return np.where(_are_ahead(places), self.radius, self._all_round.proven)
 
     def take_obstacles(self, places: list[complex]) -> None:
         """Take this scan's. One that lasts is real, even a pole with a single echo."""
@@ -71,9 +88,6 @@ class Rim:
         self._obstacles = [place for place in places if abs(place) < self.radius + _WATCHED]
         self._lasting = [place for place in self._obstacles
                          if any(abs(place - before) < self.step for before in last)]
-        for place in self._lasting:
-            if abs(place) < self.radius:
-                self._narrow(self.near.places == place)
 
     def were_real(self) -> Any:
         """Tell for each echo of the last scan whether it was more than a stray."""
@@ -120,8 +134,14 @@ class Rim:
         gone = places[~self.are_near(places, self.near.places)]
         return gone[self.are_solid(gone)]
 
-    def _narrow(self, are_real: Any) -> None:
-        self.radius = float(self.near.ranges[are_real].min(initial=self.radius))
+    def _narrow(self, watched: float, range_min: float) -> None:
+        """Take the nearest surface or obstacle; with none, the metres that are `watched`."""
+        places = self.near.places
+        obstacles = self.carried(np.array(self._obstacles, complex))
+        real = self.near.only(self.are_solid(places) | (distances(places, obstacles) < self.step))
+        ahead = real.ranges[_are_ahead(real.places)]
+        self._ahead.take(self._time, float(ahead.min(initial=watched)), range_min)
+        self._all_round.take(self._time, float(real.ranges.min(initial=watched)), range_min)
 
     def _earlier(self) -> Any | None:
         """Return the places around the rim of up to a second ago, which shows a slow walker."""
@@ -130,3 +150,7 @@ class Rim:
             return None
         places = points - self._sensor
         return places[np.abs(places) < self.radius + _WATCHED]
+
+
+def _are_ahead(places: Any) -> Any:
+    return np.abs(np.angle(places)) < _AHEAD

@@ -36,6 +36,11 @@ class Corridor:
         radius = max(self._bumper_radius, self._vehicle_width)  # or the inner edge folds over
         return arc(self._left / radius, length)
 
+    def is_body(self, points: Any) -> Any:
+        """Tell for each point whether it is on the vehicle, taken to have its axle midway."""
+        return ((np.abs(points.real + self.front) < self.front)
+                & (np.abs(points.imag) < self._vehicle_width / 2))
+
     def place(self, points: Any) -> tuple[Any, Any]:
         """Return the bumper's travel until the body is at each point, and how far outside each is.
 
