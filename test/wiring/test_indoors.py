@@ -38,6 +38,21 @@ def test_weaving_hides_nothing_that_stands_ahead(walls, posts):
     assert 0.35 < robot.clearance < 0.8 and robot.speed < 0.02 and not robot.bench.takeovers
 
 
+HALL = along((-3, -4), (20, -4), (20, 4), (-3, 4), (-3, -4))
+
+
+@pytest.mark.parametrize('speed, turn, seconds', [(0.0, 0.5, 3), (0.0, 1.0, 7), (-0.5, 0.2, 4)])
+def test_wall_does_not_come_towards_a_robot_that_spins_or_reverses(speed, turn, seconds):
+    assert not Robot(HALL).drive(seconds, ahead(speed, turn)).bench.takeovers
+
+
+@pytest.mark.parametrize('speed, turn', [(0.0, 0.0), (0.0, 0.05), (-0.1, 0.05)])
+def test_person_who_walks_at_a_turning_robot_is_oncoming(speed, turn):
+    robot = Robot(HALL)
+    robot.drive(3, ahead(speed, turn), lambda time: person(4.5 - 1.2 * time, 0.15))
+    assert robot.bench.takeovers
+
+
 def test_robot_rounds_a_narrow_corner():
     robot = Robot(corner(1.0, 2)).drive(16, route(0.4, (0, 0), (2, 0), (2, 9)))
     assert robot.y > 1.5 and robot.clearance > 0.1 and not robot.bench.takeovers

@@ -23,6 +23,7 @@ class _PastScan(NamedTuple):
     points: Any  # as x + iy from the axle
     place: complex  # of the axle on the ground
     heading: float
+    pivoted: float  # rad of that heading that no corridor foretold, as on the spot or in reverse
 
 
 class ScanHistory:
@@ -38,11 +39,11 @@ class ScanHistory:
         """Those of the last scan."""
         return self._snapshots[-1].points
 
-    @property
-    def curvature_spread(self) -> float:
-        """By how much the steering has varied, 1/m."""
-        curvatures = [snapshot.curvature for snapshot in self._snapshots]
-        return max(curvatures) - min(curvatures)
+    def swing(self, distance: float) -> float:
+        """Return how far the corridor has swung sideways (m), `distance` metres from the axle."""
+        sides = [snapshot.pivoted * distance + snapshot.curvature / 2 * distance ** 2
+                 for snapshot in self._snapshots]
+        return max(sides) - min(sides)
 
     def take(self, now: float, points: Any, motion: Motion) -> None:
         """Take a scan's points."""
@@ -50,7 +51,7 @@ class ScanHistory:
         yaw_rate = (self._motion.yaw_rate + motion.yaw_rate) / 2
         self._motion = motion
         recent = [snapshot for snapshot in self._snapshots if 0.0 <= now - snapshot.time < _KEPT]
-        new = _PastScan(now, motion.curvature, points, 0j, 0.0)
+        new = _PastScan(now, motion.curvature, points, 0j, 0.0, 0.0)
         self._last = None
         if not (self._snapshots and isfinite(speed) and isfinite(yaw_rate)):
             self._snapshots = [new]
@@ -59,8 +60,10 @@ class ScanHistory:
         dt = clamp(now - last.time, 0.0, _KEPT)  # with no scan for longer, the vehicle has stopped
         turn = yaw_rate * dt
         place = last.place + rect(speed * dt, last.heading + turn / 2)
+        foretold = (last.curvature + new.curvature) / 2 * speed * dt
         self._last = last
-        self._snapshots = [*recent, new._replace(place=place, heading=last.heading + turn)]
+        self._snapshots = [*recent, new._replace(place=place, heading=last.heading + turn,
+                                                 pivoted=last.pivoted + turn - foretold)]
 
     def carried(self, points: Any) -> Any:
         """Return where points of the scan before the last lie now, if they stand."""

@@ -1,6 +1,7 @@
 """Is an obstacle a standing surface that the steering has just swung the corridor along?
 
 Steering slides the place where the corridor meets a wall, which would pass for the wall's speed.
+So does a turn on the spot, or in reverse.
 """
 
 from __future__ import annotations
@@ -17,8 +18,7 @@ _MOVING = 0.2  # of a thing's returns must have left their place; half of a walk
 
 def is_swept(history: ScanHistory, point: complex, spacing: float) -> bool:
     """Judge a point of the last scan, as x + iy from the axle, with beams `spacing` m apart."""
-    swing = history.curvature_spread / 2 * abs(point) ** 2
-    if swing < _LEAST_SWING:
+    if history.swing(abs(point)) < _LEAST_SWING:
         return False
     away = np.abs(history.points - point)
     is_wider_than_legs = ((away > STRIDE) & (away < _SURROUNDINGS)).any()
