@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from room import Robot, along, route
+from room import Robot, along, hallway, route
 
 PLANNED = {'path.topic': 'plan'}
 RADIUS = 2.5  # m, of the middle of a track that is 2 m wide
@@ -57,6 +57,29 @@ def test_corridor_follows_the_plan_and_goes_straight_on_from_its_end():
                                   [(0, 0), (6, 4)], [(-5, 0), (-2, 0)], []])
 def test_plan_that_is_not_followed_hides_nothing_ahead(plan):
     assert first_seen(plan, [(2.3, -0.1, 0.1)]) == pytest.approx([2.0], abs=0.1)
+
+
+def after_a_jump(width, jump, posts=()):
+    robot = Robot(hallway(width), values={'vehicle_width': 0.6, **PLANNED})
+    for seconds, side in ((2, 0.0), (5, jump)):
+        robot.plan([(0, side), (14, side)]).drive(seconds, lambda _: (0.8, 0.0), lambda _: posts)
+    return robot
+
+
+@pytest.mark.parametrize('width, jump', [(1.5, 0.5), (1.2, -0.3), (0.9, 0.5)])
+def test_plan_that_jumps_into_the_wall_is_no_emergency_and_parks_nothing(width, jump):
+    robot = after_a_jump(width, jump).plan([(0, 0), (14, 0)]).drive(7, lambda _: (0.8, 0.0))
+    assert robot.speed > 0.7 and not robot.bench.takeovers
+
+
+def test_plan_that_jumps_into_the_wall_hides_nothing_ahead():
+    robot = after_a_jump(1.5, 0.5, [(3.2, -0.2, 0.1)])
+    robot.drive(9, lambda _: (0.8, 0.0), lambda _: [(3.2, -0.2, 0.1)])
+    assert robot.x == pytest.approx(2.4, abs=0.1) and not robot.bench.takeovers
+
+
+def test_plan_beside_the_robot_counts_while_it_can_be_returned_to():
+    assert first_seen([(0, 0.3), (9, 0.3)], [(2.3, 0.4, 0.1)]) == pytest.approx([2.0], abs=0.1)
 
 
 @pytest.mark.parametrize('speed, wall', [(0.5, 1.6), (1.0, 2.8)])

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from cmath import phase
+from copy import copy
 from math import pi
 from typing import Any
 
@@ -18,6 +19,7 @@ _MOST_ASKEW = 0.3  # rad between the vehicle and a plan that it follows
 _COMMITTED = 0.4  # s for which the present turn holds, whatever the plan: steering takes time
 _LENGTH = 2.0  # stopping reaches; a gentle approach begins before braking must
 _MOST_STEPS = 60  # of the line
+_FEWEST_IN_THE_WAY = 2  # returns; one alone is a stray
 _HALF_TURN = pi  # rad; a line that turns further may cross itself
 
 
@@ -60,6 +62,13 @@ class PlanCorridor(Corridor):
         by_turn = is_committed & ((outside_turn < outside) | (along < 0.0))
         return np.where(by_turn, along_turn, along), np.where(by_turn, outside_turn, outside)
 
+    def beside_the_plan(self) -> PlanCorridor:
+        """Return the corridor of a vehicle that keeps its present distance from the plan."""
+        beside = copy(self)
+        beside._aside = float(self._swings[0])
+        beside._line = self._line + 1j * self._tangents * (self._aside - beside._aside)
+        return beside
+
     def _place_on_plan(self, points: Any) -> tuple[Any, Any]:
         line = self._line
         pairs = np.column_stack((points.real, points.imag))
@@ -74,13 +83,28 @@ class PlanCorridor(Corridor):
         return np.where(np.abs(offsets.real) <= self._step, along, -np.inf), outside
 
 
-def corridor_of(p: Parameters, motion: Motion, front: float, plan: Points | None) -> Corridor:
-    """Return the corridor along a plan while the vehicle follows it, or else along its turn."""
+def corridor_of(p: Parameters, motion: Motion, front: float, plan: Points | None,
+                points: Any) -> Corridor:
+    """Return the corridor along a plan while the vehicle follows it, or else along its turn.
+
+    It cannot return to a plan through a wall at its side, as after a jump of the map. The scan's
+    `points` show that.
+    """
     if plan and plan[0] != plan[-1]:
         corridor = PlanCorridor(p, motion, front, plan)
         if corridor.is_followed:
-            return corridor
+            beside = corridor.beside_the_plan()
+            reach = stopping_reach(p, motion.speed, 0.0)
+            return beside if _is_cut_off(corridor, beside, points, reach) else corridor
     return Corridor(p, motion.curvature, front)
+
+
+def _is_cut_off(corridor: Corridor, beside: Corridor, points: Any, reach: float) -> bool:
+    """Tell whether something within `reach` m blocks the plan, but not the way beside it."""
+    near = points[np.abs(points) < reach + 2.0 * corridor.width]  # the plan may be a width aside
+    along, outside = corridor.place(near)
+    _, outside_beside = beside.place(near[(along >= 0.0) & (along < reach) & (outside <= 0.0)])
+    return bool(np.count_nonzero(outside_beside > 0.0) >= _FEWEST_IN_THE_WAY)
 
 
 def _resampled(plan: Points, step: float, length: float) -> Any:

@@ -52,7 +52,6 @@ class ScanStages:
         self._last_time = now
         self._health.advance(now)
         front = p.vehicle_width / 2 if self._front is None else self._front
-        corridor = corridor_of(p, motion, front, plan)
         length = _SHORTEST_LINE * p.standstill_gap
         detections: list[Detection]
         try:
@@ -60,9 +59,11 @@ class ScanStages:
             self._check_health(returns)
         except UnusableMessage as reason:
             self._problem = f'scan cannot be used: {reason}'
+            corridor = corridor_of(p, motion, front, plan, np.empty(0, complex))
             detections = [BAD_READING]
         else:
             self._problem = ''
+            corridor = corridor_of(p, motion, front, plan, returns.points)
             detections = self._detector.detect(p, now, period, returns, corridor, motion)
             self.coverage = self._coverage(returns)
             if detections:
