@@ -36,6 +36,11 @@ def test_robot_waits_for_a_person_in_the_blind_zone_and_names_the_remedy(as_clou
     assert 'blind zone reaches 0.9' in problem and 'standstill_gap' in problem
 
 
+def test_blind_zone_is_named_soon_after_a_wall_has_gone_in():
+    robot = Robot(along((1.4, -3), (1.4, 3))).drive(3.5, ahead, spoil=blind(0.9))
+    assert 'blind zone reaches 0.9' in robot.bench.perception.problems('scan')[0]
+
+
 def with_echoes(bearing, since, until, distance=0.4):
     """Return a blind lidar that has three near echoes for a time, `bearing` degrees to the left."""
     first = (180 + 2 * bearing) % 720

@@ -50,10 +50,16 @@ class BlindZoneMemory:
         self._reported: Any = self._hidden
         self._sensor = 0j  # from the bumper
         self._found_at: float | None = None  # m, the rim's radius when something stayed hidden
+        self._hides_obstacle = False  # now, and for longer than `_FRESH`
+
+    @property
+    def radius(self) -> float:
+        """The radius (m) of a blind zone that hides an obstacle or has been `found`; else 0."""
+        return self._rim.radius if self._hides_obstacle else self.found
 
     @property
     def found(self) -> float:
-        """The radius (m) of a blind zone that has hidden an obstacle; 0 if none has."""
+        """The radius (m) of a blind zone that has long hidden an obstacle; 0 if none has."""
         if self._found_at is None or self._rim.radius < self._found_at - ROUGHNESS:
             return 0.0
         return self._rim.radius
@@ -85,11 +91,15 @@ class BlindZoneMemory:
     def take_obstacles(self, points: list[complex]) -> None:
         """Take the nearest points of this scan's obstacles, from the bumper, hidden or not."""
         in_sight = []
+        unseen = 0.0  # s, the longest
         for point in points:
-            if not self.holds(point):
+            if self.holds(point):
+                unseen = max(unseen, float(self._around(point, ROUGHNESS)['unseen'].max()))
+            else:
                 in_sight.append(point - self._sensor)
-            elif (self._around(point, ROUGHNESS)['unseen'] > _SETTLED).any():
-                self._found_at = self._rim.radius
+        self._hides_obstacle = unseen > _FRESH
+        if unseen > _SETTLED:
+            self._found_at = self._rim.radius
         self._rim.take_obstacles(in_sight)
 
     def holds(self, point: complex) -> bool:
@@ -209,7 +219,7 @@ class BlindZoneMemory:
         first_step = np.where(hidden['was_moving'], rim.step, 0.0)
         walked = BRISK_WALK * (np.minimum(hidden['followed'], _MOVED_ON) + hidden['moving_on'])
         reach = STRIDE + first_step + walked
-        clear = moving[np.abs(moving) > rim.radius + ROUGHNESS]  # the rest may be going in
+        clear = moving[np.abs(np.abs(moving) - rim.radius) > ROUGHNESS]  # the rest may be going in
         for name, places in (('followed', moving), ('moving_on', clear)):
             lasts = is_fresh & (distances(hidden['place'], places) < reach)
             hidden[name] = np.where(lasts, hidden[name] + rim.period, 0.0)

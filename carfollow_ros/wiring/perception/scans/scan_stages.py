@@ -72,7 +72,7 @@ class ScanStages:
                              corridor.middle_line(length), self._detector.memory.forget)
 
     def _coverage(self, returns: Returns) -> Coverage:
-        least = max(returns.range_min, self._detector.memory.found)
+        least = max(returns.range_min, self._detector.memory.radius)
         return Coverage(returns.sensor.real + least, returns.sensor.real + returns.range_max)
 
     def _returns(self, message: Any, by_tf: Matrix | None) -> Returns:
