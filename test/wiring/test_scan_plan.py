@@ -78,6 +78,14 @@ def test_plan_that_jumps_into_the_wall_hides_nothing_ahead():
     assert robot.x == pytest.approx(2.4, abs=0.1) and not robot.bench.takeovers
 
 
+def test_robot_that_steers_after_a_jumped_plan_stops_short_of_the_wall():
+    robot = Robot(hallway(1.2), values={'vehicle_width': 0.6, **PLANNED})
+    for seconds, side in ((2, 0.0), (5, 0.5)):
+        plan = [(0, side), (14, side)]
+        robot.plan(plan).drive(seconds, route(0.8, *plan, look=1.0))
+    assert robot.clearance > 0.05 and robot.speed < 0.02
+
+
 def test_plan_beside_the_robot_counts_while_it_can_be_returned_to():
     assert first_seen([(0, 0.3), (9, 0.3)], [(2.3, 0.4, 0.1)]) == pytest.approx([2.0], abs=0.1)
 
