@@ -78,6 +78,7 @@ def test_from_a_preset_to_the_launch(tmp_path, monkeypatch, vehicle, record):
     commands = re.findall(f'^carfollow (\\w+ {vehicle}_bag .*)', PAGE, re.M)
     checks = re.findall(f'^carfollow check (--params "\\w+ {vehicle}.yaml.*)', PAGE, re.M)
     assert len(commands) == 2 and len(checks) == 2
+    checks = [options.removesuffix(' --duration 20') for options in checks]  # a bag is read whole
     for words in [*commands, *(f'check {vehicle}_bag {options}' for options in checks)]:
         done = carfollow(*shlex.split(words))
         assert done.returncode == 0 and 'Warning' not in done.stderr, done.stdout + done.stderr
