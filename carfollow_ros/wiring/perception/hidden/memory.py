@@ -50,10 +50,16 @@ class BlindZoneMemory:
         self._reported: Any = self._hidden
         self._sensor = 0j  # from the bumper
         self._found_at: float | None = None  # m, the rim's radius when something stayed hidden
+        self._hides_obstacle = False  # now, and for longer than `_FRESH`
+
+    @property
+    def radius(self) -> float:
+        """The radius (m) of a blind zone that hides an obstacle or has been `found`; else 0."""
+        return self._rim.radius if self._hides_obstacle else self.found
 
     @property
     def found(self) -> float:
-        """The radius (m) of a blind zone that has hidden an obstacle; 0 if none has."""
+        """The radius (m) of a blind zone that has long hidden an obstacle; 0 if none has."""
         if self._found_at is None or self._rim.radius < self._found_at - ROUGHNESS:
             return 0.0
         return self._rim.radius
@@ -71,7 +77,7 @@ class BlindZoneMemory:
         # The controller's `BlindZone` sees to a zone that the vehicle stops short of.
         is_wide = reach >= min(p.blind_range, p.standstill_gap)
         if isfinite(motion.speed) and (is_wide or len(self._hidden)):
-            rim.take(now, returns, motion, corridor.front)
+            rim.take(now, returns, motion, corridor)
             self._hidden['place'] = rim.carried(self._hidden['place'])
             self._forget_what_would_be_seen()
             self._remember_what_went_in(now, corridor)
@@ -85,11 +91,15 @@ class BlindZoneMemory:
     def take_obstacles(self, points: list[complex]) -> None:
         """Take the nearest points of this scan's obstacles, from the bumper, hidden or not."""
         in_sight = []
+        unseen = 0.0  # s, the longest
         for point in points:
-            if not self.holds(point):
+            if self.holds(point):
+                unseen = max(unseen, float(self._around(point, ROUGHNESS)['unseen'].max()))
+            else:
                 in_sight.append(point - self._sensor)
-            elif (self._around(point, ROUGHNESS)['unseen'] > _SETTLED).any():
-                self._found_at = self._rim.radius
+        self._hides_obstacle = unseen > _FRESH
+        if unseen > _SETTLED:
+            self._found_at = self._rim.radius
         self._rim.take_obstacles(in_sight)
 
     def holds(self, point: complex) -> bool:
@@ -127,13 +137,15 @@ class BlindZoneMemory:
         before = rim.before
         is_ahead = ((before.places.real > 0.0)
                     & (np.abs(before.places.imag + self._sensor.imag) < corridor.width))
-        is_watched = before.ranges < rim.radius + np.where(is_ahead, rim.step, 0.0)
+        radii = rim.radii(before.places)
+        is_watched = before.ranges < radii + np.where(is_ahead, rim.step, 0.0)
         if not is_watched.any():
             return
         last = before.only(is_watched)
         is_missed = ~rim.are_near(last.places, rim.near.places)
-        is_inside = last.ranges < rim.radius
-        is_on_rim = last.ranges < rim.radius + ROUGHNESS
+        may_go_in = is_missed | ~rim.were_within[is_watched]  # or it is in sight within the rim
+        is_inside = may_go_in & (last.ranges < radii[is_watched])
+        is_on_rim = may_go_in & (last.ranges < radii[is_watched] + ROUGHNESS)
         if self.found:  # so a doubt in the dead reckoning counts for it
             is_inside |= is_missed & is_on_rim
         was_moving = (is_missed | is_on_rim) & rim.have_moved(last.places)
@@ -147,7 +159,7 @@ class BlindZoneMemory:
 
     def _add(self, now: float, echoes: Echoes, was_moving: bool) -> None:
         new: Any = np.zeros(len(echoes.places), _HIDDEN)
-        new['missed_at'] = np.minimum(echoes.ranges, self._rim.radius)
+        new['missed_at'] = np.minimum(echoes.ranges, self._rim.radii(echoes.places))
         new['place'] = echoes.places * new['missed_at'] / echoes.ranges
         new['time'] = now
         new['height'] = echoes.heights
@@ -171,7 +183,7 @@ class BlindZoneMemory:
         """The sensor has since measured nearer than it was missed, or it lies outside the rim."""
         hidden = self._hidden
         farthest = np.maximum(hidden['missed_at'], np.abs(hidden['place']))
-        self._hidden = hidden[farthest < self._rim.radius + ROUGHNESS]
+        self._hidden = hidden[farthest < self._rim.radii(hidden['place']) + ROUGHNESS]
 
     def _forget_what_came_out(self, found: Exit) -> None:
         """It is the last walker who went in, or else the nearest thing."""
@@ -207,7 +219,7 @@ class BlindZoneMemory:
         first_step = np.where(hidden['was_moving'], rim.step, 0.0)
         walked = BRISK_WALK * (np.minimum(hidden['followed'], _MOVED_ON) + hidden['moving_on'])
         reach = STRIDE + first_step + walked
-        clear = moving[np.abs(moving) > rim.radius + ROUGHNESS]  # the rest may be going in
+        clear = moving[np.abs(np.abs(moving) - rim.radius) > ROUGHNESS]  # the rest may be going in
         for name, places in (('followed', moving), ('moving_on', clear)):
             lasts = is_fresh & (distances(hidden['place'], places) < reach)
             hidden[name] = np.where(lasts, hidden[name] + rim.period, 0.0)
