@@ -77,6 +77,7 @@ class Assessment:
         total = tally(list(self._verdicts.values()))
         return {'format': FORMAT, 'passed': bool(complete and total['passed']),
                 'complete': complete, 'law': self._law(), 'seed': self._seed,
+                'overrides': dict(self._candidate.overrides),
                 **{key: total[key] for key in ('runs', 'failures', 'collisions', 'causes')},
                 'suites': by_suite, 'vehicle': self._simulated(), 'notes': self._notes()}
 
@@ -119,8 +120,8 @@ class Assessment:
         if vehicle.settings.sensor == LEAD_RANGE.name and any(
                 'traffic' in point.test.document for point in self._points):
             notes.append("Your sensor chooses its own target, which cannot be simulated. Where a "
-                         "test has lanes or curves, it is taken to know the lane ahead, and carfollow's "
-                         'selection stands in for it. A real one may do worse.')
+                         'test has lanes or curves, it is taken to know the lane ahead, and '
+                         "carfollow's selection stands in for it. A real one may do worse.")
         if unexercised := vehicle.unexercised():
             notes.append(f'A simulation cannot exercise {", ".join(unexercised)}.')
         if replaced := [name for name in candidate.overrides if name != 'set_speed'

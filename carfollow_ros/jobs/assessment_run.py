@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from carfollow_ros.analysis import ncap_score
+from carfollow_ros.analysis.expectations import NEVER, Check
 from carfollow_ros.analysis.result import Result
 from carfollow_ros.analysis.verdicts import Verdict
 from carfollow_ros.piecewise import ZERO
@@ -76,6 +77,14 @@ def _judge_collision(verdict: Verdict, point: Point, scenario: Scenario, result:
         verdict.findings.append(f"R157's rule {'excuses' if verdict.passed else 'forbids'} it.")
 
 
+def _cause_of(miss: Check) -> str:
+    if miss.metric != 'takeover_time':
+        return f'a missed limit on {miss.metric}'
+    if miss.expected == NEVER:
+        return 'a takeover request in ordinary driving'
+    return 'no takeover request for a failed sensor, or one at the wrong time'
+
+
 def run_point(candidate: Candidate, point: Point) -> Verdict:
     """Return the verdict, with a plot if it is a failure."""
     scenario = candidate.scenario(point)
@@ -90,7 +99,7 @@ def run_point(candidate: Candidate, point: Point) -> Verdict:
         verdict.findings.append(f'A {collision}.')
         _judge_collision(verdict, point, scenario, result, candidate.law)
     elif result.problems:
-        verdict.cause = f'a missed limit on {next(c.metric for c in result.checks if not c.passed)}'
+        verdict.cause = _cause_of(next(check for check in result.checks if not check.passed))
         verdict.findings += [f'{problem}.' for problem in result.problems]
     if not verdict.passed:
         from carfollow_ros.report.failure_plot import failure_plot  # matplotlib is slow to load

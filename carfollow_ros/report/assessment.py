@@ -62,8 +62,8 @@ def headline(summary: Mapping[str, Any]) -> str:
         return 'No test applies to this vehicle.'
     if summary['passed']:
         return f'All {runs} runs passed.'
-    causes = ', '.join(f'{cause} ({count})' for cause, count in summary['causes'].items())
-    return f'{summary["failures"]} of {runs} runs failed, for {causes}.'
+    causes = '; '.join(f'{cause} ({count})' for cause, count in summary['causes'].items())
+    return f'{summary["failures"]} of {runs} runs failed. Causes: {causes}.'
 
 
 def verdict_word(passed: bool | None) -> str:

@@ -7,6 +7,7 @@ from itertools import groupby
 from math import isfinite
 from typing import Any
 
+from carfollow_ros.files.yaml_file import dump_value
 from carfollow_ros.report.assessment import Entry, Section, headline
 from carfollow_ros.report.markup import Html, badge, details, image, page, table, tag
 
@@ -129,8 +130,11 @@ def assessment_page(name: str, summary: Mapping[str, Any], sections: Sequence[Se
               tag('a', '* has unconfirmed figures.', href='#basis'),
               class_='key')
     title = f'Assessment of {name}, driven by {summary["law"]}'
+    changes = ', '.join(f'{key} = {dump_value(value)}'
+                        for key, value in summary['overrides'].items() if key != 'law')
     return page(title, tag('style', _STYLE),
                 tag('section', tag('h1', title, ' ', badge(summary['passed'])),
+                    tag('p', f'Changed from the file: {changes}.') if changes else '',
                     tag('p', tag('strong', headline(summary)), ' ', caveat), key,
                     tag('div', *(tag('div', *parts) for parts in columns if parts),
                         class_='suites')),

@@ -11,8 +11,8 @@ from carfollow_ros.report.canvas import BLACK, BLUE, RED, finish, line
 
 def failure_plot(result: Result) -> bytes:
     """Draw the gap, the speeds and the acceleration side by side."""
-    figure = canvas.new_figure(10, 2.2, arrange=False)
-    figure.subplots_adjust(left=0.06, right=0.99, top=0.88, bottom=0.2, wspace=0.27)
+    figure = canvas.new_figure(11, 2.2, arrange=False)
+    figure.subplots_adjust(left=0.06, right=0.97, top=0.88, bottom=0.2, wspace=0.27)
     gaps, speeds, commands = figure.subplots(1, 3, sharex=True)
     trace = result.trace
     time = trace['time']
@@ -27,6 +27,6 @@ def failure_plot(result: Result) -> bytes:
     line(commands, time, np.where(trace['takeover'] > 0, trace['command'], np.nan), 'takeover',
          '#ff7f7f', width=5)
     for axes, label in ((gaps, 'Gap, m'), (speeds, 'Speed, m/s'), (commands, 'Acceleration, m/s²')):
-        finish(axes, label)
+        finish(axes, label, columns=3)
         axes.set_xlabel('Time, s')
     return canvas.png(figure)

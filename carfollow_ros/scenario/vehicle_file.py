@@ -17,6 +17,7 @@ _SENSOR_RATE = 20.0  # Hz, of a usual radar
 _SCAN_RATE = 10.0  # Hz, of a usual lidar
 _REACH = 40.0  # standstill gaps; 200 m for a car
 _SPEED_NOISE = 0.04  # of `stop_speed`; 0.02 m/s for a car
+_LEAST_SPEED_NOISE = 0.01  # m/s, of a robot's wheel encoders
 _MOST_REACH = 1e4  # m, the end of the range of `radar.reach`
 _LAW = specs(Parameters)
 _EXERCISED = ('rate', 'no_lead_above')  # of the node's own parameters
@@ -107,7 +108,8 @@ def _sensor(p: Parameters, settings: Settings) -> dict[str, Any]:
     return {'rate': rate, 'latency': p.sensor_latency,
             'reach': min(reach if reach < inf else _REACH * p.standstill_gap, _MOST_REACH),
             'range_noise': p.range_noise, 'range_rate_noise': p.range_rate_noise,
-            'speed_noise': _SPEED_NOISE * p.stop_speed, 'has_range_rate': has_rate}
+            'speed_noise': max(_SPEED_NOISE * p.stop_speed, _LEAST_SPEED_NOISE),
+            'has_range_rate': has_rate}
 
 
 def vacated(document: Mapping[str, Any], vehicle: VehicleFile) -> dict[str, Any]:

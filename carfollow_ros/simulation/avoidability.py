@@ -90,11 +90,11 @@ def judge(scenario: Scenario, result: Result, hazard: float) -> Judgement:
                          f'Avoidable: full braking from {onset:.2f} s {outcome}.')
     lost = f'Not avoidable by full braking from {onset:.2f} s'
     brakes = -vehicle.min_acceleration * vehicle.gain
-    if brakes < -_BEST_BRAKES and (outcome := kept(replace(vehicle, gain=1.0,
-                                                           min_acceleration=_BEST_BRAKES))):
-        return Judgement(False, 'weak brakes',
-                         f'{lost}: the brakes give {brakes:.1f} m/s² (min_acceleration), and '
-                         f'{-_BEST_BRAKES:g} m/s² {outcome}.')
+    are_weak = brakes < -_BEST_BRAKES
+    strong = replace(vehicle, gain=1.0, min_acceleration=_BEST_BRAKES)
+    weak = f'the brakes give {brakes:.1f} m/s² (min_acceleration), and {-_BEST_BRAKES:g} m/s²'
+    if are_weak and (outcome := kept(strong)):
+        return Judgement(False, 'weak brakes', f'{lost}: {weak} {outcome}.')
     if outcome := kept(replace(vehicle, lag=0.0, delay=0.0)):
         return Judgement(False, 'a slow actuator',
                          f'{lost}: with no actuator_lag and actuator_delay it {outcome}.')
@@ -102,5 +102,7 @@ def judge(scenario: Scenario, result: Result, hazard: float) -> Judgement:
         return Judgement(False, 'a target seen too late',
                          f'{lost}: the sensor first showed it at {seen:.2f} s, and braking from '
                          f'{hazard + _REACTION:.2f} s {outcome}. See sensor_range.')
+    if are_weak and (outcome := kept(replace(strong, lag=0.0, delay=0.0))):
+        return Judgement(False, 'weak and slow brakes', f'{lost}: {weak} with no lag {outcome}.')
     return Judgement(False, 'too little room',
-                     f'{lost}, nor with better brakes, no lag or an earlier sight alone.')
+                     f'{lost}, nor with better brakes, no lag or an earlier sight.')

@@ -9,11 +9,18 @@ from carfollow_ros.control import faults
 from carfollow_ros.control.faults import InputFault
 from carfollow_ros.control.health.monitor import Monitor
 from carfollow_ros.control.health.samples import MOST_SPEED
-from carfollow_ros.control.kinematics import AT_REST, MOST_BRAKING
+from carfollow_ros.control.kinematics import AT_REST, MOST_BRAKING, clamp
 from carfollow_ros.control.parameters import Parameters
 
 _JUMP: Final = 2.0  # m/s that noise or a slipping wheel may add to a change of speed
+_HARMLESS_FOR: Final = 1.0  # s; a false speed that uses up `standstill_gap` sooner is a jump too
+_LEAST_JUMP: Final = 0.5  # m/s; a robot's odometry can be that rough
 _RECKONING_ERROR: Final = 3.0  # m/s² by which a speed reckoned from the commands may drift
+
+
+def _jump(p: Parameters) -> float:
+    """Return the sudden change (m/s) that is let pass. A robot's whole speed is under a car's."""
+    return clamp(p.standstill_gap / _HARMLESS_FOR, _LEAST_JUMP, _JUMP)
 
 
 class SpeedCheck:
@@ -56,7 +63,7 @@ class SpeedCheck:
         monitor.take(now, speed if abs(speed) < MOST_SPEED else nan, moving)
         if monitor.bad or monitor.frozen or (self._jumped and speed == self._jumped_to):
             return nan
-        allowed = _JUMP + (now - self.good_at + unmeasured_for) * self._allowed_drift(p, step)
+        allowed = _jump(p) + (now - self.good_at + unmeasured_for) * self._allowed_drift(p, step)
         self._jumped_to = nan if self._jumped else speed
         self._jumped = abs(speed - self._reckoned) > allowed
         if self._jumped:
@@ -77,5 +84,5 @@ class SpeedCheck:
         if not self._jumped:
             return MOST_BRAKING
         # An offset that lasts is not waited out, unless the vehicle is known not to obey.
-        jumps_back = step > _JUMP
+        jumps_back = step > _jump(p)
         return _RECKONING_ERROR if jumps_back or not p.max_disturbance else 0.0
