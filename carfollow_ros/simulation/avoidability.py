@@ -21,6 +21,7 @@ _REACTION = Emergencies.reaction  # s; that of the sweep of emergencies, and of 
 _MARGIN = 0.2  # of `standstill_gap` must be kept, to call it avoidable: 1 m for a car
 _R157_CAR = Vehicle(min_acceleration=-6.0)  # with no lag
 _BEST_BRAKES = -9.0  # m/s², on a dry road
+_JUST_BEFORE = 0.5  # s; any sensor has given a sample in that time
 _IDENTITY = ROW.index('identity')
 
 
@@ -49,7 +50,10 @@ def _least_gap(scenario: Scenario, commands: Sequence[float], onset: float) -> f
 
 
 def _first_seen(result: Result, hazard: float) -> float:
-    """Return when, from the hazard on, the sensor first showed what was hit."""
+    """Return when, from the hazard on, the sensor first showed what was hit.
+
+    What was in sight just before is known at once, though the sensor may then have failed.
+    """
     trace = result.trace
     if result.survey:
         hit = result.survey.true_leads[-1]
@@ -58,7 +62,8 @@ def _first_seen(result: Result, hazard: float) -> float:
     else:
         seen = np.isfinite(trace['lead_range'])
     time = trace['time']
-    return float(np.min(time[seen & (time >= hazard)], initial=time[-1]))
+    first = np.min(time[seen & (time >= hazard - _JUST_BEFORE)], initial=time[-1])
+    return max(float(first), hazard)
 
 
 def required_by_r157(scenario: Scenario, result: Result, hazard: float) -> bool:

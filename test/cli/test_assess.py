@@ -1,0 +1,90 @@
+"""`carfollow assess`, as a user or a CI job runs it."""
+
+import shlex
+from xml.etree import ElementTree
+
+import pytest
+
+from helpers import ROOT, carfollow, strict_json
+
+
+def assess(out, *arguments):
+    done = carfollow('assess', '--json', '--out', out, *arguments)
+    return done.returncode, strict_json(done.stdout)
+
+
+@pytest.mark.slow
+def test_passenger_car_passes_every_point(tmp_path):
+    status, summary = assess(tmp_path, '--params', 'passenger_car', '--set', 'set_speed=36.2')
+    assert status == 0 and summary['passed'] and summary['complete']
+    ncap = summary['suites']['ncap']
+    assert (ncap['scored_runs'], ncap['collisions']) == (72, 0)
+    assert not any(suite['avoidable_collisions'] or suite['left_out']
+                   for suite in summary['suites'].values())
+
+
+@pytest.fixture(scope='module')
+def weak(tmp_path_factory):
+    folder = tmp_path_factory.mktemp('weak')
+    own = folder / 'my <van>.yaml'
+    own.write_text('/**:\n  ros__parameters: {min_acceleration: -1.5, set_speed: 12.0}\n')
+    return folder, *assess(folder / 'out', '--params', own, '--suite', 'iso',
+                           '--junit', folder / 'ci' / 'iso.xml')
+
+
+def test_weak_brakes_fail_with_their_cause(weak):
+    folder, status, summary = weak
+    assert status == 1 and not summary['passed'] and 'weak brakes' in summary['causes']
+    page = (folder / 'out' / 'report.html').read_text()
+    assert 'the brakes give 1.5 m/s²' in page and 'data:image/png' in page
+    assert 'no Euro NCAP rating' in page and 'Unconfirmed in iso_stop' in page
+    assert 'beyond the set speed of 43 km/h' in page
+    assert '<van>' not in page and 'my &lt;van&gt;.yaml' in page
+
+
+def test_junit_has_every_point(weak):
+    folder, _, summary = weak
+    iso = summary['suites']['iso']
+    cases = ElementTree.parse(folder / 'ci' / 'iso.xml').findall('.//testcase')
+    skipped = [case for case in cases if case.find('skipped') is not None]
+    failed = [case for case in cases if case.find('failure') is not None]
+    assert (len(cases), len(cases) - len(skipped), len(failed)) == (17, iso['runs'], iso['failures'])
+
+
+def test_printed_command_repeats_a_failure(weak):
+    folder, _, summary = weak
+    point = next(point for point in summary['suites']['iso']['points'] if point['impact_speed'])
+    _, *words = shlex.split(point['rerun'])
+    done = carfollow(*words, '--engine=direct', '--json', '--out', folder / 'again')
+    assert done.returncode == 1
+    assert strict_json(done.stdout)['impact_speed'] == point['impact_speed']
+
+
+def test_car_suites_are_left_out_for_a_robot_and_nothing_run_is_no_pass(tmp_path):
+    status, summary = assess(tmp_path, '--params', 'scan_robot', '--suite', 'ncap')
+    assert status == 1 and not summary['passed']
+    assert 'small robot' in summary['suites']['ncap']['left_out']
+
+
+def test_own_class_is_assessed_under_its_name(tmp_path):
+    (tmp_path / 'lazy.py').write_text('class Lazy:\n    def step(self, *_):\n        return 0.0\n')
+    status, summary = assess(tmp_path / 'out', '--law', f'{tmp_path}/lazy.py:Lazy',
+                             '--suite', 'iso', '--set', 'set_speed=10.1')
+    assert (status, summary['law']) == (1, 'Lazy') and summary['causes']['the controller']
+
+
+def test_error_in_an_own_class_names_its_line_and_the_run(tmp_path):
+    source = (ROOT / 'examples' / 'idm.py').read_text() + '\n    step = lambda *_: 1 / 0\n'
+    (tmp_path / 'idm.py').write_text(source)
+    done = carfollow('assess', '--law', f'{tmp_path}/idm.py:IDM', '--suite', 'iso',
+                     '--out', tmp_path / 'out')
+    assert done.returncode == 2
+    assert f'idm.py:{len(source.splitlines())}:' in done.stderr and '(in iso_' in done.stderr
+
+
+@pytest.mark.parametrize('arguments, named', [
+    (['--set', 'time_headway=-1'], 'time_headway'), (['--set', 'set_speed=0'], 'set_speed'),
+    (['--params', 'nowhere.yaml'], 'nowhere.yaml'), (['--seed', '-1'], '--seed')])
+def test_bad_input_is_refused_before_any_run(tmp_path, arguments, named):
+    done = carfollow('assess', '--out', tmp_path / 'out', *arguments)
+    assert done.returncode == 2 and named in done.stderr and not (tmp_path / 'out').exists()
