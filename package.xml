@@ -2,7 +2,7 @@
 <?xml-model href="http://download.ros.org/schema/package_format3.xsd" schematypens="http://www.w3.org/2001/XMLSchema"?>
 <package format="3">
   <name>carfollow_ros</name>
-  <version>0.1.0</version>
+  <version>0.4.0</version>
   <description>Longitudinal car-following control: controller node, simulated plant and scenarios.</description>
   <maintainer email="maintainers@carfollow-ros.example">carfollow_ros maintainers</maintainer>
   <license>Apache-2.0</license>

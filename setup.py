@@ -5,6 +5,7 @@ import runpy
 import shutil
 import sys
 from pathlib import Path
+from xml.etree import ElementTree
 
 from setuptools import Extension, find_packages, setup
 from setuptools.command.build_ext import build_ext
@@ -71,7 +72,7 @@ def compilation() -> dict[str, object]:
 setup(
     **compilation(),
     name=NAME,
-    version='0.1.0',
+    version=ElementTree.parse('package.xml').findtext('version'),
     description='Longitudinal car-following control for ROS 2',
     license='Apache-2.0',
     maintainer='carfollow_ros maintainers',

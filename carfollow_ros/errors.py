@@ -15,13 +15,16 @@ class InputError(ValueError):
     """Bad input. The message names the file or parameter, the cause and the remedy."""
 
 
+WARNING = 'Warning: '
+
+
 class Caution(str):
     """A note that must be shown even where others are not. It says so in its first word."""
 
     text: str  # without that word
 
     def __new__(cls, text: str) -> Caution:
-        caution = super().__new__(cls, f'Warning: {text}')
+        caution = super().__new__(cls, f'{WARNING}{text}')
         caution.text = text
         return caution
 

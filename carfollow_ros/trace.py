@@ -11,8 +11,14 @@ from typing import NamedTuple
 import numpy as np
 
 from carfollow_ros.control.command import Command, Detection, Terms
+from carfollow_ros.files.shipped import version
 
 FORMAT = 1  # of trace.csv and metrics.json
+
+
+def provenance() -> dict[str, int | str]:
+    """Return the first keys of every metrics.json."""
+    return {'format': FORMAT, 'version': version()}
 
 
 class Reading(NamedTuple):
@@ -70,6 +76,7 @@ class Window(NamedTuple):
     end: float
 
 
+NOT_RECORDED = 'not recorded'  # the kind of a hole in a recording
 COLUMNS = ('time', *State._fields, *Reading._fields, 'command', 'takeover', *Terms._fields)
 _FIRST_READING = COLUMNS.index('lead_range')
 
@@ -105,6 +112,7 @@ class Trace:
         self.traffic: list[TrafficSample] = []  # one for each step of a run with traffic
         # Of a replay: each quantity of the stack's own command, for every step that is to come.
         self.outputs: dict[str, np.ndarray] = {}
+        self.signed_speed: np.ndarray | None = None  # the same, where `speed` is cut off at zero
 
     def __len__(self) -> int:
         return len(self.modes)

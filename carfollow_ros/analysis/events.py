@@ -1,4 +1,4 @@
-"""What happened when in a drive, and where a replay's commands first leave earlier ones."""
+"""What happened when in a drive."""
 
 from __future__ import annotations
 
@@ -69,28 +69,3 @@ def events(trace: Trace, windows: list[Window]) -> list[Window]:
     found = [*windows, *(Window('target change', t, t) for t in changes.tolist()),
              *_windows('takeover', time, trace['takeover'] > 0)]
     return sorted(found, key=lambda event: event.start)
-
-
-def first_divergence(trace: Trace, time: np.ndarray, command: np.ndarray,
-                     tolerance: float) -> str | None:
-    """Compare a trace with earlier commands, step by step; both start at zero."""
-    steps = np.ones(len(trace), bool)
-    engaged = ~np.isin(trace.modes, DISENGAGED)
-    if engaged.sum() == len(command):  # a node's bag has no command while it was disengaged
-        steps = engaged
-    replayed = trace['time'][steps]
-    own_time = replayed - replayed[0]
-    own = trace['command'][steps]
-    shared = min(len(own), len(command))
-    shifted = np.abs(own_time[:shared] - time[:shared]) > 1e-5
-    apart = np.flatnonzero(shifted | ~(np.abs(own[:shared] - command[:shared]) <= tolerance))
-    if not len(apart):
-        return None if len(own) == len(command) else (
-            f'first divergence at {own_time[shared - 1]:.2f} s: this replay has {len(own)} steps '
-            f'and the baseline {len(command)}')
-    step = apart[0]
-    where = f'first divergence at {replayed[step]:.2f} s'
-    if shifted[step]:
-        return f'{where}: the baseline steps at other times; use the same rate and start'
-    return (f'{where}: the command is {own[step]:.6g} m/s², the baseline {command[step]:.6g}, '
-            f'which differ by more than {tolerance:g}')

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from math import inf, isfinite
 from typing import Any, NamedTuple
@@ -13,6 +13,7 @@ from carfollow_ros.errors import InputError, shown, suggest
 from carfollow_ros.schema import build, check_mapping, number
 
 NEVER = 'never'
+_TIMES = ('takeover_time', 'settling_time')  # which are their own moments
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,14 @@ class Limit:
     def __post_init__(self) -> None:
         if self.min > self.max:
             raise InputError(f'min ({self.min:g}) is above max ({self.max:g}); swap them')
+
+    def excess(self, value: float) -> float:
+        """Return how far a value lies outside, as a share of the bound, or of 1 if that is less."""
+        if self.min <= value <= self.max:
+            return 0.0
+        bound = self.min if value < self.min else self.max
+        share = abs(value - bound) / max(abs(bound), 1.0)
+        return share if isfinite(share) else 1.0
 
     def __str__(self) -> str:
         if self.min == inf:
@@ -49,6 +58,11 @@ class Check(NamedTuple):
     expected: str
     value: float
     passed: bool
+    time: float | None  # s, when the metric took that value; `None` if at no one moment
+
+    def __str__(self) -> str:
+        when = '' if self.time is None or self.metric in _TIMES else f' at {self.time:.2f} s'
+        return f'{self.metric} is {self.value:.4g}{when}, expected {self.expected}'
 
 
 def parse_expectations(values: Any, key: str, law: str | None = None) -> tuple[Expectation, ...]:
@@ -70,8 +84,9 @@ def parse_expectations(values: Any, key: str, law: str | None = None) -> tuple[E
     return tuple(found)
 
 
-def check(expectations: tuple[Expectation, ...], law: str,
-          metrics: Mapping[str, float]) -> list[Check]:
+def check(expectations: tuple[Expectation, ...], law: str, metrics: Mapping[str, float],
+          time_of: Callable[[str], float | None]) -> list[Check]:
     """Hold the metrics against the expectations for a law. NaN fails."""
-    return [Check(metric, str(limit), metrics[metric], limit.min <= metrics[metric] <= limit.max)
+    return [Check(metric, str(limit), metrics[metric], limit.min <= metrics[metric] <= limit.max,
+                  time_of(metric))
             for metric, limit, only in expectations if only in (None, law)]

@@ -16,10 +16,9 @@ class SpeedDependent(NamedTuple):
     slow: float
     fast: float
 
-    def most_used(self, speed: np.ndarray, values: np.ndarray) -> float:
-        """Return the largest share of the limit that any value takes, each at its own speed."""
-        shares = values / np.interp(speed, (_SLOW, _FAST), (self.slow, self.fast))
-        return float(np.max(shares[np.isfinite(shares)], initial=0.0))
+    def shares(self, speed: np.ndarray, values: np.ndarray) -> np.ndarray:
+        """Return the share of the limit that each value takes, at its own speed."""
+        return values / np.interp(speed, (_SLOW, _FAST), (self.slow, self.fast))
 
 
 DECELERATION = SpeedDependent(5.0, 3.5)  # m/s², of the mean over `DECELERATION_WINDOW`

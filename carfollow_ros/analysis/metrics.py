@@ -14,6 +14,7 @@ from carfollow_ros.trace import State, Trace
 JERK_WINDOW = 1.0  # s, the averaging that ISO 15622 uses
 SETTLED_GAP, SETTLED_SPEED = 0.5, 0.2  # m and m/s
 BRAKING = 0.3  # m/s²; more than noise asks for
+_CLOSING = 1e-3  # m/s; any slower, and there is no time to collision
 
 
 class Metric(NamedTuple):
@@ -62,6 +63,8 @@ METRICS = {
 }
 LOWER_IS_WORSE = ('min_gap', 'min_time_to_collision', 'min_command', 'takeover_time', 'mean_gap',
                   'final_gap', 'time_gap_at_braking')
+# In open loop the others tell of the recording.
+OF_THE_COMMANDS = ('min_command', 'max_command', 'takeover_time')
 _LAST = ('amplification', 'final_gap', 'final_speed')  # a platoon's are its last car's
 
 
@@ -84,10 +87,10 @@ def amplification(time: np.ndarray, speed: np.ndarray, leader: np.ndarray, since
     return own / leaders if leaders > 1e-9 else nan
 
 
-def rollback(time: np.ndarray, speed: np.ndarray) -> float:
+def rolled_back(time: np.ndarray, speed: np.ndarray) -> np.ndarray:
     """Go by the speed, since a replay's position starts anew after a hole in the recording."""
     driven = np.append(0.0, np.cumsum(np.diff(time) * (speed[1:] + speed[:-1]) / 2))
-    return float(np.max(np.maximum.accumulate(driven) - driven))
+    return np.maximum.accumulate(driven) - driven
 
 
 def _settling_time(trace: Trace) -> float:
@@ -103,36 +106,71 @@ def _settling_time(trace: Trace) -> float:
     return float(trace['time'][first]) if first < len(trace) else inf
 
 
-def motion_metrics(time: np.ndarray, gap: np.ndarray, speed: np.ndarray, acceleration: np.ndarray,
-                   lead_speed: np.ndarray) -> dict[str, float]:
-    """Compute the metrics that need no controller, and so also suit a recorded car."""
+def _motion_series(time: np.ndarray, gap: np.ndarray, speed: np.ndarray, acceleration: np.ndarray,
+                   lead_speed: np.ndarray) -> dict[str, np.ndarray]:
     closing = speed - lead_speed
-    approaching, led = closing > 1e-3, np.isfinite(gap)
+    approaching = closing > _CLOSING
     jerk = change_over(time, acceleration, JERK_WINDOW)
     deceleration = -change_over(time, speed, iso_limits.DECELERATION_WINDOW)
     return {
-        'min_gap': least(gap),
-        'min_time_to_collision': least(gap[approaching] / closing[approaching]),
-        'peak_braking': max(0.0, -least(acceleration)),
-        'peak_jerk': max(0.0, -least(-np.abs(jerk))),
-        'final_gap': float(gap[-1]),
-        'mean_gap': float(gap[led].mean()) if led.any() else inf,
-        'peak_acceleration': max(0.0, -least(-acceleration)),
-        'braking_jerk': max(0.0, -least(jerk)),
-        'max_ego_speed': -least(-speed),
-        'final_speed': float(speed[-1]),
-        'speed_lost': float(speed[0]) - least(speed),
-        'iso_deceleration': iso_limits.DECELERATION.most_used(speed, deceleration),
-        'iso_acceleration': iso_limits.ACCELERATION.most_used(speed, acceleration),
-        'iso_jerk': iso_limits.JERK.most_used(speed, -jerk),
+        'min_gap': gap,
+        'min_time_to_collision': np.divide(gap, closing, np.full(len(gap), inf), where=approaching),
+        'peak_braking': -acceleration,
+        'peak_jerk': np.abs(jerk),
+        'peak_acceleration': acceleration,
+        'braking_jerk': -jerk,
+        'max_ego_speed': speed,
+        'speed_lost': speed[0] - speed,
+        'iso_deceleration': iso_limits.DECELERATION.shares(speed, deceleration),
+        'iso_acceleration': iso_limits.ACCELERATION.shares(speed, acceleration),
+        'iso_jerk': iso_limits.JERK.shares(speed, -jerk),
     }
 
 
-def _time_gap_at_braking(trace: Trace, since: float) -> float:
-    speed = trace['speed']
+def _series(trace: Trace) -> dict[str, np.ndarray]:
+    """Return the value at each step of every metric that is the worst of such values."""
+    time = trace['time']
+    speed = trace['speed'] if trace.signed_speed is None else trace.signed_speed[:len(trace)]
+    return {**_motion_series(time, *(trace[name] for name in State._fields[:4])),
+            'min_command': trace['command'], 'max_command': trace['command'],
+            'rollback': rolled_back(time, speed)}
+
+
+def _worst(series: dict[str, np.ndarray]) -> dict[str, float]:
+    found = {}
+    for name, values in series.items():
+        found[name] = least(values) if name in LOWER_IS_WORSE else -least(-values)
+        if name not in (*LOWER_IS_WORSE, 'max_command', 'max_ego_speed'):  # the rest are amounts
+            found[name] = max(0.0, found[name])
+    return found
+
+
+def _of_whole_drive(gap: np.ndarray, speed: np.ndarray) -> dict[str, float]:
+    led = np.isfinite(gap)
+    return {'final_gap': float(gap[-1]), 'mean_gap': float(gap[led].mean()) if led.any() else inf,
+            'final_speed': float(speed[-1])}
+
+
+def motion_metrics(time: np.ndarray, gap: np.ndarray, speed: np.ndarray, acceleration: np.ndarray,
+                   lead_speed: np.ndarray) -> dict[str, float]:
+    """Compute the metrics that need no controller, and so also suit a recorded car."""
+    return {**_worst(_motion_series(time, gap, speed, acceleration, lead_speed)),
+            **_of_whole_drive(gap, speed)}
+
+
+def _first_braking(trace: Trace, since: float) -> int | None:
     steps = np.flatnonzero((trace['time'] >= since) & (trace['acceleration'] < -BRAKING)
-                           & (speed > 0.0))
-    return float(trace['gap'][steps[0]] / speed[steps[0]]) if len(steps) else 0.0
+                           & (trace['speed'] > 0.0))
+    return int(steps[0]) if len(steps) else None
+
+
+def _time_gap_at_braking(trace: Trace, since: float) -> float:
+    step = _first_braking(trace, since)
+    return 0.0 if step is None else float(trace['gap'][step] / trace['speed'][step])
+
+
+def _takeover_time(trace: Trace) -> float:
+    return least(trace['time'][trace['takeover'] > 0])
 
 
 def measure(trace: Trace) -> dict[str, float]:
@@ -140,23 +178,38 @@ def measure(trace: Trace) -> dict[str, float]:
     metrics = dict.fromkeys(METRICS, nan)
     if not len(trace):
         return metrics
-    time, command = trace['time'], trace['command']
+    time = trace['time']
     ranges = trace['lead_range'][trace.sampled('lead_range')]
     if trace.traffic:  # a list has no range of its own, so the chosen lead's stands in
         listed = np.array([traffic.objects is not None for traffic in trace.traffic])
         ranges = np.nan_to_num(trace['tracked_range'][listed], nan=inf, posinf=inf)
     return {
         **metrics,
-        **motion_metrics(time, *(trace[name] for name in State._fields[:4])),
+        **_worst(_series(trace)),
+        **_of_whole_drive(trace['gap'], trace['speed']),
         'settling_time': _settling_time(trace),
-        'min_command': least(command),
-        'max_command': -least(-command),
-        'takeover_time': least(time[trace['takeover'] > 0]),
+        'takeover_time': _takeover_time(trace),
         'no_lead_fraction': float(np.mean(ranges == inf)) if len(ranges) else 0.0,
         'duration': float(time[-1] - time[0]),
         'time_gap_at_braking': _time_gap_at_braking(trace, 0.0),
-        'rollback': rollback(time, trace['speed']),
     }
+
+
+def time_of(metric: str, trace: Trace, since: float = 0.0) -> float | None:
+    """Return when a metric took its value; `None` if it is of the whole drive, or never came."""
+    if not len(trace):
+        return None
+    time = trace['time']
+    if (values := _series(trace).get(metric)) is not None:
+        if not np.isfinite(values).any():
+            return None
+        worst = np.nanargmin(values) if metric in LOWER_IS_WORSE else np.nanargmax(values)
+        return float(time[worst])
+    braking = _first_braking(trace, since)
+    moment = {'final_gap': time[-1], 'final_speed': time[-1], 'duration': time[-1],
+              'settling_time': _settling_time(trace), 'takeover_time': _takeover_time(trace),
+              'time_gap_at_braking': inf if braking is None else time[braking]}.get(metric, inf)
+    return float(moment) if moment < inf else None
 
 
 def car_metrics(traces: Sequence[Trace], since: float) -> list[dict[str, float]]:
@@ -172,12 +225,15 @@ def car_metrics(traces: Sequence[Trace], since: float) -> list[dict[str, float]]
     return cars
 
 
+def deciding_car(metric: str, cars: Sequence[dict[str, float]]) -> int:
+    """Return the index of the car whose value stands for the platoon: the worst, or the last."""
+    if metric in _LAST:
+        return len(cars) - 1
+    worst = min if metric in LOWER_IS_WORSE else max
+    return worst(range(len(cars)), key=lambda index: cars[index][metric])
+
+
 def overall(cars: Sequence[dict[str, float]]) -> dict[str, float]:
     """Return the worst value of each metric, the mean gap, and the last car's final values."""
-    def combine(name: str) -> float:
-        values = [car[name] for car in cars]
-        if name == 'mean_gap':
-            return float(np.mean(values))
-        worst = min if name in LOWER_IS_WORSE else max
-        return values[-1] if name in _LAST else worst(values)
-    return {name: combine(name) for name in cars[0]}
+    return {**{name: cars[deciding_car(name, cars)][name] for name in cars[0]},
+            'mean_gap': float(np.mean([car['mean_gap'] for car in cars]))}

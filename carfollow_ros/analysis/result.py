@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from carfollow_ros.analysis.deciders import deciders
+from carfollow_ros.analysis.difference import Difference
 from carfollow_ros.analysis.events import stretches, takeovers
 from carfollow_ros.analysis.expectations import Check
+from carfollow_ros.analysis.metrics import OF_THE_COMMANDS, least
 from carfollow_ros.analysis.survey import Choice, Survey
 from carfollow_ros.control.parameters import LAWS, Parameters, resolve
-from carfollow_ros.trace import FORMAT, Trace, Window
+from carfollow_ros.trace import Trace, Window, provenance
 
 
 class RecordedCar(NamedTuple):
@@ -72,7 +75,9 @@ class Result:
     recorded: RecordedCar | None = None
     recorded_metrics: dict[str, float] = field(default_factory=dict)
     events: list[Window] = field(default_factory=list)
-    divergence: str | None = None
+    divergence: str | None = None  # from a baseline
+    difference: Difference | None = None
+    command_line: Sequence[str] = ()  # which replays the same drive, with no window
     survey: Survey | None = None  # a scenario with traffic alone
     foreign: Foreign | None = None  # which drove in place of the law in `controller`
 
@@ -121,6 +126,11 @@ class Result:
         return stretches(self.trace['time'], self.trace.reasons)
 
     @cached_property
+    def deciders(self) -> list[Window]:
+        """Which stage of `road` decided the first car's command when."""
+        return deciders(self.trace)
+
+    @cached_property
     def takeovers(self) -> list[Window]:
         """Why and when any car asked for a takeover."""
         return sorted((w for trace in self.traces for w in takeovers(trace)), key=lambda w: w.start)
@@ -130,20 +140,33 @@ class Result:
         """Say why the run failed; empty if it passed."""
         if self.stopped:
             return [f'incomplete: {self.stopped}']
-        missed = [f'{c.metric} is {c.value:.4g}, expected {c.expected}'
-                  for c in self.checks if not c.passed] + list(filter(None, [self.divergence]))
+        missed = [str(check) for check in self.checks if not check.passed]
+        missed += filter(None, [self.divergence])
         if self.impact_speed is None:
             return missed
         return [f'collision at {self.trace["time"][-1]:.2f} s, with an impact speed of '
                 f'{self.impact_speed:.2f} m/s', *missed]
 
+    @property
+    def caveat(self) -> str:
+        """Name the limits of an open loop that no controller can change, if it has any."""
+        idle = dict.fromkeys(c.metric for c in self.checks if c.metric not in OF_THE_COMMANDS)
+        if self.loop != 'open' or not idle:
+            return ''
+        return (f'in open loop, the limits on {", ".join(idle)} judge the recorded car and not the '
+                f'controller. To judge that, limit {", ".join(OF_THE_COMMANDS)}, or add '
+                '--closed-loop')
+
     def summary(self) -> dict[str, Any]:
         """Return the contents of metrics.json."""
         replay = {'loop': self.loop, 'recorded': self.recorded_metrics,
+                  'start': least(self.trace['time']),
                   'events': _listed('kind', self.events)} if self.loop else {}
         return {
-            'format': FORMAT, 'name': self.name, 'law': self.law,
+            **provenance(), 'name': self.name, 'law': self.law,
             'engine': self.engine, 'passed': not self.problems, 'problems': self.problems,
+            **({'caveat': self.caveat} if self.caveat else {}),
+            **({'difference': self.difference.summary()} if self.difference else {}),
             **({'takeovers': _listed('reason', self.takeovers)} if self.takeovers else {}),
             'complete': not self.stopped, 'collision': self.impact_speed is not None,
             'impact_speed': self.impact_speed, **self.metrics, **replay,

@@ -15,7 +15,7 @@ from carfollow_ros.report.stability import findings, setting_text, stability_rep
 from carfollow_ros.report.terminal import say, text_table
 from carfollow_ros.schema import check_number
 from carfollow_ros.simulation.gain import braking_gain, measured_gain
-from carfollow_ros.trace import FORMAT
+from carfollow_ros.trace import provenance
 from carfollow_ros.wiring.settings import split
 
 _FREQUENCIES = (0.1, 0.2, 0.35, 0.6, 1.0, 1.5, 2.2, 3.5)  # rad/s
@@ -34,7 +34,7 @@ def analyze(options: Namespace) -> int:
     gains = {frequency: gain for frequency in _FREQUENCIES if found.plant_stable
              and isfinite(gain := measured_gain(values, frequency, _SWING, rates))}
     summary = {
-        'format': FORMAT, 'law': p.law, **found._asdict(),
+        **provenance(), 'law': p.law, **found._asdict(),
         'shortest_stable_headway': shortest_headway(values, rates),
         'k2_guideline': 1 / p.time_headway, 'measured_at': _SWING,
         'measured_peak_gain': max(gains.values(), default=nan),

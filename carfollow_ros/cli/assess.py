@@ -35,7 +35,7 @@ def assess(options: Namespace) -> int:
     candidate = Candidate(vehicle, parse_assignments(assignments(options)), law)
     assessment = Assessment(candidate, list(dict.fromkeys(options.suite or SUITES)), options.seed,
                             rerun_options(choice, law))
-    junit = results_folder.writable(options.junit) if options.junit else None
+    junit = results_folder.writable(options.junit, choice.files) if options.junit else None
     with pools.chosen(options.workers, options.dask, assessment.runs) as pool:
         stop = StopRequest()
         out = results_folder.prepare(options.out, [*choice.files, *(law.files if law else ())])

@@ -16,7 +16,7 @@ from carfollow_ros.jobs.node_parameters import node_parameters, parameter_files
 from carfollow_ros.report.check import check_text
 from carfollow_ros.report.terminal import counting, say
 from carfollow_ros.schema import check_number
-from carfollow_ros.trace import FORMAT
+from carfollow_ros.trace import provenance
 from carfollow_ros.wiring.settings import split, stranger_warning
 
 _DURATION = 8.0  # s; enough for discovery, and for a few seconds of every input
@@ -69,7 +69,7 @@ def check(options: Namespace) -> int:
     summary.notes += map(stranger_warning, strangers)
 
     result = results_folder.to_json(
-        {'format': FORMAT, 'passed': not summary.problems, **asdict(summary)})
+        {**provenance(), 'passed': not summary.problems, **asdict(summary)})
     if options.out:
         out = results_folder.prepare(options.out, [options.bag, *parameter_files(options.params)])
         (out / 'metrics.json').write_text(result)

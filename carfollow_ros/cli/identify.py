@@ -20,7 +20,7 @@ from carfollow_ros.recording.contents import Recording
 from carfollow_ros.recording.query import Query
 from carfollow_ros.report.identification import findings, identification_report, parameter_file
 from carfollow_ros.report.terminal import say, text_table
-from carfollow_ros.trace import FORMAT
+from carfollow_ros.trace import provenance
 from carfollow_ros.wiring.settings import Settings, split
 
 
@@ -64,7 +64,7 @@ def identify(options: Namespace) -> int:
     for note in found.notes:
         say(note)
     summary = {
-        'format': FORMAT, 'actuator_lag': chosen.lag, 'actuator_delay': chosen.delay,
+        **provenance(), 'actuator_lag': chosen.lag, 'actuator_delay': chosen.delay,
         'gain': chosen.gain, 'bias': found.fit.bias, 'actuator_lag_error': chosen.lag_error,
         'actuator_delay_error': chosen.delay_error, 'gain_error': chosen.gain_error,
         'lag_plus_delay': chosen.lag_plus_delay,

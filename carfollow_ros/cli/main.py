@@ -3,19 +3,13 @@
 from __future__ import annotations
 
 import argparse
-import importlib.metadata
+import importlib
 from typing import Any
 
 from carfollow_ros.cli import options as shared
 from carfollow_ros.cli.entry import guarded
 from carfollow_ros.control import builds
-
-
-def _version() -> str:
-    try:
-        return importlib.metadata.version('carfollow_ros')
-    except importlib.metadata.PackageNotFoundError:
-        return '(not installed)'
+from carfollow_ros.files.shipped import version
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -24,7 +18,7 @@ def _parser() -> argparse.ArgumentParser:
         epilog='Exit status: 0 done, 1 a collision, a missed expectation or a problem found, '
                '2 bad input.')
     parser.add_argument('--version', action='version',
-                        version=f'carfollow_ros {_version()} ({builds.description()})')
+                        version=f'carfollow_ros {version()} ({builds.description()})')
     commands = parser.add_subparsers(required=True, metavar='COMMAND')
 
     def command(name: str, handler: str, meaning: str) -> Any:
@@ -51,7 +45,6 @@ def _parser() -> argparse.ArgumentParser:
     assess.add_argument('--suite', action='append', choices=('ncap', 'iso', 'r157', 'random'),
                         help='run only this one; may be repeated')
     assess.add_argument('--seed', type=int, default=1, help='of the draws and the noise; default 1')
-    assess.add_argument('--junit', metavar='FILE', help='also write JUnit XML, for CI')
 
     check = command('check', 'check.check',
                     'look at the topics, mounting and signs, live or in a bag; commands nothing')
@@ -70,6 +63,10 @@ def _parser() -> argparse.ArgumentParser:
     shared.add_common(replay)
     replay.add_argument('--as-lead', action='store_true',
                         help='let the recorded speed drive a lead, and follow that')
+    replay.add_argument('--each', action='store_true',
+                        help='take each bag or CSV file in the folder as a drive of its own')
+    replay.add_argument('--save-scenario', metavar='FILE', help='also write the leads from --start '
+                        'to --end as a scenario; with --each, those of the worst moment')
 
     identify = command('identify', 'identify.identify',
                        "fit the vehicle's lag and dead time to a recording")
@@ -98,8 +95,11 @@ def _parser() -> argparse.ArgumentParser:
 
     for sub in (assess, replay, identify, analyze, sweep):
         sub.add_argument('--namespace', help='read --params as a controller in this namespace')
-    for sub in (assess, sweep):
+    for sub in (assess, replay):
+        sub.add_argument('--junit', metavar='FILE', help='also write JUnit XML, for CI')
+    for sub in (assess, replay, sweep):
         sub.add_argument('--workers', type=int, help='default: all cores')
+    for sub in (assess, sweep):
         sub.add_argument('--dask', metavar='ADDRESS', help='run on this Dask scheduler instead')
     return parser
 

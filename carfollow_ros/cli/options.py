@@ -19,8 +19,8 @@ _REMARKS = {signals.EGO_SPEED: '; or a number, for a steady one',
 def add_common(parser: argparse.ArgumentParser, json: bool = True,
                out: str = 'default: a new folder under results/') -> None:
     """Add --law, --set, --out and --json."""
-    parser.add_argument('--law', help='road, paper or linear; in run, replay and sweep also a '
-                        'class of yours, as idm.py:IDM')
+    parser.add_argument('--law', help='road, paper or linear; in run, assess, replay and sweep '
+                        'also a class of yours, as idm.py:IDM')
     parser.add_argument('--set', action='append', default=[], metavar='NAME=VALUE',
                         help='override a value; may be repeated')
     parser.add_argument('--out', metavar='DIR', help=out)
@@ -87,6 +87,7 @@ def add_replay(parser: argparse.ArgumentParser) -> None:
                         help='a range of this or more means no lead')
     parser.add_argument('--start', type=float, default=0.0, metavar='SECONDS',
                         help='skip the beginning')
+    parser.add_argument('--end', type=float, metavar='SECONDS', help='stop there')
     parser.add_argument('--expect', metavar='FILE', help='limits on metrics, as in a scenario')
     parser.add_argument('--baseline', metavar='RESULT',
                         help='an earlier result folder, trace or bag, whose commands must recur')
@@ -107,7 +108,7 @@ def refuse_class(options: argparse.Namespace, why: str) -> None:
     """Refuse a class in a command that cannot use one, without loading it."""
     if names_class(options):
         raise InputError(f'--law {shown(options.law)} is a class, but {why}; give it to '
-                         '`carfollow run`, `replay` or `sweep`')
+                         '`carfollow run`, `assess`, `replay` or `sweep`')
 
 
 def assignments(options: argparse.Namespace) -> list[str]:

@@ -40,6 +40,8 @@ class Terms(NamedTuple):
     tracked_acceleration: float = nan  # m/s², of the lead
     needed_braking: float = nan  # m/s², positive, to keep the minimum gap
     target: float = nan  # a number that changes when the lead is another one
+    nominal_acceleration: float = nan  # m/s², what comfort asks of the vehicle's motion
+    guard_limit: float = nan  # m/s², the highest command that the guard allows; +inf if any
 
 
 class _Fields(NamedTuple):

@@ -1,8 +1,10 @@
-"""Find the presets, scenarios, sweeps and maps that come with the package."""
+"""Find the presets, scenarios, sweeps and maps that come with the package, and its version."""
 
 from __future__ import annotations
 
+from functools import cache
 from pathlib import Path
+from xml.etree import ElementTree
 
 from carfollow_ros.errors import InputError
 
@@ -17,3 +19,9 @@ def config_folder() -> Path:
         if folder.is_dir():
             return folder
     raise InputError(f'share/carfollow_ros/config is missing above {root}; reinstall the package')
+
+
+@cache
+def version() -> str:
+    """Return the package's version. ROS needs it in package.xml, so that is its one place."""
+    return ElementTree.parse(config_folder().parent / 'package.xml').findtext('version', '')

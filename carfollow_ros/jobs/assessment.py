@@ -19,7 +19,7 @@ from carfollow_ros.report.terminal import progress
 from carfollow_ros.scenario import suites
 from carfollow_ros.scenario.suites import Point
 from carfollow_ros.signals import LEAD_RANGE
-from carfollow_ros.trace import FORMAT
+from carfollow_ros.trace import provenance
 
 _KMH = 3.6  # in 1 m/s
 
@@ -75,7 +75,7 @@ class Assessment:
         by_suite = {section.name: section.summary() for section in self.sections()}
         complete = len(self._verdicts) == self.runs
         total = tally(list(self._verdicts.values()))
-        return {'format': FORMAT, 'passed': bool(complete and total['passed']),
+        return {**provenance(), 'passed': bool(complete and total['passed']),
                 'complete': complete, 'law': self._law(), 'seed': self._seed,
                 'overrides': dict(self._candidate.overrides),
                 **{key: total[key] for key in ('runs', 'failures', 'collisions', 'causes')},

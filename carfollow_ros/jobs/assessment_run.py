@@ -102,9 +102,9 @@ def run_point(candidate: Candidate, point: Point) -> Verdict:
         verdict.cause = _cause_of(next(check for check in result.checks if not check.passed))
         verdict.findings += [f'{problem}.' for problem in result.problems]
     if not verdict.passed:
-        from carfollow_ros.report.failure_plot import failure_plot  # matplotlib is slow to load
+        from carfollow_ros.report.close_up import close_up  # matplotlib is slow to load
 
         verdict.findings += [f'Takeover from {first.start:.2f} s: {first.kind}.'
                              for first in result.takeovers[:1]]
-        verdict.plot = failure_plot(result)
+        verdict.plot = close_up(result)
     return verdict

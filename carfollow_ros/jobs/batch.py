@@ -40,7 +40,7 @@ def preload_report() -> None:
     threading.Thread(target=load).start()
 
 
-def run_course(course: Course, engine: Engine, folder: Path, stop: StopRequest,
+def run_course(course: Course, engine: Engine, folder: Path, stop: StopRequest | None,
                storage: str | None = None) -> Result:
     """Drive a course, writing its trace as it goes, and then its bag if a storage is named."""
     names = ['trace.csv', *(f'trace-{p.strip("/")}.csv' for p in course.prefixes[1:])]

@@ -3,23 +3,23 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from math import inf
 from os.path import expanduser
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from carfollow_ros.analysis.events import first_divergence
 from carfollow_ros.analysis.expectations import Expectation, parse_expectations
 from carfollow_ros.analysis.result import Result
 from carfollow_ros.control.parameters import resolve
 from carfollow_ros.errors import InputError, within
 from carfollow_ros.files.yaml_file import load_yaml, parse_assignments
+from carfollow_ros.jobs.baseline import Baseline
 from carfollow_ros.jobs.node_parameters import node_parameters
 from carfollow_ros.jobs.replay_course import CourseMaker, Wish
 from carfollow_ros.jobs.replay_defaults import TOP_SPEED, vehicle_of
 from carfollow_ros.jobs.signal_sources import sources
-from carfollow_ros.recording.contents import TimeHistory
 from carfollow_ros.recording.query import Query
-from carfollow_ros.recording.reading import read_drive, read_recording, read_speed
+from carfollow_ros.recording.reading import read_drive, read_speed
 from carfollow_ros.report.terminal import counting
 from carfollow_ros.scenario.cars import Lead
 from carfollow_ros.scenario.model import Initial, Scenario
@@ -28,10 +28,7 @@ from carfollow_ros.simulation.engine import Course, DirectEngine, Engine
 from carfollow_ros.simulation.own_law import OwnLaw, engine_for
 from carfollow_ros.simulation.world import World
 from carfollow_ros.units import SPEED_UNITS
-from carfollow_ros.wiring.inputs.mapping import Input
 from carfollow_ros.wiring.settings import Settings, split, stranger_warning
-
-_COMMANDS = Query({'command': Input()}, ('command',))
 
 
 def _expectations(file: str) -> tuple[Expectation, ...]:
@@ -40,6 +37,15 @@ def _expectations(file: str) -> tuple[Expectation, ...]:
         if found := parse_expectations(document.get('expect', document), 'expect'):
             return found
         raise InputError('has no expectations; add some, as `min_command: {min: -3}`')
+
+
+class Plan(NamedTuple):
+    """What the options come to, whichever drive is replayed."""
+
+    law: dict[str, Any]  # the controller's parameters, as far as given
+    settings: Settings
+    query: Query
+    expect: tuple[Expectation, ...]
 
 
 @dataclass
@@ -68,11 +74,15 @@ class Replay:
     ranges_only: bool = False  # the engine takes no messages
     own_law: OwnLaw | None = None  # which drives in place of our law
     engine: Engine = field(default_factory=DirectEngine)  # for the course that `prepare` returns
-    _earlier: TimeHistory | None = None
+    end: float | None = None
+    _earlier: Baseline | None = None
 
-    def prepare(self) -> Course:
-        """Read every input, so that nothing is moved or written before they prove good."""
+    def plan(self) -> Plan:
+        """Check the options, and read the files that they name, but not the drive."""
         check_number(self.start, '--start', 0, 1e6, 's')
+        if self.end is not None and not check_number(self.end, '--end', 0, 1e6, 's') > self.start:
+            raise InputError(f'--end ({self.end:g} s) must be later than --start '
+                             f'({self.start:g} s); both count from the beginning of the drive')
         if self.tolerance is not None:
             check_number(self.tolerance, '--tolerance', 0, 1e3, 'm/s²')
             if not self.baseline:
@@ -87,16 +97,20 @@ class Replay:
         law, settings, strangers = split(values)
         self.notes += map(stranger_warning, strangers)
         expect = _expectations(self.expect) if self.expect else ()
+        return Plan(law, settings, self._query(values, settings), expect)
+
+    def prepare(self) -> Course:
+        """Read every input, so that nothing is moved or written before they prove good."""
+        law, settings, query, expect = self.plan()
+        end = inf if self.end is None else self.end
         if self.baseline:
-            with within('--baseline'):
-                earlier = read_recording(Path(expanduser(self.baseline)), _COMMANDS)
-            self._earlier = earlier.signals['command']
+            self._earlier = Baseline(Path(expanduser(self.baseline)), self.tolerance, self.start,
+                                     end)
         path = Path(expanduser(self.file))
-        query = self._query(values, settings)
         if self.as_lead:
             self.engine = engine_for(self.own_law)
             return self._follow(path, query, law, settings.rate, expect)
-        wish = Wish(law, parse_assignments(self.assignments), settings.rate, self.start,
+        wish = Wish(law, parse_assignments(self.assignments), settings.rate, self.start, end,
                     self.closed_loop, self.ranges_only, expect, self.own_law)
         with counting(f'Reading {path.name}', 'message') as show:
             recording = read_drive(path, query, settings, show)
@@ -134,6 +148,8 @@ class Replay:
             lead = Lead.from_signal(speed, self.start)
             _, first = lead.speed[0]
             end, _ = lead.speed[-1]
+            if self.end is not None:
+                end = min(end, self.end - self.start)
             top = max(value for _, value in lead.speed)
             law = {'set_speed': min(max(resolve(law).set_speed, top + 1), TOP_SPEED), **law}
             p = resolve(law)
@@ -144,7 +160,6 @@ class Replay:
                 vehicle=vehicle_of(law), controller=law, expect=expect))
 
     def judge(self, result: Result) -> None:
-        """Note where the result first leaves the baseline."""
+        """Hold the result against any baseline."""
         if self._earlier and not result.stopped:
-            tolerance = 1e-6 if self.tolerance is None else self.tolerance
-            result.divergence = first_divergence(result.trace, *self._earlier, tolerance)
+            self._earlier.judge(result)

@@ -36,6 +36,7 @@ class Wish:
     assigned: Collection[str]  # the names on the command line
     rate: float
     start: float
+    end: float  # s; +inf for all of it
     closed_loop: bool
     ranges_only: bool  # the engine takes no messages, but a range, its rate and the speed
     expect: tuple[Expectation, ...]
@@ -54,7 +55,7 @@ class CourseMaker:
         self._on_objects = bool(recording.log and recording.log.settings.sensor != 'lead_range')
         # A node publishes before its sensors do. Only an open loop on a range waits as it did.
         preceding = ('mode', 'command') if wish.closed_loop or self._on_objects else ('mode',)
-        self._timetable = Timetable(recording, wish.rate, wish.start, preceding)
+        self._timetable = Timetable(recording, wish.rate, wish.start, wish.end, preceding)
         self._notes = replay_notes.of_steps(recording, self._timetable, wish.start, wish.rate)
         own = recording.parameters
         self._controller = {**(own or recording.foreign_parameters), **wish.law}
@@ -138,7 +139,7 @@ class CourseMaker:
         run = OpenLoop(self._recording, self._controller, self._bare, obeyed, alone)
         # A simulated car on a range needs to know only which samples are stale.
         needs_steps = self._on_objects or not self._wish.closed_loop
-        run.run(self._timetable.steps() if needs_steps else (), self._progress)
+        run.run(self._timetable.steps() if needs_steps else (), self._progress, self._wish.end)
         return run
 
     def _take_leads(self, run: OpenLoop, by_messages: bool) -> None:

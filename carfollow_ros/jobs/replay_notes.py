@@ -22,7 +22,7 @@ def of_steps(recording: Recording, timetable: Timetable, start: float, rate: flo
         return []
     time = timetable.time
     speed = recording.signals['ego_speed']
-    samples = speed.time[speed.time >= start]
+    samples = speed.time[(speed.time >= start) & (speed.time <= timetable.end)]
     reach = max(_NEAR, timetable.period)
     unused = ~has_neighbour(samples, time, reach)
     missed = unused.sum() * speed.period

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import itertools
 import json
 import os
 import tempfile
@@ -89,9 +90,11 @@ def prepare(out: str | None, inputs: Iterable[str | Path | None] = ()) -> Path:
     return folder
 
 
-def writable(file: str) -> Path:
+def writable(file: str, inputs: Iterable[str | Path | None] = ()) -> Path:
     """Return a file's path, if it can be written there. Its folder is made."""
     path = Path(os.path.expanduser(file))
+    if path.resolve() in (Path(os.path.expanduser(given)).resolve() for given in inputs if given):
+        raise InputError(f'{path} is an input of this command; name another file to write')
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=path.parent).close()
@@ -100,6 +103,16 @@ def writable(file: str) -> Path:
     if path.is_dir():
         raise InputError(f'{path} is a folder; name a file in it')
     return path
+
+
+def write_beside_earlier(path: Path, text: str) -> None:
+    """Write a file that users edit. Another of that name is kept, under a numbered one."""
+    data = text.encode(errors='replace')
+    if path.is_file() and path.read_bytes() != data:
+        names = (path.with_stem(f'{path.stem}-earlier-{count}') for count in itertools.count(1))
+        kept = path.rename(next(name for name in names if not name.exists()))
+        say(f'Moved the earlier {path.name} to {kept}')
+    path.write_bytes(data)
 
 
 def _strict(value: Any) -> Any:

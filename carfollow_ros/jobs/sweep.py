@@ -34,7 +34,7 @@ from carfollow_ros.simulation.engine import drive
 from carfollow_ros.simulation.own_code.calls import LawError
 from carfollow_ros.simulation.own_law import OwnLaw, engine_for
 from carfollow_ros.simulation.world import World
-from carfollow_ros.trace import FORMAT
+from carfollow_ros.trace import FORMAT, provenance
 
 JOURNAL = 'journal.jsonl'
 _BATCH = 4  # runs to a task at most: few enough to lose little, enough to keep the workers fed
@@ -226,7 +226,7 @@ class Campaign:
         added = emergencies.tally(self.rows, self.outcomes) if self._staging else {}
         passed = count('passed') == len(self.rows) and added.get('avoidable') != 0
         label = {'law': self._law.name} if self._law else {}
-        return {'format': FORMAT, 'name': self.name, **label, 'runs': len(self.rows),
+        return {**provenance(), 'name': self.name, **label, 'runs': len(self.rows),
                 'done': len(self.outcomes), 'complete': len(self.outcomes) == len(self.rows),
                 'passed': passed, 'passes': count('passed'),
                 'collisions': count('collision'), 'errors': count('error'), **added,

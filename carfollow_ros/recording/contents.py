@@ -14,6 +14,7 @@ from carfollow_ros.wiring.settings import Settings
 PARAMETERS_TOPIC = '/sim/parameters'  # in a recorded run: the controller's parameters, as JSON
 NODE_STEP = 'a step of the recorded node'  # in place of a topic; the message is the driver's state
 Progress = Callable[[int, int], None]  # messages read, of how many
+_HELD = 3.0  # of its periods, for which a recorded command is in force
 
 
 class TimeHistory(NamedTuple):
@@ -37,6 +38,13 @@ class TimeHistory(NamedTuple):
         """Interpolate between the samples that are numbers."""
         known = self.finite()
         return np.interp(time, *known) if len(known.time) else np.full(len(time), np.nan)
+
+    def in_force(self, time: np.ndarray, tolerance: float) -> np.ndarray:
+        """Return a command at each time, and NaN where none had been sent of late."""
+        before = np.searchsorted(self.time, time + tolerance) - 1
+        age = time - self.time[np.maximum(before, 0)]
+        is_held = (before >= 0) & (age <= _HELD * self.period + tolerance)
+        return np.where(is_held, self.at(time), np.nan)
 
 
 def has_neighbour(times: np.ndarray, among: np.ndarray, reach: float) -> np.ndarray:

@@ -7,9 +7,12 @@ from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+from matplotlib.transforms import ScaledTranslation
 
 BLUE, RED, GREEN, ORANGE, GREY, BLACK = (
     '#0b63b6', '#d1302f', '#1b8a4b', '#e08a00', '#858b94', '#1c1f24')
+PURPLE = '#7b3fb5'
 _BUCKETS = 1500  # more than a plot is pixels wide
 
 
@@ -55,6 +58,32 @@ def finish(axes: Any, label: str, *twins: Any, columns: int = 4) -> None:
         axes.legend(entries.values(), entries, loc='lower left', bbox_to_anchor=(0, 1),
                     ncol=columns, frameon=False, fontsize=8.5, borderaxespad=0.1,
                     columnspacing=1.2, handlelength=1.8)
+
+
+def widen(axes: Any, span: float) -> None:
+    """Give a flat panel at least this span, so that noise does not pass for motion."""
+    low, high = axes.get_ylim()
+    if high - low < span:
+        axes.set_ylim((low + high - span) / 2, (low + high + span) / 2)
+
+
+def span_time(axes: Any, time: np.ndarray) -> None:
+    """Let a panel begin with the drive, and end just after it."""
+    if time[-1] > time[0]:
+        axes.set_xlim(time[0], time[-1] + 0.01 * (time[-1] - time[0]))
+
+
+def key_below(axes: Any, title: str, bars: list[Any]) -> None:
+    """Name some bars under a panel's time axis. Their labels begin with an underscore."""
+    if not bars:
+        axes.set_xlabel('Time, s')
+        return
+    handles = [Patch(color='none'), *(Patch(color=bar.get_facecolor()[0]) for bar in bars)]
+    labels = [f'{title}:', *(bar.get_label()[1:] for bar in bars)]
+    below = axes.transAxes + ScaledTranslation(0, -0.27, axes.figure.dpi_scale_trans)  # inches
+    axes.figure.legend(handles, labels, loc='upper right', bbox_to_anchor=(1, 0),
+                       bbox_transform=below, ncol=len(labels), frameon=False, fontsize=8.5,
+                       borderaxespad=0.0, columnspacing=0.8, handlelength=1.0, handletextpad=0.4)
 
 
 def png(figure: Figure) -> bytes:

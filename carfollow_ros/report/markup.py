@@ -7,11 +7,14 @@ import html
 from collections.abc import Iterable, Sequence
 from math import isfinite
 
+from carfollow_ros.files.shipped import version
+
 _STYLE = """
 body{font:15px/1.45 system-ui,sans-serif;color:#1c1f24;background:#fff;max-width:1150px;
 margin:1.5em auto;padding:0 1em;overflow-wrap:anywhere}
 h1{font-size:1.6em;margin:0 0 .4em}h2{margin:0 0 .3em}h3{font-size:1em;margin:1em 0 .3em}
 section+section,.scroll+section{border-top:1px solid #d5d9df;margin-top:2em;padding-top:1.2em}
+img+h2{margin-top:1em}
 p{margin:.4em 0}img{max-width:100%;margin-top:.8em}summary{cursor:pointer;margin-top:.6em}
 .scroll{overflow-x:auto}table{border-collapse:collapse;margin:.6em 0;overflow-wrap:normal;
 font-variant-numeric:tabular-nums}th{font-weight:600;vertical-align:bottom;font-size:.9em}
@@ -68,9 +71,9 @@ def image(png: bytes, description: str) -> Html:
 
 def page(title: str, *body: object) -> bytes:
     """Make the whole document."""
-    footer = tag('footer', 'Made by carfollow_ros, which is not safety-certified. The control law '
-                 'follows W. B. Qin, "A Nonlinear Car-following Controller Design Inspired By '
-                 'Human-driving Behaviors to Increase Comfort and Enhance Safety".')
+    footer = tag('footer', f'Made by carfollow_ros {version()}, which is not safety-certified. '
+                 'The control law follows W. B. Qin, "A Nonlinear Car-following Controller Design '
+                 'Inspired By Human-driving Behaviors to Increase Comfort and Enhance Safety".')
     return ('<!doctype html><html lang="en"><head><meta charset="utf-8">'
             '<meta name="viewport" content="width=device-width,initial-scale=1">'
             f'{tag("title", title)}<style>{_STYLE}</style></head>'

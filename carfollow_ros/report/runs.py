@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+import shlex
 from collections.abc import Sequence
 
 from carfollow_ros.analysis.metrics import METRICS
+from carfollow_ros.analysis.moments import AFTER, BEFORE, Moment, moments, window_around
 from carfollow_ros.analysis.result import Result
+from carfollow_ros.report.close_up import close_up
+from carfollow_ros.report.difference_plot import difference_plot
 from carfollow_ros.report.markup import Html, badge, details, image, page, table, tag
 from carfollow_ros.report.overhead import overhead
 from carfollow_ros.report.panels import panels, platoon_plot
@@ -13,7 +17,9 @@ from carfollow_ros.report.stack_command import stack_command
 from carfollow_ros.report.terminal import HEADLINES, event_counts, remarks
 from carfollow_ros.trace import Window
 
-_MOST_EVENTS, _MOST_REASONS = 300, 12
+_MOST_EVENTS = 300
+_MOST_REASONS = 12
+_MOST_MOMENTS = 20
 
 
 def _heading(metric: str) -> str:
@@ -78,6 +84,31 @@ def _traffic(result: Result, named: bool) -> list[Html]:
             details('Chosen leads', *_stretches('Lead', result.leads, _MOST_EVENTS))]
 
 
+def _moment(result: Result, moment: Moment) -> list[Html]:
+    picture = close_up(result, moment.time - BEFORE, moment.time + AFTER, moment.time)
+    parts = [tag('h3', f'At {moment.time:.2f} s. {". ".join(moment.findings)}'),
+             image(picture, 'Gap, speeds and accelerations around that time')]
+    if result.command_line:
+        start, end = window_around(result, moment.time)
+        words = [*result.command_line, f'--start={start:.10g}', f'--end={end:.10g}',
+                 '--save-scenario=moment.yaml']
+        parts.append(details('Save it as a scenario', tag('code', shlex.join(words))))
+    return parts
+
+
+def _close_ups(result: Result) -> list[Html]:
+    """Zoom in on a replay or a failed run, unless its whole plot shows as much."""
+    is_long = result.metrics['duration'] > BEFORE + AFTER
+    if not (is_long and (result.loop or result.problems) and len(result.traces) == 1):
+        return []
+    found = moments(result)
+    parts = [part for moment in found[:_MOST_MOMENTS] for part in _moment(result, moment)]
+    if len(found) > _MOST_MOMENTS:
+        left = '; '.join(f'{moment.time:.1f} s' for moment in found[_MOST_MOMENTS:_MOST_EVENTS])
+        parts.append(tag('p', f'Not drawn: {left}. Zoom in with --start and --end.', class_='note'))
+    return parts
+
+
 def section(results: Sequence[Result], anchor: str = '') -> Html:
     """Describe the runs of one scenario side by side."""
     first, laws = results[0], [result.law for result in results]
@@ -93,7 +124,14 @@ def section(results: Sequence[Result], anchor: str = '') -> Html:
             parts += _platoon(result)
         parts += _traffic(result, named=len(results) > 1)
     if drawn := [result for result in results if len(result.trace)]:
-        parts.append(image(panels(drawn), 'Gap, speeds and acceleration terms over time'))
+        parts.append(image(panels(drawn), 'Gap, speeds and accelerations over time'))
+    if first.difference and first.difference.largest:
+        parts += [tag('h3', f'Against the {first.difference.against}'),
+                  image(difference_plot(first.trace, first.difference),
+                        'Both commands, and their difference')]
+    for result in results:
+        if close_ups := _close_ups(result):
+            parts += [tag('h2', f'The moments that matter (law: {result.law})'), *close_ups]
     if first.trace.outputs and len(first.trace):
         parts += [tag('h3', "The stack's own command"),
                   image(stack_command(first), 'Each quantity of the command message over time')]
@@ -103,10 +141,10 @@ def section(results: Sequence[Result], anchor: str = '') -> Html:
         ranked = sorted(first.events, key=lambda event: event.kind != 'takeover')
         parts += [tag('h3', f'Events: {event_counts(event.kind for event in ranked)}'),
                   *_stretches('Event', ranked, _MOST_EVENTS)]
-    if checks := [[_heading(c.metric), law, c.expected, c.value, badge(c.passed)]
+    if checks := [[_heading(c.metric), law, c.expected, c.value, c.time, badge(c.passed)]
                   for law, result in zip(laws, results) for c in result.checks]:
-        parts.append(details('Expectations', table(['Metric', 'Law', 'Expected', 'Got', ''],
-                                                   checks)))
+        parts.append(details('Expectations', table(
+            ['Metric', 'Law', 'Expected', 'Got', 'At, s', ''], checks)))
     settings = [result.in_force for result in results]
     parts += [
         details('All metrics', table(['Metric', *laws], (

@@ -22,6 +22,5 @@ def stack_command(result: Result) -> bytes:
             line(axes, *result.recorded.outputs[quantity], 'recorded', ORANGE, '--', width=1)
         finish(axes, _LABELS[quantity])
     panels[-1].set_xlabel('Time, s')
-    if time[-1] > time[0]:
-        panels[-1].set_xlim(time[0], time[-1] + 0.01 * (time[-1] - time[0]))
+    canvas.span_time(panels[-1], time)
     return canvas.png(figure)

@@ -6,6 +6,7 @@ import sys
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from multiprocessing import parent_process
 from typing import Any
 
 from tqdm import tqdm
@@ -36,8 +37,9 @@ def say(message: str) -> None:
 
 
 def progress(total: int, description: str, unit: str) -> Any:
-    """Make a progress bar that shows only on a terminal."""
-    return tqdm(total=total, desc=printable(description), unit=unit, leave=False, disable=None)
+    """Make a progress bar that shows only on a terminal, and never in a pool's worker."""
+    return tqdm(total=total, desc=printable(description), unit=unit, leave=False,
+                disable=True if parent_process() else None)
 
 
 @contextmanager
@@ -65,17 +67,22 @@ def event_counts(kinds: Iterable[str]) -> str:
 
 
 def remarks(run: Mapping[str, Any]) -> list[str]:
-    """Return what belongs beside a verdict: why the run failed, and its takeovers by cause."""
+    """Return what belongs beside a verdict: why it failed, any difference, and its takeovers."""
+    found = [*run['problems'], *filter(None, [run.get('caveat')])]
+    if apart := run.get('difference'):
+        found.append(f'differs from the {apart["against"]} by up to {apart["largest"]:.3g} m/s², '
+                     f'at {apart["time"]:.2f} s; RMS {apart["rms"]:.3g}' if apart['largest']
+                     else f'equals the {apart["against"]}')
     raised = run.get('takeovers', [])
     causes = [f'{cause} ({count})'
               for cause, count in Counter(one['reason'] for one in raised).most_common()]
     if not raised:
-        return list(run['problems'])
+        return found
     told = '; '.join(causes[:_MOST_CAUSES])
     if len(causes) > _MOST_CAUSES:
         told += '; more in metrics.json'
     count = '1 takeover' if len(raised) == 1 else f'{len(raised)} takeovers'
-    return [*run['problems'], f'{count}, from {raised[0]["start"]:.2f} s: {told}']
+    return [*found, f'{count}, from {raised[0]["start"]:.2f} s: {told}']
 
 
 def summary_text(summaries: Sequence[Mapping[str, Any]]) -> str:

@@ -58,10 +58,12 @@ class OpenLoop:
         self._steps: deque[Step] = deque()
         self._afresh = False  # it has been reset for the next step
 
-    def run(self, steps: Iterable[Step], progress: Progress) -> None:
-        """Receive every message. A step has those of its own time, unless the node's did not."""
+    def run(self, steps: Iterable[Step], progress: Progress, end: float = inf) -> None:
+        """Receive messages until `end`. A step has those of its time, unless the node's did not."""
         self._steps.extend(steps)
         for received in self._log.read(progress):
+            if received.time > end + TOLERANCE:
+                break
             self._step_until(received.time - TOLERANCE)
             if received.topic != NODE_STEP:
                 self._receive(received)

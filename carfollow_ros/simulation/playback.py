@@ -9,9 +9,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from carfollow_ros.analysis.difference import RECORDED, difference_from
 from carfollow_ros.analysis.events import disengagements, events, fault_windows
 from carfollow_ros.analysis.expectations import Expectation, check
-from carfollow_ros.analysis.metrics import measure, motion_metrics, rollback
+from carfollow_ros.analysis.metrics import measure, motion_metrics, time_of
 from carfollow_ros.analysis.result import Foreign, RecordedCar, Result, law_label
 from carfollow_ros.control.command import Command
 from carfollow_ros.recording.contents import Recording, TimeHistory
@@ -22,7 +23,6 @@ from carfollow_ros.trace import Reading, State
 from carfollow_ros.vehicle.plant import Plant, Vehicle
 
 _BLOCK = 5000  # steps turned into Python numbers at a time
-_HELD = 3.0  # of its periods, for which a recorded command is in force
 
 
 @dataclass
@@ -66,14 +66,6 @@ def _newest(history: TimeHistory | None, time: np.ndarray) -> np.ma.MaskedArray:
                        mask=np.diff(count, prepend=before) <= 0)
 
 
-def _in_force(command: TimeHistory, time: np.ndarray) -> np.ndarray:
-    """Return a recorded command at each step, and NaN where none was sent."""
-    before = np.searchsorted(command.time, time + TOLERANCE) - 1
-    age = time - command.time[np.maximum(before, 0)]
-    in_force = (before >= 0) & (age <= _HELD * command.period + TOLERANCE)
-    return np.where(in_force, command.at(time), np.nan)
-
-
 class Playback(Course):
     """A recording in progress."""
 
@@ -84,18 +76,19 @@ class Playback(Course):
         self.bare = setup.bare
         self.period = timetable.period
         self.steps = len(timetable.time) - 1
-        self._recording = recording
-        self._timetable = timetable
+        self.recording = recording
+        self.timetable = timetable
         self._setup = setup
         signals = recording.signals
         time = timetable.time
         ego = signals['ego_speed'].finite()
-        speed = np.maximum(ego.at(time), 0.0)
+        self._signed_speed = ego.at(time)
+        speed = np.maximum(self._signed_speed, 0.0)
         self._travelled = np.append(0.0, np.cumsum(np.diff(time) * (speed[1:] + speed[:-1]) / 2))
         leads = rebuild(signals, time, self._travelled)
-        self._cars = leads.car
-        command = _in_force(signals['command'], time) if 'command' in signals else None
-        self._recorded = RecordedCar(time, leads.position - self._travelled, speed,
+        self.cars = leads.car  # which lead it is at each step, from 1; 0 with none
+        command = signals['command'].in_force(time, TOLERANCE) if 'command' in signals else None
+        self.recorded = RecordedCar(time, leads.position - self._travelled, speed,
                                      slope(ego, time), leads.speed, command, setup.recorded)
         heard = {name: _without(history, setup.stale.get(name, ()))
                  for name, history in signals.items()}
@@ -107,9 +100,11 @@ class Playback(Course):
         self._moments = self._each_moment()
         self._start()
         self.traces[0].outputs = self._setup.sent
+        if not self._setup.vehicle:
+            self.traces[0].signed_speed = self._signed_speed
 
     def _each_moment(self) -> Iterator[_Moment]:
-        recorded = self._recorded
+        recorded = self.recorded
         no_torque = np.full(self.steps + 1, np.nan)
         truths = (recorded.gap, recorded.speed, recorded.acceleration, recorded.lead_speed,
                   no_torque, self._travelled)
@@ -118,7 +113,7 @@ class Playback(Course):
             states = map(State, *(column[block].tolist() for column in truths))
             readings = map(Reading, *(column[block].tolist() for column in self._samples))
             yield from map(_Moment, recorded.time[block].tolist(),
-                           self._timetable.fresh[block].tolist(), self._cars[block].tolist(),
+                           self.timetable.fresh[block].tolist(), self.cars[block].tolist(),
                            states, readings)
 
     def _sense(self) -> None:
@@ -169,24 +164,25 @@ class Playback(Course):
                foreign: Foreign | None = None) -> Result:
         """Sum up the replay."""
         trace = self.traces[0]
-        recorded = self._recorded
+        recorded = self.recorded
         closed = self._setup.vehicle is not None
         metrics = measure(trace)
-        if not closed and len(trace):  # the trace's true speed is cut off at zero
-            time = trace['time']
-            metrics['rollback'] = rollback(
-                time, self._recording.signals['ego_speed'].finite().at(time))
+        checks = check(self._setup.expect, law_label(controller, foreign), metrics,
+                       lambda metric: time_of(metric, trace))
         title = ('Closed loop: a simulated car follows the leads of the recording.' if closed
                  else 'Open loop: the commands answer the recorded measurements and move nothing. '
                  "Gap, speed and acceleration are the recorded car's.")
-        windows = [window for window in fault_windows(trace) + self._timetable.holes
-                   if window.end >= recorded.time[0]]
+        windows = [window for window in fault_windows(trace) + self.timetable.holes
+                   if window.end >= recorded.time[0] and window.start <= recorded.time[-1]]
         windows += disengagements(trace)
         recorded_metrics = motion_metrics(recorded.time, recorded.gap, recorded.speed,
                                           recorded.acceleration, recorded.lead_speed)
+        difference = None
+        if recorded.command is not None and not closed:
+            difference = difference_from(RECORDED, trace, recorded.command)
         return Result(
-            self.name, title, engine, controller, self.traces, metrics,
-            check(self._setup.expect, law_label(controller, foreign), metrics), windows,
-            list(self._recording.notes), self.impact_speed, stopped,
+            self.name, title, engine, controller, self.traces, metrics, checks, windows,
+            list(self.recording.notes), self.impact_speed, stopped,
             loop='closed' if closed else 'open', recorded=recorded,
-            recorded_metrics=recorded_metrics, events=events(trace, windows), foreign=foreign)
+            recorded_metrics=recorded_metrics, events=events(trace, windows), foreign=foreign,
+            difference=difference)

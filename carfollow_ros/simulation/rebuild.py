@@ -24,10 +24,10 @@ class LeadHistory(NamedTuple):
     car: np.ndarray  # which car it is, from 1; 0 with no lead
 
 
-def slope(signal: TimeHistory, time: np.ndarray) -> np.ndarray:
-    """Return the mean rate of change in a window around each time."""
+def slope(signal: TimeHistory, time: np.ndarray, window: float = SMOOTHING) -> np.ndarray:
+    """Return the mean rate of change in a window (s) around each time."""
     first, last = signal.time[[0, -1]]
-    early, late = (np.clip(time + side * SMOOTHING / 2, first, last) for side in (-1, 1))
+    early, late = (np.clip(time + side * window / 2, first, last) for side in (-1, 1))
     return (np.interp(late, *signal) - np.interp(early, *signal)) / np.maximum(late - early, 1e-9)
 
 

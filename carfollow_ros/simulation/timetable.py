@@ -12,7 +12,7 @@ from carfollow_ros import signals
 from carfollow_ros.errors import InputError
 from carfollow_ros.recording.contents import Recording, TimeHistory
 from carfollow_ros.scenario.model import MAX_STEPS
-from carfollow_ros.trace import Window
+from carfollow_ros.trace import NOT_RECORDED, Window
 
 TOLERANCE = 2e-6  # s; epoch times held in floats are off by less
 _HOLE = 0.5  # s; with nothing recorded for longer, the controller starts afresh
@@ -28,20 +28,22 @@ class Step(NamedTuple):
 class Timetable:
     """Steps when this controller did, if it made the recording, and otherwise at a rate."""
 
-    def __init__(self, recording: Recording, rate: float, start: float,
+    def __init__(self, recording: Recording, rate: float, start: float, end: float,
                  preceding: Collection[str]) -> None:
         """At a rate, the steps begin with the first signal that is not named in `preceding`."""
         inputs = [recording.signals[signal.name] for signal in signals.BASIC
                   if signal.name in recording.signals]
-        self.end = float(max(history.time[-1] for history in inputs))  # s, of the last input
-        if start > self.end:
-            raise InputError(f'ends after {self.end:.2f} s, before the start at {start:g} s; '
+        last = float(max(history.time[-1] for history in inputs))
+        self.end = min(last, end)  # s
+        if start > last:
+            raise InputError(f'ends after {last:.2f} s, before the start at {start:g} s; '
                              'start earlier')
         self.holes = _holes(inputs)
         own = recording.node_steps
         if recording.parameters is not None and 'command' in recording.signals:
             own = recording.signals['command'].time
-        self.time = np.empty(0) if own is None else own[own >= start - TOLERANCE]
+        self.time = np.empty(0) if own is None else own[
+            (own >= start - TOLERANCE) & (own <= end + TOLERANCE)]
         self.is_recorded = len(self.time) > 0
         if not self.is_recorded:
             first = min(float(history.time[0]) for name, history in recording.signals.items()
@@ -57,8 +59,8 @@ class Timetable:
 
     def _at_rate(self, rate: float, start: float) -> np.ndarray:
         begins = np.maximum([0.0, *(hole.end for hole in self.holes)], start)
-        ends = np.maximum([*(hole.start for hole in self.holes), self.end], start)
-        counts = [int((end - begin + TOLERANCE) * rate) + 1 if end > start else 0
+        ends = np.minimum([*(hole.start for hole in self.holes), self.end], self.end)
+        counts = [int((end - begin + TOLERANCE) * rate) + 1 if end > start and end >= begin else 0
                   for begin, end in zip(begins, ends)]
         if sum(counts) > MAX_STEPS:
             raise InputError(f'lasts {self.end:.0f} s, which is more than the limit of '
@@ -66,6 +68,9 @@ class Timetable:
                              'lower `rate`')
         time = np.concatenate([begin + np.arange(count) / rate
                                for begin, count in zip(begins, counts)])
+        if not len(time) and start < self.end:
+            raise InputError(f'has nothing recorded from {start:g} to {self.end:g} s; choose '
+                             'another --start or --end')
         return np.round(time * 1e9) / 1e9 if len(time) else np.array([start])
 
 
@@ -73,5 +78,5 @@ def _holes(inputs: list[TimeHistory]) -> list[Window]:
     """Return the stretches in which nothing at all was recorded."""
     time = np.unique(np.concatenate([history.time for history in inputs]))
     longest = max(_HOLE, 3 * min(history.period or inf for history in inputs))
-    return [Window('not recorded', float(time[index]), float(time[index + 1]))
+    return [Window(NOT_RECORDED, float(time[index]), float(time[index + 1]))
             for index in np.flatnonzero(np.diff(time) > longest)]

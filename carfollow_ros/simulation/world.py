@@ -8,7 +8,7 @@ from math import inf, nan
 from typing import Any
 
 from carfollow_ros.analysis.expectations import check
-from carfollow_ros.analysis.metrics import car_metrics, overall
+from carfollow_ros.analysis.metrics import car_metrics, deciding_car, overall, time_of
 from carfollow_ros.analysis.result import Foreign, Result, law_label
 from carfollow_ros.control.command import Command
 from carfollow_ros.piecewise import interpolator
@@ -103,8 +103,10 @@ class World(Course):
         scenario, cars = self.scenario, car_metrics(self.traces, self.scenario.measure_from)
         metrics = overall(cars)
         laws = [law_label(values, foreign) for values in (controller, *self.controllers[1:])]
+        checks = check(scenario.expect, laws[0], metrics, lambda metric: time_of(
+            metric, self.traces[deciding_car(metric, cars)], scenario.measure_from))
         return Result(scenario.name, scenario.title, engine, controller, self.traces, metrics,
-                      check(scenario.expect, laws[0], metrics), self._cars[0].radar.windows(),
+                      checks, self._cars[0].radar.windows(),
                       [*filter(None, [scenario.note]), *scenario.warnings], self.impact_speed,
                       stopped, [{'law': law, **car} for law, car in zip(laws, cars)],
                       survey=self.street.survey if self.street else None, foreign=foreign)

@@ -48,7 +48,7 @@ def test_junit_has_every_point(weak):
     cases = ElementTree.parse(folder / 'ci' / 'iso.xml').findall('.//testcase')
     skipped = [case for case in cases if case.find('skipped') is not None]
     failed = [case for case in cases if case.find('failure') is not None]
-    assert (len(cases), len(cases) - len(skipped), len(failed)) == (17, iso['runs'], iso['failures'])
+    assert len(cases) == len(skipped) + iso['runs'] == 17 and len(failed) == iso['failures']
 
 
 def test_printed_command_repeats_a_failure(weak):

@@ -43,13 +43,15 @@ def reason_to_slow(ego: Ego, demand: Demand, clear: ClearRoad, health: Health,
     return None
 
 
-def terms_of(p: Parameters, ego: Ego, demand: Demand, cruise: float) -> Terms:
+def terms_of(p: Parameters, ego: Ego, demand: Demand, cruise: float, nominal: float,
+             ceiling: float) -> Terms:
     """Return the terms of the lead, or of cruising if there is none."""
     lead = demand.lead(p)
     if lead is None:
-        return Terms(nan, p.set_speed, p.set_speed - ego.speed, cruise, 0.0, 0.0, -ego.slope)
+        return Terms(nan, p.set_speed, p.set_speed - ego.speed, cruise, 0.0, 0.0, -ego.slope,
+                     nan, nan, nan, nan, nan, nominal, ceiling)
     printed = lead.printed
     target = lead.target
     return Terms(printed.desired_gap, printed.desired_speed, printed.surface, printed.feedback,
                  printed.underlying, printed.feedforward, -ego.slope, target.gap, target.speed,
-                 target.motion.acceleration, lead.need, target.number)
+                 target.motion.acceleration, lead.need, target.number, nominal, ceiling)

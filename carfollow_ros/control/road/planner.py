@@ -89,7 +89,7 @@ class Planner:
                              or holds.handed_over is not None or ego.given_up)
         decision.warning = self._warning.step(p, dt, ego, demand,
                                               alarmed or oncoming or health.too_close)
-        decision.terms = terms_of(p, ego, demand, clear.acceleration)
+        decision.terms = terms_of(p, ego, demand, clear.acceleration, wish, decision.ceiling)
         decision.reason = self._reason_to_stop(ego, alarmed, oncoming, runaway)
         if decision.reason is None and mode != HOLD:
             decision.reason = reason_to_slow(ego, demand, clear, health, allowed < lowest - FELT)

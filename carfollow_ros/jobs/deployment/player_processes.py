@@ -9,6 +9,7 @@ from carfollow_ros.jobs.session import Process, player_pair
 from carfollow_ros.units import RANGE_UNITS, SPEED_UNITS, TIME_UNITS
 
 PLAYER_OPTIONS = {
+    'end': 'The second at which to stop.',
     'lead_range': 'Topic or column of the range, if not the default.',
     'lead_range_rate': 'Topic or column of the range rate.',
     'ego_speed': 'Topic or column of the speed.',
