@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
-from math import isfinite
+from math import ceil, isfinite
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +12,7 @@ import numpy as np
 import yaml
 
 from carfollow_ros.analysis.expectations import NEVER, Expectation
+from carfollow_ros.control.parameters import resolve
 from carfollow_ros.errors import InputError
 from carfollow_ros.files.yaml_file import MAX_BYTES
 from carfollow_ros.jobs.replay_defaults import TOP_SPEED, vehicle_of
@@ -29,6 +30,7 @@ _FITTED = ('set_speed', 'input_timeout')  # to the drive; the rest suits a car t
 _OF_THE_WHOLE_DRIVE = ('duration', 'no_lead_fraction', 'final_gap', 'final_speed', 'mean_gap',
                        'speed_lost', 'settling_time', 'takeover_time')
 _LEAST_GAP = 0.001  # m that a scenario allows
+_SPEED_STEP = 0.1  # m/s
 _DIGITS = 3
 
 
@@ -97,6 +99,10 @@ def scenario_text(course: Playback, given: Mapping[str, Any], expect: Sequence[E
                          'choose an earlier --start')
     fitted = {name: value for name, value in course.controllers[0].items() if name in _FITTED}
     controller = {**(recording.parameters or {}), **fitted, **given}
+    if recording.parameters is None and not course.is_closed:
+        # Or it would gain speed on a clear road, and meet the next lead as the driver never did.
+        top = ceil(float(course.recorded.speed.max()) / _SPEED_STEP) * _SPEED_STEP
+        controller['set_speed'] = round(min(top, resolve(controller).set_speed), _DIGITS)
     car = vehicle_of(controller)
     leads = _leads(course)
     document = {

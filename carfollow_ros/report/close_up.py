@@ -14,7 +14,7 @@ def close_up(result: Result, start: float = -inf, end: float = inf,
              mark: float | None = None) -> bytes:
     """Draw the gap, the speeds and the accelerations side by side, with a line at one time."""
     figure = canvas.new_figure(11, 2.9, arrange=False)
-    figure.subplots_adjust(left=0.06, right=0.99, top=0.82, bottom=0.2, wspace=0.24)
+    figure.subplots_adjust(left=0.06, right=0.99, top=0.82, bottom=0.2, wspace=0.29)
     gaps, speeds, commands = figure.subplots(1, 3, sharex=True,
                                              gridspec_kw={'width_ratios': (2, 2, 3)})
     shown = Quantities(result, start, end)

@@ -15,8 +15,10 @@ from carfollow_ros.report.terminal import printable, remarks, text_table
 
 Drive = Mapping[str, Any]  # as in metrics.json
 _MOST_LINES = 15  # of failures, and of warnings, in the terminal
+_STYLE = Html('body{max-width:1320px}td:first-child{white-space:nowrap}'
+              'th:last-child,td:last-child{text-align:left;font-size:.9em}')
 _GONE = 'is in the baseline, but has gone'
-_NEW = 'is new, so there is no baseline to hold it against'
+_NEW = 'is new to the baseline, so it is not compared'
 
 
 def _figures(drive: Drive) -> dict[str, Any]:
@@ -24,14 +26,14 @@ def _figures(drive: Drive) -> dict[str, Any]:
     difference = drive.get('difference', {})
     is_replayed = 'duration' in drive
     return {
-        'duration s': drive.get('duration'),
-        'least gap m': drive.get('min_gap') if drive.get('loop') != 'open' else None,
-        'lowest command m/s2': drive.get('min_command'),
-        'takeovers': len(drive.get('takeovers', ())) if is_replayed else None,
-        'differs by m/s2': difference.get('largest'),
-        'at s': difference.get('time') if difference.get('largest') else None,
+        'Duration, s': drive.get('duration'),
+        'Least gap, m': drive.get('min_gap') if drive.get('loop') != 'open' else None,
+        'Lowest command, m/s²': drive.get('min_command'),
+        'Takeovers': len(drive.get('takeovers', ())) if is_replayed else None,
+        'Differs by, m/s²': difference.get('largest'),
+        'At, s': difference.get('time') if difference.get('largest') else None,
         'RMS': difference.get('rms'),
-        'warnings': len(_warnings(drive)) or None}
+        'Warnings': len(_warnings(drive)) or None}
 
 
 def _columns(drives: Sequence[Drive]) -> tuple[list[str], list[list[Any]]]:
@@ -47,7 +49,7 @@ def _warnings(drive: Drive) -> list[str]:
 
 def _failures(drive: Drive) -> list[str]:
     """Return why it failed, but for a difference from the baseline, which has its columns."""
-    differs = _figures(drive)['at s'] is not None
+    differs = _figures(drive)['At, s'] is not None
     return [problem for problem in drive['problems']
             if not (differs and problem.startswith(DIVERGENCE))]
 
@@ -65,7 +67,8 @@ def _headline(drives: Sequence[Drive]) -> str:
 def suite_remarks(drives: Sequence[Drive], gone: Sequence[str]) -> list[str]:
     """Return what belongs beside the verdict of all."""
     caveats = dict.fromkeys(drive['caveat'] for drive in drives if 'caveat' in drive)
-    return [*(f'{drive["name"]} {_NEW}.' for drive in drives if drive.get('new')),
+    return [*(f'{drive["name"]} {_NEW}.' for drive in drives
+              if drive.get('new') and drive['complete']),
             *(f'{name} {_GONE}.' for name in gone), *(f'Note: {caveat}.' for caveat in caveats)]
 
 
@@ -78,10 +81,11 @@ def suite_text(drives: Sequence[Drive], gone: Sequence[str]) -> str:
     """Make the table, and then say why each failed."""
     headings, cells = _columns(drives)
     rows = [[drive['name'], *figures, _verdict(drive)] for drive, figures in zip(drives, cells)]
+    plain = [heading.replace('²', '2') for heading in headings]  # for any terminal
     failures = [f'{drive["name"]}: {problem}' for drive in drives for problem in _failures(drive)]
     warnings = [f'{drive["name"]}: {warning}' for drive in drives for warning in _warnings(drive)]
     return printable('\n'.join([
-        text_table([['drive', *headings, 'verdict'], *rows]), *_at_most(failures),
+        text_table([['Drive', *plain, 'Verdict'], *rows]), *_at_most(failures),
         *_at_most(warnings), *suite_remarks(drives, gone), f'{_headline(drives)}.']))
 
 
@@ -91,12 +95,12 @@ def _link(drive: Drive) -> Html | str:
     return tag('a', drive['name'], href=quote(os.fsencode(f'runs/{drive["name"]}/report.html')))
 
 
-def _worst(drive: Drive) -> Html:
+def _worst(drive: Drive) -> str:
     """Say why it failed, or else what is most worth a look."""
     moment = drive.get('worst_moment')
     texts = _failures(drive) or ([f'{moment["findings"][0]}, at {moment["time"]:.1f} s']
                                  if moment else [])
-    return tag('div', '; '.join(texts), style='text-align:left')
+    return '; '.join(texts)
 
 
 def suite_page(drives: Sequence[Drive], gone: Sequence[str]) -> bytes:
@@ -104,11 +108,10 @@ def suite_page(drives: Sequence[Drive], gone: Sequence[str]) -> bytes:
     headings, cells = _columns(drives)
     rows = [[_link(drive), badge(drive['passed'], bad=_verdict(drive)), *figures, _worst(drive)]
             for drive, figures in zip(drives, cells)]
-    head = ['Drive, worst first', 'Verdict',
-            *(name[0].upper() + name[1:].replace('s2', 's²') for name in headings), 'Worst moment']
+    head = ['Drive, worst first', 'Verdict', *headings, 'Worst moment']
     warnings = [tag('p', f'{drive["name"]}: {warning}', class_='note')
                 for drive in drives for warning in _warnings(drive)]
-    return page('carfollow replay',
+    return page('carfollow replay', tag('style', _STYLE),
                 tag('h1', _headline(drives), ' ', badge(all(drive['passed'] for drive in drives))),
                 *(tag('p', tag('strong', remark)) for remark in suite_remarks(drives, gone)),
                 table(head, rows), *warnings)

@@ -74,6 +74,7 @@ class Playback(Course):
         self.controllers = [setup.controller]
         self.prefixes = ['']
         self.bare = setup.bare
+        self.is_closed = setup.vehicle is not None
         self.period = timetable.period
         self.steps = len(timetable.time) - 1
         self.recording = recording
@@ -165,7 +166,7 @@ class Playback(Course):
         """Sum up the replay."""
         trace = self.traces[0]
         recorded = self.recorded
-        closed = self._setup.vehicle is not None
+        closed = self.is_closed
         metrics = measure(trace)
         checks = check(self._setup.expect, law_label(controller, foreign), metrics,
                        lambda metric: time_of(metric, trace))

@@ -14,7 +14,7 @@ from carfollow_ros.simulation.timetable import TOLERANCE
 _DIGITS = 3
 _FALSE = 1.0  # m from the lead, beyond which a range is of something else
 _SILENT = 3.0  # periods with no sample
-_SAME_GHOST = 2.5  # m from one false range to the next
+_FASTEST = 100.0  # m/s that a ghost may have
 _LEAST_STEP = 0.05  # m; a finer resolution is lost in the noise
 _ENOUGH = 20  # samples, to tell a resolution or a noise by
 _TO_DEVIATION = 1.4826 / np.sqrt(6.0)  # of white noise, from its median second difference
@@ -34,15 +34,13 @@ def _noise(values: np.ndarray) -> float:
 
 
 def _resolution(values: np.ndarray) -> float:
-    """Return the step that nearly all changes are multiples of; 0 if there is none."""
+    """Return the usual step of a signal that mostly repeats; 0 for any other."""
     changes = np.round(np.abs(np.diff(values[np.isfinite(values)])), _DIGITS)
-    changes = changes[changes > 0.0]
-    if len(changes) < _ENOUGH:
+    steps, counts = np.unique(changes[changes > 0.0], return_counts=True)
+    if not _ENOUGH <= counts.sum() < len(changes) / 2:
         return 0.0
-    steps, counts = np.unique(changes, return_counts=True)
     step = float(steps[counts.argmax()])
-    is_coarse = step >= _LEAST_STEP and np.mean(np.diff(values[np.isfinite(values)]) == 0.0) > 0.5
-    return step if is_coarse else 0.0
+    return step if step >= _LEAST_STEP else 0.0
 
 
 def _runs(is_so: np.ndarray) -> list[np.ndarray]:
@@ -51,20 +49,28 @@ def _runs(is_so: np.ndarray) -> list[np.ndarray]:
     return np.split(indices, np.flatnonzero(np.diff(indices) > 1) + 1) if len(indices) else []
 
 
+def _rounded(value: float) -> float:
+    return round(float(value), _DIGITS)
+
+
 def _span(start: float, end: float) -> dict[str, float]:
-    return {'start': round(max(float(start), 0.0), _DIGITS), 'end': round(float(end), _DIGITS)}
+    return {'start': _rounded(max(start, 0.0)), 'end': _rounded(end)}
 
 
-def _ghosts(ranges: TimeHistory, is_false: np.ndarray, speeds: np.ndarray,
+def _ghosts(ranges: TimeHistory, is_false: np.ndarray, rates: np.ndarray, speeds: np.ndarray,
             period: float) -> list[dict[str, float]]:
-    ghosts = []
+    """A ghost keeps its speed, so another takes over where the false ranges leave its track."""
+    time, value = ranges
+    ghosts: list[dict[str, float]] = []
     for run in _runs(is_false):
-        jumps = np.flatnonzero(np.abs(np.diff(ranges.value[run])) > _SAME_GHOST) + 1
-        for first, *rest in map(list, np.split(run, jumps)):
-            last = max(rest, default=first)
-            ghosts.append({**_span(ranges.time[first], ranges.time[last] + period),
-                           'range': round(float(ranges.value[first]), _DIGITS),
-                           'speed': round(float(np.clip(speeds[first], -100, 100)), _DIGITS)})
+        first = None
+        for index in run:
+            if first is None or abs(value[first] + rates[first] * (time[index] - time[first])
+                                    - value[index]) > _FALSE:
+                first = index
+                speed = np.clip(speeds[first] + rates[first], -_FASTEST, _FASTEST)
+                ghosts.append({'range': _rounded(value[first]), 'speed': _rounded(speed)})
+            ghosts[-1].update(_span(time[first], time[index] + period))
     return ghosts
 
 
@@ -81,16 +87,16 @@ def sensor_keys(signals: Mapping[str, TimeHistory], recorded: RecordedCar) -> di
     step = _resolution(whole.value)
     keys: dict[str, Any] = {'rate': round(1 / period, _DIGITS), 'range_step': step,
                             'range_noise': 0.0 if step else _noise(value)}
-    speeds = recorded.speed[steps]  # of whatever each range is of
+    rates = np.zeros(len(time))
     if rate := signals.get('lead_range_rate'):
         keys['range_rate_noise'] = _noise(_within(rate, start, end).value)
-        speeds = speeds + rate.at(start + time)
+        rates = rate.at(start + time)
     else:
         keys['has_range_rate'] = False
 
     is_seen = np.isfinite(value) & (value >= 0.0)
-    is_false = is_seen & (np.abs(np.where(is_seen, value, 0.0) - gap) > _FALSE)
-    keys['ghosts'] = _ghosts(ranges, is_false, speeds, period)
+    is_false = is_seen & (np.abs(np.where(is_seen, value, 0.0) - gap) > _FALSE + step)
+    keys['ghosts'] = _ghosts(ranges, is_false, rates, recorded.speed[steps], period)
     for key, is_so in (('dropouts', (value == np.inf) & np.isfinite(gap)),
                        ('bad_readings', ~is_seen & (value != np.inf))):
         keys[key] = [_span(time[run[0]], time[run[-1]] + period) for run in _runs(is_so)]
