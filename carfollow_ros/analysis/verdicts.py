@@ -31,6 +31,8 @@ def tally(verdicts: Sequence[Verdict]) -> dict[str, Any]:
         'failures': len(failures),
         'collisions': sum(verdict.impact_speed is not None for verdict in verdicts),
         'avoidable_collisions': sum(bool(verdict.avoidable) for verdict in verdicts),
+        'excused_collisions': sum(verdict.passed and verdict.impact_speed is not None
+                                  for verdict in verdicts),
         'causes': dict(Counter(verdict.cause for verdict in failures).most_common())}
     if scores:
         counts.update(score=sum(scores), scored_runs=len(scores))

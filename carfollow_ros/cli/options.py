@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import argparse
+import shlex
+from typing import Any
 
 from carfollow_ros import signals
 from carfollow_ros.errors import InputError, shown
+from carfollow_ros.jobs.node_parameters import parameter_files
 from carfollow_ros.units import RANGE_UNITS, SPEED_UNITS, TIME_UNITS
 
 STORAGES = ('mcap', 'sqlite3')
@@ -14,6 +17,16 @@ _REMARKS = {signals.EGO_SPEED: '; or a number, for a steady one',
             signals.LEAD_RANGE_RATE: '; "" for none',
             signals.LEAD_SPEED: ', in place of a range rate',
             signals.COMMAND: ' to compare with', signals.TIME: ' (CSV only)'}
+
+
+class _MoreFiles(argparse.Action):
+    """Stacks the files of a repeated option, which would otherwise drop the earlier ones."""
+
+    def __call__(self, parser: argparse.ArgumentParser, options: argparse.Namespace, files: Any,
+                 flag: str | None = None) -> None:
+        if earlier := getattr(options, self.dest):
+            files = shlex.join([*parameter_files(earlier), *parameter_files(files)])
+        setattr(options, self.dest, files)
 
 
 def add_common(parser: argparse.ArgumentParser, json: bool = True,
@@ -58,7 +71,8 @@ def add_units(parser: argparse.ArgumentParser) -> None:
 
 def add_params(parser: argparse.ArgumentParser) -> None:
     """Add the node's parameter files."""
-    parser.add_argument('--params', metavar='FILES', help='files or presets, as "car a.yaml"')
+    parser.add_argument('--params', action=_MoreFiles, metavar='FILES',
+                        help='files or presets, as "car a.yaml"; may be repeated')
 
 
 def add_vehicle(parser: argparse.ArgumentParser) -> None:

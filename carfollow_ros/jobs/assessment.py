@@ -22,6 +22,7 @@ from carfollow_ros.signals import LEAD_RANGE
 from carfollow_ros.trace import provenance
 
 _KMH = 3.6  # in 1 m/s
+_TOTALS = ('runs', 'failures', 'collisions', 'excused_collisions', 'causes')
 
 
 class Assessment:
@@ -33,14 +34,15 @@ class Assessment:
         self._seed = seed
         self._options = options
         self._vehicle = candidate.vehicle.updated(candidate.overrides)
-        self._top_speed = suites.top_speed(self._vehicle)
-        if not self._top_speed:
+        self._set_speed = suites.top_speed(self._vehicle)
+        if not self._set_speed:
             raise InputError('set_speed or speed_limit is 0, so there is no drive; raise it')
+        self._top_speed = candidate.cruising_speed(self._set_speed)
         self._suites = {name: suites.load_suite(name) for name in names}
         is_robot = suites.is_small_robot(self._vehicle)
         self._points = [point for name, suite in self._suites.items()
                         if not (suite.for_cars and is_robot)
-                        for point in suites.points_of(name, self._vehicle, seed)]
+                        for point in suites.points_of(name, self._vehicle, seed, self._top_speed)]
         self._due = [index for index, point in enumerate(self._points) if not point.is_too_fast]
         self._verdicts: dict[int, Verdict] = {}
         for index in self._due:  # so that bad input is found before anything runs
@@ -78,7 +80,7 @@ class Assessment:
         return {**provenance(), 'passed': bool(complete and total['passed']),
                 'complete': complete, 'law': self._law(), 'seed': self._seed,
                 'overrides': dict(self._candidate.overrides),
-                **{key: total[key] for key in ('runs', 'failures', 'collisions', 'causes')},
+                **{key: total[key] for key in _TOTALS},
                 'suites': by_suite, 'vehicle': self._simulated(), 'notes': self._notes()}
 
     def _law(self) -> str:
@@ -95,8 +97,10 @@ class Assessment:
         count = sum(entry.point.is_too_fast for entry in entries)
         if not count:
             return ''
-        return (f'{count} of {len(entries)} points are left out, as they are beyond the set speed '
-                f'of {self._top_speed * _KMH:.0f} km/h.')
+        speed = f'{self._top_speed * _KMH:.0f} km/h'
+        bound = (f'the set speed of {speed}' if self._top_speed == self._set_speed
+                 else f'the {speed} that sensor_range allows')
+        return f'{count} of {len(entries)} points are left out, as they are beyond {bound}.'
 
     def _simulated(self) -> dict[str, float]:
         """Return the vehicle and its sensor, with the user's overrides."""
@@ -106,7 +110,7 @@ class Assessment:
                  for name, value in keys[part].items()}
         found.update({name: value for name, value in self._candidate.overrides.items()
                       if name.startswith(('vehicle.', 'radar.'))})
-        return {'set_speed': self._top_speed, 'time_headway': p.time_headway,
+        return {'set_speed': self._set_speed, 'time_headway': p.time_headway,
                 'standstill_gap': p.standstill_gap, 'vehicle_width': p.vehicle_width, **found}
 
     def _notes(self) -> list[str]:
@@ -117,6 +121,9 @@ class Assessment:
         if vehicle.parameters.sensor_range == inf and 'radar.reach' not in candidate.overrides:
             notes.append(f'The sensor is taken to see {radar["reach"]:g} m. If yours sees less, '
                          'set sensor_range.')
+        if self._top_speed < self._set_speed:
+            notes.append(f'sensor_range keeps it to {self._top_speed * _KMH:.0f} km/h, below its '
+                         'set speed, and so it is tested no faster.')
         if vehicle.settings.sensor == LEAD_RANGE.name and any(
                 'traffic' in point.test.document for point in self._points):
             notes.append("Your sensor chooses its own target, which cannot be simulated. Where a "

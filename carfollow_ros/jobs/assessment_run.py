@@ -4,22 +4,38 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from math import inf
+from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from carfollow_ros.analysis import ncap_score
 from carfollow_ros.analysis.expectations import NEVER, Check
 from carfollow_ros.analysis.result import Result
 from carfollow_ros.analysis.verdicts import Verdict
+from carfollow_ros.control import reasons
+from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.piecewise import ZERO
 from carfollow_ros.scenario import grid, library, suites
 from carfollow_ros.scenario.model import Scenario
 from carfollow_ros.scenario.suites import Point
 from carfollow_ros.scenario.vehicle_file import VehicleFile
+from carfollow_ros.schema import specs
 from carfollow_ros.simulation import avoidability
 from carfollow_ros.simulation.engine import drive
 from carfollow_ros.simulation.own_code.calls import LawError
 from carfollow_ros.simulation.own_law import OwnLaw, engine_for
 from carfollow_ros.simulation.world import World
+
+_SETTLED = 60.0  # s in which any vehicle finds its speed
+_KEPT = 0.8  # of a test's speed; a slower car has not been put to that test
+_CAUSES = {'final_gap': 'a gap at the end that is too short or too long',
+           'min_gap': 'too little gap', 'final_speed': 'not following at the end',
+           'speed_lost': 'slowing for a car in the next lane',
+           'time_gap_at_braking': 'no braking in time, in a curve',
+           'iso_deceleration': "braking beyond ISO's limit", 'iso_jerk': "jerk beyond ISO's limit",
+           'iso_acceleration': "acceleration beyond ISO's limit"}
 
 
 @dataclass(frozen=True)
@@ -34,6 +50,19 @@ class Candidate:
         """Return the scenario of a point."""
         return library.from_document(point.test.document, point.test.path,
                                      self.overrides_for(point), self.vehicle)
+
+    def cruising_speed(self, set_speed: float) -> float:
+        """Return the speed (m/s) that it keeps on a clear road, which `sensor_range` can lower."""
+        if self.vehicle.updated(self.overrides).parameters.sensor_range == inf:
+            return set_speed
+        clear_road = {'duration': _SETTLED, 'initial': {'speed': set_speed}}
+        tuning = {name: value for name, value in self.overrides.items()
+                  if name.removeprefix('controller.') in specs(Parameters)}
+        scenario = library.from_document(clear_road, Path('clear_road'),
+                                         {**tuning, 'set_speed': set_speed}, self.vehicle)
+        result = drive(World(scenario), engine_for(self.law))
+        is_limited = result.trace.reasons[-1] == reasons.SENSOR_RANGE.text
+        return result.metrics['final_speed'] if is_limited else set_speed
 
     def overrides_for(self, point: Point) -> dict[str, Any]:
         """Return what `carfollow run` must be given for a point."""
@@ -73,16 +102,30 @@ def _judge_collision(verdict: Verdict, point: Point, scenario: Scenario, result:
     if rule == grid.WHAT_BRAKING_CAN:
         verdict.passed = not judgement.avoidable
     elif rule == grid.R157:
-        verdict.passed = not avoidability.required_by_r157(scenario, result, point.hazard)
+        verdict.passed = (point.spare <= 0 if point.spare is not None
+                          else not avoidability.required_by_r157(scenario, result, point.hazard))
         verdict.findings.append(f"R157's rule {'excuses' if verdict.passed else 'forbids'} it.")
 
 
-def _cause_of(miss: Check) -> str:
+def _cause_of(miss: Check, hazard: float) -> str:
     if miss.metric != 'takeover_time':
-        return f'a missed limit on {miss.metric}'
-    if miss.expected == NEVER:
+        return _CAUSES.get(miss.metric, f'a missed limit on {miss.metric}')
+    if miss.expected == NEVER or miss.value < hazard:
         return 'a takeover request in ordinary driving'
-    return 'no takeover request for a failed sensor, or one at the wrong time'
+    return 'no takeover request in time for a failed sensor'
+
+
+def _judge_speed(verdict: Verdict, point: Point, result: Result) -> None:
+    """Fail a run that slowed before there was a reason to, however safe that made it."""
+    speed = result.trace['speed']
+    kept = float(np.interp(point.steady_until, result.trace['time'], speed))
+    if verdict.passed and kept < _KEPT * speed[0]:
+        verdict.passed = False
+        verdict.cause = "not keeping the test's speed"
+        verdict.findings.append(f'At {point.steady_until:.2f} s, before there was a reason to '
+                                f'slow, it drove {kept:.1f} m/s and not {speed[0]:.1f}.')
+    if verdict.score and not verdict.passed and result.impact_speed is None:
+        verdict.score = 0.0
 
 
 def run_point(candidate: Candidate, point: Point) -> Verdict:
@@ -96,11 +139,13 @@ def run_point(candidate: Candidate, point: Point) -> Verdict:
                       impact_speed=result.impact_speed, score=_score(point, result))
     if result.impact_speed is not None:
         collision, *_ = result.problems  # what else it missed follows from that
-        verdict.findings.append(f'A {collision}.')
+        was_ahead = np.isfinite(result.trace['gap'][-2:]).all()
+        verdict.findings.append(f'A {collision}{"" if was_ahead else ", from the side"}.')
         _judge_collision(verdict, point, scenario, result, candidate.law)
     elif result.problems:
-        verdict.cause = _cause_of(next(check for check in result.checks if not check.passed))
+        verdict.cause = _cause_of(next(c for c in result.checks if not c.passed), point.hazard)
         verdict.findings += [f'{problem}.' for problem in result.problems]
+    _judge_speed(verdict, point, result)
     if not verdict.passed:
         from carfollow_ros.report.close_up import close_up  # matplotlib is slow to load
 

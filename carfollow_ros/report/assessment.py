@@ -38,8 +38,10 @@ class Section(NamedTuple):
     left_out: str  # what was not run, and why
 
     def counts(self) -> dict[str, Any]:
-        """Return the tally of its runs."""
-        return tally([entry.verdict for entry in self.entries if entry.verdict])
+        """Return the tally of its runs. One that is unfinished has not passed."""
+        counts = tally([entry.verdict for entry in self.entries if entry.verdict])
+        complete = all(entry.verdict or entry.point.is_too_fast for entry in self.entries)
+        return {**counts, 'passed': counts['passed'] if complete else False, 'complete': complete}
 
     def unconfirmed(self) -> dict[str, str]:
         """Return, by test, the figures that could not be checked."""
@@ -60,24 +62,33 @@ def headline(summary: Mapping[str, Any]) -> str:
         return f'Not finished: {summary["failures"]} of the {runs} runs so far failed.'
     if not runs:
         return 'No test applies to this vehicle.'
+    excused = summary['excused_collisions']
+    crashes = ''
+    if excused:
+        crashes = (f' {excused} that pass end in a collision, which the test excuses as '
+                   'unavoidable.')
     if summary['passed']:
-        return f'All {runs} runs passed.'
+        return f'All {runs} runs passed.{crashes}'
     causes = '; '.join(f'{cause} ({count})' for cause, count in summary['causes'].items())
-    return f'{summary["failures"]} of {runs} runs failed. Causes: {causes}.'
+    return f'{summary["failures"]} of {runs} runs failed. Causes: {causes}.{crashes}'
 
 
-def verdict_word(passed: bool | None) -> str:
-    """Name a suite's verdict."""
-    if passed is None:
+def verdict_word(counts: Mapping[str, Any]) -> str:
+    """Name the verdict of a suite, or of all."""
+    if not (counts['complete'] or counts['failures']):
+        return 'UNFINISHED'
+    if counts['passed'] is None:
         return 'left out'
-    return 'pass' if passed else 'FAIL'
+    if not counts['passed']:
+        return 'FAIL'
+    return 'pass, in part' if counts.get('left_out') else 'pass'
 
 
 def assessment_text(summary: Mapping[str, Any]) -> str:
     """Make the table of the suites, and the verdict."""
     suites = summary['suites']
     rows = [[name, suite['runs'], suite['collisions'], suite['avoidable_collisions'],
-             suite['failures'], verdict_word(suite['passed'])] for name, suite in suites.items()]
+             suite['failures'], verdict_word(suite)] for name, suite in suites.items()]
     head = ['suite', 'runs', 'collisions', 'avoidable', 'failures', 'verdict']
     remarks = [f'{name}: {suite["left_out"]}' for name, suite in suites.items()
                if suite['left_out']]
@@ -103,5 +114,5 @@ def _case(entry: Entry) -> junit.Case:
     if verdict is None:
         return case._replace(outcome=junit.ERROR, message='the assessment was not finished')
     if verdict.passed:
-        return case
+        return case._replace(details=' '.join(verdict.findings))
     return case._replace(outcome=junit.FAILURE, message=' '.join(verdict.findings), details=rerun)

@@ -8,7 +8,7 @@ from math import isfinite
 from typing import Any
 
 from carfollow_ros.files.yaml_file import dump_value
-from carfollow_ros.report.assessment import Entry, Section, headline
+from carfollow_ros.report.assessment import Entry, Section, headline, verdict_word
 from carfollow_ros.report.markup import Html, badge, details, image, page, table, tag
 
 _STYLE = Html("""
@@ -25,7 +25,7 @@ box-sizing:border-box}.draw{min-width:1.1em}.key .cell{padding:0 .5em;margin-rig
 .key{font-size:.8em}pre{white-space:pre-wrap;background:#f3f5f7;padding:.5em;font-size:.8em}
 """)
 _KEY = {'good': 'passed', 'part': 'passed, without a full score',
-        'excused': 'a collision that the test excuses', 'bad': 'failed', 'out': 'left out'}
+        'excused': 'a collision that the test excuses', 'bad': 'failed', 'out': 'not run'}
 _COLUMNS = (('ncap',), ('iso', 'r157'), ('random',))  # of the first screen
 
 
@@ -78,9 +78,15 @@ def _grid(entries: Sequence[Entry]) -> list[Html]:
     return [tag('h3', title, title=test.name), *rows]
 
 
+def _badge(counts: Mapping[str, Any]) -> Html:
+    word = verdict_word(counts).upper()
+    return badge(counts['passed'], word, word)
+
+
 def _overview(section: Section) -> list[Html]:
-    counts = section.counts()
-    parts = [tag('h2', section.suite.title, ' ', badge(counts['passed']) if counts['runs'] else '')]
+    counts = {**section.counts(), 'left_out': section.left_out}
+    verdict = '' if counts['passed'] is None else _badge(counts)
+    parts = [tag('h2', section.suite.title, ' ', verdict)]
     facts = [f'{counts["runs"]} runs, {counts["collisions"]} with a collision.'
              if counts['runs'] else '']
     if 'score' in counts:
@@ -133,7 +139,7 @@ def assessment_page(name: str, summary: Mapping[str, Any], sections: Sequence[Se
     changes = ', '.join(f'{key} = {dump_value(value)}'
                         for key, value in summary['overrides'].items() if key != 'law')
     return page(title, tag('style', _STYLE),
-                tag('section', tag('h1', title, ' ', badge(summary['passed'])),
+                tag('section', tag('h1', title, ' ', _badge(summary)),
                     tag('p', f'Changed from the file: {changes}.') if changes else '',
                     tag('p', tag('strong', headline(summary)), ' ', caveat), key,
                     tag('div', *(tag('div', *parts) for parts in columns if parts),

@@ -39,5 +39,7 @@ def junit(suites: Mapping[str, Sequence[Case]]) -> bytes:
                 detail = ElementTree.SubElement(element, case.outcome,
                                                 message=printable(case.message))
                 detail.text = printable(case.details)
+            elif case.details:
+                ElementTree.SubElement(element, 'system-out').text = printable(case.details)
     ElementTree.indent(root)
     return ElementTree.tostring(root, encoding='utf-8', xml_declaration=True) + b'\n'

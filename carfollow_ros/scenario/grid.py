@@ -20,6 +20,10 @@ def names(meaning: str) -> Any:
     return setting(Spec(lambda value, key: dict(check_mapping(value, key)), {}, 'names', meaning))
 
 
+def _formula(default: float | None, meaning: str) -> Any:
+    return setting(Spec(lambda value, key: value, default, 'formula', meaning, 's'))
+
+
 class Draft(NamedTuple):
     """One point, before its formulas are worked out."""
 
@@ -41,8 +45,9 @@ class Grid:
     vary: dict[str, Any] = names('The least and the most of each value that is drawn.')
     let: dict[str, Any] = names('Further names, worked out in order.')
     set: dict[str, Any] = names('Overrides of the scenario, named as for `--set`.')
-    hazard: Any = setting(Spec(lambda value, key: value, 0.0, 'formula',
-                               'The time from which there is something to brake for.', 's'))
+    hazard: Any = _formula(0.0, 'The time from which there is something to brake for.')
+    steady_until: Any = _formula(None, "The car must keep its speed until then, or `hazard`.")
+    spare: Any = _formula(None, "Of a cut-in: its time to collision, less R157's bound on that.")
     must_avoid: str = choice(ALWAYS, (ALWAYS, WHAT_BRAKING_CAN, R157), 'Which collisions fail.')
     score: str | None = choice(None, ('vehicle', 'vulnerable'), "Euro NCAP's score for a target.")
 

@@ -59,7 +59,9 @@ class Point(NamedTuple):
     row: str
     column: float  # in the grid's unit; the number of a draw
     overrides: dict[str, Any]
-    hazard: float  # s
+    hazard: float  # s, as are the next two
+    steady_until: float
+    spare: float | None
     is_too_fast: bool  # for the vehicle, so it is left out
 
     @property
@@ -100,20 +102,20 @@ def top_speed(vehicle: VehicleFile) -> float:
     return p.set_speed
 
 
-def _known_of(vehicle: VehicleFile) -> dict[str, Any]:
+def _known_of(vehicle: VehicleFile, fastest: float) -> dict[str, Any]:
     """Return what formulas may ask of a vehicle. A sensor that gives a range knows its lane."""
     settings = vehicle.settings
     gives_range = settings.sensor == signals.LEAD_RANGE.name
     reach = vehicle.scenario_keys()['radar']['reach']
-    return {**asdict(vehicle.parameters), 'top_speed': top_speed(vehicle), 'reach': reach,
+    return {**asdict(vehicle.parameters), 'top_speed': fastest, 'reach': reach,
             'has_yaw_rate': gives_range or signals.YAW_RATE.name in settings.inputs,
             'path_length': min(reach, LONGEST_PATH) if gives_range or settings.path.topic else 0.0}
 
 
-def points_of(name: str, vehicle: VehicleFile, seed: int) -> list[Point]:
-    """Return all the points of a suite, in the order of its tests."""
+def points_of(name: str, vehicle: VehicleFile, seed: int, fastest: float) -> list[Point]:
+    """Return all the points of a suite, for a vehicle that drives at up to `fastest` m/s."""
     suite = load_suite(name)
-    known = _known_of(vehicle)
+    known = _known_of(vehicle, fastest)
     points = []
     for stem in suite.tests:
         path = _folder(name) / f'{stem}.yaml'
@@ -136,5 +138,8 @@ def _point(suite: Suite, test: Test, draft: Draft, number: int, known: Mapping[s
         values[name] = worked_out(formula, values)
     overrides = shortened(worked_out({**suite.set, **grid.set}, values))
     is_too_fast = overrides['set_speed'] > known['top_speed'] + _SPEED_TOLERANCE
+    hazard = worked_out(grid.hazard, values)
+    steady_until = hazard if grid.steady_until is None else worked_out(grid.steady_until, values)
     return Point(test, draft.row, number if grid.draws else values[grid.columns],
-                 {**overrides, 'seed': noise_seed}, worked_out(grid.hazard, values), is_too_fast)
+                 {**overrides, 'seed': noise_seed}, hazard, steady_until,
+                 worked_out(grid.spare, values), is_too_fast)

@@ -22,6 +22,8 @@ _MARGIN = 0.2  # of `standstill_gap` must be kept, to call it avoidable: 1 m for
 _R157_CAR = Vehicle(min_acceleration=-6.0)  # with no lag
 _BEST_BRAKES = -9.0  # m/s², on a dry road
 _JUST_BEFORE = 0.5  # s; any sensor has given a sample in that time
+_AT_ITS_REACH = 0.8  # of the sensor's range; what appears further off came into that range
+_TIME_TO_SEE = 4.0  # s to collision; a sensor that leaves less is too short for the speed
 _IDENTITY = ROW.index('identity')
 
 
@@ -67,13 +69,26 @@ def _first_seen(result: Result, hazard: float) -> float:
 
 
 def required_by_r157(scenario: Scenario, result: Result, hazard: float) -> bool:
-    """Tell whether a car that holds its speed, and then brakes at 6 m/s², stays clear.
-
-    For a cut-in, that is the regulation's bound on the time to collision.
-    """
+    """Tell whether a car that holds its speed, and then brakes at 6 m/s², stays clear."""
     has_stood_hidden = bool(result.survey) and result.trace['lead_speed'][-1] == 0.0
     seen = _first_seen(result, hazard) if has_stood_hidden else hazard
     return _least_gap(replace(scenario, vehicle=_R157_CAR), [0.0], seen + _REACTION) > 0.0
+
+
+def _plain_cause(scenario: Scenario, result: Result, seen: float) -> tuple[str, str] | None:
+    """Return a cause and its words, if the run itself shows one that better brakes would mask."""
+    trace = result.trace
+    time, gap, lead_speed = trace['time'], trace['gap'], trace['lead_speed']
+    step = int(np.searchsorted(time, seen))
+    reach = scenario.radar.reach
+    if _AT_ITS_REACH * reach < gap[step] < _TIME_TO_SEE * (trace['speed'][step] - lead_speed[step]):
+        return 'too short a sensor range', f'the sensor sees only {reach:g} m (sensor_range)'
+    if np.isfinite(lead_speed).all() and not result.survey and len(time) > 1:
+        braking = -float(np.min(np.diff(lead_speed) / np.diff(time)))
+        if 0.0 < braking <= -scenario.vehicle.min_acceleration and scenario.vehicle.friction == inf:
+            return 'too short a time gap', (f'the lead braked at {braking:.1f} m/s², no harder '
+                                            'than this vehicle can, so raise time_headway')
+    return None
 
 
 def judge(scenario: Scenario, result: Result, hazard: float) -> Judgement:
@@ -94,9 +109,13 @@ def judge(scenario: Scenario, result: Result, hazard: float) -> Judgement:
         return Judgement(True, 'the controller',
                          f'Avoidable: full braking from {onset:.2f} s {outcome}.')
     lost = f'Not avoidable by full braking from {onset:.2f} s'
+    if cause := _plain_cause(scenario, result, seen):
+        return Judgement(False, cause[0], f'{lost}: {cause[1]}.')
+    if vehicle.friction < inf and (outcome := kept(replace(vehicle, friction=inf))):
+        return Judgement(False, 'too little grip', f'{lost}: on a dry road it {outcome}.')
     brakes = -vehicle.min_acceleration * vehicle.gain
     are_weak = brakes < -_BEST_BRAKES
-    strong = replace(vehicle, gain=1.0, min_acceleration=_BEST_BRAKES)
+    strong = replace(vehicle, gain=1.0, min_acceleration=_BEST_BRAKES, friction=inf)
     weak = f'the brakes give {brakes:.1f} m/s² (min_acceleration), and {-_BEST_BRAKES:g} m/s²'
     if are_weak and (outcome := kept(strong)):
         return Judgement(False, 'weak brakes', f'{lost}: {weak} {outcome}.')
@@ -106,8 +125,8 @@ def judge(scenario: Scenario, result: Result, hazard: float) -> Judgement:
     if outcome := kept(vehicle, hazard + _REACTION):
         return Judgement(False, 'a target seen too late',
                          f'{lost}: the sensor first showed it at {seen:.2f} s, and braking from '
-                         f'{hazard + _REACTION:.2f} s {outcome}. See sensor_range.')
+                         f'{hazard + _REACTION:.2f} s {outcome}.')
     if are_weak and (outcome := kept(replace(strong, lag=0.0, delay=0.0))):
         return Judgement(False, 'weak and slow brakes', f'{lost}: {weak} with no lag {outcome}.')
     return Judgement(False, 'too little room',
-                     f'{lost}, nor with better brakes, no lag or an earlier sight.')
+                     f'{lost}, nor with better brakes or no lag.')

@@ -5,6 +5,11 @@ from xml.etree import ElementTree
 
 import pytest
 
+from carfollow_ros.jobs.assessment import Assessment
+from carfollow_ros.jobs.assessment_run import Candidate
+from carfollow_ros.jobs.vehicle_choice import VehicleChoice
+from carfollow_ros.report.assessment import assessment_text
+
 from helpers import ROOT, carfollow, strict_json
 
 
@@ -71,6 +76,32 @@ def test_own_class_is_assessed_under_its_name(tmp_path):
     status, summary = assess(tmp_path / 'out', '--law', f'{tmp_path}/lazy.py:Lazy',
                              '--suite', 'iso', '--set', 'set_speed=10.1')
     assert (status, summary['law']) == (1, 'Lazy') and summary['causes']['the controller']
+
+
+def test_class_that_only_brakes_passes_no_test(tmp_path):
+    (tmp_path / 'shy.py').write_text('class Shy:\n    def step(self, *_):\n        return -3.0\n')
+    _, summary = assess(tmp_path / 'out', '--law', f'{tmp_path}/shy.py:Shy', '--suite', 'r157',
+                        '--set', 'set_speed=3')
+    assert summary['failures'] == summary['runs'] == 3
+
+
+def test_points_beyond_what_the_sensor_allows_are_left_out(tmp_path):
+    _, summary = assess(tmp_path, '--set', 'sensor_range=14', '--suite', 'r157')
+    r157 = summary['suites']['r157']
+    assert 0 < r157['runs'] < 20 and 'that sensor_range allows' in r157['left_out']
+
+
+def test_repeated_params_are_stacked(tmp_path):
+    (tmp_path / 'slow one.yaml').write_text('/**:\n  ros__parameters: {set_speed: 2.0}\n')
+    _, summary = assess(tmp_path / 'out', '--params', 'lorry', '--params',
+                        tmp_path / 'slow one.yaml', '--suite', 'r157')
+    assert (summary['vehicle']['set_speed'], summary['vehicle']['time_headway']) == (2, 2)
+
+
+def test_unfinished_suite_has_not_passed():
+    assessment = Assessment(Candidate(VehicleChoice('passenger_car').read()), ['iso'], 1, [])
+    summary = assessment.summary()
+    assert summary['suites']['iso']['passed'] is False and 'UNFINISHED' in assessment_text(summary)
 
 
 def test_error_in_an_own_class_names_its_line_and_the_run(tmp_path):

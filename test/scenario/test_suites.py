@@ -23,7 +23,8 @@ FAST = {'set_speed': 36.2}
 
 def points(suite, params='passenger_car', seed=0, **overrides):
     vehicle = VehicleChoice(params).read()
-    found = suites.points_of(suite, vehicle.updated(overrides), seed)
+    tuned = vehicle.updated(overrides)
+    found = suites.points_of(suite, tuned, seed, suites.top_speed(tuned))
     return Candidate(vehicle, overrides), found
 
 
@@ -75,7 +76,7 @@ def test_rule_for_a_cut_in_is_the_closed_form_of_un_r157():
         if abs(point.column - bound) > 0.05:
             result = drive(World(scenario), engine_for(None))
             required = avoidability.required_by_r157(scenario, result, point.hazard)
-            assert required == (point.column > bound), point.name
+            assert required == (point.column > bound) == (point.spare > 0), point.name
             verdicts.add(required)
     assert verdicts == {True, False}
 
@@ -109,8 +110,9 @@ def test_score_goes_by_the_speed_that_is_shed(brakes, score):
 
 @pytest.mark.parametrize('cause, options', [
     ('weak brakes', {'min_acceleration': -1.5}),
-    ('a target seen too late', {'radar.reach': 30}),
-    ('a slow actuator', {'radar.reach': 75, 'vehicle.delay': 1.5})])
+    ('too short a sensor range', {'radar.reach': 30}),
+    ('too little grip', {'vehicle.friction': 0.1}),
+    ('a slow actuator', {'radar.reach': 130, 'vehicle.delay': 2, 'vehicle.lag': 2})])
 def test_collision_names_its_cause(cause, options):
     found = verdict('ncap', 'ncap_stopped_car', '100 km/h', **options)
     assert (found.passed, found.avoidable, found.cause) == (False, False, cause)
@@ -122,6 +124,13 @@ def test_law_that_ignores_a_silent_sensor_is_itself_the_cause():
     verdicts = [run_point(candidate, point) for point in found
                 if point.test.name == 'random_silence']
     assert {verdict.cause for verdict in verdicts if not verdict.passed} == {'the controller'}
+
+
+def test_following_too_closely_for_the_brakes_fails_and_names_the_time_gap():
+    candidate, found = points('random', time_headway=0.3, actuator_delay=1.5)
+    verdicts = [run_point(candidate, point) for point in found
+                if point.test.name == 'random_braking_lead' and point.column < 5]
+    assert 'too short a time gap' in {verdict.cause for verdict in verdicts if not verdict.passed}
 
 
 def test_curve_that_needs_a_path_is_named():

@@ -9,4 +9,4 @@ grid:
   set:
     initial: {speed: v - 1, gap: standstill_gap + time_headway * (v - 1)}
     lead.speed: v - 1
-    expect.final_gap: {min: 0.8 * (v - 1)}
+    expect.final_gap: {min: 0.8 * (v - 1), max: standstill_gap + (time_headway + 6) * v}

@@ -20,5 +20,6 @@ grid:
     traffic.cars.0.gap: 6 * v
     traffic.cars.0.side: [[sets_off, start], [(sets_off + at_pace) / 2, start + run_up / 4],
                           [at_pace, start + run_up], [at_pace - (2 * start + run_up) / w, -start]]
+  steady_until: sets_off
   hazard: at_pace
   must_avoid: what_braking_can

@@ -21,5 +21,6 @@ grid:
     # Half a cosine, in three pieces.
     traffic.cars.0.side: [[3, end + across], [3 + change / 4, end + 0.854 * across],
                           [3 + 3 * change / 4, end + 0.146 * across], [3 + change, end]]
+  steady_until: 3
   hazard: 3 + change / 4  # it has moved by half a metre
   score: vehicle

@@ -21,4 +21,5 @@ grid:
     traffic.cars.0.speed: target / 3.6
     traffic.cars.0.width: width
     traffic.cars.0.side: (location - 0.5) * vehicle_width
+    expect.final_gap: {max: near}
   score: vehicle

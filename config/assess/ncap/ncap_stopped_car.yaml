@@ -12,4 +12,5 @@ grid:
   set:
     duration: 2 * gap / v + 6
     traffic.cars.0.gap: gap
+    expect.final_gap: {max: near}
   score: vehicle

@@ -15,4 +15,5 @@ grid:
     duration: 450 / v + 6
     traffic.cars.0.gap: at
     traffic.cars.0.width: width
+    expect.final_gap: {max: near}
   score: vehicle

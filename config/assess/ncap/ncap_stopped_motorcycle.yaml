@@ -16,4 +16,5 @@ grid:
     traffic.cars.0.gap: gap
     traffic.cars.1.gap: gap
     traffic.cars.1.side: -0.25 * vehicle_width
+    expect.final_gap: {max: near}
   score: vehicle

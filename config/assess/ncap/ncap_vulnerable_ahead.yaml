@@ -15,4 +15,5 @@ grid:
     traffic.cars.0.speed: target / 3.6
     traffic.cars.0.length: length
     traffic.cars.0.side: -0.5 * vehicle_width
+    expect.final_gap: {max: near}
   score: vulnerable

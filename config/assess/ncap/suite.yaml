@@ -8,6 +8,7 @@ tests: [ncap_stopped_car, ncap_stopped_motorcycle, ncap_stopped_in_curve, ncap_s
         ncap_cut_in, ncap_cut_out, ncap_vulnerable_ahead, ncap_crossing]
 let:
   v: speed / 3.6
+  near: standstill_gap + (time_headway + 3) * v  # a car that ends further back never came up
   car: 1.712  # m wide, as is the next
   motorcycle: 0.79
 set:

@@ -24,5 +24,7 @@ grid:
     traffic.cars.0.speed: target / 3.6
     traffic.cars.0.side: [[3, 3.5], [3 + 3.5 / across, 0]]
     traffic.sensor: {side_noise: 0.15, yaw_rate_noise: 0.002, has_yaw_rate: has_yaw_rate, path: path_length}
+  spare: ttc - ((v - target / 3.6) / (2 * 6) + 0.35)
+  steady_until: 3
   hazard: intrudes
   must_avoid: r157

@@ -16,4 +16,4 @@ grid:
     set_speed: max(top_speed, v)
     initial.gap: steady_gap
     lead.speed: v
-    expect.final_gap: {min: least * v}
+    expect.final_gap: {min: least * v, max: steady_gap + 6 * v}

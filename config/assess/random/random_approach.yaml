@@ -18,3 +18,4 @@ grid:
     initial.gap: gap
     lead.speed: u
     expect.min_gap: {min: 0.4 * standstill_gap}
+    expect.final_gap: {max: steady_gap + 6 * v}

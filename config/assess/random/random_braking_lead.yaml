@@ -7,9 +7,9 @@ lead:
 grid:
   draws: 20
   vary:
-    braking: [0.8, 2.5]  # of ordinary braking
+    braking: [0.3, 0.8]  # of the vehicle's own brakes, so the time gap must allow for it
   set:
+    duration: event + v / (braking * -min_acceleration) + 10
     initial.gap: steady_gap
-    lead.speed: [[event, v], [event + v / (braking * ordinary_braking), 0]]
+    lead.speed: [[event, v], [event + v / (braking * -min_acceleration), 0]]
   hazard: event
-  must_avoid: what_braking_can

@@ -8,10 +8,10 @@ grid:
   vary:
     share: [0.01, 1]  # its speed, of the car's
     time: [0.5, 4]  # s; times the closing speed, this adds to the gap
-    braking: [-1.5, 2.5]  # of ordinary braking; none where that is negative
+    braking: [-0.5, 0.9]  # of the vehicle's own brakes; none where that is negative
   let:
     u: share * v
-    slowing: max(braking * ordinary_braking, 0.001)
+    slowing: max(braking * -min_acceleration, 0.001)
   set:
     cut_ins.0.gap: 0.8 * standstill_gap + time * (v - u)
     cut_ins.0.speed: [[event, u], [event + u / slowing, 0]]
