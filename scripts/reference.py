@@ -50,7 +50,7 @@ def settings(cls: type, prefix: str = '', seen: dict[type, str] | None = None) -
     for name, spec in specs(cls).items():
         same = f' Keys as in `{seen[spec.section]}`.' if spec.section in seen else ''
         allowed = 'a [metric](scenarios.md#metrics)' if name == 'metric' else spec.allowed
-        yield (f'| `{prefix}{name}` | {default_of(spec)} | {spec.unit} | {allowed} '
+        yield (f'| `{prefix}{name}` | {default_of(spec)} | {f"{allowed} {spec.unit}".strip()} '
                f'| {spec.meaning}{same} |')
         if spec.section and not same:
             seen[spec.section] = prefix + name
@@ -59,8 +59,7 @@ def settings(cls: type, prefix: str = '', seen: dict[type, str] | None = None) -
 
 
 def settings_table(cls: type) -> list[str]:
-    return ['| Name | Default | Unit | Allowed | Meaning |', '|---|---|---|---|---|',
-            *settings(cls)]
+    return ['| Name | Default | Allowed | Meaning |', '|---|---|---|---|', *settings(cls)]
 
 
 def parameter_tables() -> dict[str, list[str]]:
