@@ -205,10 +205,10 @@ def test_stop_input_leaves_the_law_its_emergency():
     assert car.gap > 1 and any(sent['takeover'] for sent in steps)
 
 
-def relay(bench, speed=0.0, turn=0.0, side=0.0, stop=False):
+def relay(bench, speed=0.0, turn=0.0, side=0.0, stop=False, gap=math.inf, measured=0.0):
     bench.send('stop', BOOL, data=stop)
-    bench.send('lead/range', FLOAT, data=math.inf)
-    bench.send('ego/speed', FLOAT, data=0.0)
+    bench.send('lead/range', FLOAT, data=gap)
+    bench.send('ego/speed', FLOAT, data=measured)
     bench.send('in', TWIST, linear={'x': speed, 'y': side}, angular={'z': turn})
     sent = bench.step()
     return sent.linear.x, sent.angular.z, sent.linear.y
@@ -219,11 +219,34 @@ def test_bounds_hold_for_requests_that_the_law_has_no_part_in(engaged):
     bench = Bench(values={**RELAY, 'start_engaged': engaged, 'speed_limit': 0.5,
                           'output.keep_curvature': True})
     assert relay(bench, speed=-2.0, turn=1.0) == (-0.5, 0.25, 0)
-    assert relay(bench, side=3.0, turn=1.0) == (0, 1, 0.5)
+    assert relay(bench, side=3.0, turn=1.0) == pytest.approx((0, 1 / 6, 0.5))
     assert relay(bench, speed=2.0)[0] <= 0.5
-    assert relay(bench, speed=-0.3, side=3.0) == pytest.approx((-0.3, 0, 0.4))
+    assert relay(bench, speed=-3.0, side=4.0, turn=1.0) == pytest.approx((-0.3, 0.1, 0.4))
     for request in ({'speed': -2.0, 'turn': 1.0}, {'turn': 1.0, 'side': 0.3}, {'speed': 2.0}):
         assert relay(bench, **request, stop=True) == (0, 0, 0)
+
+
+@pytest.mark.parametrize('engaged', [True, False])
+@pytest.mark.parametrize('keep_curvature, turn', [(True, 0.1), (False, 1.0)])
+def test_speed_limit_keeps_the_direction_of_a_request(engaged, keep_curvature, turn):
+    bench = Bench(values={**RELAY, 'start_engaged': engaged, 'speed_limit': 0.5, 'stop_speed': 0.05,
+                          'output.keep_curvature': keep_curvature})
+    sent = (0.0, 0.0, 0.0)
+    for _ in range(150):
+        sent = relay(bench, speed=3.0, side=4.0, turn=1.0, measured=sent[0])
+        assert math.hypot(sent[0], sent[2]) < 0.5001
+    assert sent == pytest.approx((0.3, turn, 0.4))
+
+
+@pytest.mark.parametrize('keep_curvature', [True, False])
+def test_fault_stops_sideways_travel_but_leaves_a_way_to_back_out(keep_curvature):
+    bench = Bench(values={**RELAY, 'start_engaged': True, 'output.keep_curvature': keep_curvature})
+    assert relay(bench, side=0.4, turn=0.3) == (0, 0.3, 0.4)
+    while not bench.command.takeover:
+        relay(bench, side=0.4, gap=math.nan)
+    for speed in (0.0, 0.1, -0.1):
+        assert relay(bench, speed, side=0.4, turn=0.3, gap=math.nan) == (0, 0, 0)
+    assert relay(bench, speed=-0.2, turn=0.3, gap=math.nan) == (-0.2, 0.3, 0)
 
 
 def test_relayed_acceleration_ends_at_the_limit_but_its_braking_passes():

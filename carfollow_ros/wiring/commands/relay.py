@@ -88,7 +88,7 @@ class Relay:
         if not self._pilot.in_command and self._passes_on and self.request and self.request.asked:
             if self._steering_only:
                 return self._write(_RELEASED, stamp)
-            return self._pass_on(self.request, self.request.asked, stamp)
+            return self._pass_on(self.request, stamp)
         if self._command is None or self.is_idle:
             return []
         new = self._rule(self._command).setpoint
@@ -122,7 +122,7 @@ class Relay:
             return self._write(_RELEASED, stamp)
         if not self.request.asked:  # our last command was a stop, and a zero would hold the speed
             return []
-        return self._write(Setpoint(**self._bounded(self.request.asked)), stamp)
+        return self._write(Setpoint(**self._bounded(self.request)), stamp)
 
     def problems(self) -> list[str]:
         """Say if the vehicle cannot do as the law counts on."""
@@ -130,18 +130,32 @@ class Relay:
         found = self._unmoved.problems(p) if self.commanding else []
         return found + self._pedals.problems(p) if self._pedals else found
 
-    def _pass_on(self, request: Request, asked: dict[str, float], stamp: Any) -> Messages:
+    def _pass_on(self, request: Request, stamp: Any) -> Messages:
         """Return a request with no part of ours, but for `speed_limit`."""
         if self._pilot.controller.parameters.speed_limit < inf:
-            return self._write(Setpoint(**self._bounded(asked)), stamp)
+            return self._write(Setpoint(**self._bounded(request)), stamp)
         return [(topic, request.latest) for topic in self.forms]
 
-    def _bounded(self, asked: dict[str, float]) -> dict[str, Any]:
-        pilot = self._pilot
-        return within_limit(asked, pilot.speed, pilot.controller.parameters.speed_limit)
+    def _bounded(self, request: Request) -> dict[str, Any]:
+        limit = self._pilot.controller.parameters.speed_limit
+        return within_limit(request.scaled(limit) or {}, self._pilot.speed, limit)
 
     def _rule(self, command: Command) -> Ruling:
-        return self._arbiter.rule(command, self._pilot, self.request.asked if self.request else {})
+        pilot = self._pilot
+        if not self.request:
+            return self._arbiter.rule(command, pilot, {})
+        # A vehicle that is over a new limit slows to it gently, as the speed command does.
+        limit = max(pilot.controller.parameters.speed_limit, pilot.speed_command.value)
+        asked = self.request.scaled(limit)
+        if asked and 'speed' in asked and self._refuses(self.request):
+            asked = {**asked, 'speed': max(asked['speed'], 0.0)}  # the law brakes what goes forward
+        return self._arbiter.rule(command, pilot, asked)
+
+    def _refuses(self, request: Request) -> bool:
+        """A fault stops a request that goes sideways, as it does one that goes forward."""
+        if self._command is None or not request.goes_sideways:
+            return False
+        return self._command.fault_record is not None
 
     def _mind_request(self, request: Request, command: Command) -> None:
         pilot = self._pilot
@@ -175,7 +189,7 @@ class Relay:
             elif relayed and self.request.asked:
                 message = self.request.message(
                     setpoint.speed, self._pilot.controller.parameters.speed_limit,
-                    stopping=self._pilot.driver.stop is not None)
+                    stopping=self._pilot.driver.stop is not None or self._refuses(self.request))
             else:
                 message = self.request.remnant()
             messages.append((topic, form.write(message, setpoint._asdict(), stamp)))

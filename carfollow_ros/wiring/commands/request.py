@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from math import sqrt, tan
+from math import hypot, sqrt, tan
 from typing import Any
 
 from carfollow_ros.control.kinematics import clamp
@@ -78,6 +78,17 @@ class Request:
             return speed, self._rate_values[_YAW_RATE]
         return None
 
+    @property
+    def goes_sideways(self) -> bool:
+        """Whether it is a Twist with a side speed."""
+        return bool(self._rate_values.get(_SIDE_SPEED))
+
+    def scaled(self, limit: float) -> dict[str, float] | None:
+        """Return `asked`, with the forward speed that keeps a Twist's direction at a `limit`."""
+        if not (self.asked and 'speed' in self.asked and self.goes_sideways):
+            return self.asked
+        return {**self.asked, 'speed': self.asked['speed'] * self._share_within(limit)}
+
     def message(self, speed: float, limit: float, stopping: bool) -> Any:
         """Return the request, to be sent with a forward speed. A Twist's whole speed has a `limit`.
 
@@ -86,15 +97,19 @@ class Request:
         if not (self._rates and self.asked and 'speed' in self.asked):
             return self.latest
         asked_speed = self.asked['speed']
-        share = 1.0
-        if asked_speed and (stopping or self._output.keep_curvature):
+        keeps_path = stopping or self._output.keep_curvature
+        share = self._share_within(limit)
+        if asked_speed and keeps_path:
             share = speed / asked_speed
         elif stopping and not speed:
             share = 0.0
         most = sqrt(max(limit * limit - speed * speed, 0.0))  # m/s that are left for the side
         for path, slot in self._rates.items():
-            rate = self._rate_values[path] * share
-            slot.set(self.latest, clamp(rate, -most, most) if path == _SIDE_SPEED else rate)
+            rate = self._rate_values[path]
+            if path == _SIDE_SPEED:
+                slot.set(self.latest, clamp(rate * share, -most, most))
+            else:
+                slot.set(self.latest, rate * share if keeps_path else rate)
         return self.latest
 
     def remnant(self) -> Any:
@@ -103,3 +118,9 @@ class Request:
         for slot, value in zip(self._kept, self._kept_values):
             slot.set(message, value)
         return message
+
+    def _share_within(self, limit: float) -> float:
+        """Return how much of a Twist's speed over the ground a limit (m/s) allows, up to 1."""
+        forward = self.asked.get('speed', 0.0) if self.asked else 0.0
+        whole = hypot(forward, self._rate_values[_SIDE_SPEED])
+        return limit / whole if whole > limit else 1.0
