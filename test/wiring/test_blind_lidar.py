@@ -102,6 +102,48 @@ def test_robot_stays_put_for_a_person_who_has_walked_into_the_blind_zone(pace):
     assert waits(robot) and robot.x < 0.05
 
 
+TUG = {'vehicle_width': 0.7, 'mount.front': 0.6, 'mount.x': -0.3}
+SHAPES = {'person': lambda x: person(x + 0.06, 0), 'drum': lambda x: [(x + 0.2, 0, 0.2)],
+          'pole': lambda x: [(x + 0.03, 0, 0.03)]}
+
+
+def stepped_in(walls, shape, least, pace, way, every=0.1):
+    """Return a tug before which a thing at the rim has come `way` m nearer, and its reasons."""
+    robot = Robot(walls, every=every, values=TUG)
+    reasons = []
+
+    def wish(robot):
+        reasons.append(robot.bench.command and robot.bench.command.reason_record)
+        return 0.7 * (robot.bench.now > 2), 0.0
+
+    def thing(time):
+        return SHAPES[shape](least + 0.32 - np.clip(pace * (time - 1.5), 0, way))
+
+    return robot.drive(4.5 + way / pace, wish, thing, blind(least)), reasons
+
+
+@rooms
+@pytest.mark.parametrize('shape, least, pace, every', [
+    ('person', 0.8, 0.5, 0.1), ('person', 0.8, 0.25, 0.2), ('pole', 0.8, 0.12, 0.1),
+    ('person', 1.3, 1.0, 0.04), ('pole', 1.3, 0.4, 0.2)])
+def test_robot_stays_put_for_what_stood_at_the_rim_and_steps_in(walls, shape, least, pace, every):
+    robot, reasons = stepped_in(walls, shape, least, pace, 0.3, every)
+    assert robot.x < 0.03 and reasons[-1] == LEAD_VANISHED
+
+
+@pytest.mark.parametrize('shape, way', [('person', 0.07), ('drum', 0.1), ('drum', 0.16)])
+def test_reason_is_steady_while_something_stands_on_the_rim(shape, way):
+    robot, reasons = stepped_in(ROOM, shape, 0.8, 0.25, way)
+    waiting = [reason == LEAD_VANISHED for reason in reasons]
+    assert robot.x < 0.03 and waiting == sorted(waiting)
+
+
+def test_robot_goes_on_when_the_beams_pass_where_something_was_lifted_away():
+    robot = Robot(ROOM, values=TUG)
+    robot.drive(4, ahead, lambda time: SHAPES['drum'](1.12) if time < 1.5 else [], blind(0.8))
+    assert robot.speed > 0.3
+
+
 def test_slanted_wall_is_not_followed_into_the_blind_zone():
     robot = Robot(along((1, -0.6), (4, 0.6))).drive(7, ahead, spoil=blind(0.9))
     assert robot.clearance > 0.1 and robot.speed < 0.02

@@ -10,7 +10,7 @@ import numpy as np
 from carfollow_ros.control.kinematics import clamp
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.control.scan.dimensions import BRISK_WALK, ROUGHNESS, STRIDE
-from carfollow_ros.wiring.perception.hidden.echoes import SOLID, Echoes, distances
+from carfollow_ros.wiring.perception.hidden.echoes import Echoes, distances
 from carfollow_ros.wiring.perception.hidden.exits import Exit, ExitWatch
 from carfollow_ros.wiring.perception.hidden.rim import Rim
 from carfollow_ros.wiring.perception.hidden.shadow import has_shadow
@@ -24,7 +24,6 @@ _DOOR = 0.9  # m, its width
 _SHADOW_EDGE = 0.05  # rad beside a hidden echo, within which it may have covered what is behind
 _MOVED_ON = 0.35  # s for which that must be seen; a walker's second leg vanishes sooner
 _SHALLOW = 1.5 * ROUGHNESS  # m; a surface within once or twice this may be the rest of it
-_MUCH = 0.5  # of the echoes that went in; noise loses far fewer than this outside the rim
 _ONE_THING = 1.5 * STRIDE  # m; a person, and the trail that they leave as they vanish
 _MOST_KEPT = 600  # echoes; more are thinned
 _CELL = 0.03  # m; thinning leaves one in each square of this size
@@ -35,7 +34,9 @@ _HIDDEN = np.dtype([
     ('missed_at', float),  # m from the sensor, where it was first missed
     ('time', float),  # s, when it was
     ('unseen', float),  # s since the rest of its surface was in sight
-    ('was_moving', bool),
+    ('was_lost', bool),  # that has been out of sight at some time
+    ('was_moving', bool),  # it was seen to move
+    ('missed_at_rest', bool),  # the vehicle stood, so it must have moved
     ('followed', float),  # s for which something has been seen to move near it
     ('moving_on', float)])  # s for which that has been clear of the rim
 
@@ -76,14 +77,15 @@ class BlindZoneMemory:
         reach = max(rim.radius, returns.range_min) + returns.sensor.real
         # The controller's `BlindZone` sees to a zone that the vehicle stops short of.
         is_wide = reach >= min(p.blind_range, p.standstill_gap)
+        is_at_rest = abs(motion.speed) < p.stop_speed
         if isfinite(motion.speed) and (is_wide or len(self._hidden)):
             rim.take(now, returns, motion, corridor)
             self._hidden['place'] = rim.carried(self._hidden['place'])
             self._forget_what_would_be_seen()
-            self._remember_what_went_in(now, corridor)
+            self._remember_what_went_in(now, corridor, is_at_rest)
         self._reported = self._hidden
         if len(self._hidden):
-            self._review(p, now, corridor, motion, returns.resolution)
+            self._review(p, now, corridor, is_at_rest, returns.resolution)
         else:
             self._exits = ExitWatch()
         return self._reported['place'] + self._sensor
@@ -93,7 +95,7 @@ class BlindZoneMemory:
         in_sight = []
         unseen = 0.0  # s, the longest
         for point in points:
-            if self.holds(point):
+            if self._holds(point):
                 unseen = max(unseen, float(self._around(point, ROUGHNESS)['unseen'].max()))
             else:
                 in_sight.append(point - self._sensor)
@@ -102,37 +104,49 @@ class BlindZoneMemory:
             self._found_at = self._rim.radius
         self._rim.take_obstacles(in_sight)
 
-    def holds(self, point: complex) -> bool:
+    def is_out_of_sight(self, point: complex) -> bool:
+        """Tell whether the thing at a point, from the bumper, has vanished, or a part of it has.
+
+        The echoes of what stands on the rim come and go, so only forgetting it ends this.
+        """
+        hidden = self._hidden
+        is_there = np.abs(hidden['place'] + self._sensor - point) < STRIDE
+        return bool((is_there & hidden['was_lost'] & (hidden['moving_on'] == 0.0)).any())
+
+    def has_moved(self, point: complex) -> bool:
+        """Tell whether the hidden thing at a point went in by itself, so may be anywhere by now."""
+        around = self._around(point, STRIDE)
+        return bool((around['was_moving'] | around['missed_at_rest']).any())
+
+    def _holds(self, point: complex) -> bool:
         """Tell whether a point, from the bumper, is a hidden one."""
         return bool(len(self._reported)) and bool(len(self._around(point, ROUGHNESS / 2)))
-
-    def was_moving(self, point: complex) -> bool:
-        """Tell whether the hidden thing at a point was on the move, so may be anywhere by now."""
-        return bool(self._around(point, STRIDE)['was_moving'].any())
 
     def _around(self, point: complex, reach: float) -> Any:
         return self._reported[np.abs(self._reported['place'] + self._sensor - point) < reach]
 
-    def _review(self, p: Parameters, now: float, corridor: Corridor, motion: Motion,
+    def _review(self, p: Parameters, now: float, corridor: Corridor, is_at_rest: bool,
                 resolution: float) -> None:
         """Forget what has left, and report the rest unless it is in sight or may be leaving."""
         rim = self._rim
         moving = rim.arrived()
-        if found := self._exits.take(now, rim, moving, abs(motion.speed) < p.stop_speed):
+        if found := self._exits.take(now, rim, moving, is_at_rest):
             self._forget_what_came_out(found)
         self._forget_what_casts_no_shadow(p, corridor, resolution)
         self._forget_what_moved_on(moving)
         if not (self.found or len(moving) or self._hidden['was_moving'].any()):
             self._forget_what_slid_away()
         hidden = self._hidden
-        is_in_sight = rim.are_near(hidden['place'], rim.near.places)
+        seen = rim.near.places[rim.are_paired(rim.near.places)]  # a lone echo makes no obstacle
+        is_in_sight = rim.are_near(hidden['place'], seen)
         is_attached = rim.are_near(hidden['place'], rim.near.places, _SHALLOW)
+        hidden['was_lost'] |= ~is_attached
         stays_fresh = is_attached & (hidden['unseen'] < _FRESH)
         hidden['unseen'] = np.where(stays_fresh, 0.0, hidden['unseen'] + rim.period)
         self._reported = hidden[~is_in_sight & (hidden['moving_on'] == 0.0)]
 
-    def _remember_what_went_in(self, now: float, corridor: Corridor) -> None:
-        """What stands goes in as the vehicle moves. What moves is missed within a step of it."""
+    def _remember_what_went_in(self, now: float, corridor: Corridor, is_at_rest: bool) -> None:
+        """Whatever is missed within a step of the rim may have, even if it stood until then."""
         rim = self._rim
         before = rim.before
         is_ahead = ((before.places.real > 0.0)
@@ -146,38 +160,26 @@ class BlindZoneMemory:
         may_go_in = is_missed | ~rim.were_within[is_watched]  # or it is in sight within the rim
         is_inside = may_go_in & (last.ranges < radii[is_watched])
         is_on_rim = may_go_in & (last.ranges < radii[is_watched] + ROUGHNESS)
-        if self.found:  # so a doubt in the dead reckoning counts for it
-            is_inside |= is_missed & is_on_rim
+        has_gone_in = is_missed | is_inside
         was_moving = (is_missed | is_on_rim) & rim.have_moved(last.places)
-        if not (is_inside | is_missed | was_moving).any():
+        if not (has_gone_in | was_moving).any():
             return
-        is_real = rim.were_real()[is_watched]
-        self._add(now, last.only(is_real & was_moving), True)
-        self._add(now, last.only(is_real & is_inside & ~was_moving), False)
-        if not (self.found or (is_real & was_moving).any()):
-            self._forget_what_was_taken_away(last.places[is_real & is_missed & ~is_inside])
+        is_real = rim.were_real[is_watched]
+        self._add(now, last.only(is_real & was_moving), True, is_at_rest)
+        self._add(now, last.only(is_real & has_gone_in & ~was_moving), False, is_at_rest)
 
-    def _add(self, now: float, echoes: Echoes, was_moving: bool) -> None:
+    def _add(self, now: float, echoes: Echoes, was_moving: bool, is_at_rest: bool) -> None:
         new: Any = np.zeros(len(echoes.places), _HIDDEN)
         new['missed_at'] = np.minimum(echoes.ranges, self._rim.radii(echoes.places))
         new['place'] = echoes.places * new['missed_at'] / echoes.ranges
         new['time'] = now
         new['height'] = echoes.heights
         new['was_moving'] = was_moving
+        new['missed_at_rest'] = is_at_rest
         self._hidden = np.concatenate((self._hidden, new))
         if len(self._hidden) > _MOST_KEPT:
             _, firsts = np.unique(np.round(self._hidden['place'] / _CELL), return_index=True)
             self._hidden = self._hidden[np.sort(firsts)]
-
-    def _forget_what_was_taken_away(self, missed: Any) -> None:
-        """Much of it has vanished outside the rim, as a box does that is lifted."""
-        if len(missed) < SOLID:
-            return
-        hidden = self._hidden
-        is_part = (distances(hidden['place'], missed) < STRIDE) & (hidden['unseen'] == 0.0)
-        is_part &= ~hidden['was_moving']
-        if len(missed) > _MUCH * np.count_nonzero(is_part):
-            self._hidden = hidden[~is_part]
 
     def _forget_what_would_be_seen(self) -> None:
         """The sensor has since measured nearer than it was missed, or it lies outside the rim."""

@@ -43,6 +43,7 @@ class Rim:
         self.near = _NO_ECHOES  # those around the rim
         self.before = _NO_ECHOES  # the same of the last scan
         self.were_within: Any = np.empty(0, bool)  # each of those was measured inside the rim
+        self.were_real: Any = np.empty(0, bool)  # each was more than a stray
         self._ahead = LeastRange(_WIDEST)
         self._all_round = LeastRange(_WIDEST)
         self._history = ScanHistory()
@@ -74,7 +75,9 @@ class Rim:
         watched = max(self.radius, returns.range_min) + _WATCHED
         self.near = self.all.only((self.all.ranges < watched) & ~corridor.is_body(returns.points))
         self._history.take(now, returns.points + front, motion)
+        real_earlier = self.carried(self.before.places[self.were_real])
         self.before = Echoes.at(self.carried(last.places), last.heights)
+        self.were_real = self._are_real(self.before.places, real_earlier)
         self._narrow(watched, returns.range_min)
         self.were_within = last.ranges < self.radii(last.places)
 
@@ -88,12 +91,6 @@ class Rim:
         self._obstacles = [place for place in places if abs(place) < self.radius + _WATCHED]
         self._lasting = [place for place in self._obstacles
                          if any(abs(place - before) < self.step for before in last)]
-
-    def were_real(self) -> Any:
-        """Tell for each echo of the last scan whether it was more than a stray."""
-        lasting = self.carried(np.array(self._lasting, complex))
-        places = self.before.places
-        return self.are_solid(places) | (distances(places, lasting) < ROUGHNESS)
 
     def are_paired(self, places: Any) -> Any:
         """Tell for each place whether another bears it out."""
@@ -125,14 +122,22 @@ class Rim:
         return new[self.are_paired(new)]
 
     def departed(self) -> Any:
-        """Return the surfaces of a while ago that have gone, though they lay outside the rim."""
+        """Return what a surface outside the rim has lost in a while, if the rest is in sight."""
         earlier = self._earlier()
         if earlier is None:
             return _NO_ECHOES.places
         beyond = np.abs(earlier) - self.radius
         places = earlier[(beyond > ROUGHNESS) & (beyond < STRIDE)]
         gone = places[~self.are_near(places, self.near.places)]
-        return gone[self.are_solid(gone)]
+        gone = gone[self.are_solid(gone)]
+        rest = self.near.places[self.near.ranges > self.radius + ROUGHNESS]
+        return gone[distances(gone, rest) < self.step]
+
+    def _are_real(self, places: Any, real_earlier: Any) -> Any:
+        """A surface that goes in slowly dwindles to a single echo, which is still no stray."""
+        lasting = self.carried(np.array(self._lasting, complex))
+        return (self.are_solid(places) | (distances(places, lasting) < ROUGHNESS)
+                | self.are_near(places, real_earlier))
 
     def _narrow(self, watched: float, range_min: float) -> None:
         """Take the nearest surface or obstacle; with none, the metres that are `watched`."""

@@ -70,11 +70,11 @@ class Detector:
 
     def _must_wait_for(self, p: Parameters, obstacle: Obstacle, motion: Motion) -> bool:
         """What stood as it vanished is driven up to, like any obstacle. What moved is not."""
-        if not self.memory.holds(obstacle.point):
+        if not self.memory.is_out_of_sight(obstacle.point):
             return False
         has_arrived = (abs(motion.speed) < p.stop_speed
                        and obstacle.along < p.standstill_gap + p.target_jump)
-        return has_arrived or self.memory.was_moving(obstacle.point)
+        return has_arrived or self.memory.has_moved(obstacle.point)
 
     def _is_something_hidden(self, now: float, returns: Returns,
                              detections: list[Detection]) -> bool:
