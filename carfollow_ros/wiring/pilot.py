@@ -9,12 +9,13 @@ from carfollow_ros.control.command import Command
 from carfollow_ros.control.controller import Controller
 from carfollow_ros.control.failsafe.auto_resume import may_resume
 from carfollow_ros.control.failsafe.commanded_stop import stop_as_told
+from carfollow_ros.control.failsafe.discovery import Discovery, wait_for
 from carfollow_ros.control.failsafe.fault_stop import last_command, stop_for
 from carfollow_ros.control.failsafe.lost_request import LostRequest
 from carfollow_ros.control.failsafe.other_driver import OtherDriver
 from carfollow_ros.control.failsafe.speed_sign import SpeedSign
 from carfollow_ros.control.failsafe.stale_input import StaleInput
-from carfollow_ros.control.faults import DETECTIONS, EGO_SPEED
+from carfollow_ros.control.faults import DETECTIONS, EGO_SPEED, LEAD_RANGE
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.wiring.commands.speed_command import OVERRIDE, SpeedCommand
 from carfollow_ros.wiring.inputs.driver import DISABLED, ENGAGED, Driver, Event
@@ -31,6 +32,7 @@ class Pilot:
     command: Command | None  # of the last step, while in command
     warning: bool  # a collision threatens, whoever drives
     starved: bool  # it has been stepped, but has not yet had both a range and a speed
+    awaited: str  # the signal that it holds the vehicle for at start-up, in place of a fault
     speed_command: SpeedCommand
 
     def __init__(self, values: dict[str, Any], driver: Driver | None = None,
@@ -86,6 +88,8 @@ class Pilot:
         self.detections = DetectionList([])  # the last list or scan
         self.speed = 0.0  # m/s, as the law believes it; every output goes by this
         self._latest = Latest()
+        self.discovery = Discovery([EGO_SPEED.signal, LEAD_RANGE.signal, DETECTIONS.signal,
+                                    *self.driver.required])
         self._restart()
 
     def update(self, values: dict[str, Any], enabled: bool) -> None:
@@ -104,6 +108,7 @@ class Pilot:
         self._latest.note(time, inbox, p.input_timeout)
         if self.on_objects and inbox.detections:
             self.detections = inbox.detections
+        self._discover(p, time, inbox)
         self.driver.step(time, p.input_timeout)
         if not self.in_command:
             self.command = None
@@ -137,6 +142,7 @@ class Pilot:
         self.warning = False
         self._blind_for = ''  # the fault, while it looks on
         self.starved = False
+        self.awaited = ''
         self._new_speed: float | None = None  # `speed`, in a step that has brought news of it
         self._other_driver = OtherDriver()
         self.speed_command = SpeedCommand(self._dead_band)
@@ -144,6 +150,28 @@ class Pilot:
         # A relay feeds these two, as only it knows what is sent.
         self.speed_sign = SpeedSign()
         self.lost_request = LostRequest()
+
+    def _discover(self, p: Parameters, time: float, inbox: Inbox) -> None:
+        """Once the inputs that it has waited for are there, start afresh: they had no fault."""
+        discovery = self.discovery
+        if discovery.is_over:
+            return
+        discovery.take(p, time, inbox.heard | self.driver.heard, inbox.ego_speed)
+        sensor = DETECTIONS if self.on_objects else LEAD_RANGE
+        needed = (self.awaited, sensor.signal, EGO_SPEED.signal)
+        if self.awaited and not discovery.is_over and not any(map(discovery.awaits, needed)):
+            self._restart()
+
+    def _wait_for_discovery(self, command: Command) -> Command:
+        """An input that has never come is no fault yet, unless a collision threatens."""
+        self.awaited = ''
+        fault = command.fault_record
+        if fault is None or command.warning or not self.discovery.awaits(fault.signal):
+            return command
+        self.awaited = fault.signal
+        if fault.signal == DETECTIONS.signal and self.detections.lacks_transform:
+            return wait_for(command, "the transform to the sensor's frame")
+        return wait_for(command, fault.signal)
 
     def _go_on(self) -> None:
         self.controller.resume()
@@ -180,6 +208,7 @@ class Pilot:
         fault = self.driver.fault or self.speed_sign.fault(p) or self.lost_request.fault
         if fault:
             command = stop_for(p, command, fault)
+        command = self._wait_for_discovery(command)
         if stop:
             command = stop_as_told(p, command, self.speed, stop)
         if fault or stop:

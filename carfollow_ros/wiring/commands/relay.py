@@ -155,7 +155,7 @@ class Relay:
         """A fault stops a request that goes sideways, as it does one that goes forward."""
         if self._command is None or not request.goes_sideways:
             return False
-        return self._command.fault_record is not None
+        return self._command.fault_record is not None or bool(self._pilot.awaited)
 
     def _mind_request(self, request: Request, command: Command) -> None:
         pilot = self._pilot

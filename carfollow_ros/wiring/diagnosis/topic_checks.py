@@ -77,7 +77,8 @@ class TopicChecks:
 
     def _silence(self, name: str, feed: Feed, age: float, values: dict[str, object]) -> Finding:
         optional = signals.SIGNALS[name].optional
-        level = WARN if optional else ERROR
+        may_yet_come = age == inf and bool(self._pipeline.pilot.awaited)
+        level = WARN if optional or may_yet_come else ERROR
         topic = self._graph.name(feed)
         if feed.stamps and feed.is_stale:
             text = f'{topic} is stale: {feed.stamps.problem}'

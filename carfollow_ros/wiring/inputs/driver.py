@@ -70,7 +70,7 @@ class Driver:
         self._pressed: set[str] = set()
         self._switches = switches
         self._relays = relays
-        self._required = required
+        self.required = required
         self._unheard = set(required)
         self._ages = dict.fromkeys(required, 0.0)  # s from each one's last sample to the last step
         self._heard: set[str] = set()  # since the last step
@@ -83,6 +83,11 @@ class Driver:
     def accelerating(self) -> bool:
         """Whether the accelerator is down."""
         return ACCELERATOR in self._pressed
+
+    @property
+    def heard(self) -> set[str]:
+        """The `required` switches that are not silent."""
+        return set(self.required) - self._unheard
 
     @property
     def stop(self) -> Reason | None:
@@ -163,7 +168,7 @@ class Driver:
                 continue
             if not self._stays_pressed(name):
                 self._pressed.discard(name)
-            if name in self._required:
+            if name in self.required:
                 self._unheard.add(name)
                 self.fault = silent(Channel(name, f'{name}:'))
 

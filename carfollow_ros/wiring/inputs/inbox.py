@@ -7,6 +7,8 @@ from dataclasses import dataclass, replace
 from math import inf, nan
 from typing import TYPE_CHECKING
 
+from carfollow_ros.control.faults import DETECTIONS, EGO_SPEED, LEAD_RANGE
+
 if TYPE_CHECKING:
     from carfollow_ros.wiring.perception.detection_list import DetectionList
 
@@ -34,6 +36,18 @@ class Inbox:
         if self.detections is None:
             return None
         return inf if self.detections.usable else nan
+
+    @property
+    def heard(self) -> set[str]:
+        """The signals that have come, as faults name them. A list needs its transform too."""
+        signals = set()
+        if self.ego_speed is not None:
+            signals.add(EGO_SPEED.signal)
+        if self.lead_range is not None:
+            signals.add(LEAD_RANGE.signal)
+        if self.detections and not self.detections.lacks_transform:
+            signals.add(DETECTIONS.signal)
+        return signals
 
 
 class Latest:

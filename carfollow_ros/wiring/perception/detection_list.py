@@ -22,6 +22,7 @@ class DetectionList(NamedTuple):
     corridor: Points | None = None  # a scan's middle line, along which its detections are measured
     # Call it on `resume`: the scan forgets what it remembers in its blind zone.
     forget_hidden: Callable[[], None] | None = None
+    lacks_transform: bool = False  # that is its `problem`
 
     @property
     def usable(self) -> bool:

@@ -25,7 +25,7 @@ from carfollow_ros.wiring.perception.own_motion import MotionMemory, RequestedTu
 from carfollow_ros.wiring.perception.plans.plan_reader import PlanReader
 from carfollow_ros.wiring.perception.scans.multi_echo import EchoFilter
 from carfollow_ros.wiring.perception.scans.scan_stages import ScanStages
-from carfollow_ros.wiring.perception.unusable import UnusableMessage
+from carfollow_ros.wiring.perception.unusable import UnrelatedFrame, UnusableMessage
 from carfollow_ros.wiring.settings import Settings
 
 
@@ -116,7 +116,8 @@ class Perception:
             return self._read_scan(message) if name == 'scan' else self._read_list(message)
         except UnusableMessage as reason:
             self._sensor_problem = f'{name} cannot be used: {reason}'
-            return DetectionList([BAD_READING], problem=self._sensor_problem)
+            return DetectionList([BAD_READING], problem=self._sensor_problem,
+                                 lacks_transform=isinstance(reason, UnrelatedFrame))
 
     def _read_list(self, message: Any) -> DetectionList | None:
         p = self._parameters()
