@@ -110,7 +110,7 @@ def test_real_scans_are_found_by_type_or_by_the_preset():
     assert any('/scan was chosen by its type' in note for note in replay(path).notes)
     assert any('TF contradicts mount' in note for note in replay(path, params='scan_robot').notes)
     result = replay(path, 'mount.yaw=3.1416', params='scan_robot')
-    assert 0.2 < result.metrics['no_lead_fraction'] < 0.7  # a person, but no wall that it pivots past
+    assert 0.2 < result.metrics['no_lead_fraction'] < 0.7  # a person; not a wall in a pivot
 
 
 def scans(path, **others):

@@ -9,7 +9,7 @@ from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.control.reasons import waiting_for
 from carfollow_ros.control.road.modes import HOLD
 
-_DISCOVERY_TIME: Final = 2.0  # s from the first step; DDS often needs one to connect a topic
+_DISCOVERY_TIME: Final = 3.0  # s from the first step; on a busy machine DDS can need over two
 
 
 class Discovery:
