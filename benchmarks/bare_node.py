@@ -1,4 +1,4 @@
-"""The yardstick of node_cost.py: the controller's subscriptions, answered with a constant."""
+"""The baseline of node_cost.py: the controller's subscriptions, answered with a constant."""
 
 import contextlib
 

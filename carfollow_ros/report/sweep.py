@@ -15,13 +15,13 @@ from carfollow_ros.scenario.emergencies import KINDS, Emergencies
 from carfollow_ros.scenario.sweep import Sweep
 
 _MOST_LISTED = 20
-_CLOSE = 10.0  # margins; a run in which the yardstick keeps more is drawn only if it collides
+_CLOSE = 10.0  # margins; a run in which the reference keeps more is drawn only if it collides
 _MOST_ERRORS = 20
 
 
 def gaps(rows: Sequence[Mapping[str, Any]], outcomes: Mapping[int, Mapping[str, Any]],
          margin: float) -> bytes:
-    """Draw the controller's least gap over the yardstick's, for each kind of event."""
+    """Draw the controller's minimum gap against the reference model's, for each kind of event."""
     figure = new_figure(10, 4)
     panels: Any = figure.subplots(1, len(KINDS), sharey=True)
     edge = max([_CLOSE * margin, *(1.05 * outcome['yardstick_gap']
@@ -37,8 +37,8 @@ def gaps(rows: Sequence[Mapping[str, Any]], outcomes: Mapping[int, Mapping[str, 
                          label='collision' if hit else 'no contact', **style)
         axes.plot([0, edge], [0, edge], color=GREY, linewidth=1, label='equal')
         axes.set(xlim=(0, edge), ylim=(-0.03 * edge, edge),
-                 xlabel=f"{kind}: yardstick's least gap, m")
-        finish(axes, "Controller's least gap until decided, m" if kind == KINDS[0] else '')
+                 xlabel=f"{kind}: reference's minimum gap, m")
+        finish(axes, "Controller's minimum gap, m" if kind == KINDS[0] else '')
     return png(figure)
 
 
@@ -53,20 +53,21 @@ def emergency_parts(settings: Emergencies, summary: Mapping[str, Any],
             'could not run.'.format(**summary)),
         table(['Event', 'Runs', 'Avoidable', 'Avoidable collisions'],
               [[kind, *counts.values()] for kind, counts in summary['kinds'].items()]),
-        tag('p', f'The yardstick is the same vehicle, braking fully from {settings.reaction:g} s '
-            "after the event. The sensor's delay counts against that time. A run is avoidable "
-            f'where the yardstick keeps {settings.margin:g} m. results.csv has every run, with the '
-            'command that repeats it. This is no certification.', class_='note'),
-        image(gaps(rows, outcomes, settings.margin), "The least gap over the yardstick's")]
+        tag('p', 'The reference braking model is the same vehicle, braking fully from '
+            f"{settings.reaction:g} s after the event. The sensor's delay counts against that "
+            f'time. A run is avoidable if that model keeps {settings.margin:g} m. The '
+            "controller's gap is measured until the run is decided. results.csv has every run, "
+            'with the command that repeats it. This is not a certification.', class_='note'),
+        image(gaps(rows, outcomes, settings.margin), "Minimum gap against the reference model's")]
     hits = sorted((index for index, outcome in outcomes.items() if outcome.get('collision')),
                   key=lambda index: (-outcomes[index]['impact_speed'], index))[:_MOST_LISTED]
     if hits:
         parts += [
             table(['Cause', 'Collisions'], summary['causes'].items()),
-            tag('p', 'The cause is sensor delay where the yardstick collides too once it has to '
-                "wait for the radar's latency and half its period.", class_='note'),
+            tag('p', 'The cause is sensor delay if the reference model also collides when it '
+                "waits for the radar's latency and half its period.", class_='note'),
             tag('h3', 'The hardest collisions'),
-            table(['Run', 'Event', 'Speed, m/s', 'Impact, m/s', "Yardstick's gap, m", 'Cause'],
+            table(['Run', 'Event', 'Speed, m/s', 'Impact, m/s', 'Reference gap, m', 'Cause'],
                   [[i, rows[i]['kind'], rows[i]['speed'],
                     *map(outcomes[i].get, ('impact_speed', 'yardstick_gap', 'cause'))]
                    for i in hits]),

@@ -18,7 +18,7 @@ KINDS = ('cut-in', 'braking lead', 'braking cut-in')
 DRAWN = ('kind', 'speed', 'lead_speed', 'cut_in_gap', 'lead_braking',
          'lag_told', 'delay_told', 'latency_told')
 HARDEST_BRAKING = -20.0  # m/s², the end of the range of `min_acceleration`
-_AFTERMATH = 16.0  # s that a run may last after the event
+_AFTER_EVENT = 16.0  # s that a run may last after the event
 # What the controller is told: the parameter, the true value's name, and the drawn ratio.
 _TOLD = (('actuator_lag', 'vehicle.lag', 'lag_told'),
          ('actuator_delay', 'vehicle.delay', 'delay_told'),
@@ -40,21 +40,21 @@ def _between(default: tuple[float, float], unit: str, low: float, high: float, m
 
 @dataclass(frozen=True)
 class Emergencies:
-    """What happens ahead, and the yardstick that says whether a collision was avoidable."""
+    """The random event, and the reference braking model that decides if it is avoidable."""
 
     speed: tuple[float, float] = _between((5, 36), 'm/s', 0.01, 100, 'Speed of the car.')
     lead_braking: tuple[float, float] = _between(
-        (1, 9), 'm/s²', 0.01, 20, 'Of a lead that brakes, until it stands.')
+        (1, 9), 'm/s²', 0.01, 20, 'Deceleration of a braking lead, down to a standstill.')
     cut_in_gap: tuple[float, float] = _between(
         (4, 4), 'm', 0.01, 1000, 'Gap to a car that cuts in, before `cut_in_time` is added.')
     cut_in_time: tuple[float, float] = _between(
-        (0.5, 4), 's', 0, 10, 'Times the closing speed, this adds to that gap.')
+        (0.5, 4), 's', 0, 10, 'Seconds of the closing speed that are added to `cut_in_gap`.')
     misjudged: float = number(
-        0.2, '', 0, 1, 'The controller is told lag, dead time and latency wrong by up to this '
-        'share.')
+        0.2, '', 0, 1, "Largest relative error in the controller's lag, dead time and latency.")
     reaction: float = number(
-        0.35, 's', 0, 5, "From the event to the yardstick's full braking, sensing included.")
-    margin: float = number(1.0, 'm', 0.001, 100, 'Avoidable means that the yardstick keeps this.')
+        0.35, 's', 0, 5, "From the event to the reference model's full braking, sensing included.")
+    margin: float = number(
+        1.0, 'm', 0.001, 100, 'A run is avoidable if the reference model keeps this gap.')
     end_early: bool = flag(True, 'End each run once it is decided.')
 
     def draw(self, rng: random.Random) -> dict[str, Any]:
@@ -126,4 +126,4 @@ class Staging:
         else:
             event = {'cut_ins': [{'time': EVENT, 'gap': row['cut_in_gap'], 'speed': lead}]}
         return {**varied, **{name: value for name, value in told.items() if name not in known},
-                'set_speed': speed, 'duration': EVENT + _AFTERMATH, 'initial': initial, **event}
+                'set_speed': speed, 'duration': EVENT + _AFTER_EVENT, 'initial': initial, **event}

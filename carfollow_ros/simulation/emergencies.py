@@ -1,4 +1,8 @@
-"""Judge emergencies: can the yardstick avoid a collision, and if so, does the controller?"""
+"""Judge emergencies: if the reference braking model avoids a collision, does the controller?
+
+That model is the same vehicle, braking fully after a fixed reaction time. Results give its
+minimum gap as `yardstick_gap`.
+"""
 
 from __future__ import annotations
 
@@ -22,9 +26,9 @@ from carfollow_ros.vehicle.plant import Plant
 COLUMNS = ('passed', 'avoidable', 'yardstick_gap', 'collision', 'impact_speed', 'cause', 'min_gap',
            'ended', 'error')
 CAUSES = ('sensor delay', 'controller')
-_YARDSTICK_STEP = 0.05  # s; the plant is exact, and the least gap between steps is 3 mm off at most
-_SETTLED = 0.5  # s for which a run must be in hand before it ends
-_SPARE = 0.6  # of full braking is the most that a run in hand needs
+_REFERENCE_STEP = 0.05  # s; the plant is exact, and the minimum gap is 3 mm off at most
+_SETTLED = 0.5  # s for which a run must be under control before it ends
+_SPARE = 0.6  # of full braking is the most that a run under control needs
 
 
 class _BrakingLead:
@@ -51,14 +55,14 @@ def _full_braking(car: ControlledCar) -> float:
     return limit if limit >= HARDEST_BRAKING else resolve(car.controller).min_acceleration
 
 
-def yardstick_gap(scenario: Scenario, car: ControlledCar, reaction: float) -> float:
-    """Return the least gap of the same vehicle if it brakes fully from `reaction` s on."""
+def reference_gap(scenario: Scenario, car: ControlledCar, reaction: float) -> float:
+    """Return the minimum gap of the same vehicle if it brakes fully from `reaction` s on."""
     lead = _BrakingLead(scenario)
     full = _full_braking(car)
     start = scenario.initial.speed * EVENT
     # Until its brakes act it holds its speed, whatever the grade.
     since = reaction + car.vehicle.delay
-    plant = Plant(replace(car.vehicle, delay=0.0), scenario.initial.speed, _YARDSTICK_STEP,
+    plant = Plant(replace(car.vehicle, delay=0.0), scenario.initial.speed, _REFERENCE_STEP,
                   interpolator(scenario.grade), start + scenario.initial.speed * since)
     least = lead.gap
     while True:
@@ -68,7 +72,7 @@ def yardstick_gap(scenario: Scenario, car: ControlledCar, reaction: float) -> fl
         if least <= 0 or opening or plant.speed <= 0 or EVENT + since > scenario.duration:
             return max(least, 0.0)
         plant.advance(full)
-        since += _YARDSTICK_STEP
+        since += _REFERENCE_STEP
 
 
 def _answering(world: World, car: ControlledCar, law: OwnLaw | None) -> Callable[[], list[Command]]:
@@ -82,7 +86,7 @@ def _answering(world: World, car: ControlledCar, law: OwnLaw | None) -> Callable
 
 
 def _drive(world: World, car: ControlledCar, settings: Emergencies, law: OwnLaw | None) -> float:
-    """Let the controller drive until the run is decided, and return its least gap."""
+    """Let the controller drive until the run is decided, and return its minimum gap."""
     braking = _BrakingLead(world.scenario).braking
     spare = -_SPARE * _full_braking(car)
     answer, least, in_doubt = _answering(world, car, law), inf, EVENT
@@ -92,7 +96,7 @@ def _drive(world: World, car: ControlledCar, settings: Emergencies, law: OwnLaw 
         if world.impact_speed is not None or world.step == world.steps:
             return least
         if time > EVENT and settings.end_early:
-            # In hand: the car already brakes hard enough to keep the margin, and could do more.
+            # Under control: the car brakes hard enough to keep the margin, and could do more.
             room = state.gap - settings.margin
             need = needed_braking(room, state.speed, state.lead_speed, braking) if room > 0 else inf
             if state.speed > 0 and need and not need <= min(-state.acceleration, spare):
@@ -103,9 +107,9 @@ def _drive(world: World, car: ControlledCar, settings: Emergencies, law: OwnLaw 
 
 
 def judge(scenario: Scenario, settings: Emergencies, law: OwnLaw | None = None) -> dict[str, Any]:
-    """Return the outcome of a run. The controller drives only where the yardstick succeeds."""
+    """Return the outcome of a run. The controller drives only if a collision is avoidable."""
     car = scenario.cars()[0]
-    kept = yardstick_gap(scenario, car, settings.reaction)
+    kept = reference_gap(scenario, car, settings.reaction)
     outcome: dict[str, Any] = {'passed': True, 'avoidable': kept >= settings.margin,
                                'yardstick_gap': kept}
     if outcome['avoidable']:
@@ -116,8 +120,8 @@ def judge(scenario: Scenario, settings: Emergencies, law: OwnLaw | None = None) 
                        ended=world.time)
         if impact is not None:
             period = 1 / (scenario.rate if isinstance(car.radar.rate, str) else car.radar.rate)
-            # The sensor is to blame if the yardstick, made to wait for it, is hit as well.
-            late = yardstick_gap(scenario, car, settings.reaction + car.radar.latency + period / 2)
+            # The sensor is to blame if the reference model, made to wait for it, is hit as well.
+            late = reference_gap(scenario, car, settings.reaction + car.radar.latency + period / 2)
             outcome.update(impact_speed=impact, cause=CAUSES[late > 0])
     return outcome
 

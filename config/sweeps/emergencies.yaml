@@ -7,8 +7,8 @@ emergencies:
   speed: [5, 36]             # m/s
   lead_braking: [1, 9]       # m/s²
   misjudged: 0.2             # the controller is told lag, dead time and latency within 20 %
-  reaction: 0.35             # s from the event to the yardstick's full braking
-  margin: 1                  # m that the yardstick keeps in an avoidable run
+  reaction: 0.35             # s from the event to the reference braking model's full braking
+  margin: 1                  # m that the model keeps in an avoidable run
 # For your own vehicle, add `--params FILES --own-vehicle`, or move names from `vary` to `set`.
 set: {expect: {}, vehicle.creep: 0.3, radar.reach: 200, radar.speed_noise: 0.02}
 vary:

@@ -7,7 +7,7 @@ from carfollow_ros.errors import InputError
 from carfollow_ros.jobs.sweep import Campaign, shipped_sweeps
 from carfollow_ros.scenario import library
 from carfollow_ros.scenario.emergencies import Emergencies
-from carfollow_ros.simulation.emergencies import judge, yardstick_gap
+from carfollow_ros.simulation.emergencies import judge, reference_gap
 
 from helpers import carfollow, rows, strict_json
 
@@ -44,10 +44,10 @@ def test_collision_is_counted_and_reruns_as_a_scenario(tmp_path):
     assert strict_json(again.stdout)['impact_speed'] == float(hits[0]['impact_speed'])
 
 
-def test_yardstick_stops_in_the_distance_of_the_formula():
+def test_reference_model_stops_in_the_distance_of_the_formula():
     scenario = emergency(20, {'gap': 50, 'speed': 0}, vehicle={'delay': 0.15,
                                                                'min_acceleration': -8})
-    assert yardstick_gap(scenario, scenario.cars()[0], 0.35) == pytest.approx(50 - 10 - 25)
+    assert reference_gap(scenario, scenario.cars()[0], 0.35) == pytest.approx(50 - 10 - 25)
 
 
 def test_run_ends_early_only_once_the_car_brakes_enough(tmp_path):
