@@ -34,7 +34,7 @@ class Terms(NamedTuple):
     underlying: float = nan  # m/s², ā_fb
     feedforward: float = nan  # m/s², a_cf
     integral: float = nan  # m/s², what is added to cancel a disturbance
-    # `road` alone; from `step_objects`, every law gives the range, the speed and the target:
+    # `road` only; from `step_objects`, every law gives the range, the speed and the target:
     tracked_range: float = nan  # m
     tracked_speed: float = nan  # m/s, of the lead over the ground
     tracked_acceleration: float = nan  # m/s², of the lead

@@ -55,7 +55,7 @@ class Controller:
 
         An empty list is a clear road. The yaw rate is in rad/s, positive to the left. The path is
         (x, y) points of the lane or plan ahead, in the detections' axes. `None` is no new sample.
-        `straightened`: x is along the present turn already, so the yaw rate only tells of bends.
+        `straightened`: x is along the present turn already, so the yaw rate only shows curves.
         """
         samples = from_list(detections, None if ego_speed is None else float(ego_speed),
                             None if yaw_rate is None else float(yaw_rate), path)
@@ -86,7 +86,7 @@ class Controller:
         self._law: RoadLaw | PrintedLaw = law(self._parameters, self._finder)
 
     def resume(self) -> None:
-        """Give the word that `road` waits for when a command's `reason` names `resume`."""
+        """Let `road` drive on from a stop whose `reason` names `resume`."""
         if isinstance(self._law, RoadLaw):
             self._law.resume()
 

@@ -1,4 +1,4 @@
-"""Faults as records: which input cannot be believed, and why. All their wording is here."""
+"""Faults as records: which input has failed, and why. All their wording is here."""
 
 from __future__ import annotations
 

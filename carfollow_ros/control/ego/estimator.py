@@ -32,14 +32,14 @@ class EgoEstimator:
         self._skid = Skid()
         self._grip = Grip()
         self._unanswered = Unanswered()
-        self._speed = nan  # m/s, the last believed speed moved on by the commands
+        self._speed = nan  # m/s, the last valid speed moved on by the commands
         self._acting = 0.0  # m/s², the effort of this moment
         self._reading = nan  # m/s, the last good one
         self._repeated = False  # it was the same as the one before
         self._measured = True  # it was neither zero, nor did it bridge a skid
 
     def resume(self) -> None:
-        """Take the driver's word that the speed is true."""
+        """The driver confirms that the speed is right."""
         self._unanswered.resume()
 
     def advance(self, p: Parameters, now: float, dt: float, command: float) -> float:
@@ -92,8 +92,8 @@ class EgoEstimator:
         self._grip.step(p, dt, speed, self._acting, self.ego.gain, self._meter, self._skid,
                         self._slope)
         slipping = self._grip.is_exceeded(p, speed, -self._acting - self._slope.learnt)
-        telling = was_measured and self._measured and not slipping
-        if telling and ours and not holding and p.max_disturbance:
+        informative = was_measured and self._measured and not slipping
+        if informative and ours and not holding and p.max_disturbance:
             self._learn(p, dt, fresh, aim)
         else:
             self._observer.restart(speed)

@@ -12,10 +12,10 @@ _UNKNOWN: Final = 0.8  # of the brakes are counted on until the gain is known
 _WINDOW: Final = 0.7  # s; averages out the speed's noise, and outlasts an error in the dead time
 _MEMORY: Final = 0.95  # of the evidence is kept from one window to the next: about 14 s
 _LARGE: Final = 0.15  # m/s²; no change weighs more, or one hard stop would set the gain
-_FAINT: Final = 0.5 * _LARGE * _LARGE  # (m/s²)²; sums this small may be the noise of the speed
+_NOISE: Final = 0.5 * _LARGE * _LARGE  # (m/s²)²; sums this small may be the noise of the speed
 _EXPLAINED: Final = 0.4  # the least share of the vehicle's changes that the commands must explain
 _TOLERANCE: Final = 0.2  # a fit this near to one is one: a slightly misjudged lag gives as much
-_PACE: Final = 0.25  # of the way to a perfect fit is gone in one window
+_LEARNING_RATE: Final = 0.25  # of the way to a perfect fit is gone in one window
 
 
 class _Changes:
@@ -40,7 +40,7 @@ class Gain:
     """`value` is the acceleration delivered over that commanded, by least squares.
 
     It is fitted to *changes* of acceleration, in which a steady slope cancels, and only while the
-    commands explain them. They do not where the slope changes, nor when the vehicle disobeys.
+    commands explain them. They do not where the slope changes, nor under another command.
     """
 
     def __init__(self) -> None:
@@ -87,14 +87,14 @@ class Gain:
         self._got_squared = _MEMORY * self._got_squared + weight * got * got
         self._asked_squared = _MEMORY * self._asked_squared + weight * asked * asked
         self._product = _MEMORY * self._product + weight * got * asked
-        explained = (self._product ** 2 / (self._got_squared + _FAINT)
-                     / (self._asked_squared + _FAINT))
+        explained = (self._product ** 2 / (self._got_squared + _NOISE)
+                     / (self._asked_squared + _NOISE))
         if self._product > 0.0 and explained > _EXPLAINED:
             fitted = clamp(self._product / self._asked_squared, LOWEST, 1.0 / LOWEST)
             trust = (explained - _EXPLAINED) / (1.0 - _EXPLAINED)
             # A high gain may be the engine's alone, so the brakes are then unknown again.
             assured = min(fitted, max(1.0 / fitted, _UNKNOWN))
-            self.assured += _PACE * trust * (assured - self.assured)
+            self.assured += _LEARNING_RATE * trust * (assured - self.assured)
             if abs(fitted - 1.0) < _TOLERANCE:
                 fitted = 1.0
-            self.value += _PACE * trust * (fitted - self.value)
+            self.value += _LEARNING_RATE * trust * (fitted - self.value)

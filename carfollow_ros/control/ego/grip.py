@@ -6,6 +6,11 @@
 | SLIPPING | The wheels skid | The measured deceleration |
 | FADING | No load or new descent explains what the brakes lack | The same |
 | REMEMBERED | The skid ends, or less is asked for again | Kept, and raised by any harder braking |
+
+A speed from GNSS shows no skid, so ice is then found only as FADING: in about 1 of 300 stops, over
+2.5 s late. A remembered limit may cause a needless emergency on a dry descent of 18 %, under
+`low_speed`. After a stop on half of the brakes, their shortfall still counts as a descent, and
+driving off takes up to 7.5 s in place of 4.
 """
 
 from __future__ import annotations
@@ -27,7 +32,7 @@ REMEMBERED: Final = 'remembered'
 _LADEN: Final = 0.75  # of the commanded deceleration is still delivered under a load
 _NEW_DESCENT: Final = 1.2  # m/s²; the road seldom steepens by more at once
 _STEEPENING: Final = 0.05  # m/s³ by which it may go on to; with more, weak brakes show too late
-_PLAIN: Final = 0.5  # s; a misjudged lag looks like weak brakes for less than this
+_PERSISTENCE: Final = 0.5  # s; a misjudged lag looks like weak brakes for less than this
 _LIMIT_TIME: Final = 1.0  # s over which the limit follows the measured deceleration
 _LEAST_LIMIT: Final = 0.5  # m/s²
 _EASED: Final = 0.9  # of the limit; less than this is asked for once the brakes have eased
@@ -43,7 +48,7 @@ class Grip:
         self.of_tyres = False  # a skid has set it, so more braking adds nothing
         self._road_slope = 0.0  # m/s², of what is learnt, as much as the road can account for
         self._time = 0.0  # s in REMEMBERED
-        self._short_for = 0.0  # s for which the brakes have plainly given too little
+        self._short_for = 0.0  # s for which the brakes have clearly given too little
 
     def step(self, p: Parameters, dt: float, speed: float, effort: float, gain: float, meter: Meter,
              skid: Skid, slope: Slope) -> None:
@@ -85,7 +90,7 @@ class Grip:
 
     def _falls_short(self, p: Parameters, dt: float, gain: float, meter: Meter,
                      slope: Slope) -> bool:
-        """Tell whether the brakes plainly give less than they are asked for."""
+        """Tell whether the brakes clearly give less than they are asked for."""
         asked = -meter.effort
         if asked - slope.learnt < p.coast_braking:
             self._road_slope = slope.learnt
@@ -94,10 +99,10 @@ class Grip:
         least = _LADEN * asked / min(gain, 1.0) - self._road_slope - _NEW_DESCENT
         short = p.max_disturbance > 0.0 and asked > 0.0 and -meter.acceleration < least
         self._short_for = self._short_for + dt if short else 0.0
-        return self._short_for > _PLAIN
+        return self._short_for > _PERSISTENCE
 
     def _unlearn(self, p: Parameters, speed: float, slope: Slope) -> None:
-        """What the road cannot account for was the brakes' lack.
+        """What the road cannot account for was a shortfall of the brakes.
 
         It may still have been a descent. At rest nothing would learn that again, so it stays.
         """

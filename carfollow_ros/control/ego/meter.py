@@ -16,9 +16,9 @@ class Meter:
         self.effort = 0.0
         self._speed = nan  # m/s, smoothed
 
-    def take(self, dt: float, speed: float, effort: float, answers: bool) -> None:
-        """Take a step. Unless the speed `answers` our effort, it starts afresh."""
-        if not answers or isnan(self._speed):
+    def take(self, dt: float, speed: float, effort: float, responds: bool) -> None:
+        """Take a step. Unless the speed `responds` to our effort, it starts afresh."""
+        if not responds or isnan(self._speed):
             self._speed = speed
             self.effort = 0.0
         else:

@@ -1,4 +1,4 @@
-"""By how much does the vehicle accelerate otherwise than its model? It does not say why."""
+"""The disturbance observer: the acceleration that the model lacks, whatever its cause."""
 
 from __future__ import annotations
 

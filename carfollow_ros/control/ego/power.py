@@ -10,6 +10,11 @@ explain it, a little more throttle tells them apart.
 | PROBING | There is a clear one | The throttle is raised and lowered a little |
 | CLIMBING | The acceleration follows that | The shortfall becomes a climb |
 | LIMITED | It has not followed for a while | Probing goes on |
+
+Its limits: a strong car that has not yet shown its power loses about 1 m/s for each 10 % of a new
+climb. With a speed in steps of 1 km/h it loses twice that, and may report `full_power` wrongly. A
+gear shift in time with the probing can pass for a climb, with an overshoot of up to 1 m/s. So does
+power that falls below what the engine has shown.
 """
 
 from __future__ import annotations
@@ -34,7 +39,7 @@ _SLOWLY: Final = 2.0  # s, the time constant of that
 _QUICKLY: Final = 0.8  # s, the same in CLIMBING
 _PROBE: Final = 0.25  # m/s² of further throttle; it is hardly felt, and at the limit not at all
 _PROBE_TIME: Final = 1.2  # s on, then off
-_PATIENCE: Final = 4.0 * _PROBE_TIME  # s of probing before the limit is named
+_LIMIT_AFTER: Final = 4.0 * _PROBE_TIME  # s of probing before the limit is named
 
 
 class Power:
@@ -85,7 +90,7 @@ class Power:
         self.probe = 0.0
         delivered = min(meter.acceleration - slope, meter.effort)
         self._shown = max(self._shown / (1.0 + dt / _MEMORY), delivered)
-        return change - taken - self._give_up(dt, _SLOWLY)
+        return change - taken - self._move_to_slope(dt, _SLOWLY)
 
     def _share_of(self, change: float, aim: float, slope: float) -> float:
         """Return the engine's part of a correction, with the same sign."""
@@ -109,13 +114,13 @@ class Power:
             self.state = CLIMBING
             self._time = 0.0
             self.probe = min(self.probe, self.shortfall)
-            return self._give_up(dt, _QUICKLY)
-        self.state = LIMITED if self._time > _PATIENCE else PROBING
+            return self._move_to_slope(dt, _QUICKLY)
+        self.state = LIMITED if self._time > _LIMIT_AFTER else PROBING
         raised = self._time % (2.0 * _PROBE_TIME) < _PROBE_TIME
         self.probe = min(_PROBE, self.shortfall) if raised else 0.0  # never beyond the aim
         return 0.0
 
-    def _give_up(self, dt: float, time_constant: float) -> float:
+    def _move_to_slope(self, dt: float, time_constant: float) -> float:
         climb = self.shortfall * dt / (time_constant + dt)
         self.shortfall -= climb
         return climb

@@ -1,4 +1,4 @@
-"""While the ABS works, a wheel speed swings below the true one. Bridge those dips.
+"""While the ABS works, a wheel speed swings below the true one. Dead-reckon through those dips.
 
 | State | Begins when | The speed is |
 |---|---|---|

@@ -6,6 +6,10 @@
 | RECKONED | It is zero; or the throttle comes off again | Reckoned, from zero to the floor |
 | PUSHING | Under throttle, the reckoned speed reaches the floor | The floor; a climb is guessed |
 | STUCK | That guess has not helped: held brakes, or a steep hill | Zero; the guess grows later |
+
+With a set speed under the floor, the vehicle hunts about the floor. A wrong guess makes a brisk
+start: up to 3 m/s² after brakes that stay on for 4.5 s, or on a descent of 6 to 10 %. A low set
+speed may then be exceeded by up to 1.3 m/s.
 """
 
 from __future__ import annotations

@@ -10,7 +10,7 @@ from carfollow_ros.control.parameters import Parameters
 
 
 class Intent:
-    """What the planner is after, by which a start is judged."""
+    """What the planner aims for, by which a start is judged."""
 
     def __init__(self, goal: float, brisk: bool) -> None:
         self.goal = goal  # m/s on a clear road: the set speed, or what the sensor's range allows

@@ -1,4 +1,4 @@
-"""Add up the commands that the speed has not answered: a dead speedometer must cause no runaway."""
+"""Integrate the commands while the speed does not respond, so a dead sensor causes no runaway."""
 
 from __future__ import annotations
 
@@ -17,7 +17,11 @@ _TRIES: Final = 3  # to drive off, before it waits for `resume`
 
 
 class Unanswered:
-    """Cruising ends where the sum reaches the set speed. A start stalls, and it is braked off."""
+    """Cruising ends where the sum reaches the set speed. A start ends there, and is braked off.
+
+    With a set speed under 10 m/s, a first start on a steep climb or under slow brakes may end
+    before the speed shows, even after `resume`. A higher `max_disturbance` allows a longer try.
+    """
 
     def __init__(self) -> None:
         self._anchor = nan  # m/s, where the reading last clearly moved to

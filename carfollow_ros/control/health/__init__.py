@@ -1,1 +1,1 @@
-"""Health: can each signal be believed? docs/faults.md explains it."""
+"""Health: is each signal valid? docs/faults.md explains it."""

@@ -1,4 +1,4 @@
-"""Can the time be believed, and how long was this step?"""
+"""Is the time valid, and how long was this step?"""
 
 from __future__ import annotations
 

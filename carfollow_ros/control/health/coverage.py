@@ -1,4 +1,4 @@
-"""Do a sensor's blind zone and reach suit the parameters?"""
+"""Do a sensor's blind zone and range suit the parameters?"""
 
 from __future__ import annotations
 
@@ -57,6 +57,6 @@ def _stopping_distance(p: Parameters) -> float:
     braking = min(ordinary, -p.min_acceleration)
     jerk = p.ordinary_jerk_slow + fast * (p.ordinary_jerk - p.ordinary_jerk_slow)
     noticed = p.sensor_latency + p.confirm_time
-    answered = p.smoothing_time + p.actuator_delay + min(p.response_time, p.actuator_lag)
-    reaction = noticed + answered + 0.5 * braking / jerk  # s; a ramp loses half its time
+    responded = p.smoothing_time + p.actuator_delay + min(p.response_time, p.actuator_lag)
+    reaction = noticed + responded + 0.5 * braking / jerk  # s; a ramp loses half its time
     return p.standstill_gap + p.set_speed * (reaction + 0.5 * p.set_speed / braking)

@@ -1,4 +1,4 @@
-"""Can one object's range and range rate be believed, each alone and the two together?"""
+"""Plausibility checks of one object's range and range rate, each alone and the two together."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ _RATE_FREEZE_TIME: Final = 2.0 * FREEZE_TIME  # s; healthy radars repeat a rate 
 _BOTH_FROZEN: Final = 0.5 * FREEZE_TIME  # s; a rate that has repeated so long froze with the range
 _CLEAR_RATE: Final = 3.0  # times `range_rate_noise`; a smaller rate may be a mere offset
 _WINDOW: Final = 0.5  # s over which a range's change is compared with its rate
-_PATIENCE: Final = 4.0  # s of contradiction; a track has been seen to slide between cars for 3.7 s
+_CONTRADICTION_TIME: Final = 4.0  # s; a track has been seen to slide between cars for 3.7 s
 _SHARE: Final = 0.25  # of the range's change may go unexplained, as when the two come apart in time
 
 
@@ -26,7 +26,7 @@ class ObjectCheck:
         self._rate = Monitor(now, _RATE_FREEZE_TIME)
         self._contradicts = False  # the rate contradicts the range
         self._against = 0.0  # s of evidence against that verdict
-        self._distrusted = False  # it has done so, and the range has not borne it out since
+        self._distrusted = False  # it has done so, and the range has not confirmed it since
         self._claimed = 0.0  # m by which the rate says that a repeating range has moved
         self._window_start = nan  # m, the range
         self._window_time = _WINDOW  # s so far; the first range starts a window
@@ -62,7 +62,7 @@ class ObjectCheck:
         return news
 
     def fault(self, p: Parameters, now: float, is_range: bool) -> InputFault | None:
-        """Say which of the two cannot be believed, and why, if either cannot."""
+        """Say which of the two has failed, and why, if either has."""
         position = self.position
         rate = self._rate
         if position.frozen and rate.repeated_for > _BOTH_FROZEN:
@@ -103,9 +103,9 @@ class ObjectCheck:
             self._against = 0.0
         elif obvious or not interpolated:
             self._against += self._window_time
-            if self._against >= (_PATIENCE if wrong and not obvious else FREEZE_TIME):
+            if self._against >= (_CONTRADICTION_TIME if wrong and not obvious else FREEZE_TIME):
                 self._contradicts = wrong
                 self._against = 0.0
         # Two signals that both rest end a fault, but prove nothing of the rate's sign or unit.
-        borne_out = error < _SHARE * abs(change) and abs(change) > p.range_noise
-        self._distrusted = self._contradicts or (self._distrusted and not borne_out)
+        confirmed = error < _SHARE * abs(change) and abs(change) > p.range_noise
+        self._distrusted = self._contradicts or (self._distrusted and not confirmed)

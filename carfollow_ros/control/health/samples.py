@@ -49,7 +49,7 @@ class Samples:
         self.path: list[tuple[float, float]] | None = None
 
     def has_news(self) -> bool:
-        """Tell whether anything has come of the road ahead."""
+        """Tell whether there is new data on the road ahead."""
         return (self.objects is not None or self.too_close or bool(self.bad_objects)
                 or self.path is not None or not isnan(self.rate))
 

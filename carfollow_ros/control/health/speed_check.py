@@ -1,4 +1,4 @@
-"""Can the ego speed be believed? It must be alive, and change no faster than a vehicle can."""
+"""Plausibility of the ego speed: it must keep coming, and change no faster than a vehicle can."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ _RECKONING_ERROR: Final = 3.0  # m/s² by which a speed reckoned from the comman
 
 
 def _jump(p: Parameters) -> float:
-    """Return the sudden change (m/s) that is let pass. A robot's whole speed is under a car's."""
+    """Return the sudden change (m/s) that is tolerated. A robot's whole speed is under a car's."""
     return clamp(p.standstill_gap / _HARMLESS_FOR, _LEAST_JUMP, _JUMP)
 
 
@@ -31,7 +31,7 @@ class SpeedCheck:
     """
 
     def __init__(self) -> None:
-        self.good = nan  # m/s, the last speed that was believed
+        self.good = nan  # m/s, the last speed that was accepted
         self.good_at = 0.0  # s, when that was
         self._monitor = Monitor()
         self._reckoned = nan  # m/s, that speed moved on by the commands
@@ -43,7 +43,7 @@ class SpeedCheck:
         return self.good if isnan(self._reckoned) else self._reckoned
 
     def resume(self) -> None:
-        """Take the driver's word that the next speed is true."""
+        """Accept the next speed: the driver confirms that it is right."""
         if self._jumped:
             self._jumped = False
             self._reckoned = nan
@@ -74,7 +74,7 @@ class SpeedCheck:
         return speed
 
     def fault(self, p: Parameters, now: float) -> InputFault | None:
-        """Say why the speed cannot be believed, if it cannot."""
+        """Say why the speed has failed, if it has."""
         if self._jumped and now - self.good_at > p.input_timeout:
             return faults.speed_jumped(self.good)
         return self._monitor.fault(p, now, faults.EGO_SPEED)

@@ -11,7 +11,7 @@ from carfollow_ros.control.health.samples import Samples
 from carfollow_ros.control.health.speed_check import SpeedCheck
 from carfollow_ros.control.parameters import Parameters
 
-_LATE: Final = 0.5  # of `input_timeout`; an input that is this old is in doubt
+_LATE: Final = 0.5  # of `input_timeout`; an input that is this old is suspect
 
 
 class Health:

@@ -1,4 +1,4 @@
-"""Does the yaw rate turn the way that was requested? A reversed one mirrors the way ahead."""
+"""Does the yaw rate turn the way that was requested? A reversed one mirrors the path ahead."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ class YawSignCheck:
 
     @property
     def is_reversed(self) -> bool:
-        """Whether the yaw rate has opposed the request for too long to be believed."""
+        """Whether the yaw rate has opposed the request for too long to be right."""
         return self._opposed_for > _MOST_OPPOSED
 
     def take(self, now: float, yaw_rate: float, requested: float | None) -> None:

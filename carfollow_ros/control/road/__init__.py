@@ -1,1 +1,1 @@
-"""The `road` law, a stage to a file. docs/road.md explains it."""
+"""The `road` law, with one file for each stage. docs/road.md explains it."""

@@ -1,4 +1,8 @@
-"""Is this an emergency? It waits for its evidence while there is time, and ends with its cause."""
+"""Trigger automatic emergency braking (AEB) when ordinary braking cannot keep `minimum_gap`.
+
+The need must persist, unless the guard finds that there is no time to wait. Time in which the
+track coasts, or its ranges contradict the estimate, does not count.
+"""
 
 from __future__ import annotations
 
@@ -7,8 +11,8 @@ from typing import Final
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.control.road.demand import Demand
 
-_EVIDENCE: Final = 1.9  # times `confirm_time`; a false range rate swings back within 0.3 s
-_CALM: Final = 0.6  # an emergency ends at this share of the braking that began it
+_PERSISTENCE: Final = 1.9  # times `confirm_time`; a false range rate swings back within 0.3 s
+_RELEASE: Final = 0.6  # an emergency ends at this share of the braking that began it
 
 
 class Alarm:
@@ -26,8 +30,8 @@ class Alarm:
         elif not (target.track.coasting or target.motion.disputed):
             self._evidence += dt
         if self._raised:
-            lasts = demand.need > _CALM * demand.ordinary
+            lasts = demand.need > _RELEASE * demand.ordinary
         else:
-            lasts = self._evidence > _EVIDENCE * p.confirm_time
+            lasts = self._evidence > _PERSISTENCE * p.confirm_time
         self._raised = lasts or demand.no_time or demand.ceiling < -demand.ordinary
         return self._raised

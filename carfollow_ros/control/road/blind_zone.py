@@ -53,7 +53,7 @@ class BlindZone:
             self._state = _BLOCKED
             self._gap = min(self._gap, p.standstill_gap)
             self._unseen = 0.0
-        elif seen and seen.track.confirmed and not health.fault and self._accounts_for_it(p, seen):
+        elif seen and seen.track.confirmed and not health.fault and self._same_or_nearer(p, seen):
             may_hide = self._may_hide(p, speed, seen)
             self._state = _WATCHING if may_hide else _CLEAR
             self._gap = seen.gap if may_hide else inf
@@ -72,11 +72,11 @@ class BlindZone:
             return False
         if seen.gap > p.standstill_gap + p.target_jump and moves_off(p, seen):
             return False
-        # Neither a passing ghost, nor what slides out of view at the side, parks a moving vehicle.
+        # Neither a passing ghost, nor what leaves the view at the side, holds a moving vehicle.
         real = seen.track.age >= p.trust_time or speed < p.stop_speed or self._state != _CLEAR
         return real and (seen.probability >= CERTAIN or seen.on_course)
 
-    def _accounts_for_it(self, p: Parameters, seen: Target) -> bool:
+    def _same_or_nearer(self, p: Parameters, seen: Target) -> bool:
         """Tell whether a lead is the remembered one, if that can be there, or a nearer one."""
         if self._too_close:
             return False

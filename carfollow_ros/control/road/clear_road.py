@@ -1,4 +1,4 @@
-"""What may the vehicle do on a clear road? The set speed, the curves and the sensor's range say."""
+"""Acceleration on a clear road, as limited by the set speed, curves and the sensor's range."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ class ClearRoad:
             goal = min(goal, _speed_within_sight(p, ego))
         self.goal = goal  # m/s
         traffic_speed = view.nearest.speed if view.nearest else 0.0
-        # A start is not eased, or held brakes would end it. If it goes unanswered, it stalls.
+        # A start is not eased, or held brakes would end it. With no response, it stalls.
         hidden = 0.0 if ego.at_rest or ego.reads_zero else ego.hidden_speed
         self.acceleration = comfort.cruise(p, goal, ego.speed + hidden, traffic_speed)
         if curve <= self.acceleration:
@@ -39,12 +39,12 @@ class ClearRoad:
 
 
 def _speed_within_sight(p: Parameters, ego: Ego) -> float:
-    """Return the speed from which ordinary braking stops short of what stands just out of sight."""
+    """Return the speed from which ordinary braking stops for an obstacle just out of range."""
     # The command may not yet make up for a load.
     delivered = min(ego.least_gain / min(ego.gain, 1.0), 1.0)
     braking = delivered * ordinary_braking(p, ego)
     noticed = p.sensor_latency + p.confirm_time
-    answered = p.smoothing_time + p.actuator_delay + min(p.response_time, p.actuator_lag)
-    reaction = noticed + answered + 0.5 * braking / ego.jerk  # s; a ramp loses half its time
+    responded = p.smoothing_time + p.actuator_delay + min(p.response_time, p.actuator_lag)
+    reaction = noticed + responded + 0.5 * braking / ego.jerk  # s; a ramp loses half its time
     lost = braking * reaction
     return sqrt(lost * lost + 2.0 * braking * (p.sensor_range - p.standstill_gap)) - lost

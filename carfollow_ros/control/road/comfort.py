@@ -1,6 +1,6 @@
 """Comfort: what would a good driver do? Each function returns an acceleration (m/s²).
 
-For a lead it is the paper's command, held between the braking that is needed and that is enough.
+For a lead it is the paper's command, bounded by the necessary and the sufficient braking.
 """
 
 from __future__ import annotations
@@ -55,22 +55,25 @@ def hold(p: Parameters, speed: float, crept: float, gap_lost: float) -> float:
     return -p.hold_braking - _HOLD_GAIN * abs(speed) - for_creep - for_gap
 
 
-def never_backwards(wish: float, speed: float, rolling_back: bool) -> float:
-    """Bound a wish at rest: on a climb, slowing on from there would be reversing."""
+def never_backwards(desired: float, speed: float, rolling_back: bool) -> float:
+    """Bound the acceleration at rest: on a climb, slowing on from there would be reversing."""
     if rolling_back:
-        return max(wish, 0.0) - _CATCH_GAIN * speed
-    return max(wish, -_HOLD_GAIN * speed)
+        return max(desired, 0.0) - _CATCH_GAIN * speed
+    return max(desired, -_HOLD_GAIN * speed)
 
 
 def follow(p: Parameters, ego: Ego, lead: Target, ahead: Prediction, printed: float,
            softness: float) -> float:
-    """Follow one lead, for which the paper's law asks for `printed`. `softness` is from 0 to 1."""
+    """Follow one lead, for which the paper's law asks for `printed`.
+
+    `softness` goes from 0 for the standard style to 1 for the smooth one.
+    """
     room = _planning_room(p, lead, ahead)
-    wish = printed
-    if wish < -p.coast_braking:
-        wish = max(wish, -_enough_braking(p, ego, ahead, room, softness))
-    wish = min(wish, _needed_acceleration(p, ahead, room))
-    return loosened(p, lead, ahead, wish, softness)
+    desired = printed
+    if desired < -p.coast_braking:
+        desired = max(desired, -_sufficient_braking(p, ego, ahead, room, softness))
+    desired = min(desired, _needed_acceleration(p, ahead, room))
+    return loosened(p, lead, ahead, desired, softness)
 
 
 def _planning_room(p: Parameters, lead: Target, ahead: Prediction) -> float:
@@ -85,7 +88,7 @@ def _planning_room(p: Parameters, lead: Target, ahead: Prediction) -> float:
 
 
 def _needed_acceleration(p: Parameters, ahead: Prediction, room: float) -> float:
-    """Return the most acceleration that still arrives at the standstill gap, or wins it back."""
+    """Return the most acceleration that still arrives at the standstill gap, or restores it."""
     need = needed_braking(room, ahead.speed, ahead.lead_speed, ahead.lead_braking)
     if ahead.gap < p.standstill_gap:
         # The prediction counts on the braking going on, so it is not eased while still closing.
@@ -99,7 +102,7 @@ def _needed_acceleration(p: Parameters, ahead: Prediction, room: float) -> float
     return (1.0 - need / p.gentle_braking) * p.ordinary_acceleration - need
 
 
-def _enough_braking(p: Parameters, ego: Ego, ahead: Prediction, room: float,
+def _sufficient_braking(p: Parameters, ego: Ego, ahead: Prediction, room: float,
                     softness: float) -> float:
     """Return the braking that keeps half the time gap, or that opens a short gap in good time."""
     kept = min(_KEPT_TIME_GAP * p.time_headway * ahead.lead_speed, (1.0 - _LAST_SHARE) * room)
@@ -107,14 +110,14 @@ def _enough_braking(p: Parameters, ego: Ego, ahead: Prediction, room: float,
     if ahead.lead_braking:
         # Keeping it all the way to a lead's stop means braking harder than the lead, which grows
         # along a platoon. That is worth its price only as the braking nears an emergency.
-        kept *= clamp(_strain(p, ego, ahead.lead_braking) ** 2, _KEPT_IN_A_STOP, 1.0)
+        kept *= clamp(_braking_severity(p, ego, ahead.lead_braking) ** 2, _KEPT_IN_A_STOP, 1.0)
         keeping = max(keeping, needed_braking(room - kept, ahead.speed, ahead.lead_speed,
                                               ahead.lead_braking))
     opening = p.gentle_braking / (1.0 + max(ahead.lead_speed - ahead.speed, 0.0) / p.slackness)
     return max(keeping, opening * (1.0 - softness * _SOFT_OPENING), p.coast_braking)
 
 
-def _strain(p: Parameters, ego: Ego, braking: float) -> float:
+def _braking_severity(p: Parameters, ego: Ego, braking: float) -> float:
     """Return how near a deceleration is to an emergency, or to using up the brakes' reserve.
 
     Faded brakes look like a descent at first, so that counts too.

@@ -1,4 +1,8 @@
-"""Comfort in curves: what acceleration keeps within `max_lateral_acceleration`?"""
+"""Curve speed control: what acceleration keeps within `max_lateral_acceleration`?
+
+Noise of over 0.1 m in a given path passes for curves. From a yaw rate alone, the limit is exceeded
+at a curve's entry, and by about a third where the curve reverses.
+"""
 
 from __future__ import annotations
 
@@ -17,13 +21,13 @@ _LEAST_SPAN: Final = 2.0  # times `vehicle_width`, at a walking pace
 _SPAN_CHANGE: Final = 0.1  # of the span; the curvatures are taken anew once it has changed so much
 _SPACING: Final = 0.2  # of the span, between the points that are kept
 _LEAST_CHORD: Final = 0.5  # of the span; a shorter one, at a path's end, gives a noisy curvature
-_TURNED: Final = 0.3  # rad; at a walking pace, no change of lane turns further
+_TURNED: Final = 0.3  # rad; at a walking pace, no lane change turns further
 _RECENT: Final = 0.5  # of the limit; while the last curve takes this much, any turn is another
 _SETTLED: Final = 2.0  # time constants of cruising in which a new speed is reached
 _MOST_BRAKING: Final = 0.5  # of `ordinary_braking`; in a curve the tyres have other work
 
 
-class _Bend(NamedTuple):
+class _CurvePoint(NamedTuple):
     along: float  # m from where the bumper was when the path was given
     curvature: float  # 1/m, either way
 
@@ -33,7 +37,7 @@ class CurveLimit:
 
     def __init__(self) -> None:
         self._path: list[tuple[float, float]] = []
-        self._ahead: list[_Bend] = []
+        self._ahead: list[_CurvePoint] = []
         self._driven = 0.0  # m since the path was given
         self._span = 0.0  # m over which its curvatures were taken
         self._present = 0.0  # 1/m; it fades slowly, as another curve may follow
@@ -52,7 +56,7 @@ class CurveLimit:
         return max(p.cruise_gain * (sqrt(squared) - speed), -_MOST_BRAKING * p.ordinary_braking)
 
     def _speed_squared_here(self, p: Parameters, dt: float, speed: float, turn: Turn) -> float:
-        """A turn is a curve once it cannot be a change of lane, or if it follows one."""
+        """A turn is a curve once it cannot be a lane change, or if it follows one."""
         self._present *= SETTLING / (SETTLING + dt)
         if (abs(turn.sideways) > min(LANE_CHANGE, _TURNED * speed)
                 or self._present * speed * speed > _RECENT * p.max_lateral_acceleration):
@@ -63,20 +67,20 @@ class CurveLimit:
         """A curve's speed is aimed for so early that the vehicle has settled on it there."""
         span = max(_SPAN * speed, _LEAST_SPAN * p.vehicle_width)
         if abs(span - self._span) > _SPAN_CHANGE * span:
-            self._ahead = _bends(self._path, span)
+            self._ahead = _curvatures(self._path, span)
             self._span = span
         settled_at = self._driven + speed * (_SETTLED / p.cruise_gain + p.actuator_delay)
         squared = inf
-        for bend in self._ahead:
-            if bend.along > self._driven - span:
-                room = max(bend.along - settled_at, 0.0)
-                squared = min(squared, p.max_lateral_acceleration / bend.curvature
+        for point in self._ahead:
+            if point.along > self._driven - span:
+                room = max(point.along - settled_at, 0.0)
+                squared = min(squared, p.max_lateral_acceleration / point.curvature
                               + 2.0 * p.gentle_braking * room)
         return squared
 
 
-def _bends(path: list[tuple[float, float]], span: float) -> list[_Bend]:
-    """Return where a path bends and how much, by the angle between chords of `span` metres."""
+def _curvatures(path: list[tuple[float, float]], span: float) -> list[_CurvePoint]:
+    """Return a path's curvature along it, by the angle between chords of `span` metres."""
     points, lengths = thinned(path, _SPACING * span)
     found = []
     for middle in range(1, len(points) - 1):
@@ -86,5 +90,5 @@ def _bends(path: list[tuple[float, float]], span: float) -> list[_Bend]:
         after = points[last] - points[middle]
         if min(abs(before), abs(after)) >= _LEAST_CHORD * span and phase(after / before):
             length = 0.5 * (lengths[last] - lengths[first])
-            found.append(_Bend(lengths[middle], abs(phase(after / before)) / length))
+            found.append(_CurvePoint(lengths[middle], abs(phase(after / before)) / length))
     return found

@@ -1,4 +1,4 @@
-"""Ask comfort and the guard about every target, and keep the most pressing answers."""
+"""Ask comfort and the guard about every target, and keep the most restrictive answers."""
 
 from __future__ import annotations
 
@@ -27,11 +27,11 @@ _FADING: Final = 3.0  # a lead that vanishes before this many `trust_time`s is d
 class Answer:
     """What comfort and the guard make of one target. Accelerations are in m/s²."""
 
-    def __init__(self, target: Target, printed: PaperTerms, need: float, wish: float) -> None:
+    def __init__(self, target: Target, printed: PaperTerms, need: float, desired: float) -> None:
         self.target = target
         self.printed = printed  # the paper's terms
         self.need = need  # of the guard, positive
-        self.wish = wish  # of comfort
+        self.desired = desired  # of comfort
 
 
 class Demand:
@@ -40,8 +40,8 @@ class Demand:
     def __init__(self, ordinary: float) -> None:
         self.ordinary = ordinary  # the most braking that is no emergency
         # Of comfort:
-        self.wish = inf
-        self.deciding: Answer | None = None  # the one with that wish
+        self.desired = inf
+        self.deciding: Answer | None = None  # the one that asks for it
         self.nearest: Answer | None = None  # of the nearest likely target
         self.likeliest: Answer | None = None  # of the one that is most probably in the path
         self.stand = False  # a target says to stop, or stay stopped
@@ -60,7 +60,7 @@ class Demand:
             return named
         if self.nearest and deciding.target.probability < LIKELY:
             return named
-        if deciding.wish < min(named.wish, 0.0) - _CLEARLY_HARDER * p.gentle_braking:
+        if deciding.desired < min(named.desired, 0.0) - _CLEARLY_HARDER * p.gentle_braking:
             return deciding
         return named
 
@@ -80,18 +80,18 @@ def demand_of(p: Parameters, ego: Ego, view: View, mode: str, moment: float, cru
         ahead = Prediction(p, ego, target)
         need = guard.steady_need(p, ahead)
         _ask_guard(p, ego, target, ahead, need, mode, moment, demand)
-        if target.gap > view.lead_gap and _can_be_left_to_the_lead(p, target, ahead):
+        if target.gap > view.lead_gap and _is_ignored_behind_lead(p, target, ahead):
             continue
 
         printed = nonlinear_terms(p, ahead.gap, ahead.lead_speed - ahead.speed, ahead.speed)
-        wish = comfort.follow(p, ego, target, ahead, printed.acceleration, softness)
-        if wish < -p.coast_braking:
-            wish = max(wish, -_braking_in_doubt(p, target, ahead, view.nearest is None))
+        desired = comfort.follow(p, ego, target, ahead, printed.acceleration, softness)
+        if desired < -p.coast_braking:
+            desired = max(desired, -_braking_if_unsure(p, target, ahead, view.nearest is None))
         if target.probability < CERTAIN:
-            wish = _by_probability(p, target, wish, cruise)
-        answer = Answer(target, printed, need, wish)
-        if wish < demand.wish:
-            demand.wish = wish
+            desired = _by_probability(p, target, desired, cruise)
+        answer = Answer(target, printed, need, desired)
+        if desired < demand.desired:
+            demand.desired = desired
             demand.deciding = answer
         if demand.likeliest is None or target.probability > demand.likeliest.target.probability:
             demand.likeliest = answer
@@ -105,8 +105,8 @@ def demand_of(p: Parameters, ego: Ego, view: View, mode: str, moment: float, cru
     return demand
 
 
-def _can_be_left_to_the_lead(p: Parameters, target: Target, ahead: Prediction) -> bool:
-    """Tell whether a target beyond a certain lead is too doubtful to count.
+def _is_ignored_behind_lead(p: Parameters, target: Target, ahead: Prediction) -> bool:
+    """Tell whether a target beyond a certain lead is too uncertain to count.
 
     A likely one counts once no ordinary stop would be left after waiting.
     """
@@ -124,7 +124,7 @@ def _ask_guard(p: Parameters, ego: Ego, target: Target, ahead: Prediction, need:
     demand.all_far = demand.all_far and far and need <= demand.ordinary
     no_time = need > demand.ordinary and not guard.has_time(p, ego, target, ahead.lead_braking,
                                                             moment)
-    # An uncertain target on a collision course is waited on only while the guard has time.
+    # An uncertain target on a collision course is ignored only while the guard has time.
     if target.probability >= CERTAIN or (target.on_course and (no_time or mode == EMERGENCY)):
         if need > demand.need:
             demand.need = need
@@ -134,16 +134,16 @@ def _ask_guard(p: Parameters, ego: Ego, target: Target, ahead: Prediction, need:
             demand.ceiling = min(demand.ceiling, guard.ceiling(p, ego, target, moment))
 
 
-def _by_probability(p: Parameters, target: Target, wish: float, cruise: float) -> float:
+def _by_probability(p: Parameters, target: Target, desired: float, cruise: float) -> float:
     """The less likely a target is to be in the path, the more it is like a clear road."""
     share = clamp((target.probability - POSSIBLE) / (CERTAIN - YIELDING - POSSIBLE), 0.0, 1.0)
-    return share * max(wish, -p.ordinary_braking) + (1.0 - share) * cruise
+    return share * max(desired, -p.ordinary_braking) + (1.0 - share) * cruise
 
 
-def _braking_in_doubt(p: Parameters, target: Target, ahead: Prediction, vanished: bool) -> float:
+def _braking_if_unsure(p: Parameters, target: Target, ahead: Prediction, vanished: bool) -> float:
     """Return the most braking for an uncertain target, or for a distant one that may be a ghost.
 
-    It is coasting, for as long as the guard says that an ordinary stop can follow.
+    That is `coast_braking`, for as long as the guard says that an ordinary stop can follow.
     """
     wait = 0.0
     spare = 0.0

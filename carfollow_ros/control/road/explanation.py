@@ -27,7 +27,7 @@ def reason_to_slow(ego: Ego, demand: Demand, clear: ClearRoad, health: Health,
                    held_back: bool) -> Reason | None:
     """Name what limits a moving vehicle, other than a certain lead or the set speed.
 
-    `held_back`: doubt about an input, or about what is ahead, keeps it from accelerating.
+    `held_back`: an uncertain input or target keeps it from accelerating.
     """
     if health.doubtful or (held_back and health.awaited):
         return reasons.waiting_for(health.awaited)
@@ -35,9 +35,9 @@ def reason_to_slow(ego: Ego, demand: Demand, clear: ClearRoad, health: Health,
         return reasons.UNCERTAIN_TARGET
     if ego.at_full_power:
         return reasons.FULL_POWER
-    if demand.deciding is None or clear.acceleration <= demand.wish:
+    if demand.deciding is None or clear.acceleration <= demand.desired:
         return clear.reason
-    felt = demand.wish < 0.0 or demand.wish < clear.acceleration - FELT
+    felt = demand.desired < 0.0 or demand.desired < clear.acceleration - FELT
     if demand.deciding.target.probability < CERTAIN and felt:
         return reasons.POSSIBLE_OBSTACLE
     return None

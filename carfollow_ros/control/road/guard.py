@@ -1,8 +1,8 @@
-"""Guard: would full braking, begun a moment from now, still stop short? If not, how hard now?
+"""The guard, a safety filter: it caps the command so that full braking can still avoid contact.
 
-It is the one model of stopping, so it also says for how long a doubt may be waited on. It takes
-no credit for a climb, a weak engine, a high gain or good grip. docs/road.md states the property
-that it gives, and what that assumes.
+It is the only model of stopping, so it also says how long an uncertain target can be watched
+before braking. It takes no credit for a climb, a weak engine, a high gain or good grip.
+docs/road.md states the property that it gives, and what that assumes.
 """
 
 from __future__ import annotations
@@ -16,7 +16,7 @@ from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.control.road.prediction import Prediction
 from carfollow_ros.control.selection.target import Target
 
-_MISJUDGED: Final = 0.25  # of latency, dead time and lag: so much later may a real vehicle answer
+_DELAY_MARGIN: Final = 0.25  # of latency, dead time and lag: a real vehicle may be this much later
 _TYRES: Final = 9.0  # m/s² of braking on a dry road
 _NOTICED: Final = 0.5  # of `gentle_braking`: a lead's braking shows once it outweighs the noise
 _LEAST_BRAKING: Final = 0.1  # of the brakes are counted on, however steep the descent
@@ -55,13 +55,13 @@ def spare_gap(p: Parameters, target: Target, speed: float) -> float:
 def has_time(p: Parameters, ego: Ego, target: Target, lead_braking: float, moment: float) -> bool:
     """Tell whether the present braking may go on for a moment, and `minimum_gap` still be kept.
 
-    Time spent waiting cannot be won back. So the vehicle may be slower to answer than it was said
-    to be, and a new target's braking counts in full, with its doubt: it may have begun long ago.
+    Time spent waiting cannot be regained. So this allows for a slower response than configured,
+    and counts a new target's braking plus one standard deviation: it may have begun long ago.
     """
     motion = target.motion
     if target.track.age < p.trust_time:
         lead_braking = max(lead_braking, sqrt(motion.acceleration_variance) - motion.acceleration)
-    moment += _MISJUDGED * (p.sensor_latency + p.actuator_delay + p.actuator_lag)
+    moment += _DELAY_MARGIN * (p.sensor_latency + p.actuator_delay + p.actuator_lag)
     stop = _Stop(p, ego, target, lead_braking, min(ego.gain, 1.0), ego.grip, moment)
     return stop.gap_lost(ego.actuator.effort) <= max(target.gap - p.minimum_gap, 0.0)
 
@@ -70,7 +70,7 @@ def ceiling(p: Parameters, ego: Ego, target: Target, moment: float) -> float:
     """Return the highest command for the next moment after which full braking keeps `gap_epsilon`.
 
     It is infinite where any command will do, and full braking where none will. After a skid,
-    braking far beyond the tyres' limit gains nothing on ice, and would be a slam if the ice has
+    braking far beyond the tyres' limit gains nothing on ice, and would be violent if the ice has
     ended. So it is used only where a dry road would need it too.
     """
     highest = _ceiling_with(p, ego, target, ego.grip, moment)
@@ -107,7 +107,7 @@ def _brake_gain(ego: Ego, target: Target, lead_braking: float) -> float:
     """Return the share of a braking command that is counted on.
 
     The reserve for an unknown load is not set against braking that a lead has only just begun.
-    That may be a false range rate, and the two doubts together would make it an emergency.
+    That may be a false range rate, and the two margins together would make it an emergency.
     """
     if not lead_braking:
         return ego.least_gain

@@ -1,4 +1,4 @@
-"""What, other than a lead, calls for full braking or for standing? Each has its way out."""
+"""Causes of full braking or of a hold, other than a lead, and what clears each."""
 
 from __future__ import annotations
 
@@ -32,7 +32,7 @@ class Holds:
         self._blind_zone = BlindZone()
 
     def resume(self) -> None:
-        """Take the driver's word: nothing hides ahead, the speed is true, the hill is climbable."""
+        """The driver confirms that the way is clear, the speed is right and the hill climbable."""
         self._blind_zone = BlindZone()
         self.handed_over = None
 
@@ -40,7 +40,7 @@ class Holds:
              lead_holds: bool) -> None:
         """Judge one step. `lead_holds`: a lead says to stand anyway."""
         self.hidden_gap = self._blind_zone.step(p, dt, ego.speed, view, health)
-        if ego.speed > p.stop_speed and not ego.reads_zero:  # a driver has taken it on
+        if ego.speed > p.stop_speed and not ego.reads_zero:  # a driver has moved it forwards
             self.handed_over = None
         if ego.rolled_back > _ROLLBACK * p.standstill_gap:
             self.danger = reasons.ROLLING_BACK
@@ -75,7 +75,7 @@ class Holds:
 
 
 def _moves_unmeasured(p: Parameters, ego: Ego, view: View) -> bool:
-    """Tell whether the speed reads zero, though throttle and lead say that it is past any floor."""
+    """Tell whether the speed reads zero, though throttle and lead say that the vehicle moves."""
     lead = view.nearest
     under_way = UNDER_WAY * p.stop_speed
     if ego.hidden_speed < under_way or lead is None or not p.max_disturbance:

@@ -1,4 +1,4 @@
-"""The `road` law: the paper's controller made fit to drive. docs/road.md draws its stages."""
+"""The `road` law: adaptive cruise control on the paper's law. docs/road.md draws its stages."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ from carfollow_ros.control.road.shaper import Shaper
 from carfollow_ros.control.selection.finder import TargetFinder
 
 _LONGEST_STEP: Final = 0.25  # s that one step may move the command for, however far time jumped
-_SETTLED: Final = 3.0  # lags after which the vehicle has done answering a command
+_SETTLED: Final = 3.0  # lags after which the vehicle has settled on a command
 
 
 class RoadLaw:
@@ -38,7 +38,7 @@ class RoadLaw:
         self._planner = Planner(parameters)
         self._shaper = Shaper()
         self._started = False  # a good speed has come
-        self._overridden_for = 0.0  # s for which the vehicle may still be answering someone else
+        self._overridden_for = 0.0  # s for which the vehicle may still respond to someone else
         self._decision = Decision(HOLD, 0.0, inf)
         self._decided_ago = 0.0  # s
 
@@ -57,11 +57,11 @@ class RoadLaw:
         self._shaper.start_from(p, acceleration, ego)
 
     def believed_speed(self) -> float:
-        """Return the speed as of the last step: the reading, or a reckoned one in its place."""
+        """Return the speed as of the last step: the reading, or a dead-reckoned one."""
         return self._health.speed.believed()
 
     def resume(self) -> None:
-        """Take the driver's word: nothing hides ahead, the speed is true, the hill is climbable."""
+        """The driver confirms that the way is clear, the speed is right and the hill climbable."""
         self._planner.holds.resume()
         self._health.speed.resume()
         self._estimator.resume()
@@ -90,11 +90,11 @@ class RoadLaw:
         finder.track(p, clock.now, ego.sensed_speed, ego.sensed_distance, samples)
         curve = self._curves.step(p, dt, ego.speed, samples, finder.path.turn)
         self._decided_ago += step
-        stands = (self._decision.calm and self._decided_ago < VALID_FOR and not samples.has_news()
+        reused = (self._decision.calm and self._decided_ago < VALID_FOR and not samples.has_news()
                   and ego.is_steady and not health.doubtful)
-        view = finder.view if stands else finder.select(p, ego.sensed_speed)
+        view = finder.view if reused else finder.select(p, ego.sensed_speed)
         health.judge(p, clock.now, samples, clock.fault or view.fault)
-        if not stands or health.fault:
+        if not reused or health.fault:
             self._decision = self._planner.decide(p, self._decided_ago, step, ego, view, health,
                                                   curve, self._shaper.aim)
             self._decided_ago = 0.0
@@ -116,7 +116,7 @@ class RoadLaw:
         return ego
 
     def _command(self, p: Parameters, dt: float, ego: Ego) -> Command:
-        """Shape the standing decision."""
+        """Shape the current decision."""
         decision = self._decision
         health = self._health
         acceleration = self._shaper.shape(p, dt, ego, decision, health)
@@ -131,8 +131,8 @@ class RoadLaw:
         """Return the command until a good speed has come."""
         health = self._health
         close = health.too_close
-        wish = p.min_acceleration if close else 0.0
-        acceleration = self._shaper.stop_blind(p, dt, self._estimator.ego, wish,
+        desired = p.min_acceleration if close else 0.0
+        acceleration = self._shaper.stop_blind(p, dt, self._estimator.ego, desired,
                                                close and p.emergency_braking, inf)
         if health.fault:
             command = Command(acceleration, FAULT, True).with_fault(health.fault)

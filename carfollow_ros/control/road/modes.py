@@ -1,4 +1,4 @@
-"""Which behaviour is in charge? Each change has its own way back."""
+"""The driving modes, and the transitions between them."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Will something that comes towards us hit us even if we stand? Then only the driver can help."""
+"""Ask for a takeover if an oncoming object would hit us even at a standstill."""
 
 from __future__ import annotations
 
@@ -11,10 +11,10 @@ from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.control.selection.target import CERTAIN, LIKELY, Target, View
 
 _TIME_TO_CONTACT: Final = 2.5  # s; any sooner, traffic in a narrow street has yet to make way
-_DOUBT: Final = 3.0  # standard deviations by which its speed must exceed the least
+_DEVIATIONS: Final = 3.0  # standard deviations by which its speed must exceed the least
 _CREEP_TIME: Final = 6.0  # s over which the usual gap is taken
 _SETTLING: Final = 0.06  # of `standstill_gap` may be lost as two vehicles settle on their springs
-_EVIDENCE: Final = 2.0  # times `confirm_time`; a false range rate swings back sooner
+_PERSISTENCE: Final = 2.0  # times `confirm_time`; a false range rate swings back sooner
 
 
 class Oncoming:
@@ -39,7 +39,7 @@ class Oncoming:
                 arriving = arriving or _is_arriving(ego, target)
         self._coming_for = self._coming_for + dt if coming else 0.0
         creeps_up = self._creeps_up(p, dt, ego, view.nearest)
-        return creeps_up or (arriving and self._coming_for > _EVIDENCE * p.confirm_time)
+        return creeps_up or (arriving and self._coming_for > _PERSISTENCE * p.confirm_time)
 
     def _creeps_up(self, p: Parameters, dt: float, ego: Ego, lead: Target | None) -> bool:
         """Tell whether the gap, while we stand, has shrunk and is about to close."""
@@ -53,14 +53,14 @@ class Oncoming:
             self._lead = lead.number
             self._usual_gap = lead.gap
         self._usual_gap += (lead.gap - self._usual_gap) * dt / (_CREEP_TIME + dt)
-        noise = _DOUBT * sqrt(max(lead.motion.gap_variance, 0.0))
+        noise = _DEVIATIONS * sqrt(max(lead.motion.gap_variance, 0.0))
         lost = self._usual_gap - lead.gap - noise - _SETTLING * p.standstill_gap
         self.gap_lost = max(self.gap_lost, lost)
         return lost > 0.0 and _approach(lead) * _TIME_TO_CONTACT > lead.gap
 
 
 def is_coming(target: Target, least: float) -> bool:
-    """Tell whether a target in the path plainly moves towards us at over `least` m/s.
+    """Tell whether a target in the path clearly moves towards us at over `least` m/s.
 
     A wrong-way driver could still steer aside, but so could ours, and needs the time for it.
     """
@@ -68,11 +68,11 @@ def is_coming(target: Target, least: float) -> bool:
     in_path = target.probability >= CERTAIN or (aimed_at_us and target.probability >= LIKELY)
     if not in_path or target.track.coasting or target.motion.disputed:
         return False
-    return _approach(target) > least + _DOUBT * sqrt(target.motion.speed_variance)
+    return _approach(target) > least + _DEVIATIONS * sqrt(target.motion.speed_variance)
 
 
 def _approach(target: Target) -> float:
-    """Return how fast it comes towards us, both now and of late (m/s)."""
+    """Return how fast it comes towards us, both now and recently (m/s)."""
     return -max(target.speed, target.mean_speed)
 
 

@@ -1,4 +1,4 @@
-"""The lowest acceleration wins: pick the mode and the wish, and say why."""
+"""The lowest acceleration wins: pick the mode and the desired acceleration, and say why."""
 
 from __future__ import annotations
 
@@ -33,11 +33,11 @@ from carfollow_ros.control.road.runaway import Runaway
 from carfollow_ros.control.road.warning import CollisionWarning
 from carfollow_ros.control.selection.target import View
 
-_RESTYLING: Final = 3.0  # s over which one style gives way to the other
-_FALLING_AWAY: Final = 0.15  # m/s³ by which a descent steepens: 1.5 % a second
+_STYLE_CHANGE: Final = 3.0  # s over which one style gives way to the other
+_STEEPENING: Final = 0.15  # m/s³ by which a descent steepens: 1.5 % a second
 _STIFFENING: Final = 1.0  # s over which the smooth style then gives way
 _MOMENT: Final = 2.0  # steps; the guard's moment outlasts a step, even a late one
-_BRISK: Final = 0.9  # of a start on a clear road; one that wishes for less is a crawl
+_BRISK: Final = 0.9  # of a start on a clear road; one that asks for less is a crawl
 _EXTRA: Final = 0.7  # of ordinary braking may go on top of an emergency's need, to widen the gap
 
 
@@ -60,7 +60,7 @@ class Planner:
         `curve` is the most acceleration that the curves allow, and `aim` the present one.
         """
         clear = ClearRoad(p, ego, view, curve)
-        self._restyle(p, dt, ego)
+        self._blend_style(p, dt, ego)
         demand = demand_of(p, ego, view, self.mode, _MOMENT * step, clear.acceleration,
                            self._softness)
         alarmed = self._alarm.step(p, dt, demand) and not ego.at_rest
@@ -75,38 +75,39 @@ class Planner:
             stand = demand.stand or holds.stand is not None
             mode = next_mode(p, self.mode, ego, stand, _lead_advantage(p, demand, clear))
         self.mode = FAULT if health.fault else mode
-        lowest = min(clear.acceleration, demand.wish)
-        allowed = _allowed_in_doubt(view, health, aim)
-        wish = self._wish(p, ego, mode, view, min(lowest, allowed))
+        lowest = min(clear.acceleration, demand.desired)
+        allowed = _allowed_if_uncertain(view, health, aim)
+        desired = self._desired_in(p, ego, mode, view, min(lowest, allowed))
 
-        decision = Decision(mode, wish, demand.ceiling)
+        decision = Decision(mode, desired, demand.ceiling)
         if holds.danger:
-            decision.wish = p.min_acceleration
+            decision.desired = p.min_acceleration
             decision.ceiling = p.min_acceleration
         elif alarmed:
-            decision.wish = clamp(wish, -demand.need - _EXTRA * p.ordinary_braking, -demand.need)
+            decision.desired = clamp(desired, -demand.need - _EXTRA * p.ordinary_braking,
+                                     -demand.need)
         decision.takeover = (self.mode in (EMERGENCY, FAULT) or oncoming or runaway
                              or holds.handed_over is not None or ego.given_up)
         decision.warning = self._warning.step(p, dt, ego, demand,
                                               alarmed or oncoming or health.too_close)
-        decision.terms = terms_of(p, ego, demand, clear.acceleration, wish, decision.ceiling)
+        decision.terms = terms_of(p, ego, demand, clear.acceleration, desired, decision.ceiling)
         decision.reason = self._reason_to_stop(ego, alarmed, oncoming, runaway)
         if decision.reason is None and mode != HOLD:
             decision.reason = reason_to_slow(ego, demand, clear, health, allowed < lowest - FELT)
         free_start = min(clear.acceleration, p.drive_off_acceleration)
-        decision.intent = Intent(clear.goal, wish > 0.0 and wish >= _BRISK * free_start)
+        decision.intent = Intent(clear.goal, desired > 0.0 and desired >= _BRISK * free_start)
         decision.calm = demand.all_far and self.mode in (CRUISE, FOLLOW, HOLD)
         return decision
 
-    def _restyle(self, p: Parameters, dt: float, ego: Ego) -> None:
-        """Where the road falls away the vehicle gains on its lead, so the gap cannot also give."""
-        if ego.slope_trend > _FALLING_AWAY:
+    def _blend_style(self, p: Parameters, dt: float, ego: Ego) -> None:
+        """On a steepening descent the vehicle gains on its lead, so the gap must not be elastic."""
+        if ego.slope_trend > _STEEPENING:
             change = -dt / _STIFFENING
         else:
-            change = dt / _RESTYLING if p.style == 'smooth' else -dt / _RESTYLING
+            change = dt / _STYLE_CHANGE if p.style == 'smooth' else -dt / _STYLE_CHANGE
         self._softness = clamp(self._softness + change, 0.0, 1.0)
 
-    def _wish(self, p: Parameters, ego: Ego, mode: str, view: View, lowest: float) -> float:
+    def _desired_in(self, p: Parameters, ego: Ego, mode: str, view: View, lowest: float) -> float:
         """Return what comfort asks for in a mode, given the `lowest` of cruising and following."""
         if mode == HOLD:
             return comfort.hold(p, ego.speed, ego.crept, self._oncoming.gap_lost)
@@ -138,8 +139,8 @@ class Planner:
         return reason_for_alarm(ego) if alarmed else self.holds.stand
 
 
-def _allowed_in_doubt(view: View, health: Health, aim: float) -> float:
-    """Return the most acceleration while an input, or what is ahead, is in doubt."""
+def _allowed_if_uncertain(view: View, health: Health, aim: float) -> float:
+    """Return the most acceleration while an input, or what is ahead, is uncertain."""
     if health.doubtful:
         return 0.0
     if view.uncertain or health.awaited:  # no reason to speed up any harder
@@ -152,4 +153,4 @@ def _lead_advantage(p: Parameters, demand: Demand, clear: ClearRoad) -> float:
     deciding = demand.deciding
     if deciding and deciding.printed.desired_speed < p.set_speed - p.slackness and not clear.reason:
         return inf  # it sets the pace, even while `ordinary_acceleration` is what limits
-    return clear.acceleration - demand.wish
+    return clear.acceleration - demand.desired

@@ -1,4 +1,4 @@
-"""How a target and the ego vehicle will stand when a command takes effect."""
+"""Predict the gap and both speeds for the time when a command takes effect."""
 
 from __future__ import annotations
 
@@ -36,10 +36,10 @@ class Prediction:
             self.lead_braking = -acceleration - self._discount(p, target.motion, -acceleration)
 
     def _discount(self, p: Parameters, motion: Kalman, braking: float) -> float:
-        """Return how much of a lead's braking may be a mere tap (m/s²).
+        """Return how much of a lead's braking may be only a brake tap (m/s²).
 
         A stop planned for a tap starts a wave. Beyond the desired gap there is more time to see.
-        A lead that has been braking for a while, and now brakes harder, is believed at once.
+        A lead that has been braking for a while, and now brakes harder, counts at once.
         """
         fresh = clamp(motion.sustained + braking, 0.0, braking)
         established = (-motion.lasting / p.gentle_braking - _TAP) / (_NO_TAP - _TAP)

@@ -1,4 +1,4 @@
-"""Do the brakes fail to slow the vehicle at all? Then tell the driver, even on a clear road."""
+"""Do the brakes fail to slow the vehicle at all? Then ask for a takeover, even on a clear road."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from carfollow_ros.control.kinematics import UNDER_WAY
 from carfollow_ros.control.parameters import Parameters
 
 _BEYOND: Final = 0.5  # of `gentle_braking`; the steepest slope leaves this much to slow by
-_EVIDENCE: Final = 1.5  # s; outlasts a misjudged lag, and the steps of a coarse speed
+_PERSISTENCE: Final = 1.5  # s; outlasts a misjudged lag, and the steps of a coarse speed
 
 
 class Runaway:
@@ -34,5 +34,5 @@ class Runaway:
         else:
             self._lowest = ego.speed
             self._lowest_ago = 0.0
-        self._raised = braking and (self._raised or self._lowest_ago > _EVIDENCE)
+        self._raised = braking and (self._raised or self._lowest_ago > _PERSISTENCE)
         return self._raised

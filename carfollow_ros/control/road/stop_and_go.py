@@ -20,13 +20,13 @@ _CLEAR_OF_ZERO: Final = 6.0  # the same against rest, as a long wait gives noise
 _ON_AVERAGE: Final = 2.0  # a mean speed, or a gap
 _STILL: Final = 0.7  # a mean speed that is already being followed
 
-_RANGE_JITTER: Final = 0.4  # 1/s; times `range_noise`, an offset of the rate that noise may feign
+_RANGE_JITTER: Final = 0.4  # 1/s; times `range_noise`, an offset of the rate that noise may cause
 _GETTING_GOING: Final = 0.3  # s of a lead's acceleration that count as speed
 _STOPPING: Final = 0.5  # of `comfort_acceleration`; a creeping lead that slows by more is stopping
 
 
 def _offset(p: Parameters, lead: Target) -> float:
-    """Return the part of a lead's speed that its range plainly does not bear out (m/s)."""
+    """Return the part of a lead's speed that its range clearly does not confirm (m/s)."""
     offset = lead.motion.rate_offset
     return offset if offset > _RANGE_JITTER * p.range_noise else 0.0
 
@@ -47,8 +47,8 @@ def must_stand(p: Parameters, mode: str, speed: float, lead: Target, desired_spe
     at_rest = AT_REST * p.stop_speed
     if mode in (HOLD, STOP) or (speed < at_rest and mode in (FAULT, EMERGENCY)):
         # From the gap alone: the desired speed leans on a prediction, which is noisier.
-        doubt = _ON_AVERAGE * sqrt(max(lead.motion.gap_variance, 0.0))
-        opened = p.k2 * (lead.gap - doubt - p.standstill_gap) > _GAP_OPENED * p.stop_speed
+        uncertainty = _ON_AVERAGE * sqrt(max(lead.motion.gap_variance, 0.0))
+        opened = p.k2 * (lead.gap - uncertainty - p.standstill_gap) > _GAP_OPENED * p.stop_speed
         return not (opened or (moves_off(p, lead) and desired_speed > 0.0))
     # One low estimate does not stop the vehicle behind a lead that has been creeping along.
     offset = _offset(p, lead)

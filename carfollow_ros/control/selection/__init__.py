@@ -1,1 +1,1 @@
-"""Selection: which objects are, or will be, in our path? docs/selection.md explains it."""
+"""Target selection: which objects are, or will be, in our path? docs/selection.md explains it."""

@@ -51,7 +51,7 @@ class TargetFinder:
         path = _STRAIGHT if samples.straightened else self.path
         self._used_path = path
         tracker = self.tracker
-        tracker.predict(p, now, speed, distance, path.turn.yaw_rate, path.yaw_doubt)
+        tracker.predict(p, now, speed, distance, path.turn.yaw_rate, path.yaw_error)
         pending = self._pending
         self._pending = None
         if pending is not None and pending.objects is not None:

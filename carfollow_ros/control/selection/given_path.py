@@ -1,4 +1,4 @@
-"""A path that the caller gave, kept in place by dead reckoning, and carried on beyond its end."""
+"""A path that the caller gave, kept in place by dead reckoning, and extrapolated beyond its end."""
 
 from __future__ import annotations
 
@@ -30,9 +30,9 @@ class GivenPath:
         self._chord = points[-1] - points[middle]
         self.end_curvature = 0.0  # 1/m
         self._end_heading = 0.0  # rad
-        self.bend(_curvature(points[first], points[middle], points[-1]))
+        self.set_end_curvature(_curvature(points[first], points[middle], points[-1]))
 
-    def bend(self, curvature: float) -> None:
+    def set_end_curvature(self, curvature: float) -> None:
         """Set the curvature with which it ends, and goes on."""
         self.end_curvature = curvature
         self._end_heading = phase(self._chord) + 0.5 * curvature * abs(self._chord)

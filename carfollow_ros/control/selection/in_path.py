@@ -1,4 +1,11 @@
-"""The in-path probability of one object: will it be in our way when we get there?"""
+"""The in-path probability of one object: will it be in our path when we get there?
+
+It is the share of the object's lateral uncertainty, at our arrival, that overlaps the path.
+
+Known false alarms: an emergency stop in about 1 of 8 passes of a row of posts in dense clutter,
+for 1 in 4 pedestrians who slant in and then walk on 1 m clear, and in 1 of 100 passes of a small
+robot 0.25 m from a person. Without widths, a crossing car may be braked for as a pedestrian.
+"""
 
 from __future__ import annotations
 
@@ -22,14 +29,14 @@ _DRIFT_TIME: Final = 1.0  # s for which a side speed is taken to last, at least
 _WEAVE_SPEED: Final = 0.6  # m/s to the side that may be no more than weaving ...
 _WEAVE: Final = 0.7  # ... until it has led this many metres off its usual line
 _DRIFT_NOISE: Final = 0.5 ** 2  # variances of a side speed that are put down to noise
-_VAGUE_DRIFT: Final = 0.4  # m/s; with this deviation, a side speed is not yet to be relied on
+_UNRELIABLE_DRIFT: Final = 0.4  # m/s; with this deviation, a side speed is not yet to be relied on
 YIELDING: Final = 0.15  # the probability that whatever crosses or comes towards us gives way
 _WIDE: Final = 1.3  # m; what is not known to be so wide may be a person, with no line to stop at
-_PLAINLY: Final = 3.0  # standard deviations; with fewer, noise makes a post cross now and then
+_CROSSING_DEVIATIONS: Final = 3.0  # with fewer, noise makes a post cross now and then
 _SLANT: Final = 0.5  # of its speed along the path may go sideways as a person weaves
 _PERSON: Final = 0.6  # m wide
 _RUNNING: Final = 3.0  # m/s; what is slower may be a person
-_HEEDLESS: Final = 2.0  # s in which it is not expected to give way; a car at 60 km/h needs as long
+_UNYIELDING_TIME: Final = 2.0  # s in which it may not give way; a car at 60 km/h needs as long
 _MAKING_WAY: Final = 0.1  # rad by which oncoming traffic may steer aside
 _RECENT: Final = 0.5  # s; averages out the noise of a side offset, yet follows a winding road
 
@@ -61,23 +68,23 @@ def weigh(p: Parameters, dt: float, ego_speed: float, path: PredictedPath, targe
     turning = place.angle * closing / max(place.along, p.standstill_gap)
     lag = target.speed * turning * _DRIFT_TIME
     drift = _drift(track, path.swing, place.angle, abs(place.side - usual), lag)
-    heedless = _heedless_distance(p, target, drift, path.unknown_swing)
-    foreseen, yielding = _sides_on_arrival(p, target, place.side, drift, closing, heedless)
+    unyielding = _unyielding_distance(p, target, drift, path.unknown_swing)
+    predicted, yielding = _sides_on_arrival(p, target, place.side, drift, closing, unyielding)
 
     hysteresis = _HYSTERESIS if was >= CERTAIN else 0.0
     half = 0.5 * track.width(p) + (0.5 + MARGIN + hysteresis) * p.vehicle_width
-    path_doubt = path.doubt(p, place)
-    doubt = sqrt(track.side.variance) + path_doubt
-    overlap = _overlap(foreseen, doubt, half)
-    target.probability = overlap + YIELDING * (_overlap(yielding, doubt, half) - overlap)
+    path_uncertainty = path.uncertainty(p, place)
+    uncertainty = sqrt(track.side.variance) + path_uncertainty
+    overlap = _overlap(predicted, uncertainty, half)
+    target.probability = overlap + YIELDING * (_overlap(yielding, uncertainty, half) - overlap)
     trusted = half * path.turn.trusted_share(place.along, place.side)
-    on_arrival = abs(foreseen)
+    on_arrival = abs(predicted)
     if _is_oncoming_traffic(p, ego_speed, target, drift):
         on_arrival = max(on_arrival, abs(_swept_side(target, place.side, closing)))
     target.on_course = max(on_arrival, abs(yielding)) < trusted
-    target.keeps_to_path = max(on_arrival, abs(place.side)) + path_doubt < trusted
-    if abs(foreseen) < half:
-        # Doubt alone rules nothing out, least of all a lead, or one in whose tracks we drive.
+    target.keeps_to_path = max(on_arrival, abs(place.side)) + path_uncertainty < trusted
+    if abs(predicted) < half:
+        # Uncertainty alone rules nothing out, least of all a lead or a car whose line we follow.
         followed = (target.speed > _KEEPS_PACE * ego_speed and abs(usual) < half
                     and track.age > SETTLING)
         if was >= CERTAIN or followed:
@@ -101,16 +108,17 @@ def _bound_by_evidence(p: Parameters, target: Target, along: float, was: float) 
         target.on_course = False
 
 
-def _overlap(side: float, doubt: float, half: float) -> float:
-    """Return the share of an offset's range of doubt that lies within `half` of the path."""
-    return clamp((half + doubt - abs(side)) / (2.0 * doubt), 0.0, min(half / doubt, 1.0))
+def _overlap(side: float, uncertainty: float, half: float) -> float:
+    """Return the share of an offset's uncertainty interval that lies within `half` of the path."""
+    return clamp((half + uncertainty - abs(side)) / (2.0 * uncertainty),
+                 0.0, min(half / uncertainty, 1.0))
 
 
 def _drift(track: Track, swing: float, angle: float, strayed: float, lag: float) -> float:
     """Return its speed across the path (m/s), less what noise, weaving or a lag explain."""
     drift = (track.side.speed + swing) * cos(angle) - track.ahead.speed * sin(angle)
     variance = track.side.speed_variance + track.ahead.speed_variance * sin(angle) ** 2
-    noise = variance * (_DRIFT_NOISE + (variance / _VAGUE_DRIFT ** 2) ** 2)
+    noise = variance * (_DRIFT_NOISE + (variance / _UNRELIABLE_DRIFT ** 2) ** 2)
     weave = _WEAVE_SPEED * max(1.0 - strayed / _WEAVE, 0.0)
     return copysign(sqrt(max(drift * drift - noise - weave * weave - lag * lag, 0.0)), drift)
 
@@ -126,7 +134,7 @@ def _is_oncoming_traffic(p: Parameters, ego_speed: float, target: Target, drift:
 
 
 def _swept_side(target: Target, side: float, closing: float) -> float:
-    """Return its offset when we meet, if that goes on changing as it has of late (m).
+    """Return its offset when we meet, if that goes on changing as it has recently (m).
 
     On a winding road a guessed path sweeps across the opposite lane, which no side speed shows.
     """
@@ -134,23 +142,24 @@ def _swept_side(target: Target, side: float, closing: float) -> float:
     return side + rate * target.gap / max(closing, -target.speed)
 
 
-def _heedless_distance(p: Parameters, target: Target, drift: float, unknown_swing: float) -> float:
+def _unyielding_distance(p: Parameters, target: Target, drift: float,
+                         unknown_swing: float) -> float:
     """Return how far it may cross before it gives way (m): a person may, and a vehicle does not."""
     track = target.track
-    noise = unknown_swing + _PLAINLY * sqrt(track.side.speed_variance)
+    noise = unknown_swing + _CROSSING_DEVIATIONS * sqrt(track.side.speed_variance)
     weave = min(_SLANT * abs(target.speed), _WEAVE_SPEED)
-    plainly_crosses = abs(drift) > max(noise, weave)
-    if track.seen.width >= _WIDE or not plainly_crosses:
+    clearly_crosses = abs(drift) > max(noise, weave)
+    if track.seen.width >= _WIDE or not clearly_crosses:
         return 0.0
-    distance = abs(drift) * _HEEDLESS
+    distance = abs(drift) * _UNYIELDING_TIME
     if isnan(track.seen.width):  # if it is a person, it is narrower than it is taken to be
         distance -= 0.5 * max(track.width(p) - _PERSON, 0.0)
     return max(distance, 0.0)
 
 
 def _sides_on_arrival(p: Parameters, target: Target, side: float, drift: float, closing: float,
-                      heedless: float) -> tuple[float, float]:
-    """Return its offset when we get there, as foreseen, and if it gives way to us (m).
+                      unyielding: float) -> tuple[float, float]:
+    """Return its offset when we get there, as predicted, and if it gives way to us (m).
 
     That is from when we can first be close behind it, until we have passed it. A side speed is
     followed for no longer than it takes to match speeds; before then there is time to watch it.
@@ -171,5 +180,5 @@ def _sides_on_arrival(p: Parameters, target: Target, side: float, drift: float, 
         aside = _MAKING_WAY * -target.speed * target.gap / closing
     gives_way_at = side + copysign(aside, side)
     if centred > 0.0:
-        gives_way_at += copysign(min(heedless, abs(side)), drift)
+        gives_way_at += copysign(min(unyielding, abs(side)), drift)
     return side + drift * max(min(centred, last), first), gives_way_at

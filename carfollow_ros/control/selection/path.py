@@ -1,8 +1,8 @@
-"""Where will the vehicle go, and how sure is that? Along a given path, else round its turn.
+"""Path prediction and its uncertainty: along a given path, or else on the yaw rate's circle.
 
-| Beyond a given path's end the way follows | If the path |
+| Beyond a given path's end the prediction follows | If the path |
 |---|---|
-| ITS_CURVE | Is long, plainly leaves the present turn, or comes with no yaw rate |
+| ITS_CURVE | Is long, clearly leaves the present turn, or comes with no yaw rate |
 | OUR_TURN | Is short, and merely confirms the yaw rate |
 | EITHER, whichever passes nearer to an object | Is short, and ends a little off that turn |
 """
@@ -36,19 +36,19 @@ _DEPARTURE: Final = 0.5  # more is a manoeuvre; less may be the start of a curve
 _NOSE: Final = 3.0  # times `vehicle_width`; the bumper is no further ahead of the rear axle
 _CURVATURE_TIME: Final = 0.5  # s over which the paths are averaged, with no yaw rate to check one
 _LOOK_AHEAD: Final = 1.0  # s of a path from which a missing yaw rate is taken
-_YAW_DOUBT_TIME: Final = 2.0  # s for which a wrong yaw rate lives on in the side speeds
+_YAW_ERROR_TIME: Final = 2.0  # s for which a wrong yaw rate lives on in the side speeds
 _GIVEN_LIFE: Final = 3.0  # s of driving for which dead reckoning keeps a given path in place
 
 
 class PredictedPath:
-    """The way ahead, for the time of the sensor's reading."""
+    """The path ahead, for the time of the sensor's reading."""
 
     def __init__(self) -> None:
         self.turn = Turn()
         self._given: GivenPath | None = None
         self._beyond = ITS_CURVE
         self._curvature: float | None = None  # 1/m at the bumper, from the paths alone
-        self.yaw_doubt = 0.0  # rad/s by which a yaw rate that is taken from them may be wrong
+        self.yaw_error = 0.0  # rad/s by which a yaw rate that is taken from them may be wrong
         # The bumper swings sideways in a turn, so whatever stands seems to move the other way:
         self.swing = 0.0  # m/s to the left, as a given path's heading shows
         self.unknown_swing = 0.0  # m/s that may come on top
@@ -60,7 +60,8 @@ class PredictedPath:
         given = GivenPath(kept, lengths, _SPAN * p.vehicle_width) if len(kept) > 1 else None
         if given and last and last.age and self.turn.age > p.input_timeout:
             share = last.age / (_CURVATURE_TIME + last.age)
-            given.bend(last.end_curvature + share * (given.end_curvature - last.end_curvature))
+            given.set_end_curvature(
+                last.end_curvature + share * (given.end_curvature - last.end_curvature))
         self._given = given
 
     def move(self, p: Parameters, dt: float, speed: float, yaw_rate: float) -> None:
@@ -76,17 +77,17 @@ class PredictedPath:
                 turn.yaw_rate = speed * self._curvature_here(p, dt, speed, given)
         if given is None or turn.age <= p.input_timeout:
             self._curvature = None
-            self.yaw_doubt = 0.0
+            self.yaw_error = 0.0
         else:
-            doubt = _feigned_yaw_rate(given, turn.yaw_rate)
-            self.yaw_doubt = max(doubt, self.yaw_doubt / (1.0 + dt / _YAW_DOUBT_TIME))
+            uncertainty = _spurious_yaw_rate(given, turn.yaw_rate)
+            self.yaw_error = max(uncertainty, self.yaw_error / (1.0 + dt / _YAW_ERROR_TIME))
         most_swing = _NOSE * p.vehicle_width * turn.yaw_rate
         self.swing = 0.0
         if given:
             given.move(speed * dt, turn.yaw_rate * dt)
             if speed > p.stop_speed:
                 given.age += dt
-            self._beyond = self._way_beyond(p, given)
+            self._beyond = self._extrapolation(p, given)
             self.swing = clamp(speed * sin(given.place(0.0, 0.0).angle),
                                min(most_swing, 0.0), max(most_swing, 0.0))
             if given.age >= _GIVEN_LIFE:
@@ -94,7 +95,7 @@ class PredictedPath:
         self.unknown_swing = abs(most_swing - self.swing)
 
     def is_straight(self) -> bool:
-        """Tell whether nothing says that the way bends."""
+        """Tell whether nothing says that the path curves."""
         return self._given is None and not self.turn.curvature
 
     def place(self, ahead: float, left: float) -> Place:
@@ -116,17 +117,17 @@ class PredictedPath:
             return given.pose_at(along)
         return pose_on_circle(self.turn.curvature, along)
 
-    def doubt(self, p: Parameters, place: Place) -> float:
-        """Return by how much the vehicle may miss the path there (m). A given path is believed."""
+    def uncertainty(self, p: Parameters, place: Place) -> float:
+        """Return by how much the vehicle may miss the path there (m). A given one is exact."""
         given = self._given
         if given is None or not place.is_given:
-            return self.turn.doubt(p, place.along)
+            return self.turn.uncertainty(p, place.along)
         if place.along <= given.length():
             return 0.0
-        # A path that bends otherwise at its end than here may well change again.
+        # A path that curves otherwise at its end than here may well change again.
         beyond = place.along - given.length()
         change = abs(given.end_curvature - self.turn.yaw_rate / self.turn.speed)
-        return self.turn.doubt(p, beyond) + 0.5 * change * beyond * beyond
+        return self.turn.uncertainty(p, beyond) + 0.5 * change * beyond * beyond
 
     def points(self, length: float) -> list[tuple[float, float]]:
         """Return the path in the vehicle's axes, for drawing; a guessed one is `length` m long."""
@@ -142,7 +143,7 @@ class PredictedPath:
         self._curvature = curvature
         return curvature
 
-    def _way_beyond(self, p: Parameters, given: GivenPath) -> str:
+    def _extrapolation(self, p: Parameters, given: GivenPath) -> str:
         """A short path's curvature is noisier than a yaw rate, but it shows a curve sooner."""
         if given.length() > _SPAN * p.vehicle_width or self.turn.age > p.input_timeout:
             return ITS_CURVE
@@ -153,10 +154,10 @@ class PredictedPath:
         return EITHER if abs(side) < _DEPARTURE * p.vehicle_width else ITS_CURVE
 
 
-def _feigned_yaw_rate(given: GivenPath, yaw_rate: float) -> float:
+def _spurious_yaw_rate(given: GivenPath, yaw_rate: float) -> float:
     """Return how much of a guessed yaw rate may be false (rad/s).
 
-    A path that leaves our heading to one side and bends to the other is joining a lane's middle.
+    A path that leaves our heading to one side and curves to the other is joining a lane's middle.
     """
     against = -copysign(1.0, yaw_rate) * given.place(0.0, 0.0).angle
     return clamp(against / (0.5 * _LOOK_AHEAD), 0.0, abs(yaw_rate))

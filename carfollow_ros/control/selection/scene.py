@@ -35,8 +35,8 @@ def scene_of(p: Parameters, finder: TargetFinder, lead_number: float,
     things = {}
     for track in finder.tracker.tracks:
         seen = track.seen
-        heeded = track.number in in_path
-        if not seen.is_range and (heeded or not track.coasting):
-            things[track.number] = Thing(seen.x, seen.y, seen.width, heeded)
+        selected = track.number in in_path
+        if not seen.is_range and (selected or not track.coasting):
+            things[track.number] = Thing(seen.x, seen.y, seen.width, selected)
     length = max([_SHORTEST_PATH * p.standstill_gap, *[thing.x for thing in things.values()]])
     return Scene(finder.path.points(length), list(things.values()), things.get(lead_number))

@@ -1,4 +1,4 @@
-"""Ask selection's question of every track, and sum up the road ahead."""
+"""Give every track its in-path probability, and sum up the road ahead."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ def select(p: Parameters, now: float, dt: float, speed: float, tracks: list[Trac
            path: PredictedPath, last: View) -> View:
     """Return the view of a vehicle with that speed, given the last step's."""
     view = View()
-    doubts = []  # targets that are lost, have just left, or are too new to judge
+    unsettled = []  # targets that are lost, have just left, or are too new to judge
     for track in tracks:
         target = Target(track)
         before = last.by_number.get(track.number)
@@ -29,14 +29,14 @@ def select(p: Parameters, now: float, dt: float, speed: float, tracks: list[Trac
             _take_as_lead(path, target, tracks[0])
         if track.confirmed or _counts_at_once(p, speed, track):
             if not _add(p, now, view, target, before):
-                doubts.append(target)
+                unsettled.append(target)
         elif target.probability >= LIKELY and not track.coasting:
             near = target.gap < _NEAR * p.standstill_gap + p.time_headway * speed
             if track.seen.is_range or near:
-                doubts.append(target)
+                unsettled.append(target)
 
-    # What lies beyond a certain lead is that lead's business first.
-    for target in doubts:
+    # Uncertain targets beyond a certain lead do not count.
+    for target in unsettled:
         view.uncertain = view.uncertain or target.gap < view.lead_gap
     for target in view.targets:
         if target.track.fault and target.probability >= LIKELY and target.gap <= view.lead_gap:
@@ -56,7 +56,7 @@ def _take_as_lead(path: PredictedPath, target: Target, in_sight: Track) -> None:
 
 
 def _add(p: Parameters, now: float, view: View, target: Target, before: Target | None) -> bool:
-    """Enter a confirmed target in the view, and tell whether its standing is settled."""
+    """Enter a confirmed target in the view, and tell whether its status is settled."""
     view.by_number[target.number] = target
     if target.probability >= CERTAIN:
         target.certain_at = now
@@ -87,7 +87,7 @@ def _counts_at_once(p: Parameters, speed: float, track: Track) -> bool:
 
 
 def _fault_of_whole_list(tracks: list[Track]) -> InputFault | None:
-    """If every object in sight is frozen, a clear way is old news too."""
+    """If every object in sight is frozen, a clear path is stale too."""
     if tracks[0].coasting:
         return None
     for track in tracks:

@@ -1,4 +1,4 @@
-"""What does the yaw rate say of the road: how does it bend, and how sure is that?"""
+"""What does the yaw rate say of the road: how does it curve, and how uncertain is that?"""
 
 from __future__ import annotations
 
@@ -15,13 +15,13 @@ _LEAP: Final = 0.4  # m/s² sideways between two samples; steering is seldom so 
 _YAW_TIME: Final = 0.25  # s; smooths a gyro, yet follows the entry of a curve
 _YAW_NOISE: Final = 0.002  # rad/s; three deviations of a common gyro, once it is smoothed
 _ROAD_TIME: Final = 1.0  # s; a turn that lasts this long is the road's
-_DOUBT_TIME: Final = 2.0  # s in which the doubt from a change of curvature fades
-_ROAD_DOUBT: Final = 0.08  # m/s² sideways by which even a steady road may bend otherwise ahead
-_CHANGE_DOUBT: Final = 6.0  # times a recent change of curvature may be still to come, either way
-_SHARP: Final = 0.02  # 1/m; a tighter turn is a junction's, and soon ends. No doubt is larger
+_UNCERTAINTY_TIME: Final = 2.0  # s in which the uncertainty from a change of curvature fades
+_ROAD_UNCERTAINTY: Final = 0.08  # m/s² sideways by which even a steady curve may change ahead
+_CHANGE_UNCERTAINTY: Final = 6.0  # times a recent change of curvature may yet come, either way
+_SHARP: Final = 0.02  # 1/m; a tighter turn is a junction's, and soon ends. It caps uncertainty
 _LANE: Final = 4.0  # m, a wide one
-_REACH: Final = 1.5  # lanes aside; no change of lane gets there
-_LEAST_TRUST: Final = 0.3  # the middle of the way always counts
+_REACH: Final = 1.5  # lanes aside; no lane change gets there
+_LEAST_TRUST: Final = 0.3  # the middle of the path always counts
 
 
 class Turn:
@@ -36,7 +36,7 @@ class Turn:
         self._sample = nan  # rad/s, the last that was taken
         self._withheld = nan  # rad/s, one that leapt from it
         self._span = 0.0  # s since the first
-        self._change = 0.0  # 1/m, the most that the two curvatures have differed of late
+        self._change = 0.0  # 1/m, the most that the two curvatures have differed recently
         self.speed = 1.0  # m/s, and never zero
 
     def move(self, p: Parameters, dt: float, speed: float) -> None:
@@ -84,24 +84,24 @@ class Turn:
                                     / (min(_ROAD_TIME, self._span) + dt))
             self.sideways += (speed * yaw_rate - self.sideways / SETTLING) * dt
             change = abs(self.curvature - self.road_curvature) - 0.5 * _YAW_NOISE / self.speed
-            self._change = max(self._change / (1.0 + dt / _DOUBT_TIME), change)
+            self._change = max(self._change / (1.0 + dt / _UNCERTAINTY_TIME), change)
 
-    def doubt(self, p: Parameters, along: float) -> float:
+    def uncertainty(self, p: Parameters, along: float) -> float:
         """Return by how much the vehicle may miss its circle that far on, to either side (m).
 
-        A turn that has just changed may be a change of lane, or the start of a curve.
+        A turn that has just changed may be a lane change, or the start of a curve.
         """
-        road = _ROAD_DOUBT / max(self.speed, p.low_speed) ** 2
+        road = _ROAD_UNCERTAINTY / max(self.speed, p.low_speed) ** 2
         easing = abs(self.curvature) <= abs(self.road_curvature) - _YAW_NOISE / self.speed
         change = self._change
         if easing or not self._in_curve():
-            change *= _CHANGE_DOUBT
+            change *= _CHANGE_UNCERTAINTY
         return 0.5 * (road + min(change, _SHARP)) * along * along
 
     def trusted_share(self, along: float, side: float) -> float:
-        """Return the share of the way's width in which a guess at that place is to be acted on.
+        """Return the share of the path's width in which a guess at that place is to be acted on.
 
-        A change of lane aims for a moment at what is over a lane aside, and never gets there.
+        A lane change aims for a moment at what is over a lane aside, and never gets there.
         """
         if self._in_curve():
             return 1.0

@@ -14,8 +14,8 @@ from carfollow_ros.control.tracking.range_filter import GATE
 from carfollow_ros.control.tracking.track import Track
 
 DEPTH: Final = 2.0  # times `target_jump`: the echoes of one object lie within this
-_UNLIKE: Final = 3.0  # m/s; speeds that differ by this, beyond their doubt, are of two objects
-_MOST_SIDE_DOUBT: Final = 1.2  # m after one missed list; enough for a cyclist who crosses, at 5 Hz
+_MISMATCH: Final = 3.0  # m/s; speeds this far apart, beyond noise, are of two objects
+_MOST_SIDE_DEVIATION: Final = 1.2  # m after one missed list; enough for a crossing cyclist, at 5 Hz
 _TIE: Final = 0.1  # the misfit that a matching identity makes up for
 
 
@@ -45,7 +45,7 @@ def associate(p: Parameters, sensor: Sensor, tracks: list[Track],
 
 
 def continues(p: Parameters, track: Track, seen: Measurement) -> bool:
-    """Tell whether a range plainly continues a track, so that there is nothing to associate."""
+    """Tell whether a range clearly continues a track, so that there is nothing to associate."""
     return (seen.is_range and track.seen.is_range and track.confirmed and not track.coasting
             and abs(seen.x - track.ahead.gap) < p.target_jump)
 
@@ -62,12 +62,12 @@ def range_gate(p: Parameters, sensor: Sensor, track: Track) -> float:
 def _side_gate(p: Parameters, sensor: Sensor, track: Track, seen: Measurement) -> float:
     """Return by how much a y of a track may be off (m).
 
-    The more lists have missed a track, the less of its own doubt counts, or clutter would line up
-    into an object that crosses. A bad position corrects no estimate, so for that all of it counts.
+    The more lists have missed a track, the less of its own variance counts, or clutter would line
+    up into a crossing object. A bad position corrects no estimate, so for that all of it counts.
     """
     variance = track.side.variance
     if track.coasting and seen.has_position():
-        variance = min(variance, (_MOST_SIDE_DOUBT / track.missed) ** 2)
+        variance = min(variance, (_MOST_SIDE_DEVIATION / track.missed) ** 2)
     variance += sensor.side_variance(p, track.ahead.gap)
     return 0.5 * track.width(p) + GATE * sqrt(variance)
 
@@ -88,14 +88,14 @@ def misfit(p: Parameters, sensor: Sensor, track: Track, seen: Measurement, gate:
     side = abs(seen.y - track.side.y) / _side_gate(p, sensor, track, seen)
     if seen.is_range and track.seen.is_range:  # both are on the path, wherever that lies
         side = 0.0
-    speed_doubt = _UNLIKE + MOST_BRAKING * track.unseen + GATE * sqrt(track.ahead.speed_variance)
-    unlike = abs(sensor.speed + seen.vx - track.ahead.speed) > speed_doubt
+    speed_gate = _MISMATCH + MOST_BRAKING * track.unseen + GATE * sqrt(track.ahead.speed_variance)
+    mismatch = abs(sensor.speed + seen.vx - track.ahead.speed) > speed_gate
     # The rate of an object in steady sight may be false, and its filter weighs that.
-    steady = track.confirmed and (not track.coasting or abs(seen.vx - track.seen.vx) < speed_doubt)
-    if ahead > 1.0 or side > 1.0 or (unlike and not steady):
+    steady = track.confirmed and (not track.coasting or abs(seen.vx - track.seen.vx) < speed_gate)
+    if ahead > 1.0 or side > 1.0 or (mismatch and not steady):
         return inf
     cost = ahead * ahead + side * side
-    if unlike:
+    if mismatch:
         cost += 1.0
     if seen.identity is not None and bool(seen.identity == track.seen.identity):
         cost -= _TIE
@@ -106,4 +106,4 @@ def are_one_object(p: Parameters, track: Track, other: Track) -> bool:
     """Tell whether two tracks are echoes of one object."""
     return (abs(track.ahead.gap - other.ahead.gap) < DEPTH * p.target_jump
             and abs(track.side.y - other.side.y) < 0.5 * max(track.width(p), other.width(p))
-            and abs(track.ahead.speed - other.ahead.speed) < _UNLIKE)
+            and abs(track.ahead.speed - other.ahead.speed) < _MISMATCH)

@@ -51,7 +51,7 @@ class Sensor:
         self.now = 0.0  # s
         self.speed = 0.0  # m/s
         self.yaw_rate = 0.0  # rad/s
-        self.yaw_doubt = 0.0  # rad/s by which that may be wrong, if it is a guess
+        self.yaw_error = 0.0  # rad/s by which that may be wrong, if it is a guess
         self.range = NoiseLevel(_FIRST_POSITION_FACTOR)
         self.rate = NoiseLevel(1.0)
         self._side = NoiseLevel(_FIRST_POSITION_FACTOR)

@@ -1,4 +1,4 @@
-"""One object's range and speed: which samples to believe, and how quickly to follow them."""
+"""One object's range and speed: which samples to accept, and how quickly to follow them."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from carfollow_ros.control.tracking.kalman import Kalman
 from carfollow_ros.control.tracking.noise import NoiseLevel
 
 GATE: Final = 3.5  # standard deviations
-_BEYOND: Final = 2.0  # times `range_noise`; two ranges this far beyond the estimate dispute it
+_BEYOND: Final = 2.0  # times `range_noise`; two ranges this far beyond the estimate contradict it
 
 # Errors that keep one sign mean a manoeuvre. Their running mean, the bias, in standard deviations,
 # raises the uncertainty of the acceleration: the filter is smooth behind a calm lead and yet quick.
@@ -27,7 +27,7 @@ _FALLING: Final = -0.5 * _CALM_RANGE  # below this bias a drop of the range is b
 _AFTER_HOP: Final = -0.75 * _CALM_RANGE  # the bias after a hop, so that a further drop is braking
 
 _MOST_ACCELERATION: Final = 5.0  # m/s², beyond traffic
-_BORNE_OUT: Final = 0.6  # of the travel that an impossible rate claims must show in the range
+_CONFIRMING: Final = 0.6  # of the travel that an impossible rate claims must show in the range
 _OFFSET_TIME: Final = 2.0  # s; the range's noise then shows as a tenth of itself a second
 _SUDDEN: Final = 3.0  # times the sustained braking; more than this has only just begun
 _MOTION_NOISE: Final = 0.01  # configured variances of the rate that may be the lead's motion
@@ -42,13 +42,13 @@ class RangeFilter(Kalman):
         self.rate_noise = 0.0  # m/s, of the range rate as measured
         self.disputed = False  # the last two ranges were both well beyond the estimate
         self.range_error = 0.0  # m by which the last range was beyond the estimate
-        self.rate_offset = 0.0  # m/s by which the rate has of late run ahead of the ranges
+        self.rate_offset = 0.0  # m/s by which the rate has recently run ahead of the ranges
         self._since_range = 0.0  # s
         self._range = gap  # m, the last that was used
         self._rate_error = 0.0  # m/s
         self._bias = 0.0
         self._base = nan  # m/s, from which the next speed is judged
-        # While speeds are doubted:
+        # While speeds are rejected:
         self._excess = 0.0  # m/s of the last one over the estimate; else zero
         self._claimed = 0.0  # m that they would have added to the predicted gap
         self._shown = 0.0  # m that the ranges have added to it
@@ -105,7 +105,7 @@ class RangeFilter(Kalman):
         """Correct with the object's speed, which is the range rate plus the ego speed."""
         variance = p.range_rate_noise * p.range_rate_noise * noise.factor
         if not self._is_possible(p, speed, GATE * sqrt(2.0 * variance)):
-            if confirmed and not self._is_borne_out(p, speed - self.speed):
+            if confirmed and not self._range_confirms(p, speed - self.speed):
                 return
             self._forget_motion(speed)
             self._bias = 0.0
@@ -143,7 +143,7 @@ class RangeFilter(Kalman):
         return True
 
     def _is_possible(self, p: Parameters, speed: float, noise: float) -> bool:
-        """Tell whether a car can have reached a speed, or a doubted one has come back."""
+        """Tell whether a car can have reached a speed, or a rejected one has come back."""
         if self._excess:
             by_range = sqrt(self.speed_variance) if self.since_rate > p.input_timeout else 0.0
             return abs(speed - self.speed) < noise + by_range
@@ -151,7 +151,7 @@ class RangeFilter(Kalman):
         too_fast = speed > self._base + _MOST_ACCELERATION * self.since_rate + noise
         return not (too_slow or too_fast)
 
-    def _is_borne_out(self, p: Parameters, excess: float) -> bool:
+    def _range_confirms(self, p: Parameters, excess: float) -> bool:
         """Take a speed that no car can reach, and tell whether the range has moved as it claims."""
         if not self._excess:
             self._claimed = 0.0
@@ -164,7 +164,7 @@ class RangeFilter(Kalman):
         self._excess = excess
         shown = self._shown + self._range - self.gap
         return (abs(shown) > GATE * p.range_noise and self._claimed * excess > 0.0
-                and shown / self._claimed > _BORNE_OUT)
+                and shown / self._claimed > _CONFIRMING)
 
     def _note_onset(self, deviations: float) -> None:
         """Take the error of a range alone, which shows a manoeuvre only well after it began."""

@@ -21,14 +21,14 @@ class SideFilter:
         self._covariance = 0.0
         self._error = 0.0  # m, of the last measurement
 
-    def predict(self, dt: float, swing: float, swing_doubt: float) -> None:
+    def predict(self, dt: float, swing: float, swing_error: float) -> None:
         """Move on by dt, in which the vehicle's turn has swung its heading `swing` metres there.
 
-        The speed of that swing may be wrong by `swing_doubt` m/s.
+        The speed of that swing may be wrong by `swing_error` m/s.
         """
         self.y += self.speed * dt - swing
         self.variance += dt * (2.0 * self._covariance + dt * self.speed_variance)
-        self.variance += swing_doubt * swing_doubt * _SWING_TIME * dt
+        self.variance += swing_error * swing_error * _SWING_TIME * dt
         self._covariance += dt * self.speed_variance
         self.speed_variance += _WANDER * dt
 

@@ -17,7 +17,7 @@ _LEAST_SAMPLES: Final = 4  # of range and of rate together; any two ranges fit a
 _MOST_NEEDED: Final = 8  # each list that a new track misses adds one, up to this
 _ENOUGH_SAMPLES: Final = 30  # a very noisy sensor never gives a sure speed
 _KNOWN_SPEED_VARIANCE: Final = 1.0  # (m/s)²; from range alone it takes a few samples to get here
-_PLAINLY: Final = 5.0  # standard deviations
+_CLOSING_DEVIATIONS: Final = 5.0  # standard deviations
 _ROUNDING: Final = 1e-6  # s; an age is a sum of steps, and falling just short costs a whole sample
 _USUAL_WIDTH: Final = 1.5  # m, of an object whose width is unknown; less for a narrower vehicle
 
@@ -60,14 +60,14 @@ class Track:
         self.unseen += dt
         self.ahead.predict(dt, distance - turn * self.side.y, p.lead_jerk)
         if turn or self.seen.has_side():
-            self.side.predict(dt, turn * self.ahead.gap, self._sensor.yaw_doubt * self.ahead.gap)
+            self.side.predict(dt, turn * self.ahead.gap, self._sensor.yaw_error * self.ahead.gap)
 
     def take(self, p: Parameters, seen: Measurement) -> None:
         """Take a measurement of it. With a bad position it is still there, but where is a guess."""
         sensor = self._sensor
         placed = seen.has_position()
         self.reacquired = self.coasting and self.unseen > p.input_timeout
-        after_glimpse = self.coasting and self.age == 0.0  # it was seen once, and then missed
+        seen_only_once = self.coasting and self.age == 0.0  # it was seen once, and then missed
         self.age += self.unseen
         self.unseen = 0.0
         spin = sensor.yaw_rate * self.side.y
@@ -75,8 +75,8 @@ class Track:
         if self.check.take_range(p, sensor.now, seen.x if placed else nan, spin, moving):
             self.ahead.take_range(p, seen.x, sensor.range, self.confirmed)
         # A jump to the side is no side speed if a range, which is put on the path, is on one end
-        # of it, or a glimpse that may have been clutter.
-        if placed and (after_glimpse or seen.has_side() != self.seen.has_side()):
+        # of it, or a single detection that may have been clutter.
+        if placed and (seen_only_once or seen.has_side() != self.seen.has_side()):
             self.side = SideFilter(seen.y, sensor.side_variance(p, seen.x))
         if placed:
             self.seen = seen
@@ -107,13 +107,13 @@ class Track:
                               and self.age >= p.confirm_time - _ROUNDING)
 
     def _knows_speed(self, p: Parameters) -> bool:
-        """A vague speed will do if it plainly closes: waiting may cost the stop."""
+        """An uncertain speed will do if it clearly closes: waiting may cost the stop."""
         variance = self.ahead.speed_variance
         closing = self._sensor.speed - self.ahead.speed
         in_line = (self._samples >= _LEAST_SAMPLES
                    and abs(self.ahead.range_error) < GATE * p.range_noise)
-        plainly_closes = in_line and closing > _PLAINLY * sqrt(variance)
-        return (variance < _KNOWN_SPEED_VARIANCE or plainly_closes
+        clearly_closes = in_line and closing > _CLOSING_DEVIATIONS * sqrt(variance)
+        return (variance < _KNOWN_SPEED_VARIANCE or clearly_closes
                 or self._samples >= _ENOUGH_SAMPLES)
 
     def miss(self, p: Parameters) -> None:
@@ -125,6 +125,6 @@ class Track:
             self.ahead.acceleration = min(self.ahead.acceleration, 0.0)
 
     def absorb(self, lost: Track) -> None:
-        """Take over the standing of a lost track of the same object."""
+        """Take over the number and age of a lost track of the same object."""
         self.number = min(self.number, lost.number)
         self.age = max(self.age, lost.age)

@@ -35,14 +35,14 @@ class Tracker:
         self._usual_at = 0.0  # s, when there were last no more than those, or a track's
 
     def predict(self, p: Parameters, now: float, speed: float, distance: float,
-                yaw_rate: float, yaw_doubt: float) -> None:
+                yaw_rate: float, yaw_error: float) -> None:
         """Move on to `now`. The vehicle has driven `distance` metres since the last step."""
         sensor = self._sensor
         dt = now - sensor.now
         sensor.now = now
         sensor.speed = speed
         sensor.yaw_rate = yaw_rate
-        sensor.yaw_doubt = yaw_doubt
+        sensor.yaw_error = yaw_error
         longest = longest_memory(p)
         if dt > longest:
             self._at_start = True
@@ -134,7 +134,7 @@ class Tracker:
 
 
 def _merge(p: Parameters, lost: Track, present: list[Track]) -> bool:
-    """Hand a lost track's standing to one in sight of the same object, if there is one."""
+    """Merge a lost track into one in sight of the same object, if there is one."""
     for track in present:
         if track.confirmed and are_one_object(p, track, lost):
             track.absorb(lost)
