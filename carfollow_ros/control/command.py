@@ -58,7 +58,7 @@ class Command(_Fields):
     """
 
     warning: bool = False  # a collision threatens: forward collision warning
-    fault: str = ''  # which input cannot be believed and why, as "ego_speed: silent"
+    fault: str = ''  # which input has failed and why, as "ego_speed: silent"
     reason: str = ''  # why the vehicle is held or slowed, other than by a lead
     fault_record: InputFault | None = None  # the same two, for programs
     reason_record: Reason | None = None

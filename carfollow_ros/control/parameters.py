@@ -17,98 +17,91 @@ LAWS = ('road', 'paper', 'linear')
 class Parameters:
     """A complete, checked set. Make one with `resolve`."""
 
-    law: str = choice('road', LAWS, 'The control law.')
-    time_headway: float = number(1.0, 's', 0.05, 10, 'Desired time gap to the lead, t_h.')
+    law: str = choice('road', LAWS, 'Control law.')
+    time_headway: float = number(1.0, 's', 0.05, 10, 'Desired time gap, t_h.')
     standstill_gap: float = number(5.0, 'm', 0.01, 100, 'Desired gap at rest, h_0.')
-    set_speed: float = number(35.0, 'm/s', 0, 100, 'Speed on a clear road, v_max.')
+    set_speed: float = number(35.0, 'm/s', 0, 100, 'Cruise speed, v_max.')
     actuator_lag: float = number(
-        AUTO, 's', 0, 10, "Time constant of the vehicle's response, τ.", '0.5 for road, else 0')
-    actuator_delay: float = number(
-        AUTO, 's', 0, 5, 'Dead time before the vehicle responds.', '0.1 for road, else 0')
-    when_no_lead: str = choice(
-        'cruise', ('cruise', 'stop'), 'With no lead: go at the set speed, or stop and wait.')
-    k1: float = number(AUTO, '1/s', 0.001, 100, 'Gain on the surface S.', '0.5 for road, else 1.5')
+        AUTO, 's', 0, 10, 'Actuator time constant, τ.', '0.5 for road, else 0')
+    actuator_delay: float = number(AUTO, 's', 0, 5, 'Actuator dead time.', '0.1 for road, else 0')
+    when_no_lead: str = choice('cruise', ('cruise', 'stop'), 'What to do without a lead.')
+    k1: float = number(
+        AUTO, '1/s', 0.001, 100, 'Gain on the speed error S.', '0.5 for road, else 1.5')
     k2: float = number(AUTO, '1/s', 0.001, 100, 'Gain on the gap error.', '1 / time_headway')
-    ki: float = number(0.0, '1/s²', 0, 100, 'Gain on the integral of S; `paper` and `linear` only.')
+    ki: float = number(0.0, '1/s²', 0, 100, 'Integral gain; unused by `road`.')
     range_policy: str = choice(
-        'lead', ('lead', 'follower'),
-        "Whose speed sets the desired gap. `linear` always uses the follower's.")
+        'lead', ('lead', 'follower'), 'Whose speed sets the desired gap; `linear` ignores it.')
     minimum_gap: float = number(
-        AUTO, 'm', 0, 100, 'Gap that collision avoidance protects, h_min.',
+        AUTO, 'm', 0, 100, 'Gap that emergency braking protects, h_min.',
         '0.4 · standstill_gap for road, else 5')
     gap_epsilon: float = number(
-        AUTO, 'm', 0.001, 10, 'Least room that braking is planned in, ε.',
+        AUTO, 'm', 0.001, 10, 'Margin that full braking must keep, ε.',
         '0.1 · standstill_gap for road, else 0.5')
-    slackness: float = number(1.0, 'm/s', 0.01, 100, 'Width of the linear part of q, c.')
+    slackness: float = number(1.0, 'm/s', 0.01, 100, "Width of q's linear region, c.")
     comfort_acceleration: float = number(
-        0.5, 'm/s²', 0.01, 10, 'Near-constant acceleration of an approach, a_com.')
+        0.5, 'm/s²', 0.01, 10, 'Acceleration of an approach, a_com.')
     max_acceleration: float = number(
-        4.0, 'm/s²', 0.01, 20, 'Scale of the wrapper g, a_sat. `road` never commands more.')
+        4.0, 'm/s²', 0.01, 20, 'Feedback saturation, a_sat; the highest `road` command.')
     min_acceleration: float = number(
-        -10.0, 'm/s²', -20, -0.01, 'Full braking, a_min. `road` never commands less.')
+        -10.0, 'm/s²', -20, -0.01, 'Full braking, a_min; the lowest `road` command.')
 
-    # From here on, `road` alone. Comfort:
-    style: str = choice('standard', ('standard', 'smooth'), '`smooth` makes the gap elastic.')
+    # From here on, `road` alone, except that every law tracks object lists. Comfort:
+    style: str = choice(
+        'standard', ('standard', 'smooth'), '`smooth` trades gap keeping for comfort.')
     max_lateral_acceleration: float = number(
-        inf, 'm/s²', 0.01, inf, 'Slow for bends, to keep within this. Needs objects or a scan.')
-    emergency_braking: bool = flag(
-        True, 'False keeps to the ordinary limits in an emergency, and only asks for a takeover.')
+        inf, 'm/s²', 0.01, inf, 'Limit in curves; needs objects or a scan.')
+    emergency_braking: bool = flag(True, 'False disables AEB but keeps the takeover request.')
     ordinary_braking: float = number(
-        3.5, 'm/s²', 0.01, 20, 'Most braking outside an emergency, at `high_speed` and above.')
+        3.5, 'm/s²', 0.01, 20, 'Non-emergency braking limit above `high_speed`.')
     ordinary_braking_slow: float = number(
-        5.0, 'm/s²', 0.01, 20, 'The same at `low_speed` and below.')
+        5.0, 'm/s²', 0.01, 20, 'Non-emergency braking limit below `low_speed`.')
     ordinary_jerk: float = number(
-        2.5, 'm/s³', 0.1, 100, 'Most braking jerk outside an emergency, at `high_speed` and above.')
-    ordinary_jerk_slow: float = number(5.0, 'm/s³', 0.1, 100, 'The same at `low_speed` and below.')
-    ordinary_acceleration: float = number(2.0, 'm/s²', 0.01, 20, 'Most acceleration of the car.')
+        2.5, 'm/s³', 0.1, 100, 'Non-emergency jerk limit above `high_speed`.')
+    ordinary_jerk_slow: float = number(
+        5.0, 'm/s³', 0.1, 100, 'Non-emergency jerk limit below `low_speed`.')
+    ordinary_acceleration: float = number(2.0, 'm/s²', 0.01, 20, 'Acceleration limit.')
     cruise_acceleration: float = number(
-        1.4, 'm/s²', 0.01, 20, 'Most acceleration unless a lead is pulling away.')
-    low_speed: float = number(5.0, 'm/s', 0, 100, 'Where the limits are widest.')
-    high_speed: float = number(20.0, 'm/s', 0.01, 100, 'Where the limits are narrowest.')
+        1.4, 'm/s²', 0.01, 20, 'Acceleration limit unless a lead pulls away.')
+    low_speed: float = number(5.0, 'm/s', 0, 100, 'The `_slow` limits apply below this.')
+    high_speed: float = number(20.0, 'm/s', 0.01, 100, 'The high-speed limits apply above this.')
     gentle_braking: float = number(
-        1.0, 'm/s²', 0.01, 20, 'Braking to reach a lower set speed, or to open a short gap.')
-    coast_braking: float = number(0.35, 'm/s²', 0, 20, 'Braking for a young, distant target.')
-    cruise_gain: float = number(0.6, '1/s', 0.01, 10, 'Gain on the error from the set speed.')
-    smoothing_time: float = number(
-        0.12, 's', 0, 5, 'Time constant that smooths the demand outside an emergency.')
+        1.0, 'm/s²', 0.01, 20, 'Braking for lower set speeds and short gaps.')
+    coast_braking: float = number(0.35, 'm/s²', 0, 20, 'Braking for an uncertain target.')
+    cruise_gain: float = number(0.6, '1/s', 0.01, 10, 'Gain on the set speed error.')
+    smoothing_time: float = number(0.12, 's', 0, 5, 'Time constant of non-emergency smoothing.')
     # The vehicle:
     response_time: float = number(
-        0.25, 's', 0.01, 10, 'The lag that compensation leaves; `actuator_lag` or more for none.')
-    observer_time: float = number(
-        0.8, 's', 0.1, 100, 'Time constant of the estimate of grade and model error.')
+        0.25, 's', 0.01, 10, 'Lag left after compensation; `actuator_lag` disables that.')
+    observer_time: float = number(0.8, 's', 0.1, 100, "Disturbance observer's time constant.")
     max_disturbance: float = number(
-        2.2, 'm/s²', 0, 10, 'Most grade and model error that is cancelled; 0 for none.')
+        2.2, 'm/s²', 0, 10, 'Largest compensated grade or model error; 0 disables.')
     # The lead:
-    sensor_range: float = number(
-        inf, 'm', 0.01, inf, 'How far the sensor sees; it caps the speed, to stop within it.')
-    sensor_latency: float = number(0.05, 's', 0, 5, 'Age of a radar reading when it arrives.')
-    range_noise: float = number(0.2, 'm', 0.001, 20, 'Least standard deviation of the range.')
-    range_rate_noise: float = number(0.1, 'm/s', 0.001, 20, 'The same of the range rate.')
-    lead_jerk: float = number(
-        1.0, 'm/s³', 0.01, 100, "How much a calm lead's acceleration drifts in a second.")
-    target_jump: float = number(
-        1.5, 'm', 0.01, 100, 'A range off by this is another echo; by twice this, a new target.')
-    confirm_time: float = number(0.18, 's', 0, 5, 'A new target is ignored for this long.')
-    trust_time: float = number(1.1, 's', 0, 10, 'A distant target counts as young for this long.')
-    dropout_time: float = number(1.2, 's', 0, 30, 'The longest that a lost lead is remembered.')
-    vehicle_width: float = number(1.9, 'm', 0.01, 20, 'Width of the vehicle, for object lists.')
+    sensor_range: float = number(inf, 'm', 0.01, inf, 'Detection range; caps the speed.')
+    sensor_latency: float = number(0.05, 's', 0, 5, 'Age of a reading on arrival.')
+    range_noise: float = number(0.2, 'm', 0.001, 20, 'Minimum standard deviation of range.')
+    range_rate_noise: float = number(
+        0.1, 'm/s', 0.001, 20, 'Minimum standard deviation of range rate.')
+    lead_jerk: float = number(1.0, 'm/s³', 0.01, 100, "Process noise of the lead's acceleration.")
+    target_jump: float = number(1.5, 'm', 0.01, 100, 'Twice this range jump means a new target.')
+    confirm_time: float = number(0.18, 's', 0, 5, 'Time to confirm a new track.')
+    trust_time: float = number(1.1, 's', 0, 10, 'Time to rule out a distant ghost target.')
+    dropout_time: float = number(1.2, 's', 0, 30, 'Longest that a lost track coasts.')
+    vehicle_width: float = number(1.9, 'm', 0.01, 20, 'Width, for objects and scans.')
     blind_range: float = number(
-        AUTO, 'm', 0, 1000, 'A slow lead that vanishes nearer than this may be too close to see.',
+        AUTO, 'm', 0, 1000, 'A slow lead vanishing within this causes a hold.',
         '2 · standstill_gap + 4 · target_jump')
     # Stops and faults:
     stop_speed: float = number(
-        AUTO, 'm/s', 0.001, 10, 'Below this desired speed, behind a stopped lead, the car stops.',
+        AUTO, 'm/s', 0.001, 10, 'Desired speed below which a stop begins.',
         '0.1 · standstill_gap per second')
-    drive_off_acceleration: float = number(0.8, 'm/s²', 0.01, 20, 'Most acceleration from rest.')
-    hold_braking: float = number(1.5, 'm/s²', 0.01, 20, 'Braking that holds the car at rest.')
-    input_timeout: float = number(
-        0.5, 's', 0.01, 60, 'This long without a good range or speed is a fault.')
-    recovery_time: float = number(0.3, 's', 0, 60, 'This long with good input ends a fault.')
-    fault_braking: float = number(2.0, 'm/s²', 0.01, 20, 'Braking that a fault builds up to.')
+    drive_off_acceleration: float = number(0.8, 'm/s²', 0.01, 20, 'Acceleration limit from rest.')
+    hold_braking: float = number(1.5, 'm/s²', 0.01, 20, 'Braking at rest.')
+    input_timeout: float = number(0.5, 's', 0.01, 60, 'Time without good input before a fault.')
+    recovery_time: float = number(0.3, 's', 0, 60, 'Time with good input to clear a fault.')
+    fault_braking: float = number(2.0, 'm/s²', 0.01, 20, 'Braking in a fault.')
 
     # Every law again:
-    speed_limit: float = number(
-        inf, 'm/s', 0, inf, 'No set speed, dial or request exceeds this; for every law.')
+    speed_limit: float = number(inf, 'm/s', 0, inf, 'Caps every set speed and request.')
 
 
 def resolve(values: Mapping[str, Any]) -> Parameters:
