@@ -165,7 +165,7 @@ def test_row_with_no_time_is_left_out_with_a_warning(tmp_path, cell, row):
     found = read(saved(tmp_path, text(
         'time,speed,gap', lambda t, v, g: f'{cell if t == DRIVE[row][0] else t},{v},{g}')))
     assert found.signals['lead_range'].value.tolist() == [g for *_, g in np.delete(DRIVE, row, 0)]
-    assert f'no time are unused: 1 of 13, the first on line {row + 2}.' in found.notes[-1]
+    assert f'no time are unused: line {row + 2}.' in found.notes[-1]
 
 
 @pytest.mark.parametrize('header, lead, empty, clear', [

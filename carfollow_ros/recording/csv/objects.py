@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import make_dataclass, replace
+from itertools import groupby
 from math import inf, isnan, nan
 from pathlib import Path
 
@@ -13,8 +14,8 @@ import numpy as np
 from carfollow_ros.errors import InputError
 from carfollow_ros.recording.contents import MessageLog, Number, Received, Recording, TimeHistory
 from carfollow_ros.recording.csv.names import select
-from carfollow_ros.recording.csv.reader import Table, read_table
-from carfollow_ros.recording.csv.sheet import Sheet
+from carfollow_ros.recording.csv.sheet import CsvFile
+from carfollow_ros.recording.csv.table import Table, read_table
 from carfollow_ros.recording.query import Query
 from carfollow_ros.recording.tidying import tidy
 from carfollow_ros.wiring.inputs.mapping import Input
@@ -35,13 +36,13 @@ def read_object_csv(path: Path, query: Query, settings: Settings, asked: bool) -
         sources['yaw_rate'] = settings.yaw_rate
     needed = ('objects.x', 'objects.y', 'ego_speed') if asked else ()
     columns = replace(query, sources=sources, needed=needed)
-    sheet = Sheet(path, columns)
-    chosen = select([sheet], columns)
+    file = CsvFile(path, columns)
+    chosen = select([file], columns)
     if not asked and ('lead_range' in chosen or not {'objects.x', 'objects.y'} <= chosen.keys()):
         return None
-    table = read_table(sheet, chosen, columns, repeats=True)
+    table = read_table(file, chosen, columns, repeats=True)
     # A log of the car's own position has x and y too, but one row for each time.
-    shares_times = len(set(table.time)) < _SHARED_TIMES * len(table.time)
+    shares_times = len(set(table.row_times)) < _SHARED_TIMES * len(table.row_times)
     if not (asked or shares_times or 'objects.identity' in chosen):
         return None
     if 'ego_speed' not in chosen:
@@ -70,11 +71,13 @@ def _as_topics(settings: Settings) -> Settings:
 
 def _messages(table: Table) -> Iterator[Received]:
     """Give the numbers and the list of each time, on topics that are named after the inputs."""
-    cells = {name: dict(zip(rows.tolist(), values.tolist()))
-             for name, (rows, values) in table.cells.items()}
+    cells = {name: dict(zip(lines.tolist(), values.tolist()))
+             for name, (lines, _, values) in table.signals.items()}
+    times = {line: time for lines, own, _ in table.signals.values()
+             for line, time in zip(lines.tolist(), own.tolist())}
     reuses: Counter[float] = Counter()  # a radar gives a free slot to the next object
-    for rows in np.split(np.arange(len(table.time)), np.flatnonzero(np.diff(table.time)) + 1):
-        time = float(table.time[rows[0]])
+    for time, group in groupby(sorted(times), times.__getitem__):
+        rows = list(group)
         for name in ('ego_speed', 'yaw_rate'):
             if values := [cells[name][row] for row in rows if row in cells.get(name, ())]:
                 yield Received(time, name, Number(values[-1]))

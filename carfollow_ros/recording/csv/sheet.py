@@ -1,8 +1,7 @@
-"""One CSV file as named series of text, whether each has a column or rows of its own."""
+"""A CSV file as named series of text, whether each has a column or rows of its own."""
 
 from __future__ import annotations
 
-import csv
 import itertools
 from collections.abc import Iterator
 from pathlib import Path
@@ -10,14 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from carfollow_ros.errors import Caution, InputError
-from carfollow_ros.files.text import encoding_of, read_bytes
-from carfollow_ros.recording.csv.dialect import ABSENT, Dialect
+from carfollow_ros.errors import Caution
+from carfollow_ros.recording.csv.dialect import ABSENT
 from carfollow_ros.recording.csv.headings import parse
+from carfollow_ros.recording.csv.line_notes import LineNotes
+from carfollow_ros.recording.csv.records import Lines, Record, text_lines
+from carfollow_ros.recording.csv.sections import Section, note_text, sections
 from carfollow_ros.recording.query import Query
 from carfollow_ros.units import key
 
-_HEAD = 300  # lines in which to look for the header and the decimal mark
 _LABELS = ('topic', 'signal', 'signalname', 'channel', 'series', 'variable', 'field', 'name', 'key',
            'parameter', 'metric', 'measurement', 'path', 'sensor', 'tag', 'pid')
 _VALUES = ('value', 'values', 'val', 'data', 'reading')
@@ -39,8 +39,9 @@ class Cells(NamedTuple):
     """The text of some columns, by position, and the line of each row."""
 
     columns: dict[int, tuple[str, ...]]
-    lines: list[int]
+    lines: np.ndarray
     overlong: list[int]  # rows with more cells than the header
+    short: list[int]  # and with fewer than most
 
     def rows_of(self, series: Series, rows: np.ndarray) -> np.ndarray:
         """Return those of some rows that belong to a series and are not blank in it."""
@@ -51,16 +52,15 @@ class Cells(NamedTuple):
 
 
 class Sheet:
-    """A file whose header has been read."""
+    """The rows under one header, wherever in a file that is repeated."""
 
-    def __init__(self, path: Path, query: Query) -> None:
+    def __init__(self, path: Path, own: list[Section], line_notes: LineNotes) -> None:
         self.path = path
         self.notes: list[str] = []
-        head = list(itertools.islice(self._lines(), _HEAD))
-        if any('\0' in line for line in head):
-            raise InputError('is neither a bag nor CSV text; export it as CSV')
-        wanted = [query.time_column, *(source.topic for source in query.sources.values())]
-        self.dialect = dialect = Dialect(head, list(filter(None, wanted)))
+        self.line_notes = line_notes  # of the whole file
+        self.header_lines = [section.dialect.line for section in own]
+        self._spans = [section.lines for section in own]
+        self.dialect = dialect = own[0].dialect
         stacked = itertools.zip_longest(dialect.headings, *dialect.unit_rows, fillvalue='')
         self.columns = [self._series(at, *cells) for at, cells in enumerate(stacked) if cells[0]]
         self.is_trace = dialect.headings[-2:] == ['mode', 'format']
@@ -92,37 +92,57 @@ class Sheet:
                              *value.units, *stated, label=label)
                 for label, stated in itertools.islice(found.items(), _MOST_LABELS) if any(label)]
 
-    def _lines(self) -> Iterator[str]:
-        # Only headings can hold more than ASCII, so an unknown code page costs little.
-        encoding = encoding_of(read_bytes(self.path, 4))
-        with self.path.open(encoding=encoding, errors='replace', newline='') as file:
-            yield from iter(lambda: file.readline(1_000_000), '')
-
-    def _whole_lines(self) -> Iterator[str]:
-        """Leave out a last line that was cut off, since its last number may be a wrong one."""
-        before, delimiter = '', self.dialect.delimiter
-        for line in self._lines():
-            if line[-1] not in '\r\n' and line.count(delimiter) < before.count(delimiter):
-                self.notes.append(Caution(
-                    'the last line is cut off and is unused.'))
-                return
-            yield (before := line)
+    def _records(self) -> Iterator[Record]:
+        texts = text_lines(self.path)
+        taken = 0  # lines
+        for span in self._spans:
+            own = itertools.islice(texts, span.start - 1 - taken, span.stop - 1 - taken)
+            yield from Lines(own, span.start).records(self.dialect.delimiter, self.line_notes,
+                                                      len(self.dialect.headings))
+            taken = span.stop - 1
 
     def read(self, positions: list[int]) -> Cells:
-        """Return some columns, and the first, of every row after the header."""
-        positions, width = sorted({0, *positions}), len(self.dialect.headings)
-        rows, overlong, lines = [], [], list[int]()
-        reader = csv.reader(self._whole_lines(), delimiter=self.dialect.delimiter,
-                            skipinitialspace=True)
-        try:
-            for row in itertools.islice(reader, self.dialect.first_row, None):
-                if len(row) > width and any(map(str.strip, row[width:])):
-                    overlong.append(len(lines))
+        """Return some columns of every row. Any other line is blank, or counted in the notes."""
+        dialect = self.dialect
+        positions = sorted(set(positions))
+        width = len(dialect.headings)
+        rows: list[list[str]] = []
+        lines, overlong, short = [], [], []
+        before = ''
+        for record in self._records():
+            line, row, text = record
+            if not row[0].strip() and not any(map(str.strip, row)):
+                continue
+            if row[0].startswith('#') and dialect.is_comment(row):
+                note_text(record, dialect, self.line_notes)
+                continue
+            if text[-1] not in '\r\n' and (
+                    text.count(dialect.delimiter) < before.count(dialect.delimiter)):
+                # Its last number may be a wrong one.
+                self.line_notes.add(Caution('the last line is cut off and is unused'), [line])
+                continue
+            if len(row) > width and any(map(str.strip, row[width:])):
+                overlong.append(len(rows))
+            elif len(row) < width:
+                if len(row) < dialect.usual_width:
+                    short.append(len(rows))
                 row += [''] * (width - len(row))
-                rows.append([row[at] for at in positions])
-                lines.append(reader.line_num)
-        except csv.Error as error:
-            raise InputError(f'line {reader.line_num}: {error}; check its quotes') from None
-        if not rows:
-            raise InputError('has a header but no rows; record or export it again')
-        return Cells(dict(zip(positions, zip(*rows))), lines, overlong)
+            rows.append([row[at] for at in positions])
+            lines.append(line)
+            before = text
+        columns = dict.fromkeys(positions, tuple[str, ...]()) | dict(zip(positions, zip(*rows)))
+        return Cells(columns, np.array(lines, int), overlong, short)
+
+
+class CsvFile:
+    """A file with a sheet for each of its different headers."""
+
+    def __init__(self, path: Path, query: Query) -> None:
+        self.path = path
+        self.line_notes = LineNotes()
+        alike: dict[str, list[Section]] = {}
+        for section in sections(path, query, self.line_notes):
+            dialect = section.dialect
+            header = repr((dialect.delimiter, dialect.headings, dialect.unit_rows))
+            alike.setdefault(header, []).append(section)
+        self.sheets = [Sheet(path, own, self.line_notes) for own in alike.values()]

@@ -9,8 +9,9 @@ from math import isclose
 
 import numpy as np
 
-from carfollow_ros.errors import InputError, shown
+from carfollow_ros.errors import Caution, InputError, shown
 from carfollow_ros.recording.csv.dialect import EITHER_MARK
+from carfollow_ros.recording.csv.headings import MEANING
 from carfollow_ros.recording.csv.sheet import Cells, Series
 from carfollow_ros.recording.query import OptionNeeded, Query
 from carfollow_ros.units import ALL_UNITS, key, spellings
@@ -47,29 +48,41 @@ class Parser:
     def number(self, cell: str, line: int) -> float | None:
         """Return one cell's number, if it is one."""
         text = unicodedata.normalize('NFKC', cell).strip().lstrip("'").replace('−', '-')
+        unit = None
         if (match := _WITH_UNIT.match(text)) and key(match[2]) in ALL_UNITS:
-            text, self.units[match[2]] = match[1], None
+            text, unit = match.groups()
         if not self._stated and EITHER_MARK.fullmatch(text) and self._mark not in text:
             raise self.error(cell, line, 'may have a thousands separator or a decimal mark; give '
                              '--decimal-mark point or comma')
         if _GROUPED[self._mark].match(text):
             text = re.sub(rf'[^-+\d{self._mark}]', '', text)
         try:
-            return float(text.replace(',', '.'))
+            value = float(text.replace(',', '.'))
         except ValueError:
             return None
+        if unit:
+            self.units[unit] = None
+        return value
 
     def numbers(self, cells: Cells, rows: np.ndarray) -> Samples:
-        """Return those of some rows that have a value, and the values."""
-        text, rows = cells.columns[self._series.position], cells.rows_of(self._series, rows)
+        """Return those of some filled rows that have a number, and the numbers."""
+        text = cells.columns[self._series.position]
         if (values := self.plain([text[row] for row in rows.tolist()])) is not None:
             return rows, values
         found = [self.number(text[row], cells.lines[row]) for row in rows.tolist()]
-        if None in found:
-            row = rows[found.index(None)]
-            raise self.error(text[row], cells.lines[row], 'is not a number; correct or empty it, '
-                             'and use one decimal mark throughout')
-        return rows, np.array(found)
+        is_number = np.array([value is not None for value in found])
+        if not is_number.any():
+            raise self.error(text[rows[0]], cells.lines[rows[0]], 'is not a number, nor is any '
+                             'below it; correct or empty the column, or name another')
+        others = rows[~is_number]
+        if names := [row for row in others if key(text[row]) in MEANING]:
+            raise self.error(text[names[0]], cells.lines[names[0]], 'looks like a header, but the '
+                             'line has a time; give each of its columns a name, or delete it')
+        if len(others):
+            self._series.sheet.line_notes.add(
+                Caution(f'cells of {self._series.heading} that are not numbers, such as '
+                        f'{shown(text[others[0]])}, are unused'), cells.lines[others].tolist())
+        return rows[is_number], np.array([value for value in found if value is not None])
 
 
 def stated_factor(name: str, heading: str, units: Iterable[str], query: Query) -> float | None:
