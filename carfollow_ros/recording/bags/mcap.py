@@ -15,6 +15,7 @@ from operator import itemgetter
 from pathlib import Path
 
 import lz4.frame  # comes with rosbags
+import numpy as np
 
 from carfollow_ros.recording.bags.parts import Connection, Message, cause, unzstd
 
@@ -38,6 +39,7 @@ class _Block:
     earliest: int
     chunk: bool
     channels: set[int] = field(default_factory=set)  # empty if not known
+    written: np.ndarray | None = None  # the channel and time of each message that was given
 
 
 def _strings(data: bytes, at: int, count: int) -> list[str]:
@@ -159,8 +161,18 @@ class McapFile:
         blocks = [block for block in self._blocks if not block.channels or block.channels & keys]
         waiting: list[Message] = []
         for block, horizon in zip(blocks, [*(block.earliest for block in blocks[1:]), inf]):
-            waiting += self._read(block, keys)
+            found = self._read(block, keys)
+            block.written = np.array([[key for key, _, _ in found], list(map(_time, found))],
+                                     np.uint64)
+            waiting += found
             waiting.sort(key=_time)
             due = bisect_left(waiting, horizon, key=_time)
             yield from waiting[:due]
             del waiting[:due]
+
+    def written_times(self, key: int) -> np.ndarray:
+        """Return the times (ns) that `messages` gave of a connection, in the order of writing."""
+        blocks = sorted(self._blocks, key=lambda block: block.start)
+        written = [block.written for block in blocks if block.written is not None]
+        keys, times = np.hstack([np.empty((2, 0), np.uint64), *written])
+        return times[keys == key].astype(np.int64)

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from carfollow_ros.errors import within
+from carfollow_ros.errors import Caution, within
 from carfollow_ros.recording.bags.parts import Connection
 from carfollow_ros.recording.bags.storage import Bag, open_bag
 from carfollow_ros.recording.bags.topics import select, used
@@ -19,6 +19,8 @@ from carfollow_ros.recording.query import Query
 from carfollow_ros.wiring.inputs.fields import check_path
 from carfollow_ros.wiring.inputs.mapping import Input, Reader, path_for, reader
 
+_OUT_OF_ORDER = 0.1  # s; a recorder's threads swap messages that are nearer than this
+
 
 def _take_parameters(recording: Recording, document: Any) -> None:
     values = dict(document['controller'])
@@ -26,6 +28,20 @@ def _take_parameters(recording: Recording, document: Any) -> None:
         recording.foreign_parameters = values
     else:
         recording.parameters = values
+
+
+def _clock_reset(bag: Bag, topics: list[str], origin: int) -> list[str]:
+    """Warn if time went back while a topic was recorded, as sorting by time then mixes laps."""
+    for topic in topics:
+        for times in bag.written_times(topic):
+            steps = np.diff(times) / 1e9
+            if len(back := np.flatnonzero(steps < -_OUT_OF_ORDER)):
+                return [Caution(
+                    f'the clock goes back by {-steps[back[0]]:.2f} s after message {back[0] + 1} '
+                    f'on {topic}, at {(times[back[0]] - origin) / 1e9:.2f} s. Messages are '
+                    'replayed in order of time, so those from before and after are mixed. Record '
+                    'each lap in a bag of its own.')]
+    return []
 
 
 def read_bag(path: Path, query: Query, progress: Progress) -> Recording:
@@ -71,6 +87,8 @@ def read_signals(bag: Bag, sources: Mapping[str, Input], no_lead_above: float, p
     topics = {PARAMETERS_TOPIC, *(source.topic for source in sources.values())}
     bag.read(topics, take, progress, undecoded)
     recording.origin = min((min(own) for own in times.values() if own), default=0)
+    bag.notes += _clock_reset(bag, [str(source.topic) for source in sources.values()],
+                              recording.origin)
     for name in sources:
         since = np.array(times[name], dtype=np.int64) - recording.origin
         order = np.argsort(since, kind='stable')

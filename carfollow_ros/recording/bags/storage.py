@@ -12,7 +12,8 @@ import sqlite3
 import tempfile
 from collections import Counter
 from collections.abc import Callable, Container, Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -59,15 +60,27 @@ class SqliteFile:
                 'SELECT id, name, type, serialization_format FROM topics')}
         # No index covers the topic, so GROUP BY would sort every message, which is much slower.
         listed, = query('SELECT group_concat(topic_id) FROM messages').fetchone()
-        keys = np.fromstring(listed or '', dtype=np.int32, sep=',')
+        self._keys = np.fromstring(listed or '', dtype=np.int32, sep=',')
         for key, connection in self.connections.items():
-            connection.count = int(np.count_nonzero(keys == key))
+            connection.count = int(np.count_nonzero(self._keys == key))
+        self._written: np.ndarray | None = None
 
     def messages(self, keys: set[int]) -> Iterator[Message]:
         """Give the messages of some connections in time order."""
         return self._database.execute(
             'SELECT topic_id, timestamp, data FROM messages '
             f'WHERE topic_id IN ({",".join("?" * len(keys))}) ORDER BY timestamp', tuple(keys))
+
+    def written_times(self, key: int) -> np.ndarray:
+        """Return a connection's times (ns) in the order of writing."""
+        if self._written is None:  # one pass serves every topic
+            with suppress(sqlite3.Error):  # damage, of which reading the messages has told
+                listed, = self._database.execute(
+                    'SELECT group_concat(timestamp) FROM messages NOT INDEXED').fetchone()
+                self._written = np.fromstring(listed or '', dtype=np.int64, sep=',')
+        if self._written is None or len(self._written) != len(self._keys):
+            return np.empty(0, np.int64)
+        return self._written[self._keys == key]
 
 
 class _Ros1File:
@@ -83,6 +96,10 @@ class _Ros1File:
     def messages(self, keys: set[int]) -> Iterator[Message]:
         wanted = [c for c in self._reader.connections if c.id in keys]
         return ((c.id, time, data) for c, time, data in self._reader.messages(wanted))
+
+    def written_times(self, key: int) -> np.ndarray:
+        entries = sorted(self._reader.indexes[key], key=lambda e: (e.chunk_pos, e.offset))
+        return np.array([entry.time for entry in entries], np.int64)
 
 
 Storage = _Ros1File | SqliteFile | McapFile
@@ -118,7 +135,7 @@ class Bag:
                  notes: list[str]) -> None:
         self._files = files
         self._claimed = claimed
-        self._notes = notes
+        self.notes = notes
         self.connections = [c for file in files.values() for c in file.connections.values()]
         self.kinds = dict(sorted((c.topic, c.kind) for c in self.connections if c.count))
         if not self.kinds:
@@ -167,7 +184,7 @@ class Bag:
             except Exception as error:  # damage surfaces as whatever the parser raises
                 problems[name] = cause(error)
             if file.note:
-                self._notes.append(Caution(
+                self.notes.append(Caution(
                     f'{name} {file.note}.'))
         if lost := min(unread.intersection(problems) - {PARAMETERS_TOPIC}, default=''):
             raise InputError(f'{lost}: {problems[lost]}; name another topic, or record it again')
@@ -175,14 +192,22 @@ class Bag:
             problem = next(iter(problems.values()), 'messages are missing')
             if not done:
                 raise InputError(f'is damaged ({problem}); copy it again')
-            self._notes.append(Caution(
+            self.notes.append(Caution(
                 f'the bag is damaged ({problem}). Only {done} of {total} messages are used.'))
         # A topic that is lost whole cannot have been asked for, and may have been wanted.
         if short := [f'{held[topic]} of {count} on {topic}' for topic, count in
                      self._claimed.items() if held[topic] < count
                      and (topic in topics or not held[topic])]:
-            self._notes.append(Caution(
+            self.notes.append(Caution(
                 f'the bag has fewer messages than metadata.yaml lists: {", ".join(short)}.'))
+
+    def written_times(self, topic: str) -> Iterator[np.ndarray]:
+        """Give the times (ns) of a topic that was read, as each of its connections wrote them."""
+        files = ([file.written_times(key) for key, c in file.connections.items()
+                  if c.topic == topic] for file in self._files.values())
+        # A split bag's files follow one another; the connections of one file do not.
+        for parts in zip_longest(*files, fillvalue=np.empty(0, np.int64)):
+            yield np.concatenate(parts)
 
 
 def _open_folder(folder: Path, stack: ExitStack, notes: list[str]) -> Bag:
