@@ -16,6 +16,7 @@ _FAR = 300.0  # m; few radars reach it
 _NEAR = 0.1  # m; not even a small robot stays closer throughout
 _WINDOW = 1.0  # s over which a change in range is compared with the range rate
 _FEW = 10  # such comparisons, below which their ratio says nothing
+_UNEXPLAINED = 0.3  # of the range's change; if no factor on the rate leaves less, it is noise
 
 
 def reject_impossible(name: str, signal: TimeHistory) -> list[str]:
@@ -86,19 +87,22 @@ def _rate_warning(gap: TimeHistory, rate: TimeHistory) -> str | None:
     if len(time) < _FEW or len(rate.time) < 3:
         return None
     change = (gap.at(time + _WINDOW) - gap.at(time)) / _WINDOW
-    stated = rate.at(time + _WINDOW / 2)
+    stated = np.mean([rate.at(time + part) for part in np.linspace(0.0, _WINDOW, _FEW)], axis=0)
     # The median ignores changes of target; slow stretches are mostly noise.
     clear = np.abs(stated) > max(0.3, float(np.median(np.abs(stated)))) * 0.99
     if clear.sum() < _FEW:
         return None
     ratio = float(np.median(change[clear] / stated[clear]))
+    if 0.6 < ratio < 1.6:
+        return None
+    # A wrong unit or sign fits every stretch, the slow ones too.
+    if np.median(np.abs(change - ratio * stated)) > _UNEXPLAINED * np.median(np.abs(change)):
+        return 'The range and its rate agree poorly, as when one of them is noisy.'
     if ratio < -0.1:
         return Caution('the range rate has the opposite sign to the change in range. It must be '
                        'negative when closing; flip it with --set lead_range_rate.scale=-1.')
-    if not 0.6 < ratio < 1.6:
-        return Caution(f'the range changes at {ratio:.2f} times the range rate. Check their units '
-                       '(km/h gives 0.28), and set lead_range_rate.scale or --speed-unit.')
-    return None
+    return Caution(f'the range changes at {ratio:.2f} times the range rate. Check their units '
+                   '(km/h gives 0.28), and set lead_range_rate.scale or --speed-unit.')
 
 
 def warnings(signals: dict[str, TimeHistory], query: Query) -> list[str]:
