@@ -16,7 +16,7 @@ from carfollow_ros.analysis.result import Foreign, RecordedCar, Result, law_labe
 from carfollow_ros.control.command import Command
 from carfollow_ros.recording.contents import Recording, TimeHistory
 from carfollow_ros.simulation.course import Course
-from carfollow_ros.simulation.rebuild import rebuild, slope
+from carfollow_ros.simulation.rebuild import rebuild, slope_between
 from carfollow_ros.simulation.timetable import TOLERANCE, Timetable
 from carfollow_ros.trace import Reading, State
 from carfollow_ros.vehicle.plant import Plant, Vehicle
@@ -96,7 +96,8 @@ class Playback(Course):
         self._cars = leads.car
         command = _in_force(signals['command'], time) if 'command' in signals else None
         self._recorded = RecordedCar(time, leads.position - self._travelled, speed,
-                                     slope(ego, time), leads.speed, command, setup.recorded)
+                                     slope_between(ego, time, timetable.holes), leads.speed,
+                                     command, setup.recorded)
         heard = {name: _without(history, setup.stale.get(name, ()))
                  for name, history in signals.items()}
         self._samples = [_newest(heard.get(name), time) for name in Reading._fields]

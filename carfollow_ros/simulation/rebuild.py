@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from carfollow_ros.recording.contents import TimeHistory
+from carfollow_ros.trace import Window
 
 _JUMP = 2.5  # m from one sample to the next, beyond the car's own motion: another target
 _FASTEST = 45.0  # m/s at which a range can close
@@ -29,6 +31,16 @@ def slope(signal: TimeHistory, time: np.ndarray) -> np.ndarray:
     first, last = signal.time[[0, -1]]
     early, late = (np.clip(time + side * SMOOTHING / 2, first, last) for side in (-1, 1))
     return (np.interp(late, *signal) - np.interp(early, *signal)) / np.maximum(late - early, 1e-9)
+
+
+def slope_between(signal: TimeHistory, time: np.ndarray, holes: Sequence[Window]) -> np.ndarray:
+    """Return `slope`, with no window across a hole: nobody knows when it changed in there."""
+    cuts = [(hole.start + hole.end) / 2 for hole in holes]
+    samples = np.searchsorted(signal.time, cuts)
+    parts = map(TimeHistory, np.split(signal.time, samples), np.split(signal.value, samples))
+    steps = np.split(time, np.searchsorted(time, cuts))
+    return np.concatenate([slope(part, own) if len(part.time) else np.zeros(len(own))
+                           for part, own in zip(parts, steps)])
 
 
 def _stretches(gap: TimeHistory, rate: TimeHistory | None) -> list[np.ndarray]:
