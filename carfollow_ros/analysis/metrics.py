@@ -14,6 +14,7 @@ from carfollow_ros.trace import State, Trace
 JERK_WINDOW = 1.0  # s, the averaging that ISO 15622 uses
 SETTLED_GAP, SETTLED_SPEED = 0.5, 0.2  # m and m/s
 BRAKING = 0.3  # m/s²; more than noise asks for
+_HOLE = 0.5  # s between two steps, where a replay has skipped what was not recorded
 
 
 class Metric(NamedTuple):
@@ -71,8 +72,12 @@ def least(values: np.ndarray) -> float:
 
 
 def change_over(time: np.ndarray, values: np.ndarray, window: float) -> np.ndarray:
-    """Return the mean rate of change over the window that ends at each step."""
-    return (values - np.interp(time - window, time, values)) / window
+    """Return the mean rate of change over the window that ends at each step, or since a hole."""
+    steps = np.diff(time)
+    after_hole = np.flatnonzero(steps > max(_HOLE, 2 * least(steps))) + 1
+    starts = np.append(-inf, time[after_hole])
+    start = starts[np.searchsorted(starts, time, side='right') - 1]
+    return (values - np.interp(np.maximum(time - window, start), time, values)) / window
 
 
 def amplification(time: np.ndarray, speed: np.ndarray, leader: np.ndarray, since: float) -> float:
