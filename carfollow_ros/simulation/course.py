@@ -34,6 +34,7 @@ class Course(ABC):
     period: float
     steps: int
     bare = True  # `paper` and `linear` run as printed, with no stop for stale input
+    obeyed = True  # the cars follow the commands
     # Of the present step:
     time: float
     nanoseconds: int

@@ -44,8 +44,8 @@ class DirectEngine:
 
     def begin(self, course: Course) -> dict[str, Any]:
         """Make fresh pilots."""
-        self._pilots = [Pilot(values, bare=course.bare, on_objects=course.traffic is not None)
-                        for values in course.controllers]
+        self._pilots = [Pilot(values, bare=course.bare, on_objects=course.traffic is not None,
+                              obeyed=course.obeyed) for values in course.controllers]
         return course.controllers[0]
 
     def answer(self, course: Course) -> list[Command]:

@@ -51,6 +51,7 @@ class OpenLoop:
         settings = without_driver(self._log.settings) if alone else self._log.settings
         self._pipeline = Pipeline(controller, settings, host)
         self._pipeline.pilot.bare = bare
+        self._pipeline.pilot.obeyed = obeyed
         for relay in self._pipeline.relays:
             relay.obeyed = obeyed
         self.outcome = Outcome(self._pipeline)

@@ -15,6 +15,7 @@ from carfollow_ros.control.failsafe.other_driver import OtherDriver
 from carfollow_ros.control.failsafe.speed_sign import SpeedSign
 from carfollow_ros.control.failsafe.stale_input import StaleInput
 from carfollow_ros.control.faults import DETECTIONS, EGO_SPEED
+from carfollow_ros.control.kinematics import AT_REST
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.wiring.commands.speed_command import OVERRIDE, SpeedCommand
 from carfollow_ros.wiring.inputs.driver import DISABLED, ENGAGED, Driver, Event
@@ -35,9 +36,10 @@ class Pilot:
 
     def __init__(self, values: dict[str, Any], driver: Driver | None = None,
                  bare: bool = False, on_objects: bool = False, shadow: bool = False,
-                 dead_band: float = 0.0) -> None:
+                 dead_band: float = 0.0, obeyed: bool = True) -> None:
         self.values = dict(values)  # the controller's parameters, as far as they were given
         self.shadow = shadow  # it works as if engaged, while someone else drives
+        self.obeyed = obeyed  # not by a recorded vehicle that something else drove
         self._forced = _LEARNS_NOTHING if shadow else {}
         self.controller = Controller(**{**values, **self._forced})
         self.driver = driver or Driver()
@@ -171,7 +173,7 @@ class Pilot:
         overridden = self.driver.accelerating and not stop
         if overridden:
             self.controller.override(0.0)
-        elif self.shadow and self.command and self.speed < p.stop_speed:
+        elif self.command and self._is_left_to_other_driver(p):
             # Where the other driver waits or reverses, the vehicle neither stalls nor rolls back.
             self.controller.override(self.command.acceleration)
         command = self.lost_request.explain(self._ask(p, time, inbox))
@@ -189,6 +191,11 @@ class Pilot:
             if not command.takeover:  # a request to take over still stands, with its reason
                 command = command.explained(None)
         return command
+
+    def _is_left_to_other_driver(self, p: Parameters) -> bool:
+        if self.shadow:
+            return self.speed < p.stop_speed
+        return not self.obeyed and self.speed < -AT_REST * p.stop_speed
 
     def _ask(self, p: Parameters, time: float, inbox: Inbox) -> Command:
         """Return the law's command, and note the speed that it has believed."""
