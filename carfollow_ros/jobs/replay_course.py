@@ -61,6 +61,8 @@ class CourseMaker:
         self._law = resolve(self._controller).law
         # A simulation that is run again keeps its numbers.
         self._bare = own is not None and resolve(own).law == self._law
+        self._is_rerun = (own is not None and not wish.start
+                          and resolve(own) == resolve(self._controller))
         # With no driver and no request:
         self._alone = wish.closed_loop or wish.ranges_only or wish.own_law is not None
 
@@ -90,7 +92,9 @@ class CourseMaker:
             setup.recorded = run.outcome.recorded()
         self._note_idle_settings(by_messages)
         self._recording.notes += self._notes
-        return Playback(name, self._recording, self._timetable, setup), engine
+        course = Playback(name, self._recording, self._timetable, setup)
+        course.obeyed = wish.closed_loop or self._is_rerun
+        return course, engine
 
     def _reproduce(self) -> OpenLoop | None:
         """Return a pass with the parameters as given, if they prove to be those that drove."""
@@ -120,7 +124,7 @@ class CourseMaker:
         """Fit the parameters to the recording, and return a pass over any messages that it has."""
         wish = self._wish
         own = self._recording.parameters
-        obeyed = own is not None and not wish.start and resolve(own) == resolve(self._controller)
+        obeyed = self._is_rerun
         defaults = Defaults(self._controller)
         if own is None:
             defaults.fit_to(self._recording, wish.closed_loop)
