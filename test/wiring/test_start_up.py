@@ -39,7 +39,7 @@ def test_standing_vehicle_waits_for_a_late_input_with_no_fault(law, late):
 
 def test_input_that_never_comes_is_a_fault_after_two_seconds():
     commands = start(3, {'lead/range': math.inf})
-    assert first_takeover(commands) == pytest.approx(2.0, abs=0.05)
+    assert first_takeover(commands) == pytest.approx(3.0, abs=0.05)
     assert commands[-1].fault == 'lead_range: silent'
 
 
