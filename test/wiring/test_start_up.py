@@ -37,8 +37,8 @@ def test_standing_vehicle_waits_for_a_late_input_with_no_fault(law, late):
     assert not commands[-1].reason
 
 
-def test_input_that_never_comes_is_a_fault_after_two_seconds():
-    commands = start(3, {'lead/range': math.inf})
+def test_input_that_never_comes_is_a_fault_after_three_seconds():
+    commands = start(4, {'lead/range': math.inf})
     assert first_takeover(commands) == pytest.approx(3.0, abs=0.05)
     assert commands[-1].fault == 'lead_range: silent'
 
