@@ -58,6 +58,8 @@ def check(options: Namespace) -> int:
         stop = StopRequest()
         from carfollow_ros.nodes.checker import check_live
 
+        if options.out:  # now, so that the listening is not in vain
+            results_folder.claim(options.out)
         rules = {**remaps, '__ns': namespace or '/'}
         words = [word for old, new in rules.items() for word in ('-r', f'{old}:={new}')]
         say(f'Listening for {duration:g} s, or until Ctrl-C. Nothing is commanded.')

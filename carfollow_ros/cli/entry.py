@@ -13,6 +13,7 @@ from typing import Any, TextIO
 from carfollow_ros.cli.orphan_watch import stop_when_orphaned
 from carfollow_ros.errors import InputError
 from carfollow_ros.interrupts import INTERRUPTED, StopRequest, ignore_signals
+from carfollow_ros.jobs import folder_lock
 
 BAD_INPUT = 2
 NO_ROS = 'source a ROS 2 installation or, in the checkout, run `pip install -e ".[jazzy]"`'
@@ -83,6 +84,7 @@ def guarded(program: str, work: Callable[[], int]) -> int:
         problem = _missing(error.name) if error.name else str(error)
     finally:
         ignore_signals()
+        folder_lock.release()
     print(f'{program}: ' + ''.join(c if c.isprintable() else ' ' for c in problem), file=sys.stderr)
     return BAD_INPUT
 

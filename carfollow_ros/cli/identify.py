@@ -13,7 +13,7 @@ from carfollow_ros.analysis.stability import shortest_headway
 from carfollow_ros.cli.options import DECIMAL_MARKS, assignments, refuse_class
 from carfollow_ros.control.parameters import resolve
 from carfollow_ros.errors import within
-from carfollow_ros.jobs import results_folder
+from carfollow_ros.jobs import folder_lock, results_folder
 from carfollow_ros.jobs.command_and_speed import read_command_and_speed
 from carfollow_ros.jobs.node_parameters import node_parameters, parameter_files
 from carfollow_ros.recording.contents import Recording
@@ -43,6 +43,7 @@ def _launch_command(files: list[str], namespace: str | None) -> str:
 def identify(options: Namespace) -> int:
     """Fit the vehicle's response to a recording, and write a parameter file for it."""
     refuse_class(options, 'identify fits the vehicle and runs no controller')
+    folder_lock.check_free(options.out)
     values = node_parameters(options.params, assignments(options), options.namespace, say)
     law, settings, _ = split(values)
     files = parameter_files(options.params)

@@ -11,7 +11,7 @@ from carfollow_ros.interrupts import StopRequest
 
 
 def _run(options: argparse.Namespace, ros_arguments: list[str], stop: StopRequest) -> int:
-    from carfollow_ros.jobs import batch, results_folder, session
+    from carfollow_ros.jobs import batch, folder_lock, results_folder, session
     from carfollow_ros.jobs.vehicle_choice import VehicleChoice
     from carfollow_ros.nodes.plant.node import Pace, ros_engine
 
@@ -20,6 +20,7 @@ def _run(options: argparse.Namespace, ros_arguments: list[str], stop: StopReques
     scenarios = session.Session(options.scenarios, shared.assignments(options), options.compare,
                                 vehicle=vehicle).load()
     batch.check_storage(storage := shared.storage(options))
+    folder_lock.check_free(options.out)
     pace = Pace(options.lockstep, speed=inf if options.lockstep else 1.0)
     with ros_engine(options.namespace, options.network, ros_arguments, pace, stop,
                     options.keep_parameters) as engine:

@@ -12,7 +12,7 @@ from carfollow_ros.interrupts import StopRequest
 
 def _run(options: argparse.Namespace, ros_arguments: list[str], stop: StopRequest) -> int:
     from carfollow_ros.cli.replay import input_files, request
-    from carfollow_ros.jobs import batch, results_folder
+    from carfollow_ros.jobs import batch, folder_lock, results_folder
     from carfollow_ros.nodes.plant.node import Pace, ros_engine
     from carfollow_ros.report.terminal import say
     from carfollow_ros.schema import check_number
@@ -22,6 +22,7 @@ def _run(options: argparse.Namespace, ros_arguments: list[str], stop: StopReques
     shared.refuse_class(options, 'the player feeds a node')
     pace = Pace(lockstep=True, speed=check_number(options.rate, 'rate', 0.001, 1e6))
     batch.check_storage(options.storage)
+    folder_lock.check_free(options.out)
     job = request(options)
     job.guess_namespace = True  # the nodes' namespace is seldom the vehicle's
     job.ranges_only = True

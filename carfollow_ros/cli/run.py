@@ -84,7 +84,7 @@ def _over_dds(session: Session, scenarios: list[Scenario], out: Path, stop: Stop
               as_json: bool) -> int:
     processes = replace(session, out=str(out)).processes(scenarios)
     processes[0].arguments.insert(0, '--no-summary')
-    status = supervisor.supervise(processes, session.network, stop)
+    status = supervisor.supervise(processes, out, session.network, stop)
     if (out / 'report.html').exists():
         return batch.announce(json.loads((out / 'metrics.json').read_text()), out, stop, as_json)
     say(f'The plant ended before its report; the trace so far is in {out}')

@@ -7,12 +7,14 @@ import json
 import os
 import tempfile
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from math import isfinite
 from pathlib import Path
 from typing import Any
 
 from carfollow_ros.errors import InputError
+from carfollow_ros.jobs import folder_lock
 from carfollow_ros.report.terminal import say
 
 OUTPUTS = ('report.html', 'metrics.json', 'trace.csv', 'trace-car*.csv', 'bag', 'bag.partial',
@@ -64,15 +66,34 @@ def _would_move(given: str | Path, earlier: list[Path]) -> bool:
                                  for place in places for moved in earlier)
 
 
-def prepare(out: str | None, inputs: Iterable[str | Path | None] = ()) -> Path:
-    """Return a folder with none of our outputs in it; by default a new one under results/."""
-    stamp = time.strftime('%Y%m%d-%H%M%S')
-    folder = Path(os.path.expanduser(out or 'results')).absolute()
+@contextmanager
+def _setting_up(folder: Path) -> Iterator[None]:
     try:
-        if not out:
-            return unused(folder / stamp)
+        yield
+    except OSError as error:
+        raise InputError(f'cannot write to {folder} ({error.strerror}); '
+                         'name another output folder') from None
+
+
+def claim(out: str) -> Path:
+    """Return a folder, as it is, that no other command can write to until this one ends."""
+    folder = Path(os.path.expanduser(out)).absolute()
+    with _setting_up(folder):
         folder.mkdir(parents=True, exist_ok=True)
+        folder_lock.acquire(folder)
         tempfile.TemporaryFile(dir=folder).close()
+    return folder
+
+
+def prepare(out: str | None, inputs: Iterable[str | Path | None] = ()) -> Path:
+    """Claim a folder and move our earlier outputs aside; by default a new one under results/."""
+    stamp = time.strftime('%Y%m%d-%H%M%S')
+    if not out:
+        results = Path('results').absolute()
+        with _setting_up(results):
+            return claim(str(unused(results / stamp)))
+    folder = claim(out)
+    with _setting_up(folder):
         earlier = [path for pattern in OUTPUTS for path in folder.glob(pattern)]
         for given in filter(None, inputs):
             if _would_move(given, earlier):
@@ -83,9 +104,6 @@ def prepare(out: str | None, inputs: Iterable[str | Path | None] = ()) -> Path:
             for path in earlier:
                 path.rename(archive / path.name)
             say(f'Moved the earlier results to {archive}')
-    except OSError as error:
-        raise InputError(f'cannot write to {folder} ({error.strerror}); '
-                         'name another output folder') from None
     return folder
 
 

@@ -8,9 +8,11 @@ import signal
 import subprocess
 import sys
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from pathlib import Path
 
 from carfollow_ros.interrupts import StopRequest
+from carfollow_ros.jobs import folder_lock
 from carfollow_ros.jobs.session import Process, confinement
 from carfollow_ros.report.terminal import say
 
@@ -37,20 +39,32 @@ def _end(children: Sequence[subprocess.Popen[bytes]], grace: float) -> None:
             child.wait()
 
 
-def supervise(processes: Sequence[Process], network: bool, stop: StopRequest) -> int:
-    """Run until the first process, the plant, ends or another dies. Return the plant's status."""
+def _start(process: Process, environment: Mapping[str, str],
+           descriptors: Sequence[int] = ()) -> subprocess.Popen[bytes]:
+    executable, arguments = process
+    module = f'carfollow_ros.cli.{executable.removeprefix("carfollow_")}'
+    # The name is there for `ps` and `pgrep`. DDS logs to standard output, which --json
+    # needs for itself. A process group of their own leaves Ctrl-C to this process.
+    return subprocess.Popen(
+        [sys.executable, '-c', f'from {module} import main as {executable}; '
+         f'raise SystemExit({executable}())', *arguments],
+        env={**_ONE_THREAD, **os.environ, **environment}, stdin=subprocess.DEVNULL,
+        stdout=sys.stderr, start_new_session=True, preexec_fn=die_with_parent,
+        pass_fds=descriptors)
+
+
+def supervise(processes: Sequence[Process], out: Path, network: bool, stop: StopRequest) -> int:
+    """Run until the first process, the plant, ends or another dies. Return the plant's status.
+
+    The plant writes to `out`, which this process has claimed.
+    """
     confined = {} if network else confinement(os.environ.get('ROS_DISTRO', ''))
     children: list[subprocess.Popen[bytes]] = []
     try:
-        for executable, arguments in processes:
-            module = f'carfollow_ros.cli.{executable.removeprefix("carfollow_")}'
-            # The name is there for `ps` and `pgrep`. DDS logs to standard output, which --json
-            # needs for itself. A process group of their own leaves Ctrl-C to this process.
-            children.append(subprocess.Popen(
-                [sys.executable, '-c', f'from {module} import main as {executable}; '
-                 f'raise SystemExit({executable}())', *arguments],
-                env={**_ONE_THREAD, **os.environ, **confined}, stdin=subprocess.DEVNULL,
-                stdout=sys.stderr, start_new_session=True, preexec_fn=die_with_parent))
+        with folder_lock.shared(out) as (descriptors, lock):
+            children.append(_start(processes[0], {**confined, **lock}, descriptors))
+        for controller in processes[1:]:
+            children.append(_start(controller, confined))
         while not stop and all(child.poll() is None for child in children):
             time.sleep(0.02)
         for index, (process, child) in enumerate(zip(processes, children)):

@@ -19,7 +19,7 @@ from carfollow_ros.files.yaml_file import dump_value, load_yaml
 from carfollow_ros.interrupts import StopRequest
 from carfollow_ros.jobs.pools import Pool
 from carfollow_ros.jobs.rerun import rerun_options, set_words
-from carfollow_ros.jobs.results_folder import fingerprint, prepare
+from carfollow_ros.jobs.results_folder import claim, fingerprint, prepare
 from carfollow_ros.jobs.vehicle_choice import VehicleChoice
 from carfollow_ros.report.terminal import progress, say
 from carfollow_ros.scenario import library
@@ -170,7 +170,7 @@ class Campaign:
     def open(self, out: str | None) -> Path:
         """Resume in the folder if it holds this sweep unfinished, and otherwise start afresh."""
         name = f'{self.name}-{self._law.name}' if self._law else self.name
-        folder = Path(os.path.expanduser(out or f'results/{name}-{self._fingerprint}'))
+        folder = claim(out or f'results/{name}-{self._fingerprint}')
         journal, head = folder / JOURNAL, {'format': FORMAT, 'sweep': self._fingerprint}
         entries = list(_entries(journal))
         if entries[:1] == [head]:
@@ -182,7 +182,7 @@ class Campaign:
             prepare(str(folder), self._inputs)
             journal.write_text(json.dumps(head))
         self._journal = journal
-        return folder.absolute()
+        return folder
 
     def run(self, pool: Pool, stop: StopRequest) -> None:
         """Do the remaining runs, until a signal comes."""

@@ -12,6 +12,7 @@ from launch.logging import get_logger
 from launch_ros.actions import Node
 
 from carfollow_ros.interrupts import spare_event_loop
+from carfollow_ros.jobs import folder_lock
 from carfollow_ros.jobs.deployment.controller_process import controller_process, yielding
 from carfollow_ros.jobs.deployment.launch_arguments import (
     launch_flag,
@@ -80,6 +81,7 @@ def simulation(scenario: str, compare: bool) -> LaunchDescription:
     """Describe a simulation of a scenario or a suite."""
     def actions(values: Mapping[str, str], handed: list[str]) -> list[Node]:
         session = from_launch(values, handed, _warn)
+        folder_lock.check_free(session.out)  # launch would end with 0 after the plant's refusal
         return together(session.processes(session.load()), session.network)
 
     return description({
@@ -114,6 +116,7 @@ def replay() -> LaunchDescription:
     """Describe a recording played into the controller."""
     def actions(values: Mapping[str, str], handed: list[str]) -> list[Node]:
         settled = {**values, 'params': parameter_file(values, handed, _warn)}
+        folder_lock.check_free(values['out'])
         return together(player_processes(settled), launch_flag(values, 'network'))
 
     return description({

@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 from carfollow_ros.errors import InputError
+from carfollow_ros.jobs import folder_lock, results_folder
 from carfollow_ros.jobs.deployment.simulation_session import from_launch
 from carfollow_ros.jobs.session import confinement
 
@@ -60,6 +61,14 @@ def test_launch_file_ends_by_itself_with_results(tmp_path, name):
     assert all(run['passed'] and run['engine'] == 'ros'
                for run in (found if isinstance(found, list) else [found]))
     assert (tmp_path / 'report.html').exists()
+
+
+@needs_launch
+def test_launch_into_a_folder_in_use_fails(tmp_path):
+    results_folder.claim(str(tmp_path))
+    done = launch('scenario', f'out:={tmp_path}')
+    folder_lock.release()
+    assert done.returncode and 'another command is writing' in done.stdout + done.stderr
 
 
 @needs_launch
