@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from carfollow_ros.analysis.result import Result, law_label
+from carfollow_ros.files.writing import write_whole
 from carfollow_ros.interrupts import INTERRUPTED, StopRequest
 from carfollow_ros.jobs.results_folder import to_json, unused
 from carfollow_ros.report.terminal import progress, say, summary_text
@@ -96,7 +97,7 @@ def run_each(runs: Sequence[tuple[Scenario, Engine]], out: Path, stop: StopReque
                 say(note)
                 said.add(note)
         if several:
-            (folder / 'metrics.json').write_text(to_json(results[-1].summary()))
+            write_whole(folder / 'metrics.json', to_json(results[-1].summary()))
         if results[-1].stopped:
             break
     return results
@@ -108,14 +109,14 @@ def write_report(results: Sequence[Result], out: Path, several: bool = False) ->
 
     summaries = [result.summary() for result in results]
     metrics = summaries if several else summaries[0]
-    (out / 'metrics.json').write_text(to_json(metrics))
+    write_whole(out / 'metrics.json', to_json(metrics))
     if several:
         say('Drawing the report')
     groups = []
     for _, same in itertools.groupby(results, lambda result: (result.name, result.title)):
         while group := list(itertools.islice(same, _SIDE_BY_SIDE)):
             groups.append(group)
-    (out / 'report.html').write_bytes(report(groups))
+    write_whole(out / 'report.html', report(groups))
     return metrics
 
 
