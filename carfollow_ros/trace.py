@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from array import array
 from collections.abc import Iterator, Sequence
 from math import isnan, nan
@@ -11,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from carfollow_ros.control.command import Command, Detection, Terms
+from carfollow_ros.files.writing import write_whole, writing
 
 FORMAT = 1  # of trace.csv and metrics.json
 
@@ -156,12 +158,19 @@ class TraceFile:
         self._written = 0
         outputs = [f'output_{quantity}' for quantity in trace.outputs]
         # A replay knows a trace by its last two headings, so new columns go before them.
-        path.write_text(','.join((*COLUMNS, *outputs, 'reason', 'mode', 'format')) + '\n')
+        write_whole(path, ','.join((*COLUMNS, *outputs, 'reason', 'mode', 'format')) + '\n')
 
     def flush(self) -> None:
-        """Append the new rows."""
+        """Append the new rows, or as many whole ones as the disk takes."""
         # Formatting is the slow part. A buffer that emptied during it would end inside a row.
         rows = ''.join(self._trace.lines(self._written)).encode()
-        with self._path.open('ab') as file:
-            file.write(rows)
+        with writing(self._path):
+            before = self._path.stat().st_size
+            try:
+                with self._path.open('ab') as file:
+                    file.write(rows)
+            except OSError:
+                taken = self._path.stat().st_size - before
+                os.truncate(self._path, before + rows.rfind(b'\n', 0, taken) + 1)
+                raise
         self._written = len(self._trace)

@@ -9,6 +9,7 @@ from math import isfinite, nan
 from carfollow_ros.analysis.stability import Rates, left_out, shortest_headway, verdict
 from carfollow_ros.cli.options import assignments, refuse_class
 from carfollow_ros.control.parameters import resolve
+from carfollow_ros.files.writing import write_whole
 from carfollow_ros.jobs import results_folder
 from carfollow_ros.jobs.node_parameters import node_parameters, parameter_files
 from carfollow_ros.report.stability import findings, setting_text, stability_report
@@ -41,8 +42,8 @@ def analyze(options: Namespace) -> int:
         'measured': [{'frequency': frequency, 'gain': gain} for frequency, gain in gains.items()],
         'braking_gain': braking_gain(values, rates) if found.plant_stable else nan,
         'left_out': left_out(p), 'parameters': asdict(p)}
-    (out / 'metrics.json').write_text(results_folder.to_json(summary))
-    (out / 'report.html').write_bytes(stability_report(p, rates, summary))
+    write_whole(out / 'metrics.json', results_folder.to_json(summary))
+    write_whole(out / 'report.html', stability_report(p, rates, summary))
     print(results_folder.to_json(summary).rstrip() if options.json else
           '\n'.join([setting_text(p), text_table(findings(summary)), 'The verdict leaves out:',
                      *(f'- {text}' for text in summary['left_out']),

@@ -7,6 +7,7 @@ from argparse import Namespace
 from carfollow_ros.cli.law_option import chosen_class
 from carfollow_ros.cli.options import assignments
 from carfollow_ros.errors import InputError
+from carfollow_ros.files.writing import write_whole, writing
 from carfollow_ros.files.yaml_file import parse_assignments
 from carfollow_ros.interrupts import INTERRUPTED, StopRequest
 from carfollow_ros.jobs import pools, results_folder
@@ -50,10 +51,11 @@ def assess(options: Namespace) -> int:
     summary = assessment.summary()
     sections = assessment.sections()
     name = ' and '.join(file.name for file in choice.files)
-    (out / 'metrics.json').write_text(results_folder.to_json(summary))
-    (out / 'report.html').write_bytes(assessment_page(name, summary, sections))
+    write_whole(out / 'metrics.json', results_folder.to_json(summary))
+    write_whole(out / 'report.html', assessment_page(name, summary, sections))
     if junit:
-        junit.write_bytes(assessment_junit(sections))
+        with writing(junit):
+            junit.write_bytes(assessment_junit(sections))
     print(results_folder.to_json(summary).rstrip() if options.json else
           f'{printable(assessment_text(summary))}\nReport: {out / "report.html"}')
     return INTERRUPTED if stop and not summary['complete'] else int(not summary['passed'])

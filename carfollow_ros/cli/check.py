@@ -9,6 +9,7 @@ from pathlib import Path
 
 from carfollow_ros.cli.options import assignments, refuse_class
 from carfollow_ros.errors import InputError, shown
+from carfollow_ros.files.writing import write_whole
 from carfollow_ros.interrupts import StopRequest
 from carfollow_ros.jobs import results_folder
 from carfollow_ros.jobs.namespaces import check_namespace
@@ -74,6 +75,6 @@ def check(options: Namespace) -> int:
         {'format': FORMAT, 'passed': not summary.problems, **asdict(summary)})
     if options.out:
         out = results_folder.prepare(options.out, [options.bag, *parameter_files(options.params)])
-        (out / 'metrics.json').write_text(result)
+        write_whole(out / 'metrics.json', result)
     print(result.rstrip() if options.json else check_text(summary, settings))
     return 1 if summary.problems else 0

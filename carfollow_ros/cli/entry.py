@@ -12,6 +12,7 @@ from typing import Any, TextIO
 
 from carfollow_ros.cli.orphan_watch import stop_when_orphaned
 from carfollow_ros.errors import InputError
+from carfollow_ros.files.writing import NO_ROOM, WriteError
 from carfollow_ros.interrupts import INTERRUPTED, StopRequest, ignore_signals
 from carfollow_ros.jobs import folder_lock
 
@@ -64,6 +65,26 @@ def _outlive_terminal() -> None:
         sys.stdout = _never_failing(sys.__stdout__)
 
 
+def _drop_output() -> None:
+    """Keep Python from trying the standard output again as it exits."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def _system_problem(error: OSError) -> str:
+    """Say what the system refused, and what to do about it."""
+    try:
+        sys.stdout.flush()
+    except OSError as refusal:
+        _drop_output()
+        if not error.filename:
+            return f'cannot write the standard output ({refusal.strerror}); send it elsewhere'
+    folder = folder_lock.held()
+    if not (folder and (isinstance(error, WriteError) or error.errno in NO_ROOM)):
+        return f'{error.filename or "output"}: {error.strerror}; check the path and free space'
+    return (f'cannot write {error.filename or "the results"} ({error.strerror}); make room there '
+            f'and run the command again, or write elsewhere. The results so far are in {folder}')
+
+
 def guarded(program: str, work: Callable[[], int]) -> int:
     """Run an executable's work and return its exit status."""
     _outlive_terminal()
@@ -76,10 +97,10 @@ def guarded(program: str, work: Callable[[], int]) -> int:
     except KeyboardInterrupt:
         return INTERRUPTED
     except BrokenPipeError:  # as after `| head`
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _drop_output()
         return 0
     except OSError as error:
-        problem = f'{error.filename or "output"}: {error.strerror}; check the path and free space'
+        problem = _system_problem(error)
     except ModuleNotFoundError as error:
         problem = _missing(error.name) if error.name else str(error)
     finally:

@@ -13,6 +13,7 @@ from carfollow_ros.analysis.stability import shortest_headway
 from carfollow_ros.cli.options import DECIMAL_MARKS, assignments, refuse_class
 from carfollow_ros.control.parameters import resolve
 from carfollow_ros.errors import within
+from carfollow_ros.files.writing import write_whole
 from carfollow_ros.jobs import folder_lock, results_folder
 from carfollow_ros.jobs.command_and_speed import read_command_and_speed
 from carfollow_ros.jobs.node_parameters import node_parameters, parameter_files
@@ -74,9 +75,10 @@ def identify(options: Namespace) -> int:
         'brake': found.brake and found.brake._asdict(), 'fit_error': found.fit.error,
         'shortest_stable_headway': headway, 'notes': notes}
     out = results_folder.prepare(options.out, [options.file, *options.joined, *files])
-    (out / 'metrics.json').write_text(results_folder.to_json(summary))
-    (out / 'identified.yaml').write_text(parameter_file(found, headway, resolve(law).time_headway))
-    (out / 'report.html').write_bytes(identification_report(
+    write_whole(out / 'metrics.json', results_folder.to_json(summary))
+    write_whole(out / 'identified.yaml',
+                parameter_file(found, headway, resolve(law).time_headway))
+    write_whole(out / 'report.html', identification_report(
         path.name, found, headway, command, speed, 'm/s' if options.speed_command else 'm/s²',
         notes))
     if options.json:

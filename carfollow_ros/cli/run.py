@@ -85,10 +85,12 @@ def _over_dds(session: Session, scenarios: list[Scenario], out: Path, stop: Stop
     processes = replace(session, out=str(out)).processes(scenarios)
     processes[0].arguments.insert(0, '--no-summary')
     status = supervisor.supervise(processes, out, session.network, stop)
+    if status == BAD_INPUT:  # the plant has said why
+        return status
     if (out / 'report.html').exists():
         return batch.announce(json.loads((out / 'metrics.json').read_text()), out, stop, as_json)
     say(f'The plant ended before its report; the trace so far is in {out}')
-    return INTERRUPTED if stop else BAD_INPUT if status == BAD_INPUT else 1
+    return INTERRUPTED if stop else 1
 
 
 def _beside_ours(session: Session, law: OwnLaw) -> list[tuple[Scenario, Engine]]:

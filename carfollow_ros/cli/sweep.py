@@ -6,6 +6,7 @@ from argparse import Namespace
 
 from carfollow_ros.cli.law_option import chosen_class, warn_of_unheard
 from carfollow_ros.cli.options import assignments
+from carfollow_ros.files.writing import WriteError, write_whole
 from carfollow_ros.files.yaml_file import parse_assignments
 from carfollow_ros.interrupts import INTERRUPTED, StopRequest
 from carfollow_ros.jobs import pools, results_folder
@@ -30,7 +31,7 @@ def sweep(options: Namespace) -> int:
         say(f'{len(campaign.rows) - len(campaign.outcomes)} runs{of_law} on {pool.size} workers')
         try:
             campaign.run(pool, stop)
-        except LawError:
+        except (LawError, WriteError):
             raise
         except Exception as error:  # runs raise nothing else, so this is the pool or the cluster
             say(f'{pools.loss(options.dask, error)}. The runs so far are kept')
@@ -40,9 +41,10 @@ def sweep(options: Namespace) -> int:
 
     summary = campaign.summary()
     campaign.write_table(out)
-    (out / 'metrics.json').write_text(results_folder.to_json(summary))
-    (out / 'report.html').write_bytes(
-        sweep_report(campaign.sweep, summary, campaign.rows, campaign.outcomes, campaign.rerun))
+    write_whole(out / 'metrics.json', results_folder.to_json(summary))
+    write_whole(out / 'report.html', sweep_report(
+        campaign.sweep, summary, campaign.rows, campaign.outcomes, campaign.rerun))
+    campaign.close()
     if not summary['complete']:
         say('Not finished: the same command resumes it')
     print(results_folder.to_json(summary).rstrip() if options.json else

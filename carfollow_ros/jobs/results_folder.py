@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from carfollow_ros.errors import InputError
+from carfollow_ros.files.writing import NO_ROOM
 from carfollow_ros.jobs import folder_lock
 from carfollow_ros.report.terminal import say
 
@@ -71,8 +72,9 @@ def _setting_up(folder: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise InputError(f'cannot write to {folder} ({error.strerror}); '
-                         'name another output folder') from None
+        remedy = 'make room there, or name' if error.errno in NO_ROOM else 'name'
+        raise InputError(f'cannot write to {folder} ({error.strerror}); {remedy} another output '
+                         'folder') from None
 
 
 def claim(out: str) -> Path:

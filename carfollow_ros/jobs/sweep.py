@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import hashlib
+import io
 import json
 import os
 import shlex
@@ -15,6 +16,7 @@ from typing import Any
 from carfollow_ros.analysis.metrics import METRICS
 from carfollow_ros.errors import InputError, shown, suggest, within
 from carfollow_ros.files.shipped import config_folder
+from carfollow_ros.files.writing import write_whole, writing
 from carfollow_ros.files.yaml_file import dump_value, load_yaml
 from carfollow_ros.interrupts import StopRequest
 from carfollow_ros.jobs.pools import Pool
@@ -180,7 +182,7 @@ class Campaign:
             if entries:
                 say('Starting again: the sweep, its scenario or another of its inputs has changed')
             prepare(str(folder), self._inputs)
-            journal.write_text(json.dumps(head))
+            write_whole(journal, json.dumps(head))
         self._journal = journal
         return folder
 
@@ -191,13 +193,16 @@ class Campaign:
         size = max(1, min(most, len(todo) // (8 * pool.size)))
         batches = (todo[start:start + size] for start in range(0, len(todo), size))
         tasks = ((batch, self._task(batch)) for batch in batches)
-        with self._journal.open('a') as journal, progress(len(todo), self.name, 'run') as bar:
+        with progress(len(todo), self.name, 'run') as bar:
             for batch, outcomes in pool.answers(tasks, stop):
-                for index, outcome in zip(batch, outcomes):
-                    self.outcomes[index] = outcome
-                    journal.write('\n' + json.dumps([index, outcome]))  # a torn line spoils none
-                    bar.update()
-                journal.flush()
+                self._keep(dict(zip(batch, outcomes)))
+                bar.update(len(batch))
+
+    def _keep(self, outcomes: dict[int, Outcome]) -> None:
+        self.outcomes.update(outcomes)
+        with writing(self._journal), self._journal.open('a') as journal:
+            for entry in outcomes.items():
+                journal.write('\n' + json.dumps(entry))  # a torn line spoils no other
 
     def _task(self, batch: list[int]) -> Callable[[], list[Outcome]]:
         runs = [self._overrides(self.rows[index]) for index in batch]
@@ -205,17 +210,21 @@ class Campaign:
                        self._law, self._vehicle)
 
     def write_table(self, folder: Path) -> None:
-        """Write results.csv. Once that is complete, the journal has served."""
+        """Write results.csv."""
         columns = (emergencies.COLUMNS if self._staging
                    else ('passed', 'collision', 'impact_speed', *METRICS, 'error'))
         varied = [f'set.{name}' if name in columns else name for name in self.rows[0]]
-        with (folder / 'results.csv').open('w', newline='', encoding='utf-8') as file:
-            table = csv.writer(file)
-            table.writerow(map(_cell, ['run', *varied, *columns, 'rerun', 'format']))
-            for index, outcome in sorted(self.outcomes.items()):
-                table.writerow(map(_cell, [
-                    index, *self.rows[index].values(), *map(outcome.get, columns),
-                    self.rerun(index), FORMAT]))
+        text = io.StringIO(newline='')
+        table = csv.writer(text)
+        table.writerow(map(_cell, ['run', *varied, *columns, 'rerun', 'format']))
+        for index, outcome in sorted(self.outcomes.items()):
+            table.writerow(map(_cell, [
+                index, *self.rows[index].values(), *map(outcome.get, columns),
+                self.rerun(index), FORMAT]))
+        write_whole(folder / 'results.csv', text.getvalue())
+
+    def close(self) -> None:
+        """Call once every result is written. If no run remains, the journal has served."""
         if len(self.outcomes) == len(self.rows):
             self._journal.unlink()
 

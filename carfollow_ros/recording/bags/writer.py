@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import errno
 import json
+import os
 import shutil
+import sqlite3
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, nullcontext
@@ -16,6 +19,7 @@ from rosbags.typesys import Stores, get_typestore
 
 from carfollow_ros import signals
 from carfollow_ros.control.command import Terms
+from carfollow_ros.files.writing import writing
 from carfollow_ros.recording.contents import PARAMETERS_TOPIC
 from carfollow_ros.trace import COLUMNS, FORMAT, ROW, Trace, TrafficSample
 from carfollow_ros.wiring.inputs.mapping import full_name
@@ -69,6 +73,17 @@ def _step_messages(trace: Trace, step: int, time: Any) -> Iterator[tuple[str, An
 
 
 @contextmanager
+def _sqlite_errors() -> Iterator[None]:
+    """Raise SQLite's failures to write as the system's. It tells only a full disk from the rest."""
+    try:
+        yield
+    except sqlite3.OperationalError as error:
+        if 'disk is full' in str(error):
+            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC)) from None
+        raise OSError(errno.EIO, f'{error}, as at a quota or a limit on file size') from None
+
+
+@contextmanager
 def _staged(folder: Path) -> Iterator[Path]:
     """Give a place to write a bag, which takes its own name only when it is whole."""
     partial = folder.with_name(f'{folder.name}.partial')
@@ -89,7 +104,7 @@ def write_bag(folder: Path, storage: str, cars: Sequence[tuple[str, Trace]],
     `foreign` is the name of a controller that is not ours.
     """
     connections = {}
-    with (_staged(folder) as place,
+    with (writing(folder), _sqlite_errors(), _staged(folder) as place,
           Writer(place, version=8, storage_plugin=StoragePlugin[storage.upper()]) as bag):
         def write(topic: str, stamp: int, message: Any) -> None:
             kind = message.__msgtype__
