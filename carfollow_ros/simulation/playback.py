@@ -15,8 +15,8 @@ from carfollow_ros.analysis.metrics import measure, motion_metrics, rollback
 from carfollow_ros.analysis.result import Foreign, RecordedCar, Result, law_label
 from carfollow_ros.control.command import Command
 from carfollow_ros.recording.contents import Recording, TimeHistory
+from carfollow_ros.recording.rebuild import rebuild, slope
 from carfollow_ros.simulation.course import Course
-from carfollow_ros.simulation.rebuild import rebuild, slope
 from carfollow_ros.simulation.timetable import TOLERANCE, Timetable
 from carfollow_ros.trace import Reading, State
 from carfollow_ros.vehicle.plant import Plant, Vehicle
