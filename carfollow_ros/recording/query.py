@@ -47,6 +47,7 @@ class Query:
     decimal_mark: str | None = None
     joined: tuple[Path, ...] = ()  # further CSV files of the same drive
     steady_speed: float | None = None  # m/s, where the speed's name is a number
+    keeps_lead_speed: bool = False  # as a signal of its own, and not as a range rate
 
     def find_all(self, find: Callable[[str, str | None], T | None],
                  refusal: Callable[[dict[str, str | None]], InputError]) -> dict[str, T]:

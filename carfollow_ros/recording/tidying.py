@@ -26,7 +26,8 @@ def tidy(recording: Recording, query: Query) -> Recording:
         recording.parameters = None
     if 'lead_range' in query.needed and len(signals['ego_speed'].time) < 2:
         raise InputError('has a single sample, which is no drive; record or export it again')
-    _settle_range_rate(recording, query)
+    if not query.keeps_lead_speed:
+        _settle_range_rate(recording, query)
     start = float(min(signal.time[0] for signal in signals.values()))
     recording.origin += round(start * 1e9)
     recording.signals = {name: TimeHistory(signal.time - start, signal.value)
