@@ -112,9 +112,9 @@ class Campaign:
             self._fixed, self.rows = {**self.sweep.set, **overrides}, self.sweep.rows()
             self._staging = self._stage() if self.sweep.emergencies else None
             example = self._check()
-        self.notes: list[str] = []
+        self.notes = list(example.loading_notes)
         if vehicle:
-            self.notes = [*example.loading_notes, *sweep_notes(self.sweep, vehicle, overrides)]
+            self.notes += sweep_notes(self.sweep, vehicle, overrides)
         shipped = self._path.is_relative_to(config_folder())
         self._word = self._path.stem if shipped else str(self._path.absolute())
         self._options = rerun_options(self._choice, law)

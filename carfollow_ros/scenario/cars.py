@@ -12,7 +12,7 @@ from carfollow_ros.errors import InputError
 from carfollow_ros.piecewise import ZERO, Points, interpolator
 from carfollow_ros.recording.contents import TimeHistory
 from carfollow_ros.schema import REQUIRED, choice, flag, number, points, section, sections, text
-from carfollow_ros.units import SPEED_UNITS
+from carfollow_ros.units import RANGE_UNITS, SPEED_UNITS
 from carfollow_ros.vehicle.object_sensor import SensorModel
 
 MAX_CARS, MAX_POST_ROWS = 100, 10
@@ -28,12 +28,21 @@ class Sine:
 
 @dataclass(frozen=True)
 class RecordedSpeed:
-    """A speed in a bag or CSV file."""
+    """Where the speed of a lead is, or what it follows from, in a bag or CSV file."""
 
     file: str = text(REQUIRED, "The bag or CSV file, relative to the scenario's folder.")
-    speed: str | None = text(None, 'Its column or topic, if not the default.')
-    unit: str | None = choice(None, tuple(SPEED_UNITS), 'Of the speed, if the file does not say.')
+    speed: str | None = text(None, 'Column or topic of a speed for the lead to drive.')
+    ego_speed: str | None = text(None, "That of the recorded car's speed, if not the usual one.")
+    lead_range: str | None = text(None, 'That of the range.')
+    lead_range_rate: str | None = text(None, "That of the range rate; `''` leaves it out.")
+    unit: str | None = choice(None, tuple(SPEED_UNITS), 'Of speeds, if the file does not say.')
+    range_unit: str | None = choice(None, tuple(RANGE_UNITS), 'Of the range, likewise.')
+    no_lead_above: float | None = number(None, 'm', 0.001, 1e6, 'From this range on, no lead.')
     start: float = number(0.0, 's', 0, 1e6, 'Skip this much of it.')
+
+    def __post_init__(self) -> None:
+        if self.ego_speed == '':
+            raise InputError('ego_speed is empty; name a column or topic, or remove it')
 
 
 @dataclass(frozen=True)
@@ -57,7 +66,7 @@ class Lead(Mover):
     """The car that is ahead at the start."""
 
     recording: RecordedSpeed | None = section(RecordedSpeed, None,
-                                              'Take the speed from a recorded drive.')
+                                              'Take it from [a recording](#a-recorded-lead).')
 
     @staticmethod
     def from_signal(speed: TimeHistory, start: float) -> Lead:

@@ -4,29 +4,22 @@ from __future__ import annotations
 
 import copy
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from carfollow_ros.control.parameters import Parameters
-from carfollow_ros.errors import Caution, InputError, nearest, shown, suggest, within
+from carfollow_ros.errors import InputError, nearest, shown, suggest, within
 from carfollow_ros.files.shipped import config_folder
 from carfollow_ros.files.yaml_file import load_yaml
-from carfollow_ros.recording.contents import TimeHistory
-from carfollow_ros.recording.query import OptionNeeded, UnitInDoubt
-from carfollow_ros.recording.reading import read_speed
-from carfollow_ros.scenario.cars import Lead, RecordedSpeed
+from carfollow_ros.scenario.cars import CutIn, CutOut, Lead
 from carfollow_ros.scenario.model import FORMAT, Scenario
+from carfollow_ros.scenario.recorded_lead import read_lead
 from carfollow_ros.scenario.suites import test_files
 from carfollow_ros.scenario.vehicle_file import VehicleFile, filled_in, vacated
 from carfollow_ros.scenario.vehicle_notes import file_notes, overruled
 from carfollow_ros.schema import build, check_mapping, specs, validate
-from carfollow_ros.wiring.inputs.mapping import Input
-
-# A recording's reader advises options of the command line, for which a scenario has keys.
-_KEYS_FOR_OPTIONS = ('In a scenario, lead.recording.speed stands for --ego-speed, and '
-                     'lead.recording.unit for --speed-unit')
 
 
 def suites() -> dict[str, list[Path]]:
@@ -76,34 +69,44 @@ def _assign(document: Any, name: str, value: Any) -> None:
         document = document[index]
 
 
-def _read_speed(file: Path, source: RecordedSpeed) -> tuple[TimeHistory, list[str]]:
-    try:
-        return read_speed(file, Input(topic=source.speed), source.unit)
-    except OptionNeeded as error:
-        raise InputError(f'{error} ({_KEYS_FOR_OPTIONS})') from None
-
-
-def _recorded(lead: Lead, source: RecordedSpeed, folder: Path) -> tuple[Lead, list[str]]:
-    if lead.speed != Lead.speed:
-        raise InputError('lead has both speed and recording; remove one')
-    file = folder / os.path.expanduser(source.file)
-    with within('lead.recording'):
-        speed, notes = _read_speed(file, source)
-        with within(file):
-            points = Lead.from_signal(speed, source.start).speed
-    notes = [Caution(f'{note.text} {_KEYS_FOR_OPTIONS}.') if isinstance(note, UnitInDoubt) else note
-             for note in notes]
-    return replace(lead, speed=points, recording=replace(source, file=str(file))), notes
+def _with_changes(scenario: Scenario, changes: Sequence[CutIn | CutOut]) -> Scenario:
+    """Add a recording's changes of lead. From the scenario's first own change on, it decides."""
+    own: list[CutIn | CutOut] = [*scenario.cut_ins, *scenario.cut_outs]
+    until = min([scenario.duration, *(change.time for change in own)])
+    changes = [change for change in changes if change.time < until]
+    if not changes:
+        return scenario
+    if scenario.traffic:
+        raise InputError(f'lead.recording changes or loses its lead at {changes[0].time:.1f} s, '
+                         'which cannot be combined with traffic; choose a start and a duration '
+                         'with one lead, or name lead.recording.speed')
+    sine = scenario.lead.sine if scenario.lead else None
+    cut_ins = [replace(change, sine=sine) for change in changes if isinstance(change, CutIn)]
+    cut_outs = [change for change in changes if isinstance(change, CutOut)]
+    note = (f'Of the recorded changes of lead, {len(cut_ins)} put a new one at its recorded gap '
+            f'and {len(cut_outs)} leave the road clear; the first is at {changes[0].time:.1f} s.')
+    return replace(scenario, cut_ins=(*cut_ins, *scenario.cut_ins),
+                   cut_outs=(*cut_outs, *scenario.cut_outs),
+                   loading_notes=(*scenario.loading_notes, note))
 
 
 def _built(document: dict[str, Any], path: Path) -> Scenario:
     lead = build(Lead, document.get('lead'), 'lead')
-    if not lead.recording:
+    if not (source := lead.recording):
         return replace(build(Scenario, document), name=path.stem)
-    lead, notes = _recorded(lead, lead.recording, path.parent)
-    scenario = build(Scenario, {'duration': lead.speed[-1][0], **document})
-    warnings = tuple(note for note in notes if isinstance(note, Caution))
-    return replace(scenario, name=path.stem, lead=lead, loading_notes=warnings)
+    if lead.speed != Lead.speed:
+        raise InputError('lead has both speed and recording; remove one')
+    file = path.parent / os.path.expanduser(source.file)
+    with within('lead.recording'):
+        recorded = read_lead(file, source)
+    initial = check_mapping(document.get('initial'), 'initial')
+    if initial.get('gap') is None:
+        given = {key: value for key, value in initial.items() if value is not None}
+        initial = {**recorded.initial, **given}
+    scenario = build(Scenario, {'duration': recorded.duration, **document, 'initial': initial})
+    lead = replace(lead, speed=recorded.speed, recording=replace(source, file=str(file)))
+    scenario = replace(scenario, name=path.stem, lead=lead, loading_notes=tuple(recorded.notes))
+    return _with_changes(scenario, recorded.changes)
 
 
 def from_document(document: Any, path: Path, overrides: Mapping[str, Any],
