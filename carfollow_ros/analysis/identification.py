@@ -20,7 +20,7 @@ _ROBOT_SPEED = 3.0  # m/s; a vehicle that is asked for more is taken for a car
 _LAG_ERROR, _DELAY_ERROR = 0.045, 0.03  # s; the largest standard deviations of a sure split
 _SUM_ERROR, _SUM_SHARE = 0.05, 0.15  # the largest of a useful sum: in s, or as a share of it
 _INSTANT = 0.03  # s; a smaller sum is more often a wrong signal or clock than a vehicle
-_GAINS = 0.3, 2.5  # beyond these a unit or a signal is wrong
+_GAINS = 0.4, 1.8  # no load explains one beyond these: a unit, a signal or the fit is wrong
 _MISFIT = 0.4, 0.2  # the most left unexplained under an acceleration, and under a speed
 _LATEST = 2.0  # s of dead time; a later answer is to some other command
 _MOST = 0.75  # of the stretches that one response explains must also suit two sure ones
@@ -95,8 +95,9 @@ def identify(command_time: np.ndarray, command: np.ndarray, time: np.ndarray, sp
         raise InputError(f'{objection}. {advice}')
     chosen = fit.responses[-1]
     if not _GAINS[0] < chosen.gain < _GAINS[1]:
-        raise InputError(f'the vehicle seems to deliver {chosen.gain:.2g} times its command; check '
-                         "the command's sign and unit, --speed-unit and --speed-command")
+        raise InputError(f'the vehicle seems to deliver {chosen.gain:.2g} times its command, which '
+                         "is implausible; check the command's sign and unit, --speed-unit and "
+                         f'--speed-command. If they are right, record another drive. {advice}')
     notes = []
     if left := [np.ptp(time[part]) for part, used in zip(drive.parts, driven) if not used]:
         notes.append(f'Left out {sum(left):.0f} s in which the command did not drive the vehicle.')

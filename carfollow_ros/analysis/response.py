@@ -1,7 +1,7 @@
 """Fit a vehicle's dead time, lag and gain to the stretches in which its command drives it.
 
 The speed is modelled as gain · lag(asked speed(t − delay)). Under an acceleration there is drag
-too, and each stretch gets its own first speed and bias, so hills and wind do no harm.
+too, and each stretch gets its own first speed and bias, for a steady slope or wind.
 For a given lag and delay the rest is linear; those two are found by a grid, then by Gauss-Newton.
 """
 
@@ -21,6 +21,7 @@ _GAINS = np.outer([1, -1], np.geomspace(0.01, 100, 201)).reshape(-1, 1)  # of an
 _OUTLIER = 3.0  # times the usual error of a stretch, as when the driver steps in
 _FINEST = 1e-3  # m/s; no speed is known better, whatever a simulation says
 _NOISE_TIME = 0.1  # s; what comes and goes this fast is the sensor's, and not the vehicle's
+_FREEDOM = 3  # independent values in a stretch's misfit, which drifts for seconds as noise does not
 
 
 class Response(NamedTuple):
@@ -60,7 +61,23 @@ def best_fit(drive: Stretches, apart: bool) -> tuple[Fit, np.ndarray]:
         driven = everything.vote(times)[1]
         problem = _Problem(drive, driven, apart)
         times = problem.refine(times)
+    if apart:  # four times have false minima, which may fit worse than one response does
+        alike = _Problem(drive, driven, apart=False).refine(times.reshape(2, 2).mean(axis=0))
+        times = min(times, problem.refine(np.tile(alike, 2)), key=problem.cost)
     return problem.result(times), driven
+
+
+def _pulls(slopes: np.ndarray) -> np.ndarray:
+    """Return how each sample moves each unknown. One that nothing excites is left very unsure."""
+    normal = slopes.T @ slopes
+    return np.linalg.solve(normal + np.diag(1e-12 * np.diag(normal) + 1e-12), slopes.T)
+
+
+def _no_surer_than_gain(found: Response) -> Response:
+    """Give the sum at least the gain's relative error: a slow command shows only their product."""
+    share = found.gain_error / abs(found.gain) if abs(found.gain) > found.gain_error else 1.0
+    return found._replace(
+        lag_plus_delay_error=max(found.lag_plus_delay_error, share * found.lag_plus_delay))
 
 
 class _Problem:
@@ -121,7 +138,8 @@ class _Problem:
         factors = np.linalg.lstsq(terms, self._target, rcond=1e-9)[0]
         return factors, self._target - terms @ factors
 
-    def _cost(self, times: np.ndarray) -> float:
+    def cost(self, times: np.ndarray) -> float:
+        """Return the sum of the squared errors."""
         return float(np.sum(self._solve(times)[1] ** 2))
 
     def _jacobian(self, times: np.ndarray, factors: np.ndarray) -> np.ndarray:
@@ -161,7 +179,7 @@ class _Problem:
             slopes[:, np.flatnonzero((times <= least) & (step < 0))] = 0  # stays on its bound
             step = np.linalg.lstsq(slopes, errors, rcond=1e-9)[0][:len(times)]
             tries = (np.clip(times + step / 3 ** cut, least, LONGEST) for cut in range(6))
-            better = next((tried for tried in tries if self._cost(tried) < cost), times)
+            better = next((tried for tried in tries if self.cost(tried) < cost), times)
             moved, times = np.abs(better - times).max(), better
             if moved < 3e-4:
                 break
@@ -171,28 +189,49 @@ class _Problem:
         """Return the fit at these times, with its uncertainty."""
         factors, errors = self._solve(times)
         slopes, variance = self._jacobian(times, factors), float(np.mean(errors ** 2))
-        normal = slopes.T @ slopes
-        # How each sample moves each unknown. The ridge leaves one that nothing excites very unsure.
-        pulls = np.linalg.solve(normal + np.diag(1e-12 * np.diag(normal) + 1e-12), slopes.T)
+        noise = min(float(np.mean(self._noise(errors))), variance)
+        pulls, pulls_on_hills = _pulls(slopes), self._pulls_on_hills(slopes)
         responses = []
         for index, (lag, delay) in enumerate(times.reshape(-1, 2)):
-            own = pulls[[2 * index, 2 * index + 1, len(times) + index]]
-            sd = np.maximum([self._deviation(pull, errors) for pull in (*own, own[0] + own[1])],
-                            self._rivals(times, index, errors) / 2)
-            responses.append(Response(*map(float, (lag, delay, factors[index], lag + delay, *sd))))
-        noise = min(float(np.mean(self._noise(errors))), variance)
+            of_lag, of_delay, of_gain = np.eye(len(pulls))[
+                [2 * index, 2 * index + 1, len(times) + index]]
+            reported = np.array([of_lag, of_delay, of_gain, of_lag + of_delay])
+            sd = np.max([[self._deviation(pull, errors, noise) for pull in reported @ pulls],
+                         np.abs(reported @ (pulls_on_hills - pulls) @ errors),
+                         self._rivals(times, index, errors) / 2], axis=0)
+            found = Response(*map(float, (lag, delay, factors[index], lag + delay, *sd)))
+            responses.append(_no_surer_than_gain(found))
         unexplained = self._speed - factors[:len(responses)] @ np.array(self._gained(times))
         return Fit(responses, float(np.mean(self._slopes(unexplained))), variance ** 0.5,
                    1 - (variance - noise) / max(float(np.var(self._target)) - noise, 1e-12),
                    self._samples, self._stretch, self._speed - errors, self._speed - self._target)
 
-    def _deviation(self, pull: np.ndarray, errors: np.ndarray) -> float:
-        """Return the largest of three estimates: for white noise, coloured noise, and scatter."""
+    def _pulls_on_hills(self, slopes: np.ndarray) -> np.ndarray:
+        """Return the pulls of a fit in which each stretch's bias may also change evenly.
+
+        In closed loop the command answers a changing slope or wind. The fit then takes that for
+        the vehicle's response in every stretch alike, so that no scatter shows the error.
+        """
+        if self._drive.speed_command:
+            return _pulls(slopes)
+        bend = self._detrend(self._centred ** 2)
+        return _pulls(np.column_stack([
+            column - bend * (self._means(column * bend) / self._means(bend ** 2))[self._stretch]
+            for column in slopes.T]))
+
+    def _deviation(self, pull: np.ndarray, errors: np.ndarray, noise: float) -> float:
+        """Return the largest of four estimates: for white noise, coloured noise, scatter, misfit.
+
+        A fit hides the part of its errors that looks like a change of an unknown, so the last
+        supposes that part to be as large as any other. `noise` is the sensor's variance.
+        """
         white = np.sum(pull ** 2) * max(np.mean(errors ** 2), _FINEST ** 2)
         coloured = np.mean(np.abs(np.fft.fft(pull) * np.fft.fft(errors)) ** 2) / len(errors)
         shares = np.bincount(self._stretch, pull * errors)
         scatter = np.sum(shares ** 2) * len(shares) / max(len(shares) - 2, 1)
-        return float(np.sqrt(max(white, coloured, scatter)))
+        beyond_noise = np.sum(errors ** 2) - noise * len(errors)
+        misfit = np.sum(pull ** 2) * beyond_noise / (_FREEDOM * len(shares))
+        return float(np.sqrt(max(white, coloured, scatter, misfit)))
 
     def _rivals(self, times: np.ndarray, index: int, errors: np.ndarray) -> np.ndarray:
         """Return how far off the lag, delay, gain and sum are in fits that are about as good.
@@ -205,6 +244,6 @@ class _Problem:
         for other, shift in product((GRID / 10, lag, *_LAGS), (0, *np.outer([1, -1], _LAGS).flat)):
             tried[2 * index:2 * index + 2] = other, lag + delay + shift / 2 - other
             # With no lag the delay may be negative: a speed that leads its command fits that best.
-            if (tried[2 * index + 1] >= 0 or other < GRID) and self._cost(tried) <= limit:
+            if (tried[2 * index + 1] >= 0 or other < GRID) and self.cost(tried) <= limit:
                 far = np.maximum(far, np.abs([other - lag, lag + shift / 2 - other, 0, shift / 2]))
         return far

@@ -83,8 +83,8 @@ def test_base_that_coasts_to_a_stop_is_given_its_stopping_response():
 def test_gain_that_the_law_cannot_learn_gets_a_warning():
     rng = np.random.default_rng(1)
     time, command = steps(rng, 60)
-    found = identify(*record(time, command, 2.24 * lagged(time, command, 0.5, 0.1), rng))
-    assert 'gain of 2.2' in found.notes[0]
+    found = identify(*record(time, command, 1.6 * lagged(time, command, 0.5, 0.1), rng))
+    assert 'gain of 1.6' in found.notes[0]
 
 
 def test_later_file_may_change_one_of_two_keys_that_need_each_other(tmp_path):
@@ -111,6 +111,7 @@ def test_base_that_takes_a_speed():
     (lambda time, command: (0.3 * np.sin(time / 6),) * 2, 'too steady|too little'),
     (lambda time, command: (command, 0.3 * np.sin(time)), 'did not drive'),
     (lambda time, command: (command, -command), 'sign and unit'),
+    (lambda time, command: (command, 2.08 * command), 'implausible.*record another.*briskly'),
     (lambda time, command: (command, 3.6 * command), 'sign and unit')])
 def test_recording_that_cannot_tell_is_refused(make, words):
     rng = np.random.default_rng(1)
@@ -303,12 +304,12 @@ def test_advised_scale_flips_a_negative_speed(tmp_path):
 def test_preset_names_the_topics_and_the_command_line_wins(tmp_path):
     when, command, time, speed = car_drive()
     bag = write_topics(tmp_path / 'bag', {
-        '/cmd_accel': floats(when, command), '/halved': floats(when, command / 2),
+        '/cmd_accel': floats(when, command), '/doubled': floats(when, command * 2),
         '/car/state/vel_x': floats(time, speed)})
     found = fitted(bag, '--params', 'circles')
     assert found['lag_plus_delay'] == pytest.approx(0.6, abs=0.05)
     assert found['gain'] == pytest.approx(1, abs=0.05)
-    assert fitted(bag, '--params', 'circles', '--command', '/halved')['gain'] > 1.9
+    assert fitted(bag, '--params', 'circles', '--command', '/doubled')['gain'] < 0.55
     refused = carfollow('identify', bag, '--params', 'circles', '--ego-speed', '/absent')
     assert refused.returncode == 2 and "no topic '/absent'" in refused.stderr
 
