@@ -64,3 +64,9 @@ def test_level_road_or_brisk_lead_is_identified(briskness, hills):
     found = identify(*follow(0, briskness, hills)).chosen
     assert (found.lag_plus_delay, found.gain) == pytest.approx((RESPONSE, 1), abs=0.05)
     assert found.lag_plus_delay_error < 0.05
+
+
+def test_drive_that_only_brakes_gives_wide_errors():
+    trace = simulate(library.load(*library.find('dropout_at_rest'))).trace
+    found = identify(trace['time'], trace['command'], trace['time'], trace['speed']).chosen
+    assert abs(found.lag_plus_delay - 0.6) < 2 * found.lag_plus_delay_error
