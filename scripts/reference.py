@@ -50,8 +50,9 @@ def settings(cls: type, prefix: str = '', seen: dict[type, str] | None = None) -
     for name, spec in specs(cls).items():
         same = f' Keys as in `{seen[spec.section]}`.' if spec.section in seen else ''
         allowed = 'a [metric](scenarios.md#metrics)' if name == 'metric' else spec.allowed
-        yield (f'| `{prefix}{name}` | {default_of(spec)} | {f"{allowed} {spec.unit}".strip()} '
-               f'| {spec.meaning}{same} |')
+        numbers, comma, others = allowed.partition(', or')
+        allowed = f'{numbers} {spec.unit}'.strip() + comma + others
+        yield f'| `{prefix}{name}` | {default_of(spec)} | {allowed} | {spec.meaning}{same} |'
         if spec.section and not same:
             seen[spec.section] = prefix + name
             index = 'N.' * (spec.allowed == 'list')

@@ -12,8 +12,9 @@ from typing import NamedTuple
 from carfollow_ros.cli.law_option import chosen_class
 from carfollow_ros.cli.options import DECIMAL_MARKS, assignments
 from carfollow_ros.errors import InputError
+from carfollow_ros.files.writing import write_whole, writing
 from carfollow_ros.interrupts import INTERRUPTED, StopRequest
-from carfollow_ros.jobs import batch, pools, results_folder
+from carfollow_ros.jobs import batch, folder_lock, pools, results_folder
 from carfollow_ros.jobs.drives import Drives
 from carfollow_ros.jobs.node_parameters import parameter_files
 from carfollow_ros.jobs.replay import Replay
@@ -96,7 +97,8 @@ def _one(options: Namespace, job: Replay, files: _Files) -> int:
     job.judge(result)
     summary = batch.write_report([result], out)
     if files.junit:
-        files.junit.write_bytes(suite_junit([summary]))
+        with writing(files.junit):
+            files.junit.write_bytes(suite_junit([summary]))
     return batch.announce(summary, out, stop, options.json)
 
 
@@ -132,10 +134,11 @@ def _each(options: Namespace, job: Replay, files: _Files) -> int:
             say(f'{pools.loss(None, error)}. The drives so far are reported')
 
     summaries = [outcome.summary for outcome in suite.ranked()]
-    (out / 'metrics.json').write_text(results_folder.to_json(summaries))
-    (out / 'report.html').write_bytes(suite_page(summaries, suite.gone))
+    write_whole(out / 'metrics.json', results_folder.to_json(summaries))
+    write_whole(out / 'report.html', suite_page(summaries, suite.gone))
     if files.junit:
-        files.junit.write_bytes(suite_junit(summaries, suite.gone))
+        with writing(files.junit):
+            files.junit.write_bytes(suite_junit(summaries, suite.gone))
     if options.json:
         for remark in suite_remarks(summaries, suite.gone):
             say(remark)
@@ -154,6 +157,7 @@ def replay(options: Namespace) -> int:
     if options.save_scenario and options.as_lead:
         raise InputError('--save-scenario needs a recorded range, so drop --as-lead; for a speed '
                          "alone, name the file in a scenario's lead.recording")
+    folder_lock.check_free(options.out)
     job = request(options)
     job.own_law = law = chosen_class(options)
     inputs = [*input_files(options), *(law.files if law else ())]

@@ -17,10 +17,10 @@ from carfollow_ros.errors import InputError
 from carfollow_ros.files.yaml_file import MAX_BYTES
 from carfollow_ros.jobs.replay_defaults import TOP_SPEED, vehicle_of
 from carfollow_ros.recording.contents import TimeHistory
+from carfollow_ros.recording.rebuild import slope
 from carfollow_ros.scenario import library
 from carfollow_ros.scenario.model import FORMAT
 from carfollow_ros.simulation.playback import Playback
-from carfollow_ros.simulation.rebuild import slope
 from carfollow_ros.simulation.recorded_sensor import sensor_keys
 from carfollow_ros.simulation.timetable import TOLERANCE
 

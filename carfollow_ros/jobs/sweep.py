@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import hashlib
+import io
 import json
 import os
 import shlex
@@ -15,11 +16,12 @@ from typing import Any
 from carfollow_ros.analysis.metrics import METRICS
 from carfollow_ros.errors import InputError, shown, suggest, within
 from carfollow_ros.files.shipped import config_folder
+from carfollow_ros.files.writing import write_whole, writing
 from carfollow_ros.files.yaml_file import dump_value, load_yaml
 from carfollow_ros.interrupts import StopRequest
 from carfollow_ros.jobs.pools import Pool
 from carfollow_ros.jobs.rerun import rerun_options, set_words
-from carfollow_ros.jobs.results_folder import fingerprint, prepare
+from carfollow_ros.jobs.results_folder import claim, fingerprint, prepare
 from carfollow_ros.jobs.vehicle_choice import VehicleChoice
 from carfollow_ros.report.terminal import progress, say
 from carfollow_ros.scenario import library
@@ -110,9 +112,9 @@ class Campaign:
             self._fixed, self.rows = {**self.sweep.set, **overrides}, self.sweep.rows()
             self._staging = self._stage() if self.sweep.emergencies else None
             example = self._check()
-        self.notes: list[str] = []
+        self.notes = list(example.loading_notes)
         if vehicle:
-            self.notes = [*example.loading_notes, *sweep_notes(self.sweep, vehicle, overrides)]
+            self.notes += sweep_notes(self.sweep, vehicle, overrides)
         shipped = self._path.is_relative_to(config_folder())
         self._word = self._path.stem if shipped else str(self._path.absolute())
         self._options = rerun_options(self._choice, law)
@@ -170,7 +172,7 @@ class Campaign:
     def open(self, out: str | None) -> Path:
         """Resume in the folder if it holds this sweep unfinished, and otherwise start afresh."""
         name = f'{self.name}-{self._law.name}' if self._law else self.name
-        folder = Path(os.path.expanduser(out or f'results/{name}-{self._fingerprint}'))
+        folder = claim(out or f'results/{name}-{self._fingerprint}')
         journal, head = folder / JOURNAL, {'format': FORMAT, 'sweep': self._fingerprint}
         entries = list(_entries(journal))
         if entries[:1] == [head]:
@@ -180,9 +182,9 @@ class Campaign:
             if entries:
                 say('Starting again: the sweep, its scenario or another of its inputs has changed')
             prepare(str(folder), self._inputs)
-            journal.write_text(json.dumps(head))
+            write_whole(journal, json.dumps(head))
         self._journal = journal
-        return folder.absolute()
+        return folder
 
     def run(self, pool: Pool, stop: StopRequest) -> None:
         """Do the remaining runs, until a signal comes."""
@@ -191,13 +193,16 @@ class Campaign:
         size = max(1, min(most, len(todo) // (8 * pool.size)))
         batches = (todo[start:start + size] for start in range(0, len(todo), size))
         tasks = ((batch, self._task(batch)) for batch in batches)
-        with self._journal.open('a') as journal, progress(len(todo), self.name, 'run') as bar:
+        with progress(len(todo), self.name, 'run') as bar:
             for batch, outcomes in pool.answers(tasks, stop):
-                for index, outcome in zip(batch, outcomes):
-                    self.outcomes[index] = outcome
-                    journal.write('\n' + json.dumps([index, outcome]))  # a torn line spoils none
-                    bar.update()
-                journal.flush()
+                self._keep(dict(zip(batch, outcomes)))
+                bar.update(len(batch))
+
+    def _keep(self, outcomes: dict[int, Outcome]) -> None:
+        self.outcomes.update(outcomes)
+        with writing(self._journal), self._journal.open('a') as journal:
+            for entry in outcomes.items():
+                journal.write('\n' + json.dumps(entry))  # a torn line spoils no other
 
     def _task(self, batch: list[int]) -> Callable[[], list[Outcome]]:
         runs = [self._overrides(self.rows[index]) for index in batch]
@@ -205,17 +210,21 @@ class Campaign:
                        self._law, self._vehicle)
 
     def write_table(self, folder: Path) -> None:
-        """Write results.csv. Once that is complete, the journal has served."""
+        """Write results.csv."""
         columns = (emergencies.COLUMNS if self._staging
                    else ('passed', 'collision', 'impact_speed', *METRICS, 'error'))
         varied = [f'set.{name}' if name in columns else name for name in self.rows[0]]
-        with (folder / 'results.csv').open('w', newline='', encoding='utf-8') as file:
-            table = csv.writer(file)
-            table.writerow(map(_cell, ['run', *varied, *columns, 'rerun', 'format']))
-            for index, outcome in sorted(self.outcomes.items()):
-                table.writerow(map(_cell, [
-                    index, *self.rows[index].values(), *map(outcome.get, columns),
-                    self.rerun(index), FORMAT]))
+        text = io.StringIO(newline='')
+        table = csv.writer(text)
+        table.writerow(map(_cell, ['run', *varied, *columns, 'rerun', 'format']))
+        for index, outcome in sorted(self.outcomes.items()):
+            table.writerow(map(_cell, [
+                index, *self.rows[index].values(), *map(outcome.get, columns),
+                self.rerun(index), FORMAT]))
+        write_whole(folder / 'results.csv', text.getvalue())
+
+    def close(self) -> None:
+        """Call once every result is written. If no run remains, the journal has served."""
         if len(self.outcomes) == len(self.rows):
             self._journal.unlink()
 
