@@ -1,4 +1,4 @@
-# A 1:10 car with a Range sensor, at up to 2 m/s; with a laser, take f1tenth. Move your planner from
+# A 1:10 car with a Range sensor, at up to 2 m/s; with a lidar, use f1tenth. Move your planner from
 # `drive` to `drive_in`: its steering passes, and its speed is capped.
 /**:
   ros__parameters:
@@ -18,7 +18,7 @@
 
     # The tuning is that of small_robot.
     standstill_gap: 0.5  # m
-    time_headway: 0.6  # s
+    time_headway: 0.6  # s; the time gap
     set_speed: 2.0  # m/s
     actuator_lag: 0.15  # s; of the base's own speed control
     actuator_delay: 0.02  # s

@@ -30,4 +30,4 @@
     min_acceleration: -5.0  # m/s^2
     actuator_delay: 0.35  # s; 0.25 for the gate, and the vehicle's own 0.1
     actuator_lag: 0.5  # s; typical, so measure your own
-    time_headway: 2.0  # s
+    time_headway: 2.0  # s; the time gap

@@ -13,7 +13,7 @@
       request: /carla/ego_vehicle/vehicle_control_cmd_in
       keep_when_silent: [steer, hand_brake]
 
-    time_headway: 1.5  # s
+    time_headway: 1.5  # s; the time gap
     set_speed: 30.0  # m/s
     actuator_lag: 0.5  # s; typical values, so measure your own
     actuator_delay: 0.1  # s

@@ -22,7 +22,7 @@
       keep_when_silent: [steer, hand_brake]
 
     vehicle_width: 2.0  # m
-    time_headway: 1.5  # s
+    time_headway: 1.5  # s; the time gap
     set_speed: 30.0  # m/s
     actuator_lag: 0.5  # s; typical values, so measure your own
     actuator_delay: 0.1  # s

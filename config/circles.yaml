@@ -10,7 +10,7 @@
     output: {topic: /cmd_accel}
     range_noise: 0.5  # m; the range comes in 1 m steps
     target_jump: 2.5  # m
-    time_headway: 1.5  # s
+    time_headway: 1.5  # s; the time gap
     set_speed: 30.0  # m/s
     actuator_lag: 0.5  # s; typical of a car, not measured on theirs
     actuator_delay: 0.1  # s

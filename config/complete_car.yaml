@@ -1,4 +1,4 @@
-# A car with a radar's list of objects, pedals, a steering node and a driver. Copy this file, and
+# A car with a radar object list, pedals, a steering node and a driver. Copy this file, and
 # change each topic and type to yours. It commands nothing until the driver presses resume.
 /**:
   ros__parameters:
@@ -34,7 +34,7 @@
 
     # The ride, and the vehicle; `carfollow identify` measures the lag and the dead time.
     set_speed: 25.0  # m/s, until the driver sets one
-    time_headway: 1.5  # s
+    time_headway: 1.5  # s; the time gap
     standstill_gap: 5.0  # m
     actuator_lag: 0.5  # s
     actuator_delay: 0.1  # s

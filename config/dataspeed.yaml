@@ -24,7 +24,7 @@
         - limit_jerk_throttle = inf  # the law limits the jerk itself, except in an emergency
         - limit_jerk_brake = inf
 
-    time_headway: 1.5  # s
+    time_headway: 1.5  # s; the time gap
     set_speed: 30.0  # m/s
     actuator_lag: 0.5  # s; typical values, so measure your own
     actuator_delay: 0.1  # s

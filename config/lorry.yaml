@@ -1,7 +1,7 @@
-# A laden lorry whose stack publishes the three inputs as Float64, in SI units.
+# A laden lorry (truck) whose stack publishes the three inputs as Float64, in SI units.
 /**:
   ros__parameters:
-    time_headway: 2.0  # s
+    time_headway: 2.0  # s; the time gap
     standstill_gap: 6.0  # m
     set_speed: 23.6  # m/s, which is 85 km/h
     vehicle_width: 2.55  # m

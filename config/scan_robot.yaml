@@ -1,11 +1,11 @@
-# A robot 0.4 m wide with a laser at its front, that stops 0.5 m short of whatever is in its way.
-# Move your planner or joystick to cmd_vel_in; it comes out on cmd_vel, slowed where need be.
+# A robot 0.4 m wide with a lidar at its front, that stops 0.5 m short of any obstacle in its path.
+# Move your planner or joystick to cmd_vel_in; it comes out on cmd_vel, slowed when necessary.
 /**:
   ros__parameters:
     scan: {topic: scan}
     mount:
       front: 0.2  # m from the axle forward to the bumper
-      x: 0.0  # the laser, from the middle of that bumper; or set `from_tf: true`
+      x: 0.0  # the lidar, from the middle of that bumper; or set `from_tf: true`
       y: 0.0
       z: 0.2
       yaw: 0.0
@@ -16,11 +16,11 @@
       keep_curvature: true
       dead_band: 0.3  # m/s; many bases ignore slower commands
 
-    # The tuning is that of small_robot, but for the width and the laser.
+    # The tuning is that of small_robot, but for the width and the lidar.
     vehicle_width: 0.4  # m
     standstill_gap: 0.5  # m
-    blind_range: 0.3  # m; what vanishes nearer than this may be under the laser's least range
-    time_headway: 0.6  # s
+    blind_range: 0.3  # m; what vanishes nearer than this may be under the lidar's minimum range
+    time_headway: 0.6  # s; the time gap
     set_speed: 2.0  # m/s
     actuator_lag: 0.15  # s; of the base's own speed control
     actuator_delay: 0.02  # s
@@ -40,9 +40,9 @@
     coast_braking: 0.2
     drive_off_acceleration: 0.5
 
-    range_noise: 0.06  # m; the nearest point of a person is less steady than the laser
+    range_noise: 0.06  # m; the nearest point of a person is less steady than the lidar
     target_jump: 0.15  # m
     confirm_time: 0.1  # s
     trust_time: 0.4  # s
     dropout_time: 0.8  # s
-    input_timeout: 0.5  # s; two scans of a 5 Hz laser
+    input_timeout: 0.5  # s; two scans of a 5 Hz lidar

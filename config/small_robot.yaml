@@ -9,7 +9,7 @@
 
     # scan_robot, ackermann and f1tenth share this tuning.
     standstill_gap: 0.5  # m
-    time_headway: 0.6  # s
+    time_headway: 0.6  # s; the time gap
     set_speed: 2.0  # m/s
     actuator_lag: 0.15  # s; of the base's own speed control
     actuator_delay: 0.02  # s

@@ -67,5 +67,5 @@ def check_live(law: dict[str, Any], settings: Settings, simulated: bool,
             summary.problems = [f'{NO_CLOCK}; {NO_CLOCK_REMEDY}']
         if not settings.shadow and not any(map(node.count_subscribers, node.commanding)):
             summary.notes.append(f'Nobody subscribes to {" or ".join(node.commanding)}. The '
-                                 "vehicle's driver must, before it can be driven.")
+                                 "vehicle's interface node must, to receive commands.")
         return summary

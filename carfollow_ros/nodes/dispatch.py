@@ -16,7 +16,7 @@ from rclpy.node import Node
 
 _EVENTS_PERIOD = 0.25  # s between the executor's turns, as QoS events wake nothing here
 _NARROW_WAIT = 20_000_000  # ns for one subscription, before everything else is heard again
-_NEGLECT = 0.05  # s; the longest that a stream of narrow waits keeps timers and services waiting
+_STARVATION = 0.05  # s; the longest that a stream of narrow waits keeps timers and services waiting
 _FOREVER = -1  # as a wait set's timeout
 
 
@@ -88,7 +88,7 @@ class Dispatcher:
                 timer.handle.call_timer()
                 timer.callback()
         now = time.monotonic()
-        self._wide_due = now + _NEGLECT
+        self._wide_due = now + _STARVATION
         called = _any_ready(wide, 'service', services) or _any_ready(wide, 'client', clients)
         if called or now > self._events_due:
             self._events_due = now + _EVENTS_PERIOD
@@ -132,4 +132,4 @@ class Dispatcher:
                     _take(subscription)
                 _take(last)
             else:
-                self.spin_once(_NEGLECT)
+                self.spin_once(_STARVATION)

@@ -88,7 +88,7 @@ def simulation(scenario: str, compare: bool) -> LaunchDescription:
         'realtime': ('false', 'true runs at the pace of the wall clock, for watching.'),
         'record': ('false', 'true also writes a bag of the run.'),
         **PARAMS,
-        'own_vehicle': ('false', "true lets params overrule the scenario's own car and tuning."),
+        'own_vehicle': ('false', "true lets params override the scenario's own car and tuning."),
         **COMMON}, actions)
 
 

@@ -1,4 +1,12 @@
-"""What the controller and the plant agree on in lockstep."""
+"""The lockstep protocol between the plant and the controller.
+
+1. The plant waits for the controller, sets its parameters and resets it.
+2. It publishes a step's measurements, and then a `Tick`. DDS keeps no order across topics, so the
+   controller steps only when it has every measurement that the tick announces.
+3. The controller publishes the acceleration, any status that has changed, and last a `Receipt`.
+4. The plant moves on when it has the receipt and all that it names. From a controller that offers
+   no receipts it awaits the acceleration, mode, takeover and terms.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Send the last, braking command, even if the pipeline that drove has broken."""
+"""Send a final braking command at shutdown, even if the main pipeline has failed."""
 
 from __future__ import annotations
 

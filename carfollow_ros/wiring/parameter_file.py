@@ -1,4 +1,9 @@
-"""Give the controller what `--params-file` would, from a file or a preset, without ROS."""
+"""Give the controller what `--params-file` would, from a file or a preset, without ROS.
+
+The tests compare the two on random files, with rclpy as the reference. A repeated section joins the
+first of its name, and takes that place in the order. Unlike ROS, this also reads anchors, `<<`,
+UTF-16, `null` for `auto`, `/robot*/` in a section's name and an unquoted `field: y`.
+"""
 
 from __future__ import annotations
 
@@ -195,12 +200,12 @@ def concerns_controller(word: str, namespace: str | None, name: str = NODE) -> b
             return any(sign in text for sign in (name, 'set_speed', 'time_headway', 'lead_range'))
         return False
     node = _absolute(f'{namespace or ""}/{name}')
-    telling = KNOWN.keys() - _ANY_NODES
+    distinctive = KNOWN.keys() - _ANY_NODES
     for section, entries in sections.items():
         parts = _parts(section)
         applies = _matches(section, node)
         if parts[-1:] == [name] and (applies or namespace is None or len(parts) == 1):
             return True
-        if applies and any(entry.name in telling for entry in entries):
+        if applies and any(entry.name in distinctive for entry in entries):
             return True
     return False

@@ -1,4 +1,4 @@
-"""Step the controller and its fail-safe stages on samples. Unless engaged, it only looks on."""
+"""Step the controller and its fail-safe stages on samples. Unless engaged, it only monitors."""
 
 from __future__ import annotations
 
@@ -73,7 +73,7 @@ class Pilot:
         return self.driver.reason
 
     def resume(self) -> bool:
-        """Engage, or give the word that a hold or a fault waits for; tell whether engaged."""
+        """Engage, or end a hold or a fault that waits for `resume`; tell whether engaged."""
         self._hand_over(Event.RESUME)
         if self.engaged:
             self._go_on()
@@ -88,7 +88,7 @@ class Pilot:
     def reset(self) -> None:
         """Forget everything but the driver, as after a jump in time."""
         self.detections = DetectionList([])  # the last list or scan
-        self.speed = 0.0  # m/s, as the law believes it; every output goes by this
+        self.speed = 0.0  # m/s, the law's estimate, which every output uses
         self._latest = Latest()
         self.discovery = Discovery([EGO_SPEED.signal, LEAD_RANGE.signal, DETECTIONS.signal,
                                     *self.driver.required])
@@ -114,7 +114,7 @@ class Pilot:
         self.driver.step(time, p.input_timeout)
         if not self.in_command:
             self.command = None
-            self._look_on(p, time, inbox)
+            self._monitor(p, time, inbox)
             return None
         if self.command is None or self.starved:
             recent = self._latest.refilled(inbox)
@@ -142,10 +142,10 @@ class Pilot:
         self.controller.reset()
         self.command = None
         self.warning = False
-        self._blind_for = ''  # the fault, while it looks on
+        self._blind_for = ''  # the fault, while it only monitors
         self.starved = False
         self.awaited = ''
-        self._new_speed: float | None = None  # `speed`, in a step that has brought news of it
+        self._new_speed: float | None = None  # `speed`, in a step that has updated it
         self._other_driver = OtherDriver()
         self.speed_command = SpeedCommand(self._dead_band)
         self._stale_input = StaleInput()
@@ -182,7 +182,7 @@ class Pilot:
         if self.detections.forget_hidden:
             self.detections.forget_hidden()
 
-    def _look_on(self, p: Parameters, time: float, inbox: Inbox) -> None:
+    def _monitor(self, p: Parameters, time: float, inbox: Inbox) -> None:
         """Follow the traffic for the collision warning, which allows for the driver's braking."""
         self.controller.override(self._other_driver.acceleration)
         command = self._ask(p, time, inbox)
@@ -227,7 +227,7 @@ class Pilot:
         return not self.obeyed and self.speed < -AT_REST * p.stop_speed
 
     def _ask(self, p: Parameters, time: float, inbox: Inbox) -> Command:
-        """Return the law's command, and note the speed that it has believed."""
+        """Return the law's command, and note its estimate of the speed."""
         if p.law == 'road':
             command = self._ask_law(time, inbox)
             speed = self.controller.believed_speed

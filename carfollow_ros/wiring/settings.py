@@ -36,46 +36,35 @@ _ROS_OWN = ('use_sim_time', 'qos_overrides', 'start_type_description_service')
 class Settings:
     """All but `enabled` are read once, at start-up."""
 
-    enabled: bool = flag(True, 'While false, no command is published. Can change while running.')
-    start_engaged: bool = flag(True, 'If false, nothing is commanded until a resume.')
-    shadow: bool = flag(
-        False, 'Work as if engaged while someone else drives, and publish only under `shadow/`.')
-    rate: float = number(50.0, 'Hz', 1, 1000, 'Commands a second.')
-    trigger: str = choice(
-        'timer', ('timer', 'input', 'lockstep'),
-        '`input` also answers as soon as new measurements are complete. `lockstep` is for the '
-        'simulated plant.')
-    lead_range: Input = section(Input, Input(), 'The range, m.')
-    lead_range_rate: Input = section(Input, Input(), 'The range rate, m/s; topic `""` for none.')
-    ego_speed: Input = section(Input, Input(), "The vehicle's own speed, m/s.")
-    no_lead_above: float = number(inf, 'm', 0.001, inf, 'A range of this or more means no lead.')
+    enabled: bool = flag(True, 'If false, no command is published.')
+    start_engaged: bool = flag(True, 'If false, wait for a resume.')
+    shadow: bool = flag(False, 'Publish only under `shadow/`.')
+    rate: float = number(50.0, 'Hz', 1, 1000, 'Control rate.')
+    trigger: str = choice('timer', ('timer', 'input', 'lockstep'), 'What starts a control step.')
+    lead_range: Input = section(Input, Input(), 'Range, m.')
+    lead_range_rate: Input = section(Input, Input(), 'Range rate, m/s; topic `""` for none.')
+    ego_speed: Input = section(Input, Input(), 'Own speed, m/s.')
+    no_lead_above: float = number(inf, 'm', 0.001, inf, 'From this range on, there is no lead.')
     objects: ObjectSettings = section(
         ObjectSettings, ObjectSettings(),
-        'A [list](objects.md) to choose the lead from.')
-    scan: ScanSettings = section(
-        ScanSettings, ScanSettings(), 'A laser scan or point cloud, in place of a list.')
-    yaw_rate: Input = section(
-        Input, Input(), 'rad/s to the left. By default from `ego_speed`, if that is an Odometry; '
-        'topic `""` for none.')
-    path: PathSettings = section(
-        PathSettings, PathSettings(), 'The lane or plan ahead, for a list of objects or a scan.')
-    mount: MountSettings = section(
-        MountSettings, MountSettings(), 'Where the sensor of the objects or scan sits.')
+        'An [object list](objects.md).')
+    scan: ScanSettings = section(ScanSettings, ScanSettings(), 'A [lidar](scans.md).')
+    yaw_rate: Input = section(Input, Input(), 'Yaw rate, rad/s to the left; topic `""` for none.')
+    path: PathSettings = section(PathSettings, PathSettings(), 'The lane or plan ahead.')
+    mount: MountSettings = section(MountSettings, MountSettings(), 'The [sensor pose](frames.md).')
     stamps: str = choice(
         'check', ('check', 'latency', 'ignore'),
-        "`check` drops a measurement whose stamps stop or fall behind. `latency` also puts the "
-        "range's measured age in place of `sensor_latency`.")
-    driver_brake: Switch = section(Switch, Switch(), 'Disengages until a resume. Optional, as are '
-                                   'the next six: give a topic to use one.')
-    driver_cancel: Switch = section(Switch, Switch(), 'The same, for a button.')
-    driver_resume: Switch = section(Switch, Switch(), 'A press does what `~/resume` does.')
-    driver_accelerator: Switch = section(Switch, Switch(), 'While pressed, the node yields.')
-    stop_input: Switch = section(Switch, Switch(), 'While true, the vehicle stops and holds.')
+        'Use of [timestamps](inputs.md#stamps).')
+    driver_brake: Switch = section(Switch, Switch(), '[Brake pedal](inputs.md#the-driver).')
+    driver_cancel: Switch = section(Switch, Switch(), 'Cancel button.')
+    driver_resume: Switch = section(Switch, Switch(), 'Resume button.')
+    driver_accelerator: Switch = section(Switch, Switch(), 'Accelerator override.')
+    stop_input: Switch = section(Switch, Switch(), 'Stop signal.')
     set_speed_input: Input = section(Input, Input(), 'Sets `set_speed`, m/s.')
     time_headway_input: Input = section(Input, Input(), 'Sets `time_headway`, s.')
     output: OutputSettings = section(OutputSettings, OutputSettings(),
                                      'The [outputs](commands.md#parameters).')
-    vehicle: Body = section(Body, Body(), 'Nominal values for the torque.')
+    vehicle: Body = section(Body, Body(), 'For `command/torque`.')
 
     def __post_init__(self) -> None:
         for signal in signals.BASIC:
@@ -154,8 +143,8 @@ class Settings:
         found = {signal.name: getattr(self, signal.name) for signal in signals.CONTROLS}
         return {name: source for name, source in found.items() if source.topic}
 
-    def idle_bend_limit(self, p: Parameters) -> str:
-        """Say so if `max_lateral_acceleration` is set, but no input tells of bends."""
+    def idle_curve_limit(self, p: Parameters) -> str:
+        """Say so if `max_lateral_acceleration` is set, but no input shows curves."""
         if p.max_lateral_acceleration == inf or self.inputs.keys() & {'yaw_rate', 'path'}:
             return ''
         return IDLE_BEND_LIMIT
@@ -189,14 +178,14 @@ KNOWN = {**_LAW, **flat_specs(Settings)}
 
 def split(values: Mapping[str, Any], strict: bool = False) -> tuple[dict[str, Any], Settings,
                                                                      list[str]]:
-    """Check flat ROS parameters; return the law's, the node's, and the names of strangers.
+    """Check flat ROS parameters; return the law's, the node's, and the unknown names.
 
     A file keyed with /** may hold other nodes' parameters, so only a name that looks like a
     misspelling of ours is an error, unless `strict`.
     """
     law: dict[str, Any] = {}
     own: dict[str, Any] = {}
-    strangers = []
+    unknown = []
     for name, value in values.items():
         group, _, key = name.partition('.')
         if name in _LAW:
@@ -213,9 +202,9 @@ def split(values: Mapping[str, Any], strict: bool = False) -> tuple[dict[str, An
             remedy = suggest(name, KNOWN) if nearest(name, KNOWN) else 'see docs/parameters.md'
             raise InputError(f'unknown parameter {shown(name)}; {remedy}')
         else:
-            strangers.append(name)
+            unknown.append(name)
     resolve(law)
-    return law, build(Settings, own), strangers
+    return law, build(Settings, own), unknown
 
 
 def without_driver(settings: Settings) -> Settings:

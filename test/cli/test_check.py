@@ -117,7 +117,7 @@ def test_slow_drive_shows_a_cars_fault(tmp_path, checked, fault, words, remedy):
 
 def test_brake_map_is_judged_although_the_bag_lacks_the_commands_type(tmp_path, checked):
     result = checked(robot_bag(tmp_path), '--set', 'min_acceleration=-9', params='complete_car')
-    assert any('output.brake_map is sure of only' in text for text in result['problems'])
+    assert any('output.brake_map guarantees only' in text for text in result['problems'])
 
 
 def test_bad_input_gets_one_line_and_problems_are_listed(tmp_path):

@@ -69,7 +69,8 @@ def test_dumped_parameters_give_the_same_node(tmp_path, preset):
 def test_subscriber_of_another_type_gets_a_warning(tmp_path):
     with controller(tmp_path, **{'output.twist': 'Twist'}) as c:
         c.node.create_subscription(TwistStamped, 'cmd_vel', print, 1)
-        c.until(lambda: f'TwistStamped, and cannot hear our {Twist.__name__}' in c.log.read_text())
+        warning = f'TwistStamped, and cannot receive our {Twist.__name__}'
+        c.until(lambda: warning in c.log.read_text())
 
 
 BY_TF = {'objects.topic': 'seen', 'objects.type': 'geometry_msgs/PoseArray',

@@ -126,13 +126,13 @@ def stepped_in(walls, shape, least, pace, way, every=0.1):
 @pytest.mark.parametrize('shape, least, pace, every', [
     ('person', 0.8, 0.5, 0.1), ('person', 0.8, 0.25, 0.2), ('pole', 0.8, 0.12, 0.1),
     ('person', 1.3, 1.0, 0.04), ('pole', 1.3, 0.4, 0.2)])
-def test_robot_stays_put_for_what_stood_at_the_rim_and_steps_in(walls, shape, least, pace, every):
+def test_robot_stays_put_for_what_stood_at_the_edge_and_steps_in(walls, shape, least, pace, every):
     robot, reasons = stepped_in(walls, shape, least, pace, 0.3, every)
     assert robot.x < 0.03 and reasons[-1] == LEAD_VANISHED
 
 
 @pytest.mark.parametrize('shape, way', [('person', 0.07), ('drum', 0.1), ('drum', 0.16)])
-def test_reason_is_steady_while_something_stands_on_the_rim(shape, way):
+def test_reason_is_steady_while_something_stands_on_the_edge(shape, way):
     robot, reasons = stepped_in(ROOM, shape, 0.8, 0.25, way)
     waiting = [reason == LEAD_VANISHED for reason in reasons]
     assert robot.x < 0.03 and waiting == sorted(waiting)

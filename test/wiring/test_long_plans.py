@@ -47,7 +47,7 @@ def test_bytes_that_are_cut_short_end_the_plan_and_say_so():
     for length in range(len(whole) - 40):  # what follows the last x and y is not read
         bench.pipeline.receive('plan', whole[:length], 0.0)
         assert bench.pipeline.inbox.path == []
-        assert 'no whole Path' in bench.perception.problems('path')[0]
+        assert 'not a complete Path' in bench.perception.problems('path')[0]
 
 
 def test_long_path_that_is_not_kept_is_cut_to_the_part_ahead():

@@ -1,4 +1,4 @@
-"""May the vehicle drive on without the word of a person?"""
+"""May the vehicle drive on automatically, without a `resume`?"""
 
 from __future__ import annotations
 
@@ -9,6 +9,6 @@ from carfollow_ros.control.reasons import LEAD_VANISHED
 def may_resume(command: Command, made_way: bool) -> bool:
     """Only a hold for a lead that vanished close ahead ends by itself.
 
-    It may be under the sensor's least range, unless it `made_way`: a scan has seen it leave.
+    It may be under the sensor's minimum range, unless it `made_way`: a scan has seen it leave.
     """
     return made_way and command.reason_record == LEAD_VANISHED

@@ -1,4 +1,4 @@
-"""Someone else drives while the law looks on: what are they doing?"""
+"""Estimate what a driver or another controller is doing while the law only monitors."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ _DRIVEN_ON: Final = 3.0  # s of motion, after which the law would long have stop
 
 
 class OtherDriver:
-    """They press no resume, so driving on stands for that."""
+    """They never call `resume`, so driving on counts as one."""
 
     def __init__(self) -> None:
         self._meter = Meter()
@@ -26,7 +26,7 @@ class OtherDriver:
         return self._meter.acceleration
 
     def take(self, p: Parameters, time: float, speed: float, command: Command) -> None:
-        """Take a step's believed speed, and what the law made of that step."""
+        """Take a step's estimated speed, and what the law made of that step."""
         dt = time - self._time
         self._time = time
         follows_on = isfinite(dt) and 0.0 <= dt <= p.input_timeout

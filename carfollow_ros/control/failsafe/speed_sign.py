@@ -32,5 +32,5 @@ class SpeedSign:
         return SPEED_OPPOSES if self._opposed > turning_round else None
 
     def resume(self) -> None:
-        """Believe the speed again."""
+        """Trust the speed again."""
         self._opposed = 0.0

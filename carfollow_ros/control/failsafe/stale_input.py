@@ -63,5 +63,5 @@ class StaleInput:
         return self._health.speed.believed()
 
     def resume(self) -> None:
-        """Believe a speed that has jumped."""
+        """Accept a speed that has jumped."""
         self._health.speed.resume()

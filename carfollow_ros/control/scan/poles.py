@@ -1,4 +1,4 @@
-"""Is a lone return a pole? A pole keeps its line and comes nearer, unlike rain or dirt."""
+"""Is an isolated return a pole? A pole keeps its line and comes nearer, unlike rain or dirt."""
 
 from __future__ import annotations
 
@@ -9,11 +9,11 @@ from carfollow_ros.control.scan.dimensions import LEG, ROUGHNESS
 
 _FEWEST_HITS: Final = 4  # scans; chance seldom lines up this many stray returns
 _LEAST_APPROACH: Final = 2.0 * ROUGHNESS  # m; more than noise moves dirt on the lens
-_MOST_KEPT: Final = 16  # lone returns from one scan to the next, so that rain stays cheap
+_MOST_KEPT: Final = 16  # isolated returns from one scan to the next, so that rain stays cheap
 _MOST_FOLLOWED: Final = 2 * _MOST_KEPT  # those, and a scan's new ones
 
 
-class _LoneReturn:
+class _IsolatedReturn:
     """A return with no neighbour, followed from scan to scan."""
 
     def __init__(self, now: float, along: float, side: float) -> None:
@@ -32,10 +32,10 @@ class _LoneReturn:
 
 
 class PoleWatch:
-    """Follows the lone returns in the corridor."""
+    """Follows the isolated returns in the corridor."""
 
     def __init__(self) -> None:
-        self._followed: list[_LoneReturn] = []
+        self._followed: list[_IsolatedReturn] = []
 
     def advance(self, p: Parameters, now: float) -> None:
         """Begin a scan. A pole may slip between the beams, so it is kept for `input_timeout`."""
@@ -43,7 +43,7 @@ class PoleWatch:
                           if 0.0 <= now - lone.time < p.input_timeout]
 
     def is_pole(self, p: Parameters, now: float, along: float, side: float) -> bool:
-        """Take a lone return, in metres along the corridor and to the left."""
+        """Take an isolated return, in metres along the corridor and to the left."""
         for lone in self._followed:
             if lone.leads_to(p, now, along, side):
                 lone.along = along
@@ -52,5 +52,5 @@ class PoleWatch:
                 lone.hits += 1
                 return lone.hits >= _FEWEST_HITS and lone.first_along - along > _LEAST_APPROACH
         if len(self._followed) < _MOST_FOLLOWED:
-            self._followed.append(_LoneReturn(now, along, side))
+            self._followed.append(_IsolatedReturn(now, along, side))
         return False

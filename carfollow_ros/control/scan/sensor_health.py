@@ -1,4 +1,4 @@
-"""Can this scan be believed? The checks of a laser or a depth sensor, in their order."""
+"""Is this scan valid? The checks of a laser or a depth sensor, in their order."""
 
 from __future__ import annotations
 
@@ -6,8 +6,8 @@ from typing import Final
 
 from carfollow_ros.control.faults import BAD_READINGS, InputFault
 from carfollow_ros.control.scan.blindness import (
-    WALLED_AHEAD,
-    WALLED_ALL_ROUND,
+    ENCLOSED_AHEAD,
+    ENCLOSED_ALL_ROUND,
     VanishingCheck,
     has_no_positions,
     is_blank_ahead,
@@ -23,7 +23,7 @@ VANISHED_AHEAD: Final = InputFault(
     'scan', BAD_READINGS, 'the echoes ahead have vanished at once; uncover or check the sensor')
 VANISHED_ALL_ROUND: Final = InputFault(
     'scan', BAD_READINGS, 'the echoes all round have vanished at once; uncover or check the sensor')
-_IN_PASSING: Final = 2.0  # s for which a shiny or dark surface may fill the beams ahead
+_TRANSIENT: Final = 2.0  # s for which a shiny or dark surface may fill the beams ahead
 
 
 class SensorHealth:
@@ -32,8 +32,8 @@ class SensorHealth:
     def __init__(self, blank_is_fault: bool, warn_after: float) -> None:
         self._blank_is_fault = blank_is_fault
         self._warn_after = warn_after  # s with no valid beam
-        self._ahead = VanishingCheck(WALLED_AHEAD)
-        self._all_round = VanishingCheck(WALLED_ALL_ROUND)
+        self._ahead = VanishingCheck(ENCLOSED_AHEAD)
+        self._all_round = VanishingCheck(ENCLOSED_ALL_ROUND)
         self._no_echo = LapseTimer()
         self._many_error_codes = LapseTimer()
 
@@ -43,7 +43,7 @@ class SensorHealth:
         self._many_error_codes.advance(now)
 
     def laser_fault(self, laser: LaserTally) -> InputFault | None:
-        """Take a laser scan, and say why it cannot be believed, if it cannot."""
+        """Take a laser scan, and return its fault, if it has one."""
         if not has_many_error_codes(laser):
             self._many_error_codes.restart()
         if self._blank_is_fault and is_blank_ahead(laser):
@@ -58,7 +58,7 @@ class SensorHealth:
         return None
 
     def cloud_fault(self, cloud: CloudTally) -> InputFault | None:
-        """Take a point cloud, and say why it cannot be believed, if it cannot."""
+        """Take a point cloud, and return its fault, if it has one."""
         self._many_error_codes.restart()
         if cloud.points == 0:  # a cloud of obstacles alone is often empty
             return None
@@ -76,8 +76,8 @@ class SensorHealth:
         """Say why the sensor may be missing things, if it may."""
         if self._no_echo.elapsed > self._warn_after:
             return (f'scan has had no valid beam for over {self._warn_after:g} s, which counts '
-                    'as a clear way; check that the sensor is uncovered and working')
-        if self._many_error_codes.elapsed > _IN_PASSING:
+                    'as a clear path; check that the sensor is uncovered and working')
+        if self._many_error_codes.elapsed > _TRANSIENT:
             return 'many beams ahead are error codes, which count as no echo; clean the sensor'
         return ''
 

@@ -1,4 +1,4 @@
-"""What a reader counts in one message, for the stages to judge."""
+"""Counts of the beams or points in one message, for the health checks."""
 
 from __future__ import annotations
 

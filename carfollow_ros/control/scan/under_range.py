@@ -1,4 +1,4 @@
-"""Has something slipped under the laser's least range, where it reads like no echo?"""
+"""Has something slipped under the laser's minimum range, where it reads like no echo?"""
 
 from __future__ import annotations
 
@@ -7,9 +7,9 @@ from typing import Final
 
 from carfollow_ros.control.scan.tallies import LaserTally
 
-_BRINK: Final = 0.3  # m beyond range_min; a brisk walker's way between two scans of a slow laser
+_MARGIN: Final = 0.3  # m beyond range_min; what a pedestrian covers between two slow scans
 _SCANS_AHEAD: Final = 2.0  # of its last approach, within which it must have reached range_min
-_FEWEST_BLANKS: Final = 2  # beams; one alone is a stray
+_FEWEST_BLANKS: Final = 2  # beams; one alone is noise
 _HIDDEN_TIME: Final = 4.0  # s for which it is reported, for its track to come to rest
 
 
@@ -28,8 +28,8 @@ class UnderRange:
                         made_way: bool) -> bool:
         """Take a scan, with the metres from the sensor to its nearest obstacle; inf for none."""
         before = self._nearest
-        is_in_view = nearest < laser.range_min + _BRINK
-        was_heading_under = before < laser.range_min + min(_BRINK, _SCANS_AHEAD * self._approach)
+        is_in_view = nearest < laser.range_min + _MARGIN
+        was_heading_under = before < laser.range_min + min(_MARGIN, _SCANS_AHEAD * self._approach)
         if is_in_view or made_way or laser.blank_ahead < _FEWEST_BLANKS:
             self._hidden_since = None
         elif was_heading_under:

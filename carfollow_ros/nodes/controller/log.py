@@ -1,4 +1,4 @@
-"""Say in the log what the node cannot believe and why it holds, without flooding it."""
+"""Log faults and the reasons for holding or slowing, throttled."""
 
 from __future__ import annotations
 
@@ -38,7 +38,7 @@ class Log:
         fault = command.fault_record if command else None
         if command and all_heard and not fault:
             self.started = True
-        if self.started or not (fault and fault.cause == SILENT):  # waiting for sensors is no news
+        if self.started or not (fault and fault.cause == SILENT):  # do not log the wait for sensors
             self._log_fault(command, fault)
         if not self._quiet:
             self._log_reason(command.reason_record if command and not fault else None)

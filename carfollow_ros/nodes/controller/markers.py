@@ -49,8 +49,8 @@ class Markers:
     def _draw(self, pilot: Pilot, command: Command) -> list[Any]:
         scene, terms = pilot.controller.scene(), command.terms
         if line := pilot.detections.corridor:
-            bent = {thing: _bent(thing, line) for thing in scene.objects}
-            scene = Scene(line, list(bent.values()), bent[scene.lead] if scene.lead else None)
+            placed = {thing: _on_ground(thing, line) for thing in scene.objects}
+            scene = Scene(line, list(placed.values()), placed[scene.lead] if scene.lead else None)
         lead, size = scene.lead, pilot.controller.parameters.vehicle_width
         if not scene.objects and isfinite(terms.tracked_range):  # from a single range
             lead = Thing(terms.tracked_range, 0.0, size, True)
@@ -91,8 +91,8 @@ class Markers:
         return marker
 
 
-def _bent(thing: Thing, line: list[tuple[float, float]]) -> Thing:
-    """Put what was measured along a corridor at its place on the ground."""
+def _on_ground(thing: Thing, line: list[tuple[float, float]]) -> Thing:
+    """Move a detection from its distance along the corridor to its position on the ground."""
     x, y = _along(line, thing.x)
     return thing._replace(x=x, y=y)
 

@@ -44,7 +44,7 @@ class ControllerNode(Node):
     def __init__(self, files: Sequence[Path] = ()) -> None:
         super().__init__(NODE)
         given = overrides(self)
-        law, settings, strangers = split(given)
+        law, settings, unknown = split(given)
         self._lockstep = settings.trigger == 'lockstep'
         self._log = Log(self.get_logger(), quiet=self._lockstep)
         host = Host(message_class, self._log.warn, self._ros_time, self._show_parameter, files)
@@ -73,7 +73,7 @@ class ControllerNode(Node):
         self._diagnostics = Diagnostics(self, pipeline.pilot, self._trigger, checks, self._log)
 
         for name in given:
-            if name in strangers or not self.has_parameter(name):
+            if name in unknown or not self.has_parameter(name):
                 self.get_logger().warning(stranger_warning(name))
         if files and not given:
             self.get_logger().warning('The parameter file has no section for '

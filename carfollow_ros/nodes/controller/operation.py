@@ -1,4 +1,4 @@
-"""What people do to a running controller through ROS: its parameters and services."""
+"""The parameters and services of a running controller."""
 
 from __future__ import annotations
 
@@ -55,8 +55,8 @@ class Operation:
         if settings.shadow:
             self._warn('Shadow mode: the vehicle is sent nothing; the commands are under shadow/')
         if p.law != 'road':
-            self._warn(f'The {p.law} law is unclipped and for study; drive with road')
-        for warning in (settings.idle_bend_limit(p),
+            self._warn(f'The {p.law} law does not clip its command and is for study; use road')
+        for warning in (settings.idle_curve_limit(p),
                         stability.warning(p, stability.Rates(settings.rate))):
             if warning:
                 self._warn(warning)

@@ -43,18 +43,18 @@ class RosGraph:
         """Name other publishers on the commands' topics, and subscribers of another type."""
         problems = []
         for topic, kind in self._commanding.items():
-            if rivals := self._rivals(topic):
-                problems.append(f'Another node ({rivals}) also publishes on {topic}, so the '
+            if nodes := self._other_publishers(topic):
+                problems.append(f'Another node ({nodes}) also publishes on {topic}, so the '
                                 'vehicle gets both commands; move it to another topic, which '
                                 'output.request can pass on')
             listeners = self._node.get_subscriptions_info_by_topic(topic)
             if others := {info.topic_type for info in listeners} - {kind}:
                 problems.append(f'A subscriber to {topic} takes {", ".join(sorted(others))}, and '
-                                f'cannot hear our {kind.rpartition("/")[2]}; set output.twist or '
-                                'output.command_type to match')
+                                f'cannot receive our {kind.rpartition("/")[2]}; set output.twist '
+                                'or output.command_type to match')
         return problems
 
-    def _rivals(self, topic: str) -> str:
+    def _other_publishers(self, topic: str) -> str:
         names = [f'{info.node_namespace.rstrip("/")}/{info.node_name}'
                  for info in self._node.get_publishers_info_by_topic(topic)]
         if self._controller in names:  # once, as a second node may have its name

@@ -39,12 +39,12 @@ from carfollow_ros.simulation.world import World
 from carfollow_ros.wiring.settings import NODE
 
 _PARTS = 5  # of a command; an executor takes only one in a turn
-_PATIENCE = 20.0  # s without an answer before a controller counts as dead
+_TIMEOUT = 20.0  # s without an answer before a controller counts as dead
 _POLL = 0.01  # s between looks for a controller, whose arrival wakes nothing
 _RETRY = 3.0  # s; DDS can drop a service's first reply while discovery finishes
 _REMINDER = 3.0  # s between messages on what is being waited for
 _LEAD_IN = 0.3  # s in real time for a fresh controller to see the approach to the first readings
-_TELLING = ['law', 'comfort_acceleration', 'gap_epsilon']  # parameters that only our node has
+_OWN_PARAMETERS = ['law', 'comfort_acceleration', 'gap_epsilon']  # only our node has them
 
 
 class Pace(NamedTuple):
@@ -91,7 +91,7 @@ class RosEngine:
         note = Caution(f'no command came for up to {silence:.1f} s, and the car kept the last one.')
         return self._foreign._replace(notes=(*self._foreign.notes, note))
 
-    def _wait(self, missing: Callable[[], str | None], patience: float = float('inf'),
+    def _wait(self, missing: Callable[[], str | None], timeout: float = float('inf'),
               spin: Callable[[Dispatcher], None] = Dispatcher.spin_once) -> None:
         start = time.monotonic()
         remind = start + _REMINDER
@@ -99,8 +99,8 @@ class RosEngine:
             now = time.monotonic()
             if self._stop:
                 raise Stopped('interrupted')
-            if now - start > patience:
-                raise Stopped(f'waited {patience:g} s for {what}')
+            if now - start > timeout:
+                raise Stopped(f'waited {timeout:g} s for {what}')
             if now > remind:
                 self._node.get_logger().info(f'Waiting for {what}')
                 remind += _REMINDER
@@ -114,7 +114,7 @@ class RosEngine:
                 calls.append(client.call_async(request))
             return None if calls[-1].done() else f'a reply from {client.srv_name}'
 
-        self._wait(missing, _PATIENCE)
+        self._wait(missing, _TIMEOUT)
         return calls[-1].result()
 
     def _discover(self, missing: Callable[[], str | None]) -> None:
@@ -123,9 +123,9 @@ class RosEngine:
             self._wait(missing, spin=lambda dispatcher: dispatcher.spin_once(_POLL))
 
     def _has_our_parameters(self, link: Link) -> bool:
-        reply = self._call(link.query, GetParameters.Request(names=_TELLING))
+        reply = self._call(link.query, GetParameters.Request(names=_OWN_PARAMETERS))
         found = [value for value in reply.values if parameter_value_to_python(value) is not None]
-        return len(found) == len(_TELLING)
+        return len(found) == len(_OWN_PARAMETERS)
 
     def _connect(self, prefixes: list[str], traffic: bool) -> None:
         """Make the links, and in real time find out whose nodes are at their other ends."""
@@ -235,7 +235,7 @@ class RosEngine:
             return next((f'a command on {link.answers.topic}, as a reliable std_msgs/Float64'
                          for link in self._links if link.answers.commanded < start), None)
 
-        self._wait(missing, _PATIENCE, lambda _: self._lead_in(course))
+        self._wait(missing, _TIMEOUT, lambda _: self._lead_in(course))
         for link in self._links:
             link.answers.clear()  # a NaN before it had any input is no fault
 
@@ -266,11 +266,11 @@ class RosEngine:
             self._catch_up()
             if self._foreign:
                 return self._foreign_commands(course)
-            if any(link.answers.heard and time.monotonic() - link.answers.heard > _PATIENCE
+            if any(link.answers.heard and time.monotonic() - link.answers.heard > _TIMEOUT
                    for link in self._links):
-                raise Stopped(f'no command for {_PATIENCE:g} s')
+                raise Stopped(f'no command for {_TIMEOUT:g} s')
         for link in self._links:
-            self._wait(link.answers.missing, _PATIENCE, link.answers.receive)
+            self._wait(link.answers.missing, _TIMEOUT, link.answers.receive)
         return [link.answers.command() for link in self._links]
 
 

@@ -1,4 +1,4 @@
-"""Hold a request that the law has no part in to `speed_limit`."""
+"""Apply `speed_limit` to a request that the law does not cap."""
 
 from __future__ import annotations
 

@@ -91,33 +91,29 @@ class OutputSettings:
 
     topic: str = text('command/acceleration', 'Topic of the acceleration.')
     accel_stamped: bool = flag(False, 'Also publish `command/accel_stamped`.')
-    twist: str = choice('none', ('none', 'Twist', 'TwistStamped'),
-                        'Also publish a speed command on `cmd_vel`.')
-    torque: bool = flag(False, 'Also publish `command/torque`, for the `vehicle` below.')
-    dead_band: float = number(
-        0.0, 'm/s', 0, 5, 'A base may ignore speeds under this, so a start may ask for more.')
+    twist: str = choice('none', ('none', 'Twist', 'TwistStamped'), 'Also publish `cmd_vel`.')
+    torque: bool = flag(False, 'Also publish `command/torque`.')
+    dead_band: float = number(0.0, 'm/s', 0, 5, 'The base ignores lower speeds.')
     frame_id: str = text('base_link', 'Frame of the stamped messages.')
 
-    command_topic: str = text('', "Also publish your stack's own command message here.")
-    command_type: str = text('', 'Its type: any that is installed.')
-    fields: tuple[str, ...] = _texts('What its fields get, each as `"drive.speed = speed"`.')
-    brake_topic: str = text('', 'Topic of the brake, if each pedal has its own.')
-    throttle_map: str = text('', 'CSV file of the acceleration by throttle and speed.')
-    brake_map: str = text('', 'The same for the brake.')
+    command_topic: str = text('', "Topic of a custom command message.")
+    command_type: str = text('', 'Its type.')
+    fields: tuple[str, ...] = _texts('Its field assignments.')
+    brake_topic: str = text('', 'Separate topic for the brake.')
+    throttle_map: str = text('', 'CSV file of the throttle map.')
+    brake_map: str = text('', 'CSV file of the brake map.')
 
-    request: str = text('', "Topic of a planner's or joystick's command, to cap and pass on. It "
-                        'has the type of `twist` or `command_type`.')
+    request: str = text('', 'Topic of a planner or joystick, to cap and pass on.')
     request_timeout: float = number(0.5, 's', 0.01, 60, 'An older request stops the vehicle.')
     idle_timeout: float = number(
-        inf, 's', 0, inf, 'A vehicle that stands this long with no request is sent nothing more.')
-    keep_curvature: bool = flag(False, "Slow a Twist's turn rate with its speed, to keep the path.")
-    steering_only: bool = flag(
-        False, 'The request only steers: its forward speed, acceleration and pedals set no limit.')
+        inf, 's', 0, inf, 'Stop publishing after this long at rest with no request.')
+    keep_curvature: bool = flag(False, "Scale a Twist's turn rate with its speed.")
+    steering_only: bool = flag(False, 'The request sets no limit on forward motion.')
     keep_when_silent: tuple[str, ...] = _texts(
-        'Fields that keep their last requested value in a stop, such as a steering angle.')
+        'Fields that keep their last requested value, such as steering.')
     when_disengaged: str = choice(
         'silent', ('silent', 'relay'),
-        'What goes out [while the node is not engaged](commands.md#hand-overs).')
+        'Output [while disengaged](commands.md#hand-overs).')
 
     def __post_init__(self) -> None:
         for name, needed in _NEEDS.items():

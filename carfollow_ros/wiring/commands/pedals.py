@@ -1,4 +1,8 @@
-"""Choose between throttle and brake for an acceleration."""
+"""Choose between throttle and brake for an acceleration.
+
+In the tests, a car whose pedals give 20 % more or less than the maps keeps its gap within 1 m at
+25 m/s, and stops 4 to 6.5 m behind the lead for a `standstill_gap` of 5 m.
+"""
 
 from __future__ import annotations
 
@@ -13,7 +17,7 @@ from carfollow_ros.wiring.commands.pedal_map import BRAKE, THROTTLE, PedalMap
 
 # A noisy radar swings the command by tenths of a m/s², so a small demand for the other pedal must
 # last. Meanwhile the car coasts.
-_OWED = 0.15  # m/s that coasting may fall short of the demand by
+_MOST_SHORTFALL = 0.15  # m/s that coasting may fall short of the demand by
 _URGENT = 0.7  # m/s² beyond coasting that gets the other pedal at once
 _LONGEST_STEP = 0.25  # s that one demand counts for, however far time jumped
 
@@ -25,7 +29,7 @@ class Pedals:
         self.throttle = throttle
         self.brake = brake
         self._braking = True
-        self._owed = 0.0  # m/s by which coasting has fallen short of the demand
+        self._shortfall = 0.0  # m/s by which coasting has fallen short of the demand
         self._time: float | None = None  # s, of the last demand
 
     def press(self, time: float, acceleration: float, speed: float,
@@ -37,13 +41,13 @@ class Pedals:
         elapsed = 0.0 if self._time is None else time - self._time
         self._time = time
         dt = min(max(elapsed, 0.0), _LONGEST_STEP)
-        self._owed = max(self._owed + unmet * dt, 0.0)
+        self._shortfall = max(self._shortfall + unmet * dt, 0.0)
         if holding:
             self._braking = True
-            self._owed = 0.0
-        elif unmet > _URGENT or self._owed > _OWED:
+            self._shortfall = 0.0
+        elif unmet > _URGENT or self._shortfall > _MOST_SHORTFALL:
             self._braking = not self._braking
-            self._owed = 0.0
+            self._shortfall = 0.0
         if self._braking:
             return 0.0, self.brake.pedal(acceleration, speed)
         return self.throttle.pedal(acceleration, speed), 0.0
@@ -59,7 +63,7 @@ class Pedals:
         most = self.brake.assured
         if most >= -p.min_acceleration:
             return []
-        return [f'output.brake_map is sure of only {most:g} m/s² of braking, but min_acceleration '
+        return [f'output.brake_map guarantees only {most:g} m/s² of braking, but min_acceleration '
                 f'is {p.min_acceleration:g}; extend the map, or set that to {-most:g}']
 
 

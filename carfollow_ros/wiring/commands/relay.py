@@ -75,7 +75,7 @@ class Relay:
         capped = self._arbiter.by_speed and speed < speed_command.value
         speed_command.value = max(min(speed_command.value, speed), 0.0)
         if self.request:
-            self._mind_request(self.request, command)
+            self._watch_request(self.request, command)
         if command.mode != OVERRIDE:
             if self._arbiter.by_speed and self.obeyed:
                 pilot.speed_sign.take(p, speed_command.dt, speed, pilot.speed)
@@ -157,7 +157,7 @@ class Relay:
             return False
         return self._command.fault_record is not None or bool(self._pilot.awaited)
 
-    def _mind_request(self, request: Request, command: Command) -> None:
+    def _watch_request(self, request: Request, command: Command) -> None:
         pilot = self._pilot
         if not request.asked and not command.fault_record:
             # The next request starts from the measured speed.
@@ -191,7 +191,7 @@ class Relay:
                     setpoint.speed, self._pilot.controller.parameters.speed_limit,
                     stopping=self._pilot.driver.stop is not None or self._refuses(self.request))
             else:
-                message = self.request.remnant()
+                message = self.request.kept_fields()
             messages.append((topic, form.write(message, setpoint._asdict(), stamp)))
         if setpoint.throttle:  # with a topic for each pedal, one comes off before the other goes on
             messages.reverse()

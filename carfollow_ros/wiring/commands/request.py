@@ -112,7 +112,7 @@ class Request:
                 slot.set(self.latest, rate * share if keeps_path else rate)
         return self.latest
 
-    def remnant(self) -> Any:
+    def kept_fields(self) -> Any:
         """Return a blank message with only the fields that outlast a request."""
         message = self._form.blank()
         for slot, value in zip(self._kept, self._kept_values):

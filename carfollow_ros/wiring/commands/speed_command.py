@@ -1,4 +1,4 @@
-"""A speed for a base that takes no acceleration."""
+"""A speed command, for a base that takes no acceleration command."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Write the standard outputs: the acceleration, and what tells of it."""
+"""Write the standard outputs: the acceleration, and the status topics."""
 
 from __future__ import annotations
 

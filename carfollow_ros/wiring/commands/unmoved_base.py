@@ -5,7 +5,7 @@ from __future__ import annotations
 from carfollow_ros.control.kinematics import AT_REST
 from carfollow_ros.control.parameters import Parameters
 
-_PATIENCE = 2.0  # s beyond its dead time, in which any base has moved off
+_TIMEOUT = 2.0  # s beyond its dead time, in which any base has moved off
 
 
 class UnmovedBase:
@@ -27,8 +27,8 @@ class UnmovedBase:
             self._most = max(self._most, sent)
 
     def problems(self, p: Parameters) -> list[str]:
-        """Say so while it is asked in vain."""
-        if not self._is_asked or self._asked_for < p.actuator_delay + _PATIENCE:
+        """Warn while it ignores the speed that it is sent."""
+        if not self._is_asked or self._asked_for < p.actuator_delay + _TIMEOUT:
             return []
         return [f'The base does not move for up to {self._most:.2f} m/s; free it or, if it ignores '
                 'slow commands, set output.dead_band to the least speed that it obeys, and keep '

@@ -21,7 +21,7 @@ from carfollow_ros.wiring.pipeline import Pipeline
 _SETTLING = 2.0  # s from the last input's first message, in which TF may still be on its way
 _RECURRING = 3  # times, from which even a brief problem is no glitch
 _LONGEST_STEP = 2.0  # s; a longer one is a leap of the clock
-_BLOCKED = ('Something touches the bumper throughout; clear the way or, if the sensor sees the '
+_BLOCKED = ('Something touches the bumper throughout; remove it or, if the sensor sees the '
             "vehicle's own body, filter that out or correct mount")
 _RATE_DISAGREES = {
     signals.LEAD_RANGE.name: 'lead_range_rate does not add up to the change of lead_range; correct '
@@ -51,7 +51,7 @@ class Traffic:
 
 
 @dataclass
-class _Passing:
+class _Transient:
     """A problem that was seen on the way, and may be over."""
 
     text: str
@@ -85,7 +85,7 @@ class Inspection:
         self._looked = nan  # s, when the inputs were last looked at
         self._path_has_served = False
         self._was_clear = False  # at some time nothing touched the bumper
-        self._passing: dict[str, _Passing] = {}
+        self._transient: dict[str, _Transient] = {}
 
     def receive(self, topic: str, message: Any, time: float) -> None:
         """Take a message on one of the feeds or on TF."""
@@ -135,9 +135,9 @@ class Inspection:
         found = {key: text for finding in findings for key, text in finding.warnings.items()
                  if key != REQUEST_ENDED}
         found.update(self._fault(findings))
-        for key, passing in self._passing.items():
-            if key not in found and not self._is_glitch(passing):
-                found[key] = str(passing)
+        for key, transient in self._transient.items():
+            if key not in found and not self._is_glitch(transient):
+                found[key] = str(transient)
         if self._path_has_served:  # any plan ends at its goal
             found.pop(signals.PLAN.name, None)
         if self._is_blocked() and not self._was_clear:
@@ -149,12 +149,12 @@ class Inspection:
 
     def glitches(self) -> list[str]:
         """Return what was wrong too briefly and too seldom to blame the set-up."""
-        return [str(passing) for passing in self._passing.values() if self._is_glitch(passing)]
+        return [str(seen) for seen in self._transient.values() if self._is_glitch(seen)]
 
-    def _is_glitch(self, passing: _Passing) -> bool:
+    def _is_glitch(self, transient: _Transient) -> bool:
         timeout = self.pipeline.pilot.controller.parameters.input_timeout
-        is_over = passing.last < self._looked
-        return is_over and passing.lasted < timeout and passing.times < _RECURRING
+        is_over = transient.last < self._looked
+        return is_over and transient.lasted < timeout and transient.times < _RECURRING
 
     def _is_blocked(self) -> bool:
         pilot = self.pipeline.pilot
@@ -171,12 +171,12 @@ class Inspection:
                     if finding.part in self.arrivals.counts]
         found = {key: text for finding in findings for key, text in finding.warnings.items()}
         for key, text in {**found, **self._fault(findings)}.items():
-            passing = self._passing.setdefault(key, _Passing(text, self.elapsed))
-            if passing.last != self._looked:
-                passing.times += 1
-            passing.text = text
-            passing.lasted += dt
-            passing.last = self.elapsed
+            transient = self._transient.setdefault(key, _Transient(text, self.elapsed))
+            if transient.last != self._looked:
+                transient.times += 1
+            transient.text = text
+            transient.lasted += dt
+            transient.last = self.elapsed
         self._looked = self.elapsed
         if signals.PLAN.name in self.arrivals.counts and signals.PLAN.name not in found:
             self._path_has_served = True

@@ -9,15 +9,15 @@ from carfollow_ros.control.kinematics import AT_REST
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.wiring.perception.frames.poses import Pose, heading_of
 
-_MOVED = 2.0  # s at `stop_speed`; a shorter way tells nothing
+_MOVED = 2.0  # s at `stop_speed`; a shorter distance is inconclusive
 _MOSTLY = 2.0  # times as far backwards as forwards
 _TURNING = 0.03  # rad/s; less may be a gyro's bias
 _SCALE_ERROR = 1.4  # a slipping wheel stays within this factor, and no wrong unit does
-TURNED = 0.2  # rad; a smaller turn tells nothing
+TURNED = 0.2  # rad; a smaller turn is inconclusive
 
 
 class MotionSigns:
-    """Adds up the way and the turns as they are read, with `scale` applied.
+    """Adds up the distance and the turns as they are read, with `scale` applied.
 
     An Odometry's pose may be mirrored with its twist, as the stock F1TENTH's is. So the pose says
     nothing of the speed's sign, but only whether the yaw rate's goes with it.
@@ -64,7 +64,7 @@ class MotionSigns:
             self._turn_agrees += turn if self._yaw_rate > 0.0 else -turn
 
     def has_moved(self, p: Parameters) -> bool:
-        """Tell whether the way is long enough to show the speed's sign."""
+        """Tell whether the distance is long enough to show the speed's sign."""
         return self.forwards + self.backwards > _MOVED * p.stop_speed
 
     def problems(self, p: Parameters) -> list[str]:
@@ -86,7 +86,7 @@ class MotionSigns:
 
 
 def _scale_problems(name: str, unit: str, read: float, by_pose: float, least: float) -> list[str]:
-    """Compare with the odometry's pose, if that has moved by the `least` that tells."""
+    """Compare with the odometry's pose, if that has moved by `least` or more."""
     if by_pose < least or 1 / _SCALE_ERROR < read / by_pose < _SCALE_ERROR:
         return []
     return [f"{name} adds up to {read:.1f} {unit}, and the odometry's pose to {by_pose:.1f}; "

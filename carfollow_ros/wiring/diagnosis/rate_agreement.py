@@ -11,7 +11,7 @@ from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.wiring.inputs.inbox import Inbox
 
 _WINDOW = 2.0  # s over which the two are compared
-_TELLING = 1.5  # times `target_jump`; a window with less motion tells nothing
+_LEAST_MOTION = 1.5  # times `target_jump`; a window with less motion is inconclusive
 _APART = 0.5  # of the larger of the two, by which they may differ
 _FEWEST = 2  # windows that must disagree; one may span a change of lead
 
@@ -59,7 +59,7 @@ class RateAgreement:
 
     def _judge(self, p: Parameters, change: float) -> None:
         larger = max(abs(change), abs(self._added))
-        if larger < _TELLING * p.target_jump:
+        if larger < _LEAST_MOTION * p.target_jump:
             return
         if abs(change - self._added) > _APART * larger:
             self._disagreeing += 1

@@ -1,4 +1,4 @@
-"""What an inspection comes to, as plain values and sentences."""
+"""The result of an inspection, as plain values and sentences."""
 
 from __future__ import annotations
 
@@ -70,7 +70,7 @@ def _of_controls(inspection: Inspection) -> list[str]:
     notes = [f'{name} was on throughout.' for name in switches.always_on()]
     if unheard := [name for name in inspection.pipeline.settings.controls
                    if name not in switches.readings]:
-        notes.append(f'Nothing came for {", ".join(unheard)}; work each while check listens.')
+        notes.append(f'Nothing came for {", ".join(unheard)}; operate each during the check.')
     return notes
 
 

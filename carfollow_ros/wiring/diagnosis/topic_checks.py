@@ -85,7 +85,7 @@ class TopicChecks:
             if feed.stamps.problem == BEHIND:
                 text += '; if its clock is simulated, set use_sim_time'
             return Finding(name, level, text, values,
-                           {name: f'{text}; mend its driver, or set stamps to ignore'})
+                           {name: f'{text}; fix its driver, or set stamps to ignore'})
         text = f'Waiting for {topic}' if age == inf else f'Nothing on {topic} for {age:.1f} s'
         mismatch = self._type_mismatch(name, feed)
         text += mismatch

@@ -1,4 +1,4 @@
-"""The driver's dials, each of which sets one of the controller's parameters."""
+"""The driver's set-speed and time-gap inputs, each of which sets a parameter."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ class Dials:
         self._dialled: dict[str, float] = {}  # the last value of each parameter that a dial gave
 
     def turn(self, name: str, value: float) -> None:
-        """Take a dial's reading. Say so where it overrules a value that was given otherwise."""
+        """Take a dial's reading. Say so where it overrides a value that was given otherwise."""
         pilot = self._pilot
         parameter = PARAMETER_OF[name]
         before = pilot.values.get(parameter)
@@ -35,7 +35,7 @@ class Dials:
             self._warn(f'Ignoring {name}: {error}')
             return
         if before is not None and before != self._dialled.get(parameter):
-            self._warn(f'{name} overrules {parameter}: it is now {value:.3g} '
+            self._warn(f'{name} overrides {parameter}: it is now {value:.3g} '
                        f'{signals.SIGNALS[name].unit}, not {before:g}{self._bound(parameter)}')
         self._dialled[parameter] = value
         self._retuned(parameter, value)
@@ -46,4 +46,4 @@ class Dials:
         p = self._pilot.controller.parameters
         if p.speed_limit <= p.set_speed:
             return f', but speed_limit holds it to {p.speed_limit:g}'
-        return '; speed_limit is a bound that no dial overrules'
+        return '; speed_limit can cap it'

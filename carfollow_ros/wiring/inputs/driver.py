@@ -51,9 +51,9 @@ def next_state(state: str, event: Event, blocked: bool) -> str:
 class Switch(Input):
     """An input that is pressed or not. A boolean counts as 0 or 1."""
 
-    threshold: float = number(0.05, '', -1e6, 1e6, 'Pressed above this value, after scaling.')
-    required: bool = flag(False, 'Silence for `input_timeout` is a fault, and refuses a resume.')
-    reason: str = text('', 'Your own words for `command/reason`, while it stops or disengages.')
+    threshold: float = number(0.05, '', -1e6, 1e6, 'Pressed above this, after scaling.')
+    required: bool = flag(False, 'A timeout is a fault.')
+    reason: str = text('', 'Custom text for `command/reason`.')
 
 
 class Driver:

@@ -43,11 +43,11 @@ def full_name(kind: str) -> str:
 class Input:
     """Where one input comes from."""
 
-    topic: str | None = text(None, 'Topic name; by default the one in the table above.')
-    type: str = text(FLOAT64, 'Any installed message type.')
-    field: str = text('', 'Path to a number, as `twist.linear.x` or `tracks[0].range`; empty for '
-                      "the type's usual one.")
-    scale: float = number(1.0, '', -1e6, 1e6, 'Factor to SI: 0.277778 for km/h, -1 to flip a sign.')
+    topic: str | None = text(
+        None, 'Only the range, its rate and the speed have a [default topic](node.md#topics).')
+    type: str = text(FLOAT64, 'Message type.')
+    field: str = text('', 'Path to the number, as `tracks[0].range`.')
+    scale: float = number(1.0, '', -1e6, 1e6, 'Factor to SI units.')
 
     def __post_init__(self) -> None:
         if not self.scale:

@@ -12,7 +12,7 @@ _DRIFT = 1e-3  # s/s by which two clocks may part; ten times a poor crystal's
 _SYNCHRONISED = 1.0  # s; a larger steady offset is another clock, not an age
 _REMEMBERED = 16  # stamps, as a stuck driver may send its last few over and over
 _WEIGHT = 0.1  # of one message in the mean age
-_ALLOWED = 0.5  # of `input_timeout`, by which a message may be later than the promptest of late
+_ALLOWED = 0.5  # of `input_timeout`, by which a message may be later than the fastest recent one
 _BURST = 0.02  # s within which a multi-echo lidar sends the scans that share a stamp
 _MOST_ECHOES = 5  # of one pulse, so of scans with one stamp
 STOPPED = 'its stamps have stopped'
@@ -48,7 +48,7 @@ class Stamps:
         self._shared = 0  # messages with the last new stamp, if it was used
         self._advance = 0.0  # s by which the last new stamp went on
         self._offset = inf  # s from the last stamp to its arrival
-        self._least_offset = inf  # s, of late
+        self._least_offset = inf  # s, recently
         self._synchronised = False
         self._went_back = False  # into stamps that it has had before
 
@@ -98,7 +98,7 @@ class Stamps:
                 and steady - self._arrival < _BURST)
 
     def _lateness(self, offset: float, silence: float) -> float:
-        """Return by how many seconds a message is later than the promptest of late."""
+        """Return by how many seconds a message is later than the fastest recent one."""
         drift = _DRIFT * min(silence, 1 / _DRIFT)
         # It takes two to lower the least offset, so that one stamp from the future does no harm.
         self._least_offset = min(self._least_offset + drift, max(offset, self._offset))

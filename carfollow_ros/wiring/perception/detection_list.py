@@ -1,4 +1,4 @@
-"""What a list of objects or a scan comes to: the arguments of `step_objects`."""
+"""An object list or a scan, converted to the arguments of `step_objects`."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ BAD_READING = Detection(nan, nan)  # a list of this alone is a bad reading to th
 
 
 class DetectionList(NamedTuple):
-    """One list or scan, and the path that goes with it; `None` is no news of the path."""
+    """One list or scan, and the path that goes with it; `None` leaves the path as it was."""
 
     detections: list[Detection]
     path: Points | None = None

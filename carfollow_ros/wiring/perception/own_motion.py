@@ -19,7 +19,7 @@ class Motion(NamedTuple):
 
     speed: float  # m/s, the last good reading; NaN if there has been none
     yaw_rate: float  # rad/s to the left, the last good reading
-    curvature: float  # 1/m to the left, of the way ahead
+    curvature: float  # 1/m to the left, of the path ahead
 
 
 class MotionMemory:

@@ -2,7 +2,7 @@
 
 
 class UnusableMessage(Exception):
-    """A message says nothing usable of the way ahead."""
+    """A message says nothing usable about the path ahead."""
 
 
 class UnrelatedFrame(UnusableMessage):

@@ -10,7 +10,7 @@ from statistics import median_low
 from typing import NamedTuple
 
 from carfollow_ros.wiring.perception.frames.poses import Matrix, rigid
-from carfollow_ros.wiring.perception.frames.time_limits import CARRIED_ON, KEPT
+from carfollow_ros.wiring.perception.frames.time_limits import EXTRAPOLATED, KEPT
 
 _MOST_POSES = 2000  # those that are kept of a link at 1 kHz
 _STEPS = 3  # that tell its period and velocity; the fewest whose median ignores a jump or an outage
@@ -78,23 +78,23 @@ def _aligned(sample: Sample, other: Sample) -> Sequence[float]:
 
 
 class Link:
-    """Takes a late pose in order, as tf2 does. One that fits nowhere is a stray.
+    """Takes a late pose in order, as tf2 does. One that fits nowhere is an outlier.
 
-    A stray is a bad stamp, or the first pose after an outage or a step of the clock. The next pose
-    tells which: it goes on either from the history, or from the stray, which then begins a new one.
+    An outlier is a bad stamp, or the first pose after an outage or a step of the clock. The next
+    pose tells which: it continues either the history, or the outlier, which then begins a new one.
     """
 
     def __init__(self, parent: str, first: Sample) -> None:
         self.parent = parent
         self._samples = [first]
-        self._stray: Sample | None = None
+        self._outlier: Sample | None = None
         self._steps: deque[Step] = deque(maxlen=_STEPS)
 
     @property
     def lifetime(self) -> float:
         """The seconds after its last pose, from which the link counts as no longer published."""
         period = median_low([step.duration for step in self._steps] or [_FIRST_PERIOD])
-        return min(_HELD_PERIODS * period + CARRIED_ON, _LONGEST_LIFE)
+        return min(_HELD_PERIODS * period + EXTRAPOLATED, _LONGEST_LIFE)
 
     def usual_step(self) -> Step | None:
         """Return the recent step of median speed, once there are enough to rule out a jump."""
@@ -105,8 +105,8 @@ class Link:
 
     def add(self, sample: Sample) -> None:
         """Take a pose of any stamp."""
-        stray = self._stray
-        self._stray = None
+        outlier = self._outlier
+        self._outlier = None
         advance = sample.stamp - self._samples[-1].stamp
         if advance == 0.0:
             self._samples[-1] = sample
@@ -114,11 +114,11 @@ class Link:
             self._append(sample)
         elif self._fits_in(sample):
             self._insert(sample)
-        elif stray and sample.stamp > stray.stamp:
-            self._samples = [stray]
+        elif outlier and sample.stamp > outlier.stamp:
+            self._samples = [outlier]
             self._append(sample)
         else:
-            self._stray = sample
+            self._outlier = sample
 
     def nearest(self, stamp: float) -> Sample:
         """Interpolate, or else return the end that is nearer. A stamp of zero is the newest."""
@@ -126,8 +126,8 @@ class Link:
         newest = samples[-1]
         if not stamp:
             return newest
-        if self._stray and abs(stamp - self._stray.stamp) < abs(stamp - newest.stamp):
-            return self._stray
+        if self._outlier and abs(stamp - self._outlier.stamp) < abs(stamp - newest.stamp):
+            return self._outlier
         if stamp >= newest.stamp:
             return newest
         later = self._index(stamp)

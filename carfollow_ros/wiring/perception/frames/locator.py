@@ -47,7 +47,7 @@ class Locator:
         self.odometry = OdometryTrail()
         self.transforms = Transforms()
         self.warning = ''  # that TF disagrees with `mount`
-        self.is_contradicted = False  # so plainly that the last list or scan was refused
+        self.is_contradicted = False  # so much that the last list or scan was refused
         self.awaits_tf = False  # it has yet to place the sensor, or contradicts `mount`
         self._base = base  # unless the odometry names it
         self._front = mount.front or 0.0

@@ -10,11 +10,11 @@ from carfollow_ros.errors import shown
 from carfollow_ros.wiring.perception.frames.mount_settings import MountSettings
 from carfollow_ros.wiring.perception.frames.poses import Matrix, flattened, uprightness
 
-_SLIGHT_YAW = 0.05  # rad; a bracket is set no better
-_SLIGHT_TILT = 0.2  # rad; `mount` describes a level sensor
-_PLAIN_YAW = 0.3  # rad; what stands two vehicle widths ahead is then seen beside the way
-_PLAIN_TILT = pi / 4  # rad; the sensor is then nearer upright than level
-_PLAIN_SHARE = 0.8  # of standstill_gap; an error in x that leaves next to nothing of it
+_WARNING_YAW = 0.05  # rad; a bracket is set no better
+_WARNING_TILT = 0.2  # rad; `mount` describes a level sensor
+_FAULT_YAW = 0.3  # rad; what stands two vehicle widths ahead is then seen beside the path
+_FAULT_TILT = pi / 4  # rad; the sensor is then nearer upright than level
+_FAULT_SHARE = 0.8  # of standstill_gap; an error in x that leaves next to nothing of it
 
 
 class _Tolerance(NamedTuple):
@@ -28,16 +28,16 @@ class _Tolerance(NamedTuple):
 
 def disagreement(p: Parameters, mount: MountSettings, frame: str, by_tf: Matrix) -> str:
     """Return a warning, or nothing if they agree."""
-    slight = _Tolerance(_SLIGHT_TILT, _SLIGHT_YAW, p.gap_epsilon, p.gap_epsilon)
-    found = _differences(mount, by_tf, slight)
+    most = _Tolerance(_WARNING_TILT, _WARNING_YAW, p.gap_epsilon, p.gap_epsilon)
+    found = _differences(mount, by_tf, most)
     return _text('disagrees with', frame, found)
 
 
 def contradiction(p: Parameters, mount: MountSettings, frame: str, by_tf: Matrix) -> str:
     """Return a fault if they differ so much that the wrong one would drive into things."""
-    plain = _Tolerance(_PLAIN_TILT, _PLAIN_YAW, _PLAIN_SHARE * p.standstill_gap,
+    most = _Tolerance(_FAULT_TILT, _FAULT_YAW, _FAULT_SHARE * p.standstill_gap,
                        p.vehicle_width / 2)
-    found = _differences(mount, by_tf, plain)
+    found = _differences(mount, by_tf, most)
     return _text('contradicts', frame, found)
 
 

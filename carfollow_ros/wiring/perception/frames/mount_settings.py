@@ -12,15 +12,12 @@ from carfollow_ros.schema import flag, number
 class MountSettings:
     """The sensor's pose, from the point on the ground below the middle of the front bumper."""
 
-    x: float = number(0.0, 'm', -50, 50, 'Ahead of the front bumper; negative behind it.')
-    y: float = number(0.0, 'm', -10, 10, 'To the left of the centre line.')
+    x: float = number(0.0, 'm', -50, 50, 'Ahead of the front bumper.')
+    y: float = number(0.0, 'm', -10, 10, 'Left of the centre line.')
     z: float = number(0.0, 'm', -10, 10, 'Above the ground.')
     yaw: float = number(0.0, 'rad', -2 * pi, 2 * pi, 'Turned to the left.')
     front: float | None = number(
-        None, 'm', 0, 50, 'From the base frame forward to the front bumper. Needed with `from_tf`, '
-        'and for objects in the base frame or a fixed one.', 'half of vehicle_width, for a scan')
-    from_tf: bool = flag(
-        False, 'Take every frame from `/tf` and `/tf_static`, in place of `x`, `y`, `z` and `yaw`.')
-    ignore_tf: bool = flag(
-        False, 'TF is wrong about the sensor: use `x`, `y`, `z` and `yaw` without comparing them '
-        'with it. No effect with `from_tf`.')
+        None, 'm', 0, 50, 'From the base frame to the front bumper.',
+        'half of vehicle_width, for a scan')
+    from_tf: bool = flag(False, 'Take the pose from TF.')
+    ignore_tf: bool = flag(False, 'Do not check the pose against TF.')

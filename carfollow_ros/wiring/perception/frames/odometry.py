@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from carfollow_ros.wiring.inputs.stamps import stamp_of
 from carfollow_ros.wiring.perception.frames.frame_ids import frame_of
 from carfollow_ros.wiring.perception.frames.poses import Pose, heading_of
-from carfollow_ros.wiring.perception.frames.time_limits import CARRIED_ON, KEPT
+from carfollow_ros.wiring.perception.frames.time_limits import EXTRAPOLATED, KEPT
 from carfollow_ros.wiring.perception.unusable import UnrelatedFrame
 
 ODOMETRY = 'nav_msgs/msg/Odometry'
@@ -65,7 +65,7 @@ class OdometryTrail:
         if not self._trail:
             raise UnrelatedFrame(
                 'the odometry has no valid pose; check its position and orientation')
-        if abs(self._claimed) > max(_STUCK, abs(self._speed) * CARRIED_ON):
+        if abs(self._claimed) > max(_STUCK, abs(self._speed) * EXTRAPOLATED):
             raise UnrelatedFrame("the odometry's pose stands still while its speed does not; "
                                  'use one that fills in the pose')
         later = self._trail[-1]
@@ -94,7 +94,7 @@ class OdometryTrail:
     def _extrapolated(self, known: _StampedPose, stamp: float) -> Pose:
         """Drive on from a pose, or back, along the chord of the present turn."""
         dt = stamp - known.stamp
-        if abs(dt) > CARRIED_ON:
+        if abs(dt) > EXTRAPOLATED:
             raise UnrelatedFrame('the odometry has no pose near its stamp; stamp both by one clock')
         start = known.pose
         turn = self._yaw_rate * dt

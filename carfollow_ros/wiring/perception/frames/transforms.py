@@ -10,7 +10,7 @@ import numpy as np
 
 from carfollow_ros.errors import shown
 from carfollow_ros.wiring.inputs.stamps import stamp_of
-from carfollow_ros.wiring.perception.frames.carrying import car_in_parent, frame_in_parent
+from carfollow_ros.wiring.perception.frames.extrapolation import car_in_parent, frame_in_parent
 from carfollow_ros.wiring.perception.frames.frame_ids import frame_of, looks_fixed, looks_on_car
 from carfollow_ros.wiring.perception.frames.link import Link, Sample
 from carfollow_ros.wiring.perception.frames.odometry import OdometryTrail

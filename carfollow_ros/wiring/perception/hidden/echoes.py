@@ -35,7 +35,7 @@ def are_solid(places: Any, resolution: float) -> Any:
 
 
 def are_paired(places: Any, resolution: float) -> Any:
-    """Tell for each place whether another bears it out."""
+    """Tell for each place whether a neighbour confirms it."""
     return _are_in_a_row(places, resolution, 2)
 
 

@@ -11,8 +11,8 @@ from carfollow_ros.control.kinematics import clamp
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.control.scan.dimensions import BRISK_WALK, ROUGHNESS, STRIDE
 from carfollow_ros.wiring.perception.hidden.echoes import Echoes, distances
+from carfollow_ros.wiring.perception.hidden.edge import BlindZoneEdge
 from carfollow_ros.wiring.perception.hidden.exits import Exit, ExitWatch
-from carfollow_ros.wiring.perception.hidden.rim import Rim
 from carfollow_ros.wiring.perception.hidden.shadow import has_shadow
 from carfollow_ros.wiring.perception.obstacles.corridor import Corridor
 from carfollow_ros.wiring.perception.own_motion import Motion
@@ -22,7 +22,7 @@ _FRESH = 1.0  # s after it vanished, in which a thing may turn out to have only 
 _SETTLED = 3.0  # s after which even a slow door would have been seen to slide on
 _DOOR = 0.9  # m, its width
 _SHADOW_EDGE = 0.05  # rad beside a hidden echo, within which it may have covered what is behind
-_MOVED_ON = 0.35  # s for which that must be seen; a walker's second leg vanishes sooner
+_MOVED_ON = 0.35  # s for which that must be seen; a pedestrian's second leg vanishes sooner
 _SHALLOW = 1.5 * ROUGHNESS  # m; a surface within once or twice this may be the rest of it
 _ONE_THING = 1.5 * STRIDE  # m; a person, and the trail that they leave as they vanish
 _MOST_KEPT = 600  # echoes; more are thinned
@@ -38,49 +38,49 @@ _HIDDEN = np.dtype([
     ('was_moving', bool),  # it was seen to move
     ('missed_at_rest', bool),  # the vehicle stood, so it must have moved
     ('followed', float),  # s for which something has been seen to move near it
-    ('moving_on', float)])  # s for which that has been clear of the rim
+    ('moving_on', float)])  # s for which that has been clear of the edge
 
 
 class BlindZoneMemory:
     """Keeps them on the ground by dead reckoning, until one of the `_forget` rules holds."""
 
     def __init__(self) -> None:
-        self._rim = Rim()
+        self._edge = BlindZoneEdge()
         self._exits = ExitWatch()
         self._hidden: Any = np.empty(0, _HIDDEN)
         self._reported: Any = self._hidden
         self._sensor = 0j  # from the bumper
-        self._found_at: float | None = None  # m, the rim's radius when something stayed hidden
+        self._found_at: float | None = None  # m, the edge's radius when something stayed hidden
         self._hides_obstacle = False  # now, and for longer than `_FRESH`
 
     @property
     def radius(self) -> float:
         """The radius (m) of a blind zone that hides an obstacle or has been `found`; else 0."""
-        return self._rim.radius if self._hides_obstacle else self.found
+        return self._edge.radius if self._hides_obstacle else self.found
 
     @property
     def found(self) -> float:
         """The radius (m) of a blind zone that has long hidden an obstacle; 0 if none has."""
-        if self._found_at is None or self._rim.radius < self._found_at - ROUGHNESS:
+        if self._found_at is None or self._edge.radius < self._found_at - ROUGHNESS:
             return 0.0
-        return self._rim.radius
+        return self._edge.radius
 
     def forget(self) -> None:
-        """Take a person's word that the way is clear."""
+        """Forget every hidden obstacle: a `resume` confirms that the path is clear."""
         self._hidden = self._hidden[:0]
 
     def take(self, p: Parameters, now: float, returns: Returns, corridor: Corridor,
              motion: Motion) -> Any:
         """Take a scan, and return the hidden echoes' places from the bumper."""
-        rim = self._rim
+        edge = self._edge
         self._sensor = returns.sensor
-        reach = max(rim.radius, returns.range_min) + returns.sensor.real
+        reach = max(edge.radius, returns.range_min) + returns.sensor.real
         # The controller's `BlindZone` sees to a zone that the vehicle stops short of.
         is_wide = reach >= min(p.blind_range, p.standstill_gap)
         is_at_rest = abs(motion.speed) < p.stop_speed
         if isfinite(motion.speed) and (is_wide or len(self._hidden)):
-            rim.take(now, returns, motion, corridor)
-            self._hidden['place'] = rim.carried(self._hidden['place'])
+            edge.take(now, returns, motion, corridor)
+            self._hidden['place'] = edge.carried(self._hidden['place'])
             self._forget_what_would_be_seen()
             self._remember_what_went_in(now, corridor, is_at_rest)
         self._reported = self._hidden
@@ -101,13 +101,13 @@ class BlindZoneMemory:
                 in_sight.append(point - self._sensor)
         self._hides_obstacle = unseen > _FRESH
         if unseen > _SETTLED:
-            self._found_at = self._rim.radius
-        self._rim.take_obstacles(in_sight)
+            self._found_at = self._edge.radius
+        self._edge.take_obstacles(in_sight)
 
     def is_out_of_sight(self, point: complex) -> bool:
         """Tell whether the thing at a point, from the bumper, has vanished, or a part of it has.
 
-        The echoes of what stands on the rim come and go, so only forgetting it ends this.
+        The echoes of what stands on the edge come and go, so only forgetting it ends this.
         """
         hidden = self._hidden
         is_there = np.abs(hidden['place'] + self._sensor - point) < STRIDE
@@ -128,49 +128,49 @@ class BlindZoneMemory:
     def _review(self, p: Parameters, now: float, corridor: Corridor, is_at_rest: bool,
                 resolution: float) -> None:
         """Forget what has left, and report the rest unless it is in sight or may be leaving."""
-        rim = self._rim
-        moving = rim.arrived()
-        if found := self._exits.take(now, rim, moving, is_at_rest):
+        edge = self._edge
+        moving = edge.arrived()
+        if found := self._exits.take(now, edge, moving, is_at_rest):
             self._forget_what_came_out(found)
         self._forget_what_casts_no_shadow(p, corridor, resolution)
         self._forget_what_moved_on(moving)
         if not (self.found or len(moving) or self._hidden['was_moving'].any()):
             self._forget_what_slid_away()
         hidden = self._hidden
-        seen = rim.near.places[rim.are_paired(rim.near.places)]  # a lone echo makes no obstacle
-        is_in_sight = rim.are_near(hidden['place'], seen)
-        is_attached = rim.are_near(hidden['place'], rim.near.places, _SHALLOW)
+        seen = edge.near.places[edge.are_paired(edge.near.places)]  # one echo makes no obstacle
+        is_in_sight = edge.are_near(hidden['place'], seen)
+        is_attached = edge.are_near(hidden['place'], edge.near.places, _SHALLOW)
         hidden['was_lost'] |= ~is_attached
         stays_fresh = is_attached & (hidden['unseen'] < _FRESH)
-        hidden['unseen'] = np.where(stays_fresh, 0.0, hidden['unseen'] + rim.period)
+        hidden['unseen'] = np.where(stays_fresh, 0.0, hidden['unseen'] + edge.period)
         self._reported = hidden[~is_in_sight & (hidden['moving_on'] == 0.0)]
 
     def _remember_what_went_in(self, now: float, corridor: Corridor, is_at_rest: bool) -> None:
-        """Whatever is missed within a step of the rim may have, even if it stood until then."""
-        rim = self._rim
-        before = rim.before
+        """Whatever is missed within a step of the edge may have, even if it stood until then."""
+        edge = self._edge
+        before = edge.before
         is_ahead = ((before.places.real > 0.0)
                     & (np.abs(before.places.imag + self._sensor.imag) < corridor.width))
-        radii = rim.radii(before.places)
-        is_watched = before.ranges < radii + np.where(is_ahead, rim.step, 0.0)
+        radii = edge.radii(before.places)
+        is_watched = before.ranges < radii + np.where(is_ahead, edge.step, 0.0)
         if not is_watched.any():
             return
         last = before.only(is_watched)
-        is_missed = ~rim.are_near(last.places, rim.near.places)
-        may_go_in = is_missed | ~rim.were_within[is_watched]  # or it is in sight within the rim
+        is_missed = ~edge.are_near(last.places, edge.near.places)
+        may_go_in = is_missed | ~edge.were_within[is_watched]  # or it is in sight within the edge
         is_inside = may_go_in & (last.ranges < radii[is_watched])
-        is_on_rim = may_go_in & (last.ranges < radii[is_watched] + ROUGHNESS)
+        is_on_edge = may_go_in & (last.ranges < radii[is_watched] + ROUGHNESS)
         has_gone_in = is_missed | is_inside
-        was_moving = (is_missed | is_on_rim) & rim.have_moved(last.places)
+        was_moving = (is_missed | is_on_edge) & edge.have_moved(last.places)
         if not (has_gone_in | was_moving).any():
             return
-        is_real = rim.were_real[is_watched]
+        is_real = edge.were_real[is_watched]
         self._add(now, last.only(is_real & was_moving), True, is_at_rest)
         self._add(now, last.only(is_real & has_gone_in & ~was_moving), False, is_at_rest)
 
     def _add(self, now: float, echoes: Echoes, was_moving: bool, is_at_rest: bool) -> None:
         new: Any = np.zeros(len(echoes.places), _HIDDEN)
-        new['missed_at'] = np.minimum(echoes.ranges, self._rim.radii(echoes.places))
+        new['missed_at'] = np.minimum(echoes.ranges, self._edge.radii(echoes.places))
         new['place'] = echoes.places * new['missed_at'] / echoes.ranges
         new['time'] = now
         new['height'] = echoes.heights
@@ -182,13 +182,13 @@ class BlindZoneMemory:
             self._hidden = self._hidden[np.sort(firsts)]
 
     def _forget_what_would_be_seen(self) -> None:
-        """The sensor has since measured nearer than it was missed, or it lies outside the rim."""
+        """The sensor has since measured nearer than it was missed, or it lies outside the edge."""
         hidden = self._hidden
         farthest = np.maximum(hidden['missed_at'], np.abs(hidden['place']))
-        self._hidden = hidden[farthest < self._rim.radii(hidden['place']) + ROUGHNESS]
+        self._hidden = hidden[farthest < self._edge.radii(hidden['place']) + ROUGHNESS]
 
     def _forget_what_came_out(self, found: Exit) -> None:
-        """It is the last walker who went in, or else the nearest thing."""
+        """It is the last person who went in, or else the nearest thing."""
         is_its_trail = self._hidden['was_moving'] & (self._hidden['time'] >= found.since)
         self._hidden = self._hidden[~is_its_trail]
         places = self._hidden['place']
@@ -210,27 +210,27 @@ class BlindZoneMemory:
         middle = complex(places.real.min(), side)
         spread = atan2(half, min(middle.real, p.standstill_gap - self._sensor.real))
         height = float(np.median(blocking['height']))
-        if not has_shadow(self._rim.all, middle, height, spread, resolution):
+        if not has_shadow(self._edge.all, middle, height, spread, resolution):
             self._hidden = self._hidden[~is_blocking]
 
     def _forget_what_moved_on(self, moving: Any) -> None:
-        """A walker is followed from where their echoes were missed, to clear of the rim."""
-        rim = self._rim
+        """A person is followed from where their echoes were missed, to clear of the edge."""
+        edge = self._edge
         hidden = self._hidden
         is_fresh = (hidden['unseen'] < _FRESH) | (hidden['followed'] > 0.0)
-        first_step = np.where(hidden['was_moving'], rim.step, 0.0)
+        first_step = np.where(hidden['was_moving'], edge.step, 0.0)
         walked = BRISK_WALK * (np.minimum(hidden['followed'], _MOVED_ON) + hidden['moving_on'])
         reach = STRIDE + first_step + walked
-        clear = moving[np.abs(np.abs(moving) - rim.radius) > ROUGHNESS]  # the rest may be going in
+        clear = moving[np.abs(np.abs(moving) - edge.radius) > ROUGHNESS]  # the rest may be going in
         for name, places in (('followed', moving), ('moving_on', clear)):
             lasts = is_fresh & (distances(hidden['place'], places) < reach)
-            hidden[name] = np.where(lasts, hidden[name] + rim.period, 0.0)
+            hidden[name] = np.where(lasts, hidden[name] + edge.period, 0.0)
         self._hidden = hidden[hidden['moving_on'] < _MOVED_ON]
 
     def _forget_what_slid_away(self) -> None:
-        """A sliding door shows no new echoes, but loses some outside the rim too."""
+        """A sliding door shows no new echoes, but loses some outside the edge too."""
         hidden = self._hidden
-        departed = self._rim.departed()
+        departed = self._edge.departed()
         bearings = hidden['place'] / np.abs(hidden['place'])
         departed = departed[distances(departed / np.abs(departed), bearings) > _SHADOW_EDGE]
         is_door = (hidden['unseen'] < _SETTLED) & (distances(hidden['place'], departed) < _DOOR)

@@ -82,13 +82,13 @@ def detection_of(box: Box, frame: Pose, own_speed: float, curvature: float,
     if front is not None and _is_own_car(x, y, length, width, front):
         return None
     heading = remainder(box.heading + frame.heading, pi) if isfinite(box.heading) else 0.0
-    # A car that follows the bend shows its rear alone; one that stands askew shows its side too.
-    bend = _heading_due_to_bend(heading, curvature * x) if isfinite(x) else 0.0
-    c, s = abs(cos(heading - bend)), abs(sin(heading - bend))
+    # A car that follows the curve shows only its rear; one at an angle shows its side too.
+    curve = _heading_due_to_curve(heading, curvature * x) if isfinite(x) else 0.0
+    c, s = abs(cos(heading - curve)), abs(sin(heading - curve))
     half_depth = (c * length + s * width) / 2
     vx = cos(frame.heading) * box.vx - sin(frame.heading) * box.vy - own_speed
-    return Detection(x=x - half_depth * cos(bend),
-                     y=y - half_depth * sin(bend),
+    return Detection(x=x - half_depth * cos(curve),
+                     y=y - half_depth * sin(curve),
                      vx=vx if isfinite(vx) else None,
                      width=s * length + c * width if width else None,
                      identity=box.identity)
@@ -103,6 +103,6 @@ def _is_own_car(x: float, y: float, length: float, width: float, front: float) -
     return x < _OWN_CENTRE * length and abs(x + front) < length / 2 and abs(y) < width / 2
 
 
-def _heading_due_to_bend(heading: float, road_heading: float) -> float:
+def _heading_due_to_curve(heading: float, road_heading: float) -> float:
     """Return the road's heading, kept between straight ahead and the object's own."""
     return min(max(road_heading, min(heading, 0.0)), max(heading, 0.0))

@@ -39,7 +39,7 @@ def _check_class(labels: Labels, name: str) -> None:
                      f'use {valid}')
 
 
-def believed(items: list[Any], labels: Labels, min_probability: float,
+def filtered(items: list[Any], labels: Labels, min_probability: float,
              ignored: Sequence[str]) -> list[Any]:
     """Return the items that count. A probability of 0 or NaN was never filled in."""
     if min_probability and labels.probability:

@@ -16,7 +16,7 @@ from carfollow_ros.wiring.perception.frames.locator import Locator, PlacedFrame
 from carfollow_ros.wiring.perception.frames.poses import ORIGIN
 from carfollow_ros.wiring.perception.lists.boxes import detection_of, levelled
 from carfollow_ros.wiring.perception.lists.field_check import ItemMaker, check_fields
-from carfollow_ros.wiring.perception.lists.label_filter import believed
+from carfollow_ros.wiring.perception.lists.label_filter import filtered
 from carfollow_ros.wiring.perception.lists.labels import ROAD_USERS
 from carfollow_ros.wiring.perception.lists.layouts import MARKERS, RADAR, ROWS, Layout
 from carfollow_ros.wiring.perception.lists.marker_filter import MarkerFilter
@@ -62,7 +62,7 @@ class ListReader:
 
     def read(self, message: Any, stamp: float, p: Parameters,
              motion: Motion) -> list[Detection] | None:
-        """Return the detections as of the list's stamp; `None` if the message is no news."""
+        """Return the detections as of the list's stamp; `None` if the message holds no list."""
         layout = self._layout
         if layout is None:
             return _rows(message)
@@ -118,7 +118,7 @@ class ListReader:
     def _detections(self, layout: Layout, items: list[Any], frame: PlacedFrame,
                     ground: Ground | None, motion: Motion) -> list[Detection]:
         objects = self._objects
-        items = believed(items, self._labels, objects.min_probability, objects.ignore_classes)
+        items = filtered(items, self._labels, objects.min_probability, objects.ignore_classes)
         pose = frame.pose if frame.matrix is None else ORIGIN
         own_speed = self._speed_to_take_off(layout, frame, motion)
         front = self._locator.mount.front

@@ -45,30 +45,27 @@ def _class_names(meaning: str) -> Any:
 class ObjectSettings:
     """A list of objects. A type that is not known needs the paths of its fields."""
 
-    topic: str = text('', 'Topic of the list. With it, the range inputs are not used.')
-    type: str = text(
-        '', 'A [known type](objects.md), or any other with the paths below.')
-    frame: str = text('', 'The `frame_id` of the sensor that `mount` describes.')
+    topic: str = text('', 'Replaces the range inputs.')
+    type: str = text('', 'Message type.')
+    frame: str = text('', "The sensor's `frame_id`.")
     velocity: str = choice('auto', ('auto', 'relative', 'ground', 'none'),
-                           'What velocities are measured against; `auto` goes by type and frame.')
-    items: str = text('', 'Path to the list in the message, as `targets`.')
-    x: str = text('', 'Path in one item to its position ahead, m.')
-    y: str = text('', 'The same to the left, m.')
-    vx: str = text('', 'The same for its speed along x, m/s. Optional, as are the other paths.')
-    width: str = text('', 'The same for its width, m.')
-    length: str = text('', 'The same for its length, m. With it, x is the centre.')
-    identity: str = text('', 'The same for its number or name.')
-    z: str = text('', 'The same for the z of its centre, m.')
-    height: str = text('', 'The same for its size along z, m.')
-    probability: str = text('', 'The same for the probability that it exists.')
-    classification: str = text('', 'The same for its class, a name or a number.')
+                           'Reference of the velocities.')
+    items: str = text('', 'Custom types: path to the list.')
+    x: str = text('', 'Path in an item: distance ahead.')
+    y: str = text('', 'Path: offset to the left.')
+    vx: str = text('', 'Optional path: speed along x.')
+    width: str = text('', 'Optional path: width.')
+    length: str = text('', 'Optional path: length; x is then the centre.')
+    identity: str = text('', 'Optional path: track ID.')
+    z: str = text('', 'Optional path: z of the centre.')
+    height: str = text('', 'Optional path: height.')
+    probability: str = text('', 'Optional path: existence probability.')
+    classification: str = text('', 'Optional path: class.')
     max_height: float = number(
-        inf, 'm', 0.1, inf, "What is higher above the road [passes overhead](objects.md"
-        "#overhead-objects). Give the vehicle's height and a margin.")
-    min_probability: float = number(
-        0.0, '', 0, 1, 'Less probable objects are ignored, except those at 0 or NaN.')
+        inf, 'm', 0.1, inf, 'Ignore [objects above this](objects.md#overhead-objects).')
+    min_probability: float = number(0.0, '', 0, 1, 'Ignore less probable objects.')
     ignore_classes: tuple[str, ...] = _class_names(
-        '[Classes](objects.md#class-and-probability) to ignore, as `[under_drivable]`.')
+        '[Classes](objects.md#class-and-probability) to ignore.')
 
     def __post_init__(self) -> None:
         if not (self.topic and self.type):  # a bag has the type, and a CSV file neither

@@ -12,7 +12,7 @@ from carfollow_ros.wiring.perception.scans.returns import Returns
 
 _FEW_POINTS = 300  # more are thinned
 _CELL = 0.02  # m; thinning leaves some points in each square of this size
-_PER_CELL = 2  # so that they still bear each other out
+_PER_CELL = 2  # so that they still confirm each other
 _CELLS_ACROSS = 1e6  # more than any sensor's range holds, so each cell has its own number
 _MOST_POINTS = 4000  # of a thinned cloud, the nearest are kept
 

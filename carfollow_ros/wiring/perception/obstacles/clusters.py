@@ -1,4 +1,4 @@
-"""Which returns in the corridor are objects, and which are strays?"""
+"""Cluster the returns in the corridor into obstacles, and reject isolated noise."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ class Obstacle(NamedTuple):
 
 
 class ClusterFinder:
-    """An object begins at a return that a second one bears out, or that has proved to be a pole."""
+    """An object begins at a return that a second one confirms, or that has proved to be a pole."""
 
     def __init__(self) -> None:
         self._poles = PoleWatch()
@@ -54,7 +54,7 @@ class ClusterFinder:
 
 
 def _has_neighbour(points: Any, point: complex, spacing: float) -> bool:
-    """Tell whether a second return bears one out."""
+    """Tell whether a second return confirms one."""
     reach = neighbourhood(spacing)
     if spacing > LEG / 2:  # a leg may have a single return, so the other leg will do
         reach = max(reach, STRIDE)

@@ -1,4 +1,4 @@
-"""Has what was close ahead made way, or only vanished? The vehicle waits for what has vanished."""
+"""Has a close obstacle left the path, or only vanished? The vehicle waits if it has vanished."""
 
 from __future__ import annotations
 
@@ -9,11 +9,11 @@ from carfollow_ros.wiring.perception.obstacles.clusters import Obstacle
 from carfollow_ros.wiring.perception.obstacles.scan_history import ScanHistory
 
 _NEW = ROUGHNESS / 2  # m from every earlier return, beyond which one is new
-_FEWEST_NEW = 2  # returns; one alone is a stray
+_FEWEST_NEW = 2  # returns; one alone is noise
 
 
 class DepartureWatch:
-    """It has made way if, as it goes, there are new returns just beside the corridor."""
+    """It has left if, as it goes, there are new returns just beside the corridor."""
 
     def __init__(self) -> None:
         self.made_way = False  # until something is close ahead again

@@ -47,7 +47,7 @@ class Detector:
         """Take a scan that came `period` s after the last; return the nearest detection first."""
         front = corridor.front
         hidden = self.memory.take(p, now, returns, corridor, motion)
-        returns = returns.with_level_points(np.repeat(hidden, 2))  # so that each is borne out
+        returns = returns.with_level_points(np.repeat(hidden, 2))  # so that each has a neighbour
         returns = returns.with_too_close(returns.tally.too_close_ahead)
         candidates = candidates_of(returns, corridor)
         obstacles = self._clusters.find(p, now, candidates)
@@ -78,7 +78,7 @@ class Detector:
 
     def _is_something_hidden(self, now: float, returns: Returns,
                              detections: list[Detection]) -> bool:
-        if not isinstance(returns.tally, LaserTally):  # a cloud states no least range
+        if not isinstance(returns.tally, LaserTally):  # a cloud states no minimum range
             return False
         nearest = detections[0].x - returns.sensor.real if detections else inf
         return self._under_range.hides_something(now, returns.tally, nearest, self.made_way)

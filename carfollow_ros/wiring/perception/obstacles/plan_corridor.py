@@ -15,11 +15,11 @@ from carfollow_ros.wiring.perception.frames.poses import Points
 from carfollow_ros.wiring.perception.obstacles.corridor import Corridor
 from carfollow_ros.wiring.perception.own_motion import Motion
 
-_MOST_ASKEW = 0.3  # rad between the vehicle and a plan that it follows
+_MOST_HEADING_ERROR = 0.3  # rad between the vehicle and a plan that it follows
 _COMMITTED = 0.4  # s for which the present turn holds, whatever the plan: steering takes time
 _LENGTH = 2.0  # stopping reaches; a gentle approach begins before braking must
 _MOST_STEPS = 60  # of the line
-_FEWEST_IN_THE_WAY = 2  # returns; one alone is a stray
+_FEWEST_IN_THE_WAY = 2  # returns; one alone is noise
 _HALF_TURN = pi  # rad; a line that turns further may cross itself
 
 
@@ -40,14 +40,15 @@ class PlanCorridor(Corridor):
         kept = np.logical_and.accumulate(np.abs(headings - headings[0]) < _HALF_TURN)
         self._line = line[kept]
         self._tangents = np.exp(1j * headings[kept])
-        # The axle keeps to the plan, so in a bend the bumper swings out: m to the left.
+        # The axle keeps to the plan, so in a curve the bumper swings out: m to the left.
         curvatures = np.gradient(headings)[kept] / self._step
         self._swings = np.clip(-curvatures * front ** 2 / 2, -front, front)
         bumper = complex(-self._line[0] / self._tangents[0])
         self._start = -bumper.real  # m from the bumper on to the line
         self._aside = bumper.imag  # m by which the bumper is to its left
-        askew = phase(self._tangents[0]) - float(curvatures[0]) * front
-        self.is_followed = abs(self._aside) <= p.vehicle_width and abs(askew) <= _MOST_ASKEW
+        heading_error = phase(self._tangents[0]) - float(curvatures[0]) * front
+        self.is_followed = (abs(self._aside) <= p.vehicle_width
+                            and abs(heading_error) <= _MOST_HEADING_ERROR)
 
     def middle_line(self, length: float) -> Points:
         """Return the line along which distances are measured, for `length` metres."""

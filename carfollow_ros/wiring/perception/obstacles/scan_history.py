@@ -13,7 +13,7 @@ from carfollow_ros.control.scan.dimensions import STRIDE
 from carfollow_ros.wiring.perception.own_motion import Motion
 
 _KEPT = 1.0  # s; for so long a change of the steering counts
-_BASELINE = 0.3  # s between the scans that are compared; a slow walker moves a hand's breadth
+_BASELINE = 0.3  # s between the scans that are compared; a slow person moves a hand's breadth
 _MOST_COMPARED = 200  # returns
 
 
@@ -23,7 +23,7 @@ class _PastScan(NamedTuple):
     points: Any  # as x + iy from the axle
     place: complex  # of the axle on the ground
     heading: float
-    pivoted: float  # rad of that heading that no corridor foretold, as on the spot or in reverse
+    pivoted: float  # rad of that heading that no corridor predicted, as on the spot or in reverse
 
 
 class ScanHistory:
@@ -60,10 +60,10 @@ class ScanHistory:
         dt = clamp(now - last.time, 0.0, _KEPT)  # with no scan for longer, the vehicle has stopped
         turn = yaw_rate * dt
         place = last.place + rect(speed * dt, last.heading + turn / 2)
-        foretold = (last.curvature + new.curvature) / 2 * speed * dt
+        predicted = (last.curvature + new.curvature) / 2 * speed * dt
         self._last = last
         self._snapshots = [*recent, new._replace(place=place, heading=last.heading + turn,
-                                                 pivoted=last.pivoted + turn - foretold)]
+                                                 pivoted=last.pivoted + turn - predicted)]
 
     def carried(self, points: Any) -> Any:
         """Return where points of the scan before the last lie now, if they stand."""

@@ -13,7 +13,7 @@ from carfollow_ros.wiring.perception.obstacles.scan_history import ScanHistory
 
 _LEAST_SWING = ROUGHNESS / 2  # m to the side; a smaller one is lost in a surface's roughness
 _SURROUNDINGS = 2.0 * STRIDE  # m within which a wide surface must go on
-_MOVING = 0.2  # of a thing's returns must have left their place; half of a walker's do
+_MOVING = 0.2  # of a thing's returns must have left their place; half of a person's do
 
 
 def is_swept(history: ScanHistory, point: complex, spacing: float) -> bool:

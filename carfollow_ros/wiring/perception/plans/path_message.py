@@ -36,7 +36,7 @@ def read_path(message: Any) -> PathPoints:
         try:
             return _from_cdr(message)
         except (KeyError, IndexError, ValueError, struct.error):
-            raise UnusableMessage('it is no whole Path in plain CDR; mend its publisher') from None
+            raise UnusableMessage('it is not a complete Path in CDR; fix its publisher') from None
     points = [(pose.pose.position.x, pose.pose.position.y) for pose in message.poses]
     return PathPoints(frame_of(message), stamp_of(message) or 0.0,
                       np.array(points, dtype=float).reshape(-1, 2))

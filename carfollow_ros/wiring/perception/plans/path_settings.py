@@ -9,4 +9,4 @@ from carfollow_ros.schema import text
 class PathSettings:
     """The lane or plan ahead."""
 
-    topic: str = text('', 'Topic of a `nav_msgs/msg/Path`.')
+    topic: str = text('', 'A `nav_msgs/msg/Path`.')

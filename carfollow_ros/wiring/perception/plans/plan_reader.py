@@ -15,7 +15,7 @@ from carfollow_ros.wiring.perception.plans.path_message import PathPoints, read_
 from carfollow_ros.wiring.perception.unusable import UnrelatedFrame, UnusableMessage
 
 _AHEAD = 300.0  # m; beyond any sensor
-_SPARE_TIME = 5.0  # s of driving, by which a bend is known before slowing for it must begin
+_SPARE_TIME = 5.0  # s of driving, by which a curve is known before slowing for it must begin
 _OFF_PLAN = 1.5  # vehicle widths to the side of a plan, beyond which it is not ours
 _HANDED_ON = 1000.0  # m of a long path that is not kept; enough to slow gently from 40 m/s
 _HANDED_ON_ASIDE = 5.0  # m to the side of such a path, beyond which it is no vehicle's own
@@ -98,7 +98,7 @@ def _for_this_moment(xs: Any, ys: Any) -> Points:
 
 
 def _needed_length(p: Parameters) -> float:
-    """Return the metres of plan to hand on. Slowing for a bend may begin beyond any sensor."""
+    """Return the metres of plan to hand on. Slowing for a curve may begin beyond any sensor."""
     if not isfinite(p.max_lateral_acceleration):
         return _AHEAD
     return max(_AHEAD, p.set_speed * (_SPARE_TIME + 0.5 * p.set_speed / p.gentle_braking))

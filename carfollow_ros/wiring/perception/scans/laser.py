@@ -84,7 +84,7 @@ def _spread(first: float, step: float, count: int, rotation: Any) -> _Fan:
 
 
 def _limits(message: Any) -> tuple[float, float]:
-    """Return the least and the most range of an echo. A driver may leave either unset."""
+    """Return the minimum and maximum range of an echo. A driver may leave either unset."""
     least = message.range_min if message.range_min > 0.0 else 0.0
     most = min(_AT_LIMIT * message.range_max, FARTHEST) if message.range_max > 0.0 else FARTHEST
     if least >= most:

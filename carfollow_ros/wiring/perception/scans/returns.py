@@ -11,7 +11,7 @@ from carfollow_ros.control.scan.tallies import CloudTally, LaserTally
 from carfollow_ros.wiring.perception.frames.poses import Matrix, flattened
 
 FARTHEST = 1e3  # m; a greater range is no echo
-_MOST_TOUCHING = 2  # points for readings that are too close; two bear each other out
+_MOST_TOUCHING = 2  # points for readings that are too close; two confirm each other
 
 
 class Returns(NamedTuple):

@@ -17,14 +17,14 @@ CLOUD = 'sensor_msgs/msg/PointCloud2'
 class ScanSettings:
     """A laser scan or a point cloud."""
 
-    topic: str = text('', 'Topic of the scan. With it, the range inputs are not used.')
-    type: str = text(LASER, '`LaserScan` or `PointCloud2`, with or without `sensor_msgs/msg/`.')
-    min_height: float = number(0.1, 'm', -10, 10, "A cloud's lower points are the ground.")
-    max_height: float = number(2.0, 'm', -10, 10, 'Its higher points pass overhead.')
-    resolution: float = number(0.01, 'rad', 1e-4, 0.2, 'Between its neighbouring points.')
+    topic: str = text('', 'Replaces the range inputs.')
+    type: str = text(LASER, '`LaserScan` or `PointCloud2`.')
+    min_height: float = number(0.1, 'm', -10, 10, "Ignore lower cloud points.")
+    max_height: float = number(2.0, 'm', -10, 10, 'Ignore higher cloud points.')
+    resolution: float = number(0.01, 'rad', 1e-4, 0.2, 'Angular resolution of a cloud.')
     blank: str = choice('clear', ('clear', 'fault'),
-                        'What it means when nearly every beam ahead reads 0 or NaN.')
-    warn_after: float = number(5.0, 's', 0, inf, 'This long with no valid beam gets a warning.')
+                        'What it means if the beams ahead are all 0 or NaN.')
+    warn_after: float = number(5.0, 's', 0, inf, 'Warn after this long without returns.')
 
     def __post_init__(self) -> None:
         parts = self.type.split('/')

@@ -47,7 +47,7 @@ class ScanStages:
 
     def read(self, message: Any, p: Parameters, now: float, motion: Motion,
              by_tf: Matrix | None = None, plan: Points | None = None) -> DetectionList:
-        """Return what blocks the way. `by_tf` is the sensor's pose, in place of `mount`."""
+        """Return what blocks the path. `by_tf` is the sensor's pose, in place of `mount`."""
         period = now - self._last_time
         self._last_time = now
         self._health.advance(now)

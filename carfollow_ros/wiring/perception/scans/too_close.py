@@ -1,7 +1,8 @@
 """Which infinite points of a cloud are too close, and which too far?
 
 Gazebo gives a point as its depth times its direction. So one that is too close, at -inf, has the
-signs of one that is too far in the opposite direction.
+signs of one that is too far in the opposite direction. The points of a 360° lidar must be in the
+order of its sweep.
 """
 
 from __future__ import annotations

@@ -9,10 +9,10 @@ from carfollow_ros.wiring.perception.frames.frame_ids import looks_fixed
 from carfollow_ros.wiring.perception.frames.link import Link
 from carfollow_ros.wiring.perception.frames.odometry import OdometryTrail
 from carfollow_ros.wiring.perception.frames.poses import Matrix, level_matrix
-from carfollow_ros.wiring.perception.frames.time_limits import CARRIED_ON, KEPT
+from carfollow_ros.wiring.perception.frames.time_limits import EXTRAPOLATED, KEPT
 
 _MOMENT = 0.01  # s for which the car may be taken to stand; 0.3 m on a motorway
-_SHORT_WAY = 0.5  # m for which a slow vehicle may be carried on, though that takes long
+_SHORT_WAY = 0.5  # m for which a slow vehicle may be extrapolated, however long that takes
 
 
 def frame_in_parent(name: str, link: Link, stamp: float) -> Matrix | None:
@@ -24,7 +24,7 @@ def frame_in_parent(name: str, link: Link, stamp: float) -> Matrix | None:
     step = link.usual_step() if late > 0.0 and not looks_fixed(name) else None
     if step is None:
         return known.matrix
-    return step.continued(known, min(late, CARRIED_ON)).matrix
+    return step.continued(known, min(late, EXTRAPOLATED)).matrix
 
 
 def car_in_parent(link: Link, base: Matrix, stamp: float, odometry: OdometryTrail) -> Matrix | None:
@@ -41,6 +41,6 @@ def car_in_parent(link: Link, base: Matrix, stamp: float, odometry: OdometryTrai
     if driven := odometry.motion(known.stamp, stamp):
         return known.matrix @ base @ level_matrix(driven.x, driven.y, yaw=driven.heading)
     step = link.usual_step()
-    if step and (abs(late) <= CARRIED_ON or step.speed * abs(late) <= _SHORT_WAY):
+    if step and (abs(late) <= EXTRAPOLATED or step.speed * abs(late) <= _SHORT_WAY):
         return step.continued(known, late).matrix @ base
     return known.matrix @ base if abs(late) <= _MOMENT else None

@@ -1,4 +1,4 @@
-"""How near can the sensor see, and what changes at the rim of its blind zone?"""
+"""How near can the sensor see, and what changes at the edge of its blind zone?"""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from carfollow_ros.control.scan.dimensions import BRISK_WALK, ROUGHNESS, STRIDE
-from carfollow_ros.control.scan.least_range import LeastRange
+from carfollow_ros.control.scan.minimum_range import MinimumRange
 from carfollow_ros.wiring.perception.hidden.echoes import (
     Echoes,
     are_near,
@@ -22,15 +22,15 @@ from carfollow_ros.wiring.perception.own_motion import Motion
 from carfollow_ros.wiring.perception.scans.returns import Returns
 
 _WIDEST = 2.0  # m; no lidar's blind zone is taken to be wider, unless `range_min` says so
-_AHEAD = radians(60.0)  # to each side; a driver may have another least range beyond
+_AHEAD = radians(60.0)  # to each side; a driver may have another minimum range beyond
 _CELL = 0.04  # m; an echo more than one or two of these from all earlier ones is new
-_LONGEST_STEP = 0.5  # m that a walker is allowed between two scans, however late the second is
-_WATCHED = 2.5 * STRIDE  # m beyond the rim; what leaves it stays within this for some scans
+_LONGEST_STEP = 0.5  # m that a person is allowed between two scans, however late the second is
+_WATCHED = 2.5 * STRIDE  # m beyond the edge; what leaves it stays within this for some scans
 _MOST_DRIVEN = 0.25  # m between compared scans; odometry that is 10 % off then errs by under a cell
 _NO_ECHOES = Echoes.at(np.empty(0, complex), np.empty(0))
 
 
-class Rim:
+class BlindZoneEdge:
     """A driver may drop near echoes and not say so. So the blind zone ends at the nearest so far.
 
     Only what is measured ahead shows how near it sees ahead.
@@ -40,14 +40,14 @@ class Rim:
     def __init__(self) -> None:
         self.period = 0.0  # s since the last scan
         self.all = _NO_ECHOES
-        self.near = _NO_ECHOES  # those around the rim
+        self.near = _NO_ECHOES  # those around the edge
         self.before = _NO_ECHOES  # the same of the last scan
-        self.were_within: Any = np.empty(0, bool)  # each of those was measured inside the rim
-        self.were_real: Any = np.empty(0, bool)  # each was more than a stray
-        self._ahead = LeastRange(_WIDEST)
-        self._all_round = LeastRange(_WIDEST)
+        self.were_within: Any = np.empty(0, bool)  # each of those was measured inside the edge
+        self.were_real: Any = np.empty(0, bool)  # each was more than noise
+        self._ahead = MinimumRange(_WIDEST)
+        self._all_round = MinimumRange(_WIDEST)
         self._history = ScanHistory()
-        self._obstacles: list[complex] = []  # the last that were given, if around the rim
+        self._obstacles: list[complex] = []  # the last that were given, if around the edge
         self._lasting: list[complex] = []  # those of them that had been given before
         self._time = 0.0
         self._sensor = 0j  # from the axle
@@ -55,12 +55,12 @@ class Rim:
 
     @property
     def radius(self) -> float:
-        """The metres to the rim, ahead."""
+        """The metres to the edge, ahead."""
         return self._ahead.proven
 
     @property
     def step(self) -> float:
-        """The metres that a walker may have gone since the last scan."""
+        """The metres that a person may have gone since the last scan."""
         return min(ROUGHNESS + BRISK_WALK * self.period, _LONGEST_STEP)
 
     def take(self, now: float, returns: Returns, motion: Motion, corridor: Corridor) -> None:
@@ -82,7 +82,7 @@ class Rim:
         self.were_within = last.ranges < self.radii(last.places)
 
     def radii(self, places: Any) -> Any:
-        """Return the metres to the rim in the direction of each place."""
+        """Return the metres to the edge in the direction of each place."""
         return np.where(_are_ahead(places), self.radius, self._all_round.proven)
 
     def take_obstacles(self, places: list[complex]) -> None:
@@ -93,7 +93,7 @@ class Rim:
                          if any(abs(place - before) < self.step for before in last)]
 
     def are_paired(self, places: Any) -> Any:
-        """Tell for each place whether another bears it out."""
+        """Tell for each place whether a neighbour confirms it."""
         return are_paired(places, self._resolution)
 
     def carried(self, places: Any) -> Any:
@@ -116,13 +116,13 @@ class Rim:
         return ~self.are_near(places, earlier)
 
     def arrived(self) -> Any:
-        """Return the places around the rim that were empty a while ago."""
+        """Return the places around the edge that were empty a while ago."""
         places = self.near.places[self.near.ranges < self.radius + _WATCHED - _CELL]
         new = places[self.have_moved(places)]
         return new[self.are_paired(new)]
 
     def departed(self) -> Any:
-        """Return what a surface outside the rim has lost in a while, if the rest is in sight."""
+        """Return what a surface outside the edge has lost in a while, if the rest is in sight."""
         earlier = self._earlier()
         if earlier is None:
             return _NO_ECHOES.places
@@ -134,7 +134,7 @@ class Rim:
         return gone[distances(gone, rest) < self.step]
 
     def _are_real(self, places: Any, real_earlier: Any) -> Any:
-        """A surface that goes in slowly dwindles to a single echo, which is still no stray."""
+        """A surface that goes in slowly dwindles to a single echo, which is still not noise."""
         lasting = self.carried(np.array(self._lasting, complex))
         return (self.are_solid(places) | (distances(places, lasting) < ROUGHNESS)
                 | self.are_near(places, real_earlier))
@@ -149,7 +149,7 @@ class Rim:
         self._all_round.take(self._time, float(real.ranges.min(initial=watched)), range_min)
 
     def _earlier(self) -> Any | None:
-        """Return the places around the rim of up to a second ago, which shows a slow walker."""
+        """Return the places around the edge of up to a second ago, which shows a slow person."""
         points = self._history.earlier(_MOST_DRIVEN)
         if points is None:
             return None
