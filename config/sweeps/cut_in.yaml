@@ -1,5 +1,5 @@
 format: 1
-title: Least gap after a cut-in at 108 km/h, over closing speed (m/s) and time to collision (s).
+title: Minimum gap after a cut-in at 108 km/h, over closing speed (m/s) and time to collision (s).
 scenario: cut_in_emergency
 set: {duration: 12, expect: {}, vehicle.lag: 0.3}
 vary:

@@ -1,6 +1,6 @@
 format: 1
 title: The radar loses a braking lead for 0.8 s.
-note: The printed law takes a lost lead for a clear road and accelerates at it.
+note: The paper's law takes a lost lead for a clear road and accelerates at it.
 duration: 20  # s
 initial: {gap: 29, speed: 20}  # m, m/s
 lead:

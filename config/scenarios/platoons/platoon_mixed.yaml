@@ -1,5 +1,5 @@
 format: 1
-title: Cars with the printed law amplify a wave, and the road cars behind them calm it.
+title: Cars with the paper's law amplify a wave, and those behind them with `road` damp it.
 duration: 50  # s
 initial: {gap: 25, speed: 20}  # m, m/s
 lead:

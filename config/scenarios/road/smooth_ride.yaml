@@ -1,5 +1,5 @@
 format: 1
-title: Behind a lead that wavers and taps its brakes, the smooth style lets the gap give.
+title: Behind a lead that varies its speed and taps its brakes, the smooth style lets the gap vary.
 duration: 70  # s
 initial: {speed: 25, gap: 40}  # m/s, m
 lead:

@@ -1,5 +1,5 @@
 format: 1
-title: The lead slows among neighbours, seen as bare points with misses and strays.
+title: The lead slows among neighbours, seen as points, with missed detections and false positives.
 duration: 26  # s
 initial: {speed: 22}  # m/s
 traffic:

@@ -1,5 +1,5 @@
 format: 1
-title: In a busy bend a van cuts in, and later pulls out round a stopped car.
+title: In a busy curve a van cuts in, and later pulls out round a stopped car.
 duration: 36  # s
 initial: {speed: 22}  # m/s
 traffic:

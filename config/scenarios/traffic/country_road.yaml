@@ -1,5 +1,5 @@
 format: 1
-title: The lead is followed through two bends, past oncoming cars and posts, with no path.
+title: The lead is followed through two curves, past oncoming cars and posts, with no path.
 duration: 28  # s
 initial: {speed: 18}  # m/s
 traffic:

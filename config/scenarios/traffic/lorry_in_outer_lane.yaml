@@ -1,5 +1,5 @@
 format: 1
-title: A slow lorry in the outer lane of a bend is dead ahead for a while, and is passed.
+title: A slow lorry in the outer lane of a curve is dead ahead for a while, and is passed.
 duration: 16  # s
 initial: {speed: 26}  # m/s
 traffic:

@@ -1,5 +1,5 @@
 format: 1
-title: A queue stands just inside a tight bend, and the lane is given as a path.
+title: A queue stands just inside a tight curve, and the lane is given as a path.
 note: Without the path the queue seems to be beside the road until late. Try traffic.sensor.path=0.
 duration: 26  # s
 initial: {speed: 20}  # m/s

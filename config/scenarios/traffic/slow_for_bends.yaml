@@ -1,5 +1,5 @@
 format: 1
-title: With a path, the car slows before each of two sharp bends, and then regains its set speed.
+title: With a path, the car slows before each of two sharp curves, and then regains its set speed.
 duration: 48  # s
 initial: {speed: 24}  # m/s
 traffic:
