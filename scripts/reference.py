@@ -30,6 +30,8 @@ PARAMETER_GROUPS = {
                'ordinary_jerk_slow low_speed high_speed smoothing_time',
     'actuator': 'response_time observer_time max_disturbance',
 }
+# scenarios.md describes these once, in its text.
+REPEATED_KEYS = r'(cut_ins|cut_outs|traffic\.cars)\.N\.(speed|sine)|radar\.\w+\.N\.(start|end)'
 
 
 def default_of(spec: Spec) -> str:
@@ -73,11 +75,23 @@ def parameter_tables() -> dict[str, list[str]]:
     return tables
 
 
+def scenario_tables() -> dict[str, list[str]]:
+    """Return the scenario's keys by section. Those that recur in several lists are left out."""
+    header, rule, *rows = settings_table(Scenario)
+    tables = {f'scenario{end}': [header, rule] for end in ('', '_vehicle', '_radar', '_traffic')}
+    for row in rows:
+        key = row.split('`')[1]
+        if not re.fullmatch(REPEATED_KEYS, key):
+            group = f'scenario_{key.partition(".")[0]}'
+            tables.get(group, tables['scenario']).append(re.sub(r' Keys as in \S+', '', row))
+    return tables
+
+
 TABLES = {
     **parameter_tables(),
     'node': [row for row in settings_table(Settings) if not row.startswith('| `output.')],
     'output': settings_table(OutputSettings),
-    'scenario': settings_table(Scenario),
+    **scenario_tables(),
     'sweep': settings_table(Sweep),
     'metrics': ['| Metric | Unit | Meaning |', '|---|---|---|',
                 *(f'| `{name}` | {m.unit} | {m.meaning} |' for name, m in METRICS.items())],

@@ -1,4 +1,4 @@
-"""The limits of ISO 15622:2018 on a car's motion, as others have reported them."""
+"""The limits of ISO 15622:2018 on a car's motion, from secondary sources."""
 
 from __future__ import annotations
 

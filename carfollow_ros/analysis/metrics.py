@@ -27,44 +27,44 @@ class Metric(NamedTuple):
 
 
 METRICS = {
-    'min_gap': Metric('Least gap', 'm', 'Least true gap to a real lead.'),
+    'min_gap': Metric('Minimum gap', 'm', 'Minimum true gap to a lead.'),
     'min_time_to_collision': Metric(
-        'Least time to collision', 's', 'Least gap over closing speed, while closing.'),
-    'peak_braking': Metric('Peak braking', 'm/s²', "The car's largest deceleration, positive."),
-    'peak_jerk': Metric('Peak jerk', 'm/s³', 'Largest change of acceleration in 1 s, either way.'),
+        'Minimum time to collision', 's', 'Minimum time to collision (TTC).'),
+    'peak_braking': Metric('Peak braking', 'm/s²', 'Largest deceleration, positive.'),
+    'peak_jerk': Metric('Peak jerk', 'm/s³', 'Largest jerk, averaged over 1 s.'),
     'settling_time': Metric(
-        'Settling time', 's', f'From then on the gap is within {SETTLED_GAP} m of the desired one '
-        f"and the speed within {SETTLED_SPEED} m/s of the lead's (with no lead, of the desired)."),
+        'Settling time', 's', f'Time until the gap error stays within {SETTLED_GAP} m and the '
+        f'speed error within {SETTLED_SPEED} m/s.'),
     'final_gap': Metric('Final gap', 'm', 'Gap at the end.'),
     'mean_gap': Metric('Mean gap', 'm', 'Mean gap while there is a lead.'),
-    'peak_acceleration': Metric('Peak acceleration', 'm/s²', "The car's largest acceleration."),
-    'braking_jerk': Metric('Braking jerk', 'm/s³', 'Largest fall of acceleration in 1 s.'),
-    'min_command': Metric('Lowest command', 'm/s²', 'Most negative commanded acceleration.'),
-    'max_command': Metric('Highest command', 'm/s²', 'Most positive commanded acceleration.'),
-    'max_ego_speed': Metric('Top speed', 'm/s', 'Highest speed of the car.'),
+    'peak_acceleration': Metric('Peak acceleration', 'm/s²', 'Largest acceleration.'),
+    'braking_jerk': Metric('Braking jerk', 'm/s³', 'Largest negative jerk, averaged over 1 s.'),
+    'min_command': Metric('Lowest command', 'm/s²', 'Lowest commanded acceleration.'),
+    'max_command': Metric('Highest command', 'm/s²', 'Highest commanded acceleration.'),
+    'max_ego_speed': Metric('Top speed', 'm/s', 'Highest speed.'),
     'final_speed': Metric('Final speed', 'm/s', 'Speed at the end.'),
-    'speed_lost': Metric('Speed lost', 'm/s', 'First speed minus the lowest.'),
-    'takeover_time': Metric('First takeover', 's', 'When a takeover was first asked for.'),
+    'speed_lost': Metric('Speed lost', 'm/s', 'Initial speed minus the lowest.'),
+    'takeover_time': Metric('First takeover', 's', 'Time of the first takeover request.'),
     'amplification': Metric(
-        'Amplification', 'ratio', "Standard deviation of the last car's acceleration over 1 s, "
-        "over that of the leader's."),
-    'no_lead_fraction': Metric('No lead', 'share', 'Share of the range samples that saw no lead.'),
-    'duration': Metric('Duration', 's', 'Time from the first step to the last.'),
-    'rollback': Metric('Rollback', 'm', 'The most that the car came back from its furthest point.'),
+        'Amplification', 'ratio', "Standard deviation of the last car's acceleration, divided by "
+        "the leader's."),
+    'no_lead_fraction': Metric('No lead', 'share', 'Samples with no lead.'),
+    'duration': Metric('Duration', 's', 'Length of the run.'),
+    'rollback': Metric('Rollback', 'm', 'Largest distance rolled back.'),
     'iso_deceleration': Metric(
-        "Deceleration, of ISO's limit", 'share', "The most of ISO 15622's limit that the mean over "
-        '2 s takes: 5 m/s² up to 5 m/s, falling to 3.5 at 20 m/s.'),
+        'Deceleration / ISO limit', 'share',
+        "Peak 2 s mean deceleration, divided by ISO 15622's speed-dependent limit."),
     'iso_acceleration': Metric(
-        "Acceleration, of ISO's limit", 'share', 'The same of acceleration: 4 to 2 m/s².'),
+        'Acceleration / ISO limit', 'share', 'The same for acceleration.'),
     'iso_jerk': Metric(
-        "Braking jerk, of ISO's limit", 'share', 'The same of `braking_jerk`: 5 to 2.5 m/s³.'),
+        'Braking jerk / ISO limit', 'share', 'The same for `braking_jerk`.'),
     'time_gap_at_braking': Metric(
-        'Time gap at braking', 's', f'Gap over speed when the car first slows by {BRAKING} m/s², '
-        'from `measure_from` on; 0 if it never does.'),
+        'Time gap at braking', 's', f'Time gap when braking first exceeds {BRAKING} m/s²; 0 if it '
+        'never does.'),
 }
 LOWER_IS_WORSE = ('min_gap', 'min_time_to_collision', 'min_command', 'takeover_time', 'mean_gap',
                   'final_gap', 'time_gap_at_braking')
-# In open loop the others tell of the recording.
+# In open loop the other metrics describe the recorded car.
 OF_THE_COMMANDS = ('min_command', 'max_command', 'takeover_time')
 _LAST = ('amplification', 'final_gap', 'final_speed')  # a platoon's are its last car's
 
@@ -99,6 +99,7 @@ def rolled_back(time: np.ndarray, speed: np.ndarray) -> np.ndarray:
 
 
 def _settling_time(trace: Trace) -> float:
+    """The speed error is against the lead's speed or, while cruising, the desired speed."""
     gap, speed = trace['gap'], trace['speed']
     # Behind a lead that is faster than the set speed, the desired speed is all there is to reach.
     following = (np.abs(gap - trace['desired_gap']) <= SETTLED_GAP) & (
@@ -179,7 +180,7 @@ def _takeover_time(trace: Trace) -> float:
 
 
 def measure(trace: Trace) -> dict[str, float]:
-    """Compute every metric. One that never came about, such as a takeover, is +inf."""
+    """Compute every metric. That of an event that never occurred, such as a takeover, is +inf."""
     metrics = dict.fromkeys(METRICS, nan)
     if not len(trace):
         return metrics

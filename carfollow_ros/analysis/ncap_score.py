@@ -8,9 +8,9 @@ from carfollow_ros.trace import Trace
 
 _KMH = 1 / 3.6  # m/s
 _MATCHED = 2 * _KMH  # of closing speed may be left, for a full score
-_SHED_FOR_HALF = 15 * _KMH
-_SHED_FOR_VULNERABLE = 30 * _KMH  # gives a full score before a pedestrian or cyclist
-_EMERGENCY = 5.0  # m/s²; what is shed from the first harder braking on does not count
+_REDUCTION_FOR_HALF = 15 * _KMH
+_REDUCTION_FOR_VULNERABLE = 30 * _KMH  # gives a full score before a pedestrian or cyclist
+_EMERGENCY = 5.0  # m/s²; speed lost from the first harder braking on does not count
 
 
 def score(trace: Trace, hazard: float, collided: bool, target_speed: float,
@@ -24,7 +24,7 @@ def score(trace: Trace, hazard: float, collided: bool, target_speed: float,
     if not (collided or len(emergency)):
         return 1.0
     left = speed[emergency[0] if len(emergency) else -1]
-    shed = speed[0] - left
-    if left - target_speed <= _MATCHED or (is_vulnerable and shed > _SHED_FOR_VULNERABLE):
+    lost = speed[0] - left
+    if left - target_speed <= _MATCHED or (is_vulnerable and lost > _REDUCTION_FOR_VULNERABLE):
         return 1.0
-    return 0.5 if shed > _SHED_FOR_HALF else 0.0
+    return 0.5 if lost > _REDUCTION_FOR_HALF else 0.0

@@ -67,13 +67,13 @@ def best_fit(drive: Stretches, apart: bool) -> tuple[Fit, np.ndarray]:
     return problem.result(times), driven
 
 
-def _pulls(slopes: np.ndarray) -> np.ndarray:
-    """Return how each sample moves each unknown. One that nothing excites is left very unsure."""
+def _influence(slopes: np.ndarray) -> np.ndarray:
+    """Return how each sample moves each unknown. One that nothing excites gets a large error."""
     normal = slopes.T @ slopes
     return np.linalg.solve(normal + np.diag(1e-12 * np.diag(normal) + 1e-12), slopes.T)
 
 
-def _no_surer_than_gain(found: Response) -> Response:
+def _with_gain_error(found: Response) -> Response:
     """Give the sum at least the gain's relative error: a slow command shows only their product."""
     share = found.gain_error / abs(found.gain) if abs(found.gain) > found.gain_error else 1.0
     return found._replace(
@@ -166,8 +166,8 @@ class _Problem:
     def _noise(self, values: np.ndarray) -> np.ndarray:
         """Return each sample's estimate of the variance of the noise."""
         span = max(round(_NOISE_TIME / self._drive.period), 1)
-        bends = (np.roll(values, span) - 2 * values + np.roll(values, -span)) ** 2 / 6
-        return bends * (np.roll(self._stretch, span) == np.roll(self._stretch, -span))
+        squares = (np.roll(values, span) - 2 * values + np.roll(values, -span)) ** 2 / 6
+        return squares * (np.roll(self._stretch, span) == np.roll(self._stretch, -span))
 
     def refine(self, times: np.ndarray) -> np.ndarray:
         """Return the best times near these."""
@@ -190,50 +190,50 @@ class _Problem:
         factors, errors = self._solve(times)
         slopes, variance = self._jacobian(times, factors), float(np.mean(errors ** 2))
         noise = min(float(np.mean(self._noise(errors))), variance)
-        pulls, pulls_on_hills = _pulls(slopes), self._pulls_on_hills(slopes)
+        influence, on_hills = _influence(slopes), self._influence_on_hills(slopes)
         responses = []
         for index, (lag, delay) in enumerate(times.reshape(-1, 2)):
-            of_lag, of_delay, of_gain = np.eye(len(pulls))[
+            of_lag, of_delay, of_gain = np.eye(len(influence))[
                 [2 * index, 2 * index + 1, len(times) + index]]
             reported = np.array([of_lag, of_delay, of_gain, of_lag + of_delay])
-            sd = np.max([[self._deviation(pull, errors, noise) for pull in reported @ pulls],
-                         np.abs(reported @ (pulls_on_hills - pulls) @ errors),
-                         self._rivals(times, index, errors) / 2], axis=0)
+            sd = np.max([[self._deviation(row, errors, noise) for row in reported @ influence],
+                         np.abs(reported @ (on_hills - influence) @ errors),
+                         self._spread_of_fits(times, index, errors) / 2], axis=0)
             found = Response(*map(float, (lag, delay, factors[index], lag + delay, *sd)))
-            responses.append(_no_surer_than_gain(found))
+            responses.append(_with_gain_error(found))
         unexplained = self._speed - factors[:len(responses)] @ np.array(self._gained(times))
         return Fit(responses, float(np.mean(self._slopes(unexplained))), variance ** 0.5,
                    1 - (variance - noise) / max(float(np.var(self._target)) - noise, 1e-12),
                    self._samples, self._stretch, self._speed - errors, self._speed - self._target)
 
-    def _pulls_on_hills(self, slopes: np.ndarray) -> np.ndarray:
-        """Return the pulls of a fit in which each stretch's bias may also change evenly.
+    def _influence_on_hills(self, slopes: np.ndarray) -> np.ndarray:
+        """Return the influence of a fit in which each stretch's bias may also change evenly.
 
         In closed loop the command answers a changing slope or wind. The fit then takes that for
         the vehicle's response in every stretch alike, so that no scatter shows the error.
         """
         if self._drive.speed_command:
-            return _pulls(slopes)
-        bend = self._detrend(self._centred ** 2)
-        return _pulls(np.column_stack([
-            column - bend * (self._means(column * bend) / self._means(bend ** 2))[self._stretch]
+            return _influence(slopes)
+        arc = self._detrend(self._centred ** 2)
+        return _influence(np.column_stack([
+            column - arc * (self._means(column * arc) / self._means(arc ** 2))[self._stretch]
             for column in slopes.T]))
 
-    def _deviation(self, pull: np.ndarray, errors: np.ndarray, noise: float) -> float:
+    def _deviation(self, row: np.ndarray, errors: np.ndarray, noise: float) -> float:
         """Return the largest of four estimates: for white noise, coloured noise, scatter, misfit.
 
         A fit hides the part of its errors that looks like a change of an unknown, so the last
         supposes that part to be as large as any other. `noise` is the sensor's variance.
         """
-        white = np.sum(pull ** 2) * max(np.mean(errors ** 2), _FINEST ** 2)
-        coloured = np.mean(np.abs(np.fft.fft(pull) * np.fft.fft(errors)) ** 2) / len(errors)
-        shares = np.bincount(self._stretch, pull * errors)
+        white = np.sum(row ** 2) * max(np.mean(errors ** 2), _FINEST ** 2)
+        coloured = np.mean(np.abs(np.fft.fft(row) * np.fft.fft(errors)) ** 2) / len(errors)
+        shares = np.bincount(self._stretch, row * errors)
         scatter = np.sum(shares ** 2) * len(shares) / max(len(shares) - 2, 1)
         beyond_noise = np.sum(errors ** 2) - noise * len(errors)
-        misfit = np.sum(pull ** 2) * beyond_noise / (_FREEDOM * len(shares))
+        misfit = np.sum(row ** 2) * beyond_noise / (_FREEDOM * len(shares))
         return float(np.sqrt(max(white, coloured, scatter, misfit)))
 
-    def _rivals(self, times: np.ndarray, index: int, errors: np.ndarray) -> np.ndarray:
+    def _spread_of_fits(self, times: np.ndarray, index: int, errors: np.ndarray) -> np.ndarray:
         """Return how far off the lag, delay, gain and sum are in fits that are about as good.
 
         Slopes do not show these where a step falls between two samples, or a time is on its bound.

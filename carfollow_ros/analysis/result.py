@@ -149,7 +149,7 @@ class Result:
 
     @property
     def caveat(self) -> str:
-        """Name the limits of an open loop that no controller can change, if it has any."""
+        """Name any limits that, in open loop, no controller can affect."""
         idle = dict.fromkeys(c.metric for c in self.checks if c.metric not in OF_THE_COMMANDS)
         if self.loop != 'open' or not idle:
             return ''

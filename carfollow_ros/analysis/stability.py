@@ -21,7 +21,7 @@ _SLACK = 1e-10  # a gain this near to one is one
 
 
 class Rates(NamedTuple):
-    """How often `road` steps and its radar reports (Hz). The printed laws count as continuous."""
+    """How often `road` steps and its radar reports (Hz). Other laws count as continuous."""
 
     controller: float = 50.0
     radar: float = 20.0
@@ -39,8 +39,13 @@ class Stability(NamedTuple):
     peak_frequency: float  # rad/s
 
 
-def _printed(p: Parameters, s: complex) -> tuple[complex, complex]:
-    """From u = k2·v̂ + (k1 + ki/s)·(v̂ + k2·ĥ) and (τ·s + 1)·s·v_F = e^(-s·D)·u."""
+def _paper_law(p: Parameters, s: complex) -> tuple[complex, complex]:
+    """From u = k2·v̂ + (k1 + ki/s)·(v̂ + k2·ĥ) and (τ·s + 1)·s·v_F = e^(-s·D)·u.
+
+    With P = e^(-s·D) / (τ·s + 1), C = k1 + ki/s and A = k2 + C·(1 + k2/s), that gives
+    G = P·(A - C·k2·t_h) / (s + P·A), or with the follower-speed policy of `linear`,
+    G = P·A / (s + P·(A + C·k2·t_h)).
+    """
     gain, power = (p.k1 * s + p.ki, s) if p.ki else (p.k1, 1)
     delay = exp(-s * p.actuator_delay)
     relative = delay * (p.k2 * s * power + gain * (s + p.k2))
@@ -94,7 +99,7 @@ def _road(p: Parameters, s: complex, rates: Rates) -> tuple[complex, complex]:
 def fraction(p: Parameters, frequency: float,
              rates: Rates = DEFAULT_RATES) -> tuple[complex, complex]:
     """Return G's numerator and its characteristic function, at a frequency in rad/s."""
-    return _road(p, 1j * frequency, rates) if p.law == 'road' else _printed(p, 1j * frequency)
+    return _road(p, 1j * frequency, rates) if p.law == 'road' else _paper_law(p, 1j * frequency)
 
 
 def transfer(p: Parameters, frequency: float, rates: Rates = DEFAULT_RATES) -> complex:
@@ -141,7 +146,7 @@ def verdict(p: Parameters, rates: Rates = DEFAULT_RATES) -> Stability:
     return Stability(True, damps, *((1.0, 0.0) if damps else peak))
 
 
-def firm(p: Parameters) -> Parameters:
+def standard_style(p: Parameters) -> Parameters:
     """Return the parameters that hold for waves too large for an elastic gap, and so bound them."""
     return replace(p, style='standard')
 
@@ -153,16 +158,17 @@ def left_out(p: Parameters) -> list[str]:
     if p.law == 'road':
         found += ['a sensor with no range rate', 'the limits on acceleration, braking and jerk']
     if p.law == 'road' and p.style == 'standard':
-        found.append("the slight give of the gap that calms a noisy radar's ripple")
+        found.append("the small gap tolerance that smooths the command under radar noise")
     return found
 
 
 def shortest_headway(values: Mapping[str, Any], rates: Rates = DEFAULT_RATES) -> float | None:
-    """Return the shortest string-stable headway, to 0.01 s. A k2 left on auto follows it."""
+    """Return the shortest string-stable time gap, to 0.01 s. A k2 left on auto follows it."""
     def stable(headway: float) -> bool:
-        return verdict(firm(resolve({**values, 'time_headway': headway})), rates).string_stable
+        p = resolve({**values, 'time_headway': headway})
+        return verdict(standard_style(p), rates).string_stable
 
-    # The stable headways need not be one interval, so search upwards and do not bisect.
+    # The stable time gaps need not be one interval, so search upwards and do not bisect.
     for tenths in range(1, 101):
         if stable(tenths / 10):
             return next(hundredths / 100 for hundredths in
@@ -177,7 +183,7 @@ def proposition_2(k1: Any, k2: Any, time_headway: float) -> Any:
 
 def warning(p: Parameters, rates: Rates) -> str | None:
     """Return what the node says of parameters that are not string stable."""
-    found = verdict(firm(p), rates)
+    found = verdict(standard_style(p), rates)
     if found.string_stable:
         return None
     effect = (f'speed waves grow up to {found.peak_gain:.3f} times from car to car'

@@ -11,7 +11,7 @@ _SETTLE = 1.5  # s, in which a moving vehicle forgets the commands that were not
 _LEAST_SAMPLES = 8  # in a stretch
 _CREEP = 2.0  # m/s, below which the brakes may be holding a car rather than slowing it
 _REST = 0.3  # m/s; the most that a standing vehicle's speed reads
-_MOST_STRETCHES = 80  # the liveliest are enough, and bound the cost
+_MOST_STRETCHES = 80  # those with the most excitation are enough, and bound the cost
 
 
 class Stretches:
@@ -41,12 +41,12 @@ class Stretches:
             braked = np.append(-np.inf, command_time[command < 0])
             lately = time - braked[np.searchsorted(braked, time, side='right') - 1] < _SETTLE
             usable &= ~lately | (np.abs(speed) > min(_CREEP, 0.1 * peak))
-        self.parts, self.lively = self._cut(usable)
+        self.parts, self.excited = self._cut(usable)
         # A recorder often misses a topic's first messages, so an opening step is a last resort.
         self.opening_step = self.from_rest and abs(command[0]) > 0.1 * np.abs(command).max()
-        if self.opening_step and self.lively.sum() > 3:
+        if self.opening_step and self.excited.sum() > 3:
             self.opening_step = False
-            self.parts, self.lively = self._cut(usable & (time > self.start + _SETTLE))
+            self.parts, self.excited = self._cut(usable & (time > self.start + _SETTLE))
 
     def _cut(self, allowed: np.ndarray) -> tuple[list[np.ndarray], np.ndarray]:
         """Return the indices of each stretch's samples, and whether its command changes."""
@@ -65,11 +65,11 @@ class Stretches:
         swing = np.array([np.std(asked if self.speed_command else
                                  asked - np.linspace(asked[0], asked[-1], len(asked)))
                           for asked in spans])
-        lively = swing > 0.02 * swing.max(initial=1e-4)
+        excited = swing > 0.02 * swing.max(initial=1e-4)
         # A steady speed shows the gain, but a steady acceleration cannot be told from a hill.
         kept = sorted(i for i in np.argsort(swing)[-_MOST_STRETCHES:]
-                      if lively[i] or self.speed_command)
-        return [found[i] for i in kept], lively[kept]
+                      if excited[i] or self.speed_command)
+        return [found[i] for i in kept], excited[kept]
 
 
 def _bursts(time: np.ndarray, lasting: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

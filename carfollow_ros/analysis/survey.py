@@ -1,4 +1,4 @@
-"""Where everything was in a run with traffic, and which of it the controller chose."""
+"""The ground truth of a run with traffic, and which object the controller chose as its lead."""
 
 from __future__ import annotations
 
@@ -17,8 +17,8 @@ POST, NOTHING = 'a post', 'nothing real'
 _SAMPLES = 25  # steps of one choice that are compared with the truth
 _MISS, _MISS_SHARE = 4.0, 0.1  # m and share of the range, within which a lead is a given body
 _FLICKER = 0.1  # s; two leads that ask for much the same take turns by noise
-_STRAY_AGE = 0.5  # s before a choice in which a stray can have caused it
-_STRAY_DOUBT = 1.5  # m; a real body that fits nearly as well is the likelier
+_CLUTTER_AGE = 0.5  # s before a choice in which a false positive can have caused it
+_CLUTTER_COST = 1.5  # m; a real body that fits nearly as well is the likelier
 
 
 class Choice(NamedTuple):
@@ -30,14 +30,14 @@ class Choice(NamedTuple):
 
 
 class Survey:
-    """The truth of a run. Cars have the identities 1, 2 and so on, and posts the later ones."""
+    """The ground truth. Cars have the identities 1, 2 and so on, and posts the later ones."""
 
     def __init__(self, road: Road, names: Sequence[str], rows: Sequence[tuple[float, float, float]],
                  lane_width: float, ego_width: float, ego_length: float) -> None:
         self.road, self.names, self.rows = road, names, rows  # a row is side, spacing, width
         self.lane_width, self.ego_width, self.ego_length = lane_width, ego_width, ego_length
         self._values = array('d')
-        self._strays: list[tuple[int, float, float]] = []  # step, along, side
+        self._clutter: list[tuple[int, float, float]] = []  # step, along, side
         self.true_leads = array('H')  # the identity at each step; 0 for none
 
     def append(self, cars: Sequence[Outline], lead: int) -> None:
@@ -46,12 +46,12 @@ class Survey:
             self._values.extend(car[1:])
         self.true_leads.append(lead)
 
-    def add_strays(self, position: float, points: Sequence[complex]) -> None:
+    def add_clutter(self, position: float, points: Sequence[complex]) -> None:
         """Note the false detections of the last step, given in the axes of a car at a position."""
         for point in points:
             middle, direction = self.road.place(position + abs(point), 0.0, position)
             offset = (point - middle) / direction
-            self._strays.append(
+            self._clutter.append(
                 (len(self.true_leads) - 1, position + abs(point) + offset.real, offset.imag))
 
     def cars(self, step: int) -> list[Outline]:
@@ -87,11 +87,11 @@ class Survey:
             if not len(steps) or not led[steps[0]]:
                 continue
             first = int(steps[0])
-            since = int(np.searchsorted(time, time[first] - _STRAY_AGE))
-            recent = slice(*(bisect_left(self._strays, (step,)) for step in (since, first + 1)))
-            strays = [Outline(0, along, side, 0.0, 0.0, 0.0, 0.0)
-                      for _, along, side in self._strays[recent]]
-            votes = [self._match(int(i), position[i], gap[i], speed[i], strays)
+            since = int(np.searchsorted(time, time[first] - _CLUTTER_AGE))
+            recent = slice(*(bisect_left(self._clutter, (step,)) for step in (since, first + 1)))
+            clutter = [Outline(0, along, side, 0.0, 0.0, 0.0, 0.0)
+                       for _, along, side in self._clutter[recent]]
+            votes = [self._match(int(i), position[i], gap[i], speed[i], clutter)
                      for i in steps[::ceil(len(steps) / _SAMPLES)]]
             identity = max(votes, key=votes.count)
             if len(choices) > 1 and choices[-2].identity == identity and (
@@ -104,14 +104,14 @@ class Survey:
         return choices
 
     def _match(self, step: int, position: float, gap: float, speed: float,
-               strays: Sequence[Outline]) -> int:
+               clutter: Sequence[Outline]) -> int:
         along, slack = position + gap, _MISS + _MISS_SHARE * abs(gap)
         best = (inf, 0)
-        for body in (*self.cars(step), *self.posts(along - slack, along + slack), *strays):
+        for body in (*self.cars(step), *self.posts(along - slack, along + slack), *clutter):
             if (miss := abs(body.along - along)) <= slack:
                 # Of two cars abreast, the one nearer the lane is the likelier.
                 cost = miss + float(np.nan_to_num(abs(body.speed - speed))) + abs(body.side)
                 if not body.identity:
-                    cost += _STRAY_DOUBT
+                    cost += _CLUTTER_COST
                 best = min(best, (cost, body.identity))
         return best[1]

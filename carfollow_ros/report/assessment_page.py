@@ -49,7 +49,7 @@ def _cell(entry: Entry) -> Html:
     kind = _kind(entry)
     hint = f'{point.name}: {_KEY[kind]}'
     if verdict and verdict.impact_speed is None and isfinite(verdict.min_gap):
-        hint += f'; least gap {verdict.min_gap:.1f} m'
+        hint += f'; minimum gap {verdict.min_gap:.1f} m'
     if verdict and verdict.score is not None:
         hint += f'; score {verdict.score:g}'
     text = f'{point.column:g}'
@@ -121,7 +121,7 @@ def _basis(summary: Mapping[str, Any], sections: Sequence[Section]) -> Html:
     vehicle = table(['Key', 'Value, in SI units'], (
         [name, f'{value:g}' if isinstance(value, float) else str(value)]
         for name, value in summary['vehicle'].items()))
-    return tag('section', tag('h2', 'What this rests on'),
+    return tag('section', tag('h2', 'Sources and assumptions'),
                *(tag('p', note) for note in summary['notes']), *sources,
                details('The simulated vehicle and sensor', vehicle), id='basis')
 

@@ -29,14 +29,14 @@ def findings(found: Identified, headway: float | None) -> list[list[str]]:
     names = ('actuator_lag, s', 'actuator_delay, s', 'Gain', 'Lag plus dead time, s')
     rest = {'Steady bias, m/s²': figure_text(found.fit.bias),
             'Error of the fit, m/s': f'{found.fit.error:.3f}',
-            'Shortest string-stable headway, s': f'{headway:.2f}' if headway else 'none'}
+            'Shortest string-stable time gap, s': f'{headway:.2f}' if headway else 'none'}
     return [['± is two standard deviations', *columns],
             *map(list, zip(names, *map(_column, columns.values()))),
             *([name, value, *[''] * (len(columns) - 1)] for name, value in rest.items())]
 
 
 def parameter_file(found: Identified, headway: float | None, time_headway: float) -> str:
-    """Return a ROS parameter file. It lengthens a headway that is not string stable."""
+    """Return a ROS parameter file. It lengthens a time gap that is not string stable."""
     chosen = found.chosen
     lines = [f'actuator_lag: {chosen.lag:.3f}  # s', f'actuator_delay: {chosen.delay:.3f}  # s']
     if headway and headway > time_headway:
@@ -68,7 +68,7 @@ def _plot(found: Identified, command: TimeHistory, speed: TimeHistory, unit: str
     draw(bottom, measured - fit.trend, 'measured', canvas.GREY, '.', part=part)
     draw(bottom, fit.speed - fit.trend, 'fitted', canvas.BLUE, part=part)
     draw(bottom, measured - fit.speed, 'difference', canvas.RED, '-', 0.8, part=part)
-    canvas.finish(bottom, 'Close-up, less the trend, m/s' if fit.trend.any() else 'Close-up, m/s')
+    canvas.finish(bottom, 'Close-up, detrended, m/s' if fit.trend.any() else 'Close-up, m/s')
     bottom.set_xlabel('Time, s')
     return canvas.png(figure)
 

@@ -39,7 +39,7 @@ def tag(name: str, *children: object, **attributes: str) -> Html:
 
 
 def figure_text(value: object) -> str:
-    """Show a number to two decimals, and a dash for one that never came about."""
+    """Show a number to two decimals, and a dash for one that is missing or infinite."""
     if not isinstance(value, float):
         return '-' if value is None else str(value)
     return f'{round(value, 2) + 0.0:.2f}' if isfinite(value) else '-'

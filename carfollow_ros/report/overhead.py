@@ -1,4 +1,4 @@
-"""Traffic from above at a few moments, and a time line of which object was the lead."""
+"""Traffic from above at a few moments, and a timeline of which object was the lead."""
 
 from __future__ import annotations
 
@@ -90,7 +90,7 @@ class _Snapshot:
                           fontweight='normal' if color == _CAR else 'bold')
 
     def lead(self, gap: float) -> None:
-        """Draw the range that the controller believes, along the lane."""
+        """Draw the controller's estimate of the range, along the lane."""
         line = self._line(self._position + np.linspace(0, gap, 30), 0.0)
         self._axes.plot(line.real, line.imag, color=RED, linewidth=1.4, zorder=2.5)
 
@@ -187,7 +187,7 @@ def overhead(result: Result, survey: Survey) -> bytes:
     axes = panel(0.5, strip)
     _time_line(axes, result, survey, rows, steps)
     for label, color in (('controlled car', BLUE), ('chosen lead', RED), ('other cars', _CAR),
-                         ('truly in its way', _IN_WAY)):
+                         ('actually in the path', _IN_WAY)):
         axes.fill([], [], color=color, label=label)
     axes.plot([], [], 'o', markerfacecolor='none', color=ORANGE, label='detections')
     if survey.rows:

@@ -116,13 +116,13 @@ class Quantities:
         return bars
 
     def _inside_road(self, axes: Any) -> None:
-        """Neither wish nor limit sets the scale, as either can lie far from the command."""
+        """The nominal acceleration and the guard's limit can be far off, so set no scale."""
         if not self._result.recorded:
             self._unless_zero(axes, self._column('integral'), 'for slope and load', GREY)
         low, high = axes.get_ylim()
-        is_heeded = np.array(self._result.trace.modes[self._steps]) != FAULT
-        self._line(axes, np.where(is_heeded, self._column('nominal_acceleration'), np.nan),
-                   'comfort asks', GREEN, width=0.8, alpha=0.7, zorder=1)
+        is_used = np.array(self._result.trace.modes[self._steps]) != FAULT
+        self._line(axes, np.where(is_used, self._column('nominal_acceleration'), np.nan),
+                   'nominal (comfort)', GREEN, width=0.8, alpha=0.7, zorder=1)
         limit = self._column('guard_limit')
         if (limit < high).any():
             self._line(axes, np.maximum(limit, self._result.parameters.min_acceleration),

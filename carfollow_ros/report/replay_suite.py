@@ -27,7 +27,7 @@ def _figures(drive: Drive) -> dict[str, Any]:
     is_replayed = 'duration' in drive
     return {
         'Duration, s': drive.get('duration'),
-        'Least gap, m': drive.get('min_gap') if drive.get('loop') != 'open' else None,
+        'Minimum gap, m': drive.get('min_gap') if drive.get('loop') != 'open' else None,
         'Lowest command, m/s²': drive.get('min_command'),
         'Takeovers': len(drive.get('takeovers', ())) if is_replayed else None,
         'Differs by, m/s²': difference.get('largest'),

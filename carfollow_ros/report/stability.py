@@ -11,7 +11,7 @@ import numpy as np
 from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch
 
-from carfollow_ros.analysis.stability import Rates, firm, proposition_2, transfer, verdict
+from carfollow_ros.analysis.stability import Rates, proposition_2, standard_style, transfer, verdict
 from carfollow_ros.control.paper.shaping import shaping, wrapper, wrapper_slope
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.report.canvas import BLACK, BLUE, GREY, RED, finish, new_figure, png
@@ -20,8 +20,8 @@ from carfollow_ros.simulation.gain import PLATOON
 
 _REGIONS = {'unstable': '#f3b5b3', 'stable, but amplifies': '#fdf0c8', 'string stable': '#b7dfc3'}
 _GRID = 44
-_SMOOTH = ('\nStyle smooth: the gain is that of small waves, within the elastic gap. The headway '
-           'and the plane of gains are for those beyond it, as in the standard style.')
+_SMOOTH = ('\nStyle smooth: the gain is that of small waves, which the elastic gap absorbs. The '
+           'time gap and the stability chart are for larger waves, as in the standard style.')
 
 
 def _response(p: Parameters, rates: Rates, summary: Mapping[str, Any]) -> bytes:
@@ -30,7 +30,7 @@ def _response(p: Parameters, rates: Rates, summary: Mapping[str, Any]) -> bytes:
     omega = np.logspace(-2, 1.3, 400)
     ideal = replace(p, law='paper' if p.law == 'road' else p.law, actuator_lag=0, actuator_delay=0)
     for values, label, color, style in ((p, 'your vehicle', BLUE, '-'),
-                                        (ideal, 'printed law, ideal car', GREY, '--')):
+                                        (ideal, "paper's law, ideal car", GREY, '--')):
         gain = np.array([transfer(values, w, rates) for w in omega])
         policy = gain if p.law == 'linear' or p.range_policy == 'follower' else 1
         tracking = (1 - gain) * (1 + p.k2 / (1j * omega)) - p.k2 * p.time_headway * policy
@@ -61,7 +61,7 @@ def _own_diagram(p: Parameters, rates: Rates) -> bytes:
     figure = new_figure(11, 4.6)
     k2, k1 = (np.linspace(top / _GRID, top, _GRID)
               for top in (2.5 * max(p.k2, 1 / p.time_headway), max(3.0, 2 * p.k1)))
-    region = [[sum(verdict(replace(firm(p), k1=y, k2=x), rates)[:2]) for x in k2.tolist()]
+    region = [[sum(verdict(replace(standard_style(p), k1=y, k2=x), rates)[:2]) for x in k2.tolist()]
               for y in k1.tolist()]
     axes = figure.subplots()
     _plane(axes, p, p.time_headway, k2, k1, np.array(region))
@@ -107,7 +107,7 @@ def findings(summary: Mapping[str, Any]) -> list[list[str]]:
     rows = [['Plant stable', 'yes' if summary['plant_stable'] else 'no'],
             ['String stable, for small waves', 'yes' if summary['string_stable'] else 'no'],
             ['Peak gain', f'{peak:.3f} {where}' if summary['plant_stable'] else 'unbounded'],
-            ['Shortest string-stable headway', f'{shortest:g} s' if shortest else 'none to 10 s'],
+            ['Shortest string-stable time gap', f'{shortest:g} s' if shortest else 'none to 10 s'],
             ['k2 for the best tracking, 1 / t_h', f'{summary["k2_guideline"]:.3g} 1/s']]
     if summary['measured']:
         rows.append([f'Greatest simulated gain, lead at ±{summary["measured_at"]:g} m/s²',
@@ -123,7 +123,7 @@ def setting_text(p: Parameters) -> str:
     smooth = p.law == 'road' and p.style == 'smooth'
     integral = '' if p.law == 'road' else f'ki {p.ki:g}, '
     return (f'Law {p.law}: k1 {p.k1:g}, k2 {p.k2:.3g}, {integral}'
-            f'headway {p.time_headway:g} s, lag {p.actuator_lag:g} s, '
+            f'time gap {p.time_headway:g} s, lag {p.actuator_lag:g} s, '
             f'dead time {p.actuator_delay:g} s.' + (_SMOOTH if smooth else ''))
 
 
@@ -139,10 +139,10 @@ def stability_report(p: Parameters, rates: Rates, summary: Mapping[str, Any]) ->
         tag('h3', 'Frequency response'),
         tag('p', 'A wave shrinks along a platoon where |G| is below 1.', class_='note'),
         image(_response(p, rates, summary), 'Gain and tracking error over frequency'),
-        tag('h3', 'Gains for your vehicle and headway'),
+        tag('h3', 'Gains for your vehicle and time gap'),
         image(_own_diagram(p, rates), 'Stable regions in the plane of k2 and k1'),
         tag('h3', "The paper's diagrams, for its ideal car"),
         tag('p', 'Green is string stable by the corrected Proposition 2. The dotted line is the '
             'boundary as printed, which is right only for 1 s.', class_='note'),
-        image(_papers_diagrams(p), 'Stable regions at four headways'),
+        image(_papers_diagrams(p), 'Stable regions at four time gaps'),
         tag('h3', 'Wrapper and shaping functions'), image(_functions(p), 'g, q and their slopes'))

@@ -138,7 +138,7 @@ def _map_parts(sweep: Sweep, summary: Mapping[str, Any], rows: Sequence[Mapping[
     counts = ('runs', 'done', 'passes', 'collisions', 'errors')
     note = 'results.csv has every run, with the command that repeats it.'
     if sweep.plot.r157:
-        note += ' The boundary is for orientation; this is no certification.'
+        note += ' The boundary is for orientation; this is not a certification.'
     parts = [table([key.capitalize() for key in counts], [[summary[key] for key in counts]]),
              tag('p', note, class_='note')]
     if done := sorted(outcomes):

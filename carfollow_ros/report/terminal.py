@@ -15,13 +15,13 @@ from carfollow_ros.report.markup import figure_text
 
 # The metrics beside a verdict, by a replay's loop, with their headings in the terminal.
 HEADLINES = {
-    None: {'min_gap': 'least gap m', 'min_time_to_collision': 'least TTC s',
+    None: {'min_gap': 'minimum gap m', 'min_time_to_collision': 'minimum TTC s',
            'peak_braking': 'braking m/s2', 'peak_jerk': 'jerk m/s3', 'settling_time': 'settled s'},
     'open': {'duration': 'duration s', 'max_ego_speed': 'top speed m/s',
              'no_lead_fraction': 'no lead', 'min_command': 'lowest command m/s2',
              'max_command': 'highest'},
-    'closed': {'min_gap': 'least gap m', 'mean_gap': 'mean gap m',
-               'min_time_to_collision': 'least TTC s', 'peak_braking': 'braking m/s2',
+    'closed': {'min_gap': 'minimum gap m', 'mean_gap': 'mean gap m',
+               'min_time_to_collision': 'minimum TTC s', 'peak_braking': 'braking m/s2',
                'peak_jerk': 'jerk m/s3'}}
 _MOST_CAUSES = 5  # of takeovers; a frozen signal makes a new one with each value
 

@@ -22,23 +22,23 @@ MAX_CARS, MAX_POST_ROWS = 100, 10
 class Sine:
     """An oscillation on top of a speed."""
 
-    amplitude: float = number(REQUIRED, 'm/s', 0, 100, 'Half the swing.')
-    frequency: float = number(REQUIRED, 'Hz', 0, 10, 'Cycles a second.')
+    amplitude: float = number(REQUIRED, 'm/s', 0, 100, 'Half the peak-to-peak speed.')
+    frequency: float = number(REQUIRED, 'Hz', 0, 10, 'Frequency.')
 
 
 @dataclass(frozen=True)
 class RecordedSpeed:
     """Where the speed of a lead is, or what it follows from, in a bag or CSV file."""
 
-    file: str = text(REQUIRED, "The bag or CSV file, relative to the scenario's folder.")
-    speed: str | None = text(None, 'Column or topic of a speed for the lead to drive.')
-    ego_speed: str | None = text(None, "That of the recorded car's speed, if not the usual one.")
-    lead_range: str | None = text(None, 'That of the range.')
-    lead_range_rate: str | None = text(None, "That of the range rate; `''` leaves it out.")
-    unit: str | None = choice(None, tuple(SPEED_UNITS), 'Of speeds, if the file does not say.')
-    range_unit: str | None = choice(None, tuple(RANGE_UNITS), 'Of the range, likewise.')
-    no_lead_above: float | None = number(None, 'm', 0.001, 1e6, 'From this range on, no lead.')
-    start: float = number(0.0, 's', 0, 1e6, 'Skip this much of it.')
+    file: str = text(REQUIRED, "Bag or CSV file, relative to the scenario.")
+    speed: str | None = text(None, 'Column or topic of the lead speed.')
+    ego_speed: str | None = text(None, 'The same for the ego speed.')
+    lead_range: str | None = text(None, 'The same for the range.')
+    lead_range_rate: str | None = text(None, "The same for the range rate; `''` ignores it.")
+    unit: str | None = choice(None, tuple(SPEED_UNITS), 'Speed unit, if the file gives none.')
+    range_unit: str | None = choice(None, tuple(RANGE_UNITS), 'Range unit, likewise.')
+    no_lead_above: float | None = number(None, 'm', 0.001, 1e6, 'Ranges from here up mean no lead.')
+    start: float = number(0.0, 's', 0, 1e6, 'Time to skip.')
 
     def __post_init__(self) -> None:
         if self.ego_speed == '':
@@ -49,8 +49,7 @@ class RecordedSpeed:
 class Mover:
     """A car ahead. It never reverses."""
 
-    speed: Points = points(ZERO, 'm/s', 0, 100, 'time',
-                           'Constant, or points joined by straight lines, in scenario time.')
+    speed: Points = points(ZERO, 'm/s', 0, 100, 'time', 'Speed profile.')
     sine: Sine | None = section(Sine, None, 'Added to the speed.')
 
     def profile(self) -> Callable[[float], float]:
@@ -66,7 +65,7 @@ class Lead(Mover):
     """The car that is ahead at the start."""
 
     recording: RecordedSpeed | None = section(RecordedSpeed, None,
-                                              'Take it from [a recording](#a-recorded-lead).')
+                                              '[A recorded lead](#a-recorded-lead).')
 
     @staticmethod
     def from_signal(speed: TimeHistory, start: float) -> Lead:
@@ -85,12 +84,12 @@ class Lead(Mover):
 class CutIn(Mover):
     """Another car becomes the lead."""
 
-    time: float = number(REQUIRED, 's', 0, 1e6, 'When it happens.')
-    gap: float | None = number(None, 'm', 0.001, 1e4, 'Gap to the new lead at that moment.')
+    time: float = number(REQUIRED, 's', 0, 1e6, 'Event time.')
+    gap: float | None = number(None, 'm', 0.001, 1e4, 'Gap to the new lead.')
     closing_speed: float | None = number(
-        None, 'm/s', -100, 100, 'In place of `speed`: how much slower it is than the car then.')
+        None, 'm/s', -100, 100, 'Ego speed minus its own; replaces `speed`.')
     time_to_collision: float | None = number(
-        None, 's', 0.001, 1000, 'In place of `gap`: the gap over `closing_speed`.')
+        None, 's', 0.001, 1000, 'Replaces `gap`; needs `closing_speed`.')
 
     def __post_init__(self) -> None:
         if (self.gap is None) == (self.time_to_collision is None):
@@ -112,8 +111,8 @@ class CutIn(Mover):
 class CutOut(Mover):
     """The lead leaves the lane, which is then clear or shows the next car."""
 
-    time: float = number(REQUIRED, 's', 0, 1e6, 'When it happens.')
-    gap: float | None = number(None, 'm', 0.001, 1e4, 'Gap to the car revealed, if there is one.')
+    time: float = number(REQUIRED, 's', 0, 1e6, 'Event time.')
+    gap: float | None = number(None, 'm', 0.001, 1e4, 'Gap to the car revealed, if any.')
 
     def __post_init__(self) -> None:
         if self.gap is None and (self.sine or self.speed != Mover.speed):
@@ -128,23 +127,23 @@ class CutOut(Mover):
 class OtherCar(Mover):
     """A car that keeps to its script, whatever the others do."""
 
-    name: str = text('', 'What the report calls it; by default its number.')
+    name: str = text('', 'Label in the report.')
     gap: float = number(REQUIRED, 'm', -1e4, 1e4,
-                        'Along the road to its near face at the start; negative is behind.')
+                        'Initial gap; negative is behind.')
     side: Points = points(ZERO, 'm', -100, 100, 'time',
-                          "Of its middle, to the left of the middle of the car's lane.")
-    oncoming: bool = flag(False, 'It drives the other way.')
-    width: float = number(1.8, 'm', 0.01, 10, 'Its width.')
-    length: float = number(4.5, 'm', 0.01, 100, 'Its length.')
+                          'Lateral offset, positive to the left.')
+    oncoming: bool = flag(False, 'Drives the other way.')
+    width: float = number(1.8, 'm', 0.01, 10, 'Width.')
+    length: float = number(4.5, 'm', 0.01, 100, 'Length.')
 
 
 @dataclass(frozen=True)
 class Posts:
     """A row of posts along the whole road."""
 
-    side: float = number(REQUIRED, 'm', -100, 100, "To the left of the middle of the car's lane.")
-    spacing: float = number(25.0, 'm', 2, 1e4, 'From one post to the next.')
-    width: float = number(0.2, 'm', 0.01, 10, 'Of each post.')
+    side: float = number(REQUIRED, 'm', -100, 100, 'Lateral offset.')
+    spacing: float = number(25.0, 'm', 2, 1e4, 'Distance between posts.')
+    width: float = number(0.2, 'm', 0.01, 10, 'Width.')
 
 
 @dataclass(frozen=True)
@@ -152,12 +151,12 @@ class Traffic:
     """A road in two dimensions. The controlled car keeps to the middle of its lane."""
 
     curvature: Points = points(ZERO, '1/m', -2, 2, 'distance',
-                               'One over the radius, positive to the left, by metres driven.')
-    lane_width: float = number(3.5, 'm', 0.1, 20, 'For drawing the lanes.')
-    ego_width: float = number(1.9, 'm', 0.1, 5, 'True width of the controlled car.')
-    ego_length: float = number(4.5, 'm', 0.1, 30, 'Its length, which a car from the side can hit.')
-    cars: tuple[OtherCar, ...] = sections(OtherCar, 'The other cars.')
-    posts: tuple[Posts, ...] = sections(Posts, 'Rows of roadside posts.')
+                               'Positive to the left.')
+    lane_width: float = number(3.5, 'm', 0.1, 20, 'For drawing only.')
+    ego_width: float = number(1.9, 'm', 0.1, 5, 'Ego vehicle width.')
+    ego_length: float = number(4.5, 'm', 0.1, 30, 'Ego vehicle length.')
+    cars: tuple[OtherCar, ...] = sections(OtherCar, f'Up to {MAX_CARS} cars.')
+    posts: tuple[Posts, ...] = sections(Posts, f'Up to {MAX_POST_ROWS} rows of roadside posts.')
     sensor: SensorModel = section(SensorModel, SensorModel(), 'Adds to `radar`.')
 
     def __post_init__(self) -> None:
@@ -170,10 +169,10 @@ class Traffic:
             if abs(row.side) < (clear := (row.width + self.ego_width) / 2):
                 raise InputError(f"posts.{index}.side is {row.side:g} m, in the car's way; make it "
                                  f'at least {clear:g} m to either side, or use a stopped car')
-        bends = [curvature for _, curvature in self.curvature]
+        curves = [curvature for _, curvature in self.curvature]
         for key, values in sides.items():
-            for bend, side in ((max(bends), max(values)), (min(bends), min(values))):
-                if bend * side > 0.9:
+            for curve, side in ((max(curves), max(values)), (min(curves), min(values))):
+                if curve * side > 0.9:
                     raise InputError(
-                        f'{key} is {side:g} m, at or beyond the centre of a bend of radius '
-                        f'{1 / abs(bend):.3g} m; move it, or lower curvature, which is 1 / radius')
+                        f'{key} is {side:g} m, at or beyond the centre of a curve of radius '
+                        f'{1 / abs(curve):.3g} m; move it, or lower curvature, which is 1 / radius')

@@ -28,14 +28,14 @@ _SPECS = {**specs(Parameters), **flat_specs(Scenario)}
 
 
 def _between(default: tuple[float, float], unit: str, low: float, high: float, meaning: str) -> Any:
-    """Declare [least, most] of a uniform draw, or a bare number for a constant."""
+    """Declare [min, max] of a uniform draw, or a bare number for a constant."""
     def check(value: Any, key: str) -> tuple[float, float]:
         ends = value if isinstance(value, list) and len(value) == 2 else [value, value]
         if isinstance(ends[0], (list, Mapping)):
             raise InputError(f'{key} must be a number or a pair, as {list(default)}')
         least, most = sorted(check_number(end, key, low, high, unit) for end in ends)
         return least, most
-    return setting(Spec(check, default, f'{low:g} to {high:g}, or [least, most]', meaning, unit))
+    return setting(Spec(check, default, f'{low:g} to {high:g}, or [min, max]', meaning, unit))
 
 
 @dataclass(frozen=True)

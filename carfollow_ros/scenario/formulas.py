@@ -21,18 +21,18 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
 _DIGITS = 6  # of a result, which a user may have to type
 
 
-def worked_out(value: Any, names: Mapping[str, Any]) -> Any:
+def evaluated(value: Any, names: Mapping[str, Any]) -> Any:
     """Return a value with each text in it, at any depth, replaced by its result."""
     if isinstance(value, Mapping):
-        return {key: worked_out(item, names) for key, item in value.items()}
+        return {key: evaluated(item, names) for key, item in value.items()}
     if isinstance(value, list):
-        return [worked_out(item, names) for item in value]
+        return [evaluated(item, names) for item in value]
     if not isinstance(value, str):
         return value
     try:
         return _result(ast.parse(value, mode='eval').body, names)
     except (SyntaxError, KeyError, TypeError, ValueError, ArithmeticError):
-        raise InputError(f'the formula {shown(value)} cannot be worked out; check its names, and '
+        raise InputError(f'the formula {shown(value)} cannot be evaluated; check its names, and '
                          'the parameters that it uses') from None
 
 

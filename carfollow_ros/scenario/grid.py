@@ -25,7 +25,7 @@ def _formula(default: float | None, meaning: str) -> Any:
 
 
 class Draft(NamedTuple):
-    """One point, before its formulas are worked out."""
+    """One point, before its formulas are evaluated."""
 
     row: str
     values: dict[str, Any]
@@ -42,8 +42,8 @@ class Grid:
     columns: str = text('speed', 'The name that the columns of the report show.')
     unit: str = text('km/h', 'Its unit.')
     draws: int = integer(0, 0, 10_000, 'So many points are drawn at random.')
-    vary: dict[str, Any] = names('The least and the most of each value that is drawn.')
-    let: dict[str, Any] = names('Further names, worked out in order.')
+    vary: dict[str, Any] = names('The minimum and maximum of each value that is drawn.')
+    let: dict[str, Any] = names('Further names, evaluated in order.')
     set: dict[str, Any] = names('Overrides of the scenario, named as for `--set`.')
     hazard: Any = _formula(0.0, 'The time from which there is something to brake for.')
     steady_until: Any = _formula(None, "The car must keep its speed until then, or `hazard`.")

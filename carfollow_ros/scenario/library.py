@@ -17,7 +17,7 @@ from carfollow_ros.scenario.cars import CutIn, CutOut, Lead
 from carfollow_ros.scenario.model import FORMAT, Scenario
 from carfollow_ros.scenario.recorded_lead import read_lead
 from carfollow_ros.scenario.suites import test_files
-from carfollow_ros.scenario.vehicle_file import VehicleFile, filled_in, vacated
+from carfollow_ros.scenario.vehicle_file import VehicleFile, filled_in, without_displaced
 from carfollow_ros.scenario.vehicle_notes import file_notes, overruled
 from carfollow_ros.schema import build, check_mapping, specs, validate
 
@@ -118,7 +118,7 @@ def from_document(document: Any, path: Path, overrides: Mapping[str, Any],
         if isinstance(version, int) and version > FORMAT:
             raise InputError(f'format {version} is newer than this release reads ({FORMAT}); '
                              'upgrade carfollow_ros')
-    written = vacated(document, vehicle) if vehicle else document
+    written = without_displaced(document, vehicle) if vehicle else document
     document = dict(written)
     with within('override'):
         for name, value in overrides.items():

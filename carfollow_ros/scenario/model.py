@@ -25,8 +25,8 @@ MAX_CARS, MAX_CAR_STEPS = 1000, 10_000_000
 class Initial:
     """The state at time zero."""
 
-    speed: float = number(0.0, 'm/s', 0, 100, 'Speed of the controlled car.')
-    gap: float | None = number(None, 'm', 0.001, 1e4, 'Gap to the lead; needed if there is one.')
+    speed: float = number(0.0, 'm/s', 0, 100, 'Ego speed.')
+    gap: float | None = number(None, 'm', 0.001, 1e4, 'Gap to the lead, if there is one.')
 
 
 def _changes(cls: type, meaning: str) -> Any:
@@ -36,11 +36,11 @@ def _changes(cls: type, meaning: str) -> Any:
 
 @dataclass(frozen=True)
 class Followers:
-    """Some like cars of a platoon."""
+    """A group of identical cars in a platoon."""
 
-    count: int = integer(1, 1, MAX_CARS, 'How many.')
+    count: int = integer(1, 1, MAX_CARS, 'Number of cars.')
     gap: float | None = number(None, 'm', 0.001, 1e4,
-                               'First gap to the follower ahead; by default the desired one.')
+                               'Initial gap; by default the desired one.')
     vehicle: dict[str, Any] = _changes(Vehicle, 'Changes to `vehicle`.')
     radar: dict[str, Any] = _changes(RadarModel, 'Changes to `radar`.')
     controller: dict[str, Any] = _changes(Parameters, 'Changes to `controller`.')
@@ -65,35 +65,36 @@ class Scenario:
 
     name: str = ''  # from the file's name
     loading_notes: tuple[str, ...] = ()  # from reading a recorded lead or a vehicle file
-    format: int = integer(FORMAT, FORMAT, FORMAT, 'Version of this file format.')
-    title: str = text('', 'One sentence on what happens.')
-    note: str = text('', 'Shown in the report below the title.')
-    duration: float = number(REQUIRED, 's', 0.001, 1e6, 'Simulated time; with a recorded lead, '
-                             'all of it by default.')
-    rate: float = number(50.0, 'Hz', 1, 1e4, 'Steps of the controller a second.')
-    seed: int = integer(1, 0, 2 ** 32, 'Seed of the sensor noise.')
-    initial: Initial = section(Initial, Initial(), 'The state at time zero.')
-    lead: Lead | None = section(Lead, None, 'The car ahead; leave it out for a clear road.')
+    format: int = integer(FORMAT, FORMAT, FORMAT, 'File format version.')
+    title: str = text('', 'Shown in the report.')
+    note: str = text('', 'Shown below the title.')
+    duration: float = number(REQUIRED, 's', 0.001, 1e6,
+                             'Simulated time; with a recorded lead, all of it by default.')
+    rate: float = number(50.0, 'Hz', 1, 1e4, 'Control rate.')
+    seed: int = integer(1, 0, 2 ** 32, 'Noise seed.')
+    initial: Initial = section(Initial, Initial(), 'Initial state.')
+    lead: Lead | None = section(Lead, None, 'The car ahead; omit for a clear road.')
     cut_ins: tuple[CutIn, ...] = sections(CutIn, 'Cars that enter the lane.')
-    cut_outs: tuple[CutOut, ...] = sections(CutOut, 'Times when the lead leaves the lane.')
+    cut_outs: tuple[CutOut, ...] = sections(CutOut, 'The lead leaves the lane.')
     traffic: Traffic | None = section(
-        Traffic, None, '[Bends, lanes and clutter](traffic.md), seen as a list of objects.')
+        Traffic, None, '[Curves, lanes and clutter](traffic.md).')
     grade: Points = schema.points(ZERO, '', -1, 1, 'distance',
-                                  'Rise over run, positive uphill, by metres driven.')
-    vehicle: Vehicle = section(Vehicle, Vehicle(), 'The controlled car.')
-    radar: RadarModel = section(RadarModel, RadarModel(), 'Its sensors.')
+                                  'Rise over run, positive uphill.')
+    vehicle: Vehicle = section(Vehicle, Vehicle(), 'The ego vehicle.')
+    radar: RadarModel = section(RadarModel, RadarModel(), 'Range and speed sensors.')
     controller: dict[str, Any] = _changes(Parameters, '[Controller parameters](parameters.md).')
     followers: tuple[Followers, ...] = sections(
-        Followers, 'The cars of a platoon, front to back; by default there is one.')
-    measure_from: float = number(0.0, 's', 0, 1e6,
-                                 'Amplification, mean gap and the first braking count from then.')
+        Followers, 'A [platoon](#platoons), front to back.')
+    measure_from: float = number(
+        0.0, 's', 0, 1e6,
+        'Start time for `amplification`, `mean_gap` and `time_gap_at_braking`.')
     compare: tuple[str, ...] = setting(Spec(
-        _laws, (), 'list of laws', 'The laws that `--compare` shows side by side.'))
+        _laws, (), 'list of laws', 'The laws that `--compare` runs.'))
     expect: tuple[Expectation, ...] = setting(Spec(
-        parse_expectations, (), 'section', 'Limits that decide pass or fail.'))
+        parse_expectations, (), 'section', 'Limits on [metrics](#metrics).'))
     grid: Grid | None = setting(Spec(
         lambda value, key: schema.build(Grid, value, key), None, 'section',
-        'In the shipped tests of [`assess`](assess.md), their points. A run ignores it.'))
+        'Test points, for [`assess`](assess.md) only.'))
 
     def __post_init__(self) -> None:
         if self.lead and self.initial.gap is None:

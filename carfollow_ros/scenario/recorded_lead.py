@@ -23,7 +23,7 @@ from carfollow_ros.wiring.inputs.mapping import Input
 
 _BRIEF = 0.5  # s; a signal that begins this late, or pauses this long, is not missing
 _SAME_TARGET = 1.0  # m between a range and a car's gap; a range further off is of something else
-_LEAST_GAP = 0.001  # m, as the format allows
+_MINIMUM_GAP = 0.001  # m, as the format allows
 # A recording's reader advises options of the command line, for which a scenario has keys.
 _KEYS_FOR_OPTIONS = {
     '--ego-speed': "lead.recording.speed stands for --ego-speed if that speed is the lead's, and "
@@ -105,8 +105,8 @@ def _targets(signals: dict[str, TimeHistory], measured: TimeHistory | None) -> l
     leads = rebuild(seen, time, travelled)
     gap = leads.position - travelled
     speeds = leads.speed
-    heard = np.interp(time, ranges.time, np.where(np.isfinite(ranges.value), ranges.value, nan))
-    in_sight = np.abs(heard - gap) < _SAME_TARGET
+    reported = np.interp(time, ranges.time, np.where(np.isfinite(ranges.value), ranges.value, nan))
+    in_sight = np.abs(reported - gap) < _SAME_TARGET
     is_range = in_sight & np.isin(time, ranges.time)
     if measured:  # sharper than the range, but void in a dropout or beside a false range
         valid = in_sight & has_neighbour(time, measured.time, max(_BRIEF, measured.period))
@@ -116,7 +116,7 @@ def _targets(signals: dict[str, TimeHistory], measured: TimeHistory | None) -> l
         steps = np.flatnonzero(leads.car == car)
         # After its last range a car lingers, while the measured speed may be the next one's.
         steps = steps[:np.flatnonzero(is_range[steps])[-1] + 1]
-        targets.append(_Target(TimeHistory(time[steps], np.maximum(gap[steps], _LEAST_GAP)),
+        targets.append(_Target(TimeHistory(time[steps], np.maximum(gap[steps], _MINIMUM_GAP)),
                                TimeHistory(time[steps], speeds[steps])))
     return targets
 

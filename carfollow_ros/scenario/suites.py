@@ -13,14 +13,14 @@ from carfollow_ros import signals
 from carfollow_ros.errors import within
 from carfollow_ros.files.shipped import config_folder
 from carfollow_ros.files.yaml_file import load_yaml
-from carfollow_ros.scenario.formulas import shortened, worked_out
+from carfollow_ros.scenario.formulas import evaluated, shortened
 from carfollow_ros.scenario.grid import Draft, Grid, names
 from carfollow_ros.scenario.vehicle_file import VehicleFile
 from carfollow_ros.schema import REQUIRED, Spec, build, check_list, flag, setting, text
 
 SUITES = ('ncap', 'iso', 'r157', 'random')
 _SMALLEST_CAR = 1.0  # m, of both its width and its standstill gap
-_DIALLED = 130 / 3.6  # m/s that a driver may set, where a dial has no `speed_limit`
+_HIGHEST_SET_SPEED = 130 / 3.6  # m/s that a driver may set, where a dial has no `speed_limit`
 _SPEED_TOLERANCE = 0.06  # m/s; 36.1 stands for 130 km/h
 LONGEST_PATH = 200.0  # m of lane that a vehicle is given, if it has a path
 
@@ -98,7 +98,7 @@ def top_speed(vehicle: VehicleFile) -> float:
     """Return the most that a vehicle is set to, m/s."""
     p = vehicle.parameters
     if vehicle.settings.set_speed_input.topic:
-        return p.speed_limit if p.speed_limit < inf else max(p.set_speed, _DIALLED)
+        return p.speed_limit if p.speed_limit < inf else max(p.set_speed, _HIGHEST_SET_SPEED)
     return p.set_speed
 
 
@@ -133,13 +133,13 @@ def _point(suite: Suite, test: Test, draft: Draft, number: int, known: Mapping[s
     grid = test.grid
     constants = {name: value for name, value in suite.let.items() if not isinstance(value, str)}
     values = {**known, **constants}
-    values.update(worked_out(draft.values, values))
+    values.update(evaluated(draft.values, values))
     for name, formula in {**suite.let, **grid.let}.items():
-        values[name] = worked_out(formula, values)
-    overrides = shortened(worked_out({**suite.set, **grid.set}, values))
+        values[name] = evaluated(formula, values)
+    overrides = shortened(evaluated({**suite.set, **grid.set}, values))
     is_too_fast = overrides['set_speed'] > known['top_speed'] + _SPEED_TOLERANCE
-    hazard = worked_out(grid.hazard, values)
-    steady_until = hazard if grid.steady_until is None else worked_out(grid.steady_until, values)
+    hazard = evaluated(grid.hazard, values)
+    steady_until = hazard if grid.steady_until is None else evaluated(grid.steady_until, values)
     return Point(test, draft.row, number if grid.draws else values[grid.columns],
                  {**overrides, 'seed': noise_seed}, hazard, steady_until,
-                 worked_out(grid.spare, values), is_too_fast)
+                 evaluated(grid.spare, values), is_too_fast)

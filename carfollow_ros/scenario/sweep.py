@@ -1,4 +1,4 @@
-"""The sweep format: a scenario, and the values to vary in a grid or a seeded draw."""
+"""The sweep format: a scenario, and the values to vary in a grid or a Monte Carlo draw."""
 
 from __future__ import annotations
 
@@ -56,32 +56,32 @@ def _axes(value: Any, key: str) -> dict[str, Span | list[Any]]:
 
 @dataclass(frozen=True)
 class Plot:
-    """The heat map."""
+    """The heat map. With `r157`, x must be the closing speed and y the time to collision."""
 
     x: str | None = text(None, 'A varied name; by default the first.')
-    y: str | None = text(None, 'Another; by default the second.')
+    y: str | None = text(None, 'By default the second.')
     metric: str = choice('min_gap', tuple(METRICS), 'What the colour shows.')
-    r157: bool = schema.flag(False, 'Draw the UN R157 cut-in boundary: x is closing speed, y time.')
+    r157: bool = schema.flag(False, 'Draws the UN R157 cut-in boundary.')
 
 
 @dataclass(frozen=True, kw_only=True)
 class Sweep:
     """Many runs of one scenario."""
 
-    format: int = integer(FORMAT, FORMAT, FORMAT, 'Version of this file format.')
-    title: str = text('', 'One sentence on what is varied.')
+    format: int = integer(FORMAT, FORMAT, FORMAT, 'File format version.')
+    title: str = text('', 'Shown in the report.')
     scenario: str = text(REQUIRED, 'A shipped scenario, or a path relative to this file.')
     set: dict[str, Any] = setting(Spec(_names, {}, 'names and values',
-                                       'Overrides for every run, named as for `--set`.'))
+                                       'Overrides, as for `--set`.'))
     vary: dict[str, Span | list[Any]] = setting(Spec(
         _axes, REQUIRED, 'names and values',
-        'For each name a list, or `{min, max, count}`, with `whole: true` to round.'))
-    draws: int | None = integer(None, 1, MAX_RUNS, 'Draw this many runs at random, not a grid.')
-    seed: int = integer(1, 0, 2 ** 32, 'Seed of the draw.')
+        'A list or `{min, max, count}` each; `whole: true` rounds.'))
+    draws: int | None = integer(None, 1, MAX_RUNS, 'Number of Monte Carlo runs, instead of a grid.')
+    seed: int = integer(1, 0, 2 ** 32, 'Monte Carlo seed.')
     plot: Plot = schema.section(Plot, Plot(), 'The heat map.')
     emergencies: Emergencies | None = setting(Spec(
         lambda value, key: build(Emergencies, value, key), None, 'section',
-        'Give each run a [random emergency](emergencies.md), and count the avoidable collisions.'))
+        '[Random emergencies](emergencies.md).'))
 
     def __post_init__(self) -> None:
         if self.emergencies and not self.draws:

@@ -62,12 +62,12 @@ class VehicleFile:
         """Return what a scenario gets for each key that it leaves out."""
         p = self.parameters
         settings = self.settings
-        # The controller believes the file, even in a scenario whose car is another.
-        believed = {'actuator_lag': p.actuator_lag, 'actuator_delay': p.actuator_delay,
+        # The controller assumes the file's values, even in a scenario whose car is another.
+        assumed = {'actuator_lag': p.actuator_lag, 'actuator_delay': p.actuator_delay,
                     'sensor_latency': p.sensor_latency}
         return {
             'rate': settings.rate,
-            'controller': {**self.law, **believed},
+            'controller': {**self.law, **assumed},
             'vehicle': {'lag': p.actuator_lag, 'delay': p.actuator_delay,
                         'min_acceleration': p.min_acceleration,
                         'max_acceleration': p.max_acceleration},
@@ -112,7 +112,7 @@ def _sensor(p: Parameters, settings: Settings) -> dict[str, Any]:
             'has_range_rate': has_rate}
 
 
-def vacated(document: Mapping[str, Any], vehicle: VehicleFile) -> dict[str, Any]:
+def without_displaced(document: Mapping[str, Any], vehicle: VehicleFile) -> dict[str, Any]:
     """Return a scenario's contents without the values that give way to the vehicle's."""
     displaced = vehicle.displaced()
     kept = {key: value for key, value in document.items() if key not in displaced}

@@ -35,17 +35,17 @@ class Judgement(NamedTuple):
     text: str
 
 
-def _least_gap(scenario: Scenario, commands: Sequence[float], onset: float) -> float:
-    """Return the least gap from `onset` (s) on, with full braking in place of later commands."""
+def _minimum_gap(scenario: Scenario, commands: Sequence[float], onset: float) -> float:
+    """Return the minimum gap from `onset` (s) on, with full braking from then."""
     world = World(scenario)
-    least = inf
+    minimum = inf
     while world.impact_speed is None:
         state = world.states[0]
         braking = world.time >= onset
         if braking:
-            least = min(least, state.gap)
+            minimum = min(minimum, state.gap)
         if world.step == world.steps or (braking and state.speed <= 0.0):
-            return least
+            return minimum
         earlier = commands[min(world.step, len(commands) - 1)]
         world.move([Command(scenario.vehicle.min_acceleration if braking else earlier, '', False)])
     return 0.0
@@ -72,7 +72,7 @@ def required_by_r157(scenario: Scenario, result: Result, hazard: float) -> bool:
     """Tell whether a car that holds its speed, and then brakes at 6 m/s², stays clear."""
     has_stood_hidden = bool(result.survey) and result.trace['lead_speed'][-1] == 0.0
     seen = _first_seen(result, hazard) if has_stood_hidden else hazard
-    return _least_gap(replace(scenario, vehicle=_R157_CAR), [0.0], seen + _REACTION) > 0.0
+    return _minimum_gap(replace(scenario, vehicle=_R157_CAR), [0.0], seen + _REACTION) > 0.0
 
 
 def _plain_cause(scenario: Scenario, result: Result, seen: float) -> tuple[str, str] | None:
@@ -100,7 +100,7 @@ def judge(scenario: Scenario, result: Result, hazard: float) -> Judgement:
     onset = seen + _REACTION
 
     def kept(changed: Vehicle, start: float = onset) -> str:
-        gap = _least_gap(replace(scenario, vehicle=changed), commands, start)
+        gap = _minimum_gap(replace(scenario, vehicle=changed), commands, start)
         if gap < margin:
             return ''
         return f'would have kept {gap:.1f} m' if gap < inf else 'would have stayed clear'

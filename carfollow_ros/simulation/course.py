@@ -33,7 +33,7 @@ class Course(ABC):
     prefixes: list[str]  # of each car's topics
     period: float
     steps: int
-    bare = True  # `paper` and `linear` run as printed, with no stop for stale input
+    bare = True  # `paper` and `linear` run as published, with no stop for stale input
     obeyed = True  # the cars follow the commands
     # Of the present step:
     time: float

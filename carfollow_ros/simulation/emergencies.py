@@ -89,7 +89,7 @@ def _drive(world: World, car: ControlledCar, settings: Emergencies, law: OwnLaw 
     """Let the controller drive until the run is decided, and return its minimum gap."""
     braking = _BrakingLead(world.scenario).braking
     spare = -_SPARE * _full_braking(car)
-    answer, least, in_doubt = _answering(world, car, law), inf, EVENT
+    answer, least, last_unsafe = _answering(world, car, law), inf, EVENT
     while True:
         time, state = world.time, world.states[0]
         least = min(least, state.gap)
@@ -100,8 +100,8 @@ def _drive(world: World, car: ControlledCar, settings: Emergencies, law: OwnLaw 
             room = state.gap - settings.margin
             need = needed_braking(room, state.speed, state.lead_speed, braking) if room > 0 else inf
             if state.speed > 0 and need and not need <= min(-state.acceleration, spare):
-                in_doubt = time
-            elif time - in_doubt >= _SETTLED:
+                last_unsafe = time
+            elif time - last_unsafe >= _SETTLED:
                 return least
         world.move(answer())
 

@@ -21,7 +21,7 @@ class Stopped(Exception):
 
 
 class Engine(Protocol):
-    """Whatever answers a course's readings with commands."""
+    """The source of a command for each of a course's readings."""
 
     name: str
 

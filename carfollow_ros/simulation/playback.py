@@ -92,9 +92,9 @@ class Playback(Course):
         self.recorded = RecordedCar(time, leads.position - self._travelled, speed,
                                     slope_between(ego, time, timetable.holes), leads.speed,
                                     command, setup.recorded)
-        heard = {name: _without(history, setup.stale.get(name, ()))
+        received = {name: _without(history, setup.stale.get(name, ()))
                  for name, history in signals.items()}
-        self._samples = [_newest(heard.get(name), time) for name in Reading._fields]
+        self._samples = [_newest(received.get(name), time) for name in Reading._fields]
         self.rewind()
 
     def rewind(self) -> None:

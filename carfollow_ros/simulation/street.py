@@ -34,7 +34,7 @@ class Script:
         # Simpson's rule: exact for straight pieces of speed.
         driven = (self._speed(before) + 4 * self._speed((before + time) / 2) + speed) / 6 * (
             time - before)
-        # The inside of a bend is shorter than the middle of the lane, by which places are told.
+        # The inside of a curve is shorter than the lane centre, along which positions count.
         self._along += self._sign * driven / (1 - self._road.curvature(self._along) * side)
         self._time = time
         return Outline(self._identity, self._along, side, self._sign * speed,
@@ -59,7 +59,7 @@ class Street:
         # The lead-in has its own noise, so that it shifts none of the run's.
         self._sensor = ObjectSensor(traffic.sensor, radar, road, scenario.seed + (1 << 50))
         self._early = ObjectSensor(traffic.sensor, radar.faultless(), road, scenario.seed)
-        self._echoes: deque[tuple[float, float, list[Outline]]] = deque(
+        self._history: deque[tuple[float, float, list[Outline]]] = deque(
             maxlen=round(radar.latency * scenario.rate) + 1)
         self._ahead: set[int] = set()
         self.position, self.speed = inf, nan
@@ -75,20 +75,20 @@ class Street:
         lead = min(in_way, key=lambda car: car.along, default=None)
         self.position, self.speed = (lead.along, lead.speed) if lead else (inf, nan)
         self.survey.append(cars, lead.identity if lead else 0)
-        self._echoes.append((front, follower.speed, cars))
+        self._history.append((front, follower.speed, cars))
 
     def sample(self, time: float, echo: float | None) -> TrafficSample:
         """Return what arrives now. `echo` is the radar's range: `None` if silent, NaN if bad."""
-        yaw_rate = self._sensor.yaw_rate(*self._echoes[-1][:2])
+        yaw_rate = self._sensor.yaw_rate(*self._history[-1][:2])
         if echo is None:
             return TrafficSample(None, yaw_rate, None)
-        seen = self._look(self._sensor, time, yaw_rate, *self._echoes[0])
-        self.survey.add_strays(self._echoes[0][0], self._sensor.strays)
+        seen = self._look(self._sensor, time, yaw_rate, *self._history[0])
+        self.survey.add_clutter(self._history[0][0], self._sensor.clutter)
         return seen._replace(objects=BAD_LIST) if isnan(echo) else seen
 
     def earlier(self, seconds: float) -> TrafficSample:
         """Return the sample of some seconds before the start, had all kept their speeds."""
-        position, speed, cars = self._echoes[0]
+        position, speed, cars = self._history[0]
         return self._look(
             self._early, 0.0, self._early.yaw_rate(position, speed), position - speed * seconds,
             speed, [car._replace(along=car.along - car.speed * seconds) for car in cars])

@@ -85,7 +85,7 @@ class World(Course):
                                      plant.torque, plant.position))
             self.readings.append(radar.read(self.time, self.states[-1], plant.drivetrain.slip))
             ahead = plant
-        if self.street:  # the radar still sets the beat and gives the speed, but not the range
+        if self.street:  # the radar still sets the timing and gives the speed, but not the range
             echo, _, speed = self.readings[0]
             self.traffic = self.street.sample(self.time, echo)
             self.readings = [Reading(None, None, speed)]

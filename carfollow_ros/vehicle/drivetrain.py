@@ -1,4 +1,4 @@
-"""What a real vehicle lacks: power, drive during a gear shift, grip, and a prompt brake release."""
+"""A real vehicle's limits: engine power, gear shifts, tyre friction and brake release."""
 
 from __future__ import annotations
 
@@ -10,21 +10,21 @@ from carfollow_ros.vehicle.physics import GRAVITY
 
 _ABS_RATE = 6.0  # Hz at which the ABS releases the wheels and brakes them again
 _LEAST_SLIP, _MOST_SLIP = 0.03, 0.2  # of the speed, in that cycle
-_ABS_SPEED = 1.5  # m/s; slower, an ABS lets the wheels be
+_ABS_SPEED = 1.5  # m/s; below this the ABS is inactive
 
 
 @dataclass(frozen=True, kw_only=True)
 class Shortcomings:
     """Keys of the `vehicle` section. By default the vehicle has none of them."""
 
-    gain: float = number(1.0, '', 0.1, 3, 'Delivered over commanded; a load lowers it.')
-    power: float = number(inf, 'W/kg', 0.1, inf, 'At the wheels: 5 to 9 for a laden lorry.')
+    gain: float = number(1.0, '', 0.1, 3, 'Ratio of delivered to commanded acceleration.')
+    power: float = number(inf, 'W/kg', 0.1, inf, 'Engine power at the wheels.')
     friction: float = number(
-        inf, '', 0.01, inf, 'Of the tyres: 0.3 on snow. The speed dips while the ABS works.')
-    shift_time: float = number(0.0, 's', 0, 10, 'Without drive in each gear shift.')
+        inf, '', 0.01, inf, 'Tyre friction. The measured speed dips under ABS.')
+    shift_time: float = number(0.0, 's', 0, 10, 'Torque interruption per gear shift.')
     shift_every: float = number(4.0, 'm/s', 0.1, 100, 'Speed gained between gear shifts.')
     release_time: float = number(
-        0.0, 's', 0, 60, 'The brakes hold on for this long, once told to leave a standstill.')
+        0.0, 's', 0, 60, 'Brake release delay at a standstill.')
 
 
 class Drivetrain:

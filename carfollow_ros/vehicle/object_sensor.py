@@ -16,23 +16,23 @@ from carfollow_ros.vehicle.road import Outline, Road
 
 BAD_LIST: Sequence[float] = (nan,) * len(ROW)
 _PATH_POINTS = 31
-_STRAY_REACH, _STRAY_SIDE = 100.0, 8.0  # m; the box in which stray detections fall
+_CLUTTER_REACH, _CLUTTER_SIDE = 100.0, 8.0  # m; the box in which false positives fall
 
 
 @dataclass(frozen=True)
 class SensorModel:
     """What a list of objects needs beyond the `radar` section."""
 
-    field_of_view: float = number(2.1, 'rad', 0.01, 6.3, 'The whole angle, centred ahead.')
-    side_noise: float = number(0.0, 'm', 0, 50, 'Standard deviation of y.')
-    hiding: bool = flag(True, 'An object whose middle is behind a car is not seen.')
-    misses: float = number(0.0, '', 0, 1, 'Chance that an object is left out of a list.')
-    strays: float = number(0.0, '', 0, 20, 'Mean number of false detections in a list.')
-    has_identities: bool = flag(True, 'False for detections without an identity.')
-    has_widths: bool = flag(True, 'False for detections without a width.')
-    has_yaw_rate: bool = flag(True, 'False for a car that does not measure its turning.')
-    yaw_rate_noise: float = number(0.0, 'rad/s', 0, 1, 'Standard deviation of the yaw rate.')
-    path: float = number(0.0, 'm', 0, 1000, 'Length of lane given as a path; 0 for no path.')
+    field_of_view: float = number(2.1, 'rad', 0.01, 6.3, 'Full horizontal angle.')
+    side_noise: float = number(0.0, 'm', 0, 50, 'Lateral noise.')
+    hiding: bool = flag(True, 'Occlusion by cars.')
+    misses: float = number(0.0, '', 0, 1, 'Probability of a missed detection.')
+    strays: float = number(0.0, '', 0, 20, 'Mean false positives per list.')
+    has_identities: bool = flag(True, 'Detections have track IDs.')
+    has_widths: bool = flag(True, 'Detections have widths.')
+    has_yaw_rate: bool = flag(True, 'The yaw rate is measured.')
+    yaw_rate_noise: float = number(0.0, 'rad/s', 0, 1, 'Yaw rate noise.')
+    path: float = number(0.0, 'm', 0, 1000, 'Length of the path; 0 for none.')
 
 
 class ObjectSensor:
@@ -45,14 +45,15 @@ class ObjectSensor:
         self._range_error = interpolator(radar.range_error)
         self._rate_error = interpolator(radar.range_rate_error)
         self._frozen = Freezer[Sequence[float]](radar.frozen)
-        self._count = 0  # of strays so far
-        self.strays: list[complex] = []  # where those of the last list were
+        self._count = 0  # of false positives so far
+        self.clutter: list[complex] = []  # where those of the last list were
 
     def yaw_rate(self, position: float, speed: float) -> float | None:
         """Return the measured yaw rate, in rad/s to the left."""
         if not self._model.has_yaw_rate:
             return None
-        return self._random.blur(speed * self._road.curvature(position), self._model.yaw_rate_noise)
+        rate = speed * self._road.curvature(position)
+        return self._random.noisy(rate, self._model.yaw_rate_noise)
 
     def path(self, position: float) -> Sequence[float] | None:
         """Return the middle of the lane ahead as x, y, x, y and so on."""
@@ -66,13 +67,13 @@ class ObjectSensor:
     def objects(self, time: float, position: float, speed: float, cars: Sequence[Outline],
                 posts: Sequence[Outline]) -> Sequence[float]:
         """Return the list, in random order so that nothing can rely on one."""
-        model, radar, blur, rows = self._model, self._radar, self._random.blur, []
-        found = [*self._visible(position, speed, cars, posts), *self._false(speed)]
+        model, radar, noisy, rows = self._model, self._radar, self._random.noisy, []
+        found = [*self._visible(position, speed, cars, posts), *self._false_positives(speed)]
         for face, vx, width, identity in [] if self._dropouts.active(time) else found:
             rows.append((
-                blur(face.real + self._range_error(time), radar.range_noise, radar.range_step),
-                blur(face.imag, model.side_noise),
-                blur(vx + self._rate_error(time), radar.range_rate_noise, radar.range_rate_step)
+                noisy(face.real + self._range_error(time), radar.range_noise, radar.range_step),
+                noisy(face.imag, model.side_noise),
+                noisy(vx + self._rate_error(time), radar.range_rate_noise, radar.range_rate_step)
                 if radar.has_range_rate else nan,
                 width if model.has_widths else nan, identity if model.has_identities else nan))
         self._random.shuffle(rows)
@@ -80,6 +81,7 @@ class ObjectSensor:
 
     def _visible(self, position: float, speed: float, cars: Sequence[Outline],
                  posts: Sequence[Outline]) -> list[tuple[complex, float, float, int]]:
+        """An object is occluded if the middle of its near face is behind a car."""
         model, found = self._model, []
         shadows = [self._shadow(car, position) for car in cars if model.hiding]
         for body in (*cars, *posts):
@@ -104,15 +106,15 @@ class ObjectSensor:
         bearings = [phase(corner / middle) for corner in corners]
         return car.identity, middle, min(bearings), max(bearings)
 
-    def _false(self, speed: float) -> list[tuple[complex, float, float, int]]:
-        """Draw standing strays, each for one list. Their identities are negative."""
+    def _false_positives(self, speed: float) -> list[tuple[complex, float, float, int]]:
+        """Draw stationary false positives, each for one list. Their identities are negative."""
         draw, found, half = self._random, [], self._model.field_of_view / 2
         for _ in range(int(self._model.strays + draw.random())):
             self._count += 1
-            x = draw.uniform(0.0, min(self._radar.reach, _STRAY_REACH))
-            point = complex(x, draw.uniform(-_STRAY_SIDE, _STRAY_SIDE))
+            x = draw.uniform(0.0, min(self._radar.reach, _CLUTTER_REACH))
+            point = complex(x, draw.uniform(-_CLUTTER_SIDE, _CLUTTER_SIDE))
             if abs(phase(point)) > half:
                 point = rect(x, draw.uniform(-half, half))
             found.append((point, -speed, draw.uniform(0.2, 2.0), -self._count))
-        self.strays = [point for point, *_ in found]
+        self.clutter = [point for point, *_ in found]
         return found

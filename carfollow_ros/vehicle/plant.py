@@ -17,16 +17,16 @@ _CREEP_SPEED = 2.0  # m/s, where idle creep has faded
 
 @dataclass(frozen=True)
 class Physical(Body):
-    """The true body, the wind, and what the torque controller believes instead."""
+    """The true body, the wind, and what the torque controller assumes instead."""
 
-    headwind: float = number(0.0, 'm/s', -50, 50, 'Wind against the car, v_w.')
+    headwind: float = number(0.0, 'm/s', -50, 50, 'Wind speed.')
     nominal_rolling_resistance: float | str = number(
-        AUTO, '', 0, 0.5, 'The μ that the torque controller assumes.', 'the true one')
+        AUTO, '', 0, 0.5, 'Assumed by the torque controller.', 'true value')
     nominal_drag: float | str = number(
-        AUTO, 'kg/m', 0, 20, 'The ρ that the torque controller assumes.', 'the true one')
-    grade_known: bool = flag(True, 'Whether the torque controller measures the grade.')
-    max_drive_force: float = number(6000.0, 'N', 0.01, 1e7, 'Most force forwards.')
-    max_brake_force: float = number(15000.0, 'N', 0.01, 1e7, 'Most braking force.')
+        AUTO, 'kg/m', 0, 20, 'Assumed by the torque controller.', 'true value')
+    grade_known: bool = flag(True, 'The torque controller measures the grade.')
+    max_drive_force: float = number(6000.0, 'N', 0.01, 1e7, 'Drive force limit.')
+    max_brake_force: float = number(15000.0, 'N', 0.01, 1e7, 'Brake force limit.')
 
     def nominal(self) -> Body:
         """Return the body as the torque controller sees it."""
@@ -41,15 +41,15 @@ class Vehicle(Shortcomings):
     """The `vehicle` section of a scenario. The defaults are the paper's ideal car."""
 
     model: str = choice('simple', ('simple', 'physical'),
-                        '`simple` follows the command; `physical` is driven by torque.')
-    lag: float = number(0.0, 's', 0, 10, 'Time constant of the actuator, τ.')
-    delay: float = number(0.0, 's', 0, 5, 'Dead time before the actuator responds.')
-    disturbance: float = number(0.0, 'm/s²', -10, 10, 'Added to the command, Δ.')
-    creep: float = number(0.0, 'm/s²', 0, 5, 'Idle creep at rest, gone by 2 m/s.')
-    rolls_back: bool = flag(False, 'The car can [roll backwards](#rolling-back) on a climb.')
-    max_acceleration: float = number(1000.0, 'm/s²', 0.01, 1000, 'The command is cut off here.')
-    min_acceleration: float = number(-1000.0, 'm/s²', -1000, -0.01, 'And here, when braking.')
-    physical: Physical = section(Physical, Physical(), 'Values for the `physical` model.')
+                        'Driven by acceleration, or by torque.')
+    lag: float = number(0.0, 's', 0, 10, 'Actuator time constant.')
+    delay: float = number(0.0, 's', 0, 5, 'Actuator dead time.')
+    disturbance: float = number(0.0, 'm/s²', -10, 10, 'Added to the command.')
+    creep: float = number(0.0, 'm/s²', 0, 5, 'Idle creep at rest.')
+    rolls_back: bool = flag(False, 'Allows a [negative speed](#vehicle).')
+    max_acceleration: float = number(1000.0, 'm/s²', 0.01, 1000, 'Upper command limit.')
+    min_acceleration: float = number(-1000.0, 'm/s²', -1000, -0.01, 'Lower command limit.')
+    physical: Physical = section(Physical, Physical(), 'For the `physical` model.')
 
 
 class Plant:
@@ -148,7 +148,11 @@ class Plant:
                 self.speed = self.acceleration = 0.0
 
     def _roll(self, effort: float, load: float, dt: float) -> None:
-        """Move backwards, to rest or from rest, under a constant effort."""
+        """Move backwards, to rest or from rest, under a constant effort.
+
+        A positive effort pushes forwards. A negative one brakes against the motion in either
+        direction, and holds the car at rest up to its size.
+        """
         body, slope = self._body, atan(self._grade(self.position))
         rolling = body.rolling(slope) / body.effective_mass if body else 0.0
         # The acceleration while moving each way. Backwards, the drive and the brakes both push

@@ -27,8 +27,8 @@ _ERRORS = {'range_error': 'range error', 'range_rate_error': 'rate error'}
 class Fault:
     """A stretch of time in which a sensor misbehaves."""
 
-    start: float = number(REQUIRED, 's', 0, 1e6, 'When it begins.')
-    end: float = number(REQUIRED, 's', 0, 1e6, 'When it is over.')
+    start: float = number(REQUIRED, 's', 0, 1e6, 'Start time.')
+    end: float = number(REQUIRED, 's', 0, 1e6, 'End time.')
 
     def __post_init__(self) -> None:
         if not self.start < self.end:
@@ -37,10 +37,10 @@ class Fault:
 
 @dataclass(frozen=True)
 class Ghost(Fault):
-    """A target that is not there, reported in place of the real lead."""
+    """A false positive: a target that is not there, reported in place of the real lead."""
 
-    range: float = number(REQUIRED, 'm', 0, 1e4, 'Its range when it appears.')
-    speed: float = number(0.0, 'm/s', -100, 100, 'Its speed over the ground.')
+    range: float = number(REQUIRED, 'm', 0, 1e4, 'Initial range.')
+    speed: float = number(0.0, 'm/s', -100, 100, 'Ground speed.')
 
 
 F = TypeVar('F', bound=Fault)
@@ -84,29 +84,29 @@ class Freezer(Generic[V]):
 class RadarModel:
     """The `radar` section of a scenario. The defaults are a perfect sensor."""
 
-    rate: float | str = number(AUTO, 'Hz', 0.1, 1e4, 'Readings a second.', 'one every step')
-    latency: float = number(0.0, 's', 0, 5, 'Age of a reading on arrival, to the nearest step.')
-    reach: float = number(1e4, 'm', 0.01, 1e4, 'Beyond this the radar sees no lead.')
-    range_noise: float = number(0.0, 'm', 0, 50, 'Standard deviation of the range.')
-    range_rate_noise: float = number(0.0, 'm/s', 0, 50, 'Standard deviation of the range rate.')
-    speed_noise: float = number(0.0, 'm/s', 0, 50, 'Standard deviation of the moving ego speed.')
-    speed_floor: float = number(0.0, 'm/s', 0, 5, 'Under this, the ego speed reads zero.')
-    range_step: float = number(0.0, 'm', 0, 50, 'Quantisation of the range; 0 for none.')
-    range_rate_step: float = number(0.0, 'm/s', 0, 50, 'Quantisation of the range rate.')
-    has_range_rate: bool = flag(True, 'False for a sensor that gives the range alone.')
-    ghosts: tuple[Ghost, ...] = sections(Ghost, 'False targets.')
-    dropouts: tuple[Fault, ...] = sections(Fault, 'The radar reports no lead (+inf).')
-    bad_readings: tuple[Fault, ...] = sections(Fault, 'The radar reports NaN.')
-    silences: tuple[Fault, ...] = sections(Fault, 'The radar sends nothing.')
-    frozen: tuple[Fault, ...] = sections(Fault, 'Range and range rate repeat their last values.')
-    frozen_range: tuple[Fault, ...] = sections(Fault, 'The range alone repeats.')
-    frozen_range_rate: tuple[Fault, ...] = sections(Fault, 'The range rate alone repeats.')
-    frozen_speed: tuple[Fault, ...] = sections(Fault, 'The ego speed repeats.')
+    rate: float | str = number(AUTO, 'Hz', 0.1, 1e4, 'Sample rate.', 'every step')
+    latency: float = number(0.0, 's', 0, 5, 'Delay, rounded to whole steps.')
+    reach: float = number(1e4, 'm', 0.01, 1e4, 'Maximum range.')
+    range_noise: float = number(0.0, 'm', 0, 50, 'Range noise.')
+    range_rate_noise: float = number(0.0, 'm/s', 0, 50, 'Range rate noise.')
+    speed_noise: float = number(0.0, 'm/s', 0, 50, 'Ego speed noise, while moving.')
+    speed_floor: float = number(0.0, 'm/s', 0, 5, 'Lower ego speeds read zero.')
+    range_step: float = number(0.0, 'm', 0, 50, 'Range quantisation.')
+    range_rate_step: float = number(0.0, 'm/s', 0, 50, 'Range rate quantisation.')
+    has_range_rate: bool = flag(True, 'The range rate is measured.')
+    ghosts: tuple[Ghost, ...] = sections(Ghost, 'False positives that replace the lead.')
+    dropouts: tuple[Fault, ...] = sections(Fault, 'Reports no lead.')
+    bad_readings: tuple[Fault, ...] = sections(Fault, 'Reports NaN.')
+    silences: tuple[Fault, ...] = sections(Fault, 'Sends nothing.')
+    frozen: tuple[Fault, ...] = sections(Fault, 'Range and range rate stick.')
+    frozen_range: tuple[Fault, ...] = sections(Fault, 'The range sticks.')
+    frozen_range_rate: tuple[Fault, ...] = sections(Fault, 'The range rate sticks.')
+    frozen_speed: tuple[Fault, ...] = sections(Fault, 'The ego speed sticks.')
     zero_speed: tuple[Fault, ...] = sections(Fault, 'The ego speed reads 0.')
     range_error: Points = points(ZERO, 'm', -1e4, 1e4, 'time',
-                                 'Added to the range; negative reads nearer.')
+                                 'Added to the range.')
     range_rate_error: Points = points(ZERO, 'm/s', -200, 200, 'time',
-                                      'Added to the range rate; negative reads as closing.')
+                                      'Added to the range rate.')
 
     def faultless(self) -> RadarModel:
         """Return the same sensor without its timed faults."""
@@ -123,7 +123,7 @@ class RadarModel:
 class SensorRandom(random.Random):
     """A sensor's seeded draws."""
 
-    def blur(self, value: float, noise: float, step: float = 0.0) -> float:
+    def noisy(self, value: float, noise: float, step: float = 0.0) -> float:
         """Add noise of a standard deviation, and round to a step."""
         if noise:
             value += self.gauss(0, noise)
@@ -134,15 +134,17 @@ class Radar:
     """Turns the true state, given at every step, into readings.
 
     Noise is drawn for a frozen or zeroed signal too, so that the fault shifts no other reading.
+    Overlapping faults apply in this order: dropout, ghost (the first listed), error, noise and
+    quantisation, freeze, zero speed or bad reading, silence. Their times are those of arrival.
     """
 
     def __init__(self, model: RadarModel, step: float, seed: int, signed: bool = False) -> None:
         """With `signed`, the speed reads negative backwards."""
         self._least_speed = -inf if signed else 0.0
         self._model = model
-        self._blur = SensorRandom(seed).blur
+        self._noisy = SensorRandom(seed).noisy
         self._rate = 1 / step if isinstance(model.rate, str) else model.rate
-        self._echoes: deque[State] = deque(maxlen=round(model.latency / step) + 1)
+        self._history: deque[State] = deque(maxlen=round(model.latency / step) + 1)
         self._sweep = -1
         self._ghost_origins: dict[Ghost, float] = {}
         self._ghosts, self._dropouts = Schedule(model.ghosts), Schedule(model.dropouts)
@@ -156,13 +158,13 @@ class Radar:
 
     def read(self, time: float, state: State, slip: float = 0.0) -> Reading:
         """Return what arrives at this step. The wheels turn too slowly by the share `slip`."""
-        self._echoes.append(state)
+        self._history.append(state)
         speed = self._speed(time, state.speed * (1.0 - slip))
         sweep, last = floor((time + TOLERANCE) * self._rate), self._sweep
         self._sweep = sweep
         if sweep == last or self._silences.active(time):
             return Reading(None, None, speed)
-        gap, rate = self._measure(time, *self._target(time, self._echoes[0]))
+        gap, rate = self._measure(time, *self._target(time, self._history[0]))
         gap, rate = self._frozen_range.apply(time, gap), self._frozen_rate.apply(time, rate)
         if self._bad_readings.active(time):
             gap = rate = nan
@@ -171,7 +173,7 @@ class Radar:
     def _speed(self, time: float, wheels: float) -> float:
         # Wheel encoders read exactly zero at rest.
         moving = abs(wheels) > self._model.speed_floor
-        speed = self._blur(wheels, self._model.speed_noise) if moving else 0.0
+        speed = self._noisy(wheels, self._model.speed_noise) if moving else 0.0
         speed = self._frozen_speed.apply(time, max(speed, self._least_speed))
         return 0.0 if self._zero_speed.active(time) else speed
 
@@ -190,5 +192,5 @@ class Radar:
         if gap > model.reach:
             return inf, 0.0
         gap, rate = gap + self._range_error(time), rate + self._rate_error(time)
-        return (max(self._blur(gap, model.range_noise, model.range_step), 0.0),
-                self._blur(rate, model.range_rate_noise, model.range_rate_step))
+        return (max(self._noisy(gap, model.range_noise, model.range_step), 0.0),
+                self._noisy(rate, model.range_rate_noise, model.range_rate_step))

@@ -28,7 +28,7 @@ def _arc(point: complex, heading: float, curvature: float, length: float) -> tup
 
 
 class Road:
-    """The middle of a lane, which starts at the origin along x. Left bends are positive."""
+    """The middle of a lane, which starts at the origin along x. Left curves are positive."""
 
     def __init__(self, curvature: Points) -> None:
         self.curvature = interpolator(curvature)

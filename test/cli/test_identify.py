@@ -210,7 +210,7 @@ def test_gentle_cruise_control_gives_the_sum_and_a_cautious_split():
     command = 0.4 * np.sin(time / 1.5) + 0.2 * np.sin(time * 1.1)
     found = identify(*record(time, command, lagged(time, command, 0.5, 0.3), rng, 50, 0.05))
     assert_sum(found, 0.8, 0.1)
-    assert found.chosen.delay >= 0.3 and 'cautious' in found.notes[-1]
+    assert found.chosen.delay >= 0.3 and 'conservative' in found.notes[-1]
 
 
 def test_no_lag_and_no_dead_time_need_sharp_steps_as_evidence():

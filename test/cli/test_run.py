@@ -15,7 +15,7 @@ def test_run_leaves_three_files_and_strict_json(tmp_path):
     assert summary == strict_json((tmp_path / 'metrics.json').read_text())
     assert min(float(r['command']) for r in rows(tmp_path / 'trace.csv')) == summary['min_command']
     page = (tmp_path / 'report.html').read_text()
-    assert page.index('Least time to collision') < page.index('data:image/png')
+    assert page.index('Minimum time to collision') < page.index('data:image/png')
     assert not re.search('(src|href)="(?!data:|#)', page)
 
 

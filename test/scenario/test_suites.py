@@ -10,7 +10,7 @@ from carfollow_ros.errors import InputError
 from carfollow_ros.jobs.assessment_run import Candidate, run_point
 from carfollow_ros.jobs.vehicle_choice import VehicleChoice
 from carfollow_ros.scenario import suites
-from carfollow_ros.scenario.formulas import worked_out
+from carfollow_ros.scenario.formulas import evaluated
 from carfollow_ros.simulation import avoidability
 from carfollow_ros.simulation.engine import drive
 from carfollow_ros.simulation.own_law import engine_for
@@ -150,10 +150,10 @@ def test_robot_whose_odometry_drops_to_zero_stops_and_asks_for_a_takeover(draw):
 
 
 def test_formula_is_arithmetic():
-    assert worked_out({'a': ['max(-x / 4, sqrt(9)) * 2', 1]}, {'x': -20}) == {'a': [10, 1]}
+    assert evaluated({'a': ['max(-x / 4, sqrt(9)) * 2', 1]}, {'x': -20}) == {'a': [10, 1]}
 
 
 @pytest.mark.parametrize('formula', ['y', '1 / 0', 'x.real', 'print(1)', '2 ** 9', '1 +', '"a"'])
 def test_anything_else_is_refused(formula):
-    with pytest.raises(InputError, match='cannot be worked out'):
-        worked_out(formula, {'x': 1})
+    with pytest.raises(InputError, match='cannot be evaluated'):
+        evaluated(formula, {'x': 1})

@@ -125,7 +125,7 @@ def test_lead_in_shows_the_approach():
 @pytest.mark.parametrize('document, message', [
     ({'traffic': {'cars': [{'speed': 3}]}}, 'traffic.cars.0.gap is missing'),
     ({'traffic': {'posts': [{'side': 1}]}}, 'posts.0.side is 1 m.*at least 1.05'),
-    ({'traffic': {'curvature': 0.5, 'posts': [{'side': 4}]}}, 'bend of radius 2 m'),
+    ({'traffic': {'curvature': 0.5, 'posts': [{'side': 4}]}}, 'curve of radius 2 m'),
     ({'traffic': {'cars': [{'gap': 9}] * 101}}, 'limit of 100'),
     ({'traffic': {}, 'cut_outs': [{'time': 1}]}, 'cut_outs cannot be combined'),
     ({'traffic': {}, 'followers': [{'count': 2}]}, 'one controlled car')])

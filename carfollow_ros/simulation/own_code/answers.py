@@ -39,7 +39,7 @@ def _acceleration(value: Any) -> float:
 
 
 def command_of(answer: Any) -> Command:
-    """Take a number, or anything with `acceleration` and perhaps `mode`, `takeover`, `reason`."""
+    """Take a number, or anything with `acceleration` and optional `mode`, `takeover`, `reason`."""
     if not hasattr(answer, 'acceleration'):
         return Command(_acceleration(answer), NO_MODE, False)
     command = Command(_acceleration(answer.acceleration), mode_word(getattr(answer, 'mode', None)),

@@ -11,7 +11,7 @@ from carfollow_ros.trace import Reading, TrafficSample
 
 
 class LeadChoice:
-    """Lets `paper` look on, and hands over the lead that it is given at each step."""
+    """Runs `paper` for its target selection alone, and passes on the lead at each step."""
 
     def __init__(self, values: dict[str, Any]) -> None:
         self._paper = Controller(**{**values, 'law': 'paper'})
