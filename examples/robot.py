@@ -117,7 +117,7 @@ def main() -> None:
         node.wait()
         rclpy.try_shutdown()
     print(f'carfollow: {sum(hit)} collisions in {given.episodes} episodes, mean speed '
-          f'{mean(speeds):.2f} m/s, least gap to a leg in the way {min(gaps):.2f} m, '
+          f'{mean(speeds):.2f} m/s, minimum gap to a leg in the way {min(gaps):.2f} m, '
           f'ended {min(left):.2f} to {max(left):.2f} m from the far wall')
 
 

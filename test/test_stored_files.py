@@ -24,8 +24,8 @@ def test_scenario_meets_its_expectations():
 
 @pytest.mark.parametrize('name, topic', [('circles', '/lead_dist'), ('small_robot', 'range')])
 def test_parameter_file_has_no_unknown_name(name, topic):
-    _, settings, strangers = split(load_parameters(str(STORED / f'{name}.yaml')))
-    assert settings.lead_range.topic == topic and not strangers
+    _, settings, unknown = split(load_parameters(str(STORED / f'{name}.yaml')))
+    assert settings.lead_range.topic == topic and not unknown
 
 
 @pytest.mark.parametrize('name', ['run', 'run/trace.csv', 'run/bag', 'run/bag/bag.mcap',

@@ -92,7 +92,7 @@ def figures(make: Factory, leader: Path | None) -> dict[str, float]:
     line = run(make, platoon(leader))
     return {
         'collisions': sum(r.impact_speed is not None for r in (*everyday, *hard, line)),
-        'least gap': min(r.metrics['min_gap'] for r in (*everyday, *hard)),
+        'minimum gap': min(r.metrics['min_gap'] for r in (*everyday, *hard)),
         'braking': mean(r.metrics['peak_braking'] for r in everyday),
         'jerk': mean(r.metrics['peak_jerk'] for r in everyday),
         'ghost': run(make, shipped('ghost_far')).metrics['peak_braking'],

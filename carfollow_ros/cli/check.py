@@ -18,7 +18,7 @@ from carfollow_ros.report.check import check_text
 from carfollow_ros.report.terminal import counting, say
 from carfollow_ros.schema import check_number
 from carfollow_ros.trace import provenance
-from carfollow_ros.wiring.settings import split, stranger_warning
+from carfollow_ros.wiring.settings import split, unknown_warning
 
 _DURATION = 8.0  # s; enough for discovery, and for a few seconds of every input
 
@@ -47,7 +47,7 @@ def check(options: Namespace) -> int:
     # Live, the files are read as the node in this namespace would read them.
     values = node_parameters(options.params, assignments(options),
                              namespace or (None if options.bag else '/'), say)
-    law, given, strangers = split(values)
+    law, given, unknown = split(values)
     settings = replace(given, enabled=True, trigger='timer')
     if options.bag:
         from carfollow_ros.jobs.bag_check import check_bag
@@ -69,7 +69,7 @@ def check(options: Namespace) -> int:
     if summary.problems and not options.params:
         summary.notes.append('These are the default topics. Give --params the preset and files '
                              'that you launch with.')
-    summary.notes += map(stranger_warning, strangers)
+    summary.notes += map(unknown_warning, unknown)
 
     result = results_folder.to_json(
         {**provenance(), 'passed': not summary.problems, **asdict(summary)})

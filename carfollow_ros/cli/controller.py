@@ -33,7 +33,7 @@ def _run() -> int:
             while not stop:
                 node.spin_once(dispatcher)
         finally:  # after an error too, or the vehicle would keep its last command
-            node.say_farewell()
+            node.send_last_command()
     return 0
 
 

@@ -33,7 +33,7 @@ def node_parameters(files: str | None, assignments: list[str], namespace: str | 
     overrides = parse_assignments(assignments)
     with within('override'):
         # A file may hold other nodes' parameters, but every override must be one of ours.
-        _, _, strangers = split(values)
-        ours = {key: value for key, value in values.items() if key not in strangers}
+        _, _, unknown = split(values)
+        ours = {key: value for key, value in values.items() if key not in unknown}
         split({**ours, **overrides}, strict=True)
     return {**values, **overrides}

@@ -28,7 +28,7 @@ from carfollow_ros.simulation.engine import Course, DirectEngine, Engine
 from carfollow_ros.simulation.own_law import OwnLaw, engine_for
 from carfollow_ros.simulation.world import World
 from carfollow_ros.units import SPEED_UNITS
-from carfollow_ros.wiring.settings import Settings, split, stranger_warning
+from carfollow_ros.wiring.settings import Settings, split, unknown_warning
 
 
 def _expectations(file: str) -> tuple[Expectation, ...]:
@@ -94,8 +94,8 @@ class Replay:
         if 'lead_range' in self.names:  # which goes before any objects or scan
             values = {name: value for name, value in values.items()
                       if not name.startswith(('objects.', 'scan.'))}
-        law, settings, strangers = split(values)
-        self.notes += map(stranger_warning, strangers)
+        law, settings, unknown = split(values)
+        self.notes += map(unknown_warning, unknown)
         expect = _expectations(self.expect) if self.expect else ()
         return Plan(law, settings, self._query(values, settings), expect)
 

@@ -20,7 +20,7 @@ from carfollow_ros.simulation.open_loop import OpenLoop
 from carfollow_ros.simulation.own_law import OwnLaw, engine_for
 from carfollow_ros.simulation.playback import Playback, Setup
 from carfollow_ros.simulation.timetable import Timetable
-from carfollow_ros.wiring.settings import IDLE_BEND_LIMIT
+from carfollow_ros.wiring.settings import UNUSED_CURVE_LIMIT
 
 # Commands that are this near the recorded ones in most steps are the same, but for the recorder's
 # timing and the node's start and end. With other parameters, what is learnt soon winds up.
@@ -170,7 +170,7 @@ class CourseMaker:
         log = self._recording.log
         turns = by_messages and log and log.settings.inputs.keys() & {'yaw_rate', 'path'}
         if resolve(self._controller).max_lateral_acceleration < inf and not turns:
-            self._notes.append(Caution(f'{IDLE_BEND_LIMIT}, in open loop.'))
+            self._notes.append(Caution(f'{UNUSED_CURVE_LIMIT}, in open loop.'))
         if self._alone and log and (log.settings.controls or log.settings.output.request):
             self._notes.append("The driver's inputs and any request are left out; only "
                                '`carfollow replay` in open loop, with one of its own laws, '

@@ -10,7 +10,7 @@ from carfollow_ros.errors import InputError
 from carfollow_ros.jobs.node_parameters import node_parameters, parameter_files
 from carfollow_ros.scenario.vehicle_file import VehicleFile
 from carfollow_ros.wiring.parameter_file import locate, presets
-from carfollow_ros.wiring.settings import split, stranger_warning
+from carfollow_ros.wiring.settings import split, unknown_warning
 
 
 @dataclass(frozen=True)
@@ -35,8 +35,8 @@ class VehicleChoice:
             return None
         remarks: list[str] = []
         values = node_parameters(self.params, [], self.namespace, remarks.append, guess=True)
-        _, _, strangers = split(values)
-        return VehicleFile(values, self.prevails, (*remarks, *map(stranger_warning, strangers)))
+        _, _, unknown = split(values)
+        return VehicleFile(values, self.prevails, (*remarks, *map(unknown_warning, unknown)))
 
     def words(self) -> list[str]:
         """Return the options that name the same files from any folder."""

@@ -126,7 +126,7 @@ class Pilot:
         self.speed_command.step(p, time, self.command, self._new_speed)
         return self.command
 
-    def farewell(self) -> Command | None:
+    def shut_down(self) -> Command | None:
         """Return the last command before the node ends, if it is in command."""
         if self.command is None or not self.in_command:
             return None

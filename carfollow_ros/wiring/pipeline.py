@@ -162,16 +162,16 @@ class Pipeline:
             if feed.stamps:
                 feed.stamps.reset()
 
-    def farewell(self) -> Messages:
+    def shut_down(self) -> Messages:
         """Return the last messages of a controller that ends: a stop, if it commands or relays."""
         if not self.pilot.in_command and self._request and self._request.asked:
             return self.relays[0].stop_relaying(self._stamp())
-        command = self.pilot.farewell()
+        command = self.pilot.shut_down()
         if command is None or self.standard is None:
             return []
         messages = []
         for relay in self.relays:
-            messages += relay.farewell(command, self._stamp())
+            messages += relay.shut_down(command, self._stamp())
         return [*messages, *self.standard.of_command(command, self.pilot.speed, self._stamp)]
 
     def _advance(self, time: float) -> None:

@@ -27,7 +27,7 @@ NODE = 'carfollow_controller'
 TRAFFIC_PARAMETERS = {
     **{f'{signal.name}.topic': signal.topic for signal in signals.TRAFFIC},
     'objects.type': signals.OBJECTS.kind, 'yaw_rate.type': signals.YAW_RATE.kind}
-IDLE_BEND_LIMIT = ('max_lateral_acceleration has no effect: it needs a yaw rate or a path, which '
+UNUSED_CURVE_LIMIT = ('max_lateral_acceleration has no effect: it needs a yaw rate or a path, which '
                    'are read only with objects or a scan')
 _ROS_OWN = ('use_sim_time', 'qos_overrides', 'start_type_description_service')
 
@@ -147,7 +147,7 @@ class Settings:
         """Say so if `max_lateral_acceleration` is set, but no input shows curves."""
         if p.max_lateral_acceleration == inf or self.inputs.keys() & {'yaw_rate', 'path'}:
             return ''
-        return IDLE_BEND_LIMIT
+        return UNUSED_CURVE_LIMIT
 
     def driver(self) -> Driver:
         """Return the state in which the node starts."""
@@ -214,7 +214,7 @@ def without_driver(settings: Settings) -> Settings:
     return replace(settings, enabled=True, start_engaged=True, output=output, **controls)
 
 
-def stranger_warning(name: str) -> str:
+def unknown_warning(name: str) -> str:
     """Say that a parameter is ignored."""
     hint = f'; {suggest(name, KNOWN)}' if nearest(name, KNOWN) else ''
     return f'Ignoring the unknown parameter {shown(name)}{hint}'

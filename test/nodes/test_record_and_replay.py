@@ -8,6 +8,7 @@ import pytest
 import yaml
 from geometry_msgs.msg import Pose, PoseArray, Twist
 from nav_msgs.msg import Odometry
+from rcl_interfaces.srv import GetParameters
 from rclpy.serialization import serialize_message
 from rosbags.rosbag2 import StoragePlugin, Writer
 from rosbags.typesys import Stores, get_typestore
@@ -44,6 +45,8 @@ class Recorder:
         self.outputs = {'command/acceleration': Float64, 'command/mode': String, stack_topic: Twist}
         for topic, kind in self.outputs.items():
             client.listen(topic, kind)
+        self.echo = client.node.create_client(GetParameters, 'carfollow_controller/get_parameters')
+        client.until(self.echo.service_is_ready)
 
     def send(self, topic, message):
         if hasattr(message, 'header'):
@@ -56,6 +59,9 @@ class Recorder:
         """Return the mode, the acceleration and the stack's message of the next step."""
         client, got = self.client, self.client.got
         count = len(got['command/acceleration'])
+        # DDS keeps no order between topics. After a round trip the node has the step's inputs.
+        answer = self.echo.call_async(GetParameters.Request())
+        client.executor.spin_until_future_complete(answer, timeout_sec=3)
         mode = client.tick('command/mode').data
         engaged = mode not in ('standby', 'cancelled')
         if engaged:

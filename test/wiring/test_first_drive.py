@@ -261,7 +261,7 @@ def test_relayed_acceleration_ends_at_the_limit_but_its_braking_passes():
 def test_node_that_ends_while_it_relays_stops_the_base():
     bench = Bench(values=RELAY)
     assert relay(bench, 1.0, 0.5) == (1, 0.5, 0)
-    bench.keep(bench.pipeline.farewell())
+    bench.keep(bench.pipeline.shut_down())
     assert (bench.sent.linear.x, bench.sent.angular.z) == (0, 0)
 
 

@@ -35,7 +35,7 @@ def _blind_zone_problem(p: Parameters, nearest: float) -> str:
     if not names:
         return ''
     return (f"the sensor's blind zone reaches {nearest:.2f} m ahead of the bumper; set "
-            f"{' and '.join(names)} to {enough:g} or more, or lower the sensor's least range")
+            f"{' and '.join(names)} to {enough:g} or more, or lower the sensor's minimum range")
 
 
 def _reach_problem(p: Parameters, farthest: float) -> str:

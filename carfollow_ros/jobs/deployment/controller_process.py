@@ -18,7 +18,7 @@ from carfollow_ros.jobs.deployment.launch_arguments import (
 from carfollow_ros.jobs.node_parameters import node_parameters
 from carfollow_ros.jobs.session import CONTROLLER, Process, check_namespace
 from carfollow_ros.wiring.parameter_file import Warn
-from carfollow_ros.wiring.settings import NODE, split, stranger_warning
+from carfollow_ros.wiring.settings import NODE, split, unknown_warning
 
 
 def parameter_arguments(values: Mapping[str, Any]) -> list[str]:
@@ -59,10 +59,10 @@ def controller_process(values: Mapping[str, str], handed: Collection[str] = (),
     if simulated or 'use_sim_time' in handed:
         parameters['use_sim_time'] = simulated
     # Another node's key may have a name or a value that a command line cannot carry.
-    _, _, strangers = split(parameters)
-    for stranger in strangers:
-        warn(stranger_warning(stranger))
-        del parameters[stranger]
+    _, _, unknown = split(parameters)
+    for name in unknown:
+        warn(unknown_warning(name))
+        del parameters[name]
 
     arguments = ['--ros-args', *parameter_arguments(parameters)]
     for rule in rules:

@@ -29,9 +29,9 @@ from carfollow_ros.nodes.endpoints import overrides
 from carfollow_ros.nodes.message_types import message_class
 from carfollow_ros.wiring.diagnosis.arrivals import Arrivals
 from carfollow_ros.wiring.diagnosis.topic_checks import TopicChecks
-from carfollow_ros.wiring.farewell import Farewell
 from carfollow_ros.wiring.pipeline import Host, Pipeline
-from carfollow_ros.wiring.settings import NODE, split, stranger_warning
+from carfollow_ros.wiring.settings import NODE, split, unknown_warning
+from carfollow_ros.wiring.shutdown import LastCommand
 
 _WAKES = 4  # a second at least, to notice a signal; /diagnostics goes out on every fourth
 _TF_WAKES = 5 * _WAKES  # for which /tf is heard just to check `mount`, as it costs every message
@@ -49,7 +49,7 @@ class ControllerNode(Node):
         self._log = Log(self.get_logger(), quiet=self._lockstep)
         host = Host(message_class, self._log.warn, self._ros_time, self._show_parameter, files)
         self._pipeline = pipeline = Pipeline(law, settings, host)
-        self._farewell = Farewell(pipeline, spare=Pipeline(law, settings, host))
+        self._last_command = LastCommand(pipeline, spare=Pipeline(law, settings, host))
         self._arrivals = Arrivals(settings.sensor)
 
         commanding = command_topics(self, pipeline, settings.published_as)
@@ -74,7 +74,7 @@ class ControllerNode(Node):
 
         for name in given:
             if name in unknown or not self.has_parameter(name):
-                self.get_logger().warning(stranger_warning(name))
+                self.get_logger().warning(unknown_warning(name))
         if files and not given:
             self.get_logger().warning('The parameter file has no section for '
                                       f'{self.get_fully_qualified_name()}; key it with /**')
@@ -85,9 +85,9 @@ class ControllerNode(Node):
         """Wait for work and do it. Some comes four times a second at least."""
         self._trigger.spin_once(dispatcher)
 
-    def say_farewell(self) -> None:
+    def send_last_command(self) -> None:
         """Publish a last, braking command."""
-        if not self._lockstep and self._farewell.say(self._outputs.send):
+        if not self._lockstep and self._last_command.send(self._outputs.send):
             time.sleep(_DELIVERY)
 
     def _on_message(self, topic: str, message: Any) -> None:
@@ -100,7 +100,7 @@ class ControllerNode(Node):
     def _step(self, now: float) -> None:
         pilot = self._pipeline.pilot
         messages = self._pipeline.step(now)
-        self._farewell.note_step()
+        self._last_command.note_step()
         self._outputs.send_step(messages, pilot.command)
         if self._markers and pilot.command:
             self._markers.publish(pilot, pilot.command)

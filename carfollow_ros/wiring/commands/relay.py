@@ -98,7 +98,7 @@ class Relay:
                  or new.throttle < old.throttle or new.brake > old.brake)
         return self._write(new, stamp) if stops or slows else []
 
-    def farewell(self, command: Command, stamp: Any) -> Messages:
+    def shut_down(self, command: Command, stamp: Any) -> Messages:
         """Return messages that stop the vehicle, whatever is requested."""
         self._command = None
         stop = self._arbiter.stop(command.acceleration, self._pilot)

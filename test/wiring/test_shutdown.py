@@ -5,21 +5,21 @@ import math
 import pytest
 from bench import Bench
 
-from carfollow_ros.wiring.farewell import Farewell
+from carfollow_ros.wiring.shutdown import LastCommand
 
 
 def accelerating(steps=25, **values):
     bench = Bench('small_robot', values)
-    farewell = Farewell(bench.pipeline, Bench('small_robot', values).pipeline)
+    last = LastCommand(bench.pipeline, Bench('small_robot', values).pipeline)
     for _ in range(steps):
         bench.send('range', 'sensor_msgs/Range', range=math.inf)
         bench.send('odom', 'nav_msgs/Odometry', twist={'twist': {'linear': {'x': 0.5}}})
         bench.step()
-        farewell.note_step()
-    return bench, farewell
+        last.note_step()
+    return bench, last
 
 
-def said(farewell, broken_topic=''):
+def said(last, broken_topic=''):
     sent = {}
 
     def send(messages):
@@ -28,7 +28,7 @@ def said(farewell, broken_topic=''):
                 raise RuntimeError(topic)
             sent[topic] = message
 
-    assert farewell.say(send) == bool(sent)
+    assert last.send(send) == bool(sent)
     return sent
 
 
@@ -40,34 +40,34 @@ def said(farewell, broken_topic=''):
     lambda bench: vars(bench.pipeline.relays[0]).clear(),
     lambda bench: setattr(bench.pilot, 'command', 'nonsense')])
 def test_vehicle_in_command_is_stopped(damage):
-    bench, farewell = accelerating()
+    bench, last = accelerating()
     assert bench.sent.linear.x > 0.5
     damage(bench)
-    sent = said(farewell)
+    sent = said(last)
     assert sent['cmd_vel'].linear.x == 0
     assert sent['command/acceleration'].data < 0 and sent['command/takeover'].data
 
 
 def test_braking_under_way_is_not_eased():
-    bench, farewell = accelerating()
+    bench, last = accelerating()
     bench.send('range', 'sensor_msgs/Range', range=-math.inf)
     bench.step()
-    farewell.note_step()
+    last.note_step()
     vars(bench.pilot).clear()
-    assert said(farewell)['command/acceleration'].data == -3
+    assert said(last)['command/acceleration'].data == -3
 
 
 def test_broken_publisher_silences_no_other():
-    _, farewell = accelerating()
-    assert said(farewell, broken_topic='cmd_vel')['command/acceleration'].data < 0
+    _, last = accelerating()
+    assert said(last, broken_topic='cmd_vel')['command/acceleration'].data < 0
 
 
 def test_vehicle_that_is_not_in_command_is_left_alone():
     assert not said(accelerating(steps=0)[1])
-    bench, farewell = accelerating()
+    bench, last = accelerating()
     bench.pipeline.update({}, enabled=False)
-    assert not said(farewell)
+    assert not said(last)
     bench.step()
-    farewell.note_step()
+    last.note_step()
     vars(bench.pilot).clear()
-    assert not said(farewell)
+    assert not said(last)

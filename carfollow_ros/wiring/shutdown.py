@@ -20,7 +20,7 @@ class _Step(NamedTuple):
     speed: float  # m/s
 
 
-class Farewell:
+class LastCommand:
     """`spare` is a second pipeline with the same settings. It is never fed, so cannot break."""
 
     def __init__(self, pipeline: Pipeline, spare: Pipeline) -> None:
@@ -36,11 +36,11 @@ class Farewell:
         else:
             self._last = _Step(pilot.controller.parameters, pilot.command, pilot.speed)
 
-    def say(self, send: Callable[[Messages], None]) -> bool:
+    def send(self, send: Callable[[Messages], None]) -> bool:
         """Send the stop if the vehicle is in our command, and tell whether it was."""
         # The pipeline's own is better, as it keeps the steering. It has none just after a reset.
         with suppress(Exception):
-            if messages := self._pipeline.farewell():
+            if messages := self._pipeline.shut_down():
                 send(messages)
                 return True
             if not self._pipeline.pilot.in_command:
@@ -57,4 +57,4 @@ class Farewell:
         pilot.adopt(ENGAGED)
         pilot.command = last_command(last.parameters, last.command)
         pilot.speed = last.speed
-        return self._spare.farewell()
+        return self._spare.shut_down()
