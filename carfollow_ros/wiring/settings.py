@@ -27,8 +27,8 @@ NODE = 'carfollow_controller'
 TRAFFIC_PARAMETERS = {
     **{f'{signal.name}.topic': signal.topic for signal in signals.TRAFFIC},
     'objects.type': signals.OBJECTS.kind, 'yaw_rate.type': signals.YAW_RATE.kind}
-UNUSED_CURVE_LIMIT = ('max_lateral_acceleration has no effect: it needs a yaw rate or a path, which '
-                   'are read only with objects or a scan')
+UNUSED_CURVE_LIMIT = ('max_lateral_acceleration has no effect: it needs a yaw rate or a path, '
+                      'which are read only with objects or a scan')
 _ROS_OWN = ('use_sim_time', 'qos_overrides', 'start_type_description_service')
 
 

@@ -36,12 +36,12 @@ class LastCommand:
         else:
             self._last = _Step(pilot.controller.parameters, pilot.command, pilot.speed)
 
-    def send(self, send: Callable[[Messages], None]) -> bool:
+    def send(self, publish: Callable[[Messages], None]) -> bool:
         """Send the stop if the vehicle is in our command, and tell whether it was."""
         # The pipeline's own is better, as it keeps the steering. It has none just after a reset.
         with suppress(Exception):
             if messages := self._pipeline.shut_down():
-                send(messages)
+                publish(messages)
                 return True
             if not self._pipeline.pilot.in_command:
                 return False
@@ -49,7 +49,7 @@ class LastCommand:
             return False
         for message in self._from_spare(self._last):
             with suppress(Exception):  # one broken publisher must not silence the others
-                send([message])
+                publish([message])
         return True
 
     def _from_spare(self, last: _Step) -> Messages:

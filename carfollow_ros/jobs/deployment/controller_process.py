@@ -60,9 +60,9 @@ def controller_process(values: Mapping[str, str], handed: Collection[str] = (),
         parameters['use_sim_time'] = simulated
     # Another node's key may have a name or a value that a command line cannot carry.
     _, _, unknown = split(parameters)
-    for name in unknown:
-        warn(unknown_warning(name))
-        del parameters[name]
+    for key in unknown:
+        warn(unknown_warning(key))
+        del parameters[key]
 
     arguments = ['--ros-args', *parameter_arguments(parameters)]
     for rule in rules:
