@@ -16,7 +16,7 @@ from carfollow_ros.report.terminal import printable, remarks, text_table
 Drive = Mapping[str, Any]  # as in metrics.json
 _MOST_LINES = 15  # of failures, and of warnings, in the terminal
 _STYLE = Html('body{max-width:1320px}td:first-child{white-space:nowrap}'
-              'th:last-child,td:last-child{text-align:left;font-size:.9em}')
+              'th:last-child,td:last-child{text-align:left;font-size:.9em;width:36%}')
 _GONE = 'is in the baseline, but has gone'
 _NEW = 'is new to the baseline, so it is not compared'
 
