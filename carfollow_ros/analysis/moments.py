@@ -5,6 +5,9 @@ from __future__ import annotations
 from math import ceil, floor
 from typing import NamedTuple
 
+import numpy as np
+
+from carfollow_ros.analysis.difference import difference_from
 from carfollow_ros.analysis.metrics import BRAKING, time_of
 from carfollow_ros.analysis.result import Result
 from carfollow_ros.trace import NOT_RECORDED
@@ -12,6 +15,7 @@ from carfollow_ros.trace import NOT_RECORDED
 BEFORE = 10.0  # s that show how a moment came about
 AFTER = 5.0  # s that show how it ended
 _SETTLING = 10.0  # s more before, for a controller that starts afresh
+_START_UP = 3.0  # s in which a controller's first commands settle
 _SAME = 3.0  # s; what is nearer to a moment is a part of it
 _EPSILON = 1e-3  # s
 _ROUNDING = 1e-6  # m/s²; a smaller difference is none
@@ -24,6 +28,21 @@ class Moment(NamedTuple):
     findings: list[str]
 
 
+def _differences(result: Result) -> list[tuple[float, str]]:
+    """Return the largest. If that is only two controllers starting up, a later one goes first."""
+    apart = result.difference
+    if not (apart and apart.largest > _ROUNDING):
+        return []
+    found = [(apart.time, f'Largest difference from the {apart.against}: {apart.largest:.3g} m/s²')]
+    trace = result.trace
+    has_started = trace['time'] >= trace['time'][0] + _START_UP
+    later = difference_from(apart.against, trace, np.where(has_started, apart.command, np.nan))
+    if later and later.time != apart.time and later.largest > _ROUNDING:
+        text = f'Largest difference after start-up: {later.largest:.3g} m/s²'
+        found.insert(0, (later.time, text))
+    return found
+
+
 def _findings(result: Result) -> list[tuple[float, str]]:
     trace = result.trace
     found = []
@@ -31,11 +50,7 @@ def _findings(result: Result) -> list[tuple[float, str]]:
         found.append((float(trace['time'][-1]), f'Collision at {result.impact_speed:.2f} m/s'))
     found += [(check.time, f'Missed: {check}') for check in result.checks
               if not check.passed and check.time is not None]
-    apart = result.difference
-    differences = []
-    if apart and apart.largest > _ROUNDING:
-        differences.append((apart.time, f'Largest difference from the {apart.against}: '
-                                        f'{apart.largest:.3g} m/s²'))
+    differences = _differences(result)
     takeovers = [(takeover.start, f'Takeover: {takeover.kind}') for takeover in result.takeovers]
     found += differences + takeovers if result.divergence else takeovers + differences
     lowest = result.metrics['min_command']

@@ -18,7 +18,7 @@ from carfollow_ros.jobs import batch, folder_lock, pools, results_folder
 from carfollow_ros.jobs.drives import Drives
 from carfollow_ros.jobs.node_parameters import parameter_files
 from carfollow_ros.jobs.replay import Replay
-from carfollow_ros.jobs.replay_scenario import scenario_text
+from carfollow_ros.jobs.replay_scenario import left_out, scenario_text
 from carfollow_ros.jobs.replay_suite import ReplaySuite
 from carfollow_ros.report.replay_suite import suite_junit, suite_page, suite_remarks, suite_text
 from carfollow_ros.report.terminal import say
@@ -71,6 +71,8 @@ def _drive_options(options: Namespace, law: OwnLaw | None) -> list[str]:
 
 def _scenario(job: Replay, course: Course) -> str:
     assert isinstance(course, Playback)
+    for warning in left_out(course):
+        say(warning)
     plan = job.plan()
     return scenario_text(course, plan.law, plan.expect)
 
@@ -127,7 +129,7 @@ def _each(options: Namespace, job: Replay, files: _Files) -> int:
     with pools.chosen(options.workers, None, len(drives.found)) as pool:
         stop = StopRequest()
         out = results_folder.prepare(options.out, [*files.inputs, *suite.inputs])
-        say(f'{len(drives.found)} drives on {pool.size} workers')
+        say(f'Drives: {len(drives.found)}. Workers: {pool.size}')
         try:
             suite.run(pool, out, stop)
         except BrokenExecutor as error:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 from math import inf
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from carfollow_ros.analysis.difference import (
     first_divergence,
 )
 from carfollow_ros.analysis.result import Result
-from carfollow_ros.errors import InputError, within
+from carfollow_ros.errors import Caution, InputError, within
 from carfollow_ros.recording.contents import TimeHistory
 from carfollow_ros.recording.query import Query
 from carfollow_ros.recording.reading import read_recording
@@ -26,13 +27,13 @@ _COMMANDS = Query({'command': Input()}, ('command',))
 _DEFAULT_TOLERANCE = 1e-6  # m/s²
 
 
-def _first_step(path: Path) -> float | None:
-    """Return the time in the drive at which a replay's result begins, if that is what it is."""
+def _summary(path: Path) -> dict[str, Any]:
+    """Return the metrics.json of a replay's result; nothing for any other baseline."""
     metrics = path / 'metrics.json' if path.is_dir() else path.with_name('metrics.json')
     try:
-        return float(json.loads(metrics.read_text())['start'])
-    except (OSError, ValueError, KeyError, TypeError):
-        return None
+        return dict(json.loads(metrics.read_text()))
+    except (OSError, ValueError, TypeError):
+        return {}
 
 
 class Baseline:
@@ -41,9 +42,12 @@ class Baseline:
     def __init__(self, path: Path, tolerance: float | None, start: float, end: float) -> None:
         self.tolerance = _DEFAULT_TOLERANCE if tolerance is None else tolerance
         self._is_cut_short = end < inf
+        summary = _summary(path)
+        self._loop = summary.get('loop')
         with within('--baseline'):
             time, command = read_recording(path, _COMMANDS).signals['command']
-            if (first := _first_step(path)) is not None and start > first:
+            first = summary.get('start')  # s of the drive
+            if isinstance(first, float) and start > first:
                 keep = first + time >= start - TOLERANCE
                 if not keep.any():
                     raise InputError(f'{path} ends before the start at {start:g} s; start earlier')
@@ -59,6 +63,10 @@ class Baseline:
             keep = time <= since_start[-1] + TOLERANCE
             time, command = time[keep], command[keep]
         result.divergence = first_divergence(trace, time, command, self.tolerance)
+        if result.divergence and self._loop not in (None, result.loop):
+            result.notes.append(Caution(f'the baseline is of {self._loop} loop, and this replay '
+                                        'is not; give both the same options.'))
+            result.divergence += f'; the baseline is of {self._loop} loop'
         result.difference = difference_from(BASELINE, trace, self._at_steps(result))
 
     def _at_steps(self, result: Result) -> np.ndarray:

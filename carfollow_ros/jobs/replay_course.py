@@ -91,6 +91,8 @@ class CourseMaker:
             engine = run.outcome
             setup.sent = run.outcome.sent()
             setup.recorded = run.outcome.recorded()
+        if wish.closed_loop:
+            self._notes += replay_notes.of_frozen_signals(self._recording, self._timetable)
         self._note_idle_settings(by_messages)
         self._recording.notes += self._notes
         course = Playback(name, self._recording, self._timetable, setup)

@@ -8,6 +8,8 @@ import numpy as np
 
 from carfollow_ros.errors import Caution
 from carfollow_ros.recording.contents import Recording, has_neighbour
+from carfollow_ros.recording.sensor_faults import frozen
+from carfollow_ros.signals import BASIC
 from carfollow_ros.simulation.open_loop import OpenLoop
 from carfollow_ros.simulation.timetable import Timetable
 
@@ -31,6 +33,17 @@ def of_steps(recording: Recording, timetable: Timetable, start: float, rate: flo
     return [Caution(f'the steps are those of the recorded node, which ran from {time[0]:.1f} to '
                     f'{time[-1]:.1f} s and left out {missed:.1f} s. To replay all, add '
                     f'--set rate={rate:g}.')]
+
+
+def of_frozen_signals(recording: Recording, timetable: Timetable) -> Iterator[str]:
+    """Warn of faults that a closed loop hides, as its readings move with the simulated car."""
+    first, last = timetable.time[[0, -1]]
+    for signal in BASIC:
+        if history := recording.signals.get(signal.name):
+            times = history.time[frozen(signal.name, recording.signals)]
+            for time in times[(times >= first) & (times <= last)][:1]:
+                yield Caution(f'the recorded {signal.label} freezes at {time:.1f} s, but not in '
+                              'closed loop. Open loop and --save-scenario keep that fault.')
 
 
 def of_messages(run: OpenLoop, timeout: float) -> Iterator[str]:

@@ -13,7 +13,7 @@ import yaml
 
 from carfollow_ros.analysis.expectations import NEVER, Expectation
 from carfollow_ros.control.parameters import resolve
-from carfollow_ros.errors import InputError
+from carfollow_ros.errors import Caution, InputError
 from carfollow_ros.files.yaml_file import MAX_BYTES
 from carfollow_ros.jobs.replay_defaults import TOP_SPEED, vehicle_of
 from carfollow_ros.recording.contents import TimeHistory
@@ -21,11 +21,12 @@ from carfollow_ros.recording.rebuild import slope
 from carfollow_ros.scenario import library
 from carfollow_ros.scenario.model import FORMAT
 from carfollow_ros.simulation.playback import Playback
-from carfollow_ros.simulation.recorded_sensor import sensor_keys
+from carfollow_ros.simulation.recorded_sensor import pauses, sensor_keys
 from carfollow_ros.simulation.timetable import TOLERANCE
 
 _SPACING = 0.1  # s between the points of a lead's speed
 _DRIFT_WINDOW = 5.0  # s over which a range rate's errors are made good by the range
+_FALSE_RATE = 2.0  # m/s from a car's change of range, beyond which a range rate is a glitch
 _FITTED = ('set_speed', 'input_timeout')  # to the drive; the rest suits a car that does not obey
 _OF_THE_WHOLE_DRIVE = ('duration', 'no_lead_fraction', 'final_gap', 'final_speed', 'mean_gap',
                        'speed_lost', 'settling_time', 'takeover_time')
@@ -41,7 +42,10 @@ def _lead_speed(course: Playback, steps: np.ndarray) -> np.ndarray:
     if rate is None or len(steps) < 2:
         return recorded.lead_speed[steps]
     time = recorded.time[steps]
+    by_range = recorded.lead_speed[steps] - recorded.speed[steps]
     measured = rate.at(time)
+    is_true = np.abs(measured - by_range) < course.scale * _FALSE_RATE
+    measured = np.where(is_true, measured, by_range)
     explained = np.append(0.0, np.cumsum(np.diff(time) * (measured[1:] + measured[:-1]) / 2))
     drift = TimeHistory(time, recorded.gap[steps] - explained)
     return recorded.speed[steps] + measured + slope(drift, time, _DRIFT_WINDOW)
@@ -86,6 +90,14 @@ def _limits(expect: Sequence[Expectation]) -> dict[str, Any]:
     return keys
 
 
+def left_out(course: Playback) -> list[str]:
+    """Warn of what the controller was given, and a scenario cannot give it."""
+    speed = course.recording.signals['ego_speed'].finite()
+    return [Caution(f'the recorded speed is silent or bad from {pause["start"]:g} s of the '
+                    'scenario, which has no such fault.')
+            for pause in pauses(speed, course.recorded)[:1]]
+
+
 def scenario_text(course: Playback, given: Mapping[str, Any], expect: Sequence[Expectation]) -> str:
     """Return the file for a replay's steps. `given` are the user's parameters of the controller."""
     recording = course.recording
@@ -108,7 +120,8 @@ def scenario_text(course: Playback, given: Mapping[str, Any], expect: Sequence[E
     document = {
         'format': FORMAT,
         'title': f'The leads of {course.name}, from {start:.10g} to {end:.10g} s.',
-        'note': 'The car starts as the recorded one did, and then drives by its own commands.',
+        'note': ' '.join(['The car starts as the recorded one did, and then drives by its own '
+                          'commands.', *left_out(course)]),
         'duration': round(end - start, _DIGITS),
         'rate': round(1 / course.period, _DIGITS),
         'initial': leads.pop('initial'),
@@ -116,7 +129,7 @@ def scenario_text(course: Playback, given: Mapping[str, Any], expect: Sequence[E
         'vehicle': {'lag': car.lag, 'delay': car.delay, 'min_acceleration': car.min_acceleration,
                     'max_acceleration': car.max_acceleration},
         **({'expect': limits} if (limits := _limits(expect)) else {}),
-        'radar': sensor_keys(recording.signals, course.recorded),
+        'radar': sensor_keys(recording.signals, course.recorded, course.scale),
         **leads}
     text = yaml.dump(document, Dumper=_Dumper, sort_keys=False, width=100, allow_unicode=True)
     if len(text.encode()) > MAX_BYTES:

@@ -8,6 +8,7 @@ from carfollow_ros.control.health.samples import MOST_RANGE, MOST_SPEED
 from carfollow_ros.errors import Caution
 from carfollow_ros.recording.contents import TimeHistory
 from carfollow_ros.recording.query import Query, UnitInDoubt
+from carfollow_ros.recording.sensor_faults import true_speed
 from carfollow_ros.signals import SIGNALS
 
 _FAST = 42.0  # m/s; 150 km/h, but an everyday figure if it is km/h
@@ -49,7 +50,7 @@ def hole_warnings(speed: TimeHistory) -> list[str]:
 def _speed_warning(speed: TimeHistory, query: Query) -> str | None:
     if query.steady_speed is not None:
         return f'The speed is a steady {query.steady_speed:.4g} m/s, as given to --ego-speed.'
-    known = speed.finite()
+    known = true_speed(speed)
     if not known.value.any():  # as in an odometry that fills in its pose alone
         return Caution('the speed is 0 throughout; if it was not, name another with --ego-speed.')
     top = float(np.percentile(known.value, 99))

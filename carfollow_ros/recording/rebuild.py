@@ -10,11 +10,13 @@ import numpy as np
 from carfollow_ros.recording.contents import TimeHistory
 from carfollow_ros.trace import Window
 
+# The lengths are a car's, and scale with `target_jump`.
 _JUMP = 2.5  # m from one sample to the next, beyond the car's own motion: another target
 _FASTEST = 45.0  # m/s at which a range can close
 _SLIDE = 8.0  # m/s between the range's change and its rate: resampling between two targets
 _SHORTEST = 0.45  # s; a target seen for less is a false range
 _BRIDGE, _BRIDGE_MISS = 5.0, 4.0  # a car is the same after this long (s) if this near (m)
+_CARS_TARGET_JUMP = 1.5  # m, the default
 SMOOTHING = 1.0  # s over which a recorded quantity is differentiated
 
 
@@ -24,6 +26,11 @@ class LeadHistory(NamedTuple):
     position: np.ndarray  # m along the recorded car's path; +inf with no lead
     speed: np.ndarray  # NaN with no lead
     car: np.ndarray  # which car it is, from 1; 0 with no lead
+
+
+def scale_of(target_jump: float) -> float:
+    """Return a vehicle's lengths as a share of a car's."""
+    return target_jump / _CARS_TARGET_JUMP
 
 
 def slope(signal: TimeHistory, time: np.ndarray, window: float = SMOOTHING) -> np.ndarray:
@@ -43,7 +50,7 @@ def slope_between(signal: TimeHistory, time: np.ndarray, holes: Sequence[Window]
                            for part, own in zip(parts, steps)])
 
 
-def _stretches(gap: TimeHistory, rate: TimeHistory | None) -> list[np.ndarray]:
+def _stretches(gap: TimeHistory, rate: TimeHistory | None, scale: float) -> list[np.ndarray]:
     """Split the ranges into runs of one target, and return the indices of those that last."""
     dt, change = np.maximum(np.diff(gap.time), 1e-6), np.diff(gap.value)
     if not len(dt):
@@ -54,7 +61,7 @@ def _stretches(gap: TimeHistory, rate: TimeHistory | None) -> list[np.ndarray]:
         around = np.lib.stride_tricks.sliding_window_view(np.pad(change / dt, 4, mode='edge'), 9)
         expected = np.clip(np.median(around, axis=1), -_FASTEST, _FASTEST)
     miss = change - expected * dt
-    breaks = (np.abs(miss) > _JUMP + 1.5 * dt * dt) | (dt > max(3 * gap.period, _SHORTEST))
+    breaks = (np.abs(miss) > scale * _JUMP + 1.5 * dt * dt) | (dt > max(3 * gap.period, _SHORTEST))
     if rate is not None:
         drift = TimeHistory(gap.time, np.append(0.0, np.cumsum(np.where(breaks, 0.0, miss))))
         breaks |= np.abs(slope(drift, gap.time[1:])) > _SLIDE / 2
@@ -70,20 +77,20 @@ def _travelled_by(when: np.ndarray, time: np.ndarray, travelled: np.ndarray) -> 
 
 
 def rebuild(signals: dict[str, TimeHistory], time: np.ndarray,
-            travelled: np.ndarray) -> LeadHistory:
+            travelled: np.ndarray, scale: float) -> LeadHistory:
     """Place the leads on the path of the recorded car, which has `travelled` by each time."""
     gap, rate = signals['lead_range'].finite(), signals.get('lead_range_rate')
     gap = TimeHistory(gap.time[gap.value >= 0], gap.value[gap.value >= 0])
     where = gap.value + _travelled_by(gap.time, time, travelled)
     cars: list[list[np.ndarray]] = []
-    for run in _stretches(gap, rate):
+    for run in _stretches(gap, rate, scale):
         if cars:  # a dropout, if the car before could have got here
             last = cars[-1][-1]
             pause = gap.time[run[0]] - gap.time[last[-1]]
             speeds = [slope(TimeHistory(gap.time[part], where[part]), gap.time[[end]])[0]
                       for part, end in ((last, last[-1]), (run, run[0]))]
             miss = where[run[0]] - where[last[-1]] - pause * sum(speeds) / 2
-            if pause < _BRIDGE and abs(miss) < min(_JUMP / 2 + pause, _BRIDGE_MISS):
+            if pause < _BRIDGE and abs(miss) < scale * min(_JUMP / 2 + pause, _BRIDGE_MISS):
                 cars[-1].append(run)
                 continue
         cars.append([run])

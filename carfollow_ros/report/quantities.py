@@ -10,7 +10,7 @@ import numpy as np
 from carfollow_ros.analysis import deciders
 from carfollow_ros.analysis.difference import BASELINE
 from carfollow_ros.analysis.result import Result
-from carfollow_ros.control.road.modes import FAULT
+from carfollow_ros.control.road.modes import EMERGENCY, FAULT
 from carfollow_ros.report.canvas import BLACK, BLUE, GREEN, GREY, ORANGE, PURPLE, RED, line
 from carfollow_ros.trace import NOT_RECORDED, Window
 
@@ -87,7 +87,7 @@ class Quantities:
         if result.loop != 'open':
             self._line(axes, self._column('acceleration'), 'achieved', BLACK, ':', zorder=4)
         if result.recorded:
-            self._line(axes, result.recorded.acceleration[self._steps], 'recorded acceleration',
+            self._line(axes, result.recorded.acceleration[self._steps], 'recorded car',
                        PURPLE, width=0.8, alpha=0.7)
         if result.difference and result.difference.against == BASELINE:
             self._compared(axes, result.difference.command, BASELINE)
@@ -120,10 +120,13 @@ class Quantities:
         if not self._result.recorded:
             self._unless_zero(axes, self._column('integral'), 'for slope and load', GREY)
         low, high = axes.get_ylim()
-        is_used = np.array(self._result.trace.modes[self._steps]) != FAULT
+        modes = np.array(self._result.trace.modes[self._steps])
+        is_used = modes != FAULT
         self._line(axes, np.where(is_used, self._column('nominal_acceleration'), np.nan),
-                   'nominal (comfort)', GREEN, width=0.8, alpha=0.7, zorder=1)
-        limit = self._column('guard_limit')
+                   'nominal', GREEN, width=0.8, alpha=0.7, zorder=1)
+        # In an emergency the guard also asks for the steady braking that a stop needs.
+        needed = np.where(modes == EMERGENCY, -self._column('needed_braking'), inf)
+        limit = np.fmin(self._column('guard_limit'), needed)
         if (limit < high).any():
             self._line(axes, np.maximum(limit, self._result.parameters.min_acceleration),
                        "guard's limit", RED, '--', width=1.2, zorder=5)

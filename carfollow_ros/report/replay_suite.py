@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 from urllib.parse import quote
 
-from carfollow_ros.analysis.difference import DIVERGENCE
+from carfollow_ros.analysis.difference import BASELINE, DIVERGENCE, RECORDED
 from carfollow_ros.errors import WARNING
 from carfollow_ros.report import junit
 from carfollow_ros.report.markup import Html, badge, page, table, tag
@@ -30,7 +30,8 @@ def _figures(drive: Drive) -> dict[str, Any]:
         'Minimum gap, m': drive.get('min_gap') if drive.get('loop') != 'open' else None,
         'Lowest command, m/s²': drive.get('min_command'),
         'Takeovers': len(drive.get('takeovers', ())) if is_replayed else None,
-        'Differs by, m/s²': difference.get('largest'),
+        **{f'From {against}, m/s²': difference['largest'] if difference.get('against') == against
+           else None for against in (BASELINE, RECORDED)},
         'At, s': difference.get('time') if difference.get('largest') else None,
         'RMS': difference.get('rms'),
         'Warnings': len(_warnings(drive)) or None}
@@ -56,7 +57,7 @@ def _failures(drive: Drive) -> list[str]:
 
 def _verdict(drive: Drive) -> str:
     if 'duration' not in drive:
-        return 'NOT READ'
+        return 'NOT RUN'
     return 'pass' if drive['passed'] else 'FAIL'
 
 
@@ -124,9 +125,9 @@ def suite_junit(drives: Sequence[Drive], gone: Sequence[str] = ()) -> bytes:
 
 
 def _case(drive: Drive) -> junit.Case:
-    case = junit.Case('replay', drive['name'])
+    case = junit.Case('replay', drive['name'], details='\n'.join([*remarks(drive),
+                                                                  *_warnings(drive)]))
     if drive['passed']:
         return case
     outcome = junit.FAILURE if drive['complete'] else junit.ERROR
-    return case._replace(outcome=outcome, message=drive['problems'][0],
-                         details='\n'.join(remarks(drive)))
+    return case._replace(outcome=outcome, message=drive['problems'][0])

@@ -58,7 +58,7 @@ def _reasons(result: Result, named: bool) -> list[Html]:
     ranked = sorted(result.reasons, key=lambda held: held.start - held.end)
     longest = {held.kind: held for held in reversed(ranked)}
     ranked.sort(key=lambda held: held is not longest[held.kind])
-    title = 'Held or slowed, other than by a lead'
+    title = 'Held or slowed, other than in ordinary following'
     if named:
         title += f' (law: {result.law})'
     return [tag('h3', title), *_stretches('Reason', ranked, _MOST_REASONS)] if ranked else []

@@ -72,7 +72,7 @@ def remarks(run: Mapping[str, Any]) -> list[str]:
     if apart := run.get('difference'):
         found.append(f'differs from the {apart["against"]} by up to {apart["largest"]:.3g} m/s², '
                      f'at {apart["time"]:.2f} s; RMS {apart["rms"]:.3g}' if apart['largest']
-                     else f'equals the {apart["against"]}')
+                     else f'equals the {apart["against"]} wherever both have a command')
     raised = run.get('takeovers', [])
     causes = [f'{cause} ({count})'
               for cause, count in Counter(one['reason'] for one in raised).most_common()]

@@ -9,7 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from carfollow_ros.control.parameters import Parameters
+from carfollow_ros.control.parameters import Parameters, resolve
 from carfollow_ros.errors import InputError, nearest, shown, suggest, within
 from carfollow_ros.files.shipped import config_folder
 from carfollow_ros.files.yaml_file import load_yaml
@@ -97,8 +97,9 @@ def _built(document: dict[str, Any], path: Path) -> Scenario:
     if lead.speed != Lead.speed:
         raise InputError('lead has both speed and recording; remove one')
     file = path.parent / os.path.expanduser(source.file)
+    tuning = validate(Parameters, document.get('controller'), 'controller')
     with within('lead.recording'):
-        recorded = read_lead(file, source)
+        recorded = read_lead(file, source, resolve(tuning).target_jump)
     initial = check_mapping(document.get('initial'), 'initial')
     if initial.get('gap') is None:
         given = {key: value for key, value in initial.items() if value is not None}

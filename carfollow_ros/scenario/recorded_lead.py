@@ -17,7 +17,8 @@ from carfollow_ros.recording.contents import Recording, TimeHistory, has_neighbo
 from carfollow_ros.recording.plausibility import hole_warnings
 from carfollow_ros.recording.query import OptionNeeded, Query, SignalsMissing
 from carfollow_ros.recording.reading import read_recording, read_speed
-from carfollow_ros.recording.rebuild import rebuild
+from carfollow_ros.recording.rebuild import rebuild, scale_of
+from carfollow_ros.recording.sensor_faults import true_speed
 from carfollow_ros.scenario.cars import CutIn, CutOut, Lead, RecordedSpeed
 from carfollow_ros.wiring.inputs.mapping import Input
 
@@ -91,7 +92,8 @@ def _last_at_each_time(history: TimeHistory) -> TimeHistory:
     return TimeHistory(history.time[keep], history.value[keep])
 
 
-def _targets(signals: dict[str, TimeHistory], measured: TimeHistory | None) -> list[_Target]:
+def _targets(signals: dict[str, TimeHistory], measured: TimeHistory | None,
+             scale: float) -> list[_Target]:
     """Tell the cars ahead apart as a closed-loop replay does, and give each its speed."""
     ego = signals['ego_speed']
     ranges = _last_at_each_time(signals['lead_range'])
@@ -102,11 +104,11 @@ def _targets(signals: dict[str, TimeHistory], measured: TimeHistory | None) -> l
     if measured:
         rate = measured.value - ego.at(measured.time)
         seen['lead_range_rate'] = TimeHistory(measured.time, rate)
-    leads = rebuild(seen, time, travelled)
+    leads = rebuild(seen, time, travelled, scale)
     gap = leads.position - travelled
     speeds = leads.speed
     reported = np.interp(time, ranges.time, np.where(np.isfinite(ranges.value), ranges.value, nan))
-    in_sight = np.abs(reported - gap) < _SAME_TARGET
+    in_sight = np.abs(reported - gap) < scale * _SAME_TARGET
     is_range = in_sight & np.isin(time, ranges.time)
     if measured:  # sharper than the range, but void in a dropout or beside a false range
         valid = in_sight & has_neighbour(time, measured.time, max(_BRIEF, measured.period))
@@ -161,8 +163,10 @@ def _each_car(targets: list[_Target], signals: dict[str, TimeHistory], start: fl
                         tuple(changes))
 
 
-def _from_signals(recording: Recording, start: float) -> RecordedLead:
-    signals = recording.signals
+def _from_signals(recording: Recording, start: float, scale: float) -> RecordedLead:
+    signals = dict(recording.signals)
+    if 'ego_speed' in signals:
+        signals['ego_speed'] = true_speed(signals['ego_speed'])
     measured, origin = _measured_speed(signals)
     notes = [f'The lead drives {origin}.', *recording.notes]
     ranged = 'lead_range' in signals
@@ -171,7 +175,7 @@ def _from_signals(recording: Recording, start: float) -> RecordedLead:
                          'own speed.'), *recording.notes]
     elif ranged and 'ego_speed' in signals:
         notes += hole_warnings(signals['ego_speed'].finite())
-        return _each_car(_targets(signals, measured), signals, start, notes)
+        return _each_car(_targets(signals, measured, scale), signals, start, notes)
     elif measured:
         return _one_car(measured, start, notes)
     else:
@@ -180,7 +184,7 @@ def _from_signals(recording: Recording, start: float) -> RecordedLead:
     return _one_car(signals['ego_speed'].finite(), start, notes)
 
 
-def _from_file(file: Path, source: RecordedSpeed) -> RecordedLead:
+def _from_file(file: Path, source: RecordedSpeed, scale: float) -> RecordedLead:
     if source.speed and not (source.ego_speed or source.lead_range or source.lead_range_rate):
         speed, notes = read_speed(file, Input(topic=source.speed), source.unit)
         with within(file):
@@ -190,13 +194,13 @@ def _from_file(file: Path, source: RecordedSpeed) -> RecordedLead:
             f'The lead drives {source.speed}, which lead.recording.speed names.', *notes])
     recording = _read(file, source)
     with within(file):
-        return _from_signals(recording, source.start)
+        return _from_signals(recording, source.start, scale)
 
 
-def read_lead(file: Path, source: RecordedSpeed) -> RecordedLead:
+def read_lead(file: Path, source: RecordedSpeed, target_jump: float) -> RecordedLead:
     """Return the recorded lead. The first note says what its speed was taken from."""
     try:
-        found = _from_file(file, source)
+        found = _from_file(file, source, scale_of(target_jump))
     except OptionNeeded as error:
         raise InputError(f'{str(error).removesuffix(".")}.{_keys_for(str(error))}') from None
     return found._replace(notes=[

@@ -15,8 +15,10 @@ from carfollow_ros.analysis.expectations import Expectation, check
 from carfollow_ros.analysis.metrics import measure, motion_metrics, time_of
 from carfollow_ros.analysis.result import Foreign, RecordedCar, Result, law_label
 from carfollow_ros.control.command import Command
+from carfollow_ros.control.parameters import resolve
 from carfollow_ros.recording.contents import Recording, TimeHistory
-from carfollow_ros.recording.rebuild import rebuild, slope_between
+from carfollow_ros.recording.rebuild import rebuild, scale_of, slope_between
+from carfollow_ros.recording.sensor_faults import SPEED_JUMP, true_speed
 from carfollow_ros.simulation.course import Course
 from carfollow_ros.simulation.timetable import TOLERANCE, Timetable
 from carfollow_ros.trace import Reading, State
@@ -82,18 +84,19 @@ class Playback(Course):
         self._setup = setup
         signals = recording.signals
         time = timetable.time
-        ego = signals['ego_speed'].finite()
+        ego = true_speed(signals['ego_speed'])
         self._signed_speed = ego.at(time)
         speed = np.maximum(self._signed_speed, 0.0)
         self._travelled = np.append(0.0, np.cumsum(np.diff(time) * (speed[1:] + speed[:-1]) / 2))
-        leads = rebuild(signals, time, self._travelled)
+        self.scale = scale_of(resolve(setup.controller).target_jump)
+        leads = rebuild(signals, time, self._travelled, self.scale)
         self.cars = leads.car  # which lead it is at each step, from 1; 0 with none
         command = signals['command'].in_force(time, TOLERANCE) if 'command' in signals else None
         self.recorded = RecordedCar(time, leads.position - self._travelled, speed,
                                     slope_between(ego, time, timetable.holes), leads.speed,
                                     command, setup.recorded)
         received = {name: _without(history, setup.stale.get(name, ()))
-                 for name, history in signals.items()}
+                    for name, history in signals.items()}
         self._samples = [_newest(received.get(name), time) for name in Reading._fields]
         self.rewind()
 
@@ -149,7 +152,8 @@ class Playback(Course):
             seen = max(seen + behind, 0.0)
         if rate is not None:
             rate += recorded.speed - plant.speed
-        if speed is not None and isfinite(speed):
+        is_false_zero = speed == 0.0 and recorded.speed > SPEED_JUMP
+        if speed is not None and isfinite(speed) and not is_false_zero:
             speed = plant.speed
         state = State(gap, plant.speed, plant.acceleration, recorded.lead_speed,
                       position=plant.position)

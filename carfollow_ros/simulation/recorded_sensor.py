@@ -9,28 +9,21 @@ import numpy as np
 
 from carfollow_ros.analysis.result import RecordedCar
 from carfollow_ros.recording.contents import TimeHistory
+from carfollow_ros.recording.sensor_faults import false_zeros, frozen, noise_of, runs
 from carfollow_ros.simulation.timetable import TOLERANCE
 
 _DIGITS = 3
-_FALSE = 1.0  # m from the lead, beyond which a range is of something else
+_FALSE = 1.0  # m from a car's lead, beyond which a range is of something else
 _SILENT = 3.0  # periods with no sample
+_BRIEF = 0.25  # s; a shorter pause is jitter
 _FASTEST = 100.0  # m/s that a ghost may have
 _LEAST_STEP = 0.05  # m; a finer resolution is lost in the noise
-_ENOUGH = 20  # samples, to tell a resolution or a noise by
-_TO_DEVIATION = 1.4826 / np.sqrt(6.0)  # of white noise, from its median second difference
+_ENOUGH = 20  # samples, to tell a resolution by
 
 
 def _within(signal: TimeHistory, start: float, end: float) -> TimeHistory:
     keep = (signal.time >= start - TOLERANCE) & (signal.time <= end + TOLERANCE)
     return TimeHistory(signal.time[keep] - start, signal.value[keep])
-
-
-def _noise(values: np.ndarray) -> float:
-    """Return the standard deviation of what is no smooth motion, and no change of target."""
-    values = values[np.isfinite(values)]
-    if len(values) < _ENOUGH:
-        return 0.0
-    return round(float(_TO_DEVIATION * np.median(np.abs(np.diff(values, 2)))), _DIGITS)
 
 
 def _resolution(values: np.ndarray) -> float:
@@ -43,12 +36,6 @@ def _resolution(values: np.ndarray) -> float:
     return step if step >= _LEAST_STEP else 0.0
 
 
-def _runs(is_so: np.ndarray) -> list[np.ndarray]:
-    """Return the indices of each unbroken run."""
-    indices = np.flatnonzero(is_so)
-    return np.split(indices, np.flatnonzero(np.diff(indices) > 1) + 1) if len(indices) else []
-
-
 def _rounded(value: float) -> float:
     return round(float(value), _DIGITS)
 
@@ -58,15 +45,15 @@ def _span(start: float, end: float) -> dict[str, float]:
 
 
 def _ghosts(ranges: TimeHistory, is_false: np.ndarray, rates: np.ndarray, speeds: np.ndarray,
-            period: float) -> list[dict[str, float]]:
+            period: float, off: float) -> list[dict[str, float]]:
     """A ghost keeps its speed, so another takes over where the false ranges leave its track."""
     time, value = ranges
     ghosts: list[dict[str, float]] = []
-    for run in _runs(is_false):
+    for run in runs(is_false):
         first = None
         for index in run:
             if first is None or abs(value[first] + rates[first] * (time[index] - time[first])
-                                    - value[index]) > _FALSE:
+                                    - value[index]) > off:
                 first = index
                 speed = np.clip(speeds[first] + rates[first], -_FASTEST, _FASTEST)
                 ghosts.append({'range': _rounded(value[first]), 'speed': _rounded(speed)})
@@ -74,10 +61,26 @@ def _ghosts(ranges: TimeHistory, is_false: np.ndarray, rates: np.ndarray, speeds
     return ghosts
 
 
-def sensor_keys(signals: Mapping[str, TimeHistory], recorded: RecordedCar) -> dict[str, Any]:
-    """Return its rate and noise, and each false, missing or bad range during the steps."""
+def _spans(signal: TimeHistory, is_so: np.ndarray, recorded: RecordedCar) -> list[dict[str, float]]:
+    """Return the stretches of the steps in which a signal's samples are so."""
+    time, marks = _within(TimeHistory(signal.time, is_so), *recorded.time[[0, -1]])
+    return [_span(time[run[0]], time[run[-1]] + signal.period) for run in runs(marks)]
+
+
+def pauses(signal: TimeHistory, recorded: RecordedCar) -> list[dict[str, float]]:
+    """Return the stretches of the steps in which a signal has no samples."""
     start, end = recorded.time[[0, -1]]
-    whole = signals['lead_range']
+    period = signal.period or float(end - start)
+    edges = np.concatenate(([-period], _within(signal, start, end).time, [end - start + period]))
+    return [_span(edges[index] + period, edges[index + 1])
+            for index in np.flatnonzero(np.diff(edges) > max(_SILENT * period, _BRIEF))]
+
+
+def sensor_keys(signals: Mapping[str, TimeHistory], recorded: RecordedCar,
+                scale: float) -> dict[str, Any]:
+    """Return the rate and noise, and each false, missing, frozen or bad reading of the steps."""
+    start, end = recorded.time[[0, -1]]
+    whole, speed = signals['lead_range'], signals['ego_speed']
     period = whole.period or float(end - start)
     ranges = _within(whole, start, end)
     time, value = ranges
@@ -85,22 +88,26 @@ def sensor_keys(signals: Mapping[str, TimeHistory], recorded: RecordedCar) -> di
                        len(recorded.time) - 1)
     gap = recorded.gap[steps]
     step = _resolution(whole.value)
-    keys: dict[str, Any] = {'rate': round(1 / period, _DIGITS), 'range_step': step,
-                            'range_noise': 0.0 if step else _noise(value)}
+    keys: dict[str, Any] = {
+        'rate': _rounded(1 / period), 'range_step': step,
+        'range_noise': 0.0 if step else noise_of(whole), 'speed_noise': noise_of(speed),
+        'silences': pauses(whole, recorded),
+        'frozen_range': _spans(whole, frozen('lead_range', signals), recorded),
+        'frozen_speed': _spans(speed, frozen('ego_speed', signals), recorded),
+        'zero_speed': _spans(speed, false_zeros(speed), recorded)}
     rates = np.zeros(len(time))
     if rate := signals.get('lead_range_rate'):
-        keys['range_rate_noise'] = _noise(_within(rate, start, end).value)
+        keys['range_rate_noise'] = noise_of(rate)
+        keys['frozen_range_rate'] = _spans(rate, frozen('lead_range_rate', signals), recorded)
         rates = rate.at(start + time)
     else:
         keys['has_range_rate'] = False
 
     is_seen = np.isfinite(value) & (value >= 0.0)
-    is_false = is_seen & (np.abs(np.where(is_seen, value, 0.0) - gap) > _FALSE + step)
-    keys['ghosts'] = _ghosts(ranges, is_false, rates, recorded.speed[steps], period)
+    off = scale * _FALSE + step
+    is_false = is_seen & (np.abs(np.where(is_seen, value, 0.0) - gap) > off)
+    keys['ghosts'] = _ghosts(ranges, is_false, rates, recorded.speed[steps], period, off)
     for key, is_so in (('dropouts', (value == np.inf) & np.isfinite(gap)),
                        ('bad_readings', ~is_seen & (value != np.inf))):
-        keys[key] = [_span(time[run[0]], time[run[-1]] + period) for run in _runs(is_so)]
-    edges = np.concatenate(([-period], time, [end - start + period]))
-    keys['silences'] = [_span(edges[index] + period, edges[index + 1])
-                        for index in np.flatnonzero(np.diff(edges) > _SILENT * period)]
+        keys[key] = [_span(time[run[0]], time[run[-1]] + period) for run in runs(is_so)]
     return {key: found for key, found in keys.items() if found or found is False}

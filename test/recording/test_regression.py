@@ -213,6 +213,74 @@ def test_saved_scenario_keeps_changes_of_lead_and_what_the_sensor_got_wrong(tmp_
     assert run(**scenario).metrics['max_ego_speed'] < 20.3
 
 
+def noisy_drive(path, change, gap=40.0, speed=20.0, noise=0.05):
+    """Steady following for 20 s. `change(time, row, the row before)` spoils it."""
+    rng, lines = np.random.default_rng(1), [(gap, 0.0, speed)]
+    for step in range(201):
+        row = np.round(rng.normal((gap, 0.0, speed), (noise, noise, noise / 2)), 3).tolist()
+        lines.append(change(step / 10, row, lines[-1]))
+    path.write_text(HEADER + ''.join(f'{step / 10},{",".join(map(str, line))}\n'
+                                     for step, line in enumerate(lines[1:])))
+    return path
+
+
+def during(start, end, spoil):
+    return lambda time, row, before: spoil(row, before) if start <= time < end else row
+
+
+@pytest.mark.parametrize('spoil, keys', [
+    (lambda row, before: [*before[:2], row[2]], {'frozen_range', 'frozen_range_rate'}),
+    (lambda row, before: [*row[:2], before[2]], {'frozen_speed'}),
+    (lambda row, _: [*row[:2], 0], {'zero_speed'})], ids=['radar', 'speed', 'zero'])
+def test_recorded_fault_recurs_in_its_scenario(tmp_path, spoil, keys):
+    drive = noisy_drive(tmp_path / 'drive.csv', during(10, 14, spoil))
+    scenario = saved(drive)
+    result = run(**scenario)
+    assert keys <= scenario['radar'].keys() and result.metrics['min_gap'] > 20
+    assert result.metrics['takeover_time'] == pytest.approx(
+        replay(drive).metrics['takeover_time'], abs=0.3)
+    closed = replay(drive, closed_loop=True)
+    assert closed.metrics['min_gap'] > 20 and not any('km/h' in note for note in closed.notes)
+    assert closed.takeovers or any('freezes at 10' in note for note in closed.notes)
+
+
+@pytest.mark.parametrize('spoil', [lambda row, _: [row[0], -20, row[2]],
+                                   lambda row, _: [12, -20, row[2]],
+                                   lambda row, _: [*row[:2], 0]], ids=['rate', 'ghost', 'speed'])
+def test_glitch_is_no_motion_of_the_lead(tmp_path, spoil):
+    scenario = saved(noisy_drive(tmp_path / 'drive.csv', during(10, 10.25, spoil)))
+    assert run(**scenario).trace['lead_speed'] == pytest.approx(20, abs=0.5)
+
+
+def test_silent_speed_is_named_as_left_out(tmp_path):
+    drive = noisy_drive(tmp_path / 'drive.csv', during(10, 12, lambda row, _: [*row[:2], '']))
+    assert 'speed is silent or bad from 10 s' in saved(drive)['note']
+
+
+def test_robot_has_cut_ins_at_its_own_scale(tmp_path):
+    drive = noisy_drive(tmp_path / 'drive.csv', during(10, 99, lambda row, _: [0.7, *row[1:]]),
+                        gap=1.8, speed=0.6, noise=0.005)
+    robot = {'params': 'small_robot',
+             'names': {'lead_range': 'lead_range', 'ego_speed': 'ego_speed'}}
+    assert replay(drive, closed_loop=True, **robot).metrics['min_gap'] > 0.5
+    assert [(car['time'], car['gap']) for car in saved(drive, **robot)['cut_ins']] == [(10, 0.7)]
+    result = run(lead={'recording': {'file': str(drive)}}, controller={'target_jump': 0.15})
+    assert any('1 put a new one' in note for note in result.notes)
+
+
+def test_start_up_is_not_the_worst_moment(manual):
+    drives = strict_json((manual[0] / 'results' / 'changed' / 'metrics.json').read_text())
+    assert all(drive['worst_moment']['time'] >= 3 for drive in drives)
+
+
+def test_line_of_nul_bytes_is_named_and_the_rest_is_read(tmp_path):
+    lines = write_drive(tmp_path / 'drive.csv', seconds=3).read_text().splitlines()
+    lines[9] = lines[9][:6] + '\0' * 40 + '7,0,20'
+    (tmp_path / 'drive.csv').write_text('\n'.join(lines))
+    result = replay(tmp_path / 'drive.csv')
+    assert result.metrics['duration'] == 3 and any('line 10' in note for note in result.notes)
+
+
 def test_scenario_across_a_hole_is_refused(tmp_path):
     lines = write_drive(tmp_path / 'drive.csv').read_text().splitlines()
     (tmp_path / 'drive.csv').write_text('\n'.join(lines[:100] + lines[200:]))

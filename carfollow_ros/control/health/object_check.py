@@ -10,7 +10,7 @@ from carfollow_ros.control.faults import InputFault
 from carfollow_ros.control.health.monitor import FREEZE_TIME, Monitor
 from carfollow_ros.control.parameters import Parameters
 
-_RATE_FREEZE_TIME: Final = 2.0 * FREEZE_TIME  # s; healthy radars repeat a rate for up to 1.8 s
+RATE_FREEZE_TIME: Final = 2.0 * FREEZE_TIME  # s; healthy radars repeat a rate for up to 1.8 s
 _BOTH_FROZEN: Final = 0.5 * FREEZE_TIME  # s; a rate that has repeated so long froze with the range
 _CLEAR_RATE: Final = 3.0  # times `range_rate_noise`; a smaller rate may be a mere offset
 _WINDOW: Final = 0.5  # s over which a range's change is compared with its rate
@@ -23,7 +23,7 @@ class ObjectCheck:
 
     def __init__(self, now: float) -> None:
         self.position = Monitor(now)
-        self._rate = Monitor(now, _RATE_FREEZE_TIME)
+        self._rate = Monitor(now, RATE_FREEZE_TIME)
         self._contradicts = False  # the rate contradicts the range
         self._against = 0.0  # s of evidence against that verdict
         self._distrusted = False  # it has done so, and the range has not confirmed it since
@@ -92,7 +92,7 @@ class ObjectCheck:
         wrong = error > p.target_jump + _SHARE * abs(change)
         flipped = abs(change + self._expected) < _SHARE * (abs(change) - p.target_jump)
         # No track that slides from one car to another looks flipped or stuck.
-        obvious = flipped or self._rate.repeated_for > _RATE_FREEZE_TIME
+        obvious = flipped or self._rate.repeated_for > RATE_FREEZE_TIME
         # A ruler-straight range was not measured: a recorder has filled a hole.
         interpolated = wrong and abs(self._last_slope - slope) < _SHARE * p.range_noise
         # An echo from two places on one vehicle hops to and fro, while a wrong rate errs one way.

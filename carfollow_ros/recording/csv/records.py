@@ -17,6 +17,7 @@ from carfollow_ros.recording.csv.line_notes import LineNotes
 from carfollow_ros.units import ALL_UNITS, key
 
 _LONGEST_LINE = 1_000_000  # characters read at once; a binary file may have no line ends
+DAMAGED = '(NUL)\n'  # stands for a line with such bytes, as after a power cut; it has no time
 _FIGURES = re.compile(r'[-+−]?[.,]?\d[-+\d.,:/ TZeE]*(.*)', re.S)  # of a number or a time
 _BRACKETED = re.compile(r'[\[({].*[\])}]', re.S)
 
@@ -35,7 +36,7 @@ def text_lines(path: Path) -> Iterator[str]:
     encoding = encoding_of(read_bytes(path, 4))
     with path.open(encoding=encoding, errors='replace', newline='') as file:
         while text := file.readline(_LONGEST_LINE):
-            yield text.removeprefix('\ufeff')
+            yield DAMAGED if '\0' in text else text.removeprefix('\ufeff')
 
 
 def count_numbers(cells: Iterable[str]) -> int:

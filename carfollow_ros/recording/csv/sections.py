@@ -15,7 +15,7 @@ from carfollow_ros.errors import Caution, InputError
 from carfollow_ros.recording.csv.dialect import Dialect
 from carfollow_ros.recording.csv.headings import is_time
 from carfollow_ros.recording.csv.line_notes import LineNotes
-from carfollow_ros.recording.csv.records import Lines, Record, count_numbers, text_lines
+from carfollow_ros.recording.csv.records import DAMAGED, Lines, Record, count_numbers, text_lines
 from carfollow_ros.recording.query import Query
 
 _HEAD = 300  # lines in which to look for a header and its decimal mark
@@ -34,7 +34,7 @@ def sections(path: Path, query: Query, notes: LineNotes) -> Iterator[Section]:
     """Give them in order."""
     lines = Lines(text_lines(path))
     head = list(islice(lines.peek(), _HEAD))
-    if any('\0' in line for line in head):
+    if 2 * head.count(DAMAGED) >= len(head) > 0 or head[:1] == [DAMAGED]:
         raise InputError('is neither a bag nor CSV text; export it as CSV')
     dialect = Dialect(head, query)
     titles = dialect.above
