@@ -22,6 +22,10 @@ class Verdict:
     plot: bytes = b''  # of a failure, as a PNG
 
 
+def _by_cause(verdicts: Sequence[Verdict]) -> dict[str, int]:
+    return dict(Counter(verdict.cause for verdict in verdicts).most_common())
+
+
 def tally(verdicts: Sequence[Verdict]) -> dict[str, Any]:
     """Count them. With no run, nothing has passed or failed."""
     failures = [verdict for verdict in verdicts if not verdict.passed]
@@ -31,9 +35,9 @@ def tally(verdicts: Sequence[Verdict]) -> dict[str, Any]:
         'failures': len(failures),
         'collisions': sum(verdict.impact_speed is not None for verdict in verdicts),
         'avoidable_collisions': sum(bool(verdict.avoidable) for verdict in verdicts),
-        'excused_collisions': sum(verdict.passed and verdict.impact_speed is not None
-                                  for verdict in verdicts),
-        'causes': dict(Counter(verdict.cause for verdict in failures).most_common())}
+        'excused': _by_cause([verdict for verdict in verdicts
+                              if verdict.passed and verdict.impact_speed is not None]),
+        'causes': _by_cause(failures)}
     if scores:
         counts.update(score=sum(scores), scored_runs=len(scores))
     return counts

@@ -22,7 +22,7 @@ from carfollow_ros.signals import LEAD_RANGE
 from carfollow_ros.trace import provenance
 
 _KMH = 3.6  # in 1 m/s
-_TOTALS = ('runs', 'failures', 'collisions', 'excused_collisions', 'causes')
+_TOTALS = ('runs', 'failures', 'collisions', 'excused', 'causes')
 
 
 class Assessment:

@@ -29,10 +29,10 @@ from carfollow_ros.simulation.own_law import OwnLaw, engine_for
 from carfollow_ros.simulation.world import World
 
 _SETTLED = 60.0  # s in which any vehicle finds its speed
-_KEPT = 0.8  # of a test's speed; a slower car has not been put to that test
-_CAUSES = {'final_gap': 'a gap at the end that is too short or too long',
-           'min_gap': 'too little gap', 'final_speed': 'not following at the end',
-           'speed_lost': 'slowing for a car in the next lane',
+_KEPT = 0.93  # of a test's speed; a slower car has not been put to that test
+_KEPT_IF_DISTURBED = 0.8
+_CAUSES = {'min_gap': 'too little gap', 'final_speed': 'not following at the end',
+           'speed_lost': 'losing speed beside a car in the next lane',
            'time_gap_at_braking': 'no braking in time, in a curve',
            'iso_deceleration': "braking beyond ISO's limit", 'iso_jerk': "jerk beyond ISO's limit",
            'iso_acceleration': "acceleration beyond ISO's limit"}
@@ -107,7 +107,11 @@ def _judge_collision(verdict: Verdict, point: Point, scenario: Scenario, result:
         verdict.findings.append(f"R157's rule {'excuses' if verdict.passed else 'forbids'} it.")
 
 
-def _cause_of(miss: Check, hazard: float) -> str:
+def _cause_of(miss: Check, scenario: Scenario, hazard: float) -> str:
+    is_too_low = any(metric == miss.metric and miss.value < limit.min
+                     for metric, limit, _ in scenario.expect)
+    if miss.metric == 'final_gap':
+        return 'too short a time gap' if is_too_low else 'staying far behind'
     if miss.metric != 'takeover_time':
         return _CAUSES.get(miss.metric, f'a missed limit on {miss.metric}')
     if miss.expected == NEVER or miss.value < hazard:
@@ -115,15 +119,18 @@ def _cause_of(miss: Check, hazard: float) -> str:
     return 'no takeover request in time for a failed sensor'
 
 
-def _judge_speed(verdict: Verdict, point: Point, result: Result) -> None:
+def _judge_speed(verdict: Verdict, point: Point, scenario: Scenario, result: Result) -> None:
     """Fail a run that slowed before there was a reason to, however safe that made it."""
-    speed = result.trace['speed']
-    kept = float(np.interp(point.steady_until, result.trace['time'], speed))
-    if verdict.passed and kept < _KEPT * speed[0]:
+    trace = result.trace
+    first = scenario.initial.speed
+    kept = float(np.interp(point.steady_until, trace['time'], trace['speed']))
+    # A law may drop back to a longer gap than the file's, or give way a little to a slope.
+    is_disturbed = trace['lead_speed'][0] > _KEPT_IF_DISTURBED * first or scenario.grade != ZERO
+    if verdict.passed and kept < (_KEPT_IF_DISTURBED if is_disturbed else _KEPT) * first:
         verdict.passed = False
         verdict.cause = "not keeping the test's speed"
         verdict.findings.append(f'At {point.steady_until:.2f} s, before there was a reason to '
-                                f'slow, it drove {kept:.1f} m/s and not {speed[0]:.1f}.')
+                                f'slow, it drove {kept:.1f} m/s and not {first:.1f}.')
     if verdict.score and not verdict.passed and result.impact_speed is None:
         verdict.score = 0.0
 
@@ -143,9 +150,10 @@ def run_point(candidate: Candidate, point: Point) -> Verdict:
         verdict.findings.append(f'A {collision}{"" if was_ahead else ", from the side"}.')
         _judge_collision(verdict, point, scenario, result, candidate.law)
     elif result.problems:
-        verdict.cause = _cause_of(next(c for c in result.checks if not c.passed), point.hazard)
+        miss = next(check for check in result.checks if not check.passed)
+        verdict.cause = _cause_of(miss, scenario, point.hazard)
         verdict.findings += [f'{problem}.' for problem in result.problems]
-    _judge_speed(verdict, point, result)
+    _judge_speed(verdict, point, scenario, result)
     if not verdict.passed:
         from carfollow_ros.report.close_up import close_up  # matplotlib is slow to load
 

@@ -55,6 +55,10 @@ class Section(NamedTuple):
                 'points': [entry.summary() for entry in self.entries if entry.verdict]}
 
 
+def _listed(causes: Mapping[str, int]) -> str:
+    return '; '.join(f'{cause} ({count})' for cause, count in causes.items())
+
+
 def headline(summary: Mapping[str, Any]) -> str:
     """Say the verdict in a sentence."""
     runs = summary['runs']
@@ -62,15 +66,12 @@ def headline(summary: Mapping[str, Any]) -> str:
         return f'Not finished: {summary["failures"]} of the {runs} runs so far failed.'
     if not runs:
         return 'No test applies to this vehicle.'
-    excused = summary['excused_collisions']
-    crashes = ''
-    if excused:
-        crashes = (f' {excused} that pass end in a collision, which the test excuses as '
-                   'unavoidable.')
+    excused = ''
+    if count := sum(summary['excused'].values()):
+        excused = f' Collisions that the tests excuse, {count}: {_listed(summary["excused"])}.'
     if summary['passed']:
-        return f'All {runs} runs passed.{crashes}'
-    causes = '; '.join(f'{cause} ({count})' for cause, count in summary['causes'].items())
-    return f'{summary["failures"]} of {runs} runs failed. Causes: {causes}.{crashes}'
+        return f'All {runs} runs passed.{excused}'
+    return f'{summary["failures"]} of {runs} runs failed: {_listed(summary["causes"])}.{excused}'
 
 
 def verdict_word(counts: Mapping[str, Any]) -> str:

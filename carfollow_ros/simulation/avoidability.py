@@ -15,6 +15,7 @@ from carfollow_ros.scenario.emergencies import Emergencies
 from carfollow_ros.scenario.model import Scenario
 from carfollow_ros.simulation.world import World
 from carfollow_ros.trace import ROW
+from carfollow_ros.vehicle.physics import GRAVITY
 from carfollow_ros.vehicle.plant import Vehicle
 
 _REACTION = Emergencies.reaction  # s; that of the sweep of emergencies, and of UN R157
@@ -111,11 +112,12 @@ def judge(scenario: Scenario, result: Result, hazard: float) -> Judgement:
     lost = f'Not avoidable by full braking from {onset:.2f} s'
     if cause := _plain_cause(scenario, result, seen):
         return Judgement(False, cause[0], f'{lost}: {cause[1]}.')
-    if vehicle.friction < inf and (outcome := kept(replace(vehicle, friction=inf))):
-        return Judgement(False, 'too little grip', f'{lost}: on a dry road it {outcome}.')
     brakes = -vehicle.min_acceleration * vehicle.gain
+    if (grip := vehicle.friction * GRAVITY) < brakes:
+        return Judgement(False, 'too little grip',
+                         f'{lost}: the tyres give only {grip:.1f} m/s² (vehicle.friction).')
     are_weak = brakes < -_BEST_BRAKES
-    strong = replace(vehicle, gain=1.0, min_acceleration=_BEST_BRAKES, friction=inf)
+    strong = replace(vehicle, gain=1.0, min_acceleration=_BEST_BRAKES)
     weak = f'the brakes give {brakes:.1f} m/s² (min_acceleration), and {-_BEST_BRAKES:g} m/s²'
     if are_weak and (outcome := kept(strong)):
         return Judgement(False, 'weak brakes', f'{lost}: {weak} {outcome}.')

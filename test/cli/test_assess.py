@@ -85,6 +85,14 @@ def test_class_that_only_brakes_passes_no_test(tmp_path):
     assert summary['failures'] == summary['runs'] == 3
 
 
+def test_class_that_drives_a_sixth_too_slowly_is_not_put_to_the_test(tmp_path):
+    (tmp_path / 'sly.py').write_text(
+        (ROOT / 'examples' / 'idm.py').read_text().replace('haste ** 4', '(1.2 * haste) ** 9'))
+    _, summary = assess(tmp_path / 'out', '--law', f'{tmp_path}/sly.py:IDM', '--suite', 'ncap',
+                        '--set', 'set_speed=4.2')
+    assert summary['causes'].keys() == {"not keeping the test's speed"}
+
+
 def test_points_beyond_what_the_sensor_allows_are_left_out(tmp_path):
     _, summary = assess(tmp_path, '--set', 'sensor_range=14', '--suite', 'r157')
     r157 = summary['suites']['r157']

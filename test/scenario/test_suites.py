@@ -133,6 +133,12 @@ def test_following_too_closely_for_the_brakes_fails_and_names_the_time_gap():
     assert 'too short a time gap' in {verdict.cause for verdict in verdicts if not verdict.passed}
 
 
+def test_ice_is_the_cause_even_where_a_dry_road_would_be_too_tight():
+    found = verdict('ncap', 'ncap_crossing', 'walks, near, 25 %, 60 km/h', min_acceleration=-4,
+                    **{'vehicle.friction': 0.1})
+    assert found.cause == 'too little grip'
+
+
 def test_curve_that_needs_a_path_is_named():
     found = verdict('ncap', 'ncap_stopped_in_curve', 'car, 130 km/h', params='complete_car')
     assert (found.passed, found.cause) == (False, 'no path in a curve')

@@ -8,9 +8,10 @@ grid:
   points:
     - {speed: [60, 70, 80, 90, 100, 110, 120, 130]}
   let:
-    gap: min(reach, 250) + v
+    gap: min(reach, 250) + lead_in * v
   set:
-    duration: 2 * gap / v + 6
+    duration: 2 * gap / v + 6 - lead_in
     traffic.cars.0.gap: gap
     expect.final_gap: {max: near}
+  steady_until: lead_in - 0.5
   score: vehicle

@@ -16,4 +16,5 @@ grid:
     traffic.cars.0.gap: at
     traffic.cars.0.width: width
     expect.final_gap: {max: near}
+  steady_until: min(2.5, max(at - reach, 0) / v)
   score: vehicle

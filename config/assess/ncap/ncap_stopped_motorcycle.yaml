@@ -10,11 +10,12 @@ grid:
   points:
     - {speed: [60, 70, 80, 90]}
   let:
-    gap: min(reach, 250) + v
+    gap: min(reach, 250) + lead_in * v
   set:
-    duration: 2 * gap / v + 6
+    duration: 2 * gap / v + 6 - lead_in
     traffic.cars.0.gap: gap
     traffic.cars.1.gap: gap
     traffic.cars.1.side: -0.25 * vehicle_width
     expect.final_gap: {max: near}
+  steady_until: lead_in - 0.5
   score: vehicle

@@ -9,6 +9,7 @@ tests: [ncap_stopped_car, ncap_stopped_motorcycle, ncap_stopped_in_curve, ncap_s
 let:
   v: speed / 3.6
   near: standstill_gap + (time_headway + 3) * v  # a car that ends further back never came up
+  lead_in: 4  # s before a standing target comes into range
   car: 1.712  # m wide, as is the next
   motorcycle: 0.79
 set:
