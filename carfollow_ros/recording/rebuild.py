@@ -99,10 +99,11 @@ def rebuild(signals: dict[str, TimeHistory], time: np.ndarray,
     for number, runs in enumerate(cars, 1):
         samples = np.concatenate(runs)
         path = TimeHistory(gap.time[samples], where[samples])
-        # It stays until the next range is due, or the last steps would seem to have no lead.
+        # It keeps its last gap until the next range is due, or those steps would have no lead.
         steps = slice(*np.searchsorted(time, [path.time[0] - 2e-6, path.time[-1] + gap.period]))
         leads.speed[steps] = np.maximum(slope(path, time[steps]), 0.0)
-        leads.position[steps] = np.interp(time[steps], *path) + leads.speed[steps] * np.maximum(
-            time[steps] - path.time[-1], 0.0)
+        leads.position[steps] = np.where(time[steps] > path.time[-1],
+                                         travelled[steps] + gap.value[samples[-1]],
+                                         np.interp(time[steps], *path))
         leads.car[steps] = number
     return leads
