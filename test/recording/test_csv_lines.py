@@ -173,7 +173,8 @@ def test_objects_follow_a_later_header(tmp_path):
     lines = ['time,speed,id,x,y', *rows('{t},{v},a,{g},0', slice(6)),
              'id,y,x,time,speed', *rows('a,0,{g},{t},{v}', LATE)]
     (tmp_path / 'drive.csv').write_text('\n'.join(lines))
-    assert replay(tmp_path / 'drive.csv').metrics['min_gap'] == pytest.approx(GAP[-1], abs=0.5)
+    result = replay(tmp_path / 'drive.csv', assignments=['rate=20'])  # so a step has the last row
+    assert result.metrics['min_gap'] == pytest.approx(GAP[-1], abs=0.1)
 
 
 @pytest.mark.parametrize('header, row', [
