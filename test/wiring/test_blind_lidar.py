@@ -144,6 +144,34 @@ def test_robot_goes_on_when_the_beams_pass_where_something_was_lifted_away():
     assert robot.speed > 0.3
 
 
+def before_a_box(walls, blind_range, width, side, pace, back_at=np.inf):
+    """Return a robot at whose 0.6 m blind zone a box is pushed from 0.75 m to 0.27 m."""
+    robot = Robot([], values={'vehicle_width': 0.6, 'mount.front': 0.35, 'mount.x': -0.1,
+                              'standstill_gap': 0.7, 'blind_range': blind_range})
+
+    def push(robot):
+        now = robot.bench.now
+        x = 1.1 - np.clip(pace * (now - 1.5), 0, 0.48) + max(0.5 * (now - back_at), 0)
+        robot.walls = walls + along((x, side - width / 2), (x, side + width / 2))
+        return 0.6 * (now > 1.2), 0.0
+
+    return robot.drive(6 + 0.48 / pace, push, spoil=blind(0.6))
+
+
+@pytest.mark.parametrize('blind_range', [0.3, 0.7])
+@pytest.mark.parametrize('walls, width, side, pace', [
+    (ROOM, 1.0, 0.0, 0.1), (ROOM, 1.6, 0.0, 0.3), ([], 1.6, 0.0, 1.0), ([], 3.0, -1.3, 0.3),
+    ([], 3.0, 0.0, 0.2)])
+def test_wide_box_whose_ends_stay_in_sight_holds_the_robot(walls, blind_range, width, side, pace):
+    robot = before_a_box(walls, blind_range, width, side, pace)
+    assert robot.x < 0.03 and robot.bench.command.reason_record == LEAD_VANISHED
+
+
+@pytest.mark.parametrize('blind_range', [0.3, 0.7])
+def test_robot_goes_on_once_a_wide_box_is_pulled_back(blind_range):
+    assert before_a_box(ROOM, blind_range, 1.6, 0.0, 0.3, back_at=4.5).speed > 0.2
+
+
 def test_slanted_wall_is_not_followed_into_the_blind_zone():
     robot = Robot(along((1, -0.6), (4, 0.6))).drive(7, ahead, spoil=blind(0.9))
     assert robot.clearance > 0.1 and robot.speed < 0.02

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from carfollow_ros.control.scan.dimensions import BRISK_WALK, ROUGHNESS, STRIDE
+from carfollow_ros.control.scan.dimensions import BRISK_WALK, ROUGHNESS, STRIDE, neighbourhood
 from carfollow_ros.control.scan.minimum_range import MinimumRange
 from carfollow_ros.wiring.perception.hidden.echoes import (
     Echoes,
@@ -107,6 +107,24 @@ class BlindZoneEdge:
     def are_near(self, places: Any, others: Any, cell: float = _CELL) -> Any:
         """Tell for each place whether one of the others may be the same spot of a surface."""
         return are_near(places, others, max(cell, self._resolution * self.radius))
+
+    def are_clear(self, places: Any) -> Any:
+        """Tell for each place whether its whole surface is in sight, outside the edge.
+
+        A surface that reaches the edge may go on within it, however its visible part moves.
+        """
+        if not len(places):
+            return np.zeros(0, bool)
+        rest = self.near.places
+        rim = self.radius + neighbourhood(self._resolution * self.radius)
+        spacing = neighbourhood(self._resolution * (self.radius + _WATCHED))  # at its widest
+        is_joined = (self.near.ranges < rim) & self.are_paired(rest)
+        is_clear = np.ones(len(places), bool)
+        while is_joined.any() and is_clear.any():
+            joined, rest = rest[is_joined], rest[~is_joined]
+            is_clear &= ~self.are_near(places, joined)
+            is_joined = self.are_near(rest, joined, spacing)
+        return is_clear
 
     def have_moved(self, places: Any) -> Any:
         """Tell for each place whether it was empty a while ago."""

@@ -24,7 +24,7 @@ class Exit(NamedTuple):
 
 
 class ExitWatch:
-    """It has if a surface appears from nowhere at the edge, and then moves outwards."""
+    """It has if a surface appears from nowhere at the edge, and then moves clear of it."""
 
     def __init__(self) -> None:
         self._appeared: complex | None = None  # where one has
@@ -75,7 +75,8 @@ class ExitWatch:
         new = around.only(~edge.are_near(around.places, self._background))
         if not len(new.places):  # it has gone back in
             self._appeared = None
-        if not edge.are_paired(new.places[new.ranges > edge.radius + _OUT]).any():
+        out = new.places[new.ranges > edge.radius + _OUT]
+        if not edge.are_paired(out[edge.are_clear(out)]).any():
             return None
         self._appeared = None
         if self._entries:

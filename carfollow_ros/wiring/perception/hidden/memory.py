@@ -78,8 +78,9 @@ class BlindZoneMemory:
         # The controller's `BlindZone` sees to a zone that the vehicle stops short of.
         is_wide = reach >= min(p.blind_range, p.standstill_gap)
         is_at_rest = abs(motion.speed) < p.stop_speed
-        if isfinite(motion.speed) and (is_wide or len(self._hidden)):
+        if isfinite(motion.speed):
             edge.take(now, returns, motion, corridor)
+        if isfinite(motion.speed) and (is_wide or len(self._hidden)):
             self._hidden['place'] = edge.carried(self._hidden['place'])
             self._forget_what_would_be_seen()
             self._remember_what_went_in(now, corridor, is_at_rest)
@@ -112,6 +113,10 @@ class BlindZoneMemory:
         hidden = self._hidden
         is_there = np.abs(hidden['place'] + self._sensor - point) < STRIDE
         return bool((is_there & hidden['was_lost'] & (hidden['moving_on'] == 0.0)).any())
+
+    def are_clear(self, points: Any) -> Any:
+        """Tell for each point, from the bumper, whether no part of its surface can be hidden."""
+        return self._edge.are_clear(points - self._sensor)
 
     def has_moved(self, point: complex) -> bool:
         """Tell whether the hidden thing at a point went in by itself, so may be anywhere by now."""
@@ -221,7 +226,7 @@ class BlindZoneMemory:
         first_step = np.where(hidden['was_moving'], edge.step, 0.0)
         walked = BRISK_WALK * (np.minimum(hidden['followed'], _MOVED_ON) + hidden['moving_on'])
         reach = STRIDE + first_step + walked
-        clear = moving[np.abs(np.abs(moving) - edge.radius) > ROUGHNESS]  # the rest may be going in
+        clear = moving[edge.are_clear(moving)]  # the rest may be going in
         for name, places in (('followed', moving), ('moving_on', clear)):
             lasts = is_fresh & (distances(hidden['place'], places) < reach)
             hidden[name] = np.where(lasts, hidden[name] + edge.period, 0.0)

@@ -53,7 +53,7 @@ class Detector:
         obstacles = self._clusters.find(p, now, candidates)
         self.memory.take_obstacles([obstacle.point for obstacle in obstacles])
         self._history.take(now, returns.points + front, motion)
-        self._departure.take(p, obstacles, candidates, self._history, front)
+        self._departure.take(p, obstacles, candidates, self._history, self.memory, front)
         detections = []
         for obstacle in obstacles:
             if self._must_wait_for(p, obstacle, motion):

@@ -93,6 +93,11 @@ class ScanHistory:
         then = _around(earlier, middle, STRIDE + reach)
         return ~(np.abs(now[:, None] - then) < reach).any(axis=1)
 
+    def arrived(self, points: Any, middle: complex, reach: float) -> Any:
+        """Return the points around a place that have `moved`."""
+        has_moved = self.moved(points, middle, reach)
+        return _around(points, middle, STRIDE)[has_moved] if len(has_moved) else points[:0]
+
     def _from(self, old: _PastScan, points: Any) -> Any:
         """Take points from an old scan's axes to the last one's."""
         new = self._snapshots[-1]
