@@ -18,6 +18,7 @@ from carfollow_ros.control.failsafe.stale_input import StaleInput
 from carfollow_ros.control.faults import DETECTIONS, EGO_SPEED, LEAD_RANGE
 from carfollow_ros.control.kinematics import AT_REST
 from carfollow_ros.control.parameters import Parameters
+from carfollow_ros.control.reasons import waiting_for
 from carfollow_ros.wiring.commands.speed_command import OVERRIDE, SpeedCommand
 from carfollow_ros.wiring.inputs.driver import DISABLED, ENGAGED, Driver, Event
 from carfollow_ros.wiring.inputs.inbox import Inbox, Latest
@@ -25,6 +26,7 @@ from carfollow_ros.wiring.perception.detection_list import DetectionList
 
 # A vehicle that someone else drives would look like a disturbance, which would wind up.
 _LEARNS_NOTHING = {'max_disturbance': 0.0, 'ki': 0.0}
+_WAITING = waiting_for('').code  # the same for every signal
 
 
 class Pilot:
@@ -64,6 +66,12 @@ class Pilot:
     def in_command(self) -> bool:
         """Whether commands are due: while engaged, or for a stop."""
         return self.driver.state == ENGAGED or self.driver.holds
+
+    @property
+    def waits_for_input(self) -> bool:
+        """Whether the vehicle is held for an input that is missing or bad, but no fault yet."""
+        reason = self.command.reason_record if self.command else None
+        return bool(self.awaited) or (reason is not None and reason.code == _WAITING)
 
     @property
     def idle_reason(self) -> str:

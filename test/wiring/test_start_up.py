@@ -72,3 +72,16 @@ def test_robot_is_held_until_its_transform_comes():
     bench.send('/tf_static', 'tf2_msgs/TFMessage', transforms=[link])
     run_until(3.0)
     assert not bench.takeovers and bench.sent.linear.y == 0.3
+
+
+@pytest.mark.parametrize('heard', [(), ('odom',), ('scan',), ('odom', 'scan')])
+def test_sideways_request_is_held_from_the_first_step_while_an_input_is_missing(heard):
+    bench = Bench('scan_robot', {'mount.from_tf': len(heard) == 2})  # then TF is what is missing
+    while bench.now < 1.0:
+        if 'odom' in heard:
+            bench.send('odom', 'nav_msgs/Odometry', 'odom')
+        if 'scan' in heard:
+            bench.send('scan', 'sensor_msgs/LaserScan', 'laser', angle_min=-1.0,
+                       angle_increment=0.02, range_max=10.0, ranges=[5.0] * 101)
+        bench.send('cmd_vel_in', 'geometry_msgs/Twist', linear={'y': 1.0})
+        assert bench.step().linear.y == 0

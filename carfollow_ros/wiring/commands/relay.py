@@ -152,10 +152,10 @@ class Relay:
         return self._arbiter.rule(command, pilot, asked)
 
     def _refuses(self, request: Request) -> bool:
-        """A fault stops a request that goes sideways, as it does one that goes forward."""
+        """A fault or the wait for an input stops sideways motion, as it does forward."""
         if self._command is None or not request.goes_sideways:
             return False
-        return self._command.fault_record is not None or bool(self._pilot.awaited)
+        return self._command.fault_record is not None or self._pilot.waits_for_input
 
     def _watch_request(self, request: Request, command: Command) -> None:
         pilot = self._pilot
