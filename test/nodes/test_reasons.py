@@ -7,7 +7,7 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from std_msgs.msg import Bool, Float64, Float64MultiArray, String
 
 from carfollow_ros.control.command import Command, Terms
-from carfollow_ros.control.reasons import Reason
+from carfollow_ros.control.reasons import ONCOMING, Reason
 from carfollow_ros.nodes.controller import log
 from carfollow_ros.nodes.controller.diagnostics import judge
 from carfollow_ros.nodes.controller.markers import Markers
@@ -66,6 +66,15 @@ def test_flickering_reason_is_logged_once_and_a_lasting_one_is_not_lost(client, 
     monkeypatch.setattr(log, '_THROTTLE', 0.1)
     client.spin(0.5, lambda: source.take(PLAIN.explained(ROLLED), all_heard=True))
     assert capfd.readouterr().err.count(ROLLED) == 1
+
+
+def test_takeover_of_a_single_step_is_logged_and_its_repeats_are_throttled(client, capfd):
+    source = log.Log(client.node.get_logger(), quiet=False)
+    takeover = Command(-1.0, 'hold', True).explained(ONCOMING)
+    for command in [PLAIN, takeover, PLAIN] * 3:
+        source.take(command, all_heard=True)
+    warning, = [line for line in capfd.readouterr().err.splitlines() if 'WARN' in line]
+    assert f'Take over: {ONCOMING.text}' in warning
 
 
 @pytest.mark.parametrize('needs_resume, level', [(True, 'WARN'), (False, 'OK')])

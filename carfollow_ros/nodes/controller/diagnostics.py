@@ -102,9 +102,6 @@ class Diagnostics:
             verdict = Verdict(WARN, '/clock stands still')
         else:
             verdict = judge(command, late=self._trigger.overruns > self._overruns)
-            has_own_line = command.fault_record is not None or _awaits_resume(command)
-            if command.takeover and self._log.started and not has_own_line:
-                warnings[command.mode] = f'Take over: {command.reason}'
         values = {'mode': command.mode, 'enabled': pilot.enabled,
                   'law': pilot.controller.parameters.law, 'overruns': self._trigger.overruns,
                   'takeover': command.takeover, 'fault': command.fault, 'reason': command.reason}

@@ -1,4 +1,4 @@
-"""Log faults and the reasons for holding or slowing, throttled."""
+"""Log faults, takeovers and the reasons for holding or slowing, throttled."""
 
 from __future__ import annotations
 
@@ -34,14 +34,21 @@ class Log:
             self._logger.warning(text)
 
     def take(self, command: Command | None, all_heard: bool) -> None:
-        """Take each step's command, as a fault may be over before the next report."""
+        """Take each step's command, as a fault or takeover may be over before the next report."""
         fault = command.fault_record if command else None
         if command and all_heard and not fault:
             self.started = True
         if self.started or not (fault and fault.cause == SILENT):  # do not log the wait for sensors
             self._log_fault(command, fault)
+        if command and command.takeover and self.started and not fault:
+            self._log_takeover(command)
         if not self._quiet:
             self._log_reason(command.reason_record if command and not fault else None)
+
+    def _log_takeover(self, command: Command) -> None:
+        """A reason that waits for `resume` has a warning of its own."""
+        if not (command.reason_record and command.reason_record.needs_resume):
+            self.warn(f'Take over: {command.reason}')
 
     def _log_fault(self, command: Command | None, fault: InputFault | None) -> None:
         if fault and fault != self._fault:
