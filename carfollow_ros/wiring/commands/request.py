@@ -27,6 +27,7 @@ class Request:
         self.asked: dict[str, float] | None = None
         self.trouble = 'has not come yet'
         self.has_ended = False  # the trouble is only that good ones have stopped coming
+        self.fastest_sideways = 0.0  # m/s, of all good ones so far
         self.latest = example  # the last good message, on which ours is written
         self._time = 0.0  # s at which it came
         self._form = form
@@ -59,6 +60,8 @@ class Request:
         self._time = now
         self._kept_values = kept
         self._rate_values = {path: slot.get(message) for path, slot in self._rates.items()}
+        side_speed = abs(self._rate_values.get(_SIDE_SPEED, 0.0))
+        self.fastest_sideways = max(self.fastest_sideways, side_speed)
 
     def expire(self, now: float) -> None:
         """Drop a request that is too old, or from before the clock went back."""

@@ -20,6 +20,7 @@ ERROR = b'\x02'
 NO_CLOCK = 'use_sim_time is true, but nothing has come on /clock'
 NO_CLOCK_REMEDY = 'play the bag with --clock, or set use_sim_time to false'
 REQUEST_ENDED = 'request ended'  # the key of a warning that any planner causes at its goal
+_REAL_SIDE_SPEED = 0.05  # m/s; less is a joystick's drift or a planner's small correction
 
 
 class Finding(NamedTuple):
@@ -117,6 +118,7 @@ class TopicChecks:
         for relay in self._pipeline.relays:
             problems.update({problem: problem for problem in relay.problems()})
             problems.update(self._of_request(relay))
+            problems.update(self._of_side_speed(relay))
         problems.update({problem: problem for problem in self._graph.output_problems()})
         text = '; '.join(problems.values()) or 'no problem'
         return Finding('output', WARN if problems else OK, text, {}, problems)
@@ -134,6 +136,16 @@ class TopicChecks:
             return {'request': f'{text}; have the planner or joystick publish good ones there, or '
                                'correct output.request'}
         return {} if relay.is_idle else {REQUEST_ENDED: text}
+
+    def _of_side_speed(self, relay: Relay) -> dict[str, str]:
+        """One such request shows how the planner is set up, so the warning outlasts it."""
+        request = relay.request
+        if request is None or request.fastest_sideways < _REAL_SIDE_SPEED:
+            return {}
+        topic = self._graph.name(self._pipeline.feeds[request.topic])
+        return {'side speed': f'Sideways motion is not monitored, and {topic} has asked for '
+                              f"{request.fastest_sideways:.2f} m/s of it; limit the planner's side "
+                              'speed to zero, or use a collision monitor'}
 
     def _remedy_for_silence(self, parameter: str, feed: Feed) -> str:
         if self._graph.published_types(feed):
