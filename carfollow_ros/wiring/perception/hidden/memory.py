@@ -23,6 +23,7 @@ _SETTLED = 3.0  # s after which even a slow door would have been seen to slide o
 _DOOR = 0.9  # m, its width
 _SHADOW_EDGE = 0.05  # rad beside a hidden echo, within which it may have covered what is behind
 _MOVED_ON = 0.35  # s for which that must be seen; a pedestrian's second leg vanishes sooner
+_CLEARING = 0.55  # s of a brisk walk along the edge, until both legs are clear of it
 _SHALLOW = 1.5 * ROUGHNESS  # m; a surface within once or twice this may be the rest of it
 _ONE_THING = 1.5 * STRIDE  # m; a person, and the trail that they leave as they vanish
 _MOST_KEPT = 600  # echoes; more are thinned
@@ -224,7 +225,7 @@ class BlindZoneMemory:
         hidden = self._hidden
         is_fresh = (hidden['unseen'] < _FRESH) | (hidden['followed'] > 0.0)
         first_step = np.where(hidden['was_moving'], edge.step, 0.0)
-        walked = BRISK_WALK * (np.minimum(hidden['followed'], _MOVED_ON) + hidden['moving_on'])
+        walked = BRISK_WALK * (np.minimum(hidden['followed'], _CLEARING) + hidden['moving_on'])
         reach = STRIDE + first_step + walked
         clear = moving[edge.are_clear(moving)]  # the rest may be going in
         for name, places in (('followed', moving), ('moving_on', clear)):
