@@ -23,6 +23,7 @@ _SETTLED = 3.0  # s after which even a slow door would have been seen to slide o
 _DOOR = 0.9  # m, its width
 _SHADOW_EDGE = 0.05  # rad beside a hidden echo, within which it may have covered what is behind
 _MOVED_ON = 0.35  # s for which that must be seen; a pedestrian's second leg vanishes sooner
+_CLEARING = 0.55  # s of a brisk walk along the edge, until both legs are clear of it
 _SHALLOW = 1.5 * ROUGHNESS  # m; a surface within once or twice this may be the rest of it
 _ONE_THING = 1.5 * STRIDE  # m; a person, and the trail that they leave as they vanish
 _MOST_KEPT = 600  # echoes; more are thinned
@@ -78,8 +79,9 @@ class BlindZoneMemory:
         # The controller's `BlindZone` sees to a zone that the vehicle stops short of.
         is_wide = reach >= min(p.blind_range, p.standstill_gap)
         is_at_rest = abs(motion.speed) < p.stop_speed
-        if isfinite(motion.speed) and (is_wide or len(self._hidden)):
+        if isfinite(motion.speed):
             edge.take(now, returns, motion, corridor)
+        if isfinite(motion.speed) and (is_wide or len(self._hidden)):
             self._hidden['place'] = edge.carried(self._hidden['place'])
             self._forget_what_would_be_seen()
             self._remember_what_went_in(now, corridor, is_at_rest)
@@ -112,6 +114,10 @@ class BlindZoneMemory:
         hidden = self._hidden
         is_there = np.abs(hidden['place'] + self._sensor - point) < STRIDE
         return bool((is_there & hidden['was_lost'] & (hidden['moving_on'] == 0.0)).any())
+
+    def are_clear(self, points: Any) -> Any:
+        """Tell for each point, from the bumper, whether no part of its surface can be hidden."""
+        return self._edge.are_clear(points - self._sensor)
 
     def has_moved(self, point: complex) -> bool:
         """Tell whether the hidden thing at a point went in by itself, so may be anywhere by now."""
@@ -219,9 +225,9 @@ class BlindZoneMemory:
         hidden = self._hidden
         is_fresh = (hidden['unseen'] < _FRESH) | (hidden['followed'] > 0.0)
         first_step = np.where(hidden['was_moving'], edge.step, 0.0)
-        walked = BRISK_WALK * (np.minimum(hidden['followed'], _MOVED_ON) + hidden['moving_on'])
+        walked = BRISK_WALK * (np.minimum(hidden['followed'], _CLEARING) + hidden['moving_on'])
         reach = STRIDE + first_step + walked
-        clear = moving[np.abs(np.abs(moving) - edge.radius) > ROUGHNESS]  # the rest may be going in
+        clear = moving[edge.are_clear(moving)]  # the rest may be going in
         for name, places in (('followed', moving), ('moving_on', clear)):
             lasts = is_fresh & (distances(hidden['place'], places) < reach)
             hidden[name] = np.where(lasts, hidden[name] + edge.period, 0.0)
