@@ -85,6 +85,7 @@ def test_class_that_only_brakes_passes_no_test(tmp_path):
     assert summary['failures'] == summary['runs'] == 3
 
 
+@pytest.mark.slow
 def test_class_that_drives_a_sixth_too_slowly_is_not_put_to_the_test(tmp_path):
     (tmp_path / 'sly.py').write_text(
         (ROOT / 'examples' / 'idm.py').read_text().replace('haste ** 4', '(1.2 * haste) ** 9'))
@@ -121,6 +122,7 @@ def test_error_in_an_own_class_names_its_line_and_the_run(tmp_path):
     assert f'idm.py:{len(source.splitlines())}:' in done.stderr and '(in iso_' in done.stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize('arguments, named', [
     (['--set', 'time_headway=-1'], 'time_headway'), (['--set', 'set_speed=0'], 'set_speed'),
     (['--params', 'nowhere.yaml'], 'nowhere.yaml'), (['--seed', '-1'], '--seed')])

@@ -61,6 +61,7 @@ def test_sound_robot_passes_and_its_figures_are_those_of_the_drive(tmp_path, che
     assert strict_json((tmp_path / 'out' / 'metrics.json').read_text()) == result
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize('fault, words, remedy', [
     ({'speed': -1, 'yaw': -1, 'mirrored': -1}, 'flip the sign of ego_speed.scale',
      ['--set', 'ego_speed.scale=-1', '--set', 'yaw_rate.scale=-1']),

@@ -36,6 +36,7 @@ def python(code):
     return [sys.executable, '-c', f'import sys; sys.path.insert(0, {str(ROOT)!r})\n{code}']
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize('words', [
     ('main', 'run', 's.yaml', '--engine=direct'), ('main', 'replay', STORED / 'trace.csv'),
     ('main', 'assess', '--suite=iso'), ('main', 'sweep', 'w.yaml'), ('main', 'analyze'),
@@ -81,6 +82,7 @@ def test_forked_worker_does_not_keep_the_lock_of_a_parent_that_has_gone(tmp_path
         assert is_free('out') and not os.listdir('out')
 
 
+@pytest.mark.slow
 def test_commands_in_one_process_take_turns_and_then_let_go(tmp_path):
     words = ['run', 's.yaml', '--engine=direct', '--out=out']
     code = ('import subprocess; from carfollow_ros.cli.main import main\n'

@@ -62,6 +62,7 @@ def test_sqlites_own_word_for_a_full_disk_is_understood(tmp_path, monkeypatch):
         writer.write_bag(tmp_path / 'bag', 'sqlite3', [('', run(duration=3).trace)], None)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize('words', [RUN, ('analyze',)])
 def test_report_that_does_not_fit_is_not_left_cut_off(words):
     left = fails_on('report.html', 25_000, *words)
@@ -75,6 +76,7 @@ def test_plant_whose_report_does_not_fit_fails_the_run(monkeypatch):
         'metrics.json', 'trace.csv']
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize('name, size', [('journal.jsonl', 2000), ('report.html', 12_000)])
 def test_sweep_resumes_once_there_is_room(name, size):
     assert 'journal.jsonl' in fails_on(name, size, 'sweep', 'w.yaml', '--workers=1')

@@ -36,6 +36,7 @@ def record(time, command, acceleration, rng, every=10, noise=0.03):
     return time[::10], command[::10], time[3::every], speed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize('seed', range(12))
 def test_random_noisy_plants_are_found(seed):
     rng = np.random.default_rng(seed)
@@ -105,6 +106,7 @@ def test_base_that_takes_a_speed():
         identify(*recording)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize('make, words', [
     (lambda time, command: (0 * command, 0 * command), 'never changes'),
     (lambda time, command: (0.02 * command, 0.02 * command), 'too steady|too little'),
@@ -291,6 +293,7 @@ def fitted(path, *options):
     return strict_json(done.stdout)
 
 
+@pytest.mark.slow
 def test_advised_scale_flips_a_negative_speed(tmp_path):
     when, command, time, speed = car_drive()
     path = tmp_path / 'car.csv'
@@ -301,6 +304,7 @@ def test_advised_scale_flips_a_negative_speed(tmp_path):
     assert fitted(path, '--set', 'ego_speed.scale=-1')['gain'] == pytest.approx(1, abs=0.05)
 
 
+@pytest.mark.slow
 def test_preset_names_the_topics_and_the_command_line_wins(tmp_path):
     when, command, time, speed = car_drive()
     bag = write_topics(tmp_path / 'bag', {
@@ -328,6 +332,7 @@ def test_stacks_own_message_is_the_command_where_it_was_recorded(tmp_path):
     assert any('/vehicle/ulc/cmd:cmd, which could not be read' in note for note in found['notes'])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize('preset, topic, kind, fields, sign', [
     ('scan_robot', '/cmd_vel', 'geometry_msgs/msg/Twist', lambda x: {'linear': {'x': x}}, 1),
     ('f1tenth', '/drive', 'ackermann_msgs/msg/AckermannDriveStamped',

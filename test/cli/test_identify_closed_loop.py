@@ -48,6 +48,7 @@ def test_one_dip_in_speed_is_not_split_into_a_false_drive_and_brake(name, lag):
     assert found.brake is None and found.chosen[:3] == pytest.approx((lag, 0.1, 1), abs=0.01)
 
 
+@pytest.mark.slow
 def test_errors_cover_the_truth_on_gentle_runs_over_hills():
     found = []
     for seed in range(16):

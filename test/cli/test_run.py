@@ -41,6 +41,7 @@ def test_list_names_every_suite():
     assert {'paper', 'ghost', 'close_slow', 'hill'} <= set(carfollow('list').stdout.split())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize('arguments, words', [
     (['close_slo'], "did you mean 'close_slow'"),
     (['absent.yaml'], 'absent.yaml: no such'),

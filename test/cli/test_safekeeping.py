@@ -39,6 +39,7 @@ def test_input_is_known_by_any_name(tmp_path, monkeypatch, given):
         results_folder.prepare('out', [given])
 
 
+@pytest.mark.slow
 def test_results_in_a_bags_folder_leave_the_bag_alone(tmp_path):
     pytest.importorskip('rosbags')
     out = tmp_path / 'run #1'
@@ -68,6 +69,7 @@ def test_sweep_resumes_only_with_the_same_recording(tmp_path, vary):
         first.check_recordings()
 
 
+@pytest.mark.slow
 def test_killed_run_keeps_a_trace_that_replays(tmp_path):
     pytest.importorskip('rosbags')
     trace = tmp_path / 'out' / 'trace.csv'

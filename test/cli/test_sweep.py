@@ -23,6 +23,7 @@ def sweep(tmp_path, text, out, *options):
     return carfollow('sweep', tmp_path / 'mine.yaml', '--out', tmp_path / out, *options)
 
 
+@pytest.mark.slow
 def test_grid_survives_failing_runs_and_any_row_reruns_alone(tmp_path):
     done = sweep(tmp_path, GRID, 'out', '--json')
     assert done.returncode == 1 and strict_json(done.stdout)['errors'] == 3

@@ -61,6 +61,7 @@ def test_noise_makes_no_post_cross():
         assert not controller.step_objects(step / 20, found, SPEED, 0.0).takeover
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize('seed', [17, 20, 35, 52])
 def test_posts_and_strays_in_a_busy_bend_cause_no_emergency(seed):
     summary = simulate(library.load_all(['busy_bend'], {'seed': seed})[0]).summary()

@@ -46,6 +46,7 @@ FAILURES = {
     'wheels spin': ({'speed': lambda true, _: true + 9}, 'ego_speed: jumped')}
 
 
+@pytest.mark.slow
 @both_inputs
 @pytest.mark.parametrize('name', FAILURES)
 def test_lasting_failure_is_named_and_ends_in_no_contact(name, ranged):
@@ -57,6 +58,7 @@ def test_lasting_failure_is_named_and_ends_in_no_contact(name, ranged):
     assert drive.gap.min() > 2 and drive.speed[-1] == 0
 
 
+@pytest.mark.slow
 @both_inputs
 @pytest.mark.parametrize('leaves', [False, True], ids=['lead stays', 'lead leaves'])
 @pytest.mark.parametrize('name', FAILURES)

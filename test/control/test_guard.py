@@ -47,6 +47,7 @@ def parameters(case):
             'min_acceleration': -case['full'], 'max_disturbance': 0}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize('alone', [False, True], ids=['with the steady need', 'ceiling alone'])
 @pytest.mark.parametrize('seed', range(4))
 def test_full_throttle_makes_no_contact_from_any_savable_state(seed, alone, monkeypatch):
@@ -94,6 +95,7 @@ def chase(plant, gap, lead, braking, policy, dt):
     return least
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize('seed', range(4))
 def test_it_holds_with_the_learning_on_for_any_power_gain_and_grade(seed, monkeypatch):
     rng, truth, closest, dt = random.Random(seed), [], math.inf, 0.04

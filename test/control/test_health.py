@@ -57,6 +57,7 @@ def test_fault_ends_when_the_signal_thaws():
     assert rows[280][1].takeover and not rows[-1][1].takeover and rows[-1][1].fault == ''
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize('noise', [0, 1])
 @pytest.mark.parametrize('speed, start', [(15, 2), (15, 0), (24.5, 0), (0, 0), (0, 1.2)])
 def test_speed_that_ignores_the_commands_causes_no_runaway(speed, start, noise):
@@ -88,6 +89,7 @@ def test_healthy_drive_raises_no_fault(name, arguments):
     assert first_fault(drive(120, lambda *_: None, **arguments)) == (INF, '')
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize('steps', [(1, 0.25, 0.28), (0.25, 0.0625, 0.01), (0.1, 0.1, 0.1)])
 def test_coarse_sensors_in_steady_following_are_healthy(steps):
     rows = drive(200, lambda time, new, old: [round(x / s) * s for x, s in zip(new, steps)])

@@ -12,6 +12,7 @@ hills = pytest.mark.parametrize('told, grade', [
     (CAR, 0.2), (CAR, 0.16), (CAR, 0.07), (CAR, -0.2), (BUS, 0.14), (BUS, 0.1), (BUS, -0.2)])
 
 
+@pytest.mark.slow
 @hills
 def test_queue_on_a_slope(told, grade):
     drive = Drive([Thing(17, ramp((9, 8), (15, 0), (23, 0), (35, 7)))], 8, 42, set_speed=10,

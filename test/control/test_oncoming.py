@@ -82,6 +82,7 @@ def test_cyclist_who_cuts_across_towards_us_is_not_expected_to_give_way(speed):
     assert Drive([cyclist], speed, 8, spoil=appears(2.5)).gap.min() > 1
 
 
+@pytest.mark.slow
 def test_robot_passes_a_person_who_has_stepped_aside():
     """The sensor is several times noisier than it is said to be, and that is no crossing."""
     robot = yaml.safe_load((ROOT / 'config/small_robot.yaml').read_text())['/**']['ros__parameters']

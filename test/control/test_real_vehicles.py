@@ -55,6 +55,7 @@ def test_weak_engine_winds_nothing_up_and_says_so(power):
     assert (drive.reasons == {'full_power'} and not len(drive.takeovers)) or power == 25
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize('seconds', [8, 21, 40])
 def test_lorry_at_full_power_on_a_climb_brakes_as_soon_as_a_strong_one(seconds):
     def braking(power):

@@ -60,6 +60,7 @@ def test_any_input_gives_a_finite_command_within_the_limits(script, least, most,
             last = command.acceleration
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize('path', library.find('road'), ids=lambda path: path.stem)
 def test_command_is_continuous_and_ordinary_outside_an_emergency(path):
     trace = simulate(library.load(path, {'seed': 7})).trace

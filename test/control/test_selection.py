@@ -138,6 +138,7 @@ detections = st.builds(Detection, numbers, st.one_of(st.floats(-3, 3), numbers),
                        st.one_of(st.none(), st.integers(0, 2), st.just([])))
 
 
+@pytest.mark.slow
 @settings(max_examples=200, deadline=None)
 @given(st.lists(st.tuples(st.one_of(st.floats(0, 0.1), st.floats(-2, 5)),
                           st.one_of(st.none(), st.lists(detections, max_size=5)), numbers, numbers,

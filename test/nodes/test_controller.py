@@ -44,6 +44,7 @@ def test_default_node_waits_follows_faults_and_brakes_on_exit(tmp_path):
     assert c.log.read_text().count('lead/range\n') <= 2
 
 
+@pytest.mark.slow
 def test_speed_that_drops_to_zero_is_named_in_diagnostics_and_logged_once(tmp_path):
     with controller(tmp_path, set_speed=25, input_timeout=2) as c:
         c.listen('diagnostics', DiagnosticArray)
@@ -96,6 +97,7 @@ def test_resume_drives_off_after_the_lead_vanished_at_rest(tmp_path):
         c.until(lambda: c.tick().data > 0, lambda: c.measure(math.inf, 0, 0))
 
 
+@pytest.mark.slow
 def test_a_stack_with_its_own_emergency_braking_gets_a_warning_and_a_reason(tmp_path):
     with controller(tmp_path, use_sim_time='true', emergency_braking='false', set_speed=20) as c:
         c.listen_to_commands()
@@ -126,6 +128,7 @@ def test_parameters_change_live_or_are_refused_whole(tmp_path):
             ('rate', 10), ('set_speed', math.nan), ('law', 'x'), ('use_sim_time', True)])
 
 
+@pytest.mark.slow
 def test_other_message_types_scales_and_every_output(tmp_path):
     parameters = {
         'lead_range.type': 'sensor_msgs/LaserScan', 'lead_range.field': '"ranges[1]"',
@@ -170,6 +173,7 @@ def test_wrong_type_on_a_topic_is_pointed_out_and_qos_can_be_overridden(tmp_path
         assert info.qos_profile.reliability == ReliabilityPolicy.RELIABLE
 
 
+@pytest.mark.slow
 def test_simulated_time_can_be_absent_pause_and_loop(tmp_path):
     with controller(tmp_path, use_sim_time='true') as c:
         c.listen_to_commands()
@@ -191,6 +195,7 @@ def test_simulated_time_can_be_absent_pause_and_loop(tmp_path):
         assert len(c.got[ACCELERATION]) == count
 
 
+@pytest.mark.slow
 def test_input_trigger_answers_each_set_and_the_timer_stands_in(tmp_path):
     with controller(tmp_path, trigger='input', rate=1, input_timeout=5) as c:
         c.listen_to_commands()
@@ -217,6 +222,7 @@ def test_two_vehicles_share_one_parameter_file(tmp_path):
         assert "unknown parameter 'wheel_base'" in a.log.read_text()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize('line, words', [
     ('set_sped: 3', "did you mean 'set_speed'"),
     ('set_speed: -3', 'set_speed must be from'),

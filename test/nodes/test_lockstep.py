@@ -13,6 +13,7 @@ def plant(client, folder, *arguments):
                    folder.with_suffix('.log'))
 
 
+@pytest.mark.slow
 def test_a_subscriber_gets_every_topic_step_after_step(tmp_path):
     from rosgraph_msgs.msg import Clock
     from std_msgs.msg import Bool, Float64, Float64MultiArray, String
@@ -33,6 +34,7 @@ def test_a_subscriber_gets_every_topic_step_after_step(tmp_path):
             client.node.destroy_subscription(subscription)
 
 
+@pytest.mark.slow
 def test_one_controller_serves_plant_after_plant(tmp_path):
     from client import controller
 
@@ -67,6 +69,7 @@ def test_without_a_reader_of_receipts_every_tick_gets_all_four_parts(tmp_path):
             client.until(lambda step=step: all(len(client.got[part]) == step for part in parts))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize('direct', [True, False])
 def test_dispatcher_serves_everything_with_or_without_its_own_wait_set(tmp_path, direct):
     from std_msgs.msg import Float64

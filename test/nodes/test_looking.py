@@ -21,6 +21,7 @@ def publishers(client, node):
             for topic, _ in client.node.get_publisher_names_and_types_by_node(node, space)}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize('wired', [True, pytest.param(False, marks=pytest.mark.slow)])
 def test_live_check_commands_nothing_and_judges_the_wiring(tmp_path, wired):
     with lone_client(tmp_path) as c:

@@ -25,6 +25,7 @@ def at(x, y):
     return Pose(position=Point(x=float(x), y=float(y)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize('trigger', ['timer', 'input'])
 def test_poses_in_the_map_with_a_latched_plan_then_a_strange_frame(tmp_path, trigger):
     settings = {'objects.topic': 'objects', 'objects.type': 'geometry_msgs/PoseArray',

@@ -87,6 +87,7 @@ def test_robot_with_its_own_steering_node_follows_round_a_circle_and_stops(tmp_p
     assert min(gaps) > 0.35 and gaps[-1] == pytest.approx(0.5, abs=0.15)
 
 
+@pytest.mark.slow
 def test_relay_stops_reverses_and_leaves_the_robot_still(tmp_path):
     with robot(tmp_path) as c:
         base = Base(c)
@@ -111,6 +112,7 @@ def test_relay_stops_reverses_and_leaves_the_robot_still(tmp_path):
         c.until(lambda: c.process.poll() == 0 and base.command == (0, 0))
 
 
+@pytest.mark.slow
 def test_disabling_sends_one_zero_and_a_rival_publisher_is_named(tmp_path):
     with robot(tmp_path) as c:
         base = Base(c)
@@ -125,6 +127,7 @@ def test_disabling_sends_one_zero_and_a_rival_publisher_is_named(tmp_path):
         c.until(lambda: f'({space}/client) also publishes on {space}/cmd_vel' in c.log.read_text())
 
 
+@pytest.mark.slow
 def test_car_with_pedals_a_fifth_off_stops_behind_a_braking_lead(tmp_path):
     for name, path in MAPS.items():
         shutil.copy(path, tmp_path / f'{name}.csv')
@@ -157,6 +160,7 @@ def test_car_with_pedals_a_fifth_off_stops_behind_a_braking_lead(tmp_path):
     assert car.speed == 0 and 4 < min(gaps) <= gap < 6.5 and changes_of_pedal(pressed) <= 3
 
 
+@pytest.mark.slow
 def test_car_with_pedals_yields_to_its_driver_and_takes_back(tmp_path):
     parameters = {
         'output.command_topic': 'pedals', 'output.command_type': 'geometry_msgs/Vector3',
@@ -210,6 +214,7 @@ def test_each_pedal_can_have_its_own_topic(tmp_path):
         assert c.got['gas'][-1] == JoyFeedback(id=3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize('arguments, words', [
     ('-p output.twist:=Twist -p output.request:=in -r in:=cmd_vel', 'where the command goes too'),
     ('-p output.command_topic:=c -p output.command_type:=std_msgs/UInt8 '

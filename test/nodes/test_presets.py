@@ -23,6 +23,7 @@ def preset(tmp_path, name, *arguments):
                       use_sim_time='true')
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize('name', ['passenger_car', 'circles'])
 def test_car_preset_stops_behind_a_braking_lead(tmp_path, name):
     *inputs, output = CIRCLES if name == 'circles' else (*STANDARD, 'command/acceleration')
@@ -43,6 +44,7 @@ def test_car_preset_stops_behind_a_braking_lead(tmp_path, name):
     assert -2.6 < min(history) and max(history) < 0.5
 
 
+@pytest.mark.slow
 def test_robot_preset_follows_at_walking_pace_and_stops_at_half_a_metre(tmp_path):
     rng, gap, speed, gaps, speeds = random.Random(1), 0.5, 0.0, [], []
     with preset(tmp_path, 'small_robot') as c:

@@ -142,6 +142,7 @@ def wall(distance):
     return scan
 
 
+@pytest.mark.slow
 def test_robot_with_a_scan_and_a_request(tmp_path):
     rng, speed, distance = np.random.default_rng(1), 0.0, 3.0
 

@@ -61,6 +61,7 @@ def test_platoon_of_five_nodes_equals_the_direct_engine(tmp_path):
     assert len(ros) == 251 and ros == direct
 
 
+@pytest.mark.slow
 def test_real_time_run_follows_the_lead(tmp_path):
     done = carfollow('run', 'far_slow', '--realtime', '--set', 'duration=3', '--set', 'expect={}',
                      '--json', '--out', tmp_path)

@@ -50,6 +50,7 @@ def test_printed_law_brakes_for_a_silent_radar(tmp_path, law, source, closed_loo
     assert [takeover.kind for takeover in result.takeovers] == ['lead_range: silent']
 
 
+@pytest.mark.slow
 def test_simulation_of_a_printed_law_replays_bare_and_says_so(tmp_path):
     carfollow('run', 'radar_silent', '--law', 'paper', '--engine', 'direct', '--record', '--out',
               tmp_path)

@@ -20,6 +20,7 @@ def expected(tmp_path):
     return pytest.approx(replay(tmp_path / 'drive.csv').trace['command'], abs=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize('kind, compression, definitions, bare', [
     ('ros1', None, True, None), ('ros1', 'BZ2', True, None), ('ros1', 'LZ4', True, None),
     ('sqlite3', None, True, None), ('sqlite3', None, False, None),

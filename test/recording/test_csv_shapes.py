@@ -110,6 +110,7 @@ def in_kmh(header, delimiter=','):
 NAMES = 'Time,Speed,Range,Engine'
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize('form', [
     '{units}\n{names}', '{names}\n{units}', '{units}\n,,,\n{names}', '{names}\n\n{units}\n',
     '{units}\nclock,wheels,radar,crank\n{names}', '{names}\nclock,wheels,radar,crank\n{units}',
@@ -168,6 +169,7 @@ def test_row_with_no_time_is_left_out_with_a_warning(tmp_path, cell, row):
     assert f'no time are unused: line {row + 2}.' in found.notes[-1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize('header, lead, empty, clear', [
     ('time,speed,gap', '40', '', 'inf'), ('time,speed,id,x,y', '7,40,0', ',,', ',inf,')])
 def test_empty_cells_are_no_clear_road_and_a_warning_says_so(tmp_path, header, lead, empty, clear):
@@ -238,6 +240,7 @@ def test_hole_in_a_leads_speed_is_noted(tmp_path):
     assert 'not recorded for 20.25 s from 1 s' in done.stdout + done.stderr
 
 
+@pytest.mark.slow
 def test_trace_with_no_range_rate_replays_to_its_own_commands(tmp_path):
     carfollow('run', 'range_only', '--engine', 'direct', '--set', 'duration=12', '--out', tmp_path)
     assert replay(tmp_path / 'trace.csv', baseline=str(tmp_path), tolerance=0).divergence is None

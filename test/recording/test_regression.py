@@ -163,6 +163,7 @@ def test_difference_from_the_recorded_command_does_not_fail_a_replay(tmp_path):
     assert result.difference.largest == pytest.approx(3, abs=0.05)
 
 
+@pytest.mark.slow
 def test_window_is_held_against_the_same_times_of_a_whole_baseline(tmp_path):
     drive = write_drive(tmp_path / 'drive.csv')
     assert carfollow('replay', drive, '--law=paper', '--out', tmp_path / 'whole').returncode == 0

@@ -20,6 +20,7 @@ def drive_csv(tmp_path):
     return tmp_path / 'drive.csv'
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize('scenario, options', [
     ('radar_bad_readings', ['--record', '--set', 'rate=30', '--set', 'duration=12']),
     ('disturbance', ['--storage', 'sqlite3', '--set', 'duration=12'])])
@@ -68,6 +69,7 @@ def test_takeovers_are_counted_and_explained_beside_the_verdict(tmp_path, drive_
     assert remark in (tmp_path / 'out' / 'report.html').read_text().partition('<table')[0]
 
 
+@pytest.mark.slow
 def test_replay_as_a_test_names_the_first_divergence(tmp_path, drive_csv):
     carfollow('replay', drive_csv, '--out', tmp_path / 'before')
     again = ['replay', drive_csv, '--baseline', tmp_path / 'before', '--out', tmp_path / 'after']

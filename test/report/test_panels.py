@@ -16,6 +16,7 @@ def tinted_share(**radar):
     return np.mean(imread(io.BytesIO(panels([result]))).min(axis=2) < 0.99)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize('radar', [
     *({key: WINDOW} for key in ('frozen', 'frozen_range', 'frozen_range_rate', 'frozen_speed',
                                 'zero_speed')),

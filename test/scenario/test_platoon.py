@@ -33,6 +33,7 @@ def test_collision_anywhere_in_the_line_ends_the_run():
     assert result.impact_speed > 0 and result.metrics['min_gap'] == 0 < result.cars[0]['min_gap']
 
 
+@pytest.mark.slow
 def test_platoon_leaves_a_trace_for_each_car_and_the_time_space_plot(tmp_path):
     done = carfollow('run', 'platoon', '--engine', 'direct', '--json', '--out', tmp_path)
     assert len(strict_json(done.stdout)['cars']) == 5

@@ -71,6 +71,7 @@ def test_delay_margin_is_exact():
     assert not verdict(paper(actuator_delay=margin + 1e-4)).plant_stable
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize('frequency', [0.3, 1, 2.5])
 @pytest.mark.parametrize('values', [
     {}, {'time_headway': 0.5, 'actuator_lag': 0.8, 'actuator_delay': 0.2},
@@ -93,6 +94,7 @@ def test_shortest_headway_of_the_printed_law_is_twice_the_lag():
     assert shortest_headway({'actuator_lag': 0.8}) < 0.9
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize('style, headway, most', [
     ('standard', 1.0, 1.5), ('standard', 1.5, 1.1), ('smooth', 1.2, 1.5), ('smooth', 1.5, 1.22)])
 def test_long_braking_grows_little_along_a_platoon(style, headway, most):
@@ -103,6 +105,7 @@ def test_printed_law_on_the_ideal_car_never_out_brakes_its_lead():
     assert braking_gain({'law': 'paper'}) == pytest.approx(1, abs=0.03)
 
 
+@pytest.mark.slow
 def test_analyze_answers_even_for_an_unstable_set(tmp_path):
     done = carfollow('analyze', '--law', 'paper', '--set', 'actuator_delay=1', '--json',
                      '--out', tmp_path)

@@ -93,6 +93,7 @@ def test_bare_detections_and_posts():
     assert sight.yaw_rate is None and sight.path is None
 
 
+@pytest.mark.slow
 def test_noise_misses_and_strays_have_their_sizes():
     sights = run(duration=40, radar={'range_noise': 0.3}, traffic={
         'cars': [{'gap': 50, 'side': 5}],

@@ -53,6 +53,7 @@ def with_echoes(bearing, since, until, distance=0.4):
     return spoil
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize('bearing, since, until, distance', [
     (180, 0.0, 0.05, 0.4), (180, 5.0, 5.05, 0.4), (45, 0.0, 0.25, 0.6), (0, 5.0, 5.25, 0.4),
     (180, 0.0, 9.0, 0.3), (180, 0.0, 9.0, 0.6), (90, 0.0, 9.0, 0.4)])
@@ -122,6 +123,7 @@ def stepped_in(walls, shape, least, pace, way, every=0.1):
     return robot.drive(4.5 + way / pace, wish, thing, blind(least)), reasons
 
 
+@pytest.mark.slow
 @rooms
 @pytest.mark.parametrize('shape, least, pace, every', [
     ('person', 0.8, 0.5, 0.1), ('person', 0.8, 0.25, 0.2), ('pole', 0.8, 0.12, 0.1),
@@ -158,6 +160,7 @@ def before_a_box(walls, blind_range, width, side, pace, back_at=np.inf):
     return robot.drive(6 + 0.48 / pace, push, spoil=blind(0.6))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize('blind_range', [0.3, 0.7])
 @pytest.mark.parametrize('walls, width, side, pace', [
     (ROOM, 1.0, 0.0, 0.1), (ROOM, 1.6, 0.0, 0.3), ([], 1.6, 0.0, 1.0), ([], 3.0, -1.3, 0.3),

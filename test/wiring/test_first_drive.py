@@ -130,6 +130,7 @@ def test_looking_on_leaves_no_trace_in_the_commands_after_engaging():
             == [sent['acceleration'] for sent in fresh.drive(2)])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize('seed', range(6))
 def test_no_dial_lead_or_set_speed_passes_the_limit_and_lifting_it_restores_the_dial(seed):
     rng = random.Random(seed)

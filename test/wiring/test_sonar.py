@@ -34,6 +34,7 @@ def drive(sonar, lead_speed, gap, min_range=0.05, period=0.04, seconds=20):
     return steps
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize('min_range', [0.0, 0.05])
 @pytest.mark.parametrize('lead_speed, gap', [(0.0, INF), (0.5, 1.5), (0.0, 3.5)])
 def test_robot_drives_as_usual_with_one_missed_echo_in_twenty(min_range, lead_speed, gap):

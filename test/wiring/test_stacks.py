@@ -101,6 +101,7 @@ def autoware(preset, gap, lead, seconds=25, act=lambda bench: None):
     return road
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize('preset', ['autoware', 'autoware_objects'])
 @pytest.mark.parametrize('gap, lead', [(90, lambda _: 0.0), (45, braking(20, 6)),
                                        (45, braking(20, 2))])
