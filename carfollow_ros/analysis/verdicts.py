@@ -20,6 +20,8 @@ class Verdict:
     cause: str = ''  # of a collision or a failure, in a few words
     findings: list[str] = field(default_factory=list)  # sentences
     plot: bytes = b''  # of a failure, as a PNG
+    # Overrides with which `carfollow run` fails too, where the point's own limits do not show it.
+    shown_by: dict[str, Any] = field(default_factory=dict)
 
 
 def _by_cause(verdicts: Sequence[Verdict]) -> dict[str, int]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from argparse import Namespace
+from pathlib import Path
 
 from carfollow_ros.cli.law_option import chosen_class
 from carfollow_ros.cli.options import assignments
@@ -25,6 +26,12 @@ from carfollow_ros.simulation.own_code.calls import LawError
 _DEFAULT_VEHICLE = 'passenger_car'
 
 
+def _write_junit(file: Path | None, assessment: Assessment) -> None:
+    if file:
+        with writing(file):
+            file.write_bytes(assessment_junit(assessment.sections()))
+
+
 def assess(options: Namespace) -> int:
     """Run the standard tests on a vehicle. The status is 1 unless all that apply pass."""
     choice = VehicleChoice(options.params or _DEFAULT_VEHICLE, namespace=options.namespace)
@@ -44,18 +51,16 @@ def assess(options: Namespace) -> int:
         try:
             assessment.run(pool, stop)
         except LawError:
+            _write_junit(junit, assessment)  # or CI would show the passes of an earlier run
             raise
         except Exception as error:
             say(f'{pools.loss(options.dask, error)}. The runs so far are reported')
 
     summary = assessment.summary()
-    sections = assessment.sections()
     name = ' and '.join(file.name for file in choice.files)
     write_whole(out / 'metrics.json', results_folder.to_json(summary))
-    write_whole(out / 'report.html', assessment_page(name, summary, sections))
-    if junit:
-        with writing(junit):
-            junit.write_bytes(assessment_junit(sections))
+    write_whole(out / 'report.html', assessment_page(name, summary, assessment.sections()))
+    _write_junit(junit, assessment)
     print(results_folder.to_json(summary).rstrip() if options.json else
           f'{printable(assessment_text(summary))}\nReport: {out / "report.html"}')
     return INTERRUPTED if stop and not summary['complete'] else int(not summary['passed'])

@@ -17,7 +17,6 @@ from carfollow_ros.jobs.rerun import set_words
 from carfollow_ros.report.assessment import NO_RATING, Entry, Section
 from carfollow_ros.report.terminal import progress
 from carfollow_ros.scenario import suites
-from carfollow_ros.scenario.suites import Point
 from carfollow_ros.signals import LEAD_RANGE
 from carfollow_ros.trace import provenance
 
@@ -67,7 +66,7 @@ class Assessment:
         """Return each suite with its points, whether they ran or not."""
         sections = []
         for name, suite in self._suites.items():
-            entries = [Entry(point, self._verdicts.get(index), self._rerun(point))
+            entries = [Entry(point, self._verdicts.get(index), self._rerun(index))
                        for index, point in enumerate(self._points) if point.test.suite == name]
             sections.append(Section(name, suite, entries, self._left_out(entries)))
         return sections
@@ -87,8 +86,11 @@ class Assessment:
         own = self._candidate.law
         return own.name if own else str(self._vehicle.law.get('law', 'road'))
 
-    def _rerun(self, point: Point) -> str:
+    def _rerun(self, index: int) -> str:
+        point = self._points[index]
         words = set_words(self._candidate.overrides_for(point))
+        if verdict := self._verdicts.get(index):
+            words += set_words(verdict.shown_by)
         return shlex.join(['carfollow', 'run', point.test.name, *self._options, *words])
 
     def _left_out(self, entries: Sequence[Entry]) -> str:

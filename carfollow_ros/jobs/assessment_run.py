@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from math import inf
 from pathlib import Path
 from typing import Any
@@ -17,7 +17,7 @@ from carfollow_ros.analysis.verdicts import Verdict
 from carfollow_ros.control import reasons
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.piecewise import ZERO
-from carfollow_ros.scenario import grid, library, suites
+from carfollow_ros.scenario import grid, library
 from carfollow_ros.scenario.model import Scenario
 from carfollow_ros.scenario.suites import Point
 from carfollow_ros.scenario.vehicle_file import VehicleFile
@@ -26,11 +26,13 @@ from carfollow_ros.simulation import avoidability
 from carfollow_ros.simulation.engine import drive
 from carfollow_ros.simulation.own_code.calls import LawError
 from carfollow_ros.simulation.own_law import OwnLaw, engine_for
+from carfollow_ros.simulation.remedies import find_remedy
 from carfollow_ros.simulation.world import World
 
 _SETTLED = 60.0  # s in which any vehicle finds its speed
 _KEPT = 0.93  # of a test's speed; a slower car has not been put to that test
 _KEPT_IF_DISTURBED = 0.8
+_DIGITS = 4  # of a limit in a printed command
 _CAUSES = {'min_gap': 'too little gap', 'final_speed': 'not following at the end',
            'speed_lost': 'losing speed beside a car in the next lane',
            'time_gap_at_braking': 'no braking in time, in a curve',
@@ -79,25 +81,15 @@ def _score(point: Point, result: Result) -> float | None:
                             target.speed, is_vulnerable=kind == 'vulnerable')
 
 
-def _lacked_a_path(scenario: Scenario, law: OwnLaw | None) -> bool:
-    """Tell whether the same controller stays clear in a curve if it is given the lane ahead."""
-    traffic = scenario.traffic
-    if traffic is None or traffic.sensor.path or traffic.curvature == ZERO:
-        return False
-    with_path = replace(traffic, sensor=replace(traffic.sensor, path=suites.LONGEST_PATH))
-    return drive(World(replace(scenario, traffic=with_path)), engine_for(law)).impact_speed is None
-
-
 def _judge_collision(verdict: Verdict, point: Point, scenario: Scenario, result: Result,
                      law: OwnLaw | None) -> None:
     judgement = avoidability.judge(scenario, result, point.hazard)
     verdict.avoidable = judgement.avoidable
     verdict.cause = judgement.cause
     verdict.findings.append(judgement.text)
-    if _lacked_a_path(scenario, law):
-        verdict.cause = 'no path in a curve'
-        verdict.findings.append('A yaw rate does not show the curve ahead. Given the lane on '
-                                'path.topic, the same controller stays clear.')
+    if remedy := find_remedy(scenario, law):
+        verdict.cause = remedy.cause
+        verdict.findings.append(remedy.text)
     rule = point.test.grid.must_avoid
     if rule == grid.WHAT_BRAKING_CAN:
         verdict.passed = not judgement.avoidable
@@ -126,11 +118,14 @@ def _judge_speed(verdict: Verdict, point: Point, scenario: Scenario, result: Res
     kept = float(np.interp(point.steady_until, trace['time'], trace['speed']))
     # A law may drop back to a longer gap than the file's, or give way a little to a slope.
     is_disturbed = trace['lead_speed'][0] > _KEPT_IF_DISTURBED * first or scenario.grade != ZERO
-    if verdict.passed and kept < (_KEPT_IF_DISTURBED if is_disturbed else _KEPT) * first:
+    least = (_KEPT_IF_DISTURBED if is_disturbed else _KEPT) * first
+    if verdict.passed and kept < least:
         verdict.passed = False
         verdict.cause = "not keeping the test's speed"
         verdict.findings.append(f'At {point.steady_until:.2f} s, before there was a reason to '
                                 f'slow, it drove {kept:.1f} m/s and not {first:.1f}.')
+        verdict.shown_by = {'duration': point.steady_until,
+                            'expect': {'final_speed': {'min': round(least, _DIGITS)}}}
     if verdict.score and not verdict.passed and result.impact_speed is None:
         verdict.score = 0.0
 

@@ -24,7 +24,8 @@ class Entry(NamedTuple):
     def summary(self) -> dict[str, Any]:
         """Return it for metrics.json."""
         assert self.verdict
-        found = {name: value for name, value in vars(self.verdict).items() if name != 'plot'}
+        found = {name: value for name, value in vars(self.verdict).items()
+                 if name not in ('plot', 'shown_by')}
         return {'test': self.point.test.name, 'point': self.point.name, **found,
                 'rerun': self.rerun}
 

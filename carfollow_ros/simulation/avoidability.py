@@ -88,7 +88,8 @@ def _plain_cause(scenario: Scenario, result: Result, seen: float) -> tuple[str, 
         braking = -float(np.min(np.diff(lead_speed) / np.diff(time)))
         if 0.0 < braking <= -scenario.vehicle.min_acceleration and scenario.vehicle.friction == inf:
             return 'too short a time gap', (f'the lead braked at {braking:.1f} m/s², no harder '
-                                            'than this vehicle can, so raise time_headway')
+                                            'than this vehicle can, so it needs a longer time gap '
+                                            '(time_headway)')
     return None
 
 

@@ -6,9 +6,10 @@ from xml.etree import ElementTree
 import pytest
 
 from carfollow_ros.jobs.assessment import Assessment
-from carfollow_ros.jobs.assessment_run import Candidate
+from carfollow_ros.jobs.assessment_run import Candidate, run_point
 from carfollow_ros.jobs.vehicle_choice import VehicleChoice
 from carfollow_ros.report.assessment import assessment_text
+from carfollow_ros.scenario import suites
 
 from helpers import ROOT, carfollow, strict_json
 
@@ -129,3 +130,41 @@ def test_error_in_an_own_class_names_its_line_and_the_run(tmp_path):
 def test_bad_input_is_refused_before_any_run(tmp_path, arguments, named):
     done = carfollow('assess', '--out', tmp_path / 'out', *arguments)
     assert done.returncode == 2 and named in done.stderr and not (tmp_path / 'out').exists()
+
+
+def failures(summary, suite):
+    return [point for point in summary['suites'][suite]['points'] if not point['passed']]
+
+
+def test_printed_command_fails_for_a_speed_that_was_not_kept(tmp_path):
+    (tmp_path / 'shy.py').write_text('class Shy:\n    def step(self, *_):\n        return -3.0\n')
+    _, summary = assess(tmp_path / 'out', '--law', f'{tmp_path}/shy.py:Shy', '--suite', 'iso',
+                        '--set', 'set_speed=11')
+    assert not any(point['passed'] for point in summary['suites']['iso']['points'])
+    point = next(point for point in failures(summary, 'iso')
+                 if point['cause'] == "not keeping the test's speed")
+    _, *words = shlex.split(point['rerun'])
+    done = carfollow(*words, '--json', '--out', tmp_path / 'again')
+    missed = [check['metric'] for check in strict_json(done.stdout)['checks']
+              if not check['passed']]
+    assert done.returncode == 1 and missed == ['final_speed']
+
+
+@pytest.mark.parametrize('name, value, cause', [
+    ('emergency_braking', False, 'no emergency braking'), ('sensor_latency', 0.9, 'sensor delay')])
+def test_setting_that_causes_a_collision_is_named(name, value, cause):
+    candidate = Candidate(VehicleChoice('passenger_car').read(), {name: value})
+    vehicle = candidate.vehicle.updated(candidate.overrides)
+    verdicts = (run_point(candidate, point) for point in suites.points_of('r157', vehicle, 1, 30.0)
+                if point.test.name == 'r157_cut_in')
+    collision = next(verdict for verdict in verdicts if verdict.impact_speed)
+    assert collision.cause == cause and name in ' '.join(collision.findings)
+
+
+def test_error_in_an_own_class_leaves_no_earlier_passes_in_the_junit_file(tmp_path):
+    (tmp_path / 'bad.py').write_text('class Bad:\n    def step(self, *_):\n        return 1 / 0\n')
+    (tmp_path / 'iso.xml').write_text('<testsuites><testcase name="earlier"/></testsuites>')
+    done = carfollow('assess', '--law', f'{tmp_path}/bad.py:Bad', '--suite', 'iso', '--workers', 1,
+                     '--junit', tmp_path / 'iso.xml', '--out', tmp_path / 'out')
+    cases = ElementTree.parse(tmp_path / 'iso.xml').findall('.//testcase')
+    assert done.returncode == 2 and cases and all(len(case) for case in cases)

@@ -12,3 +12,4 @@ grid:
     set_speed: max(top_speed, v)
     initial.gap: standstill_gap + time_headway * v
     lead.speed: [[2, v], [9, v + 21]]
+    expect.final_speed: {min: "min(v + 1, 0.9 * top_speed)"}   # or standing still would pass
