@@ -100,7 +100,7 @@ def identify(command_time: np.ndarray, command: np.ndarray, time: np.ndarray, sp
                          f'--speed-command. If they are right, record another drive. {advice}')
     notes = []
     if left := [np.ptp(time[part]) for part, used in zip(drive.parts, driven) if not used]:
-        notes.append(f'Left out {sum(left):.0f} s in which the command did not drive the vehicle.')
+        notes.append(f'Left out {sum(left):.0f} s in which the speed did not fit the command.')
     if not LOWEST < chosen.gain < 1 / LOWEST:
         notes.append(Caution(f'the controller cannot make up for a gain of {chosen.gain:.2f}. '
                              'Check the units, and that nothing limits or scales the command.'))

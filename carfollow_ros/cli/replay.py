@@ -77,9 +77,12 @@ def _scenario(job: Replay, course: Course) -> str:
     return scenario_text(course, plan.law, plan.expect)
 
 
-def _save_scenario(file: Path, text: str) -> None:
+def _save_scenario(file: Path, text: str, law: OwnLaw | None) -> None:
     results_folder.write_beside_earlier(file, text)
-    say(f'Saved a scenario: carfollow run {shlex.quote(str(file))}')
+    words = ['carfollow', 'run', str(file)]
+    if law:  # a file never names code
+        words.append(f'--law={law.word}')
+    say(f'Saved a scenario: {shlex.join(words)}')
 
 
 def _one(options: Namespace, job: Replay, files: _Files) -> int:
@@ -90,7 +93,7 @@ def _one(options: Namespace, job: Replay, files: _Files) -> int:
     stop = StopRequest()
     out = results_folder.prepare(options.out, files.inputs)
     if files.scenario:
-        _save_scenario(files.scenario, scenario)
+        _save_scenario(files.scenario, scenario, job.own_law)
     result = batch.run_course(course, job.engine, out, stop)
     for note in result.foreign.notes if result.foreign else ():
         say(note)
@@ -114,7 +117,7 @@ def _save_worst(suite: ReplaySuite, file: Path) -> None:
                   tolerance=None)
     say(f'The worst moment is at {worst.summary["worst_moment"]["time"]:.2f} s of '
         f'{worst.summary["name"]}')
-    _save_scenario(file, _scenario(job, job.prepare()))
+    _save_scenario(file, _scenario(job, job.prepare()), job.own_law)
 
 
 def _each(options: Namespace, job: Replay, files: _Files) -> int:

@@ -11,7 +11,7 @@ from carfollow_ros.recording.contents import TimeHistory
 from carfollow_ros.trace import Window
 
 # The lengths are a car's, and scale with `target_jump`.
-_JUMP = 2.5  # m from one sample to the next, beyond the car's own motion: another target
+JUMP = 2.5  # m from one sample to the next, beyond the car's own motion: another target
 _FASTEST = 45.0  # m/s at which a range can close
 _SLIDE = 8.0  # m/s between the range's change and its rate: resampling between two targets
 _SHORTEST = 0.45  # s; a target seen for less is a false range
@@ -61,7 +61,7 @@ def _stretches(gap: TimeHistory, rate: TimeHistory | None, scale: float) -> list
         around = np.lib.stride_tricks.sliding_window_view(np.pad(change / dt, 4, mode='edge'), 9)
         expected = np.clip(np.median(around, axis=1), -_FASTEST, _FASTEST)
     miss = change - expected * dt
-    breaks = (np.abs(miss) > scale * _JUMP + 1.5 * dt * dt) | (dt > max(3 * gap.period, _SHORTEST))
+    breaks = (np.abs(miss) > scale * JUMP + 1.5 * dt * dt) | (dt > max(3 * gap.period, _SHORTEST))
     if rate is not None:
         drift = TimeHistory(gap.time, np.append(0.0, np.cumsum(np.where(breaks, 0.0, miss))))
         breaks |= np.abs(slope(drift, gap.time[1:])) > _SLIDE / 2
@@ -90,7 +90,7 @@ def rebuild(signals: dict[str, TimeHistory], time: np.ndarray,
             speeds = [slope(TimeHistory(gap.time[part], where[part]), gap.time[[end]])[0]
                       for part, end in ((last, last[-1]), (run, run[0]))]
             miss = where[run[0]] - where[last[-1]] - pause * sum(speeds) / 2
-            if pause < _BRIDGE and abs(miss) < scale * min(_JUMP / 2 + pause, _BRIDGE_MISS):
+            if pause < _BRIDGE and abs(miss) < scale * min(JUMP / 2 + pause, _BRIDGE_MISS):
                 cars[-1].append(run)
                 continue
         cars.append([run])

@@ -13,6 +13,7 @@ from carfollow_ros.recording.contents import TimeHistory
 
 SPEED_JUMP = 2.0  # m/s that noise or a slipping wheel may add to a change of speed
 _MOVING = 0.1  # m/s; at rest any signal may repeat
+_TOGETHER = 0.01  # s by which a range may follow its rate
 _ENOUGH = 20  # samples, to tell a noise by
 _TO_DEVIATION = 1.4826 / np.sqrt(6.0)  # of white noise, from its median second difference
 
@@ -55,7 +56,12 @@ def frozen(name: str, signals: Mapping[str, TimeHistory]) -> np.ndarray:
     is_moving = np.abs(signals['ego_speed'].at(time)) > _MOVING
     monitor = Monitor(0.0, RATE_FREEZE_TIME if name == 'lead_range_rate' else FREEZE_TIME)
     is_noticed = np.zeros(len(time), bool)
-    for index in np.flatnonzero(np.isfinite(value)).tolist():
+    is_measured = np.isfinite(value)
+    if name == 'lead_range_rate' and (ranges := signals.get('lead_range')):
+        # On a clear road a radar sends some constant for the rate.
+        newest = np.searchsorted(ranges.time, time + _TOGETHER)
+        is_measured &= np.append(np.nan, ranges.value)[newest] != np.inf
+    for index in np.flatnonzero(is_measured).tolist():
         monitor.take(float(time[index]), float(value[index]), bool(is_moving[index]))
         is_noticed[index] = monitor.frozen
     is_frozen = np.zeros(len(time), bool)

@@ -17,7 +17,7 @@ from carfollow_ros.analysis.result import Foreign, RecordedCar, Result, law_labe
 from carfollow_ros.control.command import Command
 from carfollow_ros.control.parameters import resolve
 from carfollow_ros.recording.contents import Recording, TimeHistory
-from carfollow_ros.recording.rebuild import rebuild, scale_of, slope_between
+from carfollow_ros.recording.rebuild import JUMP, rebuild, scale_of, slope_between
 from carfollow_ros.recording.sensor_faults import SPEED_JUMP, true_speed
 from carfollow_ros.simulation.course import Course
 from carfollow_ros.simulation.timetable import TOLERANCE, Timetable
@@ -148,7 +148,9 @@ class Playback(Course):
             gap = 0.0
             self.impact_speed = max(plant.speed - recorded.lead_speed, 0.0)
         seen, rate, speed = moment.reading
-        if seen is not None and isfinite(seen) and seen >= 0:
+        # A range well short of the lead is a ghost, which also appears at its recorded range.
+        if (seen is not None and isfinite(seen)
+                and seen >= max(recorded.gap - self.scale * JUMP, 0.0)):
             seen = max(seen + behind, 0.0)
         if rate is not None:
             rate += recorded.speed - plant.speed

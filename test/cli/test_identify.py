@@ -187,7 +187,7 @@ def test_first_commands_that_the_recorder_missed_do_no_harm():
 def test_stretch_in_which_the_robot_is_blocked_is_left_out():
     found = identify(*robot(np.random.default_rng(0), blocked=(20, 45)), True)
     assert_sum(found, 0.45, 0.08)
-    assert found.chosen.gain == pytest.approx(1, abs=0.05) and 'did not drive' in found.notes[0]
+    assert found.chosen.gain == pytest.approx(1, abs=0.05) and 'did not fit' in found.notes[0]
 
 
 def test_stretch_in_which_the_driver_drives_is_left_out():
@@ -196,7 +196,7 @@ def test_stretch_in_which_the_driver_drives_is_left_out():
     obeyed = np.where(time < 65, 0.5 * np.sin(time / 2), command)
     found = identify(*record(time, command, lagged(time, obeyed, 0.5, 0.2), rng))
     assert_sum(found, 0.7, 0.04)
-    assert 'did not drive' in found.notes[0]
+    assert 'did not fit' in found.notes[0]
 
 
 @pytest.mark.parametrize('seed', range(6))

@@ -257,3 +257,16 @@ def test_clock_that_is_reset_is_refused_with_its_line(read, header):
     again = rows('{g},{t},{v}') if header else rows()
     with pytest.raises(InputError, match=f'line {8 + len(header)}: time goes back'):
         read([*EARLY, *header, *again])
+
+
+@pytest.mark.parametrize('cut, warning', [(0, ''), (3, 'may be cut off.*line 13')])
+def test_last_cell_that_may_be_cut_off_gets_a_warning(tmp_path, cut, warning):
+    text = '\n'.join(['time,speed,gap', *rows()])
+    (tmp_path / 'drive.csv').write_text(text[:len(text) - cut])
+    sources = {'ego_speed': Input(), 'lead_range': Input()}
+    said = warnings(read_recording(tmp_path / 'drive.csv', Query(sources, tuple(sources))))
+    assert re.search(warning, said) and ('cut off' in said) == bool(cut)
+
+
+def test_line_with_nul_bytes_is_named_as_such(read):
+    assert 'NUL bytes are unused: line 8' in warnings(read([*EARLY, '1.4,1\0,3', *rows(part=LATE)]))

@@ -310,3 +310,31 @@ def test_version_is_that_of_package_xml():
     stated = ElementTree.parse(ROOT / 'package.xml').findtext('version')
     stored = run(duration=0.1).summary()
     assert stored['version'] == stated and stated in carfollow('--version').stdout
+
+
+def test_closed_loop_shows_a_ghost_at_its_recorded_range(tmp_path):
+    drive = write_drive(tmp_path / 'ghost.csv', brakes_at=99, seconds=30,
+                        cell=lambda time, gap: 12.0 if 25 <= time < 25.25 else gap)
+    trace = replay(drive, closed_loop=True, assignments=['time_headway=3']).trace
+    during = (trace['time'] >= 25) & (trace['time'] < 25.25)
+    assert trace['gap'][during].min() > 55  # the recorded car kept 40 m
+    assert np.nanmin(trace['lead_range'][during]) == np.nanmax(trace['lead_range'][during]) == 12.0
+
+
+def test_constant_rate_on_a_clear_road_is_no_frozen_signal(tmp_path):
+    rng = np.random.default_rng(1)
+    lines = [f'{t / 20},{40 + rng.normal(0, 0.1)},{rng.normal(0, 0.1)},20' if t < 200
+             else f'{t / 20},inf,0,20' for t in range(400)]
+    (tmp_path / 'clear.csv').write_text(HEADER + '\n'.join(lines) + '\n')
+    result = replay(tmp_path / 'clear.csv', closed_loop=True)
+    assert 'freezes' not in ' '.join(result.notes)
+
+
+def test_saved_scenario_is_run_with_the_own_class_that_made_it(tmp_path):
+    (tmp_path / 'lazy.py').write_text('class Lazy:\n    def step(self, *_):\n        return 0.0\n')
+    done = carfollow('replay', write_drive(tmp_path / 'drive.csv', 2, seconds=15), '--closed-loop',
+                     '--law', f'{tmp_path}/lazy.py:Lazy', '--save-scenario', tmp_path / 's.yaml',
+                     '--out', tmp_path / 'out')
+    words = shlex.split(re.search('Saved a scenario: carfollow (.*)', done.stderr)[1])
+    again = strict_json(carfollow(*words, '--json', '--out', tmp_path / 'again').stdout)
+    assert again['collision'] and 'Lazy' in again['law']

@@ -13,7 +13,7 @@ from carfollow_ros.errors import Caution
 from carfollow_ros.recording.csv.dialect import ABSENT
 from carfollow_ros.recording.csv.headings import parse
 from carfollow_ros.recording.csv.line_notes import LineNotes
-from carfollow_ros.recording.csv.records import Lines, Record, text_lines
+from carfollow_ros.recording.csv.records import DAMAGED, Lines, Record, text_lines
 from carfollow_ros.recording.csv.sections import Section, note_text, sections
 from carfollow_ros.recording.query import Query
 from carfollow_ros.units import key
@@ -22,6 +22,7 @@ _LABELS = ('topic', 'signal', 'signalname', 'channel', 'series', 'variable', 'fi
            'parameter', 'metric', 'measurement', 'path', 'sensor', 'tag', 'pid')
 _VALUES = ('value', 'values', 'val', 'data', 'reading')
 _MOST_LABELS = 10_000
+_COMPARED = 10  # rows that show how long a cell should be
 
 
 class Series(NamedTuple):
@@ -49,6 +50,12 @@ class Cells(NamedTuple):
         for position, label in zip(series.sheet.labels, series.label):
             found = [row for row in found if self.columns[position][row] == label]
         return np.array([row for row in found if text[row].strip().lower() not in ABSENT], int)
+
+
+def _is_shortest(cell: str, rows: list[list[str]]) -> bool:
+    """Tell whether a cell is shorter than the last cell of each of the latest rows."""
+    lengths = [len(row[-1]) for row in rows[-_COMPARED:] if row[-1]]
+    return 0 < len(cell) < min(lengths, default=0)
 
 
 class Sheet:
@@ -116,11 +123,17 @@ class Sheet:
             if row[0].startswith('#') and dialect.is_comment(row):
                 note_text(record, dialect, self.line_notes)
                 continue
-            if text[-1] not in '\r\n' and (
-                    text.count(dialect.delimiter) < before.count(dialect.delimiter)):
-                # Its last number may be a wrong one.
-                self.line_notes.add(Caution('the last line is cut off and is unused'), [line])
+            if text == DAMAGED:
+                self.line_notes.add(Caution('lines with NUL bytes are unused'), [line])
                 continue
+            if text[-1] not in '\r\n':
+                if text.count(dialect.delimiter) < before.count(dialect.delimiter):
+                    # Its last number may be a wrong one.
+                    self.line_notes.add(Caution('the last line is cut off and is unused'), [line])
+                    continue
+                if len(row) - 1 in positions[-1:] and _is_shortest(row[-1], rows):
+                    self.line_notes.add(Caution('the last cell is used, but may be cut off, as it '
+                                                'is short and has no line end'), [line])
             if len(row) > width and any(map(str.strip, row[width:])):
                 overlong.append(len(rows))
             elif len(row) < width:
