@@ -113,6 +113,14 @@ class Robot:
             return sent.drive.speed, self.speed * math.tan(sent.drive.steering_angle) / wheelbase
         return sent.linear.x, sent.angular.z
 
+    def stand(self, seconds, posts, spoil):
+        """Wait with a node that sends no commands."""
+        while self.bench.now < seconds:
+            self._odometry(0.0)
+            if self.bench.every(self._every):
+                self._look(posts(self.bench.now), spoil)
+            self.bench.step()
+
     def drive(self, seconds, wish, posts=lambda time: (), spoil=lambda time, ranges: ranges):
         while self.bench.now < seconds and self.clearance > 0:
             speed = self.speed + self._rng.normal(0, 0.003) * (abs(self.speed) > 0.005)

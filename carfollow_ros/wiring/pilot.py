@@ -7,7 +7,7 @@ from typing import Any
 
 from carfollow_ros.control.command import Command
 from carfollow_ros.control.controller import Controller
-from carfollow_ros.control.failsafe.auto_resume import may_resume
+from carfollow_ros.control.failsafe.auto_resume import BlindZoneHold, may_resume
 from carfollow_ros.control.failsafe.commanded_stop import stop_as_told
 from carfollow_ros.control.failsafe.discovery import Discovery, wait_for
 from carfollow_ros.control.failsafe.fault_stop import last_command, stop_for
@@ -83,14 +83,14 @@ class Pilot:
     def resume(self) -> bool:
         """Engage, or end a hold or a fault that waits for `resume`; tell whether engaged."""
         self._hand_over(Event.RESUME)
-        if self.engaged:
+        if self.engaged and not self._blind_hold.is_untold:
             self._go_on()
         return self.engaged
 
     def adopt(self, state: str) -> None:
         """Take a recorded node's state, whose cause a bag need not hold."""
         if not self.engaged:
-            self._restart()
+            self._restart_for_hand_over()
         self.driver.state = state
 
     def reset(self) -> None:
@@ -143,11 +143,22 @@ class Pilot:
     def _hand_over(self, event: Event) -> None:
         """Engaging starts afresh, so that nothing has wound up."""
         if not self.engaged or event is Event.DISABLE:
-            self._restart()
+            self._restart_for_hand_over()
         self.driver.handle(event)
+
+    def _restart_for_hand_over(self) -> None:
+        """The law keeps a hold that nobody has been told of: only it knows what is hidden."""
+        if self._blind_hold.is_untold:
+            self._restart_stages()
+        else:
+            self._restart()
 
     def _restart(self) -> None:
         self.controller.reset()
+        self._blind_hold = BlindZoneHold()
+        self._restart_stages()
+
+    def _restart_stages(self) -> None:
         self.command = None
         self.warning = False
         self._blind_for = ''  # the fault, while it only monitors
@@ -245,6 +256,7 @@ class Pilot:
         else:
             command = self._ask_printed_law(p, time, inbox)
             speed = self._stale_input.believed_speed()
+        self._blind_hold.take(command, self.in_command)
         fault = command.fault_record
         is_reckoned = fault is not None and fault.signal == EGO_SPEED.signal
         self._new_speed = None

@@ -213,3 +213,48 @@ def test_nothing_that_stands_is_hit_whatever_the_blind_zone(seed):
                   values={'mount.x': rng.uniform(-0.2, 0.0), 'mount.y': rng.uniform(-0.1, 0.1)})
     robot.drive(5 + 2 / speed, lambda _: (speed, 0.0), lambda _: things, blind(least))
     assert robot.clearance > 0.35 and robot.speed < 0.02 and not robot.bench.takeovers
+
+
+WIDE_TUG = {'vehicle_width': 0.8, 'mount.front': 0.9, 'mount.x': -0.1, 'standstill_gap': 1.1,
+            'blind_range': 1.0}
+
+
+def turning_to(heading, until):
+    def wish(robot):
+        if robot.bench.now > until:
+            return 0.6, 0.0
+        return 0.0, float(np.clip(3 * (heading - robot.heading), -0.9, 0.9))
+    return wish
+
+
+@pytest.mark.parametrize('width, least, values', [(0.7, 0.0, {}), (2.6, 0.9, WIDE_TUG)])
+def test_turn_on_the_spot_in_an_aisle_needs_no_takeover_or_resume(width, least, values):
+    half = width / 2
+    walls = along((6, half), (-6, half), (-6, -half), (6, -half), (6, half))
+    robot = Robot(walls, values=values).drive(8, turning_to(np.pi, 5), spoil=blind(least))
+    assert robot.speed > 0.4 and not robot.bench.takeovers
+
+
+@pytest.mark.parametrize('values', [{}, WIDE_TUG], ids=['as shipped', 'as advised'])
+def test_small_turn_on_the_spot_does_not_release_a_hidden_person(values):
+    def walking(time):
+        return person(values.get('mount.front', 0.2) + max(1.6 - 0.6 * time, 0.5), 0)
+
+    robot = Robot(ROOM, values=values).drive(3, turning_to(0.0, 9), walking, blind(0.9))
+    assert waits(robot.drive(7, turning_to(0.15, 5), walking, blind(0.9))) and robot.x < 0.05
+
+
+@pytest.mark.parametrize('values', [{}, WIDE_TUG], ids=['as shipped', 'as advised'])
+@pytest.mark.parametrize('enabled', [True, False], ids=['resume', 'enable'])
+def test_engaging_keeps_a_hold_that_nobody_was_told_of(values, enabled):
+    def walking(time):
+        return person(values.get('mount.front', 0.2) + max(1.6 - 0.6 * time, 0.5), 0)
+
+    robot = Robot(ROOM, values={**values, 'start_engaged': False})
+    pipeline = robot.bench.pipeline
+    pipeline.update({}, enabled)
+    robot.stand(4, walking, blind(0.9))
+    pipeline.pilot.resume() if enabled else pipeline.update({}, True)
+    assert waits(robot.drive(7, ahead, walking, blind(0.9))) and robot.x < 0.05
+    pipeline.pilot.resume()
+    assert robot.drive(10, ahead, spoil=blind(0.9)).speed > 0.3

@@ -1,4 +1,4 @@
-"""May the vehicle drive on automatically, without a `resume`?"""
+"""May the vehicle drive on without a `resume`, and does a `resume` vouch for the path?"""
 
 from __future__ import annotations
 
@@ -12,3 +12,20 @@ def may_resume(command: Command, made_way: bool) -> bool:
     It may be under the sensor's minimum range, unless it `made_way`: a scan has seen it leave.
     """
     return made_way and command.reason_record == LEAD_VANISHED
+
+
+class BlindZoneHold:
+    """A hold that began while disengaged was never published, so engaging must not end it."""
+
+    def __init__(self) -> None:
+        self.is_untold = False
+        self._is_holding = False
+
+    def take(self, command: Command, is_published: bool) -> None:
+        """Take what the law made of a step."""
+        was_holding = self._is_holding
+        self._is_holding = command.reason_record == LEAD_VANISHED
+        if is_published or not self._is_holding:
+            self.is_untold = False
+        elif not was_holding:
+            self.is_untold = True

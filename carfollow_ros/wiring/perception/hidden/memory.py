@@ -26,6 +26,7 @@ _MOVED_ON = 0.35  # s for which that must be seen; a pedestrian's second leg van
 _CLEARING = 0.55  # s of a brisk walk along the edge, until both legs are clear of it
 _SHALLOW = 1.5 * ROUGHNESS  # m; a surface within once or twice this may be the rest of it
 _ONE_THING = 1.5 * STRIDE  # m; a person, and the trail that they leave as they vanish
+_NEAR_BUMPER = 0.5  # of `blind_range`; the corridor is wider there, in bearing, than further on
 _MOST_KEPT = 600  # echoes; more are thinned
 _CELL = 0.03  # m; thinning leaves one in each square of this size
 
@@ -118,6 +119,12 @@ class BlindZoneMemory:
     def are_clear(self, points: Any) -> Any:
         """Tell for each point, from the bumper, whether no part of its surface can be hidden."""
         return self._edge.are_clear(points - self._sensor)
+
+    def sees_through(self, p: Parameters, corridor: Corridor, resolution: float) -> bool:
+        """Tell whether every level beam that crosses the corridor near the bumper has an echo."""
+        middle = complex(_NEAR_BUMPER * p.blind_range) - self._sensor
+        spread = atan2(corridor.width / 2, middle.real)
+        return not has_shadow(self._edge.all, middle, 0.0, spread, resolution)
 
     def has_moved(self, point: complex) -> bool:
         """Tell whether the hidden thing at a point went in by itself, so may be anywhere by now."""

@@ -22,6 +22,8 @@ from carfollow_ros.wiring.perception.obstacles.swept_surface import is_swept
 from carfollow_ros.wiring.perception.own_motion import Motion
 from carfollow_ros.wiring.perception.scans.returns import Returns
 
+_LEAST_PIVOT = 0.05  # rad/s; a standing vehicle's gyro may read less
+
 
 class Detector:
     """Whatever reaches into the corridor blocks all of it.
@@ -54,19 +56,30 @@ class Detector:
         self.memory.take_obstacles([obstacle.point for obstacle in obstacles])
         self._history.take(now, returns.points + front, motion)
         self._departure.take(p, obstacles, candidates, self._history, self.memory, front)
+        if self._turns_to_clear_path(p, returns, corridor, motion):
+            self._departure.take_clear_turn()
         detections = []
         for obstacle in obstacles:
+            stands = is_swept(self._history, obstacle.point + front, obstacle.spacing)
             if self._must_wait_for(p, obstacle, motion):
+                rate = -motion.speed if stands else None
                 detections.append(
-                    Detection(obstacle.along, 0.0, None, corridor.width, OUT_OF_SIGHT))
-            elif not is_swept(self._history, obstacle.point + front, obstacle.spacing):
+                    Detection(obstacle.along, 0.0, rate, corridor.width, OUT_OF_SIGHT))
+            elif not stands:
                 detections.append(Detection(obstacle.along, 0.0, None, corridor.width))
-            elif obstacle.along < stopping_reach(p, motion.speed, period):  # it stands
+            elif obstacle.along < stopping_reach(p, motion.speed, period):
                 detections.append(Detection(obstacle.along, 0.0, -motion.speed, corridor.width))
         if self._is_something_hidden(now, returns, detections):
             touching = max(returns.sensor.real, 0.0)
             detections.insert(0, Detection(touching, 0.0, None, corridor.width))
         return detections
+
+    def _turns_to_clear_path(self, p: Parameters, returns: Returns, corridor: Corridor,
+                             motion: Motion) -> bool:
+        """A cloud's level beams may pass over what vanished, so they prove nothing."""
+        is_pivot = abs(motion.speed) < p.stop_speed and abs(motion.yaw_rate) > _LEAST_PIVOT
+        return (is_pivot and isinstance(returns.tally, LaserTally)
+                and self.memory.sees_through(p, corridor, returns.resolution))
 
     def _must_wait_for(self, p: Parameters, obstacle: Obstacle, motion: Motion) -> bool:
         """What stood as it vanished is driven up to, like any obstacle. What moved is not."""
