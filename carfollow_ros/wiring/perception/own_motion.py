@@ -20,6 +20,7 @@ class Motion(NamedTuple):
     speed: float  # m/s, the last good reading; NaN if there has been none
     yaw_rate: float  # rad/s to the left, the last good reading
     curvature: float  # 1/m to the left, of the path ahead
+    is_asked_forwards: bool = False  # by the request
 
 
 class MotionMemory:
@@ -54,7 +55,8 @@ class MotionMemory:
 
     def at(self, p: Parameters, now: float) -> Motion:
         """Return the motion as it is known now."""
-        return Motion(self._speed, self._yaw_rate, self._curvature(p, now))
+        asked, _ = self._requested_turn(self._wheelbase) or (0.0, 0.0)
+        return Motion(self._speed, self._yaw_rate, self._curvature(p, now), asked > 0.0)
 
     def _curvature(self, p: Parameters, now: float) -> float:
         """Return that of the present turn or, at rest or with a reversed yaw rate, the request."""

@@ -9,7 +9,7 @@ import numpy as np
 
 from carfollow_ros.control.kinematics import clamp
 from carfollow_ros.control.parameters import Parameters
-from carfollow_ros.control.scan.dimensions import BRISK_WALK, ROUGHNESS, STRIDE
+from carfollow_ros.control.scan.dimensions import BRISK_WALK, LEG, ROUGHNESS, STRIDE
 from carfollow_ros.wiring.perception.hidden.echoes import Echoes, distances
 from carfollow_ros.wiring.perception.hidden.edge import BlindZoneEdge
 from carfollow_ros.wiring.perception.hidden.exits import Exit, ExitWatch
@@ -26,7 +26,6 @@ _MOVED_ON = 0.35  # s for which that must be seen; a pedestrian's second leg van
 _CLEARING = 0.55  # s of a brisk walk along the edge, until both legs are clear of it
 _SHALLOW = 1.5 * ROUGHNESS  # m; a surface within once or twice this may be the rest of it
 _ONE_THING = 1.5 * STRIDE  # m; a person, and the trail that they leave as they vanish
-_NEAR_BUMPER = 0.5  # of `blind_range`; the corridor is wider there, in bearing, than further on
 _MOST_KEPT = 600  # echoes; more are thinned
 _CELL = 0.03  # m; thinning leaves one in each square of this size
 
@@ -120,9 +119,9 @@ class BlindZoneMemory:
         """Tell for each point, from the bumper, whether no part of its surface can be hidden."""
         return self._edge.are_clear(points - self._sensor)
 
-    def sees_through(self, p: Parameters, corridor: Corridor, resolution: float) -> bool:
-        """Tell whether every level beam that crosses the corridor near the bumper has an echo."""
-        middle = complex(_NEAR_BUMPER * p.blind_range) - self._sensor
+    def sees_through(self, corridor: Corridor, resolution: float) -> bool:
+        """Tell whether every level beam that crosses the corridor at the bumper has an echo."""
+        middle = LEG - self._sensor
         spread = atan2(corridor.width / 2, middle.real)
         return not has_shadow(self._edge.all, middle, 0.0, spread, resolution)
 

@@ -19,21 +19,16 @@ class DepartureWatch:
     """It has left if, as it goes, new returns beside the corridor come clear of the blind zone.
 
     Those at the zone's edge may be the ends of something wide, whose middle has come too near.
-    What stands makes no new returns, so a turn away from it is told by `take_clear_turn`.
     """
 
     def __init__(self) -> None:
         self.made_way = False  # until something is close ahead again
         self._close: complex | None = None  # its point in the last scan, from the axle
-        self._is_close = False  # something is, in this scan
-        self._was_close = False  # something has been
 
     def take(self, p: Parameters, obstacles: list[Obstacle], candidates: Candidates,
              history: ScanHistory, memory: BlindZoneMemory, front: float) -> None:
         """Take a scan, which `history` has too. The bumper is `front` metres ahead of the axle."""
-        self._is_close = bool(obstacles) and obstacles[0].along < p.blind_range + STRIDE
-        if self._is_close:
-            self._was_close = True
+        if obstacles and obstacles[0].along < p.blind_range + STRIDE:
             self._close = obstacles[0].point + front
             self.made_way = False
         elif self._close is not None:
@@ -44,9 +39,3 @@ class DepartureWatch:
                 self._close = None
             else:  # it still moves at the edge, so follow it
                 self._close = complex(new[np.abs(new - self._close).argmin()])
-
-    def take_clear_turn(self) -> None:
-        """Note that the vehicle turns on the spot, and that nothing can be hiding ahead of it."""
-        if self._was_close and not self._is_close:
-            self.made_way = True
-            self._close = None

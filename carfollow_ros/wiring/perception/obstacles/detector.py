@@ -17,12 +17,11 @@ from carfollow_ros.wiring.perception.obstacles.candidates import candidates_of
 from carfollow_ros.wiring.perception.obstacles.clusters import ClusterFinder, Obstacle
 from carfollow_ros.wiring.perception.obstacles.corridor import Corridor
 from carfollow_ros.wiring.perception.obstacles.departure import DepartureWatch
+from carfollow_ros.wiring.perception.obstacles.pivot import PivotWatch
 from carfollow_ros.wiring.perception.obstacles.scan_history import ScanHistory
 from carfollow_ros.wiring.perception.obstacles.swept_surface import is_swept
 from carfollow_ros.wiring.perception.own_motion import Motion
 from carfollow_ros.wiring.perception.scans.returns import Returns
-
-_LEAST_PIVOT = 0.05  # rad/s; a standing vehicle's gyro may read less
 
 
 class Detector:
@@ -36,13 +35,15 @@ class Detector:
         self._clusters = ClusterFinder()
         self._history = ScanHistory()
         self._departure = DepartureWatch()
+        self._pivot = PivotWatch()
+        self._has_turned_clear = False
         self._under_range = UnderRange()
         self.memory = BlindZoneMemory()
 
     @property
     def made_way(self) -> bool:
-        """Whether what was close ahead has been seen to leave at the side."""
-        return self._departure.made_way
+        """Whether what was close ahead has been seen to leave at the side, or turned away from."""
+        return self._departure.made_way or self._has_turned_clear
 
     def detect(self, p: Parameters, now: float, period: float, returns: Returns,
                corridor: Corridor, motion: Motion) -> list[Detection]:
@@ -56,8 +57,10 @@ class Detector:
         self.memory.take_obstacles([obstacle.point for obstacle in obstacles])
         self._history.take(now, returns.points + front, motion)
         self._departure.take(p, obstacles, candidates, self._history, self.memory, front)
-        if self._turns_to_clear_path(p, returns, corridor, motion):
-            self._departure.take_clear_turn()
+        # A cloud's level beams may pass over what vanished, so they prove nothing.
+        self._has_turned_clear = (self._pivot.is_leaving(p, motion)
+                                  and isinstance(returns.tally, LaserTally)
+                                  and self.memory.sees_through(corridor, returns.resolution))
         detections = []
         for obstacle in obstacles:
             stands = is_swept(self._history, obstacle.point + front, obstacle.spacing)
@@ -73,13 +76,6 @@ class Detector:
             touching = max(returns.sensor.real, 0.0)
             detections.insert(0, Detection(touching, 0.0, None, corridor.width))
         return detections
-
-    def _turns_to_clear_path(self, p: Parameters, returns: Returns, corridor: Corridor,
-                             motion: Motion) -> bool:
-        """A cloud's level beams may pass over what vanished, so they prove nothing."""
-        is_pivot = abs(motion.speed) < p.stop_speed and abs(motion.yaw_rate) > _LEAST_PIVOT
-        return (is_pivot and isinstance(returns.tally, LaserTally)
-                and self.memory.sees_through(p, corridor, returns.resolution))
 
     def _must_wait_for(self, p: Parameters, obstacle: Obstacle, motion: Motion) -> bool:
         """What stood as it vanished is driven up to, like any obstacle. What moved is not."""
