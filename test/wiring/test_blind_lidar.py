@@ -260,12 +260,15 @@ def test_engaging_keeps_a_hold_that_nobody_was_told_of(values, enabled):
     assert robot.drive(10, ahead, spoil=blind(0.9)).speed > 0.3
 
 
-@pytest.mark.parametrize('away, back, gap, side', [(np.pi, 0.0, 0.4, 0.0), (-0.7, 0.2, 0.2, -0.2)])
-def test_turn_away_from_a_hidden_person_and_back_does_not_end_the_wait(away, back, gap, side):
+@pytest.mark.parametrize('values, away, back, gap, side', [
+    ({}, np.pi, 0.0, 0.3, 0.1), (WIDE_TUG, np.pi, 0.0, 0.3, 0.1), (WIDE_TUG, -0.7, 0.2, 0.2, -0.2),
+    (WIDE_TUG, -2.5, 0.0, 0.34, 0.05)])
+def test_turn_away_from_a_hidden_person_and_back_does_not_end_the_wait(values, away, back, gap,
+                                                                       side):
     def walking(time):
-        return person(0.9 + max(2 - 0.7 * time, gap), side)
+        return person(values.get('mount.front', 0.2) + max(2 - 0.7 * time, gap), side)
 
-    robot = Robot(ROOM, values=WIDE_TUG)
+    robot = Robot(ROOM, values=values)
     for until, heading in ((3.5, 0.0), (9, away), (15, back)):
         robot.drive(until, turning_to(heading, until), walking, blind(0.9))
     assert robot.drive(18, ahead, walking, blind(0.9)).x < 0.05

@@ -83,7 +83,7 @@ class BlindZoneMemory:
             edge.take(now, returns, motion, corridor)
         if isfinite(motion.speed) and (is_wide or len(self._hidden)):
             self._hidden['place'] = edge.carried(self._hidden['place'])
-            self._forget_what_would_be_seen()
+            self._forget_what_would_be_seen(corridor.front)
             self._remember_what_went_in(now, corridor, is_at_rest)
         self._reported = self._hidden
         if len(self._hidden):
@@ -193,10 +193,16 @@ class BlindZoneMemory:
             _, firsts = np.unique(np.round(self._hidden['place'] / _CELL), return_index=True)
             self._hidden = self._hidden[np.sort(firsts)]
 
-    def _forget_what_would_be_seen(self) -> None:
-        """The sensor has since measured nearer than it was missed, or it lies outside the edge."""
+    def _forget_what_would_be_seen(self, front: float) -> None:
+        """The sensor has since measured nearer than it was missed, or it lies outside the edge.
+
+        What moved may have come nearer, so a turn on the spot cannot take it outside.
+        """
         hidden = self._hidden
-        farthest = np.maximum(hidden['missed_at'], np.abs(hidden['place']))
+        lever = self._sensor + front  # from the axle
+        if_faced = np.abs(hidden['place'] + lever) - abs(lever)
+        away = np.where(hidden['was_moving'], if_faced, np.abs(hidden['place']))
+        farthest = np.maximum(hidden['missed_at'], away)
         self._hidden = hidden[farthest < self._edge.radii(hidden['place']) + ROUGHNESS]
 
     def _forget_what_came_out(self, found: Exit) -> None:

@@ -17,7 +17,7 @@ from carfollow_ros.wiring.perception.obstacles.candidates import candidates_of
 from carfollow_ros.wiring.perception.obstacles.clusters import ClusterFinder, Obstacle
 from carfollow_ros.wiring.perception.obstacles.corridor import Corridor
 from carfollow_ros.wiring.perception.obstacles.departure import DepartureWatch
-from carfollow_ros.wiring.perception.obstacles.pivot import PivotWatch
+from carfollow_ros.wiring.perception.obstacles.pivot import PivotWatch, is_pivot
 from carfollow_ros.wiring.perception.obstacles.scan_history import ScanHistory
 from carfollow_ros.wiring.perception.obstacles.swept_surface import is_swept
 from carfollow_ros.wiring.perception.own_motion import Motion
@@ -56,7 +56,10 @@ class Detector:
         obstacles = self._clusters.find(p, now, candidates)
         self.memory.take_obstacles([obstacle.point for obstacle in obstacles])
         self._history.take(now, returns.points + front, motion)
-        self._departure.take(p, obstacles, candidates, self._history, self.memory, front)
+        if is_pivot(p, motion):  # the returns that it brings out of the blind zone would look new
+            self._departure = DepartureWatch()
+        else:
+            self._departure.take(p, obstacles, candidates, self._history, self.memory, front)
         # A cloud's level beams may pass over what vanished, so they prove nothing.
         self._has_turned_clear = (self._pivot.is_leaving(p, motion)
                                   and isinstance(returns.tally, LaserTally)

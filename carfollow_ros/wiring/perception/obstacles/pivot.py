@@ -8,6 +8,11 @@ from carfollow_ros.wiring.perception.own_motion import Motion
 _LEAST_YAW_RATE = 0.05  # rad/s; a standing vehicle's gyro may read less
 
 
+def is_pivot(p: Parameters, motion: Motion) -> bool:
+    """Tell whether the vehicle is turning on the spot."""
+    return abs(motion.speed) < p.stop_speed and abs(motion.yaw_rate) > _LEAST_YAW_RATE
+
+
 class PivotWatch:
     """What the vehicle turns away from leaves the corridor as if it had vanished.
 
@@ -19,8 +24,8 @@ class PivotWatch:
 
     def is_leaving(self, p: Parameters, motion: Motion) -> bool:
         """Take a scan's motion, and tell whether it is about to drive off after such a turn."""
-        if not abs(motion.speed) < p.stop_speed:
-            self._has_turned = False
-        elif abs(motion.yaw_rate) > _LEAST_YAW_RATE:
+        if is_pivot(p, motion):
             self._has_turned = True
+        elif abs(motion.speed) >= p.stop_speed:
+            self._has_turned = False
         return self._has_turned and motion.is_asked_forwards
