@@ -16,7 +16,7 @@ from carfollow_ros.jobs.assessment import Assessment
 from carfollow_ros.jobs.assessment_run import Candidate
 from carfollow_ros.jobs.rerun import rerun_options
 from carfollow_ros.jobs.vehicle_choice import VehicleChoice
-from carfollow_ros.report.assessment import assessment_junit, assessment_text
+from carfollow_ros.report.assessment import assessment_junit, assessment_text, error_junit
 from carfollow_ros.report.assessment_page import assessment_page
 from carfollow_ros.report.terminal import printable, say
 from carfollow_ros.scenario.suites import SUITES
@@ -26,16 +26,25 @@ from carfollow_ros.simulation.own_code.calls import LawError
 _DEFAULT_VEHICLE = 'passenger_car'
 
 
-def _write_junit(file: Path | None, assessment: Assessment) -> None:
+def _write_junit(file: Path | None, document: bytes) -> None:
     if file:
         with writing(file):
-            file.write_bytes(assessment_junit(assessment.sections()))
+            file.write_bytes(document)
 
 
 def assess(options: Namespace) -> int:
     """Run the standard tests on a vehicle. The status is 1 unless all that apply pass."""
     choice = VehicleChoice(options.params or _DEFAULT_VEHICLE, namespace=options.namespace)
     check_number(options.seed, '--seed', 0, 2 ** 32)
+    junit = results_folder.writable(options.junit, choice.files) if options.junit else None
+    try:
+        return _assess(options, choice, junit)
+    except LawError as error:
+        _write_junit(junit, error_junit(str(error)))  # or CI would show an earlier run's passes
+        raise
+
+
+def _assess(options: Namespace, choice: VehicleChoice, junit: Path | None) -> int:
     law = chosen_class(options)
     vehicle = choice.read()
     if vehicle is None:
@@ -43,7 +52,6 @@ def assess(options: Namespace) -> int:
     candidate = Candidate(vehicle, parse_assignments(assignments(options)), law)
     assessment = Assessment(candidate, list(dict.fromkeys(options.suite or SUITES)), options.seed,
                             rerun_options(choice, law))
-    junit = results_folder.writable(options.junit, choice.files) if options.junit else None
     with pools.chosen(options.workers, options.dask, assessment.runs) as pool:
         stop = StopRequest()
         out = results_folder.prepare(options.out, [*choice.files, *(law.files if law else ())])
@@ -51,16 +59,16 @@ def assess(options: Namespace) -> int:
         try:
             assessment.run(pool, stop)
         except LawError:
-            _write_junit(junit, assessment)  # or CI would show the passes of an earlier run
             raise
         except Exception as error:
             say(f'{pools.loss(options.dask, error)}. The runs so far are reported')
 
     summary = assessment.summary()
+    sections = assessment.sections()
     name = ' and '.join(file.name for file in choice.files)
     write_whole(out / 'metrics.json', results_folder.to_json(summary))
-    write_whole(out / 'report.html', assessment_page(name, summary, assessment.sections()))
-    _write_junit(junit, assessment)
+    write_whole(out / 'report.html', assessment_page(name, summary, sections))
+    _write_junit(junit, assessment_junit(sections))
     print(results_folder.to_json(summary).rstrip() if options.json else
           f'{printable(assessment_text(summary))}\nReport: {out / "report.html"}')
     return INTERRUPTED if stop and not summary['complete'] else int(not summary['passed'])

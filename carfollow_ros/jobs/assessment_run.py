@@ -28,10 +28,12 @@ from carfollow_ros.simulation.own_code.calls import LawError
 from carfollow_ros.simulation.own_law import OwnLaw, engine_for
 from carfollow_ros.simulation.remedies import find_remedy
 from carfollow_ros.simulation.world import World
+from carfollow_ros.vehicle.physics import GRAVITY
 
 _SETTLED = 60.0  # s in which any vehicle finds its speed
 _KEPT = 0.93  # of a test's speed; a slower car has not been put to that test
 _KEPT_IF_DISTURBED = 0.8
+_MUCH = 0.5  # of the engine's acceleration
 _DIGITS = 4  # of a limit in a printed command
 _CAUSES = {'min_gap': 'too little gap', 'final_speed': 'not following at the end',
            'speed_lost': 'losing speed beside a car in the next lane',
@@ -130,6 +132,16 @@ def _judge_speed(verdict: Verdict, point: Point, scenario: Scenario, result: Res
         verdict.score = 0.0
 
 
+def _climb(scenario: Scenario) -> list[str]:
+    """Name a climb that takes much of the engine, as it may be why the car was slow."""
+    grade = max(value for _, value in scenario.grade)
+    most = scenario.vehicle.max_acceleration * scenario.vehicle.gain
+    if grade * GRAVITY < _MUCH * most:
+        return []
+    return [f'The climb of {grade:.1%} takes {grade * GRAVITY:.2f} of the {most:.2f} m/s² that '
+            'the engine gives (max_acceleration).']
+
+
 def run_point(candidate: Candidate, point: Point) -> Verdict:
     """Return the verdict, with a plot if it is a failure."""
     scenario = candidate.scenario(point)
@@ -154,5 +166,7 @@ def run_point(candidate: Candidate, point: Point) -> Verdict:
 
         verdict.findings += [f'Takeover from {first.start:.2f} s: {first.kind}.'
                              for first in result.takeovers[:1]]
+        if result.impact_speed is None:
+            verdict.findings += _climb(scenario)
         verdict.plot = close_up(result)
     return verdict

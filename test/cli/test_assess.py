@@ -150,19 +150,33 @@ def test_printed_command_fails_for_a_speed_that_was_not_kept(tmp_path):
     assert done.returncode == 1 and missed == ['final_speed']
 
 
-@pytest.mark.parametrize('name, value, cause', [
-    ('emergency_braking', False, 'no emergency braking'), ('sensor_latency', 0.9, 'sensor delay')])
-def test_setting_that_causes_a_collision_is_named(name, value, cause):
-    candidate = Candidate(VehicleChoice('passenger_car').read(), {name: value})
+@pytest.mark.parametrize('defects, cause', [
+    ({'emergency_braking': False}, 'no emergency braking'),
+    ({'sensor_latency': 0.9}, 'sensor delay'),
+    ({'emergency_braking': False, 'sensor_latency': 0.9}, 'no emergency braking and sensor delay')])
+def test_setting_that_causes_a_collision_is_named(defects, cause):
+    candidate = Candidate(VehicleChoice('passenger_car').read(), defects)
     vehicle = candidate.vehicle.updated(candidate.overrides)
     verdicts = (run_point(candidate, point) for point in suites.points_of('r157', vehicle, 1, 30.0)
                 if point.test.name == 'r157_cut_in')
-    collision = next(verdict for verdict in verdicts if verdict.impact_speed)
-    assert collision.cause == cause and name in ' '.join(collision.findings)
+    collision = next(verdict for verdict in verdicts if verdict.cause == cause)
+    assert collision.impact_speed and all(name in ' '.join(collision.findings) for name in defects)
 
 
-def test_error_in_an_own_class_leaves_no_earlier_passes_in_the_junit_file(tmp_path):
-    (tmp_path / 'bad.py').write_text('class Bad:\n    def step(self, *_):\n        return 1 / 0\n')
+def test_failure_on_a_climb_names_the_weak_engine():
+    candidate = Candidate(VehicleChoice('passenger_car').read(),
+                          {'set_speed': 5.5, 'vehicle.max_acceleration': 0.4})
+    vehicle = candidate.vehicle.updated(candidate.overrides)
+    points = suites.points_of('random', vehicle, 1, 5.5)
+    verdicts = (run_point(candidate, point) for point in points)
+    failure = next(verdict for verdict in verdicts if not verdict.passed)
+    assert 'The climb' in ' '.join(failure.findings)
+
+
+@pytest.mark.parametrize('method', ['step', '__init__'])
+def test_error_in_an_own_class_leaves_no_earlier_passes_in_the_junit_file(tmp_path, method):
+    (tmp_path / 'bad.py').write_text('class Bad:\n    def step(self, *_):\n        return 0\n'
+                                     f'    def {method}(self, *_):\n        return 1 / 0\n')
     (tmp_path / 'iso.xml').write_text('<testsuites><testcase name="earlier"/></testsuites>')
     done = carfollow('assess', '--law', f'{tmp_path}/bad.py:Bad', '--suite', 'iso', '--workers', 1,
                      '--junit', tmp_path / 'iso.xml', '--out', tmp_path / 'out')
