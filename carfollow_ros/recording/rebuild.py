@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from carfollow_ros.recording.contents import TimeHistory
+from carfollow_ros.recording.sensor_faults import noise_of
 from carfollow_ros.trace import Window
 
 # The lengths are a car's, and scale with `target_jump`.
@@ -16,6 +17,7 @@ _FASTEST = 45.0  # m/s at which a range can close
 _SLIDE = 8.0  # m/s between the range's change and its rate: resampling between two targets
 _SHORTEST = 0.45  # s; a target seen for less is a false range
 _BRIDGE, _BRIDGE_MISS = 5.0, 4.0  # a car is the same after this long (s) if this near (m)
+_NOISE_SPAN = 7.0  # standard deviations; two ranges differ by more less than once in a million
 _CARS_TARGET_JUMP = 1.5  # m, the default
 SMOOTHING = 1.0  # s over which a recorded quantity is differentiated
 
@@ -50,7 +52,8 @@ def slope_between(signal: TimeHistory, time: np.ndarray, holes: Sequence[Window]
                            for part, own in zip(parts, steps)])
 
 
-def _stretches(gap: TimeHistory, rate: TimeHistory | None, scale: float) -> list[np.ndarray]:
+def _stretches(gap: TimeHistory, rate: TimeHistory | None, scale: float,
+               scatter: float) -> list[np.ndarray]:
     """Split the ranges into runs of one target, and return the indices of those that last."""
     dt, change = np.maximum(np.diff(gap.time), 1e-6), np.diff(gap.value)
     if not len(dt):
@@ -61,10 +64,11 @@ def _stretches(gap: TimeHistory, rate: TimeHistory | None, scale: float) -> list
         around = np.lib.stride_tricks.sliding_window_view(np.pad(change / dt, 4, mode='edge'), 9)
         expected = np.clip(np.median(around, axis=1), -_FASTEST, _FASTEST)
     miss = change - expected * dt
-    breaks = (np.abs(miss) > scale * JUMP + 1.5 * dt * dt) | (dt > max(3 * gap.period, _SHORTEST))
+    jump = max(scale * JUMP, scatter)
+    breaks = (np.abs(miss) > jump + 1.5 * dt * dt) | (dt > max(3 * gap.period, _SHORTEST))
     if rate is not None:
         drift = TimeHistory(gap.time, np.append(0.0, np.cumsum(np.where(breaks, 0.0, miss))))
-        breaks |= np.abs(slope(drift, gap.time[1:])) > _SLIDE / 2
+        breaks |= np.abs(slope(drift, gap.time[1:])) > max(_SLIDE / 2, scatter / SMOOTHING)
     runs = np.split(np.arange(len(gap.time)), np.flatnonzero(breaks) + 1)
     return [run for run in runs if gap.time[run[-1]] - gap.time[run[0]] >= _SHORTEST]
 
@@ -76,27 +80,56 @@ def _travelled_by(when: np.ndarray, time: np.ndarray, travelled: np.ndarray) -> 
     return np.interp(within, time, travelled) + speed * (when - within)
 
 
+class _Sighting(NamedTuple):
+    """A time for which one car is the lead, its dropouts included."""
+
+    car: int
+    runs: list[np.ndarray]  # the indices of its ranges
+
+
+def _is_same_car(path: TimeHistory, last: np.ndarray, run: np.ndarray, scale: float,
+                 scatter: float) -> bool:
+    """Tell whether the car of one run of samples could have got to where a later one begins."""
+    pause = path.time[run[0]] - path.time[last[-1]]
+    speeds = [slope(TimeHistory(path.time[part], path.value[part]), path.time[[end]])[0]
+              for part, end in ((last, last[-1]), (run, run[0]))]
+    miss = path.value[run[0]] - path.value[last[-1]] - pause * sum(speeds) / 2
+    allowed = scale * min(JUMP / 2 + pause, _BRIDGE_MISS)
+    return bool(abs(miss) < max(allowed, scatter * max(pause / SMOOTHING, 1.0)))
+
+
+def _sightings(path: TimeHistory, runs: list[np.ndarray], scale: float,
+               scatter: float) -> list[_Sighting]:
+    """Give each run its car. One that comes back after a dropout or another target is known."""
+    found: list[_Sighting] = []
+    for run in runs:
+        car = len(found) + 1
+        for earlier in reversed(found):
+            last = earlier.runs[-1]
+            if path.time[run[0]] - path.time[last[-1]] >= _BRIDGE:
+                break
+            if _is_same_car(path, last, run, scale, scatter):
+                car = earlier.car
+                break
+        if found and found[-1].car == car:
+            found[-1].runs.append(run)
+        else:
+            found.append(_Sighting(car, [run]))
+    return found
+
+
 def rebuild(signals: dict[str, TimeHistory], time: np.ndarray,
             travelled: np.ndarray, scale: float) -> LeadHistory:
     """Place the leads on the path of the recorded car, which has `travelled` by each time."""
     gap, rate = signals['lead_range'].finite(), signals.get('lead_range_rate')
     gap = TimeHistory(gap.time[gap.value >= 0], gap.value[gap.value >= 0])
     where = gap.value + _travelled_by(gap.time, time, travelled)
-    cars: list[list[np.ndarray]] = []
-    for run in _stretches(gap, rate, scale):
-        if cars:  # a dropout, if the car before could have got here
-            last = cars[-1][-1]
-            pause = gap.time[run[0]] - gap.time[last[-1]]
-            speeds = [slope(TimeHistory(gap.time[part], where[part]), gap.time[[end]])[0]
-                      for part, end in ((last, last[-1]), (run, run[0]))]
-            miss = where[run[0]] - where[last[-1]] - pause * sum(speeds) / 2
-            if pause < _BRIDGE and abs(miss) < scale * min(JUMP / 2 + pause, _BRIDGE_MISS):
-                cars[-1].append(run)
-                continue
-        cars.append([run])
+    scatter = _NOISE_SPAN * noise_of(gap)  # m by which noise alone may part two ranges
+    sightings = _sightings(TimeHistory(gap.time, where), _stretches(gap, rate, scale, scatter),
+                           scale, scatter)
     leads = LeadHistory(np.full(len(time), np.inf), np.full(len(time), np.nan),
                         np.zeros(len(time), dtype=int))
-    for number, runs in enumerate(cars, 1):
+    for number, runs in sightings:
         samples = np.concatenate(runs)
         path = TimeHistory(gap.time[samples], where[samples])
         # It keeps its last gap until the next range is due, or those steps would have no lead.

@@ -114,8 +114,9 @@ def _targets(signals: dict[str, TimeHistory], measured: TimeHistory | None,
         valid = in_sight & has_neighbour(time, measured.time, max(_BRIEF, measured.period))
         speeds = np.where(valid, np.maximum(measured.at(time), 0.0), speeds)
     targets = []
-    for car in np.unique(leads.car[is_range]):
-        steps = np.flatnonzero(leads.car == car)
+    for steps in np.split(np.arange(len(time)), np.flatnonzero(np.diff(leads.car)) + 1):
+        if not is_range[steps].any():
+            continue
         # After its last range a car lingers, while the measured speed may be the next one's.
         steps = steps[:np.flatnonzero(is_range[steps])[-1] + 1]
         targets.append(_Target(TimeHistory(time[steps], np.maximum(gap[steps], _MINIMUM_GAP)),

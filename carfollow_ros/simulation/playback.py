@@ -25,6 +25,7 @@ from carfollow_ros.trace import Reading, State
 from carfollow_ros.vehicle.plant import Plant, Vehicle
 
 _BLOCK = 5000  # steps turned into Python numbers at a time
+_GHOST_SHARE = 0.75  # of the gap; a longer range may be an outlier of the lead's own
 
 
 @dataclass
@@ -136,21 +137,20 @@ class Playback(Course):
         recorded = moment.state
         if moment.fresh:
             self._plant = Plant(vehicle, recorded.speed, self.period)
+            self._anchors: dict[int, float] = {}  # m, by car
         plant = self._plant
         # A new lead appears at its recorded range from the simulated car, wherever that is by
         # now. From then on the range differs by what the two cars have driven differently.
-        if moment.fresh or not moment.car or moment.car != self._car:
-            self._car: int = moment.car
-            self._anchor = recorded.position - plant.position
-        behind = recorded.position - plant.position - self._anchor
+        apart = recorded.position - plant.position
+        behind = apart - self._anchors.setdefault(moment.car, apart) if moment.car else 0.0
         gap = recorded.gap + behind
         if gap <= 0:
             gap = 0.0
             self.impact_speed = max(plant.speed - recorded.lead_speed, 0.0)
         seen, rate, speed = moment.reading
         # A range well short of the lead is a ghost, which also appears at its recorded range.
-        if (seen is not None and isfinite(seen)
-                and seen >= max(recorded.gap - self.scale * JUMP, 0.0)):
+        nearest = min(recorded.gap - self.scale * JUMP, _GHOST_SHARE * recorded.gap)
+        if seen is not None and isfinite(seen) and seen >= max(nearest, 0.0):
             seen = max(seen + behind, 0.0)
         if rate is not None:
             rate += recorded.speed - plant.speed

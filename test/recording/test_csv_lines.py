@@ -270,3 +270,11 @@ def test_last_cell_that_may_be_cut_off_gets_a_warning(tmp_path, cut, warning):
 
 def test_line_with_nul_bytes_is_named_as_such(read):
     assert 'NUL bytes are unused: line 8' in warnings(read([*EARLY, '1.4,1\0,3', *rows(part=LATE)]))
+
+
+@pytest.mark.parametrize('last', ['inf', '9.9'])
+def test_short_last_cell_that_is_whole_gets_no_such_warning(tmp_path, last):
+    (tmp_path / 'drive.csv').write_text('\n'.join([*EARLY, f'1.5,14.75,{last}']))
+    sources = {'ego_speed': Input(), 'lead_range': Input()}
+    recording = read_recording(tmp_path / 'drive.csv', Query(sources, tuple(sources)))
+    assert 'cut off' not in warnings(recording)

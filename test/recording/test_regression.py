@@ -338,3 +338,19 @@ def test_saved_scenario_is_run_with_the_own_class_that_made_it(tmp_path):
     words = shlex.split(re.search('Saved a scenario: carfollow (.*)', done.stderr)[1])
     again = strict_json(carfollow(*words, '--json', '--out', tmp_path / 'again').stdout)
     assert again['collision'] and 'Lazy' in again['law']
+
+
+@pytest.mark.parametrize('noise, ghost', [(0.0, 0.6), (0.8, 0.0), (0.8, 0.6)])
+@pytest.mark.parametrize('has_rate', [True, False])
+def test_noise_or_a_ghost_does_not_put_the_lead_back_in_closed_loop(tmp_path, noise, ghost,
+                                                                    has_rate):
+    """At a time gap of 3 s the car drops back to 5 + 3 * 14 m, from the recorded 25 m."""
+    rng = np.random.default_rng(2)
+    time = np.arange(1200) / 20
+    gap = np.where((time >= 50) & (time < 50 + ghost), 12, 25) + rng.normal(0, noise, len(time))
+    header, rate = (HEADER, '0,') if has_rate else ('time,lead_range,ego_speed\n', '')
+    (tmp_path / 'drive.csv').write_text(
+        header + ''.join(f'{t},{g:.3f},{rate}14\n' for t, g in zip(time, gap)))
+    trace = replay(tmp_path / 'drive.csv', closed_loop=True, assignments=['time_headway=3']).trace
+    later = trace['gap'][(trace['time'] > 40) & (abs(trace['time'] - 50.3) > 0.4)]
+    assert later.min() > 40

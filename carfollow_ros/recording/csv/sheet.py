@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -22,6 +23,7 @@ _LABELS = ('topic', 'signal', 'signalname', 'channel', 'series', 'variable', 'fi
            'parameter', 'metric', 'measurement', 'path', 'sensor', 'tag', 'pid')
 _VALUES = ('value', 'values', 'val', 'data', 'reading')
 _MOST_LABELS = 10_000
+_WHOLE = re.compile(r' *[-+]?\d+[.,]?')
 _COMPARED = 10  # rows that show how long a cell should be
 
 
@@ -52,10 +54,10 @@ class Cells(NamedTuple):
         return np.array([row for row in found if text[row].strip().lower() not in ABSENT], int)
 
 
-def _is_shortest(cell: str, rows: list[list[str]]) -> bool:
-    """Tell whether a cell is shorter than the last cell of each of the latest rows."""
+def _seems_cut(cell: str, rows: list[list[str]]) -> bool:
+    """Tell whether a cell has no decimals, and is shorter than the last of each recent row."""
     lengths = [len(row[-1]) for row in rows[-_COMPARED:] if row[-1]]
-    return 0 < len(cell) < min(lengths, default=0)
+    return bool(_WHOLE.fullmatch(cell)) and len(cell) < min(lengths, default=0)
 
 
 class Sheet:
@@ -131,7 +133,7 @@ class Sheet:
                     # Its last number may be a wrong one.
                     self.line_notes.add(Caution('the last line is cut off and is unused'), [line])
                     continue
-                if len(row) - 1 in positions[-1:] and _is_shortest(row[-1], rows):
+                if len(row) - 1 in positions[-1:] and _seems_cut(row[-1], rows):
                     self.line_notes.add(Caution('the last cell is used, but may be cut off, as it '
                                                 'is short and has no line end'), [line])
             if len(row) > width and any(map(str.strip, row[width:])):
