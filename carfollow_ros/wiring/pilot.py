@@ -80,10 +80,15 @@ class Pilot:
             return f'{self.driver.reason}; no collision warning, as {self._blind_for}'
         return self.driver.reason
 
+    @property
+    def has_untold_hold(self) -> bool:
+        """Whether something entered the blind zone while disengaged, so engaging only holds."""
+        return self._blind_hold.is_untold
+
     def resume(self) -> bool:
         """Engage, or end a hold or a fault that waits for `resume`; tell whether engaged."""
         self._hand_over(Event.RESUME)
-        if self.engaged and not self._blind_hold.is_untold:
+        if self.engaged and not self.has_untold_hold:
             self._go_on()
         return self.engaged
 
@@ -148,7 +153,7 @@ class Pilot:
 
     def _restart_for_hand_over(self) -> None:
         """The law keeps a hold that nobody has been told of: only it knows what is hidden."""
-        if self._blind_hold.is_untold:
+        if self.has_untold_hold:
             self._restart_stages()
         else:
             self._restart()

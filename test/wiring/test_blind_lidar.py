@@ -262,7 +262,7 @@ def test_engaging_keeps_a_hold_that_nobody_was_told_of(values, enabled):
 
 @pytest.mark.parametrize('values, away, back, gap, side', [
     ({}, np.pi, 0.0, 0.3, 0.1), (WIDE_TUG, np.pi, 0.0, 0.3, 0.1), (WIDE_TUG, -0.7, 0.2, 0.2, -0.2),
-    (WIDE_TUG, -2.5, 0.0, 0.34, 0.05)])
+    ({}, -0.7, 0.2, 0.2, -0.2), (WIDE_TUG, -2.5, 0.0, 0.34, 0.05)])
 def test_turn_away_from_a_hidden_person_and_back_does_not_end_the_wait(values, away, back, gap,
                                                                        side):
     def walking(time):
@@ -272,3 +272,19 @@ def test_turn_away_from_a_hidden_person_and_back_does_not_end_the_wait(values, a
     for until, heading in ((3.5, 0.0), (9, away), (15, back)):
         robot.drive(until, turning_to(heading, until), walking, blind(0.9))
     assert robot.drive(18, ahead, walking, blind(0.9)).x < 0.05
+
+
+@pytest.mark.parametrize('gap', [0.5, 0.9], ids=['as shipped', 'as advised'])
+@pytest.mark.parametrize('bearing', [0.8, 1.5])
+def test_robot_that_turns_to_a_person_hidden_at_its_side_waits(gap, bearing):
+    def scene(time):
+        if time < 2:  # a post that shows where the blind zone ends, and leaves
+            return [(1.0 + 3 * max(time - 1.2, 0), 0, 0.08)]
+        away = max(1.9 - 1.3 * (time - 2), 0.6)
+        return person(away * np.cos(bearing), away * np.sin(bearing))
+
+    robot = Robot(ROOM, values={'mount.x': -0.2, 'standstill_gap': gap, 'blind_range': gap})
+    robot.drive(5, turning_to(0.0, 5), scene, blind(0.9))
+    robot.drive(11, turning_to(bearing, 8), scene, blind(0.9))
+    assert abs(complex(robot.x, robot.y)) < 0.05
+    assert robot.bench.command.reason_record == LEAD_VANISHED

@@ -12,6 +12,7 @@ from std_srvs.srv import SetBool, Trigger
 
 from carfollow_ros.analysis import stability
 from carfollow_ros.control.parameters import Parameters
+from carfollow_ros.control.reasons import LEAD_VANISHED
 from carfollow_ros.errors import InputError
 from carfollow_ros.schema import specs
 from carfollow_ros.wiring.commands.relay import Messages
@@ -91,4 +92,6 @@ class Operation:
     def _on_resume(self, _: Any, response: Any) -> Any:
         response.success = self._pilot.resume() and not self._pilot.driver.obstacle
         response.message = 'resumed' if response.success else self._pilot.driver.reason
+        if response.success and self._pilot.has_untold_hold:
+            response.message = f'engaged, but {LEAD_VANISHED.text}'
         return response

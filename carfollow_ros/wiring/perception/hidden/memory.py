@@ -15,6 +15,7 @@ from carfollow_ros.wiring.perception.hidden.edge import BlindZoneEdge
 from carfollow_ros.wiring.perception.hidden.exits import Exit, ExitWatch
 from carfollow_ros.wiring.perception.hidden.shadow import has_shadow
 from carfollow_ros.wiring.perception.obstacles.corridor import Corridor
+from carfollow_ros.wiring.perception.obstacles.pivot import is_pivot
 from carfollow_ros.wiring.perception.own_motion import Motion
 from carfollow_ros.wiring.perception.scans.returns import Returns
 
@@ -37,6 +38,7 @@ _HIDDEN = np.dtype([
     ('unseen', float),  # s since the rest of its surface was in sight
     ('was_lost', bool),  # that has been out of sight at some time
     ('was_moving', bool),  # it was seen to move
+    ('is_vague', bool),  # it moved, and blocked the corridor when a turn on the spot began
     ('missed_at_rest', bool),  # the vehicle stood, so it must have moved
     ('followed', float),  # s for which something has been seen to move near it
     ('moving_on', float)])  # s for which that has been clear of the edge
@@ -52,6 +54,7 @@ class BlindZoneMemory:
         self._reported: Any = self._hidden
         self._sensor = 0j  # from the bumper
         self._found_at: float | None = None  # m, the edge's radius when something stayed hidden
+        self._was_pivot = False  # at the last scan
         self._hides_obstacle = False  # now, and for longer than `_FRESH`
 
     @property
@@ -75,16 +78,15 @@ class BlindZoneMemory:
         """Take a scan, and return the hidden echoes' places from the bumper."""
         edge = self._edge
         self._sensor = returns.sensor
-        reach = max(edge.radius, returns.range_min) + returns.sensor.real
-        # The controller's `BlindZone` sees to a zone that the vehicle stops short of.
-        is_wide = reach >= min(p.blind_range, p.standstill_gap)
         is_at_rest = abs(motion.speed) < p.stop_speed
         if isfinite(motion.speed):
             edge.take(now, returns, motion, corridor)
-        if isfinite(motion.speed) and (is_wide or len(self._hidden)):
-            self._hidden['place'] = edge.carried(self._hidden['place'])
+            if is_pivot(p, motion) and not self._was_pivot:
+                self._hidden['is_vague'] |= self._hidden['was_moving'] & self._are_in(corridor)
+            self._was_pivot = is_pivot(p, motion)
+            self._carry(corridor, is_at_rest)
             self._forget_what_would_be_seen(corridor.front)
-            self._remember_what_went_in(now, corridor, is_at_rest)
+            self._remember_what_went_in(now, is_at_rest)
         self._reported = self._hidden
         if len(self._hidden):
             self._review(p, now, corridor, is_at_rest, returns.resolution)
@@ -157,14 +159,22 @@ class BlindZoneMemory:
         hidden['unseen'] = np.where(stays_fresh, 0.0, hidden['unseen'] + edge.period)
         self._reported = hidden[~is_in_sight & (hidden['moving_on'] == 0.0)]
 
-    def _remember_what_went_in(self, now: float, corridor: Corridor, is_at_rest: bool) -> None:
+    def _carry(self, corridor: Corridor, is_at_rest: bool) -> None:
+        """A person may be nearer than where they vanished, and so stay in a turning corridor."""
+        hidden = self._hidden
+        blocking = hidden[hidden['is_vague'] & self._are_in(corridor)]
+        hidden['place'] = self._edge.carried(hidden['place'])
+        if is_at_rest and len(blocking) and not (hidden['is_vague'] & self._are_in(corridor)).any():
+            ahead = blocking[:1]
+            ahead['place'] = ahead['place'].real - 1j * self._sensor.imag
+            self._hidden = np.concatenate((hidden, ahead))
+
+    def _remember_what_went_in(self, now: float, is_at_rest: bool) -> None:
         """Whatever is missed within a step of the edge may have, even if it stood until then."""
         edge = self._edge
         before = edge.before
-        is_ahead = ((before.places.real > 0.0)
-                    & (np.abs(before.places.imag + self._sensor.imag) < corridor.width))
         radii = edge.radii(before.places)
-        is_watched = before.ranges < radii + np.where(is_ahead, edge.step, 0.0)
+        is_watched = before.ranges < radii + edge.step
         if not is_watched.any():
             return
         last = before.only(is_watched)
@@ -226,7 +236,8 @@ class BlindZoneMemory:
         # The corridor's middle is straight ahead, unless a turn has taken it to these places.
         side = clamp(-self._sensor.imag, places.imag.max() - half, places.imag.min() + half)
         middle = complex(places.real.min(), side)
-        spread = atan2(half, min(middle.real, p.standstill_gap - self._sensor.real))
+        nearest = LEG if blocking['is_vague'].any() else p.standstill_gap  # m from the bumper
+        spread = atan2(half, min(middle.real, nearest - self._sensor.real))
         height = float(np.median(blocking['height']))
         if not has_shadow(self._edge.all, middle, height, spread, resolution):
             self._hidden = self._hidden[~is_blocking]
