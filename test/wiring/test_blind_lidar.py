@@ -288,3 +288,12 @@ def test_robot_that_turns_to_a_person_hidden_at_its_side_waits(gap, bearing):
     robot.drive(11, turning_to(bearing, 8), scene, blind(0.9))
     assert abs(complex(robot.x, robot.y)) < 0.05
     assert robot.bench.command.reason_record == LEAD_VANISHED
+
+
+@pytest.mark.parametrize('seed', [1, 2, 3])
+def test_healthy_lidar_in_the_open_turns_away_from_a_person_in_sight_and_drives_on(seed):
+    def walking(time):
+        return person(max(3.5 - time, 1.2), 0)
+
+    robot = Robot([], seed=seed).drive(4, turning_to(0.0, 4), walking)
+    assert robot.drive(12, turning_to(np.pi, 9), walking).speed > 0.4

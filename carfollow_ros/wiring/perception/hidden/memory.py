@@ -38,7 +38,7 @@ _HIDDEN = np.dtype([
     ('unseen', float),  # s since the rest of its surface was in sight
     ('was_lost', bool),  # that has been out of sight at some time
     ('was_moving', bool),  # it was seen to move
-    ('is_vague', bool),  # it moved, and blocked the corridor when a turn on the spot began
+    ('is_vague', bool),  # it walked in, and blocked the corridor when a turn on the spot began
     ('missed_at_rest', bool),  # the vehicle stood, so it must have moved
     ('followed', float),  # s for which something has been seen to move near it
     ('moving_on', float)])  # s for which that has been clear of the edge
@@ -82,7 +82,8 @@ class BlindZoneMemory:
         if isfinite(motion.speed):
             edge.take(now, returns, motion, corridor)
             if is_pivot(p, motion) and not self._was_pivot:
-                self._hidden['is_vague'] |= self._hidden['was_moving'] & self._are_in(corridor)
+                has_walked_in = self._hidden['was_moving'] & self._hidden['was_lost']
+                self._hidden['is_vague'] |= has_walked_in & self._are_in(corridor)
             self._was_pivot = is_pivot(p, motion)
             self._carry(corridor, is_at_rest)
             self._forget_what_would_be_seen(corridor.front)
