@@ -5,10 +5,11 @@ from __future__ import annotations
 from argparse import Namespace
 from pathlib import Path
 
+from carfollow_ros.cli.junit_file import law_error_to, write_junit
 from carfollow_ros.cli.law_option import chosen_class
 from carfollow_ros.cli.options import assignments
 from carfollow_ros.errors import InputError
-from carfollow_ros.files.writing import write_whole, writing
+from carfollow_ros.files.writing import write_whole
 from carfollow_ros.files.yaml_file import parse_assignments
 from carfollow_ros.interrupts import INTERRUPTED, StopRequest
 from carfollow_ros.jobs import pools, results_folder
@@ -16,7 +17,7 @@ from carfollow_ros.jobs.assessment import Assessment
 from carfollow_ros.jobs.assessment_run import Candidate
 from carfollow_ros.jobs.rerun import rerun_options
 from carfollow_ros.jobs.vehicle_choice import VehicleChoice
-from carfollow_ros.report.assessment import assessment_junit, assessment_text, error_junit
+from carfollow_ros.report.assessment import assessment_junit, assessment_text
 from carfollow_ros.report.assessment_page import assessment_page
 from carfollow_ros.report.terminal import printable, say
 from carfollow_ros.scenario.suites import SUITES
@@ -26,22 +27,13 @@ from carfollow_ros.simulation.own_code.calls import LawError
 _DEFAULT_VEHICLE = 'passenger_car'
 
 
-def _write_junit(file: Path | None, document: bytes) -> None:
-    if file:
-        with writing(file):
-            file.write_bytes(document)
-
-
 def assess(options: Namespace) -> int:
     """Run the standard tests on a vehicle. The status is 1 unless all that apply pass."""
     choice = VehicleChoice(options.params or _DEFAULT_VEHICLE, namespace=options.namespace)
     check_number(options.seed, '--seed', 0, 2 ** 32)
     junit = results_folder.writable(options.junit, choice.files) if options.junit else None
-    try:
+    with law_error_to(junit, 'assess'):
         return _assess(options, choice, junit)
-    except LawError as error:
-        _write_junit(junit, error_junit(str(error)))  # or CI would show an earlier run's passes
-        raise
 
 
 def _assess(options: Namespace, choice: VehicleChoice, junit: Path | None) -> int:
@@ -68,7 +60,7 @@ def _assess(options: Namespace, choice: VehicleChoice, junit: Path | None) -> in
     name = ' and '.join(file.name for file in choice.files)
     write_whole(out / 'metrics.json', results_folder.to_json(summary))
     write_whole(out / 'report.html', assessment_page(name, summary, sections))
-    _write_junit(junit, assessment_junit(sections))
+    write_junit(junit, assessment_junit(sections))
     print(results_folder.to_json(summary).rstrip() if options.json else
           f'{printable(assessment_text(summary))}\nReport: {out / "report.html"}')
     return INTERRUPTED if stop and not summary['complete'] else int(not summary['passed'])

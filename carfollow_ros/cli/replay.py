@@ -9,10 +9,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
+from carfollow_ros.cli.junit_file import law_error_to, write_junit
 from carfollow_ros.cli.law_option import chosen_class
 from carfollow_ros.cli.options import DECIMAL_MARKS, assignments
 from carfollow_ros.errors import InputError
-from carfollow_ros.files.writing import write_whole, writing
+from carfollow_ros.files.writing import write_whole
 from carfollow_ros.interrupts import INTERRUPTED, StopRequest
 from carfollow_ros.jobs import batch, folder_lock, pools, results_folder
 from carfollow_ros.jobs.drives import Drives
@@ -101,9 +102,7 @@ def _one(options: Namespace, job: Replay, files: _Files) -> int:
                            *_drive_options(options, job.own_law)] if result.loop else ()
     job.judge(result)
     summary = batch.write_report([result], out)
-    if files.junit:
-        with writing(files.junit):
-            files.junit.write_bytes(suite_junit([summary]))
+    write_junit(files.junit, suite_junit([summary]))
     return batch.announce(summary, out, stop, options.json)
 
 
@@ -141,9 +140,7 @@ def _each(options: Namespace, job: Replay, files: _Files) -> int:
     summaries = [outcome.summary for outcome in suite.ranked()]
     write_whole(out / 'metrics.json', results_folder.to_json(summaries))
     write_whole(out / 'report.html', suite_page(summaries, suite.gone))
-    if files.junit:
-        with writing(files.junit):
-            files.junit.write_bytes(suite_junit(summaries, suite.gone))
+    write_junit(files.junit, suite_junit(summaries, suite.gone))
     if options.json:
         for remark in suite_remarks(summaries, suite.gone):
             say(remark)
@@ -168,4 +165,5 @@ def replay(options: Namespace) -> int:
     inputs = [*input_files(options), *(law.files if law else ())]
     scenario, junit = (results_folder.writable(file, inputs) if file else None
                        for file in (options.save_scenario, options.junit))
-    return (_each if options.each else _one)(options, job, _Files(inputs, scenario, junit))
+    with law_error_to(junit, 'replay'):
+        return (_each if options.each else _one)(options, job, _Files(inputs, scenario, junit))

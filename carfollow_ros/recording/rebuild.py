@@ -95,7 +95,7 @@ def _is_same_car(path: TimeHistory, last: np.ndarray, run: np.ndarray, scale: fl
               for part, end in ((last, last[-1]), (run, run[0]))]
     miss = path.value[run[0]] - path.value[last[-1]] - pause * sum(speeds) / 2
     allowed = scale * min(JUMP / 2 + pause, _BRIDGE_MISS)
-    return bool(abs(miss) < max(allowed, scatter * max(pause / SMOOTHING, 1.0)))
+    return bool(abs(miss) < max(allowed, scatter))
 
 
 def _sightings(path: TimeHistory, runs: list[np.ndarray], scale: float,
@@ -106,8 +106,12 @@ def _sightings(path: TimeHistory, runs: list[np.ndarray], scale: float,
         car = len(found) + 1
         for earlier in reversed(found):
             last = earlier.runs[-1]
-            if path.time[run[0]] - path.time[last[-1]] >= _BRIDGE:
+            pause = path.time[run[0]] - path.time[last[-1]]
+            if pause >= _BRIDGE:
                 break
+            seen_for = path.time[last[-1]] - path.time[earlier.runs[0][0]]
+            if earlier is not found[-1] and seen_for < pause:
+                continue  # a ghost that recurs is no car
             if _is_same_car(path, last, run, scale, scatter):
                 car = earlier.car
                 break

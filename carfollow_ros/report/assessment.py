@@ -108,11 +108,6 @@ def assessment_junit(sections: Sequence[Section]) -> bytes:
         for section in sections})
 
 
-def error_junit(message: str) -> bytes:
-    """Make the one test case of an assessment that an error in the user's class has ended."""
-    return junit.junit({'assess': [junit.Case('assess', 'all', junit.ERROR, message)]})
-
-
 def _case(entry: Entry) -> junit.Case:
     point, verdict, rerun = entry
     case = junit.Case(point.test.name, point.name)
