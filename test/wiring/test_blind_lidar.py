@@ -297,3 +297,15 @@ def test_healthy_lidar_in_the_open_turns_away_from_a_person_in_sight_and_drives_
 
     robot = Robot([], seed=seed).drive(4, turning_to(0.0, 4), walking)
     assert robot.drive(12, turning_to(np.pi, 9), walking).speed > 0.4
+
+
+@pytest.mark.parametrize('values', [{}, {'standstill_gap': 1.1, 'blind_range': 1.0}],
+                         ids=['as shipped', 'as advised'])
+@pytest.mark.parametrize('steps_at', [4.3, 4.9])
+def test_person_who_stood_and_steps_in_as_the_robot_turns_is_waited_for(values, steps_at):
+    def walking(time):
+        return person(np.interp(time, [0, 3, steps_at, steps_at + 1], [3, 1.2, 1.2, 0.45]), 0)
+
+    robot = Robot(ROOM, values=values).drive(5, turning_to(0.0, 5), walking, blind(0.9))
+    robot.drive(11, turning_to(0.5, 8), walking, blind(0.9))
+    assert robot.x < 0.05 and robot.bench.command.reason_record == LEAD_VANISHED

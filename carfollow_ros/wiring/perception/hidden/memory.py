@@ -38,10 +38,15 @@ _HIDDEN = np.dtype([
     ('unseen', float),  # s since the rest of its surface was in sight
     ('was_lost', bool),  # that has been out of sight at some time
     ('was_moving', bool),  # it was seen to move
-    ('is_vague', bool),  # it walked in, and blocked the corridor when a turn on the spot began
+    ('is_vague', bool),  # it moved, and blocked the corridor during a turn on the spot
+    ('is_guess', bool),  # it stands for such a one in the corridor, for one scan
     ('missed_at_rest', bool),  # the vehicle stood, so it must have moved
     ('followed', float),  # s for which something has been seen to move near it
     ('moving_on', float)])  # s for which that has been clear of the edge
+
+
+def _have_moved(hidden: Any) -> Any:
+    return hidden['was_moving'] | hidden['missed_at_rest']
 
 
 class BlindZoneMemory:
@@ -54,7 +59,6 @@ class BlindZoneMemory:
         self._reported: Any = self._hidden
         self._sensor = 0j  # from the bumper
         self._found_at: float | None = None  # m, the edge's radius when something stayed hidden
-        self._was_pivot = False  # at the last scan
         self._hides_obstacle = False  # now, and for longer than `_FRESH`
 
     @property
@@ -81,13 +85,14 @@ class BlindZoneMemory:
         is_at_rest = abs(motion.speed) < p.stop_speed
         if isfinite(motion.speed):
             edge.take(now, returns, motion, corridor)
-            if is_pivot(p, motion) and not self._was_pivot:
-                has_walked_in = self._hidden['was_moving'] & self._hidden['was_lost']
-                self._hidden['is_vague'] |= has_walked_in & self._are_in(corridor)
-            self._was_pivot = is_pivot(p, motion)
-            self._carry(corridor, is_at_rest)
+            self._hidden = self._hidden[~self._hidden['is_guess']]
+            self._hidden['place'] = edge.carried(self._hidden['place'])
             self._forget_what_would_be_seen(corridor.front)
             self._remember_what_went_in(now, is_at_rest)
+            if is_pivot(p, motion):
+                self._hidden['is_vague'] |= _have_moved(self._hidden) & self._are_in(corridor)
+            if is_at_rest:
+                self._guess_who_stays_ahead(corridor)
         self._reported = self._hidden
         if len(self._hidden):
             self._review(p, now, corridor, is_at_rest, returns.resolution)
@@ -130,8 +135,7 @@ class BlindZoneMemory:
 
     def has_moved(self, point: complex) -> bool:
         """Tell whether the hidden thing at a point went in by itself, so may be anywhere by now."""
-        around = self._around(point, STRIDE)
-        return bool((around['was_moving'] | around['missed_at_rest']).any())
+        return bool(_have_moved(self._around(point, STRIDE)).any())
 
     def _holds(self, point: complex) -> bool:
         """Tell whether a point, from the bumper, is a hidden one."""
@@ -160,15 +164,15 @@ class BlindZoneMemory:
         hidden['unseen'] = np.where(stays_fresh, 0.0, hidden['unseen'] + edge.period)
         self._reported = hidden[~is_in_sight & (hidden['moving_on'] == 0.0)]
 
-    def _carry(self, corridor: Corridor, is_at_rest: bool) -> None:
+    def _guess_who_stays_ahead(self, corridor: Corridor) -> None:
         """A person may be nearer than where they vanished, and so stay in a turning corridor."""
         hidden = self._hidden
-        blocking = hidden[hidden['is_vague'] & self._are_in(corridor)]
-        hidden['place'] = self._edge.carried(hidden['place'])
-        if is_at_rest and len(blocking) and not (hidden['is_vague'] & self._are_in(corridor)).any():
-            ahead = blocking[:1]
-            ahead['place'] = ahead['place'].real - 1j * self._sensor.imag
-            self._hidden = np.concatenate((hidden, ahead))
+        may_be_ahead = hidden['is_vague'] & hidden['was_lost'] & (hidden['place'].real > 0.0)
+        if may_be_ahead.any() and not (may_be_ahead & self._are_in(corridor)).any():
+            guess = hidden[may_be_ahead][-1:]
+            guess['place'] = guess['missed_at'] - 1j * self._sensor.imag
+            guess['is_guess'] = True
+            self._hidden = np.concatenate((hidden, guess))
 
     def _remember_what_went_in(self, now: float, is_at_rest: bool) -> None:
         """Whatever is missed within a step of the edge may have, even if it stood until then."""
@@ -212,7 +216,8 @@ class BlindZoneMemory:
         hidden = self._hidden
         lever = self._sensor + front  # from the axle
         if_faced = np.abs(hidden['place'] + lever) - abs(lever)
-        away = np.where(hidden['was_moving'], if_faced, np.abs(hidden['place']))
+        may_be_nearer = hidden['was_moving'] | hidden['is_vague']
+        away = np.where(may_be_nearer, if_faced, np.abs(hidden['place']))
         farthest = np.maximum(hidden['missed_at'], away)
         self._hidden = hidden[farthest < self._edge.radii(hidden['place']) + ROUGHNESS]
 
