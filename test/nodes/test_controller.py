@@ -217,7 +217,8 @@ def test_two_vehicles_share_one_parameter_file(tmp_path):
             tmp_path, '--params-file', file) as b:
         for client, speed, sign in ((a, 5, 1), (b, 15, -1)):
             client.listen_to_commands()
-            client.until(lambda c=client, s=sign: c.last(MODE) == 'cruise' and c.last() * s > 0.5,
+            client.until(lambda c=client, s=sign: (c.last(MODE) == 'cruise'
+                                                   and (c.last() or 0) * s > 0.5),
                          lambda c=client, v=speed: c.measure(math.inf, 0, v))
         assert "unknown parameter 'wheel_base'" in a.log.read_text()
 

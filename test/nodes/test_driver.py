@@ -36,7 +36,7 @@ def test_brake_cancels_buttons_resume_and_topics_set_the_speed(tmp_path):
     with controller(tmp_path, **parameters) as c:
         c.listen_to_commands()
         c.listen('diagnostics', DiagnosticArray)
-        c.until(lambda: c.got['diagnostics'] and c.last(MODE) == 'cruise' and c.last() > 0.5,
+        c.until(lambda: c.got['diagnostics'] and c.last(MODE) == 'cruise' and (c.last() or 0) > 0.5,
                 hands())
         c.until(lambda: c.last() < -0.5, lambda: (hands()(), c.send('dial', Float32(data=40.0))))
         assert c.get('set_speed') == 10
