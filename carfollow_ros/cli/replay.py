@@ -161,9 +161,10 @@ def replay(options: Namespace) -> int:
                          "alone, name the file in a scenario's lead.recording")
     folder_lock.check_free(options.out)
     job = request(options)
-    job.own_law = law = chosen_class(options)
-    inputs = [*input_files(options), *(law.files if law else ())]
-    scenario, junit = (results_folder.writable(file, inputs) if file else None
-                       for file in (options.save_scenario, options.junit))
+    junit = results_folder.writable(options.junit, input_files(options)) if options.junit else None
     with law_error_to(junit, 'replay'):
+        job.own_law = law = chosen_class(options)
+        inputs = [*input_files(options), *(law.files if law else ())]
+        scenario, junit = (results_folder.writable(file, inputs) if file else None
+                           for file in (options.save_scenario, options.junit))
         return (_each if options.each else _one)(options, job, _Files(inputs, scenario, junit))

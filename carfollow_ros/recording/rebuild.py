@@ -87,13 +87,21 @@ class _Sighting(NamedTuple):
     runs: list[np.ndarray]  # the indices of its ranges
 
 
+def _line_at(path: TimeHistory, run: np.ndarray, end: int) -> tuple[float, float]:
+    """Return a car's speed and place at one end of a run, by a line that noise hardly tilts."""
+    since = path.time[run] - path.time[end]
+    is_near = np.abs(since) <= max(SMOOTHING, float(np.abs(since[since != 0.0]).min()))
+    speed, place = np.polyfit(since[is_near], path.value[run][is_near], 1)
+    return float(speed), float(place)
+
+
 def _is_same_car(path: TimeHistory, last: np.ndarray, run: np.ndarray, scale: float,
                  scatter: float) -> bool:
     """Tell whether the car of one run of samples could have got to where a later one begins."""
     pause = path.time[run[0]] - path.time[last[-1]]
-    speeds = [slope(TimeHistory(path.time[part], path.value[part]), path.time[[end]])[0]
-              for part, end in ((last, last[-1]), (run, run[0]))]
-    miss = path.value[run[0]] - path.value[last[-1]] - pause * sum(speeds) / 2
+    speed_then, left_at = _line_at(path, last, last[-1])
+    speed_now, back_at = _line_at(path, run, run[0])
+    miss = back_at - left_at - pause * (speed_then + speed_now) / 2
     allowed = scale * min(JUMP / 2 + pause, _BRIDGE_MISS)
     return bool(abs(miss) < max(allowed, scatter))
 

@@ -356,10 +356,10 @@ def test_noise_or_a_ghost_does_not_put_the_lead_back_in_closed_loop(tmp_path, no
     assert later.min() > 40
 
 
-def cars_in(tmp_path, gaps, noise):
+def cars_in(tmp_path, gaps, noise, seed=3):
     """Return the lead's number at each sample of a drive at 20 Hz and 14 m/s."""
     time = np.arange(len(gaps)) / 20
-    gaps = gaps + np.random.default_rng(3).normal(0, noise, len(gaps))
+    gaps = gaps + np.random.default_rng(seed).normal(0, noise, len(gaps))
     (tmp_path / 'drive.csv').write_text(
         HEADER + ''.join(f'{t},{g:.3f},0,14\n' for t, g in zip(time, gaps)))
     course = Replay(str(tmp_path / 'drive.csv'), closed_loop=True).prepare()
@@ -376,9 +376,17 @@ def test_ghost_that_recurs_is_new_each_time_and_the_lead_is_not(tmp_path):
     assert cars[100] == cars[230] == cars[300] and len({cars[100], cars[206], cars[266]}) == 3
 
 
-def test_error_in_an_own_class_is_written_to_the_junit_file(tmp_path):
-    (tmp_path / 'bad.py').write_text('class Bad:\n    def step(self, *_):\n        return 1 / 0\n')
+@pytest.mark.parametrize('method', ['step', '__init__'])
+def test_error_in_an_own_class_is_written_to_the_junit_file(tmp_path, method):
+    (tmp_path / 'bad.py').write_text('class Bad:\n    def step(self, *_):\n        return 0\n'
+                                     f'    def {method}(self, *_):\n        return 1 / 0\n')
     done = carfollow('replay', write_drive(tmp_path / 'drive.csv'), '--out', tmp_path / 'out',
                      '--law', f'{tmp_path}/bad.py:Bad', '--junit', tmp_path / 'drives.xml')
     error = ElementTree.parse(tmp_path / 'drives.xml').find('.//error')
     assert done.returncode == 2 and 'bad.py' in error.get('message')
+
+
+def test_lead_that_is_lost_for_four_seconds_on_a_noisy_range_is_the_same_car(tmp_path):
+    for seed in range(20):
+        cars = cars_in(tmp_path, np.repeat([30.0, math.inf, 30.0], [100, 80, 100]), 0.5, seed)
+        assert cars[50] == cars[250] > 0
