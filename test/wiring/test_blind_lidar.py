@@ -309,3 +309,15 @@ def test_person_who_stood_and_steps_in_as_the_robot_turns_is_waited_for(values, 
     robot = Robot(ROOM, values=values).drive(5, turning_to(0.0, 5), walking, blind(0.9))
     robot.drive(11, turning_to(0.5, 8), walking, blind(0.9))
     assert robot.x < 0.05 and robot.bench.command.reason_record == LEAD_VANISHED
+
+
+@pytest.mark.parametrize('side, heading', [(0.62, -np.pi), (0.7, np.pi)])
+def test_turn_on_the_spot_between_hidden_shelves_needs_no_resume(side, heading):
+    def wish(robot):
+        if robot.bench.now < 10:
+            return 0.6 * (robot.x < 3.5), 0.0
+        return turning_to(heading, 16)(robot)
+
+    shelves = along((1.6, side), (7, side)) + along((1.6, -side), (7, -side))
+    robot = Robot(ROOM + shelves, values={'standstill_gap': 1.2, 'blind_range': 1.1})
+    assert robot.drive(19, wish, spoil=blind(0.9)).speed > 0.3

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from carfollow_ros.control.scan.dimensions import ROUGHNESS, SLANT
+from carfollow_ros.control.scan.dimensions import ROUGHNESS, SLANT, STRIDE
 
 SOLID = 3  # neighbouring echoes; chance sometimes puts two stray ones side by side
 _MOST_COMPARED = 100  # places, of which each is measured against every other
@@ -43,6 +43,13 @@ def distances(places: Any, others: Any) -> Any:
     """Return the metres from each place to the nearest of the others, which are thinned if many."""
     stride = 1 + len(others) // _MOST_COMPARED
     return np.abs(places[:, None] - others[::stride]).min(axis=1, initial=np.inf)
+
+
+def are_on_wide_surface(places: Any, others: Any) -> Any:
+    """Tell for each place whether the others go on just beyond a person's other leg."""
+    stride = 1 + len(others) // _MOST_COMPARED
+    away = np.abs(places[:, None] - others[::stride])
+    return ((away > STRIDE) & (away < 1.5 * STRIDE)).any(axis=1)
 
 
 def are_near(places: Any, others: Any, cell: float) -> Any:

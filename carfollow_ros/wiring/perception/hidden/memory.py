@@ -10,7 +10,7 @@ import numpy as np
 from carfollow_ros.control.kinematics import clamp
 from carfollow_ros.control.parameters import Parameters
 from carfollow_ros.control.scan.dimensions import BRISK_WALK, LEG, ROUGHNESS, STRIDE
-from carfollow_ros.wiring.perception.hidden.echoes import Echoes, distances
+from carfollow_ros.wiring.perception.hidden.echoes import Echoes, are_on_wide_surface, distances
 from carfollow_ros.wiring.perception.hidden.edge import BlindZoneEdge
 from carfollow_ros.wiring.perception.hidden.exits import Exit, ExitWatch
 from carfollow_ros.wiring.perception.hidden.shadow import has_shadow
@@ -90,7 +90,7 @@ class BlindZoneMemory:
             self._forget_what_would_be_seen(corridor.front)
             self._remember_what_went_in(now, is_at_rest)
             if is_pivot(p, motion):
-                self._hidden['is_vague'] |= _have_moved(self._hidden) & self._are_in(corridor)
+                self._mark_vague(corridor)
             if is_at_rest:
                 self._guess_who_stays_ahead(corridor)
         self._reported = self._hidden
@@ -163,6 +163,13 @@ class BlindZoneMemory:
         stays_fresh = is_attached & (hidden['unseen'] < _FRESH)
         hidden['unseen'] = np.where(stays_fresh, 0.0, hidden['unseen'] + edge.period)
         self._reported = hidden[~is_in_sight & (hidden['moving_on'] == 0.0)]
+
+    def _mark_vague(self, corridor: Corridor) -> None:
+        """The turn also swings walls into the zone. They are wider than a person, and stay put."""
+        hidden = self._hidden
+        is_vague = hidden['is_vague'] | (_have_moved(hidden) & self._are_in(corridor))
+        is_vague[is_vague] = ~are_on_wide_surface(hidden['place'][is_vague], hidden['place'])
+        hidden['is_vague'] = is_vague
 
     def _guess_who_stays_ahead(self, corridor: Corridor) -> None:
         """A person may be nearer than where they vanished, and so stay in a turning corridor."""
