@@ -321,3 +321,14 @@ def test_turn_on_the_spot_between_hidden_shelves_needs_no_resume(side, heading):
     shelves = along((1.6, side), (7, side)) + along((1.6, -side), (7, -side))
     robot = Robot(ROOM + shelves, values={'standstill_gap': 1.2, 'blind_range': 1.1})
     assert robot.drive(19, wish, spoil=blind(0.9)).speed > 0.3
+
+
+@pytest.mark.parametrize('seed', [1, 2, 3])
+def test_two_people_side_by_side_are_not_taken_for_a_wall_in_a_turn(seed):
+    def pair(time):
+        x = max(2.5 - 0.7 * time, 0.6)
+        return person(x, 0.3) + person(x, -0.3)
+
+    robot = Robot(ROOM, seed=seed, values={'standstill_gap': 1.2, 'blind_range': 1.1})
+    robot.drive(4, turning_to(0.0, 4), pair, blind(0.9))
+    assert robot.drive(10, turning_to(0.7, 7), pair, blind(0.9)).x < 0.05

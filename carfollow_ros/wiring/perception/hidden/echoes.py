@@ -10,6 +10,8 @@ from carfollow_ros.control.scan.dimensions import ROUGHNESS, SLANT, STRIDE
 
 SOLID = 3  # neighbouring echoes; chance sometimes puts two stray ones side by side
 _MOST_COMPARED = 100  # places, of which each is measured against every other
+_RING = STRIDE / 2  # m; a surface has an echo in each ring of this width around a place on it
+_RINGS = 6  # two people side by side end before the last
 
 
 class Echoes(NamedTuple):
@@ -46,10 +48,11 @@ def distances(places: Any, others: Any) -> Any:
 
 
 def are_on_wide_surface(places: Any, others: Any) -> Any:
-    """Tell for each place whether the others go on just beyond a person's other leg."""
+    """Tell for each place whether the others go on from it, for further than two people."""
     stride = 1 + len(others) // _MOST_COMPARED
     away = np.abs(places[:, None] - others[::stride])
-    return ((away > STRIDE) & (away < 1.5 * STRIDE)).any(axis=1)
+    rings = (away / _RING).astype(int)
+    return np.all([(rings == ring).any(axis=1) for ring in range(1, _RINGS)], axis=0)
 
 
 def are_near(places: Any, others: Any, cell: float) -> Any:

@@ -165,10 +165,11 @@ class BlindZoneMemory:
         self._reported = hidden[~is_in_sight & (hidden['moving_on'] == 0.0)]
 
     def _mark_vague(self, corridor: Corridor) -> None:
-        """The turn also swings walls into the zone. They are wider than a person, and stay put."""
+        """The turn also swings walls into the zone. They are wider than people, and stay put."""
         hidden = self._hidden
         is_vague = hidden['is_vague'] | (_have_moved(hidden) & self._are_in(corridor))
-        is_vague[is_vague] = ~are_on_wide_surface(hidden['place'][is_vague], hidden['place'])
+        known = np.concatenate((hidden['place'], self._edge.near.places))
+        is_vague[is_vague] = ~are_on_wide_surface(hidden['place'][is_vague], known)
         hidden['is_vague'] = is_vague
 
     def _guess_who_stays_ahead(self, corridor: Corridor) -> None:
