@@ -43,15 +43,12 @@ def are_paired(places: Any, resolution: float) -> Any:
 
 def distances(places: Any, others: Any) -> Any:
     """Return the metres from each place to the nearest of the others, which are thinned if many."""
-    stride = 1 + len(others) // _MOST_COMPARED
-    return np.abs(places[:, None] - others[::stride]).min(axis=1, initial=np.inf)
+    return _distance_table(places, others).min(axis=1, initial=np.inf)
 
 
 def are_on_wide_surface(places: Any, others: Any) -> Any:
     """Tell for each place whether the others go on from it, for further than two people."""
-    stride = 1 + len(others) // _MOST_COMPARED
-    away = np.abs(places[:, None] - others[::stride])
-    rings = (away / _RING).astype(int)
+    rings = (_distance_table(places, others) / _RING).astype(int)
     return np.all([(rings == ring).any(axis=1) for ring in range(1, _RINGS)], axis=0)
 
 
@@ -74,6 +71,12 @@ def are_near(places: Any, others: Any, cell: float) -> Any:
         is_taken[next_one:] |= before[:-next_one]
         is_taken[:-next_one] |= before[next_one:]
     return is_taken[squares[:len(places)]]
+
+
+def _distance_table(places: Any, others: Any) -> Any:
+    """Return a row for each place, with the metres to the others, which are thinned if many."""
+    stride = 1 + len(others) // _MOST_COMPARED
+    return np.abs(places[:, None] - others[::stride])
 
 
 def _are_in_a_row(places: Any, resolution: float, count: int) -> Any:
