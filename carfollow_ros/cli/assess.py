@@ -5,7 +5,7 @@ from __future__ import annotations
 from argparse import Namespace
 from pathlib import Path
 
-from carfollow_ros.cli.junit_file import law_error_to, write_junit
+from carfollow_ros.cli.junit_file import junit_path, law_error_to, write_junit
 from carfollow_ros.cli.law_option import chosen_class
 from carfollow_ros.cli.options import assignments
 from carfollow_ros.errors import InputError
@@ -31,7 +31,7 @@ def assess(options: Namespace) -> int:
     """Run the standard tests on a vehicle. The status is 1 unless all that apply pass."""
     choice = VehicleChoice(options.params or _DEFAULT_VEHICLE, namespace=options.namespace)
     check_number(options.seed, '--seed', 0, 2 ** 32)
-    junit = results_folder.writable(options.junit, choice.files) if options.junit else None
+    junit = junit_path(options, choice.files)
     with law_error_to(junit, 'assess'):
         return _assess(options, choice, junit)
 

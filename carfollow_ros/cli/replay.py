@@ -9,7 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from carfollow_ros.cli.junit_file import law_error_to, write_junit
+from carfollow_ros.cli.junit_file import junit_path, law_error_to, write_junit
 from carfollow_ros.cli.law_option import chosen_class
 from carfollow_ros.cli.options import DECIMAL_MARKS, assignments
 from carfollow_ros.errors import InputError
@@ -161,7 +161,7 @@ def replay(options: Namespace) -> int:
                          "alone, name the file in a scenario's lead.recording")
     folder_lock.check_free(options.out)
     job = request(options)
-    junit = results_folder.writable(options.junit, input_files(options)) if options.junit else None
+    junit = junit_path(options, input_files(options))
     with law_error_to(junit, 'replay'):
         job.own_law = law = chosen_class(options)
         inputs = [*input_files(options), *(law.files if law else ())]

@@ -182,3 +182,10 @@ def test_error_in_an_own_class_leaves_no_earlier_passes_in_the_junit_file(tmp_pa
                      '--junit', tmp_path / 'iso.xml', '--out', tmp_path / 'out')
     cases = ElementTree.parse(tmp_path / 'iso.xml').findall('.//testcase')
     assert done.returncode == 2 and cases and all(len(case) for case in cases)
+
+
+def test_junit_file_never_replaces_the_own_class(tmp_path):
+    file = tmp_path / 'bad.py'
+    file.write_text('1 / 0\n')
+    done = carfollow('assess', '--law', f'{file}:Bad', '--junit', file, '--out', tmp_path / 'out')
+    assert done.returncode == 2 and 'is an input' in done.stderr and file.read_text() == '1 / 0\n'
